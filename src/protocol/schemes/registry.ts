@@ -1,0 +1,17 @@
+import { basic } from './basic.ts';
+import { bearer } from './bearer.ts';
+import { digest } from './digest.ts';
+import { createMutual, type LoadMutualEngine } from './mutual/client.ts';
+import type { Scheme } from './scheme.ts';
+import { siteSpecific } from './site-specific.ts';
+
+export type FindScheme = (name: string) => Scheme;
+
+/** NTLM and Negotiate sign a connection, not a request, so they stay with the browser. */
+export const isConnectionBased = (scheme: string): boolean => scheme === 'ntlm' || scheme === 'negotiate';
+
+/** Every scheme the client speaks. Any other name is taken for one of the site's own. */
+export function createSchemes(loadMutual: LoadMutualEngine): FindScheme {
+  const schemes: Scheme[] = [basic, digest, bearer, createMutual(loadMutual)];
+  return (name) => schemes.find((scheme) => scheme.name === name) ?? siteSpecific(name);
+}
