@@ -1,0 +1,56 @@
+import type { Observation } from '../protocol/diagnose.ts';
+import { AUTH_FIELDS } from '../protocol/response.ts';
+import type { Action, Trace } from '../session/exchange.ts';
+
+/** One response as the inspector shows it. Secrets are masked before it is kept. */
+export interface Recorded extends Observation {
+  id: number;
+  at: number;
+  method: string;
+  action: Action;
+}
+
+const MAX_PER_TAB = 100;
+const MAX_TABS = 20;
+const MAX_LINES = 8;
+const MAX_LINE_LENGTH = 2000;
+const MASK = '***';
+
+// Proofs allow guessing a password offline; nonces and session ids help to replay a request.
+const secretParam = /\b((?:rspauth|vks|ks1|sid|\w*nonce|opaque|\w*token|\w*secret|key|hash|password)\*?\s*=\s*)("(?:[^"\\]|\\.)*"?|[^\s,]*)/gi;
+const token68 = /((?:^|,)\s*[\w-]+ +)[\w.~+/-]{8,}=*(?=\s*(?:,|$))/g;
+
+export const maskField = (line: string): string =>
+  line.slice(0, MAX_LINE_LENGTH).replace(secretParam, `$1"${MASK}"`).replace(token68, '$1masked');
+
+/** A query often holds a token, so only its names are kept. */
+export const maskUrl = (url: string): string =>
+  url.slice(0, MAX_LINE_LENGTH).replace(/\?.*/s, (query) => query.replace(/(?<=[?&])([^&=]*=)?[^&]*/g, `$1${MASK}`));
+
+/** The recent exchanges of each tab, in memory only. */
+export function createInspector() {
+  const tabs = new Map<number, Recorded[]>();
+  let count = 0;
+
+  return {
+    record({ request, response, sent, kind, action }: Trace): void {
+      const { tabId, method } = request;
+      const spoken = AUTH_FIELDS.some((name) => name in response.fields);
+      // A page's many signed images would crowd out what matters.
+      const routine = request.kind === 'resource' && kind === 'successful' && !response.fields['authentication-control'];
+      if (tabId < 0 || routine || !(spoken || sent)) return;
+
+      const fields = Object.fromEntries(Object.entries(response.fields).map(([name, lines = []]) => [name, lines.slice(0, MAX_LINES).map(maskField)]));
+      const realm = sent && { scheme: sent.scheme, realm: sent.realm.slice(0, MAX_LINE_LENGTH) };
+      const entry = { id: ++count, at: Date.now(), method, url: maskUrl(request.url), status: response.status, fields, sent: realm, kind, action };
+      const earlier = tabs.get(tabId) ?? [];
+      tabs.delete(tabId);
+      tabs.set(tabId, [...earlier.slice(1 - MAX_PER_TAB), entry]);
+      if (tabs.size > MAX_TABS) tabs.delete(tabs.keys().next().value as number);
+    },
+    of: (tabId: number): Recorded[] => tabs.get(tabId) ?? [],
+    clear: (tabId: number): void => void tabs.delete(tabId),
+  };
+}
+
+export type Inspector = ReturnType<typeof createInspector>;

@@ -1,0 +1,68 @@
+import browser from 'webextension-polyfill';
+import { randomHex } from '../protocol/bytes.ts';
+import { documentShown, navigationStarted, storeClosed, tabClosed } from '../session/lifecycle.ts';
+import { respond } from '../session/respond.ts';
+import type { Session } from '../session/session.ts';
+import { originOf, PRIVATE_STORE, plainUrl } from '../session/space.ts';
+import { load, trackTab } from '../session/tabs.ts';
+import type { Navigations } from '../transport/navigations.ts';
+import { probe } from '../transport/probe.ts';
+import { storeOf } from '../transport/requests.ts';
+import { involved } from '../transport/watch.ts';
+import type { Inspector } from './inspector.ts';
+import type { Toolbar } from './toolbar.ts';
+
+/** Asks the site for the headers of a page that its service worker gave. */
+export async function lookAgain(session: Session, tabId: number): Promise<void> {
+  const tab = session.state.tabs[tabId];
+  if (!tab?.unseen || !tab.url) return;
+  tab.unseen = false;
+  const { url, store } = tab;
+  const response = await probe(url, 'HEAD');
+  if (!response || response.status === 401 || tab.url !== url) return;
+  const request = { id: randomHex(8), url, origin: originOf(url), method: 'GET', tabId, store, kind: 'document', firstParty: true } as const;
+  if ((await respond(session, request, response)).do === 'retry') await load(session, tabId, url);
+}
+
+export function followTabs(ready: () => Promise<Session>, navigations: Navigations, toolbar: Toolbar, inspector: Inspector): void {
+  const { webNavigation, tabs, windows } = browser;
+
+  async function onShown(tabId: number, fullUrl: string, fetched: boolean): Promise<void> {
+    const url = plainUrl(fullUrl);
+    const origin = originOf(url);
+    const unseen = navigations.committed(tabId, url) && fetched && origin !== '';
+    toolbar.reset(tabId);
+    const session = await ready();
+    const known = involved(session.state).some((each) => each === origin || each.startsWith(`${origin}/`));
+    if ((unseen || (known && origin)) && !(tabId in session.state.tabs)) {
+      const tab = await tabs.get(tabId).catch(() => undefined);
+      if (tab) trackTab(session, { tabId, store: storeOf(tab) });
+    }
+    documentShown(session, tabId, url, unseen);
+    // Any other site is asked only once the user opens the popup on it.
+    if (unseen && known) await lookAgain(session, tabId);
+  }
+
+  webNavigation.onBeforeNavigate.addListener(async ({ tabId, frameId, url }) => {
+    if (frameId === 0) navigationStarted(await ready(), tabId, plainUrl(url));
+  });
+  webNavigation.onCommitted.addListener(({ tabId, frameId, url, transitionQualifiers }) => {
+    if (frameId === 0) void onShown(tabId, url, !transitionQualifiers?.includes('forward_back'));
+  });
+  // Chrome shows its own error page for a 401 with no body, and reports that as an error.
+  if (__BUILD__ !== 'firefox') {
+    chrome.webNavigation.onErrorOccurred.addListener(({ tabId, frameId, url, error }) => {
+      if (frameId === 0 && error !== 'net::ERR_ABORTED') void onShown(tabId, url, false);
+    });
+  }
+
+  tabs.onRemoved.addListener(async (tabId) => {
+    navigations.closed(tabId);
+    toolbar.reset(tabId);
+    inspector.clear(tabId);
+    tabClosed(await ready(), tabId);
+  });
+  windows.onRemoved.addListener(async () => {
+    if (!(await windows.getAll()).some(({ incognito }) => incognito)) await storeClosed(await ready(), PRIVATE_STORE);
+  });
+}

@@ -1,0 +1,2 @@
+/** Which build this is. The bundler fills it in. */
+declare const __BUILD__: 'chrome' | 'chrome-full' | 'firefox';

@@ -1,0 +1,168 @@
+// What happens when a response holds challenges and no login of ours was accepted.
+import type { ResponseKind } from '../protocol/response.ts';
+import { noteAttempt } from './copies.ts';
+import { type Action, type Exchange, PASS, type Request, type Response, SHOW, type Verdict } from './exchange.ts';
+import { addLogin, adopt, challengeOf, loginFor, pauseKey, sameSpace } from './logins.ts';
+import { controlFor } from './offers.ts';
+import { promptFor, waitForUser } from './prompts.ts';
+import type { Session } from './session.ts';
+import { PRIVATE_STORE } from './space.ts';
+import type { Login, Offer } from './state.ts';
+import { mayHop, notePage, pageOf, trackTab } from './tabs.ts';
+import { awaitRetry } from './turns.ts';
+
+export interface Situation {
+  request: Request;
+  response: Response;
+  exchange: Exchange;
+  offers: Offer[];
+  kind: ResponseKind;
+  /** The response also offers NTLM or Negotiate. */
+  connectionBased: boolean;
+  trace(action: Action): void;
+}
+
+const MAX_RETRIES = 5;
+
+export function retry(session: Session, { request, exchange, trace }: Situation, login: Login): Verdict {
+  if (++exchange.retries > MAX_RETRIES) {
+    trace('suppressed');
+    return SHOW;
+  }
+  trace('retried');
+  exchange.next = login;
+  awaitRetry(session, login, request.id);
+  return { do: 'retry', login };
+}
+
+/** Answers with a login that the user has already given. */
+function answer(session: Session, situation: Situation, offer: Offer, login: Login): Verdict {
+  const { request } = situation;
+  adopt(session, login, offer);
+  if (request.kind === 'document' && !offer.space.proxy) notePage(session, request, { offers: situation.offers });
+  void session.commit();
+
+  // With an optional challenge the server has already acted on the request.
+  const repeatable = !offer.optional || (request.firstParty && /^(GET|HEAD)$/.test(request.method));
+  if (repeatable) return retry(session, situation, login);
+  situation.trace('nothing');
+  return PASS;
+}
+
+/** Starts a saved login that is marked automatic. Returns whether any login is saved for the offer. */
+async function consultSaved(session: Session, { request }: Situation, offer: Offer): Promise<boolean> {
+  const { state, host } = session;
+  const { space } = offer;
+  if (offer.problem || !(request.firstParty || space.proxy)) return false;
+  const { known, automatic, stronger } = await host.saved.find(offer);
+  offer.weaker ||= stronger;
+  const barred = offer.weaker || space.store === PRIVATE_STORE || state.paused.includes(pauseKey(space));
+  if (!automatic || barred || loginFor(session, space)) return known;
+  const identity = host.schemes(space.scheme).prepare(automatic, challengeOf(offer));
+  if (typeof identity !== 'string') addLogin(session, offer, { identity, savedId: automatic.id, tabId: request.tabId });
+  return known;
+}
+
+/** Whether Vestibule, and not the browser's dialog, takes a 401 or 407. */
+function takesCharge(session: Session, { request, response, exchange }: Situation, best: Offer, saved: boolean): boolean {
+  const { mode } = session.host.settings(best.space.origin);
+  const tab = session.state.tabs[request.tabId];
+  if (request.kind === 'document' && tab?.quiet && !best.space.proxy) return true;
+  // The browser can answer some challenges that Vestibule cannot.
+  if (mode === 'browser' || best.problem) return !best.native;
+  if (best.space.proxy && request.kind !== 'document' && !promptFor(session, best.space)) return false;
+  const { fields } = response;
+  return Boolean(
+    mode === 'vestibule' ||
+      !best.native ||
+      best.weaker ||
+      saved ||
+      fields['authentication-control'] ||
+      exchange.sent?.login.identity ||
+      promptFor(session, best.space) ||
+      (request.kind !== 'document' && pageOf(tab)?.offers.some((offer) => offer.ours && sameSpace(offer.space, best.space))),
+  );
+}
+
+/** Puts the offers where the toolbar finds them. A page's own requests add to its offers, tokens aside. */
+function post(session: Session, { request, offers }: Situation): void {
+  if (request.kind === 'document') {
+    notePage(session, request, { offers });
+  } else {
+    const wanted = offers.filter(({ space }) => !space.proxy && session.host.schemes(space.scheme).entry === 'password');
+    if (!request.firstParty || !request.page || request.tabId < 0 || wanted.length === 0) return;
+    const tab = trackTab(session, request);
+    if (tab.url && !pageOf(tab)) notePage(session, { ...request, url: tab.url }, { method: request.page.method });
+    const page = pageOf(tab);
+    if (!page || page.offers.length > 0) return;
+    page.offers = wanted;
+  }
+  void session.commit();
+}
+
+async function leaveToBrowser(session: Session, situation: Situation): Promise<Verdict> {
+  const { request, response, offers, trace } = situation;
+  const asked = offers.find(({ space }) => space.scheme === response.browserAsks?.scheme && space.realm === response.browserAsks.realm);
+  trace('leftToBrowser');
+  if (!situation.connectionBased) post(session, situation);
+  if (asked) {
+    noteAttempt(session, asked, request.tabId);
+    await session.commit();
+  }
+  return PASS;
+}
+
+export async function ask(session: Session, situation: Situation): Promise<Verdict> {
+  const { request, response, offers, kind, trace } = situation;
+  const [best] = offers;
+  if (!best) return PASS;
+  const isDocument = request.kind === 'document';
+  const usable = offers.filter(({ problem }) => !problem);
+  const withLogin = () => usable.find(({ space }) => loginFor(session, space)?.identity);
+
+  if (!withLogin() && !best.optional) {
+    // The browser may still answer from its own cache.
+    const browserHolds = offers.some(({ space }) => loginFor(session, space));
+    if (browserHolds && !response.browserAsks) return PASS;
+    if (situation.connectionBased) return leaveToBrowser(session, situation);
+  }
+  const saved = !withLogin() && (await consultSaved(session, situation, best));
+  const answered = withLogin();
+  const login = answered && loginFor(session, answered.space);
+  if (answered && login) return answer(session, situation, answered, login);
+  if (!best.optional && !takesCharge(session, situation, best, saved)) return leaveToBrowser(session, situation);
+
+  const shown = best.optional ? PASS : SHOW;
+  const control = controlFor(best, response, kind);
+  if (control.noAuth) {
+    if (isDocument) notePage(session, request, {});
+    trace('suppressed');
+    return shown;
+  }
+  for (const offer of offers) offer.ours = true;
+  post(session, situation);
+
+  const tab = isDocument ? trackTab(session, request) : undefined;
+  const location = control.locationWhenUnauthenticated;
+  if (tab && location && location.split('#')[0] !== request.url && mayHop(tab, request.url, 1)) {
+    trace('redirected');
+    situation.exchange.redirected = true;
+    await session.commit();
+    await session.host.navigate(request.tabId, location);
+    return shown;
+  }
+
+  const scheme = session.host.schemes(best.space.scheme);
+  const modal = scheme.entry === 'password' && (control.authStyle ?? scheme.style) === 'modal';
+  const shared = promptFor(session, best.space);
+  const mayWait = (request.firstParty || best.space.proxy) && !best.optional && !best.problem && !tab?.quiet;
+  if (!mayWait || !(request.kind === 'resource' ? shared : modal)) {
+    trace(kind === 'negative' ? 'rejected' : 'offered');
+    return shown;
+  }
+  trace('prompted');
+  if (request.tabId >= 0) trackTab(session, request);
+  if (!(await waitForUser(session, request, offers, shared))) return shown;
+  situation.exchange.retries = 0;
+  return ask(session, situation);
+}

@@ -1,0 +1,20 @@
+// Sets up what the named suites need and runs them. With no name: the lint, unit and browser suites.
+import { FOR_BROWSER_TESTS, provide, SERVERS } from './programs.js';
+import { BUILDS, fail, run } from './run.js';
+
+/** @type {Record<string, { needs: import('./programs.js').Name[], projects: string[] }>} */
+const suites = {
+  main: { needs: FOR_BROWSER_TESTS, projects: ['unit', ...BUILDS] },
+  interop: { needs: [...FOR_BROWSER_TESTS, ...SERVERS], projects: ['interop-chrome', 'interop-firefox'] },
+  shipping: { needs: ['git'], projects: ['shipping'] },
+};
+
+const names = process.argv.length > 2 ? process.argv.slice(2) : ['main'];
+const chosen = names.map((name) => suites[name] ?? fail(`There is no suite "${name}". Choose from: ${Object.keys(suites).join(', ')}.`));
+provide([...new Set(chosen.flatMap(({ needs }) => needs))]);
+run('node', 'src/tools/build.js');
+if (names.includes('main')) {
+  run('biome', 'ci', '--error-on-warnings');
+  run('tsc');
+}
+run('vitest', 'run', ...chosen.flatMap(({ projects }) => projects.map((project) => `--project=${project}`)));

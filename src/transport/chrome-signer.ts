@@ -1,0 +1,136 @@
+import { decodeText } from '../protocol/bytes.ts';
+import type { Request } from '../session/exchange.ts';
+import { adopt } from '../session/logins.ts';
+import { respond } from '../session/respond.ts';
+import type { Session } from '../session/session.ts';
+import { noteSigned, signWith } from '../session/sign.ts';
+import { closest, originOf, plainUrl } from '../session/space.ts';
+import type { Login } from '../session/state.ts';
+import { endTurn, isLive } from '../session/turns.ts';
+import { evictionUrl } from './chrome-eviction.ts';
+import { isLookalike, proxyEvictionRule, type Rule, spaceRules, type Ticket, ticketRules } from './chrome-rules.ts';
+import { surveyTabs } from './chrome-tabs.ts';
+import type { Navigations } from './navigations.ts';
+import { probe } from './probe.ts';
+import type { Details } from './requests.ts';
+
+/** Takes over the requests of the tabs that need a fresh header on each. */
+export interface Interceptor {
+  carries(session: Session, login: Login): boolean;
+  /** Whether it has this request in hand. */
+  owns(details: Details): boolean;
+  /** Attaches and detaches. Returns the rules that it needs. */
+  sync(session: Session): Promise<Rule[]>;
+}
+
+const TICKET_LIFETIME = 10_000;
+const MAX_ALIASES = 100;
+
+/** Keeps Chrome's session rules in line with the state, and knows which requests they signed. */
+export function createSigner(navigations: Navigations, interceptor?: Interceptor) {
+  const tickets = new Set<Ticket & { login: Login; requestId: string }>();
+  /** A load by ticket continues the exchange of the request that it repeats. */
+  const aliases = new Map<string, string>();
+  let headers = new Map<Login, string>();
+  let applied: string | undefined;
+
+  const isFixed = ({ host }: Session, { space }: Login) => host.schemes(space.scheme).signing === 'fixed';
+
+  async function fixedHeaders(session: Session): Promise<Map<Login, string>> {
+    const { host, state } = session;
+    const found = new Map<Login, string>();
+    for (const login of state.logins) {
+      const { identity, space, offer } = login;
+      if (!identity || !login.accepted || !login.unasked || space.proxy || !isFixed(session, login)) continue;
+      const target = { method: 'GET', url: offer.url };
+      found.set(login, (await host.schemes(space.scheme).sign(login.state, identity, target, host.now())).header);
+    }
+    return found;
+  }
+
+  async function issueTicket(session: Session, request: Request, login: Login, header: string): Promise<void> {
+    const ticket = { tabId: request.tabId, url: request.url, header: decodeText(header), login, requestId: request.id };
+    tickets.add(ticket);
+    setTimeout(() => {
+      if (!tickets.delete(ticket)) return;
+      endTurn(session, login, request.id);
+      void session.commit();
+    }, TICKET_LIFETIME);
+    await session.commit();
+  }
+
+  return {
+    idOf: (requestId: string): string => aliases.get(requestId) ?? requestId,
+    awaits: (requestId: string): boolean => [...tickets].some((ticket) => ticket.requestId === (aliases.get(requestId) ?? requestId)),
+
+    async sync(session: Session): Promise<void> {
+      const { state } = session;
+      const extra = (await interceptor?.sync(session)) ?? [];
+      const origins = state.logins.filter(({ unasked }) => unasked).map(({ space }) => space.origin);
+      const [tabs, seesPrivate] =
+        origins.length + state.leftovers.length > 0
+          ? await Promise.all([surveyTabs(origins, navigations), chrome.extension.isAllowedIncognitoAccess()])
+          : [[], false];
+      headers = await fixedHeaders(session);
+      const rules = [
+        ...spaceRules(state, { tabs, seesPrivate, headers }),
+        ...[...tickets].filter(({ login }) => isLive(session, login)).flatMap(ticketRules),
+        ...state.leftovers.filter(({ space }) => space.proxy).map((each) => proxyEvictionRule(evictionUrl(each), chrome.runtime.id)),
+        ...extra,
+      ].map((rule, index) => ({ ...rule, id: index + 1 }));
+
+      const wanted = JSON.stringify(rules);
+      if (wanted === applied) return;
+      const removeRuleIds = (await chrome.declarativeNetRequest.getSessionRules()).map(({ id }) => id);
+      await chrome.declarativeNetRequest.updateSessionRules({ removeRuleIds, addRules: rules });
+      applied = wanted;
+    },
+
+    /** Whether the rules depend on a tab or frame that goes to this URL. */
+    dependsOn({ state }: Session, url: string): boolean {
+      const origin = originOf(url);
+      const near = ({ space }: { space: Login['space'] }) => space.origin === origin || isLookalike(origin, space.origin);
+      return [...headers.keys()].some(near) || state.leftovers.some(near);
+    },
+
+    /** A request left with this header. */
+    sent(session: Session, { requestId, tabId, url: fullUrl }: Details, header: string): void {
+      const url = plainUrl(fullUrl);
+      const ticket = [...tickets].find((each) => each.tabId === tabId && each.url === url && each.header === header);
+      if (ticket) {
+        tickets.delete(ticket);
+        if (aliases.set(requestId, ticket.requestId).size > MAX_ALIASES) aliases.delete(aliases.keys().next().value as string);
+        void session.commit();
+        return;
+      }
+      const store = session.state.tabs[tabId]?.store;
+      const login = [...headers].find(
+        ([each, value]) => value === header && (store ?? each.space.store) === each.space.store && closest([each], { ...each.space, origin: originOf(url), url }),
+      )?.[0];
+      if (login) noteSigned(session, aliases.get(requestId) ?? requestId, login);
+    },
+
+    /** Arranges that the next load of a document carries the login. */
+    async prepare(session: Session, request: Request, login: Login): Promise<void> {
+      const standing = interceptor?.carries(session, login) || (login.accepted && isFixed(session, login));
+      const header = standing ? undefined : (await signWith(session, request, login))?.header;
+      if (header) await issueTicket(session, request, login, header);
+      else endTurn(session, login, request.id);
+    },
+
+    /**
+     * Tries a fixed header from the background first. The rules can then be in place before the page
+     * loads, which they could not if its own response were the test. Returns whether to load the page.
+     */
+    async tryOut(session: Session, request: Request, login: Login): Promise<boolean> {
+      if (!login.unasked || !isFixed(session, login)) return true;
+      adopt(session, login, login.offer);
+      const header = (await signWith(session, request, login))?.header;
+      const response = header ? await probe(login.offer.url, 'GET', header) : undefined;
+      if (header && !response) await issueTicket(session, request, login, header);
+      if (response) await respond(session, { ...request, url: login.offer.url, kind: 'resource' }, response);
+      await session.commit();
+      return isLive(session, login);
+    },
+  };
+}

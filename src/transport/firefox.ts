@@ -1,0 +1,165 @@
+// Firefox lets an extension block on each request and response, so Vestibule writes the header itself.
+import browser, { type WebRequest } from 'webextension-polyfill';
+import { challengesOf, isFor, realmOf } from '../protocol/response.ts';
+import type { Challenge } from '../protocol/scan.ts';
+import { leftoverFor } from '../session/copies.ts';
+import type { Request, Response } from '../session/exchange.ts';
+import { requestFailed } from '../session/lifecycle.ts';
+import { loginFor } from '../session/logins.ts';
+import { concerns, respond } from '../session/respond.ts';
+import type { Session } from '../session/session.ts';
+import { isProxyWithheld, sign } from '../session/sign.ts';
+import { originOf, plainUrl } from '../session/space.ts';
+import type { Login } from '../session/state.ts';
+import { load, mayReload, trackTab } from '../session/tabs.ts';
+import { endTurn } from '../session/turns.ts';
+import { answerBrowser, proxyOrigin, speaks, toResponse } from './auth-required.ts';
+import { headerValue, readFields, signedHeaders, without } from './headers.ts';
+import { asNavigation, type Details, isOwnFetch, storeOf, toRequest } from './requests.ts';
+import { blockedPage, type Transport } from './transport.ts';
+import { DOCUMENTS, EVERYWHERE, involved, RESOURCES, undecided, watcher } from './watch.ts';
+
+type FirefoxDetails = Details & {
+  incognito?: boolean;
+  cookieStoreId?: string;
+  documentUrl?: string;
+  frameAncestors?: { url: string }[];
+};
+type Sending = WebRequest.OnBeforeSendHeadersDetailsType & { proxyInfo?: { host: string; port: number } | null };
+type Answer = Promise<WebRequest.BlockingResponse>;
+
+const { webRequest } = browser;
+const OTHER_TYPES = [...RESOURCES, 'imageset', 'beacon', 'web_manifest', 'xslt', 'xml_dtd', 'speculative', 'json'];
+
+const firefoxSpeaks = (challenge: Challenge) => speaks(challenge, 'SHA-256');
+
+async function certificateOf(requestId: string): Promise<Uint8Array | undefined> {
+  const der = (await webRequest.getSecurityInfo(requestId, { rawDER: true }))?.certificates[0]?.rawDER;
+  return der && Uint8Array.from(der);
+}
+
+/** Firefox evicts its copy of an ended login only when it sees the 401 itself. */
+function wouldEvict(session: Session, request: Request, response: Response): boolean {
+  if (response.status !== 401 || request.kind !== 'document' || request.method !== 'GET') return false;
+  if (session.exchanges.get(request.id)?.sent) return false;
+  const chosen = challengesOf(response).find(firefoxSpeaks);
+  const space = chosen && { store: request.store, origin: request.origin, proxy: false, ...realmOf(chosen) };
+  const leftover = space && !loginFor(session, space) ? leftoverFor(session, space) : undefined;
+  return leftover !== undefined && !leftover.evicted;
+}
+
+/** Whether Firefox, given this response, will ask for the login's space and no other. */
+function willAskFor({ space }: Login, response: Response): boolean {
+  const spoken = challengesOf(response).filter(firefoxSpeaks);
+  return response.status === 401 && spoken.length > 0 && spoken.every((challenge) => isFor(challenge, space));
+}
+
+export const firefoxTransport: Transport = (ready, navigations) => {
+  function describe(details: FirefoxDetails): Request {
+    const topUrl = details.frameAncestors?.at(-1)?.url ?? details.documentUrl;
+    return toRequest(asNavigation(details, navigations), { store: storeOf(details), topUrl }, navigations);
+  }
+
+  async function onSending(details: Sending): Answer {
+    if (isOwnFetch(details)) return {};
+    const signing = await sign(await ready(), describe(details), headerValue(details.requestHeaders, 'authorization'));
+    return signing ? { requestHeaders: signedHeaders(details.requestHeaders, signing) } : {};
+  }
+
+  async function onHeaders(details: WebRequest.OnHeadersReceivedDetailsType): Answer {
+    if (isOwnFetch(details) || details.statusCode === 407) return {};
+    const request = describe(details);
+    if (request.kind === 'document') navigations.answered(request.tabId, request.url, request.method);
+    const session = await ready();
+    const fields = readFields(details.responseHeaders);
+    if (!concerns(session, request, fields)) return {};
+    const response = { status: details.statusCode, fields, certificate: () => certificateOf(details.requestId) };
+    if (wouldEvict(session, request, response)) return {};
+
+    const verdict = await respond(session, request, response);
+    const shown = { responseHeaders: without(details.responseHeaders, 'www-authenticate') };
+    if (verdict.do === 'pass') return {};
+    if (verdict.do === 'show') return shown;
+    if (verdict.do === 'block') {
+      if (request.kind === 'document') void session.host.navigate(request.tabId, blockedPage(request.origin));
+      return { cancel: true };
+    }
+
+    // A redirect to the same URL repeats any request, but it hangs a fetch that forbids redirects, and
+    // it cannot tell whether another origin's request may carry credentials. Firefox's own retry can.
+    const redirectable = request.firstParty && details.type !== 'websocket';
+    const preferBrowser = !redirectable || details.type === 'xmlhttprequest';
+    if (preferBrowser && willAskFor(verdict.login, response)) return {};
+    if (details.tabId < 0 && request.kind === 'document') {
+      // A service worker fetches a navigation with redirects forbidden. A reload goes around it.
+      endTurn(session, verdict.login, request.id);
+      if (mayReload(session, request)) void navigations.nextCommit(request.tabId)().then(() => load(session, request.tabId, request.url));
+      return shown;
+    }
+    if (redirectable) return { redirectUrl: details.url };
+    endTurn(session, verdict.login, request.id);
+    return shown;
+  }
+
+  async function onAuthRequired(details: WebRequest.OnAuthRequiredDetailsType): Answer {
+    if (isOwnFetch(details)) return { cancel: true };
+    const session = await ready();
+    const request = describe(details);
+    const answer = await answerBrowser(session, request, toResponse(details));
+    if (!('do' in answer)) return { authCredentials: answer };
+    if (answer.do === 'pass') return {};
+    // Cancelling aborts a navigation, so the 401's body has to be fetched again.
+    const tab = request.kind === 'document' ? trackTab(session, request) : undefined;
+    if (tab && !details.isProxy && tab.hops.length === 0 && mayReload(session, request)) {
+      tab.quiet = true;
+      setTimeout(() => load(session, request.tabId, request.url));
+    }
+    return { cancel: true };
+  }
+
+  async function onSendingToProxy(details: Sending): Answer {
+    const { proxyInfo, requestHeaders } = details;
+    if (!proxyInfo || !isProxyWithheld(await ready(), storeOf(details), proxyOrigin(proxyInfo))) return {};
+    return { requestHeaders: without(requestHeaders, 'proxy-authorization') };
+  }
+
+  async function onError({ requestId, url, error }: WebRequest.OnErrorOccurredDetailsType): Promise<void> {
+    requestFailed(await ready(), { id: requestId, origin: originOf(plainUrl(url)) }, /ABORT|REDIRECT|CANCEL/.test(error));
+  }
+
+  const documents = { urls: EVERYWHERE, types: [...DOCUMENTS] };
+  const sending = ['blocking', 'requestHeaders'] as const;
+  const receiving = ['blocking', 'responseHeaders'] as const;
+  webRequest.onBeforeSendHeaders.addListener(onSending, documents, [...sending]);
+  webRequest.onHeadersReceived.addListener(onHeaders, documents, [...receiving]);
+  browser.webNavigation.onBeforeNavigate.addListener(({ tabId, url, frameId }) => frameId === 0 && navigations.requested(tabId, url, true));
+  webRequest.onAuthRequired.addListener(onAuthRequired, { urls: EVERYWHERE }, [...receiving]);
+
+  const watchers = (types: string[]) => [
+    watcher(webRequest.onBeforeSendHeaders, types, [...sending], onSending),
+    watcher(webRequest.onHeadersReceived, types, [...receiving], onHeaders),
+  ];
+  const fetchWatchers = [...watchers(['xmlhttprequest']), watcher(webRequest.onErrorOccurred, undefined, undefined, onError)];
+  const resourceWatchers = watchers(OTHER_TYPES);
+  const watchProxied = watcher(webRequest.onBeforeSendHeaders, undefined, [...sending], onSendingToProxy);
+
+  return {
+    speaks: firefoxSpeaks,
+    checksResponses: true,
+    seesCopies: true,
+
+    async sync() {
+      const { state } = await ready();
+      const signed = [...state.logins.filter(({ identity }) => identity), ...state.leftovers].filter(({ space }) => !space.proxy);
+      for (const watch of fetchWatchers) watch(involved(state));
+      for (const watch of resourceWatchers) watch([...undecided(state), ...signed.map(({ space }) => space.origin)]);
+      watchProxied(state.leftovers.some(({ space }) => space.proxy) ? 'all' : []);
+    },
+
+    start: async ({ tabId }, url) => load(await ready(), tabId, url),
+
+    // Firefox keeps its cache per site and container, out of reach of the background's own requests.
+    // The header is taken off each request instead, until a 401 evicts the copy.
+    evict: async () => {},
+  };
+};

@@ -1,0 +1,71 @@
+// Listeners cost on every request that they match, so only documents and frames are heard everywhere.
+// The rest is heard on the hosts where it matters, by listeners that come and go.
+import type { State } from '../session/state.ts';
+
+export const EVERYWHERE = ['http://*/*', 'https://*/*', 'ws://*/*', 'wss://*/*'];
+export const DOCUMENTS = ['main_frame', 'sub_frame'] as const;
+
+/** Every type of sub-resource that both browsers know, but fetch. */
+export const RESOURCES = ['stylesheet', 'script', 'image', 'font', 'object', 'ping', 'csp_report', 'media', 'websocket', 'other'] as const;
+
+/** How long a replaced listener stays, to take events that were sent before its successor was known. */
+const OVERLAP = 1000;
+
+interface WebRequestEvent {
+  addListener(listener: never, filter: never, extra?: never): void;
+  removeListener(listener: never): void;
+}
+
+/** Returns a function that sets the URLs on which `handle` hears `event`. Ports do not count in a pattern. */
+export function watcher<Event extends { requestId: string; timeStamp: number; url: string }>(
+  event: WebRequestEvent,
+  types: readonly string[] | undefined,
+  extra: string[] | undefined,
+  handle: (details: Event) => unknown,
+): (urls: string[] | 'all') => void {
+  let current: { key: string; listener?: (details: Event) => unknown } = { key: '' };
+  let overlaps = 0;
+  const handled = new Set<string>();
+
+  function once(details: Event): unknown {
+    if (overlaps === 0) return handle(details);
+    const id = `${details.requestId} ${details.timeStamp} ${details.url}`;
+    if (handled.has(id)) return undefined;
+    handled.add(id);
+    return handle(details);
+  }
+
+  return (urls) => {
+    const hosts = urls === 'all' ? ['*'] : [...new Set(urls.map((url) => url.split('/')[2]?.replace(/:\d+$/, '')))].sort();
+    const key = hosts.join();
+    if (key === current.key) return;
+    const previous = current.listener;
+    current = { key, listener: key ? (details) => once(details) : undefined };
+    if (current.listener) {
+      const schemes = __BUILD__ === 'firefox' ? ['*'] : ['*', 'ws', 'wss'];
+      const filter = { urls: hosts.flatMap((host) => schemes.map((scheme) => `${scheme}://${host}/*`)), ...(types && { types }) };
+      if (extra) event.addListener(current.listener as never, filter as never, extra as never);
+      else event.addListener(current.listener as never, filter as never);
+    }
+    if (!previous) return;
+    overlaps++;
+    setTimeout(() => {
+      event.removeListener(previous as never);
+      if (--overlaps === 0) handled.clear();
+    }, OVERLAP);
+  };
+}
+
+/** URLs at which the next response of any type may decide a login. */
+export const undecided = ({ attempts, logins }: State): string[] => [
+  ...attempts.map(({ offer }) => offer.url),
+  ...logins.flatMap(({ accepted, doubted, offer, copiedAt }) => (accepted && !doubted ? [] : [offer.url, copiedAt ?? offer.url])),
+];
+
+/** URLs of the sites that have a login, a leftover, an offer or a prompt. */
+export const involved = (state: State): string[] => [
+  ...undecided(state),
+  ...[...state.logins, ...state.leftovers].flatMap(({ space }) => (space.proxy ? [] : space.origin)),
+  ...Object.values(state.tabs).flatMap(({ pages }) => pages.flatMap(({ url, offers }) => (offers.length > 0 ? url : []))),
+  ...state.prompts.flatMap(({ waiting }) => waiting.map(({ url }) => url)),
+];

@@ -1,0 +1,17 @@
+import { originOf } from '../session/space.ts';
+import { Note } from './controls.tsx';
+import { mount } from './mount.ts';
+import { t } from './text.ts';
+import './panel/panel.css';
+
+const origin = originOf(new URLSearchParams(location.search).get('origin') ?? '');
+
+mount(
+  'blockedTitle',
+  <main class="blocked stack">
+    <h1>{t('blockedTitle')}</h1>
+    <p class="origin">{origin}</p>
+    <Note tone="error">{t('notice_forged')}</Note>
+    <p>{t('blockedAdvice')}</p>
+  </main>,
+);

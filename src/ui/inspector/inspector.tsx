@@ -1,0 +1,60 @@
+import { useCallback, useMemo, useState } from 'preact/hooks';
+import { Note } from '../controls.tsx';
+import { useInterval, useLive } from '../hooks.ts';
+import { send } from '../send.ts';
+import { t } from '../text.ts';
+import { asText, type Described, describe } from './describe.ts';
+import './inspector.css';
+
+const Pairs = ({ pairs }: { pairs: [string, string][] }) => (
+  <dl class="pairs">
+    {pairs.map(([name, value]) => (
+      <div key={name}>
+        <dt>{name}</dt>
+        <dd><bdi>{value}</bdi></dd>
+      </div>
+    ))}
+  </dl>
+);
+
+function Exchange({ exchange: { status, request, facts, headers, findings }, open }: { exchange: Described; open: boolean }) {
+  return (
+    <details class="exchange" open={open}>
+      <summary>
+        <span class={`tag ${status >= 400 ? 'bad' : ''}`}>{status}</span> <code>{request}</code>
+      </summary>
+      <div class="stack">
+        <Pairs pairs={facts} />
+        {headers.map(({ name, scheme, params }, index) => (
+          <div class="header" key={index}>
+            <p><b>{name}</b> {scheme}</p>
+            {params.length > 0 && <Pairs pairs={params} />}
+          </div>
+        ))}
+        {findings.map(({ level, text }) => <Note key={text} tone={level === 'error' ? 'warning' : 'info'}>{text}</Note>)}
+      </div>
+    </details>
+  );
+}
+
+export function Inspector({ tabId }: { tabId: number }) {
+  const [recorded, refresh] = useLive(useCallback(() => send('exchanges', tabId), [tabId]));
+  const [copied, setCopied] = useState<number>();
+  // The log is not stored, so no event tells of it. Asking also keeps the background, and the log, alive.
+  useInterval(refresh, 1000);
+  const exchanges = useMemo(() => recorded?.map(describe) ?? [], [recorded]);
+  const newest = exchanges.at(-1)?.id;
+  const copy = () => navigator.clipboard.writeText(asText(exchanges)).then(() => setCopied(newest));
+
+  return (
+    <section class="section stack">
+      <div class="row wrap">
+        <h1 class="grow">{t('exchanges')}</h1>
+        <button type="button" disabled={!newest} onClick={copy}>{t(newest && copied === newest ? 'copied' : 'copyAsText')}</button>
+        <button type="button" disabled={!newest} onClick={() => send('clearExchanges', tabId).then(refresh)}>{t('clear')}</button>
+      </div>
+      {!newest && <p class="quiet">{t('noExchanges')}</p>}
+      <div>{exchanges.toReversed().map((exchange) => <Exchange key={exchange.id} exchange={exchange} open={exchange.id === newest} />)}</div>
+    </section>
+  );
+}

@@ -1,0 +1,77 @@
+import { useMemo, useState } from 'preact/hooks';
+import type { Draft, Entry } from '../../vault/entry.ts';
+import { Field, Note } from '../controls.tsx';
+import { useAction, useLive } from '../hooks.ts';
+import { send } from '../send.ts';
+import { t } from '../text.ts';
+import { Editor } from './editor.tsx';
+import { usePaging } from './paging.tsx';
+
+const loadEntries = () => send('entries');
+const blank: Draft = { origin: '', proxy: false, username: '', password: '', automatic: false };
+
+export function Entries() {
+  const [entries] = useLive(loadEntries, ['local']);
+  const [query, setQuery] = useState('');
+  const [editing, edit] = useState<Draft>();
+  const [deleted, setDeleted] = useState<Entry[]>([]);
+  const { error, run } = useAction();
+
+  const index = useMemo(
+    () =>
+      (entries ?? [])
+        .map((entry) => ({ entry, text: [entry.origin.replace(/^\w+:\/\//, '') + (entry.path ?? ''), entry.username, entry.realm, entry.origin].join(' ').toLowerCase() }))
+        .sort((a, b) => (a.text < b.text ? -1 : 1)),
+    [entries],
+  );
+  const words = query.toLowerCase().split(/\s+/);
+  const found = index.filter(({ text }) => words.every((word) => text.includes(word)));
+  const [page, more] = usePaging(found);
+  const last = deleted.at(-1);
+
+  const remove = (entry: Entry) => run(() => send('removeEntry', entry.id).then(() => setDeleted((all) => [...all, entry])));
+  const undo = (entry: Entry) => run(() => send('putEntries', [entry]).then(() => setDeleted((all) => all.filter((each) => each !== entry))));
+
+  return (
+    <section class="card stack">
+      <div class="row">
+        <h2 class="grow">{t('savedLogins')}</h2>
+        <button type="button" class="primary" onClick={() => edit(blank)}>{t('addLogin')}</button>
+      </div>
+      {error && <Note tone="error">{error}</Note>}
+      {last && (
+        <Note>
+          <div class="row">
+            <span class="grow">{t('deleted', last.origin)}</span>
+            {/* The row that had the focus is gone, so the focus comes here. */}
+            <button key={last.id} type="button" class="link" ref={focusOnce} onClick={() => undo(last)}>{t('undo')}</button>
+          </div>
+        </Note>
+      )}
+      {entries?.length === 0 && <p class="quiet">{t('noEntries')}</p>}
+      {index.length > 0 && <Field type="search" name="search" label={t('search')} hint={t('matches', found.length, index.length)} onInput={(event) => setQuery(event.currentTarget.value)} />}
+      {page.length > 0 && (
+        <ul class="list">
+          {page.map(({ entry }) => (
+            <li key={entry.id}>
+              <div class="grow">
+                <div class="origin">{entry.origin}{entry.path}</div>
+                <small><bdi>{[entry.username, entry.realm].filter(Boolean).join(' · ')}</bdi></small>
+              </div>
+              {entry.proxy && <span class="tag">{t('proxyTag')}</span>}
+              {entry.rejected ? <span class="tag bad">{t('rejectedTag')}</span> : entry.automatic && <span class="tag">{t('automaticTag')}</span>}
+              <button type="button" aria-label={t('editEntry', entry.username, entry.origin)} onClick={() => edit(entry)}>{t('edit')}</button>
+              <button type="button" aria-label={t('deleteEntry', entry.username, entry.origin)} onClick={() => remove(entry)}>{t('delete')}</button>
+            </li>
+          ))}
+        </ul>
+      )}
+      {more}
+      {editing && <Editor entry={editing} entries={entries ?? []} onClose={() => edit(undefined)} />}
+    </section>
+  );
+}
+
+function focusOnce(button: HTMLButtonElement | null): void {
+  queueMicrotask(() => button?.focus());
+}

@@ -1,0 +1,63 @@
+import { MODES, type Settings, type SiteSettings, settingsFor } from '../../session/settings.ts';
+import { readAddress } from '../../vault/address.ts';
+import { Check, Choice, Field, Note, submitting } from '../controls.tsx';
+import { useAction, useLive } from '../hooks.ts';
+import { send } from '../send.ts';
+import { t } from '../text.ts';
+import { minuteOptions } from './minutes.ts';
+
+const loadSettings = () => send('settings');
+const seesLock = __BUILD__ !== 'firefox';
+
+function SiteFields({ value, onChange }: { value: SiteSettings; onChange(changes: Partial<SiteSettings>): void }) {
+  return (
+    <>
+      <div class="columns">
+        <Choice name="mode" label={t('mode')} value={value.mode} options={MODES.map((mode) => [mode, t(`mode_${mode}`)])} onChange={(mode) => onChange({ mode })} />
+        <Choice name="idle" label={t('idleLogout')} value={value.idleMinutes} options={minuteOptions(value.idleMinutes)} onChange={(idleMinutes) => onChange({ idleMinutes })} />
+      </div>
+      <Check name="lock" label={t(seesLock ? 'logOutOnLock' : 'logOutOnLockMissing')} disabled={!seesLock} checked={value.logOutOnLock} onChange={(logOutOnLock) => onChange({ logOutOnLock })} />
+    </>
+  );
+}
+
+export function SettingsForm() {
+  const [settings, refresh] = useLive(loadSettings, ['local']);
+  const { error, run, fail } = useAction();
+  if (!settings) return null;
+  const { defaults, sites } = settings;
+  const save = (changes: Partial<Settings>) => run(() => send('saveSettings', { ...settings, ...changes }).then(refresh));
+  const saveSite = (origin: string, changes: Partial<SiteSettings>) => save({ sites: { ...sites, [origin]: { ...sites[origin], ...changes } } });
+  const removeSite = (origin: string) => save({ sites: Object.fromEntries(Object.entries(sites).filter(([each]) => each !== origin)) });
+  const addSite = submitting((field, form) => {
+    const address = readAddress(field('site'));
+    return address ? saveSite(address.origin, {}).then(() => form.reset()) : fail(t('row_address'));
+  });
+
+  return (
+    <>
+      <section class="card stack">
+        <h2>{t('allSites')}</h2>
+        <SiteFields value={defaults} onChange={(changes) => save({ defaults: { ...defaults, ...changes } })} />
+        <small>{t('modeHint')}</small>
+      </section>
+      <section class="card stack">
+        <h2>{t('siteSettings')}</h2>
+        <form class="row bottom" onSubmit={addSite}>
+          <Field name="site" label={t('address')} />
+          <button type="submit">{t('addSite')}</button>
+        </form>
+        {error && <Note tone="error">{error}</Note>}
+        {Object.keys(sites).sort().map((origin) => (
+          <fieldset key={origin} class="site stack" aria-label={origin}>
+            <div class="row">
+              <h3 class="origin grow">{origin}</h3>
+              <button type="button" class="link" onClick={() => removeSite(origin)}>{t('removeSite')}</button>
+            </div>
+            <SiteFields value={settingsFor(settings, origin)} onChange={(changes) => saveSite(origin, changes)} />
+          </fieldset>
+        ))}
+      </section>
+    </>
+  );
+}

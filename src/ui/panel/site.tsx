@@ -1,0 +1,42 @@
+import browser from 'webextension-polyfill';
+import type { PanelView } from '../../background/handlers.ts';
+import { Note } from '../controls.tsx';
+import { useLive } from '../hooks.ts';
+import { t } from '../text.ts';
+import { LoginForm } from './login-form.tsx';
+import { CurrentLogin } from './logins.tsx';
+
+const ALL_SITES = { origins: ['<all_urls>'] };
+const hasAccess = () => browser.permissions.contains(ALL_SITES);
+
+/** Without access the browser hides a tab's address, so a tab with no origin may be such a site. */
+function NothingHere({ view }: { view: PanelView }) {
+  const [granted, refresh] = useLive(hasAccess, []);
+  if (granted !== false || view.origin) return <p class="quiet">{t(view.off ? 'offHere' : 'nothingHere')}</p>;
+  return (
+    <>
+      <Note tone="warning">{t('noAccess')}</Note>
+      <div class="row end">
+        <button type="button" class="primary" onClick={() => browser.permissions.request(ALL_SITES).then(refresh)}>{t('grantAccess')}</button>
+      </div>
+    </>
+  );
+}
+
+/** The tab's site: its origin first, then its login or its form. */
+export function Site({ view, onCancel }: { view: PanelView; onCancel?(): void }) {
+  const { status, origin, login, notice, offers } = view;
+  const proxy = !login && offers[0]?.proxy;
+  const calm = notice === 'timedOut' || notice === 'resend';
+  return (
+    <section class="section stack" data-status={status}>
+      <header>
+        {origin && <p class={`status ${status}`}>{t(proxy ? 'proxyAsks' : `status_${status}`)}</p>}
+        <h1 class="origin">{origin || t('name')}</h1>
+      </header>
+      {notice && <Note tone={calm ? 'info' : 'error'}>{t(`notice_${notice}`)}</Note>}
+      {login ? <CurrentLogin key={login.key} view={view} login={login} /> : <LoginForm view={view} onCancel={onCancel} />}
+      {!login && offers.length === 0 && !notice && <NothingHere view={view} />}
+    </section>
+  );
+}

@@ -1,0 +1,27 @@
+import browser from 'webextension-polyfill';
+import { Icon } from './controls.tsx';
+import { useActiveTab } from './hooks.ts';
+import { mount } from './mount.ts';
+import { Panel } from './panel/panel.tsx';
+import { t } from './text.ts';
+
+async function openSidePanel(tabId: number): Promise<void> {
+  await (__BUILD__ === 'firefox' ? browser.sidebarAction.open() : chrome.sidePanel.open({ tabId }));
+  window.close();
+}
+
+function Popup() {
+  const tabId = useActiveTab();
+  if (tabId === undefined) return null;
+  return (
+    <main class="popup">
+      <Panel tabId={tabId}>
+        <button type="button" class="plain" aria-label={t('openSidePanel')} title={t('openSidePanel')} onClick={() => openSidePanel(tabId)}>
+          <Icon name="panel" />
+        </button>
+      </Panel>
+    </main>
+  );
+}
+
+mount('name', <Popup />);

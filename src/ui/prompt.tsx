@@ -1,0 +1,33 @@
+import { useLayoutEffect, useRef } from 'preact/hooks';
+import browser from 'webextension-polyfill';
+import { useLive } from './hooks.ts';
+import { mount } from './mount.ts';
+import { Site } from './panel/site.tsx';
+import { send } from './send.ts';
+import './panel/panel.css';
+
+const id = new URLSearchParams(location.search).get('id') ?? '';
+const load = () => send('promptPanel', id);
+const cancel = () => send('cancelPrompt', id);
+
+/** Grows or shrinks the window to its content. */
+async function fit(content: Element): Promise<void> {
+  const missing = Math.ceil(content.getBoundingClientRect().height) - innerHeight;
+  if (Math.abs(missing) < 2) return;
+  const { id: windowId = -1, height = 0 } = await browser.windows.getCurrent();
+  await browser.windows.update(windowId, { height: Math.min(height + missing, screen.availHeight) });
+}
+
+function Prompt() {
+  const [view] = useLive(load);
+  const main = useRef<HTMLElement>(null);
+  useLayoutEffect(() => {
+    const observer = new ResizeObserver(([entry]) => entry?.contentRect.height && fit(entry.target).catch(() => {}));
+    if (main.current) observer.observe(main.current);
+    return () => observer.disconnect();
+  }, []);
+  return <main ref={main}>{view && <Site view={view} onCancel={cancel} />}</main>;
+}
+
+addEventListener('keydown', ({ key }) => key === 'Escape' && cancel());
+mount('promptTitle', <Prompt />);

@@ -1,0 +1,26 @@
+export type VaultProblemCode =
+  | 'locked'
+  | 'unreadable'
+  | 'wrongPassphrase'
+  | 'invalidEntry'
+  | 'storageFull'
+  | 'newerFormat'
+  | 'tooLarge'
+  | 'emptyFile'
+  | 'notText'
+  | 'badJson'
+  | 'badCsv'
+  | 'unknownFormat'
+  | 'needsPassphrase';
+
+/** A failure that the user can act on. `where` is a row or line, never content. */
+export class VaultProblem extends Error {
+  readonly code: VaultProblemCode;
+  readonly where?: number;
+
+  constructor(code: VaultProblemCode, where?: number) {
+    super(where === undefined ? code : `${code} at ${where}`);
+    this.code = code;
+    this.where = where;
+  }
+}

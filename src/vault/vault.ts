@@ -1,0 +1,196 @@
+// Every change replaces one storage item in one write, so an interruption leaves the old or the new
+// vault and nothing between. Operations run one at a time, in the order of their calls.
+import { fromBase64, randomHex, toBase64 } from '../protocol/bytes.ts';
+import { accountKey, type Draft, type Entry, isDraft } from './entry.ts';
+import { deriveKey, importKey, newPassphraseProtection, open, type Protection, readEnvelope, seal } from './envelope.ts';
+import { VaultProblem } from './problem.ts';
+
+export interface Storage {
+  get(key: string): Promise<Record<string, unknown>>;
+  set(items: Record<string, unknown>): Promise<void>;
+  remove(key: string): Promise<void>;
+}
+
+export interface VaultHost {
+  lasting: Storage;
+  /** Memory only. */
+  session: Storage;
+  /** The non-extractable key of this profile, made on first use. */
+  deviceKey(): Promise<CryptoKey>;
+  now(): number;
+  /** Asks for a call of `status` at this time. */
+  wakeAt(time: number): void;
+}
+
+export interface VaultStatus {
+  state: 'open' | 'locked' | 'unreadable' | 'newerFormat';
+  hasPassphrase: boolean;
+  /** 0 is never. */
+  autoLockMinutes: number;
+}
+
+interface Opened {
+  entries: Entry[];
+  byOrigin: Map<string, Entry[]>;
+  protection: Protection;
+  key?: CryptoKey;
+}
+
+interface Unlocked {
+  key: string;
+  lockAt?: number;
+}
+
+const DEFAULT_AUTO_LOCK = 30;
+
+function opened(entries: Entry[], protection: Protection, key?: CryptoKey): Opened {
+  const byOrigin = new Map<string, Entry[]>();
+  for (const entry of entries) byOrigin.get(entry.origin)?.push(entry) ?? byOrigin.set(entry.origin, [entry]);
+  return { entries, byOrigin, protection, key };
+}
+
+export function createVault({ lasting, session, deviceKey, now, wakeAt }: VaultHost) {
+  let cache: Opened | undefined;
+  let queue: Promise<unknown> = Promise.resolve();
+
+  const inTurn =
+    <Args extends unknown[], Result>(operation: (...args: Args) => Promise<Result>) =>
+    (...args: Args): Promise<Result> => {
+      const result = queue.then(() => operation(...args));
+      queue = result.catch(() => {});
+      return result;
+    };
+
+  const autoLockMinutes = async () =>
+    ((await lasting.get('vaultOptions')).vaultOptions as { autoLockMinutes: number } | undefined)?.autoLockMinutes ?? DEFAULT_AUTO_LOCK;
+
+  async function lock(): Promise<void> {
+    cache = undefined;
+    await session.remove('unlocked');
+  }
+
+  async function unlockedKey(): Promise<string | undefined> {
+    const unlocked = (await session.get('unlocked')).unlocked as Unlocked | undefined;
+    if (unlocked && (unlocked.lockAt ?? Infinity) > now()) return unlocked.key;
+    if (unlocked) await lock();
+    return undefined;
+  }
+
+  /** Starts the auto-lock time afresh. */
+  async function keepUnlocked(key: string | undefined): Promise<void> {
+    if (!key) return;
+    const minutes = await autoLockMinutes();
+    const lockAt = minutes > 0 ? now() + minutes * 60_000 : undefined;
+    await session.set({ unlocked: { key, lockAt } satisfies Unlocked });
+    if (lockAt) wakeAt(lockAt);
+  }
+
+  async function read(): Promise<Opened> {
+    if (cache && (cache.protection.kind === 'device' || (await unlockedKey()))) return cache;
+    const { vault } = await lasting.get('vault');
+    if (vault === undefined || vault === null) return (cache = opened([], { kind: 'device' }));
+    const envelope = readEnvelope(vault);
+    let key: CryptoKey;
+    if (envelope.protection.kind === 'device') {
+      key = await deviceKey().catch(() => Promise.reject(new VaultProblem('unreadable')));
+    } else {
+      const raw = fromBase64((await unlockedKey()) ?? '');
+      if (!raw?.length) throw new VaultProblem('locked');
+      key = await importKey(raw);
+    }
+    const entries = await open(envelope, key).catch(async (problem: VaultProblem) => {
+      if (problem.code !== 'wrongPassphrase') throw problem;
+      // The key is from before a passphrase change that was cut short.
+      await lock();
+      throw new VaultProblem('locked');
+    });
+    return (cache = opened(entries, envelope.protection, key));
+  }
+
+  async function write(entries: Entry[], { protection, key }: Pick<Opened, 'protection' | 'key'>): Promise<void> {
+    const vault = await seal(entries, key ?? (await deviceKey()), protection);
+    await lasting.set({ vault }).catch(() => Promise.reject(new VaultProblem('storageFull')));
+    cache = opened(entries, protection, key);
+  }
+
+  async function change(edit: (entries: readonly Entry[]) => Entry[]): Promise<void> {
+    const current = await read();
+    await write(edit(current.entries), current);
+    await keepUnlocked(await unlockedKey());
+  }
+
+  return {
+    status: inTurn(async (): Promise<VaultStatus> => {
+      const options = { autoLockMinutes: await autoLockMinutes() };
+      try {
+        return { state: 'open', hasPassphrase: (await read()).protection.kind === 'passphrase', ...options };
+      } catch (problem) {
+        const { code } = problem as VaultProblem;
+        return { state: code === 'locked' || code === 'newerFormat' ? code : 'unreadable', hasPassphrase: code === 'locked', ...options };
+      }
+    }),
+
+    list: inTurn(async () => (await read()).entries),
+
+    /** An origin's entries; none while the vault is locked or unreadable. */
+    at: inTurn(async (origin: string) => (await read().catch(() => undefined))?.byOrigin.get(origin) ?? []),
+
+    /** Adds or replaces entries, all or none. A draft replaces the entry of its id, else of its account. */
+    put: inTurn(async (drafts: readonly Draft[]) => {
+      if (!drafts.every(isDraft)) throw new VaultProblem('invalidEntry');
+      await change((entries) => {
+        const byId = new Map(entries.map((entry) => [entry.id, entry]));
+        const accounts = new Map(entries.map((entry) => [accountKey(entry), entry.id]));
+        for (const draft of drafts) {
+          const id = draft.id ?? accounts.get(accountKey(draft)) ?? randomHex(8);
+          byId.set(id, { ...draft, id });
+          accounts.set(accountKey(draft), id);
+        }
+        return [...byId.values()];
+      });
+    }),
+
+    update: inTurn((id: string, changes: Partial<Entry>) =>
+      change((entries) => entries.map((entry) => (entry.id === id ? { ...entry, ...changes } : entry))),
+    ),
+
+    remove: inTurn((id: string) => change((entries) => entries.filter((entry) => entry.id !== id))),
+
+    unlock: inTurn(async (passphrase: string) => {
+      const envelope = readEnvelope((await lasting.get('vault')).vault);
+      const raw = await deriveKey(passphrase, envelope.protection);
+      const key = await importKey(raw);
+      cache = opened(await open(envelope, key), envelope.protection, key);
+      await keepUnlocked(toBase64(raw));
+    }),
+
+    lock: inTurn(lock),
+
+    /** Sets or changes the passphrase. The empty string goes back to the device key. */
+    setPassphrase: inTurn(async (passphrase: string) => {
+      const { entries } = await read();
+      if (!passphrase) {
+        await write(entries, { protection: { kind: 'device' } });
+        return session.remove('unlocked');
+      }
+      const protection = newPassphraseProtection();
+      const raw = await deriveKey(passphrase, protection);
+      await write(entries, { protection, key: await importKey(raw) });
+      await keepUnlocked(toBase64(raw));
+    }),
+
+    setAutoLock: inTurn(async (minutes: number) => {
+      await lasting.set({ vaultOptions: { version: 1, autoLockMinutes: minutes } });
+      await keepUnlocked(await unlockedKey());
+    }),
+
+    /** Starts an empty vault. The one that cannot be opened stays in storage under another name. */
+    setAside: inTurn(async () => {
+      const { vault } = await lasting.get('vault');
+      await lasting.set({ [`vault-set-aside-${now()}`]: vault, vault: null });
+      await lock();
+    }),
+  };
+}
+
+export type Vault = ReturnType<typeof createVault>;

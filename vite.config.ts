@@ -1,0 +1,85 @@
+import { crx } from '@crxjs/vite-plugin';
+import { defineConfig, type ViteUserConfig } from 'vitest/config';
+import base from './manifest.json' with { type: 'json' };
+import pack from './package.json' with { type: 'json' };
+
+const BUILDS = ['chrome', 'chrome-full', 'firefox'] as const;
+type Build = (typeof BUILDS)[number];
+
+const SIDE_PANEL = 'src/ui/side-panel.html';
+
+/** docs/security.md says why each permission is needed. */
+function manifestOf(build: Build) {
+  const common = { ...base, version: pack.version };
+  const entry = `src/background/${build}.ts`;
+  if (build === 'firefox') {
+    return {
+      ...common,
+      background: { scripts: [entry] },
+      action: { ...base.action, default_area: 'navbar' },
+      permissions: [...base.permissions, 'webRequestBlocking'],
+      sidebar_action: { default_panel: SIDE_PANEL, default_title: base.name, default_icon: base.icons[32], open_at_install: false },
+      browser_specific_settings: {
+        gecko: { id: '{6d1c7a52-8053-4b8e-9c41-0f3a8120e7b5}', strict_min_version: '142.0', data_collection_permissions: { required: ['none'] } },
+      },
+    };
+  }
+  const full = build === 'chrome-full';
+  return {
+    ...common,
+    name: full ? '__MSG_nameFull__' : base.name,
+    minimum_chrome_version: '128',
+    background: { service_worker: entry, type: 'module' },
+    permissions: [
+      ...base.permissions,
+      ...['browsingData', 'declarativeNetRequestWithHostAccess', 'idle', 'sidePanel', 'webRequestAuthProvider'],
+      ...(full ? ['debugger'] : []),
+    ],
+    side_panel: { default_path: SIDE_PANEL },
+  };
+}
+
+const extension = (build: Build): ViteUserConfig => ({
+  plugins: [crx({ manifest: manifestOf(build) as never, browser: build === 'firefox' ? 'firefox' : 'chrome' })],
+  define: { __BUILD__: JSON.stringify(build) },
+  build: {
+    outDir: `dist/${build}`,
+    target: ['chrome128', 'firefox142'],
+    modulePreload: false,
+    rolldownOptions: { input: [SIDE_PANEL, 'src/ui/prompt.html', 'src/ui/blocked.html'] },
+  },
+});
+
+const library: ViteUserConfig = {
+  publicDir: false,
+  build: {
+    outDir: 'dist/lib',
+    target: 'node20',
+    minify: false,
+    lib: {
+      formats: ['es'],
+      entry: { protocol: 'src/protocol/index.ts', server: 'src/server/index.ts', command: 'src/server/command/main.ts' },
+    },
+    rolldownOptions: { external: [/^node:/, ...Object.keys(pack.dependencies).map((name) => new RegExp(`^${name}(/|$)`))] },
+  },
+};
+
+const inBrowsers = { testTimeout: 60_000, hookTimeout: 60_000 };
+
+const tests: ViteUserConfig = {
+  test: {
+    maxWorkers: 2,
+    projects: [
+      { test: { name: 'unit', include: ['test/unit/**/*.test.js'], testTimeout: 60_000 } },
+      ...BUILDS.map((build) => ({ test: { name: build, include: ['test/browser/*.test.js'], env: { BUILD: build }, ...inBrowsers } })),
+      ...['chrome', 'firefox'].map((build) => ({ test: { name: `interop-${build}`, include: ['test/interop/*.test.js'], env: { BUILD: build }, ...inBrowsers } })),
+      { test: { name: 'shipping', include: ['test/shipping/*.test.js'], testTimeout: 300_000, hookTimeout: 300_000 } },
+    ],
+  },
+};
+
+export default defineConfig(({ mode }) => {
+  const build = BUILDS.find((name) => name === mode);
+  if (build) return extension(build);
+  return mode === 'library' ? library : tests;
+});
