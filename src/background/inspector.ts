@@ -1,4 +1,5 @@
 import type { Observation } from '../protocol/diagnose.ts';
+import { RecentMap } from '../protocol/recent-map.ts';
 import { AUTH_FIELDS } from '../protocol/response.ts';
 import type { Action, Trace } from '../session/exchange.ts';
 
@@ -21,7 +22,7 @@ const secretParam = /\b((?:rspauth|vks|ks1|sid|\w*nonce|opaque|\w*token|\w*secre
 const token68 = /((?:^|,)\s*[\w-]+ +)[\w.~+/-]{8,}=*(?=\s*(?:,|$))/g;
 
 export const maskField = (line: string): string =>
-  line.slice(0, MAX_LINE_LENGTH).replace(secretParam, `$1"${MASK}"`).replace(token68, '$1masked');
+  line.slice(0, MAX_LINE_LENGTH).replace(token68, '$1masked').replace(secretParam, `$1"${MASK}"`);
 
 /** A query often holds a token, so only its names are kept. */
 export const maskUrl = (url: string): string =>
@@ -29,7 +30,7 @@ export const maskUrl = (url: string): string =>
 
 /** The recent exchanges of each tab, in memory only. */
 export function createInspector() {
-  const tabs = new Map<number, Recorded[]>();
+  const tabs = new RecentMap<number, Recorded[]>(MAX_TABS);
   let count = 0;
 
   return {
@@ -44,9 +45,8 @@ export function createInspector() {
       const realm = sent && { scheme: sent.scheme, realm: sent.realm.slice(0, MAX_LINE_LENGTH) };
       const entry = { id: ++count, at: Date.now(), method, url: maskUrl(request.url), status: response.status, fields, sent: realm, kind, action };
       const earlier = tabs.get(tabId) ?? [];
-      tabs.delete(tabId);
       tabs.set(tabId, [...earlier.slice(1 - MAX_PER_TAB), entry]);
-      if (tabs.size > MAX_TABS) tabs.delete(tabs.keys().next().value as number);
+      
     },
     of: (tabId: number): Recorded[] => tabs.get(tabId) ?? [],
     clear: (tabId: number): void => void tabs.delete(tabId),

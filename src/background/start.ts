@@ -56,6 +56,7 @@ export function start(transport: Transport, loadMutual: LoadMutualEngine): void 
     navigate: (tabId, url) => ifStillOpen(browser.tabs.update(tabId, { url: url.startsWith('/') ? browser.runtime.getURL(url) : url })),
     // Past the cache, which may hold the page of another user, and past a site's service worker.
     reload: (tabId) => ifStillOpen(browser.tabs.reload(tabId, { bypassCache: true })),
+    shownIn: (tabId) => navigations.trails.get(tabId)?.shown,
     trace: inspector.record,
   };
 

@@ -1,3 +1,5 @@
+import { RecentMap } from '../protocol/recent-map.ts';
+
 /** Where Digest nonces and Mutual sessions live. Values are plain JSON. */
 export interface Store {
   get<Value>(key: string): Promise<Value | undefined>;
@@ -11,7 +13,7 @@ export interface Store {
 
 /** A store for one process. When it is full, the entry that was changed longest ago goes. */
 export function memoryStore({ maxEntries = 10_000 } = {}): Store {
-  const entries = new Map<string, { value: unknown; expires: number }>();
+  const entries = new RecentMap<string, { value: unknown; expires: number }>(maxEntries);
   function read<Value>(key: string): Value | undefined {
     const entry = entries.get(key);
     return entry && entry.expires > Date.now() ? (entry.value as Value) : undefined;
@@ -20,9 +22,8 @@ export function memoryStore({ maxEntries = 10_000 } = {}): Store {
     get: async (key) => read(key),
     async update(key, ttl, change) {
       const value = change(read(key));
-      entries.delete(key);
-      if (value !== undefined) entries.set(key, { value, expires: Date.now() + ttl });
-      if (entries.size > maxEntries) entries.delete(entries.keys().next().value as string);
+      if (value === undefined) entries.delete(key);
+      else entries.set(key, { value, expires: Date.now() + ttl });
     },
   };
 }

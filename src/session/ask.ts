@@ -6,7 +6,7 @@ import { addLogin, adopt, challengeOf, loginFor, pauseKey, sameSpace } from './l
 import { controlFor } from './offers.ts';
 import { promptFor, waitForUser } from './prompts.ts';
 import type { Session } from './session.ts';
-import { PRIVATE_STORE } from './space.ts';
+import { PRIVATE_STORE, type Space } from './space.ts';
 import type { Login, Offer } from './state.ts';
 import { mayHop, notePage, pageOf, trackTab } from './tabs.ts';
 import { awaitRetry } from './turns.ts';
@@ -22,7 +22,7 @@ export interface Situation {
   trace(action: Action): void;
 }
 
-const MAX_RETRIES = 5;
+const MAX_RETRIES = 8;
 
 export function retry(session: Session, { request, exchange, trace }: Situation, login: Login): Verdict {
   if (++exchange.retries > MAX_RETRIES) {
@@ -59,9 +59,15 @@ async function consultSaved(session: Session, { request }: Situation, offer: Off
   const barred = offer.weaker || space.store === PRIVATE_STORE || state.paused.includes(pauseKey(space));
   if (!automatic || barred || loginFor(session, space)) return known;
   const identity = host.schemes(space.scheme).prepare(automatic, challengeOf(offer));
-  if (typeof identity !== 'string') addLogin(session, offer, { identity, savedId: automatic.id, tabId: request.tabId });
+  if (typeof identity === 'string') return known;
+  addLogin(session, offer, { identity, savedId: automatic.id, tabId: request.tabId });
+  if (request.tabId >= 0) trackTab(session, request);
   return known;
 }
+
+/** Whether a tab's page offers a login to this space in Vestibule's form. */
+export const pageOffers = ({ state }: Session, tabId: number, space: Space): boolean =>
+  pageOf(state.tabs[tabId])?.offers.some((offer) => offer.ours && sameSpace(offer.space, space)) ?? false;
 
 /** Whether Vestibule, and not the browser's dialog, takes a 401 or 407. */
 function takesCharge(session: Session, { request, response, exchange }: Situation, best: Offer, saved: boolean): boolean {
@@ -80,7 +86,7 @@ function takesCharge(session: Session, { request, response, exchange }: Situatio
       fields['authentication-control'] ||
       exchange.sent?.login.identity ||
       promptFor(session, best.space) ||
-      (request.kind !== 'document' && pageOf(tab)?.offers.some((offer) => offer.ours && sameSpace(offer.space, best.space))),
+      (request.kind !== 'document' && pageOffers(session, request.tabId, best.space)),
   );
 }
 
@@ -102,11 +108,11 @@ function post(session: Session, { request, offers }: Situation): void {
 
 async function leaveToBrowser(session: Session, situation: Situation): Promise<Verdict> {
   const { request, response, offers, trace } = situation;
-  const asked = offers.find(({ space }) => space.scheme === response.browserAsks?.scheme && space.realm === response.browserAsks.realm);
+  
   trace('leftToBrowser');
   if (!situation.connectionBased) post(session, situation);
-  if (asked) {
-    noteAttempt(session, asked, request.tabId);
+  if (response.browserAsks) {
+    noteAttempt(session, offers, request, response);
     await session.commit();
   }
   return PASS;

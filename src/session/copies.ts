@@ -3,7 +3,7 @@ import { decodeText } from '../protocol/bytes.ts';
 import { parseCredentials } from '../protocol/parse.ts';
 import { directoryOf } from '../protocol/paths.ts';
 import { decodeBasic } from '../protocol/schemes/basic.ts';
-import type { Exchange, Request } from './exchange.ts';
+import type { Exchange, Request, Response } from './exchange.ts';
 import { addLogin, exclude, extend, loginFor, sameSpace } from './logins.ts';
 import { forget } from './logout.ts';
 import type { Session } from './session.ts';
@@ -54,9 +54,11 @@ export function browserLost(session: Session, space: Space, url: string): void {
   if (login || leftover || state.leftovers.length > 0) void session.commit();
 }
 
-/** The browser's dialog takes a challenge. */
-export function noteAttempt(session: Session, offer: Offer, tabId: number): void {
+/** The browser's dialog takes one of a response's challenges. */
+export function noteAttempt(session: Session, offers: Offer[], { tabId }: Request, { browserAsks }: Response): void {
   const { state, host } = session;
+  const offer = offers.find(({ space }) => space.scheme === browserAsks?.scheme && space.realm === browserAsks.realm);
+  if (!offer) return;
   dropLeftover(session, offer.space);
   const others = state.attempts.filter((each) => each.offer.url !== offer.url || !sameSpace(each.offer.space, offer.space));
   state.attempts = [...others.slice(1 - MAX_ATTEMPTS), { offer, tabId, at: host.now() }];
@@ -90,7 +92,7 @@ export function loginFromCopy(session: Session, request: Request, copy: Copy | u
 
   const { store, origin, url } = request;
   const candidates = state.logins.filter(
-    (login) => login.space.origin === origin && login.space.store === store && !login.space.proxy && login.copiedAt && login.accepted && (!copy || isCopyOf(copy, login)),
+    (login) => login.space.origin === origin && login.space.store === store && !login.space.proxy && login.copiedAt && (login.accepted || !session.turns.has(login)) && (!copy || isCopyOf(copy, login)),
   );
   const login = closest(candidates, request) ?? candidates.find((each) => copy || named(each));
   if (login || !copy?.scheme || request.kind !== 'document') return login;

@@ -14,6 +14,8 @@ export interface Request {
   kind: 'document' | 'frame' | 'resource';
   /** A document, or a request that a page of the same origin made in a tab of the same origin. */
   firstParty: boolean;
+  /** Whether another request cannot go on while this one is kept waiting. */
+  holdsUp?(requestId: string): boolean;
   /** For a frame or resource, its tab's document. The method is empty when it is not known. */
   page?: { url: string; method: string };
 }

@@ -9,7 +9,8 @@ import { controlFor } from './offers.ts';
 import { closePrompt, promptFor } from './prompts.ts';
 import type { Session } from './session.ts';
 import { spaceKey } from './space.ts';
-import type { Login, Page } from './state.ts';
+import { sameSpace } from './logins.ts';
+import type { Login, Offer, Page } from './state.ts';
 import { notePage, notify } from './tabs.ts';
 import { isLive } from './turns.ts';
 
@@ -74,7 +75,9 @@ export async function accept(session: Session, login: Login, request: Request, r
 }
 
 /** Takes in a negatively authenticated response: the password is forgotten. */
-export function reject(session: Session, login: Login, request: Request): void {
+export function reject(session: Session, login: Login, request: Request, offers: Offer[]): void {
+  // The refusal's challenge may say why, as Bearer's does.
+  login.offer.params = offers.find(({ space }) => sameSpace(space, login.space))?.params ?? login.offer.params;
   if (isLive(session, login) && login.savedId) session.host.saved.rejected(login.savedId);
   const leftover = forget(session, login, 'rejected');
   notify(session, request.tabId, 'rejected', login.space.origin);

@@ -23,7 +23,7 @@ export function documentShown(session: Session, tabId: number, url: string, unse
   const { state } = session;
   const tab = state.tabs[tabId];
   if (!tab) return;
-  Object.assign(tab, { url, unseen });
+  Object.assign(tab, { url, unseen, quiet: false });
   if (originOf(url) && tab.notice?.origin !== originOf(url) && !promptOfTab(session, tabId)) tab.notice = undefined;
   // Firefox shows no document while its dialog is open, and Chrome the challenged one.
   state.attempts = state.attempts.filter((attempt) => attempt.tabId !== tabId || attempt.offer.url === url);

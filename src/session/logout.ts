@@ -26,6 +26,7 @@ export function forget(session: Session, login: Login, notice?: NoticeCode): Lef
   const current = new Set(tabs.map(([, tab]) => pageOf(tab)));
 
   state.logins = state.logins.filter((each) => each !== login);
+  state.attempts = state.attempts.filter(({ offer }) => spaceKey(offer.space) !== key);
   endTurn(session, login);
   for (const page of Object.values(state.tabs).flatMap((tab) => tab.pages)) {
     if (page.login !== key && !current.has(page)) continue;

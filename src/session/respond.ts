@@ -2,7 +2,7 @@ import { parseChallenges } from '../protocol/parse.ts';
 import { AUTH_FIELDS, challengesOf, demandsLogin, type Fields, isFor } from '../protocol/response.ts';
 import { isConnectionBased } from '../protocol/schemes/registry.ts';
 import type { Outcome } from '../protocol/schemes/scheme.ts';
-import { ask, retry, type Situation } from './ask.ts';
+import { ask, pageOffers, retry, type Situation } from './ask.ts';
 import { browserLost, loginFromAttempt, loginFromCopy } from './copies.ts';
 import { type Exchange, PASS, type Request, type Response, SHOW, type Verdict } from './exchange.ts';
 import { accept, judge, reject } from './judge.ts';
@@ -57,7 +57,7 @@ async function settle(session: Session, situation: Situation, login: Login, outc
       // A bare 401 is the application's own affair; browsers keep their login too.
       if (offers.length === 0 && login.accepted) return PASS;
       situation.kind = 'negative';
-      reject(session, login, request);
+      reject(session, login, request, offers);
       return undefined;
     case 'elsewhere':
       if (offers.length > 0) exclude(login, request.url);
@@ -94,7 +94,8 @@ async function decide(session: Session, request: Request, response: Response, ex
 
   if (exchange.own) {
     situation.trace('leftToPage');
-    const ours = response.fields['authentication-control'] || situation.offers.some(({ space }) => loginFor(session, space)?.identity);
+    const ours = response.fields['authentication-control'] ||
+      situation.offers.some(({ space }) => loginFor(session, space)?.identity || pageOffers(session, request.tabId, space));
     return ours && response.status === 401 ? SHOW : PASS;
   }
   const verdict = sent && (await settle(session, situation, sent.login, await judge(session, sent, request, response, challenges)));

@@ -1,3 +1,4 @@
+import { RecentMap } from '../protocol/recent-map.ts';
 import type { Challenge } from '../protocol/scan.ts';
 import type { FindScheme } from '../protocol/schemes/registry.ts';
 import type { Identity } from '../protocol/schemes/scheme.ts';
@@ -37,6 +38,8 @@ export interface Host {
     accepted(login: Login): void;
     rejected(id: string): void;
   };
+  /** The document that a tab was last seen to show. It may get there before its response is dealt with. */
+  shownIn(tabId: number): string | undefined;
   navigate(tabId: number, url: string): Promise<void>;
   reload(tabId: number): Promise<void>;
   trace(trace: Trace): void;
@@ -103,7 +106,7 @@ export function createSession(host: Host, carrier: Carrier, stored?: State): Ses
     });
   }
 
-  return { state, host, carrier, exchanges: new Map(), turns: new Map(), waiters: new Set(), commit, touch };
+  return { state, host, carrier, exchanges: new RecentMap(MAX_EXCHANGES), turns: new Map(), waiters: new Set(), commit, touch };
 }
 
 /** A request authenticates to its proxy and to its site apart. */
@@ -115,7 +118,7 @@ export function exchangeOf({ exchanges }: Session, requestId: string, proxy = fa
   if (!exchange) {
     exchange = { retries: 0 };
     exchanges.set(key, exchange);
-    if (exchanges.size > MAX_EXCHANGES) exchanges.delete(exchanges.keys().next().value as string);
+    
   }
   return exchange;
 }

@@ -5,7 +5,7 @@ import { isOverdue } from './logout.ts';
 import { exchangeOf, type Session } from './session.ts';
 import { closest } from './space.ts';
 import type { Login } from './state.ts';
-import { isUnproven, takeTurn } from './turns.ts';
+import { isLive, isUnproven, takeTurn } from './turns.ts';
 
 /** What becomes of a request's Authorization header: a new value, or with none, its removal. */
 export interface Signing {
@@ -49,12 +49,12 @@ export async function sign(session: Session, request: Request, present?: string)
   Object.assign(exchange, { own, copy, next: undefined, sent: undefined });
   if (own || !login?.identity || login.state === undefined) return unsigned;
   const revalidate = isUnproven(session, login);
-  if (!(await takeTurn(session, login, request.id)) || isOverdue(session, login)) return copy ? {} : unsigned;
+  if (!(await takeTurn(session, login, request)) || isOverdue(session, login)) return copy ? {} : unsigned;
 
   const scheme = host.schemes(login.space.scheme);
   const { header, memo } = await scheme.sign(login.state, login.identity, request, host.now());
   // Signing can take a while, and a logout may have come first.
-  if (!state.logins.includes(login)) return copy ? {} : unsigned;
+  if (!isLive(session, login)) return copy ? {} : unsigned;
   exchange.sent = { login, signature: { memo } };
   if (scheme.signing !== 'fixed') session.touch();
   return { header, revalidate: revalidate || scheme.signing === 'proven' };
@@ -70,16 +70,20 @@ export function signWith(session: Session, request: Request, login: Login): Prom
 export async function lend(session: Session, request: Request, login: Login): Promise<Identity | undefined> {
   const exchange = exchangeOf(session, request.id, login.space.proxy);
   exchange.next = undefined;
-  // The browser would not ask if its copy had worked, so the password may have changed.
-  if (login.accepted && !session.turns.has(login)) login.doubted = true;
-  if (!(await takeTurn(session, login, request.id)) || isOverdue(session, login)) return undefined;
+  // Where the retry passes through `sign`, it takes its turn there.
+  if (login.space.proxy || !session.carrier.seesCopies) {
+    // The browser would not ask if its copy had worked, so the password may have changed.
+    if (login.accepted && !session.turns.has(login)) login.doubted = true;
+    if (!(await takeTurn(session, login, request))) return undefined;
+  }
+  if (!isLive(session, login) || isOverdue(session, login)) return undefined;
 
   login.copiedAt = request.url;
   login.scattered ||= !request.firstParty && !login.space.proxy;
   dropLeftover(session, login.space);
   // Stored before the browser has it, so that no copy exists that a logout does not know of.
   await session.commit();
-  if (!session.state.logins.includes(login)) return undefined;
+  if (!isLive(session, login)) return undefined;
   exchange.sent = { login };
   return login.identity;
 }

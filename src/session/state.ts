@@ -93,6 +93,8 @@ export interface Tab {
   notice?: { code: NoticeCode; origin: string };
   /** The next document follows a logout, so it raises no prompt or dialog. */
   quiet?: boolean;
+  /** The browser has shown its own dialog for a document in this tab. */
+  hadDialog?: boolean;
   /** An origin whose pages set Authorization themselves in this tab. */
   signsItself?: string;
   /** The response of the document on show went unseen: a service worker gave it. */

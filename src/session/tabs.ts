@@ -7,8 +7,8 @@ const MAX_PAGES = 6;
 const MAX_HOPS = 6;
 
 /** Only tabs that have met authentication are tracked. */
-export function trackTab({ state }: Session, { tabId, store, page }: Pick<Request, 'tabId' | 'store' | 'page'>): Tab {
-  state.tabs[tabId] ??= { store, url: page?.url, pages: [], hops: [] };
+export function trackTab({ state, host }: Session, { tabId, store, page }: Pick<Request, 'tabId' | 'store' | 'page'>): Tab {
+  state.tabs[tabId] ??= { store, url: host.shownIn(tabId) ?? page?.url, pages: [], hops: [] };
   return state.tabs[tabId];
 }
 
@@ -42,6 +42,17 @@ export function mayHop(tab: Tab, hop: string, repeats: number): boolean {
 /** Whether a document may be loaded again. Only a GET may, and only a few times in a row. */
 export const mayReload = (session: Session, request: Request): boolean =>
   request.kind === 'document' && request.method === 'GET' && mayHop(trackTab(session, request), `reload ${request.url}`, 3);
+
+/** Loads a document again once `ready` is, unless the tab has gone elsewhere. A quiet load raises no prompt. */
+export async function reloadAfter(session: Session, request: Request, ready: Promise<unknown>, quiet = false): Promise<void> {
+  if (!mayReload(session, request)) return;
+  const tab = trackTab(session, request);
+  const before = tab.url;
+  await ready;
+  if (tab.url !== before && tab.url !== request.url) return;
+  tab.quiet = quiet;
+  await load(session, request.tabId, request.url);
+}
 
 /** Loads a URL afresh in a tab, whether or not the tab shows it yet. */
 export const load = ({ state, host }: Session, tabId: number, url: string): Promise<void> =>

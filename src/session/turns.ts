@@ -1,5 +1,6 @@
 // While a login is unproven, one request at a time carries it. So a wrong password costs one attempt,
 // and parallel requests share one key exchange.
+import type { Request } from './exchange.ts';
 import type { Session } from './session.ts';
 import type { Login } from './state.ts';
 
@@ -33,11 +34,13 @@ export function isUnproven({ host }: Session, login: Login): boolean {
   return host.schemes(login.space.scheme).isOpening?.(login.state, host.now()) ?? false;
 }
 
-/** Waits until the request may carry the login. False when the login ended meanwhile. */
-export async function takeTurn(session: Session, login: Login, requestId: string): Promise<boolean> {
+/** Waits until the request may carry the login. False when it has to go without. */
+export async function takeTurn(session: Session, login: Login, { id: requestId, holdsUp }: Request): Promise<boolean> {
   while (isLive(session, login) && isUnproven(session, login)) {
     const turn = session.turns.get(login);
     if (turn && turn.requestId !== requestId) {
+      // Waiting would be a deadlock. Only a password that has worked before may go out of turn.
+      if (holdsUp?.(turn.requestId)) return login.accepted;
       await turn.over;
       continue;
     }

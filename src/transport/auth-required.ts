@@ -19,10 +19,10 @@ export interface AuthDetails {
   responseHeaders?: Header[];
 }
 
-/** Whether a browser implements a challenge, given the strongest Digest hash that it knows. */
-export function speaks({ scheme, params }: Challenge, strongestDigest: string): boolean {
+/** Whether the browser implements a challenge. Neither knows Digest with SHA-512-256. */
+export function speaks({ scheme, params }: Challenge): boolean {
   const rank = digestRank(params.get('algorithm'));
-  return scheme === 'basic' || (scheme === 'digest' && rank >= 0 && rank <= digestRank(strongestDigest));
+  return scheme === 'basic' || (scheme === 'digest' && rank >= 0 && rank <= digestRank('SHA-256'));
 }
 
 /** Firefox gives port -1 for a default port, and neither browser brackets an IPv6 host reliably. */

@@ -1,5 +1,6 @@
 // With the debugger attached, Chrome pauses each request and response of a tab, as Firefox does.
 import { decodeText } from '../protocol/bytes.ts';
+import { RecentMap } from '../protocol/recent-map.ts';
 import type { Request } from '../session/exchange.ts';
 import { requestFailed } from '../session/lifecycle.ts';
 import { endLogins } from '../session/logout.ts';
@@ -40,14 +41,19 @@ interface Flight {
 }
 
 const MAX_FLIGHTS = 2000;
+const MAX_BUFFERED_BODY = 20 * 1000 * 1000;
+
+const isUnbounded = (headers: Header[]) =>
+  Number(headerValue(headers, 'content-length')) > MAX_BUFFERED_BODY ||
+  /event-stream|x-mixed-replace/i.test(headerValue(headers, 'content-type') ?? '');
 
 const carries = ({ host }: Session, { identity, space, unasked }: Login): boolean =>
   Boolean(identity && unasked) && !space.proxy && host.schemes(space.scheme).signing !== 'fixed';
 
 export function createDebuggerInterceptor(ready: () => Promise<Session>, navigations: Navigations): Interceptor {
   const attachments = createAttachments();
-  const flights = new Map<string, Flight>();
-  const heldCookies = new Map<string, Header[]>();
+  const flights = new RecentMap<string, Flight>(MAX_FLIGHTS);
+  const heldCookies = new RecentMap<string, Header[]>(MAX_FLIGHTS);
 
   const cookieKey = (tabId: number, url: string, headers?: Header[]) =>
     `${tabId} ${plainUrl(url)} ${headerValue(headers, 'authentication-info')}`;
@@ -85,7 +91,7 @@ export function createDebuggerInterceptor(ready: () => Promise<Session>, navigat
     const stale = listed !== undefined && listed === flights.get(request.id)?.header;
     const signing = (await sign(session, request, stale ? undefined : listed)) ?? (stale ? {} : undefined);
     const header = signing?.header && decodeText(signing.header);
-    if (flights.set(request.id, { request, header, waiting: true }).size > MAX_FLIGHTS) flights.delete(flights.keys().next().value as string);
+    flights.set(request.id, { request, header, waiting: true });
     return send(tabId, 'Fetch.continueRequest', { requestId, headers: signing && signedHeaders(headers, { ...signing, header }) });
   }
 
@@ -116,8 +122,11 @@ export function createDebuggerInterceptor(ready: () => Promise<Session>, navigat
     }
     if (verdict.do === 'retry') endTurn(session, verdict.login, request.id);
     if (status < 300 || status >= 400) flights.delete(request.id);
-    const restored = cookies.length > 0 && { responseCode: status, responseHeaders: [...responseHeaders, ...cookies] };
-    return send(tabId, 'Fetch.continueResponse', { requestId, ...restored });
+    if (cookies.length === 0 || isUnbounded(responseHeaders)) return send(tabId, 'Fetch.continueResponse', { requestId });
+    // Chrome stores the cookies of a response only if the debugger hands over its body too.
+    const { body } = await send<{ body: string }>(tabId, 'Fetch.getResponseBody', { requestId }).catch(() => ({ body: '' }));
+    const restored = [...responseHeaders, ...cookies];
+    return send(tabId, 'Fetch.fulfillRequest', { requestId, responseCode: status, responseHeaders: restored, body });
   }
 
   chrome.debugger.onEvent.addListener(async ({ tabId = -1 }, method, params) => {

@@ -1,4 +1,5 @@
 import { decodeText } from '../protocol/bytes.ts';
+import { RecentMap } from '../protocol/recent-map.ts';
 import type { Request } from '../session/exchange.ts';
 import { adopt } from '../session/logins.ts';
 import { respond } from '../session/respond.ts';
@@ -30,7 +31,7 @@ const MAX_ALIASES = 100;
 export function createSigner(navigations: Navigations, interceptor?: Interceptor) {
   const tickets = new Set<Ticket & { login: Login; requestId: string }>();
   /** A load by ticket continues the exchange of the request that it repeats. */
-  const aliases = new Map<string, string>();
+  const aliases = new RecentMap<string, string>(MAX_ALIASES);
   let headers = new Map<Login, string>();
   let applied: string | undefined;
 
@@ -99,7 +100,7 @@ export function createSigner(navigations: Navigations, interceptor?: Interceptor
       const ticket = [...tickets].find((each) => each.tabId === tabId && each.url === url && each.header === header);
       if (ticket) {
         tickets.delete(ticket);
-        if (aliases.set(requestId, ticket.requestId).size > MAX_ALIASES) aliases.delete(aliases.keys().next().value as string);
+        aliases.set(requestId, ticket.requestId);
         void session.commit();
         return;
       }

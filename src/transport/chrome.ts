@@ -4,7 +4,9 @@ import { randomHex } from '../protocol/bytes.ts';
 import { challengesOf, demandsLogin } from '../protocol/response.ts';
 import type { Challenge } from '../protocol/scan.ts';
 import { isConnectionBased } from '../protocol/schemes/registry.ts';
-import { browserLost } from '../session/copies.ts';
+import { RecentMap } from '../protocol/recent-map.ts';
+import { readOffers } from '../session/offers.ts';
+import { browserLost, noteAttempt } from '../session/copies.ts';
 import type { Request } from '../session/exchange.ts';
 import { requestFailed } from '../session/lifecycle.ts';
 import { concerns, respond } from '../session/respond.ts';
@@ -12,7 +14,7 @@ import { exchangeKey, type Session } from '../session/session.ts';
 import { noteOwnHeader } from '../session/sign.ts';
 import { closest, DEFAULT_STORE, originOf, plainUrl } from '../session/space.ts';
 import type { Login } from '../session/state.ts';
-import { load, mayReload} from '../session/tabs.ts';
+import { load, mayReload, reloadAfter, trackTab } from '../session/tabs.ts';
 import { endTurn } from '../session/turns.ts';
 import { answerBrowser, speaks, toResponse } from './auth-required.ts';
 import { evict } from './chrome-eviction.ts';
@@ -26,13 +28,14 @@ import { DOCUMENTS, EVERYWHERE, involved, RESOURCES, undecided, watcher } from '
 
 
 const { webRequest } = chrome;
-const chromeSpeaks = (challenge: Challenge) => speaks(challenge, 'SHA-512-256');
+
 
 export const chromeTransport =
   (createInterceptor?: (...args: Parameters<Transport>) => Interceptor): Transport =>
   (ready, navigations) => {
     const interceptor = createInterceptor?.(ready, navigations);
     const signer = createSigner(navigations, interceptor);
+    const asked = new RecentMap<string, true>(500);
 
     async function describe(details: Details): Promise<Request | undefined> {
       const placement = await placementOf(details);
@@ -71,11 +74,16 @@ export const chromeTransport =
       const session = await ready();
       const response = { status, fields: readFields(details.responseHeaders) };
       if (!concerns(session, { tabId, url, origin: originOf(url) }, response.fields)) return;
-      const asksNext = (challenge: Challenge) => chromeSpeaks(challenge) || isConnectionBased(challenge.scheme);
+      const asksNext = (challenge: Challenge) => speaks(challenge) || isConnectionBased(challenge.scheme);
       if (status === 407 || (demandsLogin(status) && challengesOf(response).some(asksNext))) return;
       const request = await describe(details);
       const verdict = request && (await respond(session, request, response));
       if (request && verdict?.do === 'retry') await catchUp(session, request, verdict.login, committed);
+    }
+
+    /** Chrome does not fire onHeadersReceived again for the retry that follows its request for a password. */
+    async function onRetried(details: chrome.webRequest.OnHeadersReceivedDetails): Promise<void> {
+      if (asked.delete(details.requestId) && !demandsLogin(details.statusCode)) await onHeaders(details);
     }
 
     async function onAuthRequired(event: chrome.webRequest.OnAuthRequiredDetails): Promise<chrome.webRequest.BlockingResponse> {
@@ -88,6 +96,7 @@ export const chromeTransport =
         browserLost(session, { ...site, ...response.browserAsks }, url);
         return { cancel: true };
       }
+      asked.set(details.requestId, true);
       const connectionBased = isConnectionBased(response.browserAsks.scheme);
       // The interceptor gets the 401 once the browser lets go of it.
       if (!details.isProxy && !connectionBased && interceptor?.owns(details)) return { cancel: true };
@@ -100,22 +109,33 @@ export const chromeTransport =
       const ruled = withheld || Boolean(session.exchanges.get(exchangeKey(request.id, details.isProxy))?.sent?.signature);
       const answer = await answerBrowser(session, request, response, !ruled);
       if (!('do' in answer)) return { authCredentials: answer };
-      if (answer.do === 'pass' && !ruled) return {};
+      const tab = request.kind === 'document' ? trackTab(session, request) : undefined;
+      if (answer.do === 'pass' && !ruled) {
+        if (tab) tab.hadDialog = true;
+        session.touch();
+        return {};
+      }
+      // Once a tab has shown Chrome's dialog, it shows it for a cancelled document too. The user may log in there.
+      if (tab?.hadDialog && answer.do === 'show') {
+        noteAttempt(session, await readOffers(session, request, response, challengesOf(response)), request, response);
+        await session.commit();
+      }
 
       const committed = navigations.nextCommit(request.tabId);
       if (answer.do === 'retry' && !withheld) void catchUp(session, request, answer.login, committed);
-      else if (answer.do !== 'show') {
+      else if (withheld || answer.do === 'pass') {
+        // This 401 answered a rule's header. The page is loaded again, now that the rule is gone.
         if (answer.do === 'retry') endTurn(session, answer.login, request.id);
-        if (mayReload(session, request)) void Promise.all([committed(), session.commit()]).then(() => load(session, request.tabId, url));
+        void reloadAfter(session, request, Promise.all([committed(), session.commit()]), answer.do === 'show');
       }
       return { cancel: true };
     }
 
     // After a redirect the events still list the header of the hop before, although it is not sent.
-    const hops = new Set<string>();
+    const hops = new RecentMap<string, true>(500);
     async function onBeforeSend({ requestId, requestHeaders, tabId, url, ...details }: chrome.webRequest.OnBeforeSendHeadersDetails) {
       const later = hops.has(requestId);
-      if (hops.add(requestId).size > 500) hops.delete(hops.values().next().value as string);
+      hops.set(requestId, true);
       if (later || !headerValue(requestHeaders, 'authorization')) return;
       const all = { requestId, tabId, url, ...details };
       if (!isOwnFetch(all) && !interceptor?.owns(all)) noteOwnHeader(await ready(), { id: requestId, tabId, origin: originOf(url) });
@@ -147,10 +167,14 @@ export const chromeTransport =
       watcher(webRequest.onHeadersReceived, ['xmlhttprequest'], ['responseHeaders'], quietly(onHeaders)),
       watcher(webRequest.onErrorOccurred, undefined, undefined, quietly(onError)),
     ];
-    const watchResources = watcher(webRequest.onHeadersReceived, RESOURCES, ['responseHeaders'], quietly(onHeaders));
+    const undecidedWatchers = [
+      watcher(webRequest.onHeadersReceived, RESOURCES, ['responseHeaders'], quietly(onHeaders)),
+      watcher(webRequest.onResponseStarted, undefined, ['responseHeaders'], quietly(onRetried)),
+      watcher(webRequest.onBeforeRedirect, undefined, ['responseHeaders'], quietly(onRetried)),
+    ];
 
     return {
-      speaks: chromeSpeaks,
+      speaks,
       checksResponses: interceptor !== undefined,
       seesCopies: false,
       evict: async (leftover) => evict(await ready(), leftover),
@@ -158,7 +182,7 @@ export const chromeTransport =
       async sync() {
         const session = await ready();
         for (const watch of siteWatchers) watch(involved(session.state));
-        watchResources(undecided(session.state));
+        for (const watch of undecidedWatchers) watch(undecided(session.state));
         await signer.sync(session);
       },
 

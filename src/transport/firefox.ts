@@ -1,7 +1,7 @@
 // Firefox lets an extension block on each request and response, so Vestibule writes the header itself.
 import browser, { type WebRequest } from 'webextension-polyfill';
 import { challengesOf, isFor, realmOf } from '../protocol/response.ts';
-import type { Challenge } from '../protocol/scan.ts';
+
 import { leftoverFor } from '../session/copies.ts';
 import type { Request, Response } from '../session/exchange.ts';
 import { requestFailed } from '../session/lifecycle.ts';
@@ -11,9 +11,12 @@ import type { Session } from '../session/session.ts';
 import { isProxyWithheld, sign } from '../session/sign.ts';
 import { originOf, plainUrl } from '../session/space.ts';
 import type { Login } from '../session/state.ts';
-import { load, mayReload, trackTab } from '../session/tabs.ts';
+import { load, reloadAfter } from '../session/tabs.ts';
 import { endTurn } from '../session/turns.ts';
 import { answerBrowser, proxyOrigin, speaks, toResponse } from './auth-required.ts';
+import { RecentMap } from '../protocol/recent-map.ts';
+import { isConnectionBased } from '../protocol/schemes/registry.ts';
+import { type Batch, joinBatch } from './firefox-batches.ts';
 import { headerValue, readFields, signedHeaders, without } from './headers.ts';
 import { asNavigation, type Details, isOwnFetch, storeOf, toRequest } from './requests.ts';
 import { blockedPage, type Transport } from './transport.ts';
@@ -31,7 +34,7 @@ type Answer = Promise<WebRequest.BlockingResponse>;
 const { webRequest } = browser;
 const OTHER_TYPES = [...RESOURCES, 'imageset', 'beacon', 'web_manifest', 'xslt', 'xml_dtd', 'speculative', 'json'];
 
-const firefoxSpeaks = (challenge: Challenge) => speaks(challenge, 'SHA-256');
+
 
 async function certificateOf(requestId: string): Promise<Uint8Array | undefined> {
   const der = (await webRequest.getSecurityInfo(requestId, { rawDER: true }))?.certificates[0]?.rawDER;
@@ -42,7 +45,7 @@ async function certificateOf(requestId: string): Promise<Uint8Array | undefined>
 function wouldEvict(session: Session, request: Request, response: Response): boolean {
   if (response.status !== 401 || request.kind !== 'document' || request.method !== 'GET') return false;
   if (session.exchanges.get(request.id)?.sent) return false;
-  const chosen = challengesOf(response).find(firefoxSpeaks);
+  const chosen = challengesOf(response).find(speaks);
   const space = chosen && { store: request.store, origin: request.origin, proxy: false, ...realmOf(chosen) };
   const leftover = space && !loginFor(session, space) ? leftoverFor(session, space) : undefined;
   return leftover !== undefined && !leftover.evicted;
@@ -50,32 +53,51 @@ function wouldEvict(session: Session, request: Request, response: Response): boo
 
 /** Whether Firefox, given this response, will ask for the login's space and no other. */
 function willAskFor({ space }: Login, response: Response): boolean {
-  const spoken = challengesOf(response).filter(firefoxSpeaks);
+  const spoken = challengesOf(response).filter(speaks);
   return response.status === 401 && spoken.length > 0 && spoken.every((challenge) => isFor(challenge, space));
 }
 
 export const firefoxTransport: Transport = (ready, navigations) => {
+  const repeated = new RecentMap<string, true>(100);
+
+  /** A 401 may be held for a prompt. If that would stall other sites, a fresh GET is better sent again. */
+  function shouldLeaveBatch(session: Session, request: Request, response: Response, batch: Batch): boolean {
+    if (response.status !== 401 || request.kind === 'resource' || request.method !== 'GET') return false;
+    if (repeated.has(request.id) || session.exchanges.has(request.id)) return false;
+    if (challengesOf(response).some(({ scheme }) => isConnectionBased(scheme))) return false;
+    return [...batch.values()].some((url) => originOf(url) !== request.origin);
+  }
+
   function describe(details: FirefoxDetails): Request {
+    const batch = joinBatch(details);
     const topUrl = details.frameAncestors?.at(-1)?.url ?? details.documentUrl;
-    return toRequest(asNavigation(details, navigations), { store: storeOf(details), topUrl }, navigations);
+    const request = toRequest(asNavigation(details, navigations), { store: storeOf(details), topUrl }, navigations);
+    return { ...request, holdsUp: (id) => batch.has(id) };
   }
 
   async function onSending(details: Sending): Answer {
     if (isOwnFetch(details)) return {};
-    const signing = await sign(await ready(), describe(details), headerValue(details.requestHeaders, 'authorization'));
+    const request = describe(details);
+    const signing = await sign(await ready(), request, headerValue(details.requestHeaders, 'authorization'));
     return signing ? { requestHeaders: signedHeaders(details.requestHeaders, signing) } : {};
   }
 
   async function onHeaders(details: WebRequest.OnHeadersReceivedDetailsType): Answer {
     if (isOwnFetch(details) || details.statusCode === 407) return {};
     const request = describe(details);
+    const batch = joinBatch(details);
     if (request.kind === 'document') navigations.answered(request.tabId, request.url, request.method);
     const session = await ready();
     const fields = readFields(details.responseHeaders);
     if (!concerns(session, request, fields)) return {};
     const response = { status: details.statusCode, fields, certificate: () => certificateOf(details.requestId) };
     if (wouldEvict(session, request, response)) return {};
+    if (details.tabId >= 0 && shouldLeaveBatch(session, request, response, batch)) {
+      repeated.set(request.id, true);
+      return { redirectUrl: details.url };
+    }
 
+    const signed = session.exchanges.get(request.id)?.sent?.signature !== undefined;
     const verdict = await respond(session, request, response);
     const shown = { responseHeaders: without(details.responseHeaders, 'www-authenticate') };
     if (verdict.do === 'pass') return {};
@@ -86,14 +108,15 @@ export const firefoxTransport: Transport = (ready, navigations) => {
     }
 
     // A redirect to the same URL repeats any request, but it hangs a fetch that forbids redirects, and
-    // it cannot tell whether another origin's request may carry credentials. Firefox's own retry can.
+    // it cannot tell whether another origin's request may carry credentials. Firefox's own retry can,
+    // but Firefox does not retry a fetch that an extension signed.
     const redirectable = request.firstParty && details.type !== 'websocket';
-    const preferBrowser = !redirectable || details.type === 'xmlhttprequest';
+    const preferBrowser = !redirectable || (details.type === 'xmlhttprequest' && !signed);
     if (preferBrowser && willAskFor(verdict.login, response)) return {};
     if (details.tabId < 0 && request.kind === 'document') {
       // A service worker fetches a navigation with redirects forbidden. A reload goes around it.
       endTurn(session, verdict.login, request.id);
-      if (mayReload(session, request)) void navigations.nextCommit(request.tabId)().then(() => load(session, request.tabId, request.url));
+      void reloadAfter(session, request, navigations.nextCommit(request.tabId)());
       return shown;
     }
     if (redirectable) return { redirectUrl: details.url };
@@ -103,16 +126,15 @@ export const firefoxTransport: Transport = (ready, navigations) => {
 
   async function onAuthRequired(details: WebRequest.OnAuthRequiredDetailsType): Answer {
     if (isOwnFetch(details)) return { cancel: true };
-    const session = await ready();
     const request = describe(details);
+    const session = await ready();
     const answer = await answerBrowser(session, request, toResponse(details));
     if (!('do' in answer)) return { authCredentials: answer };
     if (answer.do === 'pass') return {};
     // Cancelling aborts a navigation, so the 401's body has to be fetched again.
-    const tab = request.kind === 'document' ? trackTab(session, request) : undefined;
-    if (tab && !details.isProxy && tab.hops.length === 0 && mayReload(session, request)) {
-      tab.quiet = true;
-      setTimeout(() => load(session, request.tabId, request.url));
+    // The next 401 is dealt with in onHeaders, so this does not repeat. A tab that is hopping goes on.
+    if (!details.isProxy && session.state.tabs[request.tabId]?.hops.length === 0) {
+      void reloadAfter(session, request, new Promise((resolve) => setTimeout(resolve)), true);
     }
     return { cancel: true };
   }
@@ -144,7 +166,7 @@ export const firefoxTransport: Transport = (ready, navigations) => {
   const watchProxied = watcher(webRequest.onBeforeSendHeaders, undefined, [...sending], onSendingToProxy);
 
   return {
-    speaks: firefoxSpeaks,
+    speaks,
     checksResponses: true,
     seesCopies: true,
 

@@ -3,6 +3,7 @@ import { originOf, plainUrl } from '../session/space.ts';
 interface Trail {
   /** The URL that the tab is loading. */
   heading?: string;
+  shown?: string;
   /** The origins of frames that were requested and may not be committed yet. */
   frames: Set<string>;
   /** The last document whose response was seen. */
@@ -41,6 +42,7 @@ export function createNavigations() {
       const current = trail(tabId);
       const unseen = current.heading !== undefined && current.answered?.url !== url;
       current.heading = undefined;
+      current.shown = url;
       current.frames.clear();
       current.commits++;
       for (const listener of current.listeners.splice(0)) listener();

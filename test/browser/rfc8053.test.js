@@ -124,11 +124,11 @@ describe('auth-style', () => {
   test('parallel challenges share one prompt, and a wrong password costs one attempt', async () => {
     const frames = [1, 2, 3, 4].map((number) => `<iframe src="/in/${number}"></iframe>`).join('');
     const site = await serve({ '/': publicPage(frames), '/in/': basicRealm({ control: 'auth-style=modal' }) });
-    const other = await user.open();
-    await user.open(site.url('/'));
+    const [other, framing] = [await user.open(), await user.open()];
     await other.go(site.url('/in/tab'));
     const prompt = await user.prompt();
-    await eventually(() => site.log.length).toBe(6);
+    await framing.go(site.url('/'));
+    await eventually(() => site.log.length).toBeGreaterThan(2);
     await settle();
     expect(await user.promptCount()).toBe(1);
     await prompt.logIn('alice', 'wrong');

@@ -10,7 +10,7 @@ export const isFirefox = build === 'firefox';
 export const intercepts = build !== 'chrome';
 
 /** `expect` for a value that the browser gets to in its own time. */
-export const eventually = (read, timeout = 15_000) => expect.poll(read, { timeout, interval: 40 });
+export const eventually = (read, timeout = Number(process.env.TMO ?? 15_000)) => expect.poll(read, { timeout, interval: 40 });
 
 /** Waits long enough for a stray request, prompt or loop to show. */
 export const settle = () => sleep(500);
@@ -46,11 +46,11 @@ export function useBrowser(getOptions = () => ({})) {
         const dialog = 'gBrowser.getTabDialogBox(gBrowser.selectedBrowser).getTabDialogManager()._topDialog?._frame.contentDocument';
         await waitFor("Firefox's dialog", () => user.inBrowserWindow(`${dialog}?.hasFocus() && ${dialog}.activeElement.id === "loginTextbox"`));
       } else {
-        // Chrome's dialog is a window of its own, which takes the focus from the page.
+        // No API shows Chrome's dialog. The page behind it is blank, so the tab is named after its address.
         await waitFor("Chrome's dialog", async () => {
-          const { state } = await user.api('storage.session.get', 'state');
+          
           const [tab] = await user.api('tabs.query', { active: true, lastFocusedWindow: true });
-          return state.attempts.some(({ tabId }) => tabId === tab.id) && tab.status === 'complete';
+          return tab.url.startsWith('http') && tab.url.includes(tab.title) && tab.status === 'complete';
         });
         await sleep(1000);
       }

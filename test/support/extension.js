@@ -42,9 +42,9 @@ export async function startExtension(build, { inPrivate = false, ...options } = 
   const { browser } = await launch(build, { ...launchOptions(build, options), extension: null });
   const base = await install(browser, build, join(root, 'dist', build), inPrivate);
 
-  async function show(page, name) {
+  async function show(page, name, query = '') {
     // Firefox never reports that an extension's page has loaded.
-    page.goto(`${base}/src/ui/${name}.html`).catch(() => {});
+    page.goto(`${base}/src/ui/${name}.html${query}`).catch(() => {});
     await waitFor(`${name}.html`, () => page.evaluate((name) => location.pathname.includes(name) && document.title !== '', name));
     return page;
   }
@@ -119,10 +119,17 @@ export async function startExtension(build, { inPrivate = false, ...options } = 
     },
 
     /** Opens one of the extension's pages in a new tab. */
-    async openPage(name) {
-      const page = await show(await browser.newPage(), name);
+    async openPage(name, query) {
+      const page = await show(await browser.newPage(), name, query);
       return screen(async () => page);
     },
+
+    /** The kind of element that has the keyboard in the real toolbar popup, if that is open. */
+    popupFocus: () =>
+      control.evaluate(() => {
+        const popup = chrome.extension.getViews({ type: 'popup' })[0]?.document;
+        return popup && (popup.hasFocus() ? popup.activeElement.tagName : 'nothing');
+      }),
 
     promptCount: async () => (await promptWindows()).length,
 

@@ -4,32 +4,33 @@ import { briefly, waitFor } from './wait.js';
 export function screen(getPage) {
   const evaluate = async (run, ...args) => (await getPage()).evaluate(run, ...args);
 
-  const fill = (name, value) =>
-    waitFor(`the field ${name}`, () =>
-      evaluate((name, value) => {
-        const field = [...document.querySelectorAll(`[name="${name}"]`)].at(-1);
-        if (!field) return false;
-        if (field.type === 'checkbox') {
-          if (field.checked !== value) field.click();
-          return true;
-        }
-        field.value = field.options ? [...field.options].find(({ text }) => text.includes(value)).value : value;
-        for (const type of ['input', 'change']) field.dispatchEvent(new Event(type, { bubbles: true }));
-        return true;
-      }, name, value),
-    );
+  function setField(name, value, within) {
+    const field = document.querySelector(`${within} [name="${name}"]`);
+    if (!field) return false;
+    if (field.type === 'checkbox') {
+      if (field.checked !== value) field.click();
+      return true;
+    }
+    const options = [...(field.options ?? [])];
+    field.value = (options.find(({ text }) => text === value) ?? options.find(({ text }) => text.includes(value)))?.value ?? value;
+    for (const type of ['input', 'change']) field.dispatchEvent(new Event(type, { bubbles: true }));
+    return true;
+  }
 
-  async function click(label) {
-    const button = await waitFor(`the button "${label}"`, async () => {
-      const page = await getPage();
-      const handle = await page.evaluateHandle(
-        (label) => [...document.querySelectorAll('button:enabled')].find((each) => (each.ariaLabel ?? each.textContent).trim().startsWith(label)),
-        label,
-      );
-      return handle.asElement();
-    });
+  const fill = (name, value, within = '') => waitFor(`the field ${name}`, () => evaluate(setField, name, value, within));
+
+  function findButton(label, within) {
+    const buttons = [...document.querySelectorAll(`${within} button:enabled`)];
+    const nameOf = (button) => (button.ariaLabel ?? button.textContent).trim();
+    // "Log out" must not find "Log out of everything" in a view that is not up to date yet.
+    window.wanted = buttons.find((button) => nameOf(button) === label || (label !== 'Log out' && nameOf(button).startsWith(label)));
+    return Boolean(window.wanted);
+  }
+
+  async function click(label, within = '') {
+    await waitFor(`the button "${label}"`, () => evaluate(findButton, label, within));
     // The click may close the page before it can answer.
-    await briefly(button.evaluate((element) => element.click()), 5000);
+    await briefly(evaluate(() => window.wanted.click()), 5000);
   }
 
   return {
@@ -40,6 +41,14 @@ export function screen(getPage) {
     text: async () => (await briefly(evaluate(() => document.body.innerText), 5000)) ?? '',
     value: (name) => evaluate((name) => document.querySelector(`[name="${name}"]`)?.value, name),
     focused: () => evaluate(() => document.activeElement.name || document.activeElement.textContent),
+
+    /** Hands the file chooser a file with this content, or of this size. */
+    choose: (content, size) =>
+      evaluate((content, size) => {
+        const transfer = new DataTransfer();
+        transfer.items.add(new File([size ? new Uint8Array(size) : content], 'logins'));
+        Object.assign(document.querySelector('[type=file]'), { files: transfer.files }).dispatchEvent(new Event('change'));
+      }, content, size),
 
     async logIn(username, password, more = {}) {
       if (username !== undefined) await fill('username', username);

@@ -22,14 +22,14 @@ export function reply(request, response, status, text, html = '') {
 export const publicPage = (html = '', text = 'public') => (request, response) => reply(request, response, 200, text, html);
 
 /** A Basic realm, written apart from the site kit. `control` may be a function of the request. */
-export function basicRealm({ realm = 'Members', optional = false, control, users = { alice: 'wonder' }, html = '', guestHtml = '', forbidden = [], then } = {}) {
+export function basicRealm({ realm = 'Members', optional = false, control, users = { alice: 'wonder' }, html = '', guestHtml = '', forbidden = [], member } = {}) {
   return (request, response) => {
     const { authorization } = request.headers;
     const params = typeof control === 'function' ? control(request) : control;
     if (params) response.setHeader('authentication-control', `Basic realm="${realm}", ${params}`);
     const name = Object.keys(users).find((each) => authorization === basicHeader(each, users[each]));
     if (forbidden.includes(name)) return reply(request, response, 403, `forbidden for ${name}`);
-    if (name) return then ? then(request, response) : reply(request, response, 200, `hello ${name}${request.body ? ` ${request.body}` : ''}`, html);
+    if (name) return member ? member(request, response) : reply(request, response, 200, `hello ${name}${request.body ? ` ${request.body}` : ''}`, html);
     const guest = optional && !authorization;
     response.setHeader(guest ? 'optional-www-authenticate' : 'www-authenticate', `Basic realm="${realm}"`);
     reply(request, response, guest ? 200 : 401, guest ? 'guest' : 'denied', guestHtml);
@@ -46,7 +46,7 @@ export const guarded = (guard, html = '') => (request, response) =>
 export const deniedPage = () => '<!doctype html><link rel="icon" href="data:,"><title>denied</title><p>denied</p>';
 
 /** Serves routes, by longest path prefix, on a port of its own, and logs what it receives. */
-export async function serve(routes = {}, { host = '127.0.0.1', tls } = {}) {
+export async function serve(routes = {}, { host = '127.0.0.1', tls, port: wanted = 0 } = {}) {
   const log = [];
   async function handle(request, response) {
     request.body = '';
@@ -69,8 +69,8 @@ export async function serve(routes = {}, { host = '127.0.0.1', tls } = {}) {
     return new Promise((resolve) => server.close(resolve));
   };
   // A browser remembers things per origin, so no test gets the port of an earlier one.
-  await listen(0);
-  while (usedPorts.has(server.address().port)) await stop().then(() => listen(0));
+  await listen(wanted);
+  while (!wanted && usedPorts.has(server.address().port)) await stop().then(() => listen(0));
   const { port } = server.address();
   usedPorts.add(port);
   const origin = `${tls ? 'https' : 'http'}://${host}:${port}`;

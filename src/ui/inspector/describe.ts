@@ -10,6 +10,8 @@ export interface Described {
   id: number;
   status: number;
   request: string;
+  /** What Vestibule did. */
+  action: string;
   facts: [string, string][];
   headers: { name: string; scheme: string; params: [string, string][] }[];
   findings: { level: Finding['level']; text: string }[];
@@ -30,7 +32,7 @@ export function describe(recorded: Recorded): Described {
       [t('factTime'), new Date(at).toLocaleTimeString()],
       [t('factSent'), sent ? t('schemeAndRealm', sent.scheme, shown(sent.realm)) : t('factNothingSent')],
       [t('factKind'), t(`kind_${underscored(kind)}`)],
-      [t('factAction'), t(`action_${action}`)],
+      
     ],
     headers: AUTH_FIELDS.flatMap((name) => {
       const field = fields[name];
@@ -44,9 +46,10 @@ export function describe(recorded: Recorded): Described {
 
 export const asText = (exchanges: Described[]): string =>
   exchanges
-    .map(({ status, request, facts, headers, findings }) =>
+    .map(({ status, request, action, facts, headers, findings }) =>
       [
         `${status} ${request}`,
+        action,
         ...facts.map(([name, value]) => `${name}: ${value}`),
         ...headers.map(({ name, scheme, params }) => `${name}: ${scheme} ${params.map((pair) => pair.join('=')).join(', ')}`),
         ...findings.map(({ text }) => `! ${text}`),

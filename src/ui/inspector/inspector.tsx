@@ -17,11 +17,12 @@ const Pairs = ({ pairs }: { pairs: [string, string][] }) => (
   </dl>
 );
 
-function Exchange({ exchange: { status, request, facts, headers, findings }, open }: { exchange: Described; open: boolean }) {
+function Exchange({ exchange: { status, request, action, facts, headers, findings }, open }: { exchange: Described; open: boolean }) {
   return (
     <details class="exchange" open={open}>
       <summary>
         <span class={`tag ${status >= 400 ? 'bad' : ''}`}>{status}</span> <code>{request}</code>
+        <small>{action}</small>
       </summary>
       <div class="stack">
         <Pairs pairs={facts} />

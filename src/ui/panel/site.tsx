@@ -29,10 +29,11 @@ export function Site({ view, onCancel }: { view: PanelView; onCancel?(): void })
   const proxy = !login && offers[0]?.proxy;
   const calm = notice === 'timedOut' || notice === 'resend';
   return (
-    <section class="section stack" data-status={status}>
+    <section class="section stack">
       <header>
-        {origin && <p class={`status ${status}`}>{t(proxy ? 'proxyAsks' : `status_${status}`)}</p>}
         <h1 class="origin">{origin || t('name')}</h1>
+        {origin && <p class={`status ${status}`}>{t(proxy ? 'proxyAsks' : `status_${status}`)}</p>}
+        
       </header>
       {notice && <Note tone={calm ? 'info' : 'error'}>{t(`notice_${notice}`)}</Note>}
       {login ? <CurrentLogin key={login.key} view={view} login={login} /> : <LoginForm view={view} onCancel={onCancel} />}

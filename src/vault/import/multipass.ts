@@ -19,8 +19,8 @@ export function readPattern(pattern: string): { address: string; path?: string }
   if (!scheme && !port && !host.includes('.') && host !== 'localhost') return undefined;
   if (/(^|\.)(\d+|0x[\da-f]*)$/i.test(host) && !/^(0|[1-9]\d*)(\.(0|[1-9]\d*)){3}$/.test(host)) return undefined;
 
-  rest = rest.slice(whole.length).replace(/(\(\/\.\*\)\?|\(\.\*\)|\.\*)\$?$|(?<=\/)\*$/, '');
-  const exact = rest.endsWith('$');
+  rest = rest.slice(whole.length).replace(/(?<!\$)(\(\/\.\*\)\?|\(\.\*\)|\.\*)\$?$|(?<=\/)\*$/, '');
+  const exact = rest.endsWith("$");
   const path = rest.replace(/\$$/, '').replace(/\/\?$/, '');
   if (!/^(\/([\w~%@,=/.-]|\\\.)*)?$/.test(path) || /(^|\/)(\\?\.){1,2}(\/|$)/.test(path)) return undefined;
 

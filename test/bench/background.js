@@ -1,0 +1,104 @@
+import { readFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { BUILDS, root } from '../../src/tools/run.js';
+import { startDesktop } from '../support/desktop.js';
+import { startExtension } from '../support/extension.js';
+import { basicRealm, closeSites, publicPage, serve } from '../support/site.js';
+import { sleep, waitFor } from '../support/wait.js';
+import { report, spread } from './measure.js';
+
+/** The bytes that the background imports at start. */
+export function size() {
+  for (const build of BUILDS) {
+    const files = new Set([join(root, 'dist', build, 'service-worker-loader.js')]);
+    let bytes = 0;
+    for (const file of files) {
+      const code = readFileSync(file, 'utf8');
+      bytes += Buffer.byteLength(code);
+      for (const [, path] of code.matchAll(/(?:from|import) ?["'](\.[^"']+)["']/g)) files.add(join(dirname(file), path));
+    }
+    report(`kB of script at start, ${build}`, (bytes / 1000).toFixed(0));
+  }
+}
+
+async function loggedIn(build) {
+  const site = await serve({ '/in/': basicRealm({ optional: true }), '/guest/': basicRealm({ realm: 'Other', optional: true }), '/': publicPage() });
+  const user = await startExtension(build);
+  await user.send('putEntries', [{ origin: site.origin, realm: 'Members', proxy: false, username: 'alice', password: 'wonder', automatic: true }]);
+  const tab = await user.open(site.url('/in/'));
+  await waitFor('the login', async () => (await tab.status()) === 'Logged in');
+  return { site, user, tab };
+}
+
+export async function popup(build) {
+  const desktop = await startDesktop();
+  const user = await startExtension(build, { headless: false, env: desktop.env });
+  const timer = await user.openPage('blocked');
+  const tab = await user.open((await serve({ '/': basicRealm({ optional: true }) })).url('/'));
+  await waitFor('the offer', async () => (await tab.status()) === 'Login offered');
+  const results = [];
+  for (let round = 0; round < 15; round++) {
+    await sleep(700);
+    results.push(
+      await timer.evaluate(async () => {
+        const start = performance.now();
+        const view = () => chrome.extension.getViews({ type: 'popup' })[0];
+        const opened = chrome.action.openPopup();
+        // Timers are slowed in a background tab; a round trip to the browser is not.
+        while (view()?.document.activeElement?.name !== 'username') await chrome.runtime.getPlatformInfo();
+        const times = { total: performance.now() - start, page: view().performance.now() };
+        await opened;
+        view().close();
+        return times;
+      }),
+    );
+  }
+  report('milliseconds from opening the popup to a focused form', spread(results.map(({ total }) => total), 0));
+  report("of which after the popup's page began to load", spread(results.map(({ page }) => page), 0));
+  await user.browser.close();
+  desktop.stop();
+  await closeSites();
+}
+
+export async function sleeping(build) {
+  const [staying, leaving] = [await loggedIn(build), await loggedIn(build)];
+  await leaving.user.send('logOutOfEverything');
+  const start = Date.now();
+  while ((await leaving.user.isAwake()) && Date.now() - start < 90_000) await sleep(1000);
+  report('seconds from the last logout until the background sleeps', (await leaving.user.isAwake()) ? 'never' : Math.round((Date.now() - start) / 1000));
+  let stayed = true;
+  for (; Date.now() - start < 75_000; await sleep(1000)) stayed &&= await staying.user.isAwake();
+  report('with a login it stayed awake for 75 seconds', stayed);
+  await Promise.all([staying, leaving].map(({ user }) => user.browser.close()));
+  await closeSites();
+}
+
+async function heapBytes(build, user) {
+  if (build === 'firefox') {
+    return user.inBrowserWindow(`(async () => {
+      const manager = Cc["@mozilla.org/memory-reporter-manager;1"].getService(Ci.nsIMemoryReporterManager);
+      let bytes = 0;
+      const add = (_process, path, _kind, _units, amount) => {
+        if (path.startsWith("explicit/") && path.includes("_generated_background_page") && path.includes("80538120")) bytes += amount;
+      };
+      await new Promise((done) => manager.getReportsExtended(add, null, done, null, false, true, ""));
+      return bytes;
+    })()`);
+  }
+  const worker = await (await user.browser.waitForTarget((target) => target.type() === 'service_worker')).worker();
+  await worker.client.send('HeapProfiler.collectGarbage');
+  return (await worker.client.send('Runtime.getHeapUsage')).usedSize;
+}
+
+export async function heap(build) {
+  const { site, user, tab } = await loggedIn(build);
+  const sizes = [];
+  for (let count = 1; count <= 10_000; count++) {
+    await tab.page.goto(site.url(`${['/in/', '/guest/', '/'][count % 3]}${count}`));
+    site.forget();
+    if (count === 1000 || count === 10_000) sizes.push(await heapBytes(build, user));
+  }
+  report('kB of heap after 1,000 and 10,000 navigations', `${sizes.map((bytes) => Math.round(bytes / 1000)).join(', ')}: ${(sizes[1] / sizes[0]).toFixed(2)}x`);
+  await user.browser.close();
+  await closeSites();
+}

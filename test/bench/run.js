@@ -1,0 +1,28 @@
+// `npm run bench [-- section… browser…]`. docs/performance.md describes the method.
+import { cpus } from 'node:os';
+import { heap, popup, size, sleeping } from './background.js';
+import { mutual, parser } from './library.js';
+import { pages } from './pages.js';
+
+const inNode = { parser, mutual, size };
+const inBrowsers = { pages, popup, sleeping, heap };
+const BROWSERS = ['chrome', 'firefox'];
+
+const words = process.argv.slice(2);
+const known = [...Object.keys({ ...inNode, ...inBrowsers }), ...BROWSERS];
+if (words.some((word) => !known.includes(word))) throw new Error(`Choose from: ${known.join(', ')}`);
+const builds = words.filter((word) => BROWSERS.includes(word));
+const wanted = (name) => words.includes(name) || words.length === builds.length;
+
+console.log(`${cpus().length} × ${cpus()[0].model}, Node.js ${process.version}. Medians, with the quartiles in brackets.`);
+for (const [name, section] of Object.entries(inNode)) {
+  if (!wanted(name)) continue;
+  console.log(`\n${name}`);
+  await section();
+}
+for (const [name, section] of Object.entries(inBrowsers)) {
+  for (const build of wanted(name) ? (builds.length > 0 ? builds : BROWSERS) : []) {
+    console.log(`\n${name}, ${build}`);
+    await section(build);
+  }
+}

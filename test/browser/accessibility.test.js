@@ -1,0 +1,104 @@
+import { createRequire } from 'node:module';
+import { readFileSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { serveDemo } from '../../src/server/demo/serve.ts';
+import { eventually, useBrowser } from '../support/browser.js';
+import { basicRealm, serve } from '../support/site.js';
+import { tour } from '../support/tour.js';
+import { waitFor } from '../support/wait.js';
+
+const user = useBrowser();
+const axeSource = readFileSync(createRequire(import.meta.url).resolve('axe-core/axe.min.js'), 'utf8');
+
+/** Opens the real toolbar popup by its shortcut, and waits until it has the keyboard. */
+async function openPopup() {
+  await user.desktop.press('alt+shift+l');
+  await waitFor('the popup', async () => /^(INPUT|BUTTON)$/.test(await user.popupFocus()));
+}
+
+test('the popup logs in and out by keyboard alone', async () => {
+  const site = await serve({ '/': basicRealm({ optional: true }) });
+  const tab = await user.open(site.url('/'));
+  await eventually(tab.status).toBe('Login offered');
+  await openPopup();
+  await user.desktop.type('alice\twonder');
+  await user.desktop.press('Return');
+  await eventually(tab.text).toBe('hello alice');
+  await eventually(tab.status).toBe('Logged in');
+  await user.desktop.press('Escape');
+  await eventually(user.popupFocus).toBeUndefined();
+  await openPopup();
+  await user.desktop.press('Return');
+  await eventually(tab.text).toBe('guest');
+  await user.desktop.press('Escape');
+});
+
+test('the prompt opens focused; Enter submits and Escape cancels', async () => {
+  const site = await serve({ '/': basicRealm({ control: 'username=alice' }) });
+  const focusedPrompt = async () => {
+    const prompt = await user.prompt();
+    await eventually(() => prompt.evaluate(() => document.hasFocus() && document.activeElement.name)).toBe('password');
+  };
+  const tab = await user.open(site.url('/'));
+  await focusedPrompt();
+  await user.desktop.press('Escape');
+  await eventually(tab.text).toBe('denied');
+  await eventually(user.promptCount).toBe(0);
+  await tab.reload();
+  await focusedPrompt();
+  await user.desktop.type('wonder');
+  await user.desktop.press('Return');
+  await eventually(tab.text).toBe('hello alice');
+});
+
+test('the options page adds a login by keyboard alone', async () => {
+  const options = await user.openPage('options');
+  await eventually(options.text).toContain('Add login');
+  await (await options.page()).bringToFront();
+  await user.desktop.run('xdotool', 'mousemove', '20', '600', 'click', '1');
+  for (let presses = 0; (await options.focused()) !== 'Add login' && presses < 40; presses++) await user.desktop.press('Tab');
+  await user.desktop.press('Return');
+  await eventually(options.focused).toBe('address');
+  await user.desktop.type('keys.test\tkim\tsecret');
+  await user.desktop.press('Return');
+  await eventually(() => user.send('entries')).toMatchObject([{ origin: 'https://keys.test', username: 'kim', password: 'secret' }]);
+  await eventually(options.focused).toBe('Add login');
+});
+
+test('no screen has an axe-core violation, light or dark', async () => {
+  const checked = [];
+  const violations = [];
+  await tour(user, async (name, screen) => {
+    const page = await screen.page();
+    await page.evaluate(axeSource);
+    for (const scheme of ['light', 'dark']) {
+      const found = await page.evaluate(async (scheme) => {
+        document.documentElement.style.colorScheme = scheme;
+        const { violations } = await axe.run();
+        const ink = getComputedStyle(document.body).color;
+        document.documentElement.style.colorScheme = '';
+        return { ink, violations: violations.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html.slice(0, 120)}`)) };
+      }, scheme);
+      expect(Number(/\d+/.exec(found.ink)) > 128).toBe(scheme === 'dark');
+      violations.push(...found.violations.map((violation) => `${name}, ${scheme}: ${violation}`));
+    }
+    checked.push(name);
+  });
+  expect(violations).toEqual([]);
+  expect(checked).toHaveLength(16);
+}, 180_000);
+
+test('the demo site goes from guest to member and back', async () => {
+  const { server, origin } = await serveDemo(0);
+  const tab = await user.open(`${origin}/`);
+  await eventually(tab.text).toMatch(/Guest[^]*Log in as demo with the password vestibule/);
+  await eventually(tab.status).toBe('Login offered');
+  await user.logIn(tab, 'demo', 'vestibule');
+  await eventually(tab.text).toContain('Logged in as demo');
+  await tab.go(`${origin}/portal/archive`);
+  await eventually(tab.text).toContain('Tide tables');
+  await user.panel.click('Log out');
+  await eventually(tab.text).toContain('House rules');
+  server.closeAllConnections();
+  server.close();
+});

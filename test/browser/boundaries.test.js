@@ -1,0 +1,182 @@
+import { expect, test } from 'vitest';
+import { eventually, isFirefox, settle, useBrowser } from '../support/browser.js';
+import { makeCertificate } from '../support/certificate.js';
+import { ALICE, basicHeader, basicRealm, publicPage, reply, serve } from '../support/site.js';
+
+const user = useBrowser();
+
+// In Chrome an optional login travels by rule, and one from a 401 by the browser's own cache.
+const kinds = [['an optional login', { optional: true }], ['a login from a 401', { control: 'auth-style=non-modal' }]];
+
+const redirecting = (request, response) => response.writeHead(302, { location: new URL(request.url, 'http://x').searchParams.get('to') }).end();
+
+const withCors = (route) => (request, response) => {
+  response.setHeader('access-control-allow-origin', request.headers.origin ?? '*');
+  response.setHeader('access-control-allow-headers', 'x-extra');
+  response.setHeader('access-control-allow-credentials', 'true');
+  return request.method === 'OPTIONS' ? response.writeHead(204).end() : route(request, response);
+};
+
+test.each(kinds)('%s reaches no other port, and follows no redirect out of its space', async (_, options) => {
+  const other = await serve({ '/app/': withCors(basicRealm({ optional: true })) });
+  const site = await serve({ '/app/': basicRealm(options), '/app/go': basicRealm({ ...options, member: redirecting }) });
+  const tab = await user.logInAt(site.url('/app/'));
+  expect(await tab.fetch(other.url('/app/data'))).toBe('200 guest');
+  expect(await tab.fetch(`/app/go?to=${other.url('/app/fetched')}`)).toBe('200 guest');
+  expect(await tab.fetch('/app/go?to=/outside/fetched')).toBe('200 public');
+  await tab.go(site.url('/app/go?to=/outside/'));
+  await eventually(tab.text).toBe('public');
+  await tab.go(site.url(`/app/go?to=${other.url('/app/')}`));
+  await eventually(tab.text).toBe('guest');
+  await eventually(tab.status).toBe('Login offered');
+  expect(other.signed()).toEqual([]);
+  expect(site.signed().filter(({ path }) => !path.startsWith('/app/'))).toEqual([]);
+  expect(site.signed().filter(({ path }) => path.startsWith('/app/go'))).toHaveLength(4);
+});
+
+test.each(kinds)("%s is not on preflights, or on another origin's fetch without credentials", async (_, options) => {
+  const site = await serve({ '/': withCors(basicRealm(options)) }, { host: 'example.test' });
+  const tab = await user.logInAt(site.url('/'));
+  const script = `<script>fetch('${site.url('/probe')}', { credentials: 'omit', headers: { 'x-extra': '1' } }).then((r) => r.text()).then((text) => parent.postMessage(text, '*'))</script>`;
+  const listen = () => tab.page.evaluate(() => addEventListener('message', ({ data }) => { document.title = `read ${data}`; }));
+  site.forget();
+
+  for (const host of ['example.test', 'sub.example.test', 'elsewhere.test']) {
+    const other = await serve({ '/': publicPage(), '/frame': publicPage(script) }, { host });
+    const stranger = await user.open(other.url('/'));
+    await eventually(stranger.text).toBe('public');
+    expect(await stranger.fetch(site.url('/data'), { credentials: 'omit', headers: { 'x-extra': '1' } })).toMatch(/guest|denied/);
+
+    await listen();
+    await tab.page.evaluate((src) => {
+      document.title = 'waiting';
+      document.body.append(Object.assign(document.createElement('iframe'), { src }));
+    }, other.url('/frame'));
+    await eventually(tab.title).toMatch(/read (guest|denied)/);
+  }
+  expect(site.log.filter(({ method }) => method === 'OPTIONS').length).toBeGreaterThan(2);
+  expect(site.signed()).toEqual([]);
+});
+
+test.each(kinds)("%s leaves a page's own header, and survives its refusal", async (_, options) => {
+  const site = await serve({ '/': basicRealm(options) });
+  const tab = await user.logInAt(site.url('/'));
+  const own = { headers: { authorization: 'Bearer x' } };
+  if (options.optional && !isFirefox) {
+    // Chrome's rule cannot spare the first such fetch of a tab. It lets go of the tab once it has seen one.
+    expect(await tab.fetch('/first', own)).toBe('200 hello alice');
+    await eventually(() => tab.fetch('/next', own)).toBe('401 denied');
+  }
+  expect(await tab.fetch('/own', own)).toBe('401 denied');
+  expect(site.sentTo('/own')).toEqual(['Bearer x']);
+  expect(await tab.status()).toBe('Logged in');
+  await tab.go(site.url('/after'));
+  await eventually(() => site.sentTo('/after').at(-1)).toBe(ALICE);
+  await eventually(tab.text).toBe('hello alice');
+  expect(await user.promptCount()).toBe(0);
+});
+
+test('a page that set its own header as a guest keeps it from the first fetch after login', async () => {
+  const site = await serve({ '/': basicRealm({ optional: true }) });
+  const tab = await user.open(site.url('/'));
+  await eventually(tab.status).toBe('Login offered');
+  const own = { headers: { authorization: 'Bearer x' } };
+  await tab.fetch('/own', own);
+  await user.logIn(tab, 'alice', 'wonder');
+  await eventually(tab.text).toBe('hello alice');
+  await tab.fetch('/own', own);
+  expect(site.sentTo('/own')).toEqual(['Bearer x', 'Bearer x']);
+});
+
+test.each(kinds)('%s survives a 401 for a manifest fetched without credentials', async (_, options) => {
+  const site = await serve({ '/': basicRealm(options), '/app.json': basicRealm() });
+  const tab = await user.logInAt(site.url('/'));
+  await tab.page.evaluate(() => document.head.append(Object.assign(document.createElement('link'), { rel: 'manifest', href: '/app.json' })));
+  if (isFirefox) {
+    await user.inBrowserWindow(`ChromeUtils.importESModule("resource://gre/modules/ManifestObtainer.sys.mjs").ManifestObtainer.browserObtainManifest(gBrowser.selectedBrowser).then(() => 1, () => 1)`);
+  } else {
+    await (await tab.page.createCDPSession()).send('Page.getAppManifest');
+  }
+  await eventually(() => site.sentTo('/app.json').length).toBeGreaterThan(0);
+  await settle();
+  expect(await tab.status()).toBe('Logged in');
+  expect(await tab.fetch('/data')).toBe('200 hello alice');
+});
+
+test.each(kinds)('%s in each of two realms of one origin stays in its own', async (_, options) => {
+  const site = await serve({ '/a/': basicRealm({ ...options, realm: 'A' }), '/b/': basicRealm({ ...options, realm: 'B', users: { bob: 'builder' } }) });
+  const a = await user.logInAt(site.url('/a/'));
+  const b = await user.logInAt(site.url('/b/'), 'bob', 'builder');
+  expect([await a.fetch('/a/x'), await a.fetch('/b/x')]).toEqual(['200 hello alice', '200 hello bob']);
+  const wanted = { a: ALICE, b: basicHeader('bob', 'builder') };
+  expect(site.signed().filter(({ path, authorization }) => authorization !== wanted[path[1]])).toEqual([]);
+  await user.panel.evaluate(() => document.querySelector('.primary').click());
+  await eventually(b.text).toMatch(/guest|denied/);
+  expect(await a.fetch('/a/y')).toBe('200 hello alice');
+  expect(await a.status()).toBe('Logged in');
+});
+
+test.each(kinds)('%s goes to no subdomain, and not from https to http', async (_, options) => {
+  const routes = { '/': basicRealm(options) };
+  const site = await serve(routes, { host: 'example.test', tls: makeCertificate() });
+  const tab = await user.logInAt(site.url('/'));
+  expect(await user.panel.text()).not.toContain('not encrypted');
+  await tab.go(`https://sub.example.test:${site.port}/sub`);
+  await eventually(tab.text).toMatch(/guest|denied/);
+  expect(site.sentTo('/sub')).toEqual([undefined]);
+
+  await site.stop();
+  const plain = await serve(routes, { host: 'example.test', port: site.port });
+  await tab.go(plain.url('/plain'));
+  await eventually(() => plain.sentTo('/plain')).toEqual([undefined]);
+  await eventually(tab.status).toMatch(/Login (offered|needed)/);
+});
+
+test('a hostile realm shows as plain, clipped text below the origin', async () => {
+  const realm = Buffer.from(`<img src=x><b>bank</b> \u202egro.knab ${'W'.repeat(10_000)}`).toString('latin1');
+  const site = await serve({ '/': (request, response) => reply(request, response.setHeader('optional-www-authenticate', `Basic realm="${realm}"`), 200, 'guest') });
+  await user.open(site.url('/'));
+  await eventually(user.panel.text).toContain('<img src=x><b>bank</b> gro.knab WWW');
+  const seen = await user.panel.evaluate(() => ({
+    markup: document.querySelectorAll('img, b').length,
+    length: document.querySelector('q').textContent.length,
+    originBottom: document.querySelector('h1').getBoundingClientRect().bottom,
+    buttonBottom: document.querySelector('[type=submit]').getBoundingClientRect().bottom,
+    width: document.querySelector('main').scrollWidth,
+  }));
+  expect(seen).toMatchObject({ markup: 0, length: 121, width: 340 });
+  expect(seen.originBottom).toBeLessThan(80);
+  expect(seen.buttonBottom).toBeLessThan(600);
+});
+
+test('a prompt closes with its tab, or when the tab goes elsewhere', async () => {
+  const site = await serve({ '/': basicRealm({ control: 'auth-style=modal' }) });
+  const other = await serve({ '/': basicRealm({ optional: true }) });
+  const closing = await user.open(site.url('/one'));
+  await user.prompt();
+  await closing.close();
+  await eventually(user.promptCount).toBe(0);
+
+  const tab = await user.open(site.url('/two'));
+  await user.prompt();
+  const [{ key }] = (await user.send('tabPanel', tab.id)).offers;
+  await tab.go(other.url('/'));
+  await eventually(user.promptCount).toBe(0);
+  await eventually(tab.status).toBe('Login offered');
+  expect(await user.send('logIn', tab.id, key, { username: 'alice', password: 'wonder' }, false)).toBe('offerGone');
+  expect([...site.signed(), ...other.signed()]).toEqual([]);
+});
+
+test('a password typed in the side panel does not follow it to another tab', async () => {
+  const [first, second] = [await serve({ '/': basicRealm({ optional: true }) }), await serve({ '/': basicRealm({ optional: true }) })];
+  const sidePanel = await user.openPage('side-panel');
+  await user.open(first.url('/'));
+  await eventually(sidePanel.text).toContain(first.origin);
+  await sidePanel.fill('password', 'wonder');
+  const tab = await user.open(second.url('/'));
+  await eventually(sidePanel.text).toContain(second.origin);
+  await eventually(() => sidePanel.value('password')).toBe('');
+  await sidePanel.logIn('alice', 'wonder');
+  await eventually(tab.text).toBe('hello alice');
+  expect(first.signed()).toEqual([]);
+});

@@ -1,0 +1,131 @@
+// The browser may stop the background at any moment. No login is lost, none outlives its logout,
+// and no rule is left behind.
+import { expect, test } from 'vitest';
+import { eventually, isFirefox, settle, useBrowser } from '../support/browser.js';
+import { digestRealm } from '../support/digest-realm.js';
+import { ALICE, basicRealm, serve } from '../support/site.js';
+import { sleep } from '../support/wait.js';
+
+const user = useBrowser();
+const kinds = [{ optional: true }, { control: 'auth-style=non-modal' }];
+
+const stop = () => user.stopBackground();
+
+/** Loads a page and gives the Authorization header with which it was served in the end. */
+async function visit(tab, site, path) {
+  await tab.go(site.url(path));
+  await eventually(tab.url).toBe(site.url(path));
+  await tab.loaded();
+  return site.sentTo(path).at(-1);
+}
+
+test.each(kinds)('a stop after each step of login and logout: %o', async (options) => {
+  const site = await serve({ '/': basicRealm(options) });
+  await stop();
+  await eventually(user.isAwake).toBe(false);
+  const tab = await user.open(site.url('/'));
+  await eventually(tab.text).toMatch(/guest|denied/);
+  await eventually(tab.status).toMatch(/Login (offered|needed)/);
+  await stop();
+  await user.logIn(tab, 'alice', 'wonder');
+  await eventually(tab.text).toBe('hello alice');
+  await eventually(tab.status).toBe('Logged in');
+  await stop();
+  expect(await visit(tab, site, '/next')).toBe(ALICE);
+  expect(await tab.fetch('/data')).toBe('200 hello alice');
+  await eventually(tab.status).toBe('Logged in');
+  await stop();
+  await user.panel.click('Log out');
+  await eventually(tab.text).toMatch(/guest|denied/);
+  await stop();
+  expect(await visit(tab, site, '/after')).toBeUndefined();
+  expect(await user.rules()).toEqual([]);
+});
+
+test('a challenge wakes the background, which answers it with no stray dialog', async () => {
+  const site = await serve({ '/': basicRealm({ control: 'auth-style=non-modal' }) });
+  const tab = await user.logInAt(site.url('/a/'));
+  await stop();
+  expect(await tab.fetch('/b/data')).toBe('200 hello alice');
+
+  const modal = await serve({ '/': basicRealm({ control: 'auth-style=modal' }) });
+  await stop();
+  await tab.go(modal.url('/'));
+  await (await user.prompt()).logIn('alice', 'wonder');
+  await eventually(tab.text).toBe('hello alice');
+});
+
+test('a stop while the prompt is open', async () => {
+  const site = await serve({ '/': basicRealm({ control: 'auth-style=modal' }) });
+  const tab = await user.open(site.url('/'));
+  const prompt = await user.prompt();
+  await settle();
+  await stop();
+  await prompt.logIn('alice', 'wonder');
+  await eventually(tab.text).toBe('hello alice');
+  await eventually(user.promptCount).toBe(0);
+});
+
+test.each(kinds)('a stop while the password is on its way: %o', async (options) => {
+  const realm = basicRealm(options);
+  let release;
+  const held = new Promise((resolve) => {
+    release = resolve;
+  });
+  const site = await serve({ '/': (request, response) => (request.headers.authorization ? held.then(() => realm(request, response)) : realm(request, response)) });
+  const tab = await user.open(site.url('/'));
+  await eventually(tab.status).toMatch(/Login (offered|needed)/);
+  await user.logIn(tab, 'alice', 'wonder');
+  await eventually(() => site.signed().length).toBe(1);
+  await stop();
+  release();
+  await settle();
+  await tab.go(site.url('/next'));
+  await eventually(() => site.sentTo('/next').at(-1)).toBe(ALICE);
+  await eventually(tab.status).toBe('Logged in');
+});
+
+test("a stop in the middle of a logout, before the browser's copy is evicted", async () => {
+  const realm = basicRealm({ control: 'auth-style=non-modal' });
+  const site = await serve({ '/': realm });
+  const tab = await user.logInAt(site.url('/a/'));
+  // Firefox takes a copy when it retries a fetch itself.
+  expect(await tab.fetch('/b/data')).toBe('200 hello alice');
+  site.routes['/'] = () => {};
+  site.forget();
+  await user.panel.click('Log out');
+  await eventually(() => site.log.length).toBeGreaterThan(0);
+  await stop();
+  site.routes['/'] = realm;
+  await tab.go(site.url('/b/after'));
+  await eventually(tab.text).toBe('denied');
+  await eventually(user.rules).toEqual([]);
+  await settle();
+  expect(await visit(tab, site, '/b/last')).toBeUndefined();
+  expect(site.log.filter(({ authorization }) => authorization === ALICE)).toEqual([]);
+});
+
+test.each(kinds)('a timeout holds to the second while the background is stopped: %o', async (options) => {
+  const timed = basicRealm({ ...options, control: 'logout-timeout=3' });
+  const site = await serve({ '/': basicRealm(options), '/timed': timed });
+  const tab = await user.logInAt(site.url('/'));
+  await tab.fetch('/timed');
+  const deadline = Date.now() + 3000;
+  await eventually(user.panel.text).toContain('Logs out in');
+  await stop();
+  await sleep(deadline + 1000 - Date.now());
+  expect(await tab.status()).toMatch(/Login (offered|needed)/);
+  expect(await visit(tab, site, '/after')).toBeUndefined();
+  expect(await user.rules()).toEqual([]);
+});
+
+test.runIf(isFirefox)('a Digest count is never used twice across a stop', async () => {
+  const realm = digestRealm({ optional: true });
+  const site = await serve({ '/': realm });
+  const tab = await user.logInAt(site.url('/'));
+  await tab.fetch('/data');
+  await stop();
+  await visit(tab, site, '/next');
+  expect(await tab.text()).toBe('hello alice');
+  expect(realm.outcomes).not.toContain('replayed');
+});

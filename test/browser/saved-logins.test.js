@@ -1,0 +1,212 @@
+import { afterEach, describe, expect, test } from 'vitest';
+import { eventually, settle, useBrowser } from '../support/browser.js';
+import { ALICE, basicHeader, basicRealm, publicPage, serve } from '../support/site.js';
+
+const user = useBrowser();
+const control = 'auth-style=non-modal';
+const entry = (site, more) => ({ origin: site.origin, proxy: false, username: 'alice', password: 'wonder', automatic: true, ...more });
+const stored = async () => JSON.stringify(await user.api('storage.local.get', null));
+
+afterEach(async () => {
+  await user.send('setVaultAside');
+  await user.api('storage.local.clear');
+});
+
+async function openOptions(section) {
+  const options = await user.openPage('options');
+  if (section) await options.click(section);
+  return options;
+}
+
+describe('in the login form', () => {
+  test('Remember saves only what the server accepted, encrypted, and a chooser offers each account', async () => {
+    const site = await serve({ '/': basicRealm({ control, users: { alice: 'wonder', bob: 'builder' } }) });
+    const tab = await user.open(site.url('/'));
+    await eventually(tab.status).toBe('Login needed');
+    await user.logIn(tab, 'alice', 'wrong', { remember: true });
+    await eventually(user.panel.text).toContain('was not accepted');
+    expect(await user.send('entries')).toEqual([]);
+
+    for (const [name, password] of [['alice', 'wonder'], ['bob', 'builder']]) {
+      await user.logIn(tab, name, password, { remember: true });
+      await eventually(tab.text).toBe(`hello ${name}`);
+      await user.panel.click('Log out');
+      await eventually(tab.text).toBe('denied');
+    }
+    expect(await stored()).toMatch(/"version":1/);
+    expect(await stored()).not.toMatch(/wonder|alice|127\.0/);
+    await user.stopBackground();
+    await eventually(user.panel.text).toMatch(/Log in as alice\s+Log in as bob/);
+    await user.panel.click('Log in as bob');
+    await eventually(tab.text).toBe('hello bob');
+  });
+
+  test.each([{}, { optional: true }])('an automatic login keeps to its path, and stays out after a logout: %o', async (options) => {
+    const site = await serve({ '/team/': basicRealm(options), '/teams/': basicRealm({ control }) });
+    await user.send('putEntries', [entry(site, { path: '/team' })]);
+    const tab = await user.open(site.url('/teams/'));
+    await eventually(tab.text).toBe('denied');
+    await tab.go(site.url('/team/'));
+    await eventually(tab.text).toBe('hello alice');
+    await eventually(tab.status).toBe('Logged in');
+    await tab.loaded();
+    await user.panel.click('Log out');
+    await eventually(tab.text).toMatch(/guest|denied/);
+    site.forget();
+    await user.stopBackground();
+    await user.open(site.url('/team/again'));
+    await eventually(() => site.log.length).toBe(1);
+    await settle();
+    expect(site.signed()).toEqual([]);
+  });
+
+  test('an automatic login is tried once, then marked as rejected until the user edits it', async () => {
+    const images = Array.from({ length: 20 }, (_, index) => `<img src="/in/${index}.gif">`).join('');
+    const site = await serve({ '/': publicPage(images), '/in/': basicRealm({ control }) });
+    await user.send('putEntries', [entry(site, { password: 'old' })]);
+    const tab = await user.open(site.url('/'));
+    await eventually(tab.status).toBe('Login failed');
+    await tab.loaded();
+    await user.stopBackground();
+    await tab.go(site.url('/in/'));
+    await eventually(user.panel.text).toMatch(/Log in as alice\s+Rejected/);
+    expect(site.signed().map(({ authorization }) => authorization)).toEqual([basicHeader('alice', 'old')]);
+
+    const options = await openOptions();
+    await options.click('Edit alice');
+    await options.fill('password', 'wonder');
+    await options.click('Save', 'dialog');
+    await eventually(options.text).not.toContain('Rejected');
+    await tab.reload();
+    await eventually(() => site.sentTo('/in/').at(-1)).toBe(ALICE);
+  });
+
+  test('a login saved under Digest does not go out as Basic by itself', async () => {
+    const site = await serve({ '/': basicRealm() });
+    await user.send('putEntries', [entry(site, { scheme: 'digest' })]);
+    await user.open(site.url('/'));
+    await eventually((await user.prompt()).text).toContain('Basic is weaker');
+    expect(site.signed()).toEqual([]);
+  });
+});
+
+describe('the options page', () => {
+  test('adds, searches, deletes and undoes among 10,000 entries', async () => {
+    await user.send('putEntries', Array.from({ length: 10_000 }, (_, index) => entry({ origin: `https://host${index}.test` })));
+    const options = await openOptions();
+    await eventually(options.text).toContain('10,000 of 10,000');
+    expect(await options.evaluate(() => document.querySelectorAll('li').length)).toBe(100);
+    await options.click('Add login');
+    await options.fill('address', 'not an address');
+    await options.click('Save', 'dialog');
+    await eventually(options.text).toContain('not an http or https address');
+    await options.fill('address', 'router.test:8443/admin');
+    await options.fill('username', 'root');
+    await options.click('Save', 'dialog');
+    await options.fill('search', 'ROOT router');
+    await eventually(options.text).toMatch(/1 of 10,001\s+https:\/\/router.test:8443\/admin/);
+    await options.click('Delete root');
+    await eventually(options.text).toContain('0 of 10,000');
+    await eventually(options.focused).toBe('Undo');
+    await options.click('Undo');
+    await eventually(options.text).toContain('1 of 10,001');
+  });
+
+  test('a passphrase locks the logins, and only the right one opens them', async () => {
+    const site = await serve({ '/': basicRealm({ control }) });
+    await user.send('putEntries', [entry(site)]);
+    const options = await openOptions('Protection');
+    await options.fill('passphrase', 'correct horse');
+    await options.fill('repeat', 'correct horse');
+    await options.click('Set passphrase');
+    await options.click('Lock now');
+    await eventually(options.text).toContain('are locked');
+    const tab = await user.open(site.url('/'));
+    await eventually(user.panel.text).toContain('Saved logins are locked');
+    expect(site.signed()).toEqual([]);
+
+    await options.fill('passphrase', 'wrong horse');
+    await options.click('Unlock');
+    await eventually(options.text).toContain('passphrase is wrong');
+    await options.fill('passphrase', 'correct horse');
+    await options.click('Unlock');
+    await eventually(options.text).toContain('Lock now');
+    await user.stopBackground();
+    await tab.reload();
+    await eventually(tab.text).toBe('hello alice');
+  });
+
+  test('damaged data is reported and never overwritten', async () => {
+    const site = await serve({ '/': basicRealm({ control }) });
+    await user.send('putEntries', [entry(site)]);
+    const { vault } = await user.api('storage.local.get', 'vault');
+    const damaged = { ...vault, data: `AAAA${vault.data.slice(4)}` };
+    await user.api('storage.local.set', { vault: damaged });
+    await user.stopBackground();
+    await eventually((await openOptions()).text).toContain('cannot be read');
+    await expect(user.send('putEntries', [entry(site)])).rejects.toThrow('unreadable');
+    await user.logInAt(site.url('/'));
+    expect((await user.api('storage.local.get', 'vault')).vault).toEqual(damaged);
+  });
+});
+
+describe('import and export', () => {
+  test('a MultiPass file shows a preview, takes a fix, and then logs in', async () => {
+    const site = await serve({ '/': basicRealm() });
+    const options = await openOptions('Import and export');
+    await eventually(options.text).toContain('Choose a file');
+    await options.choose(JSON.stringify([
+      { url: `127\\.0\\.0\\.1:${site.port}`, username: 'alice', password: 'wonder', priority: '1' },
+      { url: '.*\\.staging\\.test', username: 'deploy', password: 'secret' },
+    ]));
+    await eventually(options.text).toMatch(/MultiPass file, rows found: 2[^]*does not name one host[^]*https:\/\/127[^]*Import selected \(1\)/);
+    expect(await user.send('entries')).toEqual([]);
+    await options.fill('scheme', 'http');
+    await options.evaluate(() => Object.assign(document.querySelector('.fix'), { value: 'https://www.staging.test' }).dispatchEvent(new Event('input')));
+    await options.click('Import selected (2)');
+    await eventually(options.text).toContain('Logins imported: 2');
+    expect((await user.send('entries')).map(({ origin }) => origin).sort()).toEqual([site.origin, 'https://www.staging.test']);
+    await eventually((await user.open(site.url('/'))).text).toBe('hello alice');
+  });
+
+  test('a bad or oversized file names its cause and changes nothing', async () => {
+    const options = await openOptions('Import and export');
+    await eventually(options.text).toContain('Choose a file');
+    await options.choose('url,username,password\nhttps://a.test,a,b\nhttps://b.test,"open,b\n');
+    await eventually(options.text).toContain('Nothing was imported. Row 3: A quotation mark');
+    await options.choose('[{"url":"a.test",\n"password": hunter2}]');
+    await eventually(options.text).toContain('not valid JSON');
+    expect(await options.text()).not.toContain('hunter2');
+    await options.choose('', 20_000_001);
+    await eventually(options.text).toContain('over 20 MB');
+    expect(await user.send('entries')).toEqual([]);
+  });
+
+  test('an encrypted export comes back whole, and a plain one needs a second step', async () => {
+    const saved = entry({ origin: 'https://a.test' }, { realm: 'Zürich', path: '/x/', scheme: 'digest' });
+    await user.send('putEntries', [saved]);
+    const options = await openOptions('Import and export');
+    await options.evaluate(() => {
+      window.files = [];
+      HTMLAnchorElement.prototype.click = function () {
+        fetch(this.href).then(async (response) => window.files.push(await response.text()));
+      };
+    });
+    const files = () => options.evaluate(() => window.files);
+    await options.fill('passphrase', 'correct horse');
+    await options.fill('repeat', 'correct horse');
+    await options.click('Export');
+    await eventually(files).toHaveLength(1);
+    await options.click('Export without');
+    await eventually(options.text).toContain('can read all your saved passwords');
+    await options.click('Export unencrypted');
+    await eventually(files).toEqual([expect.not.stringContaining('wonder'), expect.stringContaining('wonder')]);
+
+    await user.send('removeEntry', (await user.send('entries'))[0].id);
+    await options.choose((await files())[0]);
+    await options.fill('filePassphrase', 'correct horse');
+    await options.click('Open');
+    await options.click('Import selected (1)');
+    await eventually(() => user.send('entries')).toMatchObject([saved]);
+  });
+});

@@ -1,0 +1,71 @@
+import { expect, test } from 'vitest';
+import { eventually, isFirefox, useBrowser } from '../support/browser.js';
+import { basicHeader, basicRealm, serve } from '../support/site.js';
+
+const user = useBrowser(() => ({ inPrivate: true }));
+const users = { alice: 'wonder', bob: 'builder' };
+
+async function openPrivate(url) {
+  const [{ id }] = (await user.api('windows.create', { incognito: true })).tabs;
+  const tab = user.tabFor(id);
+  await tab.loaded();
+  await tab.go(url);
+  return tab;
+}
+
+const openContainer = async (url) => user.open(url, await user.browser.createBrowserContext());
+
+/** A private window cannot show the popup's page in a tab, so this sends what its form would. */
+async function logIn(tab, username, remember = false) {
+  await eventually(tab.status).toMatch(/Login (offered|needed)/);
+  await tab.loaded();
+  const [{ key }] = (await user.send('tabPanel', tab.id)).offers;
+  await user.send('logIn', tab.id, key, { username, password: users[username] }, remember);
+  await eventually(tab.title).toBe(`hello ${username}`);
+  await eventually(tab.status).toBe('Logged in');
+  await tab.loaded();
+  return key;
+}
+
+const places = [['a private window', openPrivate], ...(isFirefox ? [['a container', openContainer]] : [])];
+const cases = places.flatMap((place) => [[...place, { optional: true }], [...place, { control: 'auth-style=non-modal' }]]);
+
+test.each(cases)('no login crosses into or out of %s (%#)', async (_, openApart, options) => {
+  const site = await serve({ '/': basicRealm({ ...options, users }) });
+  const normal = await user.open(site.url('/normal'));
+  const normalKey = await logIn(normal, 'alice');
+  const apart = await openApart(site.url('/apart'));
+  await eventually(apart.title).toMatch(/guest|denied/);
+  const apartKey = await logIn(apart, 'bob');
+
+  await normal.go(site.url('/normal/2'));
+  await eventually(() => site.sentTo('/normal/2')).toEqual([basicHeader('alice', 'wonder')]);
+  await eventually(normal.url).toBe(site.url('/normal/2'));
+  await normal.loaded();
+  await user.send('logOut', normalKey);
+  await eventually(normal.title).toMatch(/guest|denied/);
+  await apart.go(site.url('/apart/2'));
+  await eventually(() => site.sentTo('/apart/2')).toEqual([basicHeader('bob', 'builder')]);
+  await eventually(apart.url).toBe(site.url('/apart/2'));
+  await apart.loaded();
+  await user.send('logOut', apartKey);
+  await eventually(apart.title).toMatch(/guest|denied/);
+  await apart.go(site.url('/apart/3'));
+  await eventually(() => site.sentTo('/apart/3').at(-1) ?? site.sentTo('/apart/3').length).toBe(1);
+
+  const wrongSide = ({ path, authorization }) => authorization === (path.startsWith('/apart') ? basicHeader('alice', 'wonder') : basicHeader('bob', 'builder'));
+  expect(site.log.filter(wrongSide)).toEqual([]);
+});
+
+test('a private window saves nothing, hides its logins, and forgets them when it closes', async () => {
+  const site = await serve({ '/': basicRealm({ optional: true, users }) });
+  const normal = await user.open();
+  const tab = await openPrivate(site.url('/'));
+  await logIn(tab, 'bob', { automatic: true });
+  expect(await user.send('entries')).toEqual([]);
+  expect((await user.send('tabPanel', normal.id)).logins).toEqual([]);
+  await tab.close();
+  await eventually(async () => JSON.stringify(await user.api('storage.session.get', null))).not.toContain('builder');
+  const again = await openPrivate(site.url('/again'));
+  await eventually(again.title).toBe('guest');
+});

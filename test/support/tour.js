@@ -1,0 +1,73 @@
+import { bearer, createAuth } from '../../src/server/index.ts';
+import { basicRealm, guarded, serve } from './site.js';
+import { waitFor } from './wait.js';
+
+const MULTIPASS = [
+  { url: '^https://staging\\.example\\.com/', username: 'deploy', password: 'x' },
+  { url: '192.168.1.1', username: 'admin', password: 'x' },
+  { url: '.*\\.preview\\.example\\.com', username: 'review', password: 'x' },
+];
+
+/** Brings up every screen in turn, and calls `visit(name, screen)` on each. */
+export async function tour(user, visit) {
+  const at = async (name, screen, text) => {
+    await waitFor(`"${text}" on ${name}`, async () => (await screen.text()).includes(text));
+    await visit(name, screen);
+  };
+  const { panel } = user;
+  const site = await serve(
+    {
+      '/': basicRealm({ realm: 'Library members', optional: true, control: 'logout-timeout=900, auth-style=non-modal' }),
+      '/admin/': basicRealm({ realm: 'Router settings', users: {}, control: 'username=admin' }),
+      '/api/': guarded(createAuth({ realm: 'Orders API', schemes: [bearer(() => false, { scope: 'orders:read' })] }).required()),
+    },
+    { host: 'library.test' },
+  );
+  const [sidePanel, options, blocked] = [await user.openPage('side-panel'), await user.openPage('options'), await user.openPage('blocked', '?origin=https://bank.example')];
+  const tab = await user.open();
+  await at('popup-idle', panel, 'does not ask');
+  await tab.go(site.url('/'));
+  await at('popup-offered', panel, 'Login offered');
+  await panel.logIn('alice', 'wrong', { remember: true });
+  await at('popup-failed', panel, 'was not accepted');
+  
+  await panel.logIn('alice', 'wonder', { remember: true });
+  await waitFor('the login', async () => (await tab.title()) === 'hello alice');
+  await at('popup-logged-in', panel, 'Logs out in');
+  await tab.go(site.url('/api/'));
+  await at('popup-token', panel, 'orders:read');
+  await at('side-panel', sidePanel, 'orders:read');
+  await sidePanel.click('Inspector');
+  await at('inspector', sidePanel, 'www-authenticate');
+  await user.send('putEntries', [
+    { origin: site.origin, realm: 'Router settings', proxy: false, username: 'admin', password: 'x', automatic: false },
+    { origin: 'http://proxy.example.com:3128', proxy: true, username: 'alice', password: 'x', automatic: true },
+    { origin: 'https://staging.example.com', path: '/preview/', proxy: false, username: 'review', password: 'x', automatic: true, rejected: true },
+  ]);
+  await tab.go(site.url('/admin/'));
+  const prompt = await user.prompt();
+  await at('prompt', prompt, 'Log in as admin');
+  await prompt.click('Cancel');
+  await at('blocked', blocked, 'bank.example');
+
+  await at('options-logins', options, 'Rejected');
+  await options.click('Edit review');
+  await at('options-editor', options, 'Edit login');
+  await options.click('Cancel');
+  await options.click('Import and export');
+  await options.click('Export without');
+  await options.choose(JSON.stringify(MULTIPASS));
+  await at('options-import', options, 'rows found');
+  await options.click('Settings');
+  await options.fill('site', 'staging.example.com');
+  await options.click('Add site');
+  await at('options-settings', options, 'Use the defaults');
+  await options.click('Protection');
+  await at('options-protection', options, 'Set passphrase');
+  await user.send('setPassphrase', 'correct horse');
+  await at('options-passphrase', options, 'Lock now');
+  await options.click('Lock now');
+  await at('options-locked', options, 'are locked');
+  await user.send('unlock', 'correct horse');
+  await user.send('setPassphrase', '');
+}

@@ -1,0 +1,111 @@
+import { readFileSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { isSettings } from '../../src/session/settings.ts';
+import { entriesFor } from '../../src/vault/entry.ts';
+import { importKey } from '../../src/vault/envelope.ts';
+import { createVault } from '../../src/vault/vault.ts';
+
+const draft = (more) => ({ origin: 'https://a.test', proxy: false, username: 'alice', password: 'wonder', automatic: false, ...more });
+const DEVICE_KEY = await importKey(new Uint8Array(32).fill(7));
+
+/** A profile whose vault can be opened again, as after a restart. `fuse` is the number of writes that succeed. */
+function profile(lasting = {}) {
+  const self = { lasting, session: {}, time: 0, fuse: Infinity };
+  const area = (name) => {
+    const write = async (change) => {
+      if (self.fuse-- <= 0) throw new Error('interrupted');
+      change();
+    };
+    return {
+      get: async (key) => structuredClone({ [key]: self[name][key] }),
+      set: (items) => write(() => Object.assign(self[name], structuredClone(items))),
+      remove: (key) => write(() => delete self[name][key]),
+    };
+  };
+  self.open = (key = DEVICE_KEY) => createVault({ lasting: area('lasting'), session: area('session'), deviceKey: async () => key, now: () => self.time, wakeAt() {} });
+  return self;
+}
+
+test('parallel changes all last, encrypted, and an account is saved once', async () => {
+  const disk = profile();
+  const vault = disk.open();
+  await Promise.all([vault.put([draft()]), vault.put([draft({ username: 'bob' })]), vault.put([draft({ password: 'newer' })])]);
+  expect(await disk.open().list()).toMatchObject([{ username: 'alice', password: 'newer' }, { username: 'bob' }]);
+  expect(JSON.stringify(disk.lasting)).not.toMatch(/alice|newer|a\.test/);
+});
+
+test('a batch with one bad entry, or a full disk, changes nothing', async () => {
+  const disk = profile();
+  const vault = disk.open();
+  await vault.put([draft()]);
+  await expect(vault.put([draft({ username: 'bob' }), draft({ origin: 'https://a.test/path' })])).rejects.toThrow('invalidEntry');
+  disk.fuse = 0;
+  await expect(vault.put([draft({ username: 'bob' })])).rejects.toThrow('storageFull');
+  expect([await vault.list(), await disk.open().list()]).toMatchObject([[{ username: 'alice' }], [{ username: 'alice' }]]);
+});
+
+test('a passphrase locks by hand, by time and at browser start', async () => {
+  const disk = profile();
+  const vault = disk.open();
+  await vault.put([draft()]);
+  await vault.setPassphrase('correct horse');
+  await vault.setAutoLock(5);
+  disk.time += 299_000;
+  expect(await disk.open().at('https://a.test')).toHaveLength(1);
+  disk.time += 1000;
+  expect([await vault.at('https://a.test'), (await vault.status()).state, disk.session]).toEqual([[], 'locked', {}]);
+  await expect(vault.put([draft()])).rejects.toThrow('locked');
+  await expect(vault.unlock('wrong horse')).rejects.toThrow('wrongPassphrase');
+  await vault.unlock('correct horse');
+  await vault.setPassphrase('');
+  expect(await profile(disk.lasting).open().list()).toHaveLength(1);
+});
+
+test.each([[0, 'old horse'], [1, 'new horse']])('a passphrase change cut after %i writes opens with the %s', async (fuse, passphrase) => {
+  const disk = profile();
+  await disk.open().put([draft()]);
+  await disk.open().setPassphrase('old horse');
+  disk.fuse = fuse;
+  await expect(disk.open().setPassphrase('new horse')).rejects.toThrow();
+  disk.fuse = Infinity;
+  const vault = disk.open();
+  expect((await vault.status()).state).toBe(fuse ? 'locked' : 'open');
+  await vault.unlock(passphrase);
+  expect(await vault.list()).toMatchObject([draft()]);
+});
+
+test.each([
+  ['a flipped bit', (vault) => ({ ...vault, iv: 'AAAAAAAAAAAAAAAA' }), 'unreadable'],
+  ['another shape', () => 'text', 'unreadable'],
+  ['a newer version', (vault) => ({ ...vault, version: 2 }), 'newerFormat'],
+])('%s is reported and kept', async (_, damage, state) => {
+  const disk = profile();
+  await disk.open().put([draft()]);
+  const damaged = damage(disk.lasting.vault);
+  disk.lasting.vault = damaged;
+  const vault = disk.open();
+  expect((await vault.status()).state).toBe(state);
+  for (const change of [vault.put([draft()]), vault.remove('x'), vault.setPassphrase('x')]) await expect(change).rejects.toThrow(state);
+  expect(disk.lasting.vault).toEqual(damaged);
+  await vault.setAside();
+  await vault.put([draft()]);
+  expect(Object.values(disk.lasting)).toContainEqual(damaged);
+});
+
+// These were written by format version 1. They stay as they are: every release must open them.
+test('what format version 1 stored still opens', async () => {
+  const { device, passphrase, settings, entries } = JSON.parse(readFileSync(new URL('stored-v1.json', import.meta.url), 'utf8'));
+  expect(await profile({ vault: device }).open().list()).toEqual(entries);
+  const vault = profile({ vault: passphrase }).open();
+  await vault.unlock('correct horse');
+  expect(await vault.list()).toEqual(entries);
+  expect(isSettings(settings)).toBe(true);
+});
+
+test.each([
+  [{}, true], [{ realm: 'Zürich' }, true], [{ realm: 'Other' }, false], [{ origin: 'http://a.test' }, false], [{ proxy: true }, false],
+  [{ path: '/team' }, true], [{ path: '/tea' }, false], [{ path: '/team/page?' }, true], [{ path: '/team?' }, false], [{ scheme: 'digest' }, true], [{ scheme: 'bearer' }, false],
+])('an entry with %j fits a Basic challenge: %s', (more, fits) => {
+  const offer = { url: 'https://a.test/team/page?x', space: { origin: 'https://a.test', proxy: false, scheme: 'basic', realm: 'Z\xc3\xbcrich' } };
+  expect(entriesFor([draft(more)], offer, (scheme) => scheme !== 'bearer')).toHaveLength(Number(fits));
+});
