@@ -18,9 +18,18 @@ function manifestOf(build: Build) {
       background: { scripts: [entry] },
       action: { ...base.action, default_area: 'navbar' },
       permissions: [...base.permissions, 'webRequestBlocking'],
-      sidebar_action: { default_panel: SIDE_PANEL, default_title: base.name, default_icon: base.icons[32], open_at_install: false },
+      sidebar_action: {
+        default_panel: SIDE_PANEL,
+        default_title: base.name,
+        default_icon: base.icons[32],
+        open_at_install: false,
+      },
       browser_specific_settings: {
-        gecko: { id: '{6d1c7a52-8053-4b8e-9c41-0f3a8120e7b5}', strict_min_version: '142.0', data_collection_permissions: { required: ['none'] } },
+        gecko: {
+          id: '{6d1c7a52-8053-4b8e-9c41-0f3a8120e7b5}',
+          strict_min_version: '142.0',
+          data_collection_permissions: { required: ['none'] },
+        },
       },
     };
   }
@@ -32,7 +41,13 @@ function manifestOf(build: Build) {
     background: { service_worker: entry, type: 'module' },
     permissions: [
       ...base.permissions,
-      ...['browsingData', 'declarativeNetRequestWithHostAccess', 'idle', 'sidePanel', 'webRequestAuthProvider'],
+      ...[
+        'browsingData',
+        'declarativeNetRequestWithHostAccess',
+        'idle',
+        'sidePanel',
+        'webRequestAuthProvider',
+      ],
       ...(full ? ['debugger'] : []),
     ],
     side_panel: { default_path: SIDE_PANEL },
@@ -40,7 +55,11 @@ function manifestOf(build: Build) {
 }
 
 const extension = (build: Build): ViteUserConfig => ({
-  plugins: [crx({ manifest: manifestOf(build) as never, browser: build === 'firefox' ? 'firefox' : 'chrome' })],
+  plugins: [
+    crx({ manifest: manifestOf(build) as never, browser: build === 'firefox' ? 'firefox' : 'chrome' }),
+  ],
+  // The package's own minified build holds the public suffix list in half the bytes.
+  resolve: { alias: { tldts: 'tldts/dist/index.esm.min.js' } },
   define: { __BUILD__: JSON.stringify(build) },
   build: {
     outDir: `dist/${build}`,
@@ -58,9 +77,15 @@ const library: ViteUserConfig = {
     minify: false,
     lib: {
       formats: ['es'],
-      entry: { protocol: 'src/protocol/index.ts', server: 'src/server/index.ts', command: 'src/server/command/main.ts' },
+      entry: {
+        protocol: 'src/protocol/index.ts',
+        server: 'src/server/index.ts',
+        command: 'src/server/command/main.ts',
+      },
     },
-    rolldownOptions: { external: [/^node:/, ...Object.keys(pack.dependencies).map((name) => new RegExp(`^${name}(/|$)`))] },
+    rolldownOptions: {
+      external: [/^node:/, ...Object.keys(pack.dependencies).map((name) => new RegExp(`^${name}(/|$)`))],
+    },
   },
 };
 
@@ -71,9 +96,25 @@ const tests: ViteUserConfig = {
     maxWorkers: 2,
     projects: [
       { test: { name: 'unit', include: ['test/unit/**/*.test.js'], testTimeout: 60_000 } },
-      ...BUILDS.map((build) => ({ test: { name: build, include: ['test/browser/*.test.js'], env: { BUILD: build }, ...inBrowsers } })),
-      ...['chrome', 'firefox'].map((build) => ({ test: { name: `interop-${build}`, include: ['test/interop/*.test.js'], env: { BUILD: build }, ...inBrowsers } })),
-      { test: { name: 'shipping', include: ['test/shipping/*.test.js'], testTimeout: 300_000, hookTimeout: 300_000 } },
+      ...BUILDS.map((build) => ({
+        test: { name: build, include: ['test/browser/*.test.js'], env: { BUILD: build }, ...inBrowsers },
+      })),
+      ...['chrome', 'firefox'].map((build) => ({
+        test: {
+          name: `interop-${build}`,
+          include: ['test/interop/*.test.js'],
+          env: { BUILD: build },
+          ...inBrowsers,
+        },
+      })),
+      {
+        test: {
+          name: 'shipping',
+          include: ['test/shipping/*.test.js'],
+          testTimeout: 300_000,
+          hookTimeout: 300_000,
+        },
+      },
     ],
   },
 };

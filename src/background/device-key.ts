@@ -10,9 +10,14 @@ export async function deviceKey(): Promise<CryptoKey> {
   opening.onupgradeneeded = () => opening.result.createObjectStore('keys');
   const database = await outcome(opening);
   try {
-    const stored: CryptoKey | undefined = await outcome(database.transaction('keys').objectStore('keys').get('device'));
+    const stored: CryptoKey | undefined = await outcome(
+      database.transaction('keys').objectStore('keys').get('device'),
+    );
     if (stored) return stored;
-    const key = await crypto.subtle.generateKey({ name: 'AES-GCM', length: 256 }, false, ['encrypt', 'decrypt']);
+    const key = await crypto.subtle.generateKey({ name: 'AES-GCM', length: 256 }, false, [
+      'encrypt',
+      'decrypt',
+    ]);
     // The key is on disk before anything is encrypted with it, and `add` never replaces one.
     const transaction = database.transaction('keys', 'readwrite', { durability: 'strict' });
     transaction.objectStore('keys').add(key, 'device');

@@ -37,10 +37,15 @@ export function createHandlers({ ready, settings, saved, inspector }: Parts) {
   const { vault } = saved;
 
   async function tabPanel(tabId: number): Promise<PanelView> {
-    const [session, tab] = await Promise.all([ready(), browser.tabs.get(tabId).catch(() => undefined)]);
+    const [session, tab] = await Promise.all([
+      ready(),
+      tabId < 0 ? undefined : browser.tabs.get(tabId).catch(() => undefined),
+    ]);
     void lookAgain(session, tabId);
     const offers = offersOf(session, tabId);
-    const accounts = await Promise.all(offers.map(async (offer) => [spaceKey(offer.space), await saved.accounts(offer)]));
+    const accounts = await Promise.all(
+      offers.map(async (offer) => [spaceKey(offer.space), await saved.accounts(offer)]),
+    );
     return {
       tabId,
       accounts: Object.fromEntries(accounts),
@@ -51,7 +56,11 @@ export function createHandlers({ ready, settings, saved, inspector }: Parts) {
 
   async function endLogin(key: string | undefined, stay?: number): Promise<void> {
     const session = await ready();
-    await logOut(session, session.state.logins.filter(({ space }) => key === undefined || spaceKey(space) === key), stay);
+    await logOut(
+      session,
+      session.state.logins.filter(({ space }) => key === undefined || spaceKey(space) === key),
+      stay,
+    );
   }
 
   return {

@@ -18,7 +18,8 @@ const MAX_LINE_LENGTH = 2000;
 const MASK = '***';
 
 // Proofs allow guessing a password offline; nonces and session ids help to replay a request.
-const secretParam = /\b((?:rspauth|vks|ks1|sid|\w*nonce|opaque|\w*token|\w*secret|key|hash|password)\*?\s*=\s*)("(?:[^"\\]|\\.)*"?|[^\s,]*)/gi;
+const secretParam =
+  /\b((?:rspauth|vks|ks1|sid|\w*nonce|opaque|\w*token|\w*secret|key|hash|password)\*?\s*=\s*)("(?:[^"\\]|\\.)*"?|[^\s,]*)/gi;
 const token68 = /((?:^|,)\s*[\w-]+ +)[\w.~+/-]{8,}=*(?=\s*(?:,|$))/g;
 
 export const maskField = (line: string): string =>
@@ -26,7 +27,9 @@ export const maskField = (line: string): string =>
 
 /** A query often holds a token, so only its names are kept. */
 export const maskUrl = (url: string): string =>
-  url.slice(0, MAX_LINE_LENGTH).replace(/\?.*/s, (query) => query.replace(/(?<=[?&])([^&=]*=)?[^&]*/g, `$1${MASK}`));
+  url
+    .slice(0, MAX_LINE_LENGTH)
+    .replace(/\?.*/s, (query) => query.replace(/(?<=[?&])([^&=]*=)?[^&]*/g, `$1${MASK}`));
 
 /** The recent exchanges of each tab, in memory only. */
 export function createInspector() {
@@ -38,15 +41,30 @@ export function createInspector() {
       const { tabId, method } = request;
       const spoken = AUTH_FIELDS.some((name) => name in response.fields);
       // A page's many signed images would crowd out what matters.
-      const routine = request.kind === 'resource' && kind === 'successful' && !response.fields['authentication-control'];
+      const routine =
+        request.kind === 'resource' && kind === 'successful' && !response.fields['authentication-control'];
       if (tabId < 0 || routine || !(spoken || sent)) return;
 
-      const fields = Object.fromEntries(Object.entries(response.fields).map(([name, lines = []]) => [name, lines.slice(0, MAX_LINES).map(maskField)]));
+      const fields = Object.fromEntries(
+        Object.entries(response.fields).map(([name, lines = []]) => [
+          name,
+          lines.slice(0, MAX_LINES).map(maskField),
+        ]),
+      );
       const realm = sent && { scheme: sent.scheme, realm: sent.realm.slice(0, MAX_LINE_LENGTH) };
-      const entry = { id: ++count, at: Date.now(), method, url: maskUrl(request.url), status: response.status, fields, sent: realm, kind, action };
+      const entry = {
+        id: ++count,
+        at: Date.now(),
+        method,
+        url: maskUrl(request.url),
+        status: response.status,
+        fields,
+        sent: realm,
+        kind,
+        action,
+      };
       const earlier = tabs.get(tabId) ?? [];
       tabs.set(tabId, [...earlier.slice(1 - MAX_PER_TAB), entry]);
-      
     },
     of: (tabId: number): Recorded[] => tabs.get(tabId) ?? [],
     clear: (tabId: number): void => void tabs.delete(tabId),

@@ -20,15 +20,18 @@ async function openWindow({ id, waiting, offers }: Prompt): Promise<number | und
   } as const;
   // It overlaps the browser's own toolbar, where no page can draw. Chrome refuses a place off the screen.
   const place = { left: Math.round(left + (width - WIDTH) / 2), top: top + 56 };
-  return (await browser.windows.create({ ...options, ...place }).catch(() => browser.windows.create(options))).id;
+  return (await browser.windows.create({ ...options, ...place }).catch(() => browser.windows.create(options)))
+    .id;
 }
 
 /** Returns a function that gives each prompt a window, and closes the windows of prompts that ended. */
 export function createPromptWindows(ready: () => Promise<Session>): (session: Session) => Promise<void> {
   const open = new Set<number>();
-  void Promise.resolve().then(ready).then(({ state }) => {
-    for (const { windowId } of state.prompts) if (windowId !== undefined) open.add(windowId);
-  });
+  void Promise.resolve()
+    .then(ready)
+    .then(({ state }) => {
+      for (const { windowId } of state.prompts) if (windowId !== undefined) open.add(windowId);
+    });
 
   browser.windows.onRemoved.addListener(async (windowId) => {
     const session = await ready();

@@ -1,10 +1,10 @@
 import browser from 'webextension-polyfill';
 import { decodeText } from '../protocol/bytes.ts';
 import type { FindScheme } from '../protocol/schemes/registry.ts';
-import { isWeaker } from '../session/strength.ts';
 import type { Host } from '../session/session.ts';
 import { PRIVATE_STORE } from '../session/space.ts';
 import type { Login, Offer } from '../session/state.ts';
+import { isWeaker } from '../session/strength.ts';
 import { type Entry, entriesFor } from '../vault/entry.ts';
 import { createVault } from '../vault/vault.ts';
 import { deviceKey } from './device-key.ts';
@@ -28,11 +28,15 @@ export function createSavedLogins(schemes: FindScheme) {
 
   async function keep({ identity, space, offer, remember, savedId }: Login): Promise<void> {
     if (!identity || space.store === PRIVATE_STORE) return;
-    const known = (await entries(offer)).find(({ id, username }) => (savedId ? id === savedId : username === identity.username));
+    const known = (await entries(offer)).find(({ id, username }) =>
+      savedId ? id === savedId : username === identity.username,
+    );
     const { origin, proxy, scheme } = space;
     if (remember) {
       const place = known ?? { origin, proxy, realm: decodeText(space.realm) };
-      await vault.put([{ ...place, ...identity, scheme, automatic: remember.automatic, rejected: undefined }]);
+      await vault.put([
+        { ...place, ...identity, scheme, automatic: remember.automatic, rejected: undefined },
+      ]);
     } else if (known && (known.rejected || known.scheme !== scheme)) {
       await vault.update(known.id, { rejected: undefined, scheme });
     }
@@ -43,7 +47,9 @@ export function createSavedLogins(schemes: FindScheme) {
       const found = await entries(offer);
       // After one refusal no other account is tried either: each try may count towards a lockout.
       const automatic = found.find((entry) => entry.automatic);
-      const stronger = found.some(({ scheme }) => scheme && isWeaker(offer.strength, schemes(scheme).strength()));
+      const stronger = found.some(
+        ({ scheme }) => scheme && isWeaker(offer.strength, schemes(scheme).strength()),
+      );
       return { known: found.length > 0, stronger, automatic: automatic?.rejected ? undefined : automatic };
     },
     // The form offers "Remember" only while the vault is open, and a login works whether it is saved or not.
@@ -55,7 +61,8 @@ export function createSavedLogins(schemes: FindScheme) {
     ...host,
     vault,
     entries,
-    accounts: async (offer: Offer): Promise<Account[]> => (await entries(offer)).map(({ id, username, rejected }) => ({ id, username, rejected })),
+    accounts: async (offer: Offer): Promise<Account[]> =>
+      (await entries(offer)).map(({ id, username, rejected }) => ({ id, username, rejected })),
   };
 }
 

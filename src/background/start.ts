@@ -18,11 +18,17 @@ import { createToolbar } from './toolbar.ts';
 
 async function save(state: State): Promise<void> {
   // When the storage is full, the logins matter more than what the tabs showed.
-  await browser.storage.session.set({ state }).catch(() => browser.storage.session.set({ state: { ...state, tabs: {} } }));
+  await browser.storage.session
+    .set({ state })
+    .catch(() => browser.storage.session.set({ state: { ...state, tabs: {} } }));
 }
 
 /** A tab may be gone by the time it is told to move. */
-const ifStillOpen = (work: Promise<unknown>) => work.then(() => {}, () => {});
+const ifStillOpen = (work: Promise<unknown>) =>
+  work.then(
+    () => {},
+    () => {},
+  );
 
 /** Wires the parts together. Every lasting listener is registered before this returns. */
 export function start(transport: Transport, loadMutual: LoadMutualEngine): void {
@@ -53,7 +59,10 @@ export function start(transport: Transport, loadMutual: LoadMutualEngine): void 
     schemes,
     settings: settings.of,
     saved,
-    navigate: (tabId, url) => ifStillOpen(browser.tabs.update(tabId, { url: url.startsWith('/') ? browser.runtime.getURL(url) : url })),
+    navigate: (tabId, url) =>
+      ifStillOpen(
+        browser.tabs.update(tabId, { url: url.startsWith('/') ? browser.runtime.getURL(url) : url }),
+      ),
     // Past the cache, which may hold the page of another user, and past a site's service worker.
     reload: (tabId) => ifStillOpen(browser.tabs.reload(tabId, { bypassCache: true })),
     shownIn: (tabId) => navigations.trails.get(tabId)?.shown,

@@ -1,5 +1,5 @@
 import browser from 'webextension-polyfill';
-import { randomHex } from '../protocol/bytes.ts';
+
 import { documentShown, navigationStarted, storeClosed, tabClosed } from '../session/lifecycle.ts';
 import { respond } from '../session/respond.ts';
 import type { Session } from '../session/session.ts';
@@ -7,7 +7,7 @@ import { originOf, PRIVATE_STORE, plainUrl } from '../session/space.ts';
 import { load, trackTab } from '../session/tabs.ts';
 import type { Navigations } from '../transport/navigations.ts';
 import { probe } from '../transport/probe.ts';
-import { storeOf } from '../transport/requests.ts';
+import { ownRequest, storeOf } from '../transport/requests.ts';
 import { involved } from '../transport/watch.ts';
 import type { Inspector } from './inspector.ts';
 import type { Toolbar } from './toolbar.ts';
@@ -20,11 +20,16 @@ export async function lookAgain(session: Session, tabId: number): Promise<void> 
   const { url, store } = tab;
   const response = await probe(url, 'HEAD');
   if (!response || response.status === 401 || tab.url !== url) return;
-  const request = { id: randomHex(8), url, origin: originOf(url), method: 'GET', tabId, store, kind: 'document', firstParty: true } as const;
-  if ((await respond(session, request, response)).do === 'retry') await load(session, tabId, url);
+  if ((await respond(session, ownRequest(tabId, store, url), response)).do === 'retry')
+    await load(session, tabId, url);
 }
 
-export function followTabs(ready: () => Promise<Session>, navigations: Navigations, toolbar: Toolbar, inspector: Inspector): void {
+export function followTabs(
+  ready: () => Promise<Session>,
+  navigations: Navigations,
+  toolbar: Toolbar,
+  inspector: Inspector,
+): void {
   const { webNavigation, tabs, windows } = browser;
 
   async function onShown(tabId: number, fullUrl: string, fetched: boolean): Promise<void> {
@@ -63,6 +68,7 @@ export function followTabs(ready: () => Promise<Session>, navigations: Navigatio
     tabClosed(await ready(), tabId);
   });
   windows.onRemoved.addListener(async () => {
-    if (!(await windows.getAll()).some(({ incognito }) => incognito)) await storeClosed(await ready(), PRIVATE_STORE);
+    if (!(await windows.getAll()).some(({ incognito }) => incognito))
+      await storeClosed(await ready(), PRIVATE_STORE);
   });
 }

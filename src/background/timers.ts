@@ -43,12 +43,19 @@ export function createTimers(ready: () => Promise<Session>, vault: Vault): (sess
 
     // The alarms are for a background that is stopped all the same.
     const { alarms } = browser;
-    if (busy !== armed?.busy) void (busy ? alarms.create('watchdog', { periodInMinutes: 0.5 }) : alarms.clear('watchdog'));
-    if (!armed || deadline !== armed.deadline) void (deadline ? alarms.create('deadline', { when: deadline }) : alarms.clear('deadline'));
+    if (busy !== armed?.busy)
+      void (busy ? alarms.create('watchdog', { periodInMinutes: 0.5 }) : alarms.clear('watchdog'));
+    if (!armed || deadline !== armed.deadline)
+      void (deadline ? alarms.create('deadline', { when: deadline }) : alarms.clear('deadline'));
     armed = { busy, deadline };
   }
 
   browser.alarms.onAlarm.addListener(({ name }) => void (name === LOCK_ALARM ? vault.status() : tick()));
+
+  // An update wipes the state, but not the browser's own copies. With this listener it waits for a restart.
+  browser.runtime.onUpdateAvailable.addListener(
+    async () => isBusy(await ready()) || browser.runtime.reload(),
+  );
 
   // Firefox never reports a locked screen.
   if (__BUILD__ !== 'firefox') {

@@ -23,7 +23,10 @@ export function createToolbar() {
       action.setBadgeText({ tabId, text }),
       action.setBadgeBackgroundColor({ tabId, color }),
       action.setBadgeTextColor({ tabId, color: '#ffffff' }),
-      action.setTitle({ tabId, title: browser.i18n.getMessage('toolbarTitle', browser.i18n.getMessage(`status_${status}`)) }),
+      action.setTitle({
+        tabId,
+        title: browser.i18n.getMessage('toolbarTitle', browser.i18n.getMessage(`status_${status}`)),
+      }),
       action.setIcon({ tabId, path: { 16: `/icons/${icon}-16.png`, 32: `/icons/${icon}-32.png` } }),
     ]);
   }

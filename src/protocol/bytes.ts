@@ -46,11 +46,14 @@ export function fromBase64(text: string): Uint8Array<ArrayBuffer> | undefined {
 }
 
 export const randomHex = (length: number): string =>
-  Array.from(crypto.getRandomValues(new Uint8Array(length)), (byte) => byte.toString(16).padStart(2, '0')).join('');
+  Array.from(crypto.getRandomValues(new Uint8Array(length)), (byte) =>
+    byte.toString(16).padStart(2, '0'),
+  ).join('');
 
 /** Compares two strings in a time that depends on the length of `given` alone. */
 export function sameSecret(given: string, expected: string): boolean {
   let difference = given.length ^ expected.length;
-  for (let i = 0; i < given.length; i++) difference |= given.charCodeAt(i) ^ expected.charCodeAt(i % expected.length);
+  for (let i = 0; i < given.length; i++)
+    difference |= given.charCodeAt(i) ^ expected.charCodeAt(i % expected.length);
   return difference === 0;
 }

@@ -30,7 +30,8 @@ interface Rule<Key extends keyof Control = keyof Control> {
   read(value: string, context: Pick<ControlContext, 'url' | 'scheme'>): Control[Key];
 }
 
-const readLocation: Rule<'locationWhenLogout'>['read'] = (value, { url }) => webLocation(decodeText(value), url);
+const readLocation: Rule<'locationWhenLogout'>['read'] = (value, { url }) =>
+  webLocation(decodeText(value), url);
 
 // RFC 8053 Appendix A
 const rules = new Map<string, Rule>(
@@ -40,8 +41,16 @@ const rules = new Map<string, Rule>(
       kinds: ['initializing', 'negative'],
       read: (value) => (['modal', 'non-modal'] as const).find((style) => style === value.toLowerCase()),
     },
-    'location-when-unauthenticated': { key: 'locationWhenUnauthenticated', kinds: ['initializing'], read: readLocation },
-    'no-auth': { key: 'noAuth', kinds: ['initializing'], read: (value) => value.toLowerCase() === 'true' || undefined },
+    'location-when-unauthenticated': {
+      key: 'locationWhenUnauthenticated',
+      kinds: ['initializing'],
+      read: readLocation,
+    },
+    'no-auth': {
+      key: 'noAuth',
+      kinds: ['initializing'],
+      read: (value) => value.toLowerCase() === 'true' || undefined,
+    },
     'location-when-logout': { key: 'locationWhenLogout', kinds: ['successful'], read: readLocation },
     'logout-timeout': {
       key: 'logoutTimeout',
@@ -77,7 +86,8 @@ export function readControl(
       else if (value === undefined) onIgnored?.(name, 'invalid');
       else if (!rule.kinds.includes(context.kind)) onIgnored?.(name, 'wrong-kind');
       else if (rule.key in control) onIgnored?.(name, 'duplicate');
-      else if (context.optional && value === 'modal' && rule.key === 'authStyle') onIgnored?.(name, 'optional');
+      else if (context.optional && value === 'modal' && rule.key === 'authStyle')
+        onIgnored?.(name, 'optional');
       else Object.assign(control, { [rule.key]: value });
     }
   }
@@ -92,7 +102,11 @@ export function readControl(
  * Writes one entry, with only the parameters that count on `kind` when that is given.
  * Returns undefined when none is left, and throws a TypeError for a value that a client would ignore.
  */
-export function serializeControl({ scheme, realm }: Realm, control: Control, kind?: ResponseKind): string | undefined {
+export function serializeControl(
+  { scheme, realm }: Realm,
+  control: Control,
+  kind?: ResponseKind,
+): string | undefined {
   const params = new Map<string, string>();
   for (const [name, rule] of rules) {
     const value = control[rule.key];

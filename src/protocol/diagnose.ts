@@ -1,7 +1,16 @@
 import { decodeText } from './bytes.ts';
 import { type Control, type IgnoreReason, readControl } from './control.ts';
 import { parseAuthenticationInfo, parseChallenges } from './parse.ts';
-import { AUTH_FIELDS, challengesOf, demandsLogin, isFor, type Realm, type ResponseHead, type ResponseKind, realmOf } from './response.ts';
+import {
+  AUTH_FIELDS,
+  challengesOf,
+  demandsLogin,
+  isFor,
+  type Realm,
+  type ResponseHead,
+  type ResponseKind,
+  realmOf,
+} from './response.ts';
 import type { Challenge } from './scan.ts';
 
 export type FindingCode =
@@ -45,9 +54,11 @@ type Report = (level: Finding['level'], code: FindingCode, ...subjects: string[]
 /** RFC 8053 §2.1 */
 function kindOf({ status, sent }: Observation, challenges: Challenge[]): ResponseKind {
   const own = sent && challenges.find((challenge) => isFor(challenge, sent));
-  if (!sent || (challenges.length > 0 && !own)) return challenges.length > 0 ? 'initializing' : 'non-authenticated';
+  if (!sent || (challenges.length > 0 && !own))
+    return challenges.length > 0 ? 'initializing' : 'non-authenticated';
   if (!demandsLogin(status)) return 'successful';
-  const stale = own?.params.get('stale')?.toLowerCase() === 'true' || own?.params.get('reason') === 'stale-session';
+  const stale =
+    own?.params.get('stale')?.toLowerCase() === 'true' || own?.params.get('reason') === 'stale-session';
   return stale || own?.params.has('ks1') ? 'intermediate' : 'negative';
 }
 
@@ -55,18 +66,26 @@ function checkSyntax({ fields }: Observation, report: Report): void {
   for (const name of AUTH_FIELDS) {
     let count = 0;
     const parse = name === 'authentication-info' ? parseAuthenticationInfo : parseChallenges;
-    parse(fields[name] ?? [], { onFault: ({ message }) => count++ < 5 && report('error', 'syntax', name, message) });
+    parse(fields[name] ?? [], {
+      onFault: ({ message }) => count++ < 5 && report('error', 'syntax', name, message),
+    });
   }
 }
 
-function checkChallenges({ status, fields, url }: Observation, { kind, challenges }: Diagnosis, report: Report): void {
+function checkChallenges(
+  { status, fields, url }: Observation,
+  { kind, challenges }: Diagnosis,
+  report: Report,
+): void {
   if (demandsLogin(status) && challenges.length === 0) report('error', 'no-challenge', String(status));
   if (fields['optional-www-authenticate'] && status === 401) report('error', 'optional-on-401');
   if (fields['optional-www-authenticate'] && kind === 'successful') report('warning', 'optional-on-success');
   for (const { scheme, params } of challenges) {
-    if (['basic', 'digest', 'mutual'].includes(scheme) && !params.has('realm')) report('error', 'no-realm', scheme);
+    if (['basic', 'digest', 'mutual'].includes(scheme) && !params.has('realm'))
+      report('error', 'no-realm', scheme);
   }
-  if (url.startsWith('http:') && challenges.some(({ scheme }) => scheme === 'basic')) report('warning', 'basic-over-http');
+  if (url.startsWith('http:') && challenges.some(({ scheme }) => scheme === 'basic'))
+    report('warning', 'basic-over-http');
 }
 
 function checkCaching({ fields }: Observation, { kind, optional }: Diagnosis, report: Report): void {
@@ -95,11 +114,17 @@ export function diagnose(observation: Observation): Diagnosis {
 
   const field = fields['authentication-control'] ?? [];
   const settled = kind === 'initializing' || kind === 'successful';
-  const inPlay = sent && (kind === 'successful' || kind === 'intermediate') ? [sent] : challenges.map(realmOf);
+  const inPlay =
+    sent && (kind === 'successful' || kind === 'intermediate') ? [sent] : challenges.map(realmOf);
   for (const realm of new Map(inPlay.map((each) => [`${each.scheme} ${each.realm}`, each])).values()) {
     const control = readControl(field, { ...realm, kind, url, optional }, (name, reason) =>
       // A web server's static configuration cannot tell its 401s apart, so those get a warning only.
-      report(reason === 'invalid' || (reason === 'wrong-kind' && settled) ? 'error' : 'warning', `ignored-${reason}`, name, kind),
+      report(
+        reason === 'invalid' || (reason === 'wrong-kind' && settled) ? 'error' : 'warning',
+        `ignored-${reason}`,
+        name,
+        kind,
+      ),
     );
     diagnosis.controls.push({ ...realm, control });
   }

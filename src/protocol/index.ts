@@ -3,9 +3,24 @@ import { createMutual } from './schemes/mutual/client.ts';
 import * as engine from './schemes/mutual/engine.ts';
 
 export { decodeText, encodeText } from './bytes.ts';
-export { type Control, type ControlContext, type IgnoreReason, readControl, serializeControl } from './control.ts';
+export {
+  type Control,
+  type ControlContext,
+  type IgnoreReason,
+  readControl,
+  serializeControl,
+} from './control.ts';
 export { type Diagnosis, diagnose, type Finding, type FindingCode, type Observation } from './diagnose.ts';
-export { type Credentials, type Fault, type Field, HeaderSyntaxError, type ParseOptions, parseAuthenticationInfo, parseChallenges, parseCredentials } from './parse.ts';
+export {
+  type Credentials,
+  type Fault,
+  type Field,
+  HeaderSyntaxError,
+  type ParseOptions,
+  parseAuthenticationInfo,
+  parseChallenges,
+  parseCredentials,
+} from './parse.ts';
 export { challengesOf, type Fields, type Realm, type ResponseHead, type ResponseKind } from './response.ts';
 export { type Challenge, type FaultCode, MAX_FIELD_LENGTH } from './scan.ts';
 export { basic, decodeBasic, encodeBasic } from './schemes/basic.ts';
@@ -15,6 +30,13 @@ export { type DigestInput, digestResponse, digestSecret, digestUserhash } from '
 export { MUTUAL_ALGORITHMS, type MutualAlgorithm } from './schemes/mutual/algorithms.ts';
 export { type Kam3, kam3, type Transcript } from './schemes/mutual/kam3.ts';
 export type { Identity, Outcome, Reply, Scheme, Signature, Target } from './schemes/scheme.ts';
-export { type Params, type SerializeOptions, serializeAuthenticationInfo, serializeChallenge, serializeChallenges, serializeCredentials } from './serialize.ts';
+export {
+  type Params,
+  type SerializeOptions,
+  serializeAuthenticationInfo,
+  serializeChallenge,
+  serializeChallenges,
+  serializeCredentials,
+} from './serialize.ts';
 
 export const mutual = createMutual(async () => engine);

@@ -2,7 +2,10 @@ import { webLocation } from './response.ts';
 
 // A path here is a prefix of `pathname + "?"`, so a final "?" makes it match one resource alone.
 
-export const exactPath = (url: string): string => `${new URL(url).pathname}?`;
+/** The path and query of a URL in its normal form, as they stand in a request line. */
+export const requestTarget = (url: string): string => /^[^/]*\/\/[^/]*(\/[^#]*)/.exec(url)?.[1] ?? '/';
+
+export const exactPath = (url: string): string => `${requestTarget(url).split('?', 1)[0]}?`;
 
 /** RFC 7617 §2.2: everything at or below the URL's last slash. */
 export const directoryOf = (url: string): string => new URL('.', url).pathname;

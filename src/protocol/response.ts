@@ -26,7 +26,10 @@ export const AUTH_FIELDS: readonly string[] = [
   'authentication-info',
 ];
 
-export const realmOf = ({ scheme, params }: Challenge): Realm => ({ scheme, realm: params.get('realm') ?? '' });
+export const realmOf = ({ scheme, params }: Challenge): Realm => ({
+  scheme,
+  realm: params.get('realm') ?? '',
+});
 
 export const isFor = (challenge: Challenge, { scheme, realm }: Realm): boolean =>
   challenge.scheme === scheme && (challenge.params.get('realm') ?? '') === realm;

@@ -80,12 +80,25 @@ function closingQuote(line: string, from: number): number {
   return line.length;
 }
 
+function unescaped(quoted: string): string {
+  let text = '';
+  let from = 0;
+  for (let slash = quoted.indexOf('\\'); slash >= 0; slash = quoted.indexOf('\\', slash + 2)) {
+    text += quoted.slice(from, slash);
+    from = slash + 1;
+  }
+  return text + quoted.slice(from);
+}
+
 /**
  * Appends the challenges of one field line to `found`, in one pass. It recovers from every fault.
  * Parameters before the first scheme extend the last challenge of an earlier line.
  */
 export function scan(line: string, found: Draft[], onFault?: OnFault): void {
-  if (line.length > MAX_FIELD_LENGTH) return onFault?.('too-long', MAX_FIELD_LENGTH);
+  if (line.length > MAX_FIELD_LENGTH) {
+    onFault?.('too-long', MAX_FIELD_LENGTH);
+    return;
+  }
   if (onFault) {
     const control = line.search(/[^\t -~\u0080-\uffff]/);
     if (control >= 0) onFault('unexpected-character', control);
@@ -150,7 +163,7 @@ export function scan(line: string, found: Draft[], onFault?: OnFault): void {
       const end = closingQuote(line, at + 1);
       if (end === line.length) onFault?.('unterminated-quote', at);
       value = line.slice(at + 1, end);
-      if (hasEscapes) value = value.replace(/\\(.)/gs, '$1');
+      if (hasEscapes) value = unescaped(value);
       at = end + 1;
     } else {
       const next = nextComma(line, at);

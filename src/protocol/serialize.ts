@@ -21,7 +21,8 @@ export const isToken68 = (text: string): boolean => /^[\w.~+/-]+=*$/.test(text);
 const opaqueParams = new Set(['realm', 'nonce', 'opaque']);
 
 function serializeParam(name: string, value: string, options: SerializeOptions): string {
-  if (!isToken(name) || name.endsWith('*')) throw new TypeError('A parameter name must be a token with no final *');
+  if (!isToken(name) || name.endsWith('*'))
+    throw new TypeError('A parameter name must be a token with no final *');
   if (/[^\t -~\u0080-\uffff]/.test(value)) {
     throw new TypeError(`The value of "${name}" holds CR, LF, NUL or another control character`);
   }
@@ -34,7 +35,8 @@ function serializeParam(name: string, value: string, options: SerializeOptions):
 
 /** Writes a parameter list, which is all that Authentication-Info holds. */
 export function serializeAuthenticationInfo(params: Params, options: SerializeOptions = {}): string {
-  const entries: [string, string | number | undefined][] = params instanceof Map ? [...params] : Object.entries(params);
+  const entries: [string, string | number | undefined][] =
+    params instanceof Map ? [...params] : Object.entries(params);
   return entries
     .filter(([, value]) => value !== undefined)
     .map(([name, value]) => serializeParam(name, String(value), options))
@@ -42,11 +44,15 @@ export function serializeAuthenticationInfo(params: Params, options: SerializeOp
 }
 
 /** Writes one challenge. Throws a TypeError for what no header can hold; the error quotes no value. */
-export function serializeChallenge({ scheme, params = {}, token68 }: Message, options?: SerializeOptions): string {
+export function serializeChallenge(
+  { scheme, params = {}, token68 }: Message,
+  options?: SerializeOptions,
+): string {
   if (!isToken(scheme)) throw new TypeError('A scheme name must be a token');
   const list = serializeAuthenticationInfo(params, options);
   if (token68 === undefined) return list ? `${scheme} ${list}` : scheme;
-  if (!isToken68(token68)) throw new TypeError('The token68 holds a character that RFC 7235 §2.1 does not allow');
+  if (!isToken68(token68))
+    throw new TypeError('The token68 holds a character that RFC 7235 §2.1 does not allow');
   if (list) throw new TypeError('A token68 cannot be combined with parameters');
   return `${scheme} ${token68}`;
 }

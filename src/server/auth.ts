@@ -57,7 +57,10 @@ export function createAuth<User>({ realm, schemes, store, ...shared }: AuthOptio
         },
         (error) => next(error || new Error('A look-up failed')),
       );
-    const wrap: Guard<Visitor>['wrap'] = (handler) => (request, ...rest) => guardFetch(route, request, (user) => handler(request, user as Visitor, ...rest));
+    const wrap: Guard<Visitor>['wrap'] =
+      (handler) =>
+      (request, ...rest) =>
+        guardFetch(route, request, (user) => handler(request, user as Visitor, ...rest));
     return Object.assign(middleware, { wrap });
   }
 

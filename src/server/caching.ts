@@ -1,9 +1,15 @@
 import type { Decision } from './decide.ts';
 
 /** Vary and Cache-Control such that no cache mixes guest and member pages, given what the handler set. */
-export function cachingHeaders({ user, refusal }: Decision<unknown>, vary = '', cacheControl = ''): [string, string][] {
+export function cachingHeaders(
+  { user, refusal }: Decision<unknown>,
+  vary = '',
+  cacheControl = '',
+): [string, string][] {
   const varies = /(^|,)\s*(authorization|\*)\s*(,|$)/i.test(vary);
-  const directives = cacheControl.split(/\s*,\s*/).filter((each) => each && !/^(public|private|s-maxage)\b/i.test(each));
+  const directives = cacheControl
+    .split(/\s*,\s*/)
+    .filter((each) => each && !/^(public|private|s-maxage)\b/i.test(each));
   const personal = ['private', ...(cacheControl && !refusal ? directives : ['no-store'])].join(', ');
   return [
     ['Vary', varies ? vary : [vary, 'Authorization'].filter(Boolean).join(', ')],

@@ -33,19 +33,29 @@ const defaultPage = (status: 401 | 403) => {
   return `<!doctype html><html lang="en"><meta name="color-scheme" content="light dark"><title>${text}</title><h1>${text}</h1></html>`;
 };
 
-export async function decide<User>(route: Route<User>, method: string, target: string, authorization?: string): Promise<Decision<User>> {
+export async function decide<User>(
+  route: Route<User>,
+  method: string,
+  target: string,
+  authorization?: string,
+): Promise<Decision<User>> {
   const { schemes, control = {}, allow, page = defaultPage } = route;
   const realm = encodeText(route.realm);
   const credentials = authorization ? parseCredentials(authorization) : undefined;
   const entries = schemes.map(({ scheme, store }) => ({ scheme, context: { realm, method, target, store } }));
   const used = entries.find(({ scheme }) => scheme.name.toLowerCase() === credentials?.scheme);
-  const result = (credentials && (await used?.scheme.verify(credentials, used.context))) || ({ kind: 'initializing' } as const);
+  const result =
+    (credentials && (await used?.scheme.verify(credentials, used.context))) ||
+    ({ kind: 'initializing' } as const);
 
   const headers: [string, string][] = [];
   const add = (name: string, value: string | undefined) => value && headers.push([name, value]);
   const addControl = (scheme: ServerScheme<User>, kind: ResponseKind) =>
     add('Authentication-Control', serializeControl({ scheme: scheme.name, realm }, control, kind));
-  const refuse = async (status: 401 | 403) => ({ headers, refusal: { status, html: await page(status, target) } });
+  const refuse = async (status: 401 | 403) => ({
+    headers,
+    refusal: { status, html: await page(status, target) },
+  });
 
   if (result.kind === 'successful' && used) {
     add('Authentication-Info', result.info);
@@ -58,8 +68,12 @@ export async function decide<User>(route: Route<User>, method: string, target: s
   // RFC 8053 §3: a failed or unfinished attempt gets a 401, also on an optional route.
   const demand = route.required || result.kind !== 'initializing';
   for (const entry of result.kind === 'intermediate' && used ? [used] : entries) {
-    const challenges = entry === used && 'challenges' in result ? result.challenges : await entry.scheme.challenges(entry.context);
-    for (const challenge of challenges) add(demand ? 'WWW-Authenticate' : 'Optional-WWW-Authenticate', challenge);
+    const challenges =
+      entry === used && 'challenges' in result
+        ? result.challenges
+        : await entry.scheme.challenges(entry.context);
+    for (const challenge of challenges)
+      add(demand ? 'WWW-Authenticate' : 'Optional-WWW-Authenticate', challenge);
     addControl(entry.scheme, result.kind);
   }
   return demand ? refuse(401) : { headers };

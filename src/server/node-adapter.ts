@@ -29,15 +29,26 @@ function settleCaching(response: NodeResponse, decision: Decision<unknown>): voi
     const flat: string[] = Array.isArray(given) ? given.flat() : Object.entries(given).flat();
     for (let i = 0; i < flat.length; i += 2) response.removeHeader(flat[i] as string);
     for (let i = 0; i < flat.length; i += 2) response.appendHeader(flat[i] as string, flat[i + 1] as string);
-    const [vary, cacheControl] = ['vary', 'cache-control'].map((name) => String(response.getHeader(name) ?? ''));
+    const [vary, cacheControl] = ['vary', 'cache-control'].map((name) =>
+      String(response.getHeader(name) ?? ''),
+    );
     for (const [name, value] of cachingHeaders(decision, vary, cacheControl)) response.setHeader(name, value);
     return writeHead(status, ...rest.filter((each) => typeof each === 'string'));
   };
 }
 
 /** Answers a refused request. Returns the decision either way. */
-export async function guardNode<User>(route: Route<User>, request: NodeRequest, response: NodeResponse): Promise<Decision<User>> {
-  const decision = await decide(route, request.method ?? 'GET', request.originalUrl ?? request.url ?? '/', request.headers.authorization);
+export async function guardNode<User>(
+  route: Route<User>,
+  request: NodeRequest,
+  response: NodeResponse,
+): Promise<Decision<User>> {
+  const decision = await decide(
+    route,
+    request.method ?? 'GET',
+    request.originalUrl ?? request.url ?? '/',
+    request.headers.authorization,
+  );
   for (const [name, value] of decision.headers) response.appendHeader(name, value);
   settleCaching(response, decision);
   if (decision.refusal) {

@@ -8,7 +8,11 @@ export interface Store {
    * deletes the key. The value may be dropped after `ttl` milliseconds, or sooner when space runs out.
    * `change` may be called again after a conflict; its last call counts.
    */
-  update<Value>(key: string, ttl: number, change: (value: Value | undefined) => Value | undefined): Promise<void>;
+  update<Value>(
+    key: string,
+    ttl: number,
+    change: (value: Value | undefined) => Value | undefined,
+  ): Promise<void>;
 }
 
 /** A store for one process. When it is full, the entry that was changed longest ago goes. */

@@ -1,7 +1,15 @@
 // What happens when a response holds challenges and no login of ours was accepted.
 import type { ResponseKind } from '../protocol/response.ts';
 import { noteAttempt } from './copies.ts';
-import { type Action, type Exchange, PASS, type Request, type Response, SHOW, type Verdict } from './exchange.ts';
+import {
+  type Action,
+  type Exchange,
+  PASS,
+  type Request,
+  type Response,
+  SHOW,
+  type Verdict,
+} from './exchange.ts';
 import { addLogin, adopt, challengeOf, loginFor, pauseKey, sameSpace } from './logins.ts';
 import { controlFor } from './offers.ts';
 import { promptFor, waitForUser } from './prompts.ts';
@@ -39,7 +47,8 @@ export function retry(session: Session, { request, exchange, trace }: Situation,
 function answer(session: Session, situation: Situation, offer: Offer, login: Login): Verdict {
   const { request } = situation;
   adopt(session, login, offer);
-  if (request.kind === 'document' && !offer.space.proxy) notePage(session, request, { offers: situation.offers });
+  if (request.kind === 'document' && !offer.space.proxy)
+    notePage(session, request, { offers: situation.offers });
   void session.commit();
 
   // With an optional challenge the server has already acted on the request.
@@ -70,7 +79,12 @@ export const pageOffers = ({ state }: Session, tabId: number, space: Space): boo
   pageOf(state.tabs[tabId])?.offers.some((offer) => offer.ours && sameSpace(offer.space, space)) ?? false;
 
 /** Whether Vestibule, and not the browser's dialog, takes a 401 or 407. */
-function takesCharge(session: Session, { request, response, exchange }: Situation, best: Offer, saved: boolean): boolean {
+function takesCharge(
+  session: Session,
+  { request, response, exchange }: Situation,
+  best: Offer,
+  saved: boolean,
+): boolean {
   const { mode } = session.host.settings(best.space.origin);
   const tab = session.state.tabs[request.tabId];
   if (request.kind === 'document' && tab?.quiet && !best.space.proxy) return true;
@@ -95,10 +109,13 @@ function post(session: Session, { request, offers }: Situation): void {
   if (request.kind === 'document') {
     notePage(session, request, { offers });
   } else {
-    const wanted = offers.filter(({ space }) => !space.proxy && session.host.schemes(space.scheme).entry === 'password');
+    const wanted = offers.filter(
+      ({ space }) => !space.proxy && session.host.schemes(space.scheme).entry === 'password',
+    );
     if (!request.firstParty || !request.page || request.tabId < 0 || wanted.length === 0) return;
     const tab = trackTab(session, request);
-    if (tab.url && !pageOf(tab)) notePage(session, { ...request, url: tab.url }, { method: request.page.method });
+    if (tab.url && !pageOf(tab))
+      notePage(session, { ...request, url: tab.url }, { method: request.page.method });
     const page = pageOf(tab);
     if (!page || page.offers.length > 0) return;
     page.offers = wanted;
@@ -108,7 +125,7 @@ function post(session: Session, { request, offers }: Situation): void {
 
 async function leaveToBrowser(session: Session, situation: Situation): Promise<Verdict> {
   const { request, response, offers, trace } = situation;
-  
+
   trace('leftToBrowser');
   if (!situation.connectionBased) post(session, situation);
   if (response.browserAsks) {
@@ -136,7 +153,8 @@ export async function ask(session: Session, situation: Situation): Promise<Verdi
   const answered = withLogin();
   const login = answered && loginFor(session, answered.space);
   if (answered && login) return answer(session, situation, answered, login);
-  if (!best.optional && !takesCharge(session, situation, best, saved)) return leaveToBrowser(session, situation);
+  if (!best.optional && !takesCharge(session, situation, best, saved))
+    return leaveToBrowser(session, situation);
 
   const shown = best.optional ? PASS : SHOW;
   const control = controlFor(best, response, kind);

@@ -17,15 +17,22 @@ const MAX_ATTEMPTS = 20;
 /** Reads a header that may be from the browser's cache. Only Basic and Digest can be. */
 export function readCopy(header: string): Copy | undefined {
   const credentials = parseCredentials(header);
-  if (credentials?.scheme === 'basic') return { scheme: 'basic', username: decodeBasic(credentials)?.username };
+  if (credentials?.scheme === 'basic')
+    return { scheme: 'basic', username: decodeBasic(credentials)?.username };
   if (credentials?.scheme !== 'digest') return undefined;
   const { params } = credentials;
-  return { scheme: 'digest', realm: params.get('realm') ?? '', username: decodeText(params.get('username') ?? '') };
+  return {
+    scheme: 'digest',
+    realm: params.get('realm') ?? '',
+    username: decodeText(params.get('username') ?? ''),
+  };
 }
 
 export const isCopyOf = (copy: Copy, { space, username }: Login | Leftover): boolean =>
   copy.scheme === space.scheme &&
-  (copy.realm === undefined ? username === undefined || username === copy.username : copy.realm === space.realm);
+  (copy.realm === undefined
+    ? username === undefined || username === copy.username
+    : copy.realm === space.realm);
 
 export const leftoverFor = ({ state }: Session, space: Space): Leftover | undefined =>
   state.leftovers.find((leftover) => sameSpace(leftover.space, space));
@@ -55,21 +62,36 @@ export function browserLost(session: Session, space: Space, url: string): void {
 }
 
 /** The browser's dialog takes one of a response's challenges. */
-export function noteAttempt(session: Session, offers: Offer[], { tabId }: Request, { browserAsks }: Response): void {
+export function noteAttempt(
+  session: Session,
+  offers: Offer[],
+  { tabId }: Request,
+  { browserAsks }: Response,
+): void {
   const { state, host } = session;
-  const offer = offers.find(({ space }) => space.scheme === browserAsks?.scheme && space.realm === browserAsks.realm);
+  const offer = offers.find(
+    ({ space }) => space.scheme === browserAsks?.scheme && space.realm === browserAsks.realm,
+  );
   if (!offer) return;
   dropLeftover(session, offer.space);
-  const others = state.attempts.filter((each) => each.offer.url !== offer.url || !sameSpace(each.offer.space, offer.space));
+  const others = state.attempts.filter(
+    (each) => each.offer.url !== offer.url || !sameSpace(each.offer.space, offer.space),
+  );
   state.attempts = [...others.slice(1 - MAX_ATTEMPTS), { offer, tabId, at: host.now() }];
 }
 
 /** Starts a login if the request got past a challenge that the browser's dialog took. */
-export function loginFromAttempt(session: Session, request: Request, proxy: boolean, copy?: Copy): Login | undefined {
+export function loginFromAttempt(
+  session: Session,
+  request: Request,
+  proxy: boolean,
+  copy?: Copy,
+): Login | undefined {
   const { state } = session;
   const { offer } =
     state.attempts.findLast(
-      ({ offer: { url, space } }) => url === request.url && space.store === request.store && space.proxy === proxy,
+      ({ offer: { url, space } }) =>
+        url === request.url && space.store === request.store && space.proxy === proxy,
     ) ?? {};
   if (!offer) return undefined;
   state.attempts = state.attempts.filter((each) => !sameSpace(each.offer.space, offer.space));
@@ -77,14 +99,24 @@ export function loginFromAttempt(session: Session, request: Request, proxy: bool
 }
 
 function browserLogin(session: Session, request: Request, offer: Offer, copy?: Copy): Login {
-  const details = { tabId: request.tabId, username: copy?.username, copiedAt: offer.url, scattered: !request.firstParty };
+  const details = {
+    tabId: request.tabId,
+    username: copy?.username,
+    copiedAt: offer.url,
+    scattered: !request.firstParty,
+  };
   const login = addLogin(session, offer, details);
   extend(session, login, [directoryOf(offer.url)], offer.url);
   return login;
 }
 
 /** The login that the browser put on a request by itself, as far as that can be told. */
-export function loginFromCopy(session: Session, request: Request, copy: Copy | undefined, named: (login: Login) => boolean): Login | undefined {
+export function loginFromCopy(
+  session: Session,
+  request: Request,
+  copy: Copy | undefined,
+  named: (login: Login) => boolean,
+): Login | undefined {
   const { state, carrier } = session;
   if (carrier.seesCopies && !copy) return undefined;
   const attempted = loginFromAttempt(session, request, false, copy);
@@ -92,7 +124,13 @@ export function loginFromCopy(session: Session, request: Request, copy: Copy | u
 
   const { store, origin, url } = request;
   const candidates = state.logins.filter(
-    (login) => login.space.origin === origin && login.space.store === store && !login.space.proxy && login.copiedAt && (login.accepted || !session.turns.has(login)) && (!copy || isCopyOf(copy, login)),
+    (login) =>
+      login.space.origin === origin &&
+      login.space.store === store &&
+      !login.space.proxy &&
+      login.copiedAt &&
+      (login.accepted || !session.turns.has(login)) &&
+      (!copy || isCopyOf(copy, login)),
   );
   const login = closest(candidates, request) ?? candidates.find((each) => copy || named(each));
   if (login || !copy?.scheme || request.kind !== 'document') return login;
@@ -100,5 +138,12 @@ export function loginFromCopy(session: Session, request: Request, copy: Copy | u
   // A login from before Vestibule ran, or from a URL with a password in it.
   const space = { store, origin, proxy: false, scheme: copy.scheme, realm: copy.realm ?? '' };
   const strength = session.host.schemes(space.scheme).strength();
-  return loginFor(session, space) ? undefined : browserLogin(session, request, { space, url, params: [], strength, optional: false, native: true }, copy);
+  return loginFor(session, space)
+    ? undefined
+    : browserLogin(
+        session,
+        request,
+        { space, url, params: [], strength, optional: false, native: true },
+        copy,
+      );
 }

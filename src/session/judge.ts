@@ -3,14 +3,14 @@ import { isFor } from '../protocol/response.ts';
 import type { Challenge } from '../protocol/scan.ts';
 import { judgeByStatus, type Outcome, type Reply } from '../protocol/schemes/scheme.ts';
 import type { Exchange, Request, Response } from './exchange.ts';
-import { noteStrength } from './strength.ts';
+import { sameSpace } from './logins.ts';
 import { endLogins, forget } from './logout.ts';
 import { controlFor } from './offers.ts';
 import { closePrompt, promptFor } from './prompts.ts';
 import type { Session } from './session.ts';
 import { spaceKey } from './space.ts';
-import { sameSpace } from './logins.ts';
 import type { Login, Offer, Page } from './state.ts';
+import { noteStrength } from './strength.ts';
 import { notePage, notify } from './tabs.ts';
 import { isLive } from './turns.ts';
 
@@ -42,7 +42,13 @@ export function restartIdleTime({ host }: Session, login: Login): void {
 }
 
 /** Takes in a successfully authenticated response (RFC 8053 §2.1). */
-export async function accept(session: Session, login: Login, request: Request, response: Response, page: Partial<Page> = {}): Promise<void> {
+export async function accept(
+  session: Session,
+  login: Login,
+  request: Request,
+  response: Response,
+  page: Partial<Page> = {},
+): Promise<void> {
   const { state, host } = session;
   if (!isLive(session, login)) return;
   const { space } = login;
@@ -64,7 +70,12 @@ export async function accept(session: Session, login: Login, request: Request, r
 
   const control = controlFor({ space, url: request.url, optional: false }, response, 'successful');
   if (request.kind === 'document' && !space.proxy) {
-    notePage(session, request, { ...page, login: spaceKey(space), forbidden, logoutLocation: control.locationWhenLogout });
+    notePage(session, request, {
+      ...page,
+      login: spaceKey(space),
+      forbidden,
+      logoutLocation: control.locationWhenLogout,
+    });
   }
   const { logoutTimeout } = control;
   if (logoutTimeout === 0) return endLogins(session, [login]);
@@ -77,7 +88,8 @@ export async function accept(session: Session, login: Login, request: Request, r
 /** Takes in a negatively authenticated response: the password is forgotten. */
 export function reject(session: Session, login: Login, request: Request, offers: Offer[]): void {
   // The refusal's challenge may say why, as Bearer's does.
-  login.offer.params = offers.find(({ space }) => sameSpace(space, login.space))?.params ?? login.offer.params;
+  login.offer.params =
+    offers.find(({ space }) => sameSpace(space, login.space))?.params ?? login.offer.params;
   if (isLive(session, login) && login.savedId) session.host.saved.rejected(login.savedId);
   const leftover = forget(session, login, 'rejected');
   notify(session, request.tabId, 'rejected', login.space.origin);

@@ -24,7 +24,8 @@ export function documentShown(session: Session, tabId: number, url: string, unse
   const tab = state.tabs[tabId];
   if (!tab) return;
   Object.assign(tab, { url, unseen, quiet: false });
-  if (originOf(url) && tab.notice?.origin !== originOf(url) && !promptOfTab(session, tabId)) tab.notice = undefined;
+  if (originOf(url) && tab.notice?.origin !== originOf(url) && !promptOfTab(session, tabId))
+    tab.notice = undefined;
   // Firefox shows no document while its dialog is open, and Chrome the challenged one.
   state.attempts = state.attempts.filter((attempt) => attempt.tabId !== tabId || attempt.offer.url === url);
   void session.commit();
@@ -45,12 +46,17 @@ export function storeClosed(session: Session, store: string): Promise<void> {
   state.leftovers = state.leftovers.filter(({ space }) => space.store !== store);
   state.attempts = state.attempts.filter(({ offer }) => offer.space.store !== store);
   state.paused = state.paused.filter((key) => !key.startsWith(`${store} `));
-  for (const key of Object.keys(state.strongest)) if (key.startsWith(`${store} `)) delete state.strongest[key];
+  for (const key of Object.keys(state.strongest))
+    if (key.startsWith(`${store} `)) delete state.strongest[key];
   return session.commit();
 }
 
 /** A request ended with no response. `aborted`: the browser or the user stopped it. */
-export function requestFailed(session: Session, { id, origin }: { id: string; origin: string }, aborted: boolean): void {
+export function requestFailed(
+  session: Session,
+  { id, origin }: { id: string; origin: string },
+  aborted: boolean,
+): void {
   const held = [...session.waiters].find(({ request }) => request.id === id && request.kind === 'document');
   if (held) leavePrompts(session, held.request.tabId);
 
@@ -72,7 +78,10 @@ export function requestFailed(session: Session, { id, origin }: { id: string; or
 export function settingsChanged(session: Session): Promise<void> {
   const { state, host } = session;
   for (const login of state.logins) if (login.accepted) restartIdleTime(session, login);
-  return endLogins(session, state.logins.filter(({ space }) => host.settings(space.origin).mode === 'off'));
+  return endLogins(
+    session,
+    state.logins.filter(({ space }) => host.settings(space.origin).mode === 'off'),
+  );
 }
 
 export const lockedOut = ({ state, host }: Session) =>

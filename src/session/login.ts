@@ -33,7 +33,11 @@ export async function logIn(
   const earlier = loginFor(session, space);
   if (earlier) forget(session, earlier);
   state.paused = state.paused.filter((each) => each !== pauseKey(space));
-  const login = addLogin(session, offer, { identity, tabId, ...(space.store === PRIVATE_STORE ? {} : saving) });
+  const login = addLogin(session, offer, {
+    identity,
+    tabId,
+    ...(space.store === PRIVATE_STORE ? {} : saving),
+  });
   tab.notice = undefined;
   tab.hops = [];
 

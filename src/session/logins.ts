@@ -8,17 +8,19 @@ const MAX_PATHS = 64;
 /** How long a password that no request has tried yet is kept. */
 const UNTRIED_LIFETIME = 5 * 60_000;
 
-export const challengeOf = ({ space, params }: Offer): Challenge => ({ scheme: space.scheme, params: new Map(params) });
+export const challengeOf = ({ space, params }: Offer): Challenge => ({
+  scheme: space.scheme,
+  params: new Map(params),
+});
 
-export const sameSpace = (a: Space, b: Space): boolean => a.origin === b.origin && spaceKey(a) === spaceKey(b);
+export const sameSpace = (a: Space, b: Space): boolean =>
+  a.origin === b.origin && spaceKey(a) === spaceKey(b);
 
 export const loginFor = ({ state }: Session, space: Space): Login | undefined =>
   state.logins.find((login) => sameSpace(login.space, space));
 
 /** A pause outlasts a change of scheme. */
 export const pauseKey = (space: Space): string => spaceKey({ ...space, scheme: '' });
-
-
 
 /** Starts a login. It counts for nothing until the server accepts it. */
 export function addLogin(session: Session, offer: Offer, details: Partial<Login> & { tabId: number }): Login {

@@ -12,7 +12,9 @@ function tabsIn(session: Session, login: Login): [number, Tab][] {
     if (login.space.proxy) return id === login.tabId;
     if (!tab.url || !shows(tab, login.space)) return false;
     const served = pageOf(tab)?.login;
-    return served ? served === key : closest(session.state.logins, { ...login.space, url: tab.url }) === login;
+    return served
+      ? served === key
+      : closest(session.state.logins, { ...login.space, url: tab.url }) === login;
   });
 }
 
@@ -32,9 +34,16 @@ export function forget(session: Session, login: Login, notice?: NoticeCode): Lef
     if (page.login !== key && !current.has(page)) continue;
     const others = page.offers.filter((offer) => spaceKey(offer.space) !== key);
     const offer = { ...login.offer, ours: true };
-    Object.assign(page, { offers: [offer, ...others], login: undefined, verified: undefined, forbidden: undefined });
+    Object.assign(page, {
+      offers: [offer, ...others],
+      login: undefined,
+      verified: undefined,
+      forbidden: undefined,
+    });
   }
-  if (notice) for (const id of login.accepted ? tabs.map(([id]) => id) : [login.tabId]) notify(session, id, notice, space.origin);
+  if (notice)
+    for (const id of login.accepted ? tabs.map(([id]) => id) : [login.tabId])
+      notify(session, id, notice, space.origin);
 
   if (!copiedAt) return undefined;
   // The browser would answer a challenge for this realm anywhere on the origin.
@@ -45,9 +54,15 @@ export function forget(session: Session, login: Login, notice?: NoticeCode): Lef
 }
 
 /** Ends logins and evicts the browser's copies. Nothing logs back in by itself, and no page changes. */
-export async function endLogins(session: Session, logins: readonly Login[], notice?: NoticeCode): Promise<void> {
+export async function endLogins(
+  session: Session,
+  logins: readonly Login[],
+  notice?: NoticeCode,
+): Promise<void> {
   const { state, carrier } = session;
-  state.paused = [...new Set([...state.paused, ...logins.map(({ space }) => pauseKey(space))])];
+  // A server that could not be reached has ended nothing, so an automatic login may try again.
+  const paused = notice === 'unreachable' ? [] : logins.map(({ space }) => pauseKey(space));
+  state.paused = [...new Set([...state.paused, ...paused])];
   const leftovers = logins.flatMap((login) => forget(session, login, notice) ?? []);
   await session.commit();
   if (leftovers.length === 0) return;
@@ -58,7 +73,9 @@ export async function endLogins(session: Session, logins: readonly Login[], noti
 /** A logout that the user asked for (RFC 8053 §4.5). `stay` names a tab that keeps its page, to switch user. */
 export async function logOut(session: Session, logins: readonly Login[], stay?: number): Promise<void> {
   const moves = new Map<number, { tab: Tab; page: Page }>();
-  for (const [id, tab] of logins.filter(({ space }) => !space.proxy).flatMap((login) => tabsIn(session, login))) {
+  for (const [id, tab] of logins
+    .filter(({ space }) => !space.proxy)
+    .flatMap((login) => tabsIn(session, login))) {
     const page = pageOf(tab);
     if (id !== stay && page && (page.logoutLocation || page.method === 'GET')) moves.set(id, { tab, page });
   }
@@ -72,11 +89,14 @@ export async function logOut(session: Session, logins: readonly Login[], stay?: 
   await session.commit();
   const { host } = session;
   await Promise.all(
-    [...moves].map(([id, { page }]) => (page.logoutLocation ? host.navigate(id, page.logoutLocation) : host.reload(id))),
+    [...moves].map(([id, { page }]) =>
+      page.logoutLocation ? host.navigate(id, page.logoutLocation) : host.reload(id),
+    ),
   );
 }
 
-export const isOverdue = ({ host }: Session, { deadline }: Login): boolean => deadline !== undefined && deadline <= host.now();
+export const isOverdue = ({ host }: Session, { deadline }: Login): boolean =>
+  deadline !== undefined && deadline <= host.now();
 
 /** Ends the logins whose time is up (RFC 8053 §4.6). */
 export async function expire(session: Session): Promise<void> {

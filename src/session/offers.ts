@@ -3,29 +3,39 @@ import { demandsLogin, type ResponseKind, realmOf } from '../protocol/response.t
 import type { Challenge } from '../protocol/scan.ts';
 import { isConnectionBased } from '../protocol/schemes/registry.ts';
 import type { Request, Response } from './exchange.ts';
-import { isWeaker, strongestUsed } from './strength.ts';
 import type { Session } from './session.ts';
 import { type Space, spaceKey } from './space.ts';
 import type { Offer } from './state.ts';
+import { isWeaker, strongestUsed } from './strength.ts';
 
 // Offers are stored, so a server must not be able to make them fill the storage.
 const MAX_CHALLENGES = 12;
 const MAX_CHALLENGE_SIZE = 16 * 1024;
 
-
-
-export const siteOf = ({ store, origin }: Request, { proxy }: Response): Pick<Space, 'store' | 'origin' | 'proxy'> => ({
+export const siteOf = (
+  { store, origin }: Request,
+  { proxy }: Response,
+): Pick<Space, 'store' | 'origin' | 'proxy'> => ({
   store,
   origin: proxy ?? origin,
   proxy: proxy !== undefined,
 });
 
-export function controlFor({ space, url, optional }: Pick<Offer, 'space' | 'url' | 'optional'>, { fields }: Response, kind: ResponseKind): Control {
+export function controlFor(
+  { space, url, optional }: Pick<Offer, 'space' | 'url' | 'optional'>,
+  { fields }: Response,
+  kind: ResponseKind,
+): Control {
   const field = fields['authentication-control'];
   return field && !space.proxy ? readControl(field, { ...space, kind, url, optional }) : {};
 }
 
-async function toOffer({ host, carrier }: Session, request: Request, response: Response, challenge: Challenge): Promise<Offer> {
+async function toOffer(
+  { host, carrier }: Session,
+  request: Request,
+  response: Response,
+  challenge: Challenge,
+): Promise<Offer> {
   const space = { ...siteOf(request, response), ...realmOf(challenge) };
   const scheme = host.schemes(space.scheme);
   const native = carrier.speaks(challenge);
@@ -46,10 +56,18 @@ async function toOffer({ host, carrier }: Session, request: Request, response: R
 }
 
 /** One offer per space: the strongest that works comes first. */
-export async function readOffers(session: Session, request: Request, response: Response, challenges: Challenge[]): Promise<Offer[]> {
+export async function readOffers(
+  session: Session,
+  request: Request,
+  response: Response,
+  challenges: Challenge[],
+): Promise<Offer[]> {
   const all = await Promise.all(
     challenges
-      .filter(({ scheme, params }) => !isConnectionBased(scheme) && [scheme, ...params].join().length <= MAX_CHALLENGE_SIZE)
+      .filter(
+        ({ scheme, params }) =>
+          !isConnectionBased(scheme) && [scheme, ...params].join().length <= MAX_CHALLENGE_SIZE,
+      )
       .slice(0, MAX_CHALLENGES)
       .map((challenge) => toOffer(session, request, response, challenge)),
   );

@@ -11,7 +11,11 @@ export const promptOfTab = ({ state }: Session, tabId: number): Prompt | undefin
   state.prompts.find(({ waiting }) => waiting.some((each) => each.tabId === tabId));
 
 /** Lets held requests go on. Returns them. */
-export function release({ waiters }: Session, submitted: boolean, matches: (waiter: Waiter) => boolean): Waiter[] {
+export function release(
+  { waiters }: Session,
+  submitted: boolean,
+  matches: (waiter: Waiter) => boolean,
+): Waiter[] {
   const released = [...waiters].filter(matches);
   for (const waiter of released) {
     waiters.delete(waiter);
@@ -21,7 +25,12 @@ export function release({ waiters }: Session, submitted: boolean, matches: (wait
 }
 
 /** Holds a request behind its space's prompt, which opens if need be. True when the user entered a login. */
-export function waitForUser(session: Session, request: Request, offers: Offer[], shared?: Prompt): Promise<boolean> {
+export function waitForUser(
+  session: Session,
+  request: Request,
+  offers: Offer[],
+  shared?: Prompt,
+): Promise<boolean> {
   const { tabId, url, method, kind } = request;
   const prompt = shared ?? { id: randomHex(8), offers, waiting: [] };
   if (!shared) session.state.prompts.push(prompt);

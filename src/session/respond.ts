@@ -15,7 +15,11 @@ import { notePage, notify, trackTab } from './tabs.ts';
 import { endTurn } from './turns.ts';
 
 /** A quick test that spares ordinary responses all further work. */
-export function concerns({ state }: Session, { origin, tabId, url }: Pick<Request, 'origin' | 'tabId' | 'url'>, fields: Fields): boolean {
+export function concerns(
+  { state }: Session,
+  { origin, tabId, url }: Pick<Request, 'origin' | 'tabId' | 'url'>,
+  fields: Fields,
+): boolean {
   return (
     tabId in state.tabs ||
     AUTH_FIELDS.some((name) => name in fields) ||
@@ -35,7 +39,12 @@ async function passedProxy(session: Session, request: Request, response: Respons
 }
 
 /** Acts on what the response means for the login. Undefined when its challenges are still to be answered. */
-async function settle(session: Session, situation: Situation, login: Login, outcome: Outcome): Promise<Verdict | undefined> {
+async function settle(
+  session: Session,
+  situation: Situation,
+  login: Login,
+  outcome: Outcome,
+): Promise<Verdict | undefined> {
   const { request, response, offers, trace } = situation;
   switch (outcome.is) {
     case 'accepted':
@@ -72,11 +81,23 @@ async function settle(session: Session, situation: Situation, login: Login, outc
   }
 }
 
-async function decide(session: Session, request: Request, response: Response, exchange: Exchange): Promise<Verdict> {
+async function decide(
+  session: Session,
+  request: Request,
+  response: Response,
+  exchange: Exchange,
+): Promise<Verdict> {
   const challenges = challengesOf(response);
   const named = (login: Login) =>
-    parseChallenges(response.fields['authentication-control'] ?? []).some((entry) => isFor(entry, login.space));
-  if (!exchange.sent && !exchange.own && !demandsLogin(response.status) && (challenges.length === 0 || exchange.copy)) {
+    parseChallenges(response.fields['authentication-control'] ?? []).some((entry) =>
+      isFor(entry, login.space),
+    );
+  if (
+    !exchange.sent &&
+    !exchange.own &&
+    !demandsLogin(response.status) &&
+    (challenges.length === 0 || exchange.copy)
+  ) {
     const login = response.status < 500 ? loginFromCopy(session, request, exchange.copy, named) : undefined;
     exchange.sent = login && { login };
   }
@@ -89,23 +110,32 @@ async function decide(session: Session, request: Request, response: Response, ex
     offers: challenges.length > 0 ? await readOffers(session, request, response, challenges) : [],
     kind: challenges.length > 0 ? 'initializing' : 'non-authenticated',
     connectionBased: challenges.some(({ scheme }) => isConnectionBased(scheme)),
-    trace: (action) => session.host.trace({ request, response, sent: sent?.login.space, kind: situation.kind, action }),
+    trace: (action) =>
+      session.host.trace({ request, response, sent: sent?.login.space, kind: situation.kind, action }),
   };
 
   if (exchange.own) {
     situation.trace('leftToPage');
-    const ours = response.fields['authentication-control'] ||
-      situation.offers.some(({ space }) => loginFor(session, space)?.identity || pageOffers(session, request.tabId, space));
+    const ours =
+      response.fields['authentication-control'] ||
+      situation.offers.some(
+        ({ space }) => loginFor(session, space)?.identity || pageOffers(session, request.tabId, space),
+      );
     return ours && response.status === 401 ? SHOW : PASS;
   }
-  const verdict = sent && (await settle(session, situation, sent.login, await judge(session, sent, request, response, challenges)));
+  const verdict =
+    sent &&
+    (await settle(session, situation, sent.login, await judge(session, sent, request, response, challenges)));
   if (verdict) return verdict;
   if (sent) endTurn(session, sent.login, request.id);
   if (situation.offers.length > 0) return ask(session, situation);
 
   situation.trace(situation.connectionBased ? 'leftToBrowser' : 'nothing');
   const { logins, tabs } = session.state;
-  if (request.kind === 'document' && (request.tabId in tabs || logins.some(({ space }) => space.origin === request.origin))) {
+  if (
+    request.kind === 'document' &&
+    (request.tabId in tabs || logins.some(({ space }) => space.origin === request.origin))
+  ) {
     notePage(session, request, {});
   }
   return PASS;
@@ -135,7 +165,8 @@ export async function respond(session: Session, request: Request, response: Resp
       if (login) endTurn(session, login, request.id);
     }
     const tab = isDocument ? session.state.tabs[request.tabId] : undefined;
-    const redirects = exchange.redirected || (response.status >= 300 && response.status < 400 && response.status !== 304);
+    const redirects =
+      exchange.redirected || (response.status >= 300 && response.status < 400 && response.status !== 304);
     if (tab && verdict?.do !== 'retry' && !redirects) Object.assign(tab, { quiet: false, hops: [] });
     if (tab) void session.commit();
   }

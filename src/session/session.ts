@@ -34,7 +34,9 @@ export interface Host {
   settings(origin: string): SiteSettings;
   saved: {
     /** `stronger`: a login for this site was saved under a stronger scheme. */
-    find(offer: Offer): Promise<{ known: boolean; stronger?: boolean; automatic?: Identity & { id: string } }>;
+    find(
+      offer: Offer,
+    ): Promise<{ known: boolean; stronger?: boolean; automatic?: Identity & { id: string } }>;
     accepted(login: Login): void;
     rejected(id: string): void;
   };
@@ -106,11 +108,21 @@ export function createSession(host: Host, carrier: Carrier, stored?: State): Ses
     });
   }
 
-  return { state, host, carrier, exchanges: new RecentMap(MAX_EXCHANGES), turns: new Map(), waiters: new Set(), commit, touch };
+  return {
+    state,
+    host,
+    carrier,
+    exchanges: new RecentMap(MAX_EXCHANGES),
+    turns: new Map(),
+    waiters: new Set(),
+    commit,
+    touch,
+  };
 }
 
 /** A request authenticates to its proxy and to its site apart. */
-export const exchangeKey = (requestId: string, proxy = false): string => (proxy ? `proxy ${requestId}` : requestId);
+export const exchangeKey = (requestId: string, proxy = false): string =>
+  proxy ? `proxy ${requestId}` : requestId;
 
 export function exchangeOf({ exchanges }: Session, requestId: string, proxy = false): Exchange {
   const key = exchangeKey(requestId, proxy);
@@ -118,7 +130,6 @@ export function exchangeOf({ exchanges }: Session, requestId: string, proxy = fa
   if (!exchange) {
     exchange = { retries: 0 };
     exchanges.set(key, exchange);
-    
   }
   return exchange;
 }

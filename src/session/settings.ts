@@ -28,7 +28,12 @@ export const settingsFor = ({ defaults, sites }: Settings, origin: string): Site
 
 function isSiteSettings(value: unknown): boolean {
   const { mode, idleMinutes, logOutOnLock } = value as SiteSettings;
-  return MODES.includes(mode) && idleMinutes >= 0 && idleMinutes <= MAX_IDLE_MINUTES && typeof logOutOnLock === 'boolean';
+  return (
+    MODES.includes(mode) &&
+    idleMinutes >= 0 &&
+    idleMinutes <= MAX_IDLE_MINUTES &&
+    typeof logOutOnLock === 'boolean'
+  );
 }
 
 export function isSettings(value: unknown): value is Settings {

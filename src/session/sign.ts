@@ -23,7 +23,9 @@ function classify({ state }: Session, request: Request, header: string) {
   const ended = state.leftovers.filter((leftover) => isCopyOf(copy, leftover));
   const source =
     closest([...copied, ...ended], request) ??
-    [...copied, ...ended].find(({ space }) => space.origin === origin && space.store === store && !space.proxy);
+    [...copied, ...ended].find(
+      ({ space }) => space.origin === origin && space.store === store && !space.proxy,
+    );
   if (source) return 'accepted' in source ? { copy, source } : { leftover: true };
   // A page cannot set the header on a navigation; on other requests an unknown one is the page's.
   const attempted = state.attempts.some(({ offer }) => offer.url === request.url);
@@ -34,12 +36,19 @@ function classify({ state }: Session, request: Request, header: string) {
  * Decides the Authorization header of a request that is about to leave. `present` is the one it has.
  * Undefined leaves the request alone.
  */
-export async function sign(session: Session, request: Request, present?: string): Promise<Signing | undefined> {
+export async function sign(
+  session: Session,
+  request: Request,
+  present?: string,
+): Promise<Signing | undefined> {
   const { state, host } = session;
-  const { own, copy, source, leftover } = present === undefined ? ({} as ReturnType<typeof classify>) : classify(session, request, present);
+  const { own, copy, source, leftover } =
+    present === undefined ? ({} as ReturnType<typeof classify>) : classify(session, request, present);
   const earlier = session.exchanges.get(request.id);
   const lent = earlier?.sent?.signature ? undefined : earlier?.sent?.login;
-  const challenged = [earlier?.next, lent].find((login) => login?.space.origin === request.origin);
+  const challenged = [earlier?.next, lent].find(
+    (login) => login?.space.origin === request.origin && !login.space.proxy,
+  );
   const covering = request.firstParty ? closest(state.logins, request) : undefined;
   const login = challenged ?? (covering?.accepted ? covering : undefined);
   const unsigned = leftover || (source && isOverdue(session, source)) ? {} : undefined;
@@ -94,7 +103,10 @@ export function noteSigned(session: Session, requestId: string, login: Login): v
 }
 
 /** A page set Authorization itself. */
-export function noteOwnHeader(session: Session, { id, tabId, origin }: Pick<Request, 'id' | 'tabId' | 'origin'>): void {
+export function noteOwnHeader(
+  session: Session,
+  { id, tabId, origin }: Pick<Request, 'id' | 'tabId' | 'origin'>,
+): void {
   exchangeOf(session, id).own = true;
   const tab = session.state.tabs[tabId];
   if (!tab || tab.signsItself === origin) return;

@@ -1,4 +1,5 @@
 import { exactPath, longestPrefix } from '../protocol/paths.ts';
+import { RecentMap } from '../protocol/recent-map.ts';
 import type { Realm } from '../protocol/response.ts';
 
 /** A protection space. A login belongs to exactly one. */
@@ -22,15 +23,26 @@ export const PRIVATE_STORE = 'private';
 export const spaceKey = ({ store, origin, proxy, scheme, realm }: Space): string =>
   `${store} ${origin} ${proxy ? 'proxy' : 'site'} ${scheme} ${realm}`;
 
+// Each request asks for its origin several times, and the URL parser is the slowest step of signing one.
+const origins = new RecentMap<string, string>(200);
+
 /** The origin of an http, https, ws or wss URL, where ws counts as http and wss as https. Else empty. */
 export function originOf(url: string | undefined): string {
-  if (!url || !/^(http|ws)s?:/.test(url) || !URL.canParse(url)) return '';
-  return new URL(url).origin.replace(/^ws/, 'http');
+  const start = /^(?:http|ws)s?:\/\/[^/?#]*/.exec(url ?? '')?.[0];
+  if (!start) return '';
+  const known = origins.get(start);
+  if (known) return known;
+  const origin = URL.canParse(start) ? new URL(start).origin.replace(/^ws/, 'http') : '';
+  if (!start.includes('@')) origins.set(start, origin);
+  return origin;
 }
 
 /** A URL as it is stored: with no password and no fragment, and ws as http. */
 export const plainUrl = (url: string): string =>
-  url.replace(/^ws/, 'http').replace(/^(https?:\/\/)[^/]*@/, '$1').replace(/#.*/s, '');
+  url
+    .replace(/^ws/, 'http')
+    .replace(/^(https?:\/\/)[^/]*@/, '$1')
+    .replace(/#.*/s, '');
 
 /** How closely an extent holds a URL: the length of the deciding path, or 0 when it lies outside. */
 export function reach({ paths, foreign }: Extent, url: string): number {

@@ -82,7 +82,8 @@ export interface Page {
   logoutLocation?: string;
 }
 
-export type NoticeCode = 'rejected' | 'forged' | 'unproven' | 'unreachable' | 'timedOut' | 'debuggerClosed' | 'resend';
+export type NoticeCode =
+  'rejected' | 'forged' | 'unproven' | 'unreachable' | 'timedOut' | 'debuggerClosed' | 'resend';
 
 export interface Tab {
   store: string;

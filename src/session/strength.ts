@@ -7,10 +7,14 @@ const siteKey = ({ space: { store, origin, proxy } }: Offer) => `${store} ${orig
 const realmKey = (offer: Offer) => `${siteKey(offer)} realm ${offer.space.realm}`;
 
 /** Two strengths belong to different schemes when their tens differ. */
-export const isWeaker = (strength: number, than: number): boolean => Math.floor(strength / 10) < Math.floor(than / 10);
+export const isWeaker = (strength: number, than: number): boolean =>
+  Math.floor(strength / 10) < Math.floor(than / 10);
 
 export function noteStrength({ strongest }: State, offer: Offer): void {
-  for (const key of [realmKey(offer), `${siteKey(offer)} ${offer.space.proxy ? '/' : directoryOf(offer.url)}`]) {
+  for (const key of [
+    realmKey(offer),
+    `${siteKey(offer)} ${offer.space.proxy ? '/' : directoryOf(offer.url)}`,
+  ]) {
     strongest[key] = Math.max(strongest[key] ?? 0, offer.strength);
   }
 }

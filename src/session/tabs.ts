@@ -7,7 +7,10 @@ const MAX_PAGES = 6;
 const MAX_HOPS = 6;
 
 /** Only tabs that have met authentication are tracked. */
-export function trackTab({ state, host }: Session, { tabId, store, page }: Pick<Request, 'tabId' | 'store' | 'page'>): Tab {
+export function trackTab(
+  { state, host }: Session,
+  { tabId, store, page }: Pick<Request, 'tabId' | 'store' | 'page'>,
+): Tab {
   state.tabs[tabId] ??= { store, url: host.shownIn(tabId) ?? page?.url, pages: [], hops: [] };
   return state.tabs[tabId];
 }
@@ -15,7 +18,8 @@ export function trackTab({ state, host }: Session, { tabId, store, page }: Pick<
 export const trackedTabs = ({ state }: Session): [number, Tab][] =>
   Object.entries(state.tabs).map(([id, tab]) => [Number(id), tab]);
 
-export const pageOf = (tab: Tab | undefined): Page | undefined => tab?.pages.find(({ url }) => url === tab.url);
+export const pageOf = (tab: Tab | undefined): Page | undefined =>
+  tab?.pages.find(({ url }) => url === tab.url);
 
 /** Notes what a document's response said. It counts once the tab shows that URL, which a download never does. */
 export function notePage(session: Session, request: Request, facts: Partial<Page>): void {
@@ -41,10 +45,17 @@ export function mayHop(tab: Tab, hop: string, repeats: number): boolean {
 
 /** Whether a document may be loaded again. Only a GET may, and only a few times in a row. */
 export const mayReload = (session: Session, request: Request): boolean =>
-  request.kind === 'document' && request.method === 'GET' && mayHop(trackTab(session, request), `reload ${request.url}`, 3);
+  request.kind === 'document' &&
+  request.method === 'GET' &&
+  mayHop(trackTab(session, request), `reload ${request.url}`, 3);
 
 /** Loads a document again once `ready` is, unless the tab has gone elsewhere. A quiet load raises no prompt. */
-export async function reloadAfter(session: Session, request: Request, ready: Promise<unknown>, quiet = false): Promise<void> {
+export async function reloadAfter(
+  session: Session,
+  request: Request,
+  ready: Promise<unknown>,
+  quiet = false,
+): Promise<void> {
   if (!mayReload(session, request)) return;
   const tab = trackTab(session, request);
   const before = tab.url;

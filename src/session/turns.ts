@@ -35,7 +35,11 @@ export function isUnproven({ host }: Session, login: Login): boolean {
 }
 
 /** Waits until the request may carry the login. False when it has to go without. */
-export async function takeTurn(session: Session, login: Login, { id: requestId, holdsUp }: Request): Promise<boolean> {
+export async function takeTurn(
+  session: Session,
+  login: Login,
+  { id: requestId, holdsUp }: Request,
+): Promise<boolean> {
   while (isLive(session, login) && isUnproven(session, login)) {
     const turn = session.turns.get(login);
     if (turn && turn.requestId !== requestId) {

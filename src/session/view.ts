@@ -75,13 +75,23 @@ function offerView(session: Session, { space, params, username, problem, weaker 
   const { entry, signing } = session.host.schemes(space.scheme);
   const param = (name: string) => (entry === 'password' ? undefined : shown(new Map(params).get(name), 200));
   const details = { scope: param('scope'), error: param('error'), description: param('error_description') };
-  return { ...spaceView(session, space), entry, revealing: signing === 'fixed', weaker, username, problem, details };
+  return {
+    ...spaceView(session, space),
+    entry,
+    revealing: signing === 'fixed',
+    weaker,
+    username,
+    problem,
+    details,
+  };
 }
 
 /** The login of the page: the one it was served under, else the one that its origin would get. */
 function loginOfTab(session: Session, tabId: number, store: string, url: string): Login | undefined {
   const origin = originOf(url);
-  const accepted = session.state.logins.filter(({ accepted, space }) => accepted && space.store === store && space.origin === origin && !space.proxy);
+  const accepted = session.state.logins.filter(
+    ({ accepted, space }) => accepted && space.store === store && space.origin === origin && !space.proxy,
+  );
   const served = pageOf(session.state.tabs[tabId])?.login;
   const offers = offersOf(session, tabId);
   const keys = served && !promptOfTab(session, tabId) ? [served] : offers.map(({ space }) => spaceKey(space));
@@ -92,7 +102,9 @@ function loginOfTab(session: Session, tabId: number, store: string, url: string)
 export function tabView(session: Session, tabId: number, store: string, url: string): TabView {
   const tab = session.state.tabs[tabId];
   const page = pageOf(tab);
-  const offers = offersOf(session, tabId).filter(({ space }) => !(space.proxy && loginFor(session, space)?.accepted));
+  const offers = offersOf(session, tabId).filter(
+    ({ space }) => !(space.proxy && loginFor(session, space)?.accepted),
+  );
   const login = loginOfTab(session, tabId, store, url);
   const notice = tab?.notice?.code;
   const origin = offers[0]?.space.origin ?? tab?.notice?.origin ?? originOf(url);
@@ -123,7 +135,11 @@ export function view(session: Session, tabId: number, store: string, url: string
   const visible = ({ space }: { space: Space }) => space.store !== PRIVATE_STORE || store === PRIVATE_STORE;
   return {
     ...tabView(session, tabId, store, url),
-    logins: logins.filter((login) => login.accepted && visible(login)).map((login) => loginView(session, login)),
-    stuck: leftovers.filter((each) => each.stuck && visible(each)).map(({ space }) => spaceView(session, space)),
+    logins: logins
+      .filter((login) => login.accepted && visible(login))
+      .map((login) => loginView(session, login)),
+    stuck: leftovers
+      .filter((each) => each.stuck && visible(each))
+      .map(({ space }) => spaceView(session, space)),
   };
 }

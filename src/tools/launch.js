@@ -17,7 +17,11 @@ export async function launch(build, { args = [], extension = join(root, 'dist', 
     defaultViewport: null,
     ...(firefox
       ? { browser: 'firefox', args }
-      : { pipe: true, enableExtensions: true, args: [...(isRoot ? ['--no-sandbox'] : []), '--disable-component-update', ...args] }),
+      : {
+          pipe: true,
+          enableExtensions: true,
+          args: [...(isRoot ? ['--no-sandbox'] : []), '--disable-component-update', ...args],
+        }),
     ...options,
   });
   return { browser, id: extension && (await browser.installExtension(extension)) };

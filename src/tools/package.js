@@ -3,7 +3,21 @@ import { mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync }
 import { join } from 'node:path';
 import { BUILDS, root, run } from './run.js';
 
-const SOURCE = ['src', 'public', 'docs', 'test', '.gitignore', 'biome.json', 'LICENSE', 'manifest.json', 'package.json', 'package-lock.json', 'README.md', 'tsconfig.json', 'vite.config.ts'];
+const SOURCE = [
+  'src',
+  'public',
+  'docs',
+  'test',
+  '.gitignore',
+  'biome.json',
+  'LICENSE',
+  'manifest.json',
+  'package.json',
+  'package-lock.json',
+  'README.md',
+  'tsconfig.json',
+  'vite.config.ts',
+];
 
 run('node', 'src/tools/build.js');
 const { zipSync } = await import('fflate');
@@ -11,13 +25,18 @@ const { version } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'))
 
 /** @param {string} base @param {string} name @returns {string[]} */
 const filesIn = (base, name) =>
-  statSync(join(base, name)).isDirectory() ? readdirSync(join(base, name)).flatMap((child) => filesIn(base, `${name}/${child}`)) : [name];
+  statSync(join(base, name)).isDirectory()
+    ? readdirSync(join(base, name)).flatMap((child) => filesIn(base, `${name}/${child}`))
+    : [name];
 
 /** @param {string} label @param {string} base @param {string[]} names */
 function writeZip(label, base, names) {
   const files = names.flatMap((name) => filesIn(base, name)).sort();
   // A zip holds local time, so a local date reads the same in every time zone.
-  const zip = zipSync(Object.fromEntries(files.map((name) => [name, readFileSync(join(base, name))])), { level: 9, mtime: new Date(2000, 0, 1, 12) });
+  const zip = zipSync(Object.fromEntries(files.map((name) => [name, readFileSync(join(base, name))])), {
+    level: 9,
+    mtime: new Date(2000, 0, 1, 12),
+  });
   const path = `release/vestibule-${version}-${label}.zip`;
   writeFileSync(join(root, path), zip);
   console.log(`Wrote ${path}`);
@@ -25,5 +44,6 @@ function writeZip(label, base, names) {
 
 rmSync(join(root, 'release'), { recursive: true, force: true });
 mkdirSync(join(root, 'release'));
-for (const build of BUILDS) writeZip(build, join(root, 'dist', build), readdirSync(join(root, 'dist', build)));
+for (const build of BUILDS)
+  writeZip(build, join(root, 'dist', build), readdirSync(join(root, 'dist', build)));
 writeZip('source', root, SOURCE);

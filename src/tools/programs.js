@@ -8,12 +8,23 @@ import { fail, isRoot, run } from './run.js';
 /** @satisfies {Record<string, Program>} */
 const programs = {
   chromium: {
-    names: ['chromium', 'chromium-browser', 'google-chrome', '/Applications/Google Chrome.app/Contents/MacOS/Google Chrome', 'C:\\Program Files\\Google\\Chrome\\Application\\chrome.exe'],
+    names: [
+      'chromium',
+      'chromium-browser',
+      'google-chrome',
+      '/Applications/Google Chrome.app/Contents/MacOS/Google Chrome',
+      'C:\\Program Files\\Google\\Chrome\\Application\\chrome.exe',
+    ],
     debian: ['chromium'],
     variable: 'CHROMIUM',
   },
   firefox: {
-    names: ['firefox-esr', 'firefox', '/Applications/Firefox.app/Contents/MacOS/firefox', 'C:\\Program Files\\Mozilla Firefox\\firefox.exe'],
+    names: [
+      'firefox-esr',
+      'firefox',
+      '/Applications/Firefox.app/Contents/MacOS/firefox',
+      'C:\\Program Files\\Mozilla Firefox\\firefox.exe',
+    ],
     debian: ['firefox-esr'],
     variable: 'FIREFOX',
   },
@@ -26,14 +37,27 @@ const programs = {
   openssl: { names: ['openssl'], debian: ['openssl'] },
   apache2: { names: ['apache2'], debian: ['apache2'] },
   nginx: { names: ['nginx'], debian: ['nginx'] },
-  lighttpd: { names: ['lighttpd'], debian: ['lighttpd', 'lighttpd-mod-openssl'], needs: ['/usr/lib/lighttpd/mod_openssl.so'] },
+  lighttpd: {
+    names: ['lighttpd'],
+    debian: ['lighttpd', 'lighttpd-mod-openssl'],
+    needs: ['/usr/lib/lighttpd/mod_openssl.so'],
+  },
   squid: { names: ['squid'], debian: ['squid'] },
 };
 
 /** @typedef {keyof typeof programs} Name */
 
 /** @type {Name[]} */
-export const FOR_BROWSER_TESTS = ['chromium', 'firefox', 'Xvfb', 'openbox', 'xdotool', 'xset', 'curl', 'openssl'];
+export const FOR_BROWSER_TESTS = [
+  'chromium',
+  'firefox',
+  'Xvfb',
+  'openbox',
+  'xdotool',
+  'xset',
+  'curl',
+  'openssl',
+];
 /** @type {Name[]} */
 export const SERVERS = ['apache2', 'nginx', 'lighttpd', 'squid'];
 
@@ -41,9 +65,12 @@ export const SERVERS = ['apache2', 'nginx', 'lighttpd', 'squid'];
 export function find(name) {
   const { names, variable, needs = [] } = /** @type {Program} */ (programs[name]);
   const chosen = variable && process.env[variable];
-  if (chosen) return existsSync(chosen) ? chosen : fail(`${variable} is set to ${chosen}, which does not exist.`);
+  if (chosen)
+    return existsSync(chosen) ? chosen : fail(`${variable} is set to ${chosen}, which does not exist.`);
   const folders = [...(process.env.PATH ?? '').split(delimiter), '/usr/sbin'];
-  const found = names.flatMap((each) => (/[/\\]/.test(each) ? each : folders.map((folder) => join(folder, each)))).find(existsSync);
+  const found = names
+    .flatMap((each) => (/[/\\]/.test(each) ? each : folders.map((folder) => join(folder, each))))
+    .find(existsSync);
   return needs.every(existsSync) ? found : undefined;
 }
 
@@ -58,7 +85,7 @@ export function provide(names) {
   if (!isRoot || !existsSync('/usr/bin/apt-get')) {
     fail(
       `Missing: ${missing.join(', ')}. On Debian, run:\n\n  sudo apt-get update && sudo apt-get install ${packages.join(' ')}\n\n` +
-        'Elsewhere, put these programs on PATH. CHROMIUM and FIREFOX may name the browsers\' executables.',
+        "Elsewhere, put these programs on PATH. CHROMIUM and FIREFOX may name the browsers' executables.",
     );
   }
   run('apt-get', 'update', '-qq');

@@ -21,16 +21,24 @@ export function fail(message) {
 export function run(command, ...args) {
   const PATH = [join(root, 'node_modules', '.bin'), process.env.PATH].join(delimiter);
   const env = { ...process.env, PATH, DEBIAN_FRONTEND: 'noninteractive' };
-  const { status, error } = spawnSync(command, args, { cwd: root, env, stdio: 'inherit', shell: process.platform === 'win32' });
+  const { status, error } = spawnSync(command, args, {
+    cwd: root,
+    env,
+    stdio: 'inherit',
+    shell: process.platform === 'win32',
+  });
   if (status !== 0) fail(`${[command, ...args].join(' ')} failed${error ? `: ${error.message}` : ''}`);
 }
 
 /** Installs the npm packages, unless they are there and newer than the lock file. */
 export function installPackages() {
   const [major = 0, minor = 0] = process.versions.node.split('.').map(Number);
-  if (major < 20 || (major === 20 && minor < 19)) fail(`Vestibule needs Node.js 20.19 or later; this is ${process.version}.`);
+  if (major < 20 || (major === 20 && minor < 19))
+    fail(`Vestibule needs Node.js 20.19 or later; this is ${process.version}.`);
   const installed = join(root, 'node_modules', '.package-lock.json');
-  const current = existsSync(installed) && statSync(installed).mtimeMs >= statSync(join(root, 'package-lock.json')).mtimeMs;
+  const current =
+    existsSync(installed) && statSync(installed).mtimeMs >= statSync(join(root, 'package-lock.json')).mtimeMs;
   // No package here needs an install script, and the project's own would call this again.
-  if (!current || !existsSync(join(root, 'node_modules', 'vite'))) run('npm', 'ci', '--include=dev', '--ignore-scripts', '--loglevel=error');
+  if (!current || !existsSync(join(root, 'node_modules', 'vite')))
+    run('npm', 'ci', '--include=dev', '--ignore-scripts', '--loglevel=error');
 }

@@ -10,7 +10,10 @@ const suites = {
 };
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : ['main'];
-const chosen = names.map((name) => suites[name] ?? fail(`There is no suite "${name}". Choose from: ${Object.keys(suites).join(', ')}.`));
+const chosen = names.map(
+  (name) =>
+    suites[name] ?? fail(`There is no suite "${name}". Choose from: ${Object.keys(suites).join(', ')}.`),
+);
 provide([...new Set(chosen.flatMap(({ needs }) => needs))]);
 run('node', 'src/tools/build.js');
 if (names.includes('main')) {

@@ -8,7 +8,10 @@ import { respond } from '../session/respond.ts';
 import { exchangeKey, type Session } from '../session/session.ts';
 import { lend } from '../session/sign.ts';
 import { originOf } from '../session/space.ts';
+import type { Login } from '../session/state.ts';
 import { type Header, readFields } from './headers.ts';
+
+export type AskedResponse = Response & { browserAsks: Realm };
 
 export interface AuthDetails {
   url: string;
@@ -27,19 +30,24 @@ export function speaks({ scheme, params }: Challenge): boolean {
 
 /** Firefox gives port -1 for a default port, and neither browser brackets an IPv6 host reliably. */
 export const proxyOrigin = ({ host, port }: { host: string; port: number }): string =>
-  originOf(`http://${/^[^[].*:/.test(host) || host.startsWith(':') ? `[${host}]` : host}:${port > 0 ? port : 80}`);
+  originOf(
+    `http://${/^[^[].*:/.test(host) || host.startsWith(':') ? `[${host}]` : host}:${port > 0 ? port : 80}`,
+  );
 
-export function toResponse(details: AuthDetails): Response & { browserAsks: Realm } {
+export function toResponse(details: AuthDetails): AskedResponse {
   const status = details.isProxy ? 407 : 401;
   const named = { scheme: details.scheme.toLowerCase(), realm: details.realm ?? '' };
   let fields = readFields(details.responseHeaders);
   // Firefox does not show the response to a CONNECT.
   if (details.isProxy && !fields['proxy-authenticate']) {
-    fields = { 'proxy-authenticate': [serializeChallenge({ scheme: named.scheme, params: { realm: named.realm } })] };
+    fields = {
+      'proxy-authenticate': [serializeChallenge({ scheme: named.scheme, params: { realm: named.realm } })],
+    };
   }
   // The browser may have clipped or re-encoded the realm.
   const challenges = challengesOf({ status, fields });
-  const chosen = challenges.find((each) => isFor(each, named)) ?? challenges.find(({ scheme }) => scheme === named.scheme);
+  const chosen =
+    challenges.find((each) => isFor(each, named)) ?? challenges.find(({ scheme }) => scheme === named.scheme);
   const proxy = details.isProxy ? proxyOrigin(details.challenger) : undefined;
   return { status, fields, proxy, browserAsks: chosen ? realmOf(chosen) : named };
 }
@@ -51,14 +59,17 @@ export function toResponse(details: AuthDetails): Response & { browserAsks: Real
 export async function answerBrowser(
   session: Session,
   request: Request,
-  response: Response & { browserAsks: Realm },
-  mayLend = true,
+  response: AskedResponse,
+  mayLend: (login: Login) => Promise<boolean> = async () => true,
 ): Promise<Identity | Verdict> {
   const decided = session.exchanges.get(exchangeKey(request.id, response.proxy !== undefined))?.next;
-  let verdict: Verdict = decided ? { do: 'retry', login: decided } : await respond(session, request, response);
+  let verdict: Verdict = decided
+    ? { do: 'retry', login: decided }
+    : await respond(session, request, response);
   while (verdict.do === 'retry') {
     const { scheme, realm } = verdict.login.space;
-    if (!mayLend || scheme !== response.browserAsks.scheme || realm !== response.browserAsks.realm) break;
+    const asked = scheme === response.browserAsks.scheme && realm === response.browserAsks.realm;
+    if (!asked || !(await mayLend(verdict.login))) break;
     const identity = await lend(session, request, verdict.login);
     if (identity) return { username: identity.username, password: identity.password };
     verdict = await respond(session, request, response);

@@ -28,7 +28,10 @@ export const send = <Result>(tabId: number, method: string, params: Record<strin
 /** A page answers no command while it navigates or shows a dialog. */
 const PAGE_TIMEOUT = 3000;
 const inTime = <T>(work: Promise<T>) =>
-  Promise.race([work.catch(() => undefined), new Promise<undefined>((resolve) => setTimeout(resolve, PAGE_TIMEOUT))]);
+  Promise.race([
+    work.catch(() => undefined),
+    new Promise<undefined>((resolve) => setTimeout(resolve, PAGE_TIMEOUT)),
+  ]);
 
 async function readCertificate(tabId: number, origin: string): Promise<Uint8Array | undefined> {
   const { tableNames } = await send<{ tableNames: string[] }>(tabId, 'Network.getCertificate', { origin });
@@ -36,9 +39,17 @@ async function readCertificate(tabId: number, origin: string): Promise<Uint8Arra
 }
 
 /** Chrome knows a certificate only from a response that the page got while attached, so one is fetched. */
-async function firstCertificate(tabId: number, frameId: string, origin: string): Promise<Uint8Array | undefined> {
+async function firstCertificate(
+  tabId: number,
+  frameId: string,
+  origin: string,
+): Promise<Uint8Array | undefined> {
   await send(tabId, 'Network.enable', { maxTotalBufferSize: 1024, maxResourceBufferSize: 1024 });
-  const { executionContextId: contextId } = await send<{ executionContextId: number }>(tabId, 'Page.createIsolatedWorld', { frameId });
+  const { executionContextId: contextId } = await send<{ executionContextId: number }>(
+    tabId,
+    'Page.createIsolatedWorld',
+    { frameId },
+  );
   const expression = `fetch(location.href, { method: 'HEAD', credentials: 'omit', cache: 'no-store' }).then(() => {})`;
   await send(tabId, 'Runtime.evaluate', { expression, contextId, awaitPromise: true });
   return readCertificate(tabId, origin);
@@ -64,14 +75,22 @@ export function createAttachments() {
       const owner = loading ? frames.get(id)?.parentId : id;
       return owner === frameId ? origin : originOf(frames.get(owner ?? '')?.url);
     };
-    const certificate = origin.startsWith('https:') ? await inTime(firstCertificate(tabId, frameId, origin)) : undefined;
-    const patterns = ['Request', 'Response'].map((requestStage) => ({ urlPattern: `${origin}/*`, requestStage }));
+    const certificate = origin.startsWith('https:')
+      ? await inTime(firstCertificate(tabId, frameId, origin))
+      : undefined;
+    const patterns = ['Request', 'Response'].map((requestStage) => ({
+      urlPattern: `${origin}/*`,
+      requestStage,
+    }));
     attached.set(tabId, { origin, frameId, certificate, frames, frameOrigin });
     send(tabId, 'Network.enable', { maxTotalBufferSize: 1024, maxResourceBufferSize: 1024 }).catch(() => {});
     // A service worker's requests are out of the debugger's reach.
     send(tabId, 'Network.setBypassServiceWorker', { bypass: true }).catch(() => {});
     send(tabId, 'Page.enable').catch(() => {});
-    send<{ frameTree: FrameTree }>(tabId, 'Page.getFrameTree').then(({ frameTree }) => note(frameTree), () => {});
+    send<{ frameTree: FrameTree }>(tabId, 'Page.getFrameTree').then(
+      ({ frameTree }) => note(frameTree),
+      () => {},
+    );
     await send(tabId, 'Fetch.enable', { patterns }).catch(() => attached.delete(tabId));
   }
 
@@ -93,8 +112,13 @@ export function createAttachments() {
 
     hear(tabId: number, method: string, params: unknown): void {
       const attachment = attached.get(tabId);
-      const { frame, frameId = '', parentFrameId } = params as { frame?: Frame; frameId?: string; parentFrameId?: string };
-      if (method === 'Page.frameAttached') attachment?.frames.set(frameId, { id: frameId, parentId: parentFrameId });
+      const {
+        frame,
+        frameId = '',
+        parentFrameId,
+      } = params as { frame?: Frame; frameId?: string; parentFrameId?: string };
+      if (method === 'Page.frameAttached')
+        attachment?.frames.set(frameId, { id: frameId, parentId: parentFrameId });
       if (method === 'Page.frameDetached') attachment?.frames.delete(frameId);
       if (method === 'Page.frameNavigated' && frame) attachment?.frames.set(frame.id, frame);
     },

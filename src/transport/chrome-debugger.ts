@@ -50,7 +50,10 @@ const isUnbounded = (headers: Header[]) =>
 const carries = ({ host }: Session, { identity, space, unasked }: Login): boolean =>
   Boolean(identity && unasked) && !space.proxy && host.schemes(space.scheme).signing !== 'fixed';
 
-export function createDebuggerInterceptor(ready: () => Promise<Session>, navigations: Navigations): Interceptor {
+export function createDebuggerInterceptor(
+  ready: () => Promise<Session>,
+  navigations: Navigations,
+): Interceptor {
   const attachments = createAttachments();
   const flights = new RecentMap<string, Flight>(MAX_FLIGHTS);
   const heldCookies = new RecentMap<string, Header[]>(MAX_FLIGHTS);
@@ -63,12 +66,19 @@ export function createDebuggerInterceptor(ready: () => Promise<Session>, navigat
     undefined,
     ['responseHeaders', 'extraHeaders'],
     ({ tabId, url, responseHeaders = [] }: chrome.webRequest.OnHeadersReceivedDetails) => {
-      const cookies = responseHeaders.filter(({ name, value }) => value && name.toLowerCase() === 'set-cookie');
-      if (cookies.length > 0 && attachments.get(tabId)) heldCookies.set(cookieKey(tabId, url, responseHeaders), cookies);
+      const cookies = responseHeaders.filter(
+        ({ name, value }) => value && name.toLowerCase() === 'set-cookie',
+      );
+      if (cookies.length > 0 && attachments.get(tabId))
+        heldCookies.set(cookieKey(tabId, url, responseHeaders), cookies);
     },
   );
 
-  function describe(session: Session, tabId: number, { request, frameId, resourceType, networkId, requestId }: Paused): Request | undefined {
+  function describe(
+    session: Session,
+    tabId: number,
+    { request, frameId, resourceType, networkId, requestId }: Paused,
+  ): Request | undefined {
     const attachment = attachments.get(tabId);
     const tab = session.state.tabs[tabId];
     if (!attachment || !tab) return undefined;
@@ -77,8 +87,21 @@ export function createDebuggerInterceptor(ready: () => Promise<Session>, navigat
     const top = frameId === attachment.frameId;
     const isDocument = resourceType === 'Document';
     const initiator = declared ?? (top ? attachment.origin : attachment.frameOrigin(frameId, isDocument));
-    const type = isDocument ? (top ? 'main_frame' : 'sub_frame') : resourceType === 'Manifest' ? 'web_manifest' : 'other';
-    const details = { requestId: networkId ?? requestId, url: request.url, method: request.method, tabId, type, initiator };
+    const type = isDocument
+      ? top
+        ? 'main_frame'
+        : 'sub_frame'
+      : resourceType === 'Manifest'
+        ? 'web_manifest'
+        : 'other';
+    const details = {
+      requestId: networkId ?? requestId,
+      url: request.url,
+      method: request.method,
+      tabId,
+      type,
+      initiator,
+    };
     return toRequest(details, { store: tab.store, topUrl: tab.url }, navigations);
   }
 
@@ -92,7 +115,10 @@ export function createDebuggerInterceptor(ready: () => Promise<Session>, navigat
     const signing = (await sign(session, request, stale ? undefined : listed)) ?? (stale ? {} : undefined);
     const header = signing?.header && decodeText(signing.header);
     flights.set(request.id, { request, header, waiting: true });
-    return send(tabId, 'Fetch.continueRequest', { requestId, headers: signing && signedHeaders(headers, { ...signing, header }) });
+    return send(tabId, 'Fetch.continueRequest', {
+      requestId,
+      headers: signing && signedHeaders(headers, { ...signing, header }),
+    });
   }
 
   async function onResponse(session: Session, tabId: number, paused: Paused): Promise<unknown> {
@@ -111,22 +137,43 @@ export function createDebuggerInterceptor(ready: () => Promise<Session>, navigat
     heldCookies.delete(key);
 
     const certificate = async () => attachments.get(tabId)?.certificate;
-    const verdict = await respond(session, request, { status, fields: readFields(responseHeaders), certificate });
+    const verdict = await respond(session, request, {
+      status,
+      fields: readFields(responseHeaders),
+      certificate,
+    });
     if (verdict.do === 'block') {
       await send(tabId, 'Fetch.failRequest', { requestId, errorReason: 'BlockedByClient' });
       return request.kind === 'document' && session.host.navigate(tabId, blockedPage(request.origin));
     }
     if (verdict.do === 'retry' && request.firstParty) {
-      const redirect = [{ name: 'Location', value: paused.request.url }, { name: 'Cache-Control', value: 'no-store' }, ...cookies];
-      return send(tabId, 'Fetch.fulfillRequest', { requestId, responseCode: 307, responseHeaders: redirect, body: '' });
+      const redirect = [
+        { name: 'Location', value: paused.request.url },
+        { name: 'Cache-Control', value: 'no-store' },
+        ...cookies,
+      ];
+      return send(tabId, 'Fetch.fulfillRequest', {
+        requestId,
+        responseCode: 307,
+        responseHeaders: redirect,
+        body: '',
+      });
     }
     if (verdict.do === 'retry') endTurn(session, verdict.login, request.id);
     if (status < 300 || status >= 400) flights.delete(request.id);
-    if (cookies.length === 0 || isUnbounded(responseHeaders)) return send(tabId, 'Fetch.continueResponse', { requestId });
+    if (cookies.length === 0 || isUnbounded(responseHeaders))
+      return send(tabId, 'Fetch.continueResponse', { requestId });
     // Chrome stores the cookies of a response only if the debugger hands over its body too.
-    const { body } = await send<{ body: string }>(tabId, 'Fetch.getResponseBody', { requestId }).catch(() => ({ body: '' }));
+    const { body } = await send<{ body: string }>(tabId, 'Fetch.getResponseBody', { requestId }).catch(
+      () => ({ body: '' }),
+    );
     const restored = [...responseHeaders, ...cookies];
-    return send(tabId, 'Fetch.fulfillRequest', { requestId, responseCode: status, responseHeaders: restored, body });
+    return send(tabId, 'Fetch.fulfillRequest', {
+      requestId,
+      responseCode: status,
+      responseHeaders: restored,
+      body,
+    });
   }
 
   chrome.debugger.onEvent.addListener(async ({ tabId = -1 }, method, params) => {
@@ -145,14 +192,20 @@ export function createDebuggerInterceptor(ready: () => Promise<Session>, navigat
     attachments.lost(tabId);
     const session = await ready();
     if (reason !== 'canceled_by_user') return;
-    await endLogins(session, session.state.logins.filter((login) => carries(session, login)), 'debuggerClosed');
+    await endLogins(
+      session,
+      session.state.logins.filter((login) => carries(session, login)),
+      'debuggerClosed',
+    );
   });
 
   return {
     carries,
 
     owns: ({ tabId, url }) =>
-      [...flights.values()].some(({ request, waiting }) => waiting && request.tabId === tabId && request.url === plainUrl(url)),
+      [...flights.values()].some(
+        ({ request, waiting }) => waiting && request.tabId === tabId && request.url === plainUrl(url),
+      ),
 
     async sync(session) {
       const carried = session.state.logins.filter((login) => carries(session, login));
@@ -164,7 +217,9 @@ export function createDebuggerInterceptor(ready: () => Promise<Session>, navigat
       for (const [id, { request }] of flights) if (!attachments.get(request.tabId)) flights.delete(id);
       if (wanted.size === 0) heldCookies.clear();
       watchCookies([...wanted.values()]);
-      return [...wanted].filter(([tabId]) => attachments.get(tabId)).map(([tabId, origin]) => cookieHoldRule(origin, tabId));
+      return [...wanted]
+        .filter(([tabId]) => attachments.get(tabId))
+        .map(([tabId, origin]) => cookieHoldRule(origin, tabId));
     },
   };
 }

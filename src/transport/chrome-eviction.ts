@@ -11,7 +11,8 @@ export const evictionUrl = ({ space, url }: Leftover): string =>
   space.proxy && url.startsWith('https:') ? `http://${new URL(url).host}/` : url;
 
 /** Clearing the cookies of an origin that cannot exist deletes nothing, but closes open connections. */
-const closeTunnels = () => chrome.browsingData.remove({ origins: ['http://logout.invalid'] }, { cookies: true });
+const closeTunnels = () =>
+  chrome.browsingData.remove({ origins: ['http://logout.invalid'] }, { cookies: true });
 
 /**
  * Sends a request that the server must refuse. Chrome then drops its copy and asks for a password,

@@ -57,10 +57,16 @@ function filtersFor(origin: string, path: string): string[] {
 }
 
 /** Where a login's header may go: navigations in its store, and what its own origin's pages request. */
-function signingConditions({ space }: Login, { tabs: tracked }: State, { tabs, seesPrivate }: Surroundings): Condition[] {
+function signingConditions(
+  { space }: Login,
+  { tabs: tracked }: State,
+  { tabs, seesPrivate }: Surroundings,
+): Condition[] {
   const { origin, store } = space;
   const inStore = tabs.filter((tab) => tab.store === store);
-  const own = inStore.filter(({ tops, origins }) => tops.includes(origin) && !origins.some((other) => isLookalike(other, origin)));
+  const own = inStore.filter(
+    ({ tops, origins }) => tops.includes(origin) && !origins.some((other) => isLookalike(other, origin)),
+  );
   const firstParty = (facts: TabFacts[], resourceTypes: Condition['resourceTypes']): Condition => ({
     tabIds: facts.map(({ id }) => id),
     resourceTypes,
@@ -71,7 +77,10 @@ function signingConditions({ space }: Login, { tabs: tracked }: State, { tabs, s
     { resourceTypes: ['main_frame'], ...(seesPrivate && { tabIds: inStore.map(({ id }) => id) }) },
     firstParty(own, [...SUBRESOURCES]),
     // A rule would overwrite a page's own header, so it lets go of a tab's fetches once one is seen.
-    firstParty(own.filter(({ id }) => tracked[id]?.signsItself !== origin), ['xmlhttprequest']),
+    firstParty(
+      own.filter(({ id }) => tracked[id]?.signsItself !== origin),
+      ['xmlhttprequest'],
+    ),
   ];
   return conditions.filter(({ tabIds }) => tabIds?.length !== 0);
 }
@@ -88,11 +97,17 @@ export function spaceRules(state: State, surroundings: Surroundings): Rule[] {
   const { headers } = surroundings;
   const leftovers = state.leftovers.filter(({ space }) => !space.proxy);
   const withheld = new Set(leftovers.map(({ space }) => spaceKey(space)));
-  const logins = state.logins.filter((login) => !login.space.proxy && (headers.has(login) || !withheld.has(spaceKey(login.space))));
-  const sites = new Map([...headers.keys(), ...leftovers].map(({ space }) => [`${space.store} ${space.origin}`, space]));
+  const logins = state.logins.filter(
+    (login) => !login.space.proxy && (headers.has(login) || !withheld.has(spaceKey(login.space))),
+  );
+  const sites = new Map(
+    [...headers.keys(), ...leftovers].map(({ space }) => [`${space.store} ${space.origin}`, space]),
+  );
 
   return [...sites.values()].flatMap(({ store, origin }) => {
-    const spaces = [...logins, ...leftovers].filter(({ space }) => space.store === store && space.origin === origin);
+    const spaces = [...logins, ...leftovers].filter(
+      ({ space }) => space.store === store && space.origin === origin,
+    );
     const everyone = wholeStore(store, surroundings);
     return [...new Set(spaces.flatMap(({ paths, foreign }) => [...paths, ...foreign]))].flatMap((path) => {
       const place = { store, origin, url: origin + path + (path.endsWith('?') ? '' : '%00') };
@@ -100,7 +115,8 @@ export function spaceRules(state: State, surroundings: Surroundings): Rule[] {
       const header = owner && headers.get(owner as Login);
       const parts: [number, Rule['action'], Condition][] = [];
       if (header) {
-        for (const condition of signingConditions(owner as Login, state, surroundings)) parts.push([1, setting('authorization', header), condition]);
+        for (const condition of signingConditions(owner as Login, state, surroundings))
+          parts.push([1, setting('authorization', header), condition]);
       }
       const withhold = owner && (header ? closest(leftovers, place) : !('accepted' in owner));
       if (withhold) parts.push([0, setting('authorization', MEANINGLESS), everyone]);
@@ -121,7 +137,13 @@ export const ticketRules = ({ tabId, url, header }: Ticket): Rule[] =>
   [`|${url}|`, `|${url}#`].map((urlFilter) => ({
     priority: ABOVE_ALL_PATHS,
     action: setting('authorization', header),
-    condition: { urlFilter, isUrlFilterCaseSensitive: true, tabIds: [tabId], resourceTypes: ['main_frame'], requestMethods: ['get'] },
+    condition: {
+      urlFilter,
+      isUrlFilterCaseSensitive: true,
+      tabIds: [tabId],
+      resourceTypes: ['main_frame'],
+      requestMethods: ['get'],
+    },
   }));
 
 /** A script cannot set Proxy-Authorization, so a rule does it for the request that evicts a proxy's login. */
@@ -135,5 +157,9 @@ export const proxyEvictionRule = (url: string, extensionId: string): Rule => ({
 export const cookieHoldRule = (origin: string, tabId: number): Rule => ({
   priority: ABOVE_ALL_PATHS,
   action: { type: 'modifyHeaders', responseHeaders: [{ header: 'set-cookie', operation: 'remove' }] },
-  condition: { urlFilter: `|${origin}/`, tabIds: [tabId], resourceTypes: [...ALL_TYPES].filter((type) => type !== 'websocket') },
+  condition: {
+    urlFilter: `|${origin}/`,
+    tabIds: [tabId],
+    resourceTypes: [...ALL_TYPES].filter((type) => type !== 'websocket'),
+  },
 });

@@ -1,4 +1,4 @@
-import { decodeText } from '../protocol/bytes.ts';
+import { decodeText, randomHex } from '../protocol/bytes.ts';
 import { RecentMap } from '../protocol/recent-map.ts';
 import type { Request } from '../session/exchange.ts';
 import { adopt } from '../session/logins.ts';
@@ -9,7 +9,14 @@ import { closest, originOf, plainUrl } from '../session/space.ts';
 import type { Login } from '../session/state.ts';
 import { endTurn, isLive } from '../session/turns.ts';
 import { evictionUrl } from './chrome-eviction.ts';
-import { isLookalike, proxyEvictionRule, type Rule, spaceRules, type Ticket, ticketRules } from './chrome-rules.ts';
+import {
+  isLookalike,
+  proxyEvictionRule,
+  type Rule,
+  spaceRules,
+  type Ticket,
+  ticketRules,
+} from './chrome-rules.ts';
 import { surveyTabs } from './chrome-tabs.ts';
 import type { Navigations } from './navigations.ts';
 import { probe } from './probe.ts';
@@ -44,13 +51,27 @@ export function createSigner(navigations: Navigations, interceptor?: Interceptor
       const { identity, space, offer } = login;
       if (!identity || !login.accepted || !login.unasked || space.proxy || !isFixed(session, login)) continue;
       const target = { method: 'GET', url: offer.url };
-      found.set(login, (await host.schemes(space.scheme).sign(login.state, identity, target, host.now())).header);
+      found.set(
+        login,
+        (await host.schemes(space.scheme).sign(login.state, identity, target, host.now())).header,
+      );
     }
     return found;
   }
 
-  async function issueTicket(session: Session, request: Request, login: Login, header: string): Promise<void> {
-    const ticket = { tabId: request.tabId, url: request.url, header: decodeText(header), login, requestId: request.id };
+  async function issueTicket(
+    session: Session,
+    request: Request,
+    login: Login,
+    header: string,
+  ): Promise<void> {
+    const ticket = {
+      tabId: request.tabId,
+      url: request.url,
+      header: decodeText(header),
+      login,
+      requestId: request.id,
+    };
     tickets.add(ticket);
     setTimeout(() => {
       if (!tickets.delete(ticket)) return;
@@ -60,9 +81,29 @@ export function createSigner(navigations: Navigations, interceptor?: Interceptor
     await session.commit();
   }
 
+  /** Arranges that the next load of a document carries the login. */
+  async function prepare(session: Session, request: Request, login: Login): Promise<void> {
+    const standing = interceptor?.carries(session, login) || (login.accepted && isFixed(session, login));
+    const header = standing ? undefined : (await signWith(session, request, login))?.header;
+    if (header) await issueTicket(session, request, login, header);
+    else endTurn(session, login, request.id);
+  }
+
+  /** Sends a fixed header from the background. False when that told nothing. */
+  async function verify(session: Session, model: Request, login: Login): Promise<boolean> {
+    const request: Request = { ...model, id: randomHex(8), kind: 'resource', firstParty: false };
+    const header = (await signWith(session, request, login))?.header;
+    if (!header || login.accepted) return true;
+    const response = await probe(request.url, 'GET', header);
+    if (response) await respond(session, request, response);
+    endTurn(session, login, request.id);
+    return response !== undefined;
+  }
+
   return {
     idOf: (requestId: string): string => aliases.get(requestId) ?? requestId,
-    awaits: (requestId: string): boolean => [...tickets].some((ticket) => ticket.requestId === (aliases.get(requestId) ?? requestId)),
+    awaits: (requestId: string): boolean =>
+      [...tickets].some((ticket) => ticket.requestId === (aliases.get(requestId) ?? requestId)),
 
     async sync(session: Session): Promise<void> {
       const { state } = session;
@@ -76,7 +117,9 @@ export function createSigner(navigations: Navigations, interceptor?: Interceptor
       const rules = [
         ...spaceRules(state, { tabs, seesPrivate, headers }),
         ...[...tickets].filter(({ login }) => isLive(session, login)).flatMap(ticketRules),
-        ...state.leftovers.filter(({ space }) => space.proxy).map((each) => proxyEvictionRule(evictionUrl(each), chrome.runtime.id)),
+        ...state.leftovers
+          .filter(({ space }) => space.proxy)
+          .map((each) => proxyEvictionRule(evictionUrl(each), chrome.runtime.id)),
         ...extra,
       ].map((rule, index) => ({ ...rule, id: index + 1 }));
 
@@ -90,14 +133,17 @@ export function createSigner(navigations: Navigations, interceptor?: Interceptor
     /** Whether the rules depend on a tab or frame that goes to this URL. */
     dependsOn({ state }: Session, url: string): boolean {
       const origin = originOf(url);
-      const near = ({ space }: { space: Login['space'] }) => space.origin === origin || isLookalike(origin, space.origin);
+      const near = ({ space }: { space: Login['space'] }) =>
+        space.origin === origin || isLookalike(origin, space.origin);
       return [...headers.keys()].some(near) || state.leftovers.some(near);
     },
 
     /** A request left with this header. */
     sent(session: Session, { requestId, tabId, url: fullUrl }: Details, header: string): void {
       const url = plainUrl(fullUrl);
-      const ticket = [...tickets].find((each) => each.tabId === tabId && each.url === url && each.header === header);
+      const ticket = [...tickets].find(
+        (each) => each.tabId === tabId && each.url === url && each.header === header,
+      );
       if (ticket) {
         tickets.delete(ticket);
         aliases.set(requestId, ticket.requestId);
@@ -106,32 +152,34 @@ export function createSigner(navigations: Navigations, interceptor?: Interceptor
       }
       const store = session.state.tabs[tabId]?.store;
       const login = [...headers].find(
-        ([each, value]) => value === header && (store ?? each.space.store) === each.space.store && closest([each], { ...each.space, origin: originOf(url), url }),
+        ([each, value]) =>
+          value === header &&
+          (store ?? each.space.store) === each.space.store &&
+          closest([each], { ...each.space, origin: originOf(url), url }),
       )?.[0];
       if (login) noteSigned(session, aliases.get(requestId) ?? requestId, login);
     },
 
-    /** Arranges that the next load of a document carries the login. */
-    async prepare(session: Session, request: Request, login: Login): Promise<void> {
-      const standing = interceptor?.carries(session, login) || (login.accepted && isFixed(session, login));
-      const header = standing ? undefined : (await signWith(session, request, login))?.header;
-      if (header) await issueTicket(session, request, login, header);
-      else endTurn(session, login, request.id);
-    },
+    prepare,
 
     /**
-     * Tries a fixed header from the background first. The rules can then be in place before the page
-     * loads, which they could not if its own response were the test. Returns whether to load the page.
+     * Tries a login from the toolbar before its page loads. The rules can then be in place for the
+     * page's first sub-resource, which they could not if the page's own response were the test.
      */
-    async tryOut(session: Session, request: Request, login: Login): Promise<boolean> {
-      if (!login.unasked || !isFixed(session, login)) return true;
+    async tryOut(session: Session, request: Request, login: Login): Promise<void> {
+      if (!login.unasked || !isFixed(session, login)) return;
       adopt(session, login, login.offer);
-      const header = (await signWith(session, request, login))?.header;
-      const response = header ? await probe(login.offer.url, 'GET', header) : undefined;
-      if (header && !response) await issueTicket(session, request, login, header);
-      if (response) await respond(session, { ...request, url: login.offer.url, kind: 'resource' }, response);
+      if (!(await verify(session, { ...request, url: login.offer.url }, login)))
+        await prepare(session, request, login);
       await session.commit();
-      return isLive(session, login);
+    },
+
+    /** Chrome uses a lent password for every request under way, so a new one is tried alone first. */
+    async vet(session: Session, request: Request, login: Login): Promise<void> {
+      const parallel = request.kind !== 'document' && request.method === 'GET' && !login.space.proxy;
+      if (parallel && !login.accepted && isFixed(session, login)) await verify(session, request, login);
     },
   };
 }
+
+export type Signer = ReturnType<typeof createSigner>;

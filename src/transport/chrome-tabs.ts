@@ -25,7 +25,10 @@ export async function surveyTabs(origins: string[], navigations: Navigations): P
     const tops = [originOf(tab.url), originOf(trail?.heading)];
     const wanted = tops.some((origin) => origins.includes(origin));
     const frames = wanted ? await chrome.webNavigation.getAllFrames({ tabId: id }).catch(() => null) : null;
-    const shown = frames?.filter(({ documentLifecycle }) => documentLifecycle !== 'cached').map(({ url }) => originOf(url)) ?? [];
+    const shown =
+      frames
+        ?.filter(({ documentLifecycle }) => documentLifecycle !== 'cached')
+        .map(({ url }) => originOf(url)) ?? [];
     return { id, store: storeOf(tab), tops, origins: [...tops, ...(trail?.frames ?? []), ...shown] };
   };
   return Promise.all((await chrome.tabs.query({})).map(survey));

@@ -1,34 +1,26 @@
-// Chrome shows an extension the responses but lets it change nothing, except by answering a 401 and by
-// rules. Where neither serves a request, the page is loaded again once a rule or the debugger is in place.
-import { randomHex } from '../protocol/bytes.ts';
+import { RecentMap } from '../protocol/recent-map.ts';
 import { challengesOf, demandsLogin } from '../protocol/response.ts';
 import type { Challenge } from '../protocol/scan.ts';
 import { isConnectionBased } from '../protocol/schemes/registry.ts';
-import { RecentMap } from '../protocol/recent-map.ts';
-import { readOffers } from '../session/offers.ts';
-import { browserLost, noteAttempt } from '../session/copies.ts';
+import { browserLost } from '../session/copies.ts';
 import type { Request } from '../session/exchange.ts';
 import { requestFailed } from '../session/lifecycle.ts';
 import { concerns, respond } from '../session/respond.ts';
-import { exchangeKey, type Session } from '../session/session.ts';
 import { noteOwnHeader } from '../session/sign.ts';
-import { closest, DEFAULT_STORE, originOf, plainUrl } from '../session/space.ts';
-import type { Login } from '../session/state.ts';
-import { load, mayReload, reloadAfter, trackTab } from '../session/tabs.ts';
-import { endTurn } from '../session/turns.ts';
-import { answerBrowser, speaks, toResponse } from './auth-required.ts';
+import { DEFAULT_STORE, originOf, plainUrl } from '../session/space.ts';
+import { load } from '../session/tabs.ts';
+import { isLive } from '../session/turns.ts';
+import { speaks, toResponse } from './auth-required.ts';
 import { evict } from './chrome-eviction.ts';
+import { answerChallenge, catchUp } from './chrome-retry.ts';
 import { createSigner, type Interceptor } from './chrome-signer.ts';
 import { placementOf } from './chrome-tabs.ts';
 import { headerValue, readFields } from './headers.ts';
-import { asNavigation, type Details, isOwnFetch, toRequest } from './requests.ts';
+import { asNavigation, type Details, isOwnFetch, ownRequest, toRequest } from './requests.ts';
 import type { Transport } from './transport.ts';
 import { DOCUMENTS, EVERYWHERE, involved, RESOURCES, undecided, watcher } from './watch.ts';
 
-
-
 const { webRequest } = chrome;
-
 
 export const chromeTransport =
   (createInterceptor?: (...args: Parameters<Transport>) => Interceptor): Transport =>
@@ -39,19 +31,10 @@ export const chromeTransport =
 
     async function describe(details: Details): Promise<Request | undefined> {
       const placement = await placementOf(details);
-      return placement && toRequest({ ...details, requestId: signer.idOf(details.requestId) }, placement, navigations);
-    }
-
-    /** Carries out a retry that the browser cannot. Only a document can be had again. */
-    async function catchUp(session: Session, request: Request, login: Login, committed: () => Promise<void>) {
-      login.unasked = true;
-      const again = mayReload(session, request);
-      if (again) await committed();
-      const reload = again && session.state.tabs[request.tabId]?.url === request.url;
-      if (reload) await signer.prepare(session, request, login);
-      else endTurn(session, login, request.id);
-      await session.commit();
-      if (reload) await load(session, request.tabId, request.url);
+      return (
+        placement &&
+        toRequest({ ...details, requestId: signer.idOf(details.requestId) }, placement, navigations)
+      );
     }
 
     /** The rules name tabs, so they follow a navigation from its start, and again after each redirect. */
@@ -78,7 +61,8 @@ export const chromeTransport =
       if (status === 407 || (demandsLogin(status) && challengesOf(response).some(asksNext))) return;
       const request = await describe(details);
       const verdict = request && (await respond(session, request, response));
-      if (request && verdict?.do === 'retry') await catchUp(session, request, verdict.login, committed);
+      if (request && verdict?.do === 'retry')
+        await catchUp(session, signer, request, verdict.login, committed);
     }
 
     /** Chrome does not fire onHeadersReceived again for the retry that follows its request for a password. */
@@ -86,13 +70,19 @@ export const chromeTransport =
       if (asked.delete(details.requestId) && !demandsLogin(details.statusCode)) await onHeaders(details);
     }
 
-    async function onAuthRequired(event: chrome.webRequest.OnAuthRequiredDetails): Promise<chrome.webRequest.BlockingResponse> {
+    async function onAuthRequired(
+      event: chrome.webRequest.OnAuthRequiredDetails,
+    ): Promise<chrome.webRequest.BlockingResponse> {
       const details = asNavigation(event, navigations);
       const response = toResponse(details);
       const session = await ready();
       const url = plainUrl(details.url);
       if (isOwnFetch(details)) {
-        const site = { store: DEFAULT_STORE, origin: response.proxy ?? originOf(url), proxy: details.isProxy };
+        const site = {
+          store: DEFAULT_STORE,
+          origin: response.proxy ?? originOf(url),
+          proxy: details.isProxy,
+        };
         browserLost(session, { ...site, ...response.browserAsks }, url);
         return { cancel: true };
       }
@@ -101,44 +91,24 @@ export const chromeTransport =
       // The interceptor gets the 401 once the browser lets go of it.
       if (!details.isProxy && !connectionBased && interceptor?.owns(details)) return { cancel: true };
       const request = await describe(details);
-      if (!request) return {};
-
-      // A header that a rule set stays on the browser's retry, whatever the answer.
-      const owner = closest([...session.state.logins.filter(({ accepted }) => accepted), ...session.state.leftovers], request);
-      const withheld = !details.isProxy && owner !== undefined && !('accepted' in owner);
-      const ruled = withheld || Boolean(session.exchanges.get(exchangeKey(request.id, details.isProxy))?.sent?.signature);
-      const answer = await answerBrowser(session, request, response, !ruled);
-      if (!('do' in answer)) return { authCredentials: answer };
-      const tab = request.kind === 'document' ? trackTab(session, request) : undefined;
-      if (answer.do === 'pass' && !ruled) {
-        if (tab) tab.hadDialog = true;
-        session.touch();
-        return {};
-      }
-      // Once a tab has shown Chrome's dialog, it shows it for a cancelled document too. The user may log in there.
-      if (tab?.hadDialog && answer.do === 'show') {
-        noteAttempt(session, await readOffers(session, request, response, challengesOf(response)), request, response);
-        await session.commit();
-      }
-
-      const committed = navigations.nextCommit(request.tabId);
-      if (answer.do === 'retry' && !withheld) void catchUp(session, request, answer.login, committed);
-      else if (withheld || answer.do === 'pass') {
-        // This 401 answered a rule's header. The page is loaded again, now that the rule is gone.
-        if (answer.do === 'retry') endTurn(session, answer.login, request.id);
-        void reloadAfter(session, request, Promise.all([committed(), session.commit()]), answer.do === 'show');
-      }
-      return { cancel: true };
+      return request ? answerChallenge(session, signer, navigations, request, response) : {};
     }
 
     // After a redirect the events still list the header of the hop before, although it is not sent.
     const hops = new RecentMap<string, true>(500);
-    async function onBeforeSend({ requestId, requestHeaders, tabId, url, ...details }: chrome.webRequest.OnBeforeSendHeadersDetails) {
+    async function onBeforeSend({
+      requestId,
+      requestHeaders,
+      tabId,
+      url,
+      ...details
+    }: chrome.webRequest.OnBeforeSendHeadersDetails) {
       const later = hops.has(requestId);
       hops.set(requestId, true);
       if (later || !headerValue(requestHeaders, 'authorization')) return;
       const all = { requestId, tabId, url, ...details };
-      if (!isOwnFetch(all) && !interceptor?.owns(all)) noteOwnHeader(await ready(), { id: requestId, tabId, origin: originOf(url) });
+      if (!isOwnFetch(all) && !interceptor?.owns(all))
+        noteOwnHeader(await ready(), { id: requestId, tabId, origin: originOf(url) });
     }
 
     async function onSend(details: chrome.webRequest.OnSendHeadersDetails): Promise<void> {
@@ -146,24 +116,46 @@ export const chromeTransport =
       if (header && !isOwnFetch(details)) signer.sent(await ready(), details, header);
     }
 
-    async function onError({ requestId, url, error }: chrome.webRequest.OnErrorOccurredDetails): Promise<void> {
+    async function onError({
+      requestId,
+      url,
+      error,
+    }: chrome.webRequest.OnErrorOccurredDetails): Promise<void> {
       const aborted = /ABORTED|BLOCKED|RESPONSE_CODE|INVALID_AUTH/.test(error);
       // The page of a 401 is aborted when it is loaded again under the same exchange.
-      if (!aborted || !signer.awaits(requestId)) requestFailed(await ready(), { id: signer.idOf(requestId), origin: originOf(url) }, aborted);
+      if (!aborted || !signer.awaits(requestId))
+        requestFailed(await ready(), { id: signer.idOf(requestId), origin: originOf(url) }, aborted);
     }
 
-    webRequest.onHeadersReceived.addListener((details) => void onHeaders(details), { urls: EVERYWHERE, types: [...DOCUMENTS] }, ['responseHeaders']);
-    chrome.webNavigation.onBeforeNavigate.addListener(({ tabId, url, frameId }) => onFrameRequested(tabId, url, frameId === 0));
+    webRequest.onHeadersReceived.addListener(
+      (details) => void onHeaders(details),
+      { urls: EVERYWHERE, types: [...DOCUMENTS] },
+      ['responseHeaders'],
+    );
+    chrome.webNavigation.onBeforeNavigate.addListener(({ tabId, url, frameId }) =>
+      onFrameRequested(tabId, url, frameId === 0),
+    );
     webRequest.onAuthRequired.addListener(
-      (details, answer) => void onAuthRequired(details).catch(() => ({})).then(answer),
+      (details, answer) =>
+        void onAuthRequired(details)
+          .catch(() => ({}))
+          .then(answer),
       { urls: EVERYWHERE },
       ['asyncBlocking', 'responseHeaders'],
     );
 
-    const quietly = <T>(handle: (details: T) => Promise<void>) => (details: T) => void handle(details);
+    const quietly =
+      <T>(handle: (details: T) => Promise<void>) =>
+      (details: T) =>
+        void handle(details);
     const siteWatchers = [
       watcher(webRequest.onBeforeSendHeaders, ['xmlhttprequest'], ['requestHeaders'], quietly(onBeforeSend)),
-      watcher(webRequest.onSendHeaders, [...DOCUMENTS, 'xmlhttprequest'], ['requestHeaders'], quietly(onSend)),
+      watcher(
+        webRequest.onSendHeaders,
+        [...DOCUMENTS, 'xmlhttprequest'],
+        ['requestHeaders'],
+        quietly(onSend),
+      ),
       watcher(webRequest.onHeadersReceived, ['xmlhttprequest'], ['responseHeaders'], quietly(onHeaders)),
       watcher(webRequest.onErrorOccurred, undefined, undefined, quietly(onError)),
     ];
@@ -188,9 +180,8 @@ export const chromeTransport =
 
       async start(login, url) {
         const session = await ready();
-        const { tabId, space } = login;
-        const request: Request = { id: randomHex(8), url, origin: space.origin, method: 'GET', tabId, store: space.store, kind: 'document', firstParty: true };
-        if (await signer.tryOut(session, request, login)) await load(session, tabId, url);
+        await signer.tryOut(session, ownRequest(login.tabId, login.space.store, url), login);
+        if (isLive(session, login)) await load(session, login.tabId, url);
       },
     };
   };

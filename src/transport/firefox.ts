@@ -1,22 +1,15 @@
 // Firefox lets an extension block on each request and response, so Vestibule writes the header itself.
 import browser, { type WebRequest } from 'webextension-polyfill';
-import { challengesOf, isFor, realmOf } from '../protocol/response.ts';
-
-import { leftoverFor } from '../session/copies.ts';
-import type { Request, Response } from '../session/exchange.ts';
+import type { Request } from '../session/exchange.ts';
 import { requestFailed } from '../session/lifecycle.ts';
-import { loginFor } from '../session/logins.ts';
 import { concerns, respond } from '../session/respond.ts';
-import type { Session } from '../session/session.ts';
 import { isProxyWithheld, sign } from '../session/sign.ts';
 import { originOf, plainUrl } from '../session/space.ts';
-import type { Login } from '../session/state.ts';
 import { load, reloadAfter } from '../session/tabs.ts';
 import { endTurn } from '../session/turns.ts';
 import { answerBrowser, proxyOrigin, speaks, toResponse } from './auth-required.ts';
-import { RecentMap } from '../protocol/recent-map.ts';
-import { isConnectionBased } from '../protocol/schemes/registry.ts';
-import { type Batch, joinBatch } from './firefox-batches.ts';
+import { shouldLeaveBatch, willAskFor, wouldEvict } from './firefox-401.ts';
+import { joinBatch } from './firefox-batches.ts';
 import { headerValue, readFields, signedHeaders, without } from './headers.ts';
 import { asNavigation, type Details, isOwnFetch, storeOf, toRequest } from './requests.ts';
 import { blockedPage, type Transport } from './transport.ts';
@@ -28,50 +21,37 @@ type FirefoxDetails = Details & {
   documentUrl?: string;
   frameAncestors?: { url: string }[];
 };
-type Sending = WebRequest.OnBeforeSendHeadersDetailsType & { proxyInfo?: { host: string; port: number } | null };
+type Sending = WebRequest.OnBeforeSendHeadersDetailsType & {
+  proxyInfo?: { host: string; port: number } | null;
+};
 type Answer = Promise<WebRequest.BlockingResponse>;
 
 const { webRequest } = browser;
-const OTHER_TYPES = [...RESOURCES, 'imageset', 'beacon', 'web_manifest', 'xslt', 'xml_dtd', 'speculative', 'json'];
-
-
+const OTHER_TYPES = [
+  ...RESOURCES,
+  'imageset',
+  'beacon',
+  'web_manifest',
+  'xslt',
+  'xml_dtd',
+  'speculative',
+  'json',
+];
 
 async function certificateOf(requestId: string): Promise<Uint8Array | undefined> {
   const der = (await webRequest.getSecurityInfo(requestId, { rawDER: true }))?.certificates[0]?.rawDER;
   return der && Uint8Array.from(der);
 }
 
-/** Firefox evicts its copy of an ended login only when it sees the 401 itself. */
-function wouldEvict(session: Session, request: Request, response: Response): boolean {
-  if (response.status !== 401 || request.kind !== 'document' || request.method !== 'GET') return false;
-  if (session.exchanges.get(request.id)?.sent) return false;
-  const chosen = challengesOf(response).find(speaks);
-  const space = chosen && { store: request.store, origin: request.origin, proxy: false, ...realmOf(chosen) };
-  const leftover = space && !loginFor(session, space) ? leftoverFor(session, space) : undefined;
-  return leftover !== undefined && !leftover.evicted;
-}
-
-/** Whether Firefox, given this response, will ask for the login's space and no other. */
-function willAskFor({ space }: Login, response: Response): boolean {
-  const spoken = challengesOf(response).filter(speaks);
-  return response.status === 401 && spoken.length > 0 && spoken.every((challenge) => isFor(challenge, space));
-}
-
 export const firefoxTransport: Transport = (ready, navigations) => {
-  const repeated = new RecentMap<string, true>(100);
-
-  /** A 401 may be held for a prompt. If that would stall other sites, a fresh GET is better sent again. */
-  function shouldLeaveBatch(session: Session, request: Request, response: Response, batch: Batch): boolean {
-    if (response.status !== 401 || request.kind === 'resource' || request.method !== 'GET') return false;
-    if (repeated.has(request.id) || session.exchanges.has(request.id)) return false;
-    if (challengesOf(response).some(({ scheme }) => isConnectionBased(scheme))) return false;
-    return [...batch.values()].some((url) => originOf(url) !== request.origin);
-  }
-
   function describe(details: FirefoxDetails): Request {
     const batch = joinBatch(details);
     const topUrl = details.frameAncestors?.at(-1)?.url ?? details.documentUrl;
-    const request = toRequest(asNavigation(details, navigations), { store: storeOf(details), topUrl }, navigations);
+    const request = toRequest(
+      asNavigation(details, navigations),
+      { store: storeOf(details), topUrl },
+      navigations,
+    );
     return { ...request, holdsUp: (id) => batch.has(id) };
   }
 
@@ -90,10 +70,13 @@ export const firefoxTransport: Transport = (ready, navigations) => {
     const session = await ready();
     const fields = readFields(details.responseHeaders);
     if (!concerns(session, request, fields)) return {};
-    const response = { status: details.statusCode, fields, certificate: () => certificateOf(details.requestId) };
+    const response = {
+      status: details.statusCode,
+      fields,
+      certificate: () => certificateOf(details.requestId),
+    };
     if (wouldEvict(session, request, response)) return {};
     if (details.tabId >= 0 && shouldLeaveBatch(session, request, response, batch)) {
-      repeated.set(request.id, true);
       return { redirectUrl: details.url };
     }
 
@@ -146,7 +129,11 @@ export const firefoxTransport: Transport = (ready, navigations) => {
   }
 
   async function onError({ requestId, url, error }: WebRequest.OnErrorOccurredDetailsType): Promise<void> {
-    requestFailed(await ready(), { id: requestId, origin: originOf(plainUrl(url)) }, /ABORT|REDIRECT|CANCEL/.test(error));
+    requestFailed(
+      await ready(),
+      { id: requestId, origin: originOf(plainUrl(url)) },
+      /ABORT|REDIRECT|CANCEL/.test(error),
+    );
   }
 
   const documents = { urls: EVERYWHERE, types: [...DOCUMENTS] };
@@ -154,15 +141,21 @@ export const firefoxTransport: Transport = (ready, navigations) => {
   const receiving = ['blocking', 'responseHeaders'] as const;
   webRequest.onBeforeSendHeaders.addListener(onSending, documents, [...sending]);
   webRequest.onHeadersReceived.addListener(onHeaders, documents, [...receiving]);
-  browser.webNavigation.onBeforeNavigate.addListener(({ tabId, url, frameId }) => frameId === 0 && navigations.requested(tabId, url, true));
+  browser.webNavigation.onBeforeNavigate.addListener(
+    ({ tabId, url, frameId }) => frameId === 0 && navigations.requested(tabId, url, true),
+  );
   webRequest.onAuthRequired.addListener(onAuthRequired, { urls: EVERYWHERE }, [...receiving]);
 
-  const watchers = (types: string[]) => [
-    watcher(webRequest.onBeforeSendHeaders, types, [...sending], onSending),
-    watcher(webRequest.onHeadersReceived, types, [...receiving], onHeaders),
+  const watchers = (types: string[]) =>
+    [
+      watcher(webRequest.onBeforeSendHeaders, types, [...sending], onSending),
+      watcher(webRequest.onHeadersReceived, types, [...receiving], onHeaders),
+    ] as const;
+  const fetchWatchers = [
+    ...watchers(['xmlhttprequest']),
+    watcher(webRequest.onErrorOccurred, undefined, undefined, onError),
   ];
-  const fetchWatchers = [...watchers(['xmlhttprequest']), watcher(webRequest.onErrorOccurred, undefined, undefined, onError)];
-  const resourceWatchers = watchers(OTHER_TYPES);
+  const [watchResourceRequests, watchResourceResponses] = watchers(OTHER_TYPES);
   const watchProxied = watcher(webRequest.onBeforeSendHeaders, undefined, [...sending], onSendingToProxy);
 
   return {
@@ -172,9 +165,21 @@ export const firefoxTransport: Transport = (ready, navigations) => {
 
     async sync() {
       const { state } = await ready();
-      const signed = [...state.logins.filter(({ identity }) => identity), ...state.leftovers].filter(({ space }) => !space.proxy);
+      const signed = [...state.logins.filter(({ identity }) => identity), ...state.leftovers].filter(
+        ({ space }) => !space.proxy,
+      );
       for (const watch of fetchWatchers) watch(involved(state));
-      for (const watch of resourceWatchers) watch([...undecided(state), ...signed.map(({ space }) => space.origin)]);
+      const origins = (spaces: typeof signed) => [
+        ...undecided(state),
+        ...spaces.map(({ space }) => space.origin),
+      ];
+      watchResourceRequests(origins(signed));
+      // A refusal of Basic reaches onAuthRequired, so the answers to its images need no second listener.
+      watchResourceResponses(
+        origins(
+          signed.filter((each) => each.space.scheme !== 'basic' || ('unasked' in each && each.unasked)),
+        ),
+      );
       watchProxied(state.leftovers.some(({ space }) => space.proxy) ? 'all' : []);
     },
 

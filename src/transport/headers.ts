@@ -33,9 +33,13 @@ export const without = <T extends Header>(headers: readonly T[] = [], ...names: 
   headers.filter((header) => !names.includes(header.name.toLowerCase()));
 
 /** A request's headers with Authorization replaced or removed. */
-export function signedHeaders<T extends Header>(headers: readonly T[] | undefined, { header, revalidate }: { header?: string; revalidate?: boolean }) {
+export function signedHeaders<T extends Header>(
+  headers: readonly T[] | undefined,
+  { header, revalidate }: { header?: string; revalidate?: boolean },
+) {
   const result: (T | { name: string; value: string })[] = without(headers, 'authorization');
   if (header) result.push({ name: 'Authorization', value: header });
-  if (revalidate && !headerValue(headers, 'cache-control')) result.push({ name: 'Cache-Control', value: 'no-cache' });
+  if (revalidate && !headerValue(headers, 'cache-control'))
+    result.push({ name: 'Cache-Control', value: 'no-cache' });
   return result;
 }

@@ -19,8 +19,8 @@ export function createNavigations() {
   const trails = new Map<number, Trail>();
 
   function trail(tabId: number): Trail {
-    let found = trails.get(tabId);
-    if (!found) trails.set(tabId, (found = { frames: new Set(), commits: 0, listeners: [] }));
+    const found = trails.get(tabId) ?? { frames: new Set(), commits: 0, listeners: [] };
+    trails.set(tabId, found);
     return found;
   }
 
@@ -52,7 +52,8 @@ export function createNavigations() {
     closed: (tabId: number) => trails.delete(tabId),
 
     /** The tab on whose behalf a site's service worker fetches a URL. */
-    tabHeadingTo: (url: string): number | undefined => [...trails].find(([, { heading }]) => heading === url)?.[0],
+    tabHeadingTo: (url: string): number | undefined =>
+      [...trails].find(([, { heading }]) => heading === url)?.[0],
 
     /** Returns a function that waits for the tab's next commit, counted from now. */
     nextCommit(tabId: number): () => Promise<void> {

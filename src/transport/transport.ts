@@ -8,4 +8,5 @@ import type { Navigations } from './navigations.ts';
 export type Transport = (ready: () => Promise<Session>, navigations: Navigations) => Carrier;
 
 /** The extension's page that stands in for a document whose server gave no proof. */
-export const blockedPage = (origin: string): string => `/src/ui/blocked.html?${new URLSearchParams({ origin })}`;
+export const blockedPage = (origin: string): string =>
+  `/src/ui/blocked.html?${new URLSearchParams({ origin })}`;

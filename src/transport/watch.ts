@@ -6,7 +6,18 @@ export const EVERYWHERE = ['http://*/*', 'https://*/*', 'ws://*/*', 'wss://*/*']
 export const DOCUMENTS = ['main_frame', 'sub_frame'] as const;
 
 /** Every type of sub-resource that both browsers know, but fetch. */
-export const RESOURCES = ['stylesheet', 'script', 'image', 'font', 'object', 'ping', 'csp_report', 'media', 'websocket', 'other'] as const;
+export const RESOURCES = [
+  'stylesheet',
+  'script',
+  'image',
+  'font',
+  'object',
+  'ping',
+  'csp_report',
+  'media',
+  'websocket',
+  'other',
+] as const;
 
 /** How long a replaced listener stays, to take events that were sent before its successor was known. */
 const OVERLAP = 1000;
@@ -36,14 +47,20 @@ export function watcher<Event extends { requestId: string; timeStamp: number; ur
   }
 
   return (urls) => {
-    const hosts = urls === 'all' ? ['*'] : [...new Set(urls.map((url) => url.split('/')[2]?.replace(/:\d+$/, '')))].sort();
+    const hosts =
+      urls === 'all'
+        ? ['*']
+        : [...new Set(urls.map((url) => url.split('/')[2]?.replace(/:\d+$/, '')))].sort();
     const key = hosts.join();
     if (key === current.key) return;
     const previous = current.listener;
     current = { key, listener: key ? (details) => once(details) : undefined };
     if (current.listener) {
       const schemes = __BUILD__ === 'firefox' ? ['*'] : ['*', 'ws', 'wss'];
-      const filter = { urls: hosts.flatMap((host) => schemes.map((scheme) => `${scheme}://${host}/*`)), ...(types && { types }) };
+      const filter = {
+        urls: hosts.flatMap((host) => schemes.map((scheme) => `${scheme}://${host}/*`)),
+        ...(types && { types }),
+      };
       if (extra) event.addListener(current.listener as never, filter as never, extra as never);
       else event.addListener(current.listener as never, filter as never);
     }
@@ -59,13 +76,17 @@ export function watcher<Event extends { requestId: string; timeStamp: number; ur
 /** URLs at which the next response of any type may decide a login. */
 export const undecided = ({ attempts, logins }: State): string[] => [
   ...attempts.map(({ offer }) => offer.url),
-  ...logins.flatMap(({ accepted, doubted, offer, copiedAt }) => (accepted && !doubted ? [] : [offer.url, copiedAt ?? offer.url])),
+  ...logins.flatMap(({ accepted, doubted, offer, copiedAt }) =>
+    accepted && !doubted ? [] : [offer.url, copiedAt ?? offer.url],
+  ),
 ];
 
 /** URLs of the sites that have a login, a leftover, an offer or a prompt. */
 export const involved = (state: State): string[] => [
   ...undecided(state),
   ...[...state.logins, ...state.leftovers].flatMap(({ space }) => (space.proxy ? [] : space.origin)),
-  ...Object.values(state.tabs).flatMap(({ pages }) => pages.flatMap(({ url, offers }) => (offers.length > 0 ? url : []))),
+  ...Object.values(state.tabs).flatMap(({ pages }) =>
+    pages.flatMap(({ url, offers }) => (offers.length > 0 ? url : [])),
+  ),
   ...state.prompts.flatMap(({ waiting }) => waiting.map(({ url }) => url)),
 ];

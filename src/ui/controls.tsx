@@ -5,9 +5,12 @@ const icons = {
   warning: 'M8 2 14.5 13.5h-13zM8 6.5v3.2M8 11.6v.1',
   info: 'M8 1.75a6.25 6.25 0 1 0 0 12.5 6.25 6.25 0 0 0 0-12.5zM8 7.3v3.7M8 5v.1',
   shield: 'M8 1.8 13.2 3.6v4.2c0 3-2.2 5.2-5.2 6.4-3-1.2-5.2-3.4-5.2-6.4V3.6zM5.8 8l1.6 1.6 2.9-3.1',
-  settings: 'M2 4.5h6.5M12 4.5h2M2 11.5h2M7.5 11.5H14M10.25 2.75a1.75 1.75 0 1 0 0 3.5 1.75 1.75 0 0 0 0-3.5zM5.75 9.75a1.75 1.75 0 1 0 0 3.5 1.75 1.75 0 0 0 0-3.5z',
-  panel: 'M3 2.75h10c.7 0 1.25.55 1.25 1.25v8c0 .7-.55 1.25-1.25 1.25H3c-.7 0-1.25-.55-1.25-1.25V4c0-.7.55-1.25 1.25-1.25zM10 2.75v10.5',
-  person: 'M8 2.25a2.75 2.75 0 1 0 0 5.5 2.75 2.75 0 0 0 0-5.5zM2.75 13.75c.5-2.4 2.6-3.75 5.25-3.75s4.75 1.35 5.25 3.75',
+  settings:
+    'M2 4.5h6.5M12 4.5h2M2 11.5h2M7.5 11.5H14M10.25 2.75a1.75 1.75 0 1 0 0 3.5 1.75 1.75 0 0 0 0-3.5zM5.75 9.75a1.75 1.75 0 1 0 0 3.5 1.75 1.75 0 0 0 0-3.5z',
+  panel:
+    'M3 2.75h10c.7 0 1.25.55 1.25 1.25v8c0 .7-.55 1.25-1.25 1.25H3c-.7 0-1.25-.55-1.25-1.25V4c0-.7.55-1.25 1.25-1.25zM10 2.75v10.5',
+  person:
+    'M8 2.25a2.75 2.75 0 1 0 0 5.5 2.75 2.75 0 0 0 0-5.5zM2.75 13.75c.5-2.4 2.6-3.75 5.25-3.75s4.75 1.35 5.25 3.75',
 };
 
 export const Icon = ({ name }: { name: keyof typeof icons }) => (
@@ -16,7 +19,13 @@ export const Icon = ({ name }: { name: keyof typeof icons }) => (
   </svg>
 );
 
-export function Note({ tone = 'info', children }: { tone?: 'info' | 'warning' | 'error' | 'good'; children: ComponentChildren }) {
+export function Note({
+  tone = 'info',
+  children,
+}: {
+  tone?: 'info' | 'warning' | 'error' | 'good';
+  children: ComponentChildren;
+}) {
   return (
     <div class={`note ${tone}`} role={tone === 'error' ? 'alert' : 'status'}>
       <Icon name={tone === 'info' ? 'info' : tone === 'good' ? 'shield' : 'warning'} />
@@ -25,11 +34,36 @@ export function Note({ tone = 'info', children }: { tone?: 'info' | 'warning' | 
   );
 }
 
-type InputProps = Pick<ComponentProps<'input'>, 'name' | 'defaultValue' | 'required' | 'placeholder' | 'autocomplete' | 'onInput' | 'onChange' | 'value' | 'min' | 'max' | 'minLength'>;
+type InputProps = Pick<
+  ComponentProps<'input'>,
+  | 'name'
+  | 'defaultValue'
+  | 'required'
+  | 'placeholder'
+  | 'autocomplete'
+  | 'onInput'
+  | 'onChange'
+  | 'value'
+  | 'min'
+  | 'max'
+  | 'minLength'
+>;
 
-export function Field({ label, hint, type = 'text', ...input }: InputProps & { label: string; hint?: string; type?: 'text' | 'password' | 'search' | 'number' }) {
+export function Field({
+  label,
+  hint,
+  type = 'text',
+  ...input
+}: InputProps & { label: string; hint?: string; type?: 'text' | 'password' | 'search' | 'number' }) {
   const id = useId();
-  const props = { id, spellcheck: false, autocomplete: 'off', 'aria-describedby': hint && `${id}-hint`, type, ...input };
+  const props = {
+    id,
+    spellcheck: false,
+    autocomplete: 'off',
+    'aria-describedby': hint && `${id}-hint`,
+    type,
+    ...input,
+  };
   return (
     <div class="field">
       <label for={id}>{label}</label>
@@ -63,34 +97,66 @@ interface ChoiceProps<Value> {
   onChange: NoInfer<(value: Value) => void>;
 }
 
-export function Choice<Value extends string | number>({ label, name, value, options, onChange }: ChoiceProps<Value>) {
+export function Choice<Value extends string | number>({
+  label,
+  name,
+  value,
+  options,
+  onChange,
+}: ChoiceProps<Value>) {
   const id = useId();
   return (
     <div class="field">
       <label for={id}>{label}</label>
-      <select id={id} name={name} value={value} onChange={(event) => onChange(options[event.currentTarget.selectedIndex]?.[0] ?? value)}>
+      <select
+        id={id}
+        name={name}
+        value={value}
+        onChange={(event) => onChange(options[event.currentTarget.selectedIndex]?.[0] ?? value)}
+      >
         {options.map(([option, text]) => (
-          <option key={option} value={option}>{text}</option>
+          <option key={option} value={option}>
+            {text}
+          </option>
         ))}
       </select>
     </div>
   );
 }
 
-export function Tabs<Name extends string>({ label, current, tabs, onChange }: { label: string; current: Name; tabs: [Name, string][]; onChange: NoInfer<(name: Name) => void> }) {
+export function Tabs<Name extends string>({
+  label,
+  current,
+  tabs,
+  onChange,
+}: {
+  label: string;
+  current: Name;
+  tabs: [Name, string][];
+  onChange: NoInfer<(name: Name) => void>;
+}) {
   return (
     <nav class="tabs" aria-label={label}>
       {tabs.map(([name, text]) => (
-        <button key={name} type="button" aria-current={name === current ? 'page' : undefined} onClick={() => onChange(name)}>{text}</button>
+        <button
+          key={name}
+          type="button"
+          class="tab"
+          aria-current={name === current ? 'page' : undefined}
+          onClick={() => onChange(name)}
+        >
+          {text}
+        </button>
       ))}
     </nav>
   );
 }
 
 /** A submit handler that reads the form's fields by name. */
-export const submitting = (handle: (field: (name: string) => string, form: HTMLFormElement) => unknown) => (event: Event) => {
-  event.preventDefault();
-  const form = event.currentTarget as HTMLFormElement;
-  const data = new FormData(form);
-  handle((name) => String(data.get(name) ?? ''), form);
-};
+export const submitting =
+  (handle: (field: (name: string) => string, form: HTMLFormElement) => unknown) => (event: Event) => {
+    event.preventDefault();
+    const form = event.currentTarget as HTMLFormElement;
+    const data = new FormData(form);
+    handle((name) => String(data.get(name) ?? ''), form);
+  };

@@ -3,13 +3,19 @@ import browser from 'webextension-polyfill';
 import { explain } from './send.ts';
 
 /** Loads a value, and again whenever the background stores something. */
-export function useLive<Value>(load: () => Promise<Value>, areas: readonly string[] = ['session', 'local']): [Value | undefined, () => void] {
+export function useLive<Value>(
+  load: () => Promise<Value>,
+  areas: readonly string[] = ['session', 'local'],
+): [Value | undefined, () => void] {
   const [value, setValue] = useState<Value>();
   const latest = useRef(0);
   const refresh = useCallback(() => {
     const turn = ++latest.current;
     // A stopped background starts again, and its first save brings the next try.
-    load().then((loaded) => turn === latest.current && setValue(() => loaded), () => {});
+    load().then(
+      (loaded) => turn === latest.current && setValue(() => loaded),
+      () => {},
+    );
   }, [load]);
 
   const watched = areas.join();
@@ -33,7 +39,8 @@ export function useInterval(run: () => void, milliseconds: number): void {
 export function useActiveTab(): number | undefined {
   const [tabId, setTabId] = useState<number>();
   useLayoutEffect(() => {
-    const look = async () => setTabId((await browser.tabs.query({ active: true, currentWindow: true }))[0]?.id ?? -1);
+    const look = async () =>
+      setTabId((await browser.tabs.query({ active: true, currentWindow: true }))[0]?.id ?? -1);
     browser.tabs.onActivated.addListener(look);
     void look();
     return () => browser.tabs.onActivated.removeListener(look);
@@ -46,7 +53,10 @@ export function useAction() {
   const [state, setState] = useState<{ busy: boolean; error?: string }>({ busy: false });
   async function run(work: () => Promise<unknown>): Promise<void> {
     setState({ busy: true });
-    await work().then(() => setState({ busy: false }), (error) => setState({ busy: false, error: explain(error) }));
+    await work().then(
+      () => setState({ busy: false }),
+      (error) => setState({ busy: false, error: explain(error) }),
+    );
   }
   return { ...state, run, fail: (error: string) => setState({ busy: false, error }) };
 }

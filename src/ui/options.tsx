@@ -24,12 +24,22 @@ function Options() {
         <img src="/icons/closed-48.png" alt="" width="32" height="32" />
         <h1>{t('name')}</h1>
       </header>
-      <Tabs label={t('sections')} current={current} onChange={show} tabs={sections.map((name) => [name, t(name)])} />
+      <Tabs
+        label={t('sections')}
+        current={current}
+        onChange={show}
+        tabs={sections.map((name) => [name, t(name)])}
+      />
       <main class="stack">
         {current === 'settings' && <SettingsForm />}
         {current !== 'settings' && status && !open && <Closed state={status.state} onChange={refresh} />}
         {current === 'savedLogins' && open && <Entries />}
-        {current === 'importAndExport' && open && <><Import /><Export /></>}
+        {current === 'importAndExport' && open && (
+          <>
+            <Import />
+            <Export />
+          </>
+        )}
         {current === 'protection' && open && <Protection status={status} />}
       </main>
     </div>

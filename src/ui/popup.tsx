@@ -16,7 +16,13 @@ function Popup() {
   return (
     <main class="popup">
       <Panel tabId={tabId}>
-        <button type="button" class="plain" aria-label={t('openSidePanel')} title={t('openSidePanel')} onClick={() => openSidePanel(tabId)}>
+        <button
+          type="button"
+          class="plain"
+          aria-label={t('openSidePanel')}
+          title={t('openSidePanel')}
+          onClick={() => openSidePanel(tabId)}
+        >
           <Icon name="panel" />
         </button>
       </Panel>

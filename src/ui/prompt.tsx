@@ -22,7 +22,9 @@ function Prompt() {
   const [view] = useLive(load);
   const main = useRef<HTMLElement>(null);
   useLayoutEffect(() => {
-    const observer = new ResizeObserver(([entry]) => entry?.contentRect.height && fit(entry.target).catch(() => {}));
+    const observer = new ResizeObserver(
+      ([entry]) => entry?.contentRect.height && fit(entry.target).catch(() => {}),
+    );
     if (main.current) observer.observe(main.current);
     return () => observer.disconnect();
   }, []);

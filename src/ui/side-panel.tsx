@@ -12,7 +12,15 @@ function SidePanel() {
   if (tabId === undefined) return null;
   return (
     <>
-      <Tabs label={t('sections')} current={current} onChange={show} tabs={[['login', t('loginTab')], ['inspector', t('inspector')]]} />
+      <Tabs
+        label={t('sections')}
+        current={current}
+        onChange={show}
+        tabs={[
+          ['login', t('loginTab')],
+          ['inspector', t('inspector')],
+        ]}
+      />
       <main>{current === 'login' ? <Panel tabId={tabId} /> : <Inspector tabId={tabId} />}</main>
     </>
   );

@@ -14,6 +14,7 @@ export function readAddress(text: string): Address | undefined {
   const candidate = assumed ? `https://${trimmed}` : trimmed;
   if (/\s/.test(trimmed) || !/^https?:/i.test(candidate) || !URL.canParse(candidate)) return undefined;
   const { href, hostname, pathname, username, password } = new URL(candidate);
-  if (!/^([\w-]+(\.[\w-]+)*\.?|\[[\da-f:]+\])$/.test(hostname) || (assumed && (username || password))) return undefined;
+  if (!/^([\w-]+(\.[\w-]+)*\.?|\[[\da-f:]+\])$/.test(hostname) || (assumed && (username || password)))
+    return undefined;
   return { origin: originOf(href), path: pathname === '/' ? undefined : pathname, assumed };
 }

@@ -28,7 +28,8 @@ export type Draft = Omit<Entry, 'id'> & { id?: string };
 const optional = (value: unknown, type: string) => value === undefined || typeof value === type;
 
 export function isDraft(value: unknown): value is Draft {
-  const { origin, proxy, realm, scheme, path, username, password, automatic, rejected, priority } = (value ?? {}) as Entry;
+  const { origin, proxy, realm, scheme, path, username, password, automatic, rejected, priority } = (value ??
+    {}) as Entry;
   return (
     [origin, username, password].every((text) => typeof text === 'string') &&
     origin !== '' &&
@@ -53,11 +54,19 @@ function holds(path: string | undefined, url: string): boolean {
 }
 
 /** Of an origin's entries, those that may answer an offer. The most specific comes first. */
-export function entriesFor(entries: readonly Entry[], { space, url }: Offer, takesPassword: (scheme: string) => boolean): Entry[] {
+export function entriesFor(
+  entries: readonly Entry[],
+  { space, url }: Offer,
+  takesPassword: (scheme: string) => boolean,
+): Entry[] {
   const realm = decodeText(space.realm);
-  const fits = (scheme = 'basic') => scheme === space.scheme || (takesPassword(scheme) && takesPassword(space.scheme));
+  const fits = (scheme = 'basic') =>
+    scheme === space.scheme || (takesPassword(scheme) && takesPassword(space.scheme));
   return entries
-    .filter((entry) => entry.origin === space.origin && entry.proxy === space.proxy && (entry.realm ?? realm) === realm)
+    .filter(
+      (entry) =>
+        entry.origin === space.origin && entry.proxy === space.proxy && (entry.realm ?? realm) === realm,
+    )
     .filter((entry) => fits(entry.scheme) && (entry.proxy || holds(entry.path, url)))
     .sort(
       (a, b) =>

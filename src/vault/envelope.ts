@@ -24,7 +24,11 @@ const encoder = new TextEncoder();
 const random = (length: number) => crypto.getRandomValues(new Uint8Array(length));
 const additionalData = encoder.encode(`${FORMAT} ${VERSION}`);
 
-export const newPassphraseProtection = (): Protection => ({ kind: 'passphrase', salt: toBase64(random(16)), iterations: ITERATIONS });
+export const newPassphraseProtection = (): Protection => ({
+  kind: 'passphrase',
+  salt: toBase64(random(16)),
+  iterations: ITERATIONS,
+});
 
 /** Checks the outer form of something stored or imported. */
 export function readEnvelope(value: unknown): Envelope {
@@ -32,18 +36,37 @@ export function readEnvelope(value: unknown): Envelope {
   if (format === FORMAT && version > VERSION) throw new VaultProblem('newerFormat');
   const protectedWell =
     protection?.kind === 'device' ||
-    (protection?.kind === 'passphrase' && typeof protection.salt === 'string' && Number.isInteger(protection.iterations) && protection.iterations > 0 && protection.iterations <= MAX_ITERATIONS);
-  if (format !== FORMAT || version !== VERSION || !protectedWell || typeof iv !== 'string' || typeof data !== 'string') {
+    (protection?.kind === 'passphrase' &&
+      typeof protection.salt === 'string' &&
+      Number.isInteger(protection.iterations) &&
+      protection.iterations > 0 &&
+      protection.iterations <= MAX_ITERATIONS);
+  if (
+    format !== FORMAT ||
+    version !== VERSION ||
+    !protectedWell ||
+    typeof iv !== 'string' ||
+    typeof data !== 'string'
+  ) {
     throw new VaultProblem('unreadable');
   }
   return value as Envelope;
 }
 
 /** The raw key for a passphrase. It is raw so that it can wait in session storage while the vault is unlocked. */
-export async function deriveKey(passphrase: string, protection: Protection): Promise<Uint8Array<ArrayBuffer>> {
+export async function deriveKey(
+  passphrase: string,
+  protection: Protection,
+): Promise<Uint8Array<ArrayBuffer>> {
   const salt = protection.kind === 'passphrase' && fromBase64(protection.salt);
   if (!salt) throw new VaultProblem('unreadable');
-  const secret = await crypto.subtle.importKey('raw', encoder.encode(passphrase.normalize()), 'PBKDF2', false, ['deriveBits']);
+  const secret = await crypto.subtle.importKey(
+    'raw',
+    encoder.encode(passphrase.normalize()),
+    'PBKDF2',
+    false,
+    ['deriveBits'],
+  );
   const derivation = { name: 'PBKDF2', hash: 'SHA-256', salt, iterations: protection.iterations };
   return new Uint8Array(await crypto.subtle.deriveBits(derivation, secret, 256));
 }
@@ -51,18 +74,34 @@ export async function deriveKey(passphrase: string, protection: Protection): Pro
 export const importKey = (raw: Uint8Array<ArrayBuffer>): Promise<CryptoKey> =>
   crypto.subtle.importKey('raw', raw, 'AES-GCM', false, ['encrypt', 'decrypt']);
 
-export async function seal(entries: readonly Entry[], key: CryptoKey, protection: Protection): Promise<Envelope> {
+export async function seal(
+  entries: readonly Entry[],
+  key: CryptoKey,
+  protection: Protection,
+): Promise<Envelope> {
   const iv = random(12);
-  const data = await crypto.subtle.encrypt({ name: 'AES-GCM', iv, additionalData }, key, encoder.encode(JSON.stringify(entries)));
-  return { format: FORMAT, version: VERSION, protection, iv: toBase64(iv), data: toBase64(new Uint8Array(data)) };
+  const data = await crypto.subtle.encrypt(
+    { name: 'AES-GCM', iv, additionalData },
+    key,
+    encoder.encode(JSON.stringify(entries)),
+  );
+  return {
+    format: FORMAT,
+    version: VERSION,
+    protection,
+    iv: toBase64(iv),
+    data: toBase64(new Uint8Array(data)),
+  };
 }
 
 export async function open({ iv, data, protection }: Envelope, key: CryptoKey): Promise<Entry[]> {
   const [nonce, sealed] = [fromBase64(iv), fromBase64(data)];
   if (!nonce || !sealed) throw new VaultProblem('unreadable');
-  const plain = await crypto.subtle.decrypt({ name: 'AES-GCM', iv: nonce, additionalData }, key, sealed).catch(() => {
-    throw new VaultProblem(protection.kind === 'passphrase' ? 'wrongPassphrase' : 'unreadable');
-  });
+  const plain = await crypto.subtle
+    .decrypt({ name: 'AES-GCM', iv: nonce, additionalData }, key, sealed)
+    .catch(() => {
+      throw new VaultProblem(protection.kind === 'passphrase' ? 'wrongPassphrase' : 'unreadable');
+    });
   try {
     const entries: Entry[] = JSON.parse(new TextDecoder().decode(plain));
     if (entries.every(isDraft)) return entries;

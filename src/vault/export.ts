@@ -3,7 +3,9 @@ import { deriveKey, FORMAT, importKey, newPassphraseProtection, seal, VERSION } 
 
 export async function exportEncrypted(entries: readonly Entry[], passphrase: string): Promise<string> {
   const protection = newPassphraseProtection();
-  return JSON.stringify(await seal(entries, await importKey(await deriveKey(passphrase, protection)), protection));
+  return JSON.stringify(
+    await seal(entries, await importKey(await deriveKey(passphrase, protection)), protection),
+  );
 }
 
 export const exportPlain = (entries: readonly Entry[]): string =>

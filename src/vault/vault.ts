@@ -2,7 +2,15 @@
 // vault and nothing between. Operations run one at a time, in the order of their calls.
 import { fromBase64, randomHex, toBase64 } from '../protocol/bytes.ts';
 import { accountKey, type Draft, type Entry, isDraft } from './entry.ts';
-import { deriveKey, importKey, newPassphraseProtection, open, type Protection, readEnvelope, seal } from './envelope.ts';
+import {
+  deriveKey,
+  importKey,
+  newPassphraseProtection,
+  open,
+  type Protection,
+  readEnvelope,
+  seal,
+} from './envelope.ts';
 import { VaultProblem } from './problem.ts';
 
 export interface Storage {
@@ -62,7 +70,8 @@ export function createVault({ lasting, session, deviceKey, now, wakeAt }: VaultH
     };
 
   const autoLockMinutes = async () =>
-    ((await lasting.get('vaultOptions')).vaultOptions as { autoLockMinutes: number } | undefined)?.autoLockMinutes ?? DEFAULT_AUTO_LOCK;
+    ((await lasting.get('vaultOptions')).vaultOptions as { autoLockMinutes: number } | undefined)
+      ?.autoLockMinutes ?? DEFAULT_AUTO_LOCK;
 
   async function lock(): Promise<void> {
     cache = undefined;
@@ -87,8 +96,13 @@ export function createVault({ lasting, session, deviceKey, now, wakeAt }: VaultH
 
   async function read(): Promise<Opened> {
     if (cache && (cache.protection.kind === 'device' || (await unlockedKey()))) return cache;
+    cache = await load();
+    return cache;
+  }
+
+  async function load(): Promise<Opened> {
     const { vault } = await lasting.get('vault');
-    if (vault === undefined || vault === null) return (cache = opened([], { kind: 'device' }));
+    if (vault === undefined || vault === null) return opened([], { kind: 'device' });
     const envelope = readEnvelope(vault);
     let key: CryptoKey;
     if (envelope.protection.kind === 'device') {
@@ -104,10 +118,13 @@ export function createVault({ lasting, session, deviceKey, now, wakeAt }: VaultH
       await lock();
       throw new VaultProblem('locked');
     });
-    return (cache = opened(entries, envelope.protection, key));
+    return opened(entries, envelope.protection, key);
   }
 
-  async function write(entries: Entry[], { protection, key }: Pick<Opened, 'protection' | 'key'>): Promise<void> {
+  async function write(
+    entries: Entry[],
+    { protection, key }: Pick<Opened, 'protection' | 'key'>,
+  ): Promise<void> {
     const vault = await seal(entries, key ?? (await deviceKey()), protection);
     await lasting.set({ vault }).catch(() => Promise.reject(new VaultProblem('storageFull')));
     cache = opened(entries, protection, key);
@@ -126,7 +143,11 @@ export function createVault({ lasting, session, deviceKey, now, wakeAt }: VaultH
         return { state: 'open', hasPassphrase: (await read()).protection.kind === 'passphrase', ...options };
       } catch (problem) {
         const { code } = problem as VaultProblem;
-        return { state: code === 'locked' || code === 'newerFormat' ? code : 'unreadable', hasPassphrase: code === 'locked', ...options };
+        return {
+          state: code === 'locked' || code === 'newerFormat' ? code : 'unreadable',
+          hasPassphrase: code === 'locked',
+          ...options,
+        };
       }
     }),
 

@@ -15,16 +15,30 @@ export function size() {
     for (const file of files) {
       const code = readFileSync(file, 'utf8');
       bytes += Buffer.byteLength(code);
-      for (const [, path] of code.matchAll(/(?:from|import) ?["'](\.[^"']+)["']/g)) files.add(join(dirname(file), path));
+      for (const [, path] of code.matchAll(/(?:from|import) ?["'](\.[^"']+)["']/g))
+        files.add(join(dirname(file), path));
     }
     report(`kB of script at start, ${build}`, (bytes / 1000).toFixed(0));
   }
 }
 
 async function loggedIn(build) {
-  const site = await serve({ '/in/': basicRealm({ optional: true }), '/guest/': basicRealm({ realm: 'Other', optional: true }), '/': publicPage() });
+  const site = await serve({
+    '/in/': basicRealm({ optional: true }),
+    '/guest/': basicRealm({ realm: 'Other', optional: true }),
+    '/': publicPage(),
+  });
   const user = await startExtension(build);
-  await user.send('putEntries', [{ origin: site.origin, realm: 'Members', proxy: false, username: 'alice', password: 'wonder', automatic: true }]);
+  await user.send('putEntries', [
+    {
+      origin: site.origin,
+      realm: 'Members',
+      proxy: false,
+      username: 'alice',
+      password: 'wonder',
+      automatic: true,
+    },
+  ]);
   const tab = await user.open(site.url('/in/'));
   await waitFor('the login', async () => (await tab.status()) === 'Logged in');
   return { site, user, tab };
@@ -53,8 +67,20 @@ export async function popup(build) {
       }),
     );
   }
-  report('milliseconds from opening the popup to a focused form', spread(results.map(({ total }) => total), 0));
-  report("of which after the popup's page began to load", spread(results.map(({ page }) => page), 0));
+  report(
+    'milliseconds from opening the popup to a focused form',
+    spread(
+      results.map(({ total }) => total),
+      0,
+    ),
+  );
+  report(
+    "of which after the popup's page began to load",
+    spread(
+      results.map(({ page }) => page),
+      0,
+    ),
+  );
   await user.browser.close();
   desktop.stop();
   await closeSites();
@@ -65,7 +91,10 @@ export async function sleeping(build) {
   await leaving.user.send('logOutOfEverything');
   const start = Date.now();
   while ((await leaving.user.isAwake()) && Date.now() - start < 90_000) await sleep(1000);
-  report('seconds from the last logout until the background sleeps', (await leaving.user.isAwake()) ? 'never' : Math.round((Date.now() - start) / 1000));
+  report(
+    'seconds from the last logout until the background sleeps',
+    (await leaving.user.isAwake()) ? 'never' : Math.round((Date.now() - start) / 1000),
+  );
   let stayed = true;
   for (; Date.now() - start < 75_000; await sleep(1000)) stayed &&= await staying.user.isAwake();
   report('with a login it stayed awake for 75 seconds', stayed);
@@ -85,7 +114,9 @@ async function heapBytes(build, user) {
       return bytes;
     })()`);
   }
-  const worker = await (await user.browser.waitForTarget((target) => target.type() === 'service_worker')).worker();
+  const worker = await (
+    await user.browser.waitForTarget((target) => target.type() === 'service_worker')
+  ).worker();
   await worker.client.send('HeapProfiler.collectGarbage');
   return (await worker.client.send('Runtime.getHeapUsage')).usedSize;
 }
@@ -98,7 +129,10 @@ export async function heap(build) {
     site.forget();
     if (count === 1000 || count === 10_000) sizes.push(await heapBytes(build, user));
   }
-  report('kB of heap after 1,000 and 10,000 navigations', `${sizes.map((bytes) => Math.round(bytes / 1000)).join(', ')}: ${(sizes[1] / sizes[0]).toFixed(2)}x`);
+  report(
+    'kB of heap after 1,000 and 10,000 navigations',
+    `${sizes.map((bytes) => Math.round(bytes / 1000)).join(', ')}: ${(sizes[1] / sizes[0]).toFixed(2)}x`,
+  );
   await user.browser.close();
   await closeSites();
 }

@@ -27,18 +27,33 @@ export async function parser() {
     'www-authenticate': (field) => new wwwAuthenticate.parsers.WWW_Authenticate(field),
     'http-auth-utils': (field) => parseWWWAuthenticateHeader(field),
   };
-  const times = await interleave(Object.fromEntries(Object.entries(parsers).map(([name, parse]) => [name, repeat(30_000, parse, TYPICAL)])), 31);
-  report('nanoseconds per typical challenge', spread(times.vestibule.map((time) => time / 0.03), 0));
-  for (const name of Object.keys(parsers).slice(1)) reportRatio(`speed against ${name}`, times[name], times.vestibule);
+  const times = await interleave(
+    Object.fromEntries(
+      Object.entries(parsers).map(([name, parse]) => [name, repeat(30_000, parse, TYPICAL)]),
+    ),
+    31,
+  );
+  report(
+    'nanoseconds per typical challenge',
+    spread(
+      times.vestibule.map((time) => time / 0.03),
+      0,
+    ),
+  );
+  for (const name of Object.keys(parsers).slice(1))
+    reportRatio(`speed against ${name}`, times[name], times.vestibule);
 
   const shapes = {
-    'many parameters': (length) => `X ${Array.from({ length: length / 10 }, (_, index) => `p${index + 10_000}=1, `).join('')}`,
+    'many parameters': (length) =>
+      `X ${Array.from({ length: length / 10 }, (_, index) => `p${index + 10_000}=1, `).join('')}`,
     'many challenges': (length) => 'A b=c, '.repeat(length / 7),
     'escaped quotes': (length) => `X a="${'\\"'.repeat(length / 2)}"`,
     'stray words': (length) => `X ${'a '.repeat(length / 2)}`,
   };
   for (const [name, make] of Object.entries(shapes)) {
-    const [short, long] = [6300, 63_000].map((length) => repeat(40, parseChallenges, [Buffer.from(make(length)).toString()]));
+    const [short, long] = [6300, 63_000].map((length) =>
+      repeat(40, parseChallenges, [Buffer.from(make(length)).toString()]),
+    );
     const times = await interleave({ short, long }, 31);
     reportRatio(`time for ten times the length: ${name}`, times.long, times.short);
   }
@@ -48,7 +63,9 @@ export async function mutual() {
   const origin = 'http://a.test';
   const identity = { username: 'alice', password: 'wonder' };
   const verifier = await createVerifier({ ...identity, realm: 'R', authScope: origin });
-  const handle = createAuth({ realm: 'R', schemes: [server(() => ({ user: 1, verifier }), { origin })] }).required().wrap(() => new Response());
+  const handle = createAuth({ realm: 'R', schemes: [server(() => ({ user: 1, verifier }), { origin })] })
+    .required()
+    .wrap(() => new Response());
   const [challenge] = parseChallenges((await handle(new Request(origin))).headers.get('www-authenticate'));
   const math = kam3('iso-kam3-ec-p256-sha256');
 
@@ -57,12 +74,21 @@ export async function mutual() {
     const start = performance.now();
     const state = client.begin(challenge, origin);
     for (const expected of ['continued', 'accepted']) {
-      const { header, memo } = await client.sign(state, client.prepare(identity), { method: 'GET', url: origin }, 0);
+      const { header, memo } = await client.sign(
+        state,
+        client.prepare(identity),
+        { method: 'GET', url: origin },
+        0,
+      );
       const sent = performance.now();
       const { status, headers } = await handle(new Request(origin, { headers: { authorization: header } }));
       serverTime += performance.now() - sent;
-      const [challenges, info] = [parseChallenges(headers.get('www-authenticate') ?? ''), parseAuthenticationInfo(headers.get('authentication-info') ?? '')];
-      if ((await client.judge(state, memo, { url: origin, status, challenges, info }, 0)).is !== expected) throw new Error('The login failed');
+      const [challenges, info] = [
+        parseChallenges(headers.get('www-authenticate') ?? ''),
+        parseAuthenticationInfo(headers.get('authentication-info') ?? ''),
+      ];
+      if ((await client.judge(state, memo, { url: origin, status, challenges, info }, 0)).is !== expected)
+        throw new Error('The login failed');
     }
     return performance.now() - start - serverTime;
   }
@@ -71,8 +97,14 @@ export async function mutual() {
     const [a, b] = [math.randomSecret(), math.randomSecret()];
     const point = p256.Point.BASE.multiply(b);
     return timed(async () => {
-      const key = await crypto.subtle.importKey('raw', Buffer.from('wonder'), 'PBKDF2', false, ['deriveBits']);
-      await crypto.subtle.deriveBits({ name: 'PBKDF2', hash: 'SHA-256', salt: new Uint8Array(50), iterations: 16384 }, key, 256);
+      const key = await crypto.subtle.importKey('raw', Buffer.from('wonder'), 'PBKDF2', false, [
+        'deriveBits',
+      ]);
+      await crypto.subtle.deriveBits(
+        { name: 'PBKDF2', hash: 'SHA-256', salt: new Uint8Array(50), iterations: 16384 },
+        key,
+        256,
+      );
       p256.Point.BASE.multiply(a);
       point.multiply(a);
     })();

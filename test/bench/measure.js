@@ -6,7 +6,8 @@ export function spread(values, digits = 2) {
 
 export const report = (label, value) => console.log(`  ${label.padEnd(62)} ${value}`);
 
-export const reportRatio = (label, times, against) => report(label, `${spread(times.map((time, index) => time / against[index]))}x`);
+export const reportRatio = (label, times, against) =>
+  report(label, `${spread(times.map((time, index) => time / against[index]))}x`);
 
 /** Runs each contender once a round, in an order that rotates. Each returns its own time. */
 export async function interleave(contenders, rounds, warmUps = 3) {

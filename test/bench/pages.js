@@ -63,16 +63,29 @@ export async function pages(build) {
   const otherOrigin = (index) => `http://host${index}.test:${others.port}`;
   const requests = {};
 
-  const load = (site, name, { page }) => async () => {
-    site.forget();
-    await page.goto(site.url(`/?${Math.random()}`));
-    const time = await waitFor('the load event', () => page.evaluate((count) => [...document.images].filter((image) => image.naturalWidth).length === count && performance.getEntriesByType('navigation')[0].loadEventEnd, IMAGES));
-    requests[name] = site.log.length;
-    // Whatever a browser still does for this load must not fall on the next contender.
-    await sleep(300);
-    return time;
-  };
-  const race = (site, browsers) => interleave(Object.fromEntries(Object.entries(browsers).map(([name, each]) => [name, load(site, name, each)])), ROUNDS);
+  const load =
+    (site, name, { page }) =>
+    async () => {
+      site.forget();
+      await page.goto(site.url(`/?${Math.random()}`));
+      const time = await waitFor('the load event', () =>
+        page.evaluate(
+          (count) =>
+            [...document.images].filter((image) => image.naturalWidth).length === count &&
+            performance.getEntriesByType('navigation')[0].loadEventEnd,
+          IMAGES,
+        ),
+      );
+      requests[name] = site.log.length;
+      // Whatever a browser still does for this load must not fall on the next contender.
+      await sleep(300);
+      return time;
+    };
+  const race = (site, browsers) =>
+    interleave(
+      Object.fromEntries(Object.entries(browsers).map(([name, each]) => [name, load(site, name, each)])),
+      ROUNDS,
+    );
 
   const bare = await plainBrowser(build, null);
   const floor = await plainBrowser(build, floorExtension(build, '<all_urls>'));
@@ -83,7 +96,10 @@ export async function pages(build) {
   console.log(`  ${await bare.browser.version()}, ${ROUNDS} rounds`);
 
   const idle = await withVestibule(build);
-  const chosen = build === 'chrome' ? { chosen: await plainBrowser(build, floorExtension(build, 'http://chosen.test/*')) } : {};
+  const chosen =
+    build === 'chrome'
+      ? { chosen: await plainBrowser(build, floorExtension(build, 'http://chosen.test/*')) }
+      : {};
   let times = await race(open, { bare, floor, idle, one, ...chosen });
   report('milliseconds for the open page in the bare browser', spread(times.bare, 0));
   reportRatio('floor / bare', times.floor, times.bare);
@@ -94,14 +110,20 @@ export async function pages(build) {
   await Promise.all([idle, ...Object.values(chosen)].map(({ browser }) => browser.close()));
 
   const many = await withVestibule(build, async (user, page) => {
-    await user.send('putEntries', [basic.origin, digest.origin, ...Array.from({ length: 998 }, (_, index) => otherOrigin(index))].map(saved));
+    await user.send(
+      'putEntries',
+      [basic.origin, digest.origin, ...Array.from({ length: 998 }, (_, index) => otherOrigin(index))].map(
+        saved,
+      ),
+    );
     for (let index = 0; index < 98; index++) await visitAsMember(page, otherOrigin(index));
     for (const site of [basic, digest]) await visitAsMember(page, site.url('/'));
     const { logins } = await user.send('tabPanel', -1);
     if (logins.length !== 100) throw new Error(`${logins.length} logins are active, not 100`);
   });
   for (const [name, site] of Object.entries({ Basic: basic, Digest: digest })) {
-    for (const { page } of [bare, floor]) await visitAsMember(page, site.url('/').replace('//', '//alice:wonder@'));
+    for (const { page } of [bare, floor])
+      await visitAsMember(page, site.url('/').replace('//', '//alice:wonder@'));
     times = await race(site, { floor, one, many });
     await load(site, 'bare', bare)();
     reportRatio(`${name} / the browser's own login under the floor`, times.one, times.floor);

@@ -14,7 +14,9 @@ if (words.some((word) => !known.includes(word))) throw new Error(`Choose from: $
 const builds = words.filter((word) => BROWSERS.includes(word));
 const wanted = (name) => words.includes(name) || words.length === builds.length;
 
-console.log(`${cpus().length} × ${cpus()[0].model}, Node.js ${process.version}. Medians, with the quartiles in brackets.`);
+console.log(
+  `${cpus().length} × ${cpus()[0].model}, Node.js ${process.version}. Medians, with the quartiles in brackets.`,
+);
 for (const [name, section] of Object.entries(inNode)) {
   if (!wanted(name)) continue;
   console.log(`\n${name}`);

@@ -1,5 +1,5 @@
-import { createRequire } from 'node:module';
 import { readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { expect, test } from 'vitest';
 import { serveDemo } from '../../src/server/demo/serve.ts';
 import { eventually, useBrowser } from '../support/browser.js';
@@ -37,7 +37,9 @@ test('the prompt opens focused; Enter submits and Escape cancels', async () => {
   const site = await serve({ '/': basicRealm({ control: 'username=alice' }) });
   const focusedPrompt = async () => {
     const prompt = await user.prompt();
-    await eventually(() => prompt.evaluate(() => document.hasFocus() && document.activeElement.name)).toBe('password');
+    await eventually(() => prompt.evaluate(() => document.hasFocus() && document.activeElement.name)).toBe(
+      'password',
+    );
   };
   const tab = await user.open(site.url('/'));
   await focusedPrompt();
@@ -56,12 +58,15 @@ test('the options page adds a login by keyboard alone', async () => {
   await eventually(options.text).toContain('Add login');
   await (await options.page()).bringToFront();
   await user.desktop.run('xdotool', 'mousemove', '20', '600', 'click', '1');
-  for (let presses = 0; (await options.focused()) !== 'Add login' && presses < 40; presses++) await user.desktop.press('Tab');
+  for (let presses = 0; (await options.focused()) !== 'Add login' && presses < 40; presses++)
+    await user.desktop.press('Tab');
   await user.desktop.press('Return');
   await eventually(options.focused).toBe('address');
   await user.desktop.type('keys.test\tkim\tsecret');
   await user.desktop.press('Return');
-  await eventually(() => user.send('entries')).toMatchObject([{ origin: 'https://keys.test', username: 'kim', password: 'secret' }]);
+  await eventually(() => user.send('entries')).toMatchObject([
+    { origin: 'https://keys.test', username: 'kim', password: 'secret' },
+  ]);
   await eventually(options.focused).toBe('Add login');
 });
 
@@ -77,7 +82,12 @@ test('no screen has an axe-core violation, light or dark', async () => {
         const { violations } = await axe.run();
         const ink = getComputedStyle(document.body).color;
         document.documentElement.style.colorScheme = '';
-        return { ink, violations: violations.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html.slice(0, 120)}`)) };
+        return {
+          ink,
+          violations: violations.flatMap(({ id, nodes }) =>
+            nodes.map(({ html }) => `${id}: ${html.slice(0, 120)}`),
+          ),
+        };
       }, scheme);
       expect(Number(/\d+/.exec(found.ink)) > 128).toBe(scheme === 'dark');
       violations.push(...found.violations.map((violation) => `${name}, ${scheme}: ${violation}`));
@@ -91,7 +101,7 @@ test('no screen has an axe-core violation, light or dark', async () => {
 test('the demo site goes from guest to member and back', async () => {
   const { server, origin } = await serveDemo(0);
   const tab = await user.open(`${origin}/`);
-  await eventually(tab.text).toMatch(/Guest[^]*Log in as demo with the password vestibule/);
+  await eventually(tab.text).toMatch(/Guest[\s\S]*Log in as demo with the password vestibule/);
   await eventually(tab.status).toBe('Login offered');
   await user.logIn(tab, 'demo', 'vestibule');
   await eventually(tab.text).toContain('Logged in as demo');

@@ -6,9 +6,13 @@ import { ALICE, basicHeader, basicRealm, publicPage, reply, serve } from '../sup
 const user = useBrowser();
 
 // In Chrome an optional login travels by rule, and one from a 401 by the browser's own cache.
-const kinds = [['an optional login', { optional: true }], ['a login from a 401', { control: 'auth-style=non-modal' }]];
+const kinds = [
+  ['an optional login', { optional: true }],
+  ['a login from a 401', { control: 'auth-style=non-modal' }],
+];
 
-const redirecting = (request, response) => response.writeHead(302, { location: new URL(request.url, 'http://x').searchParams.get('to') }).end();
+const redirecting = (request, response) =>
+  response.writeHead(302, { location: new URL(request.url, 'http://x').searchParams.get('to') }).end();
 
 const withCors = (route) => (request, response) => {
   response.setHeader('access-control-allow-origin', request.headers.origin ?? '*');
@@ -19,7 +23,10 @@ const withCors = (route) => (request, response) => {
 
 test.each(kinds)('%s reaches no other port, and follows no redirect out of its space', async (_, options) => {
   const other = await serve({ '/app/': withCors(basicRealm({ optional: true })) });
-  const site = await serve({ '/app/': basicRealm(options), '/app/go': basicRealm({ ...options, member: redirecting }) });
+  const site = await serve({
+    '/app/': basicRealm(options),
+    '/app/go': basicRealm({ ...options, member: redirecting }),
+  });
   const tab = await user.logInAt(site.url('/app/'));
   expect(await tab.fetch(other.url('/app/data'))).toBe('200 guest');
   expect(await tab.fetch(`/app/go?to=${other.url('/app/fetched')}`)).toBe('200 guest');
@@ -34,29 +41,48 @@ test.each(kinds)('%s reaches no other port, and follows no redirect out of its s
   expect(site.signed().filter(({ path }) => path.startsWith('/app/go'))).toHaveLength(4);
 });
 
-test.each(kinds)("%s is not on preflights, or on another origin's fetch without credentials", async (_, options) => {
-  const site = await serve({ '/': withCors(basicRealm(options)) }, { host: 'example.test' });
-  const tab = await user.logInAt(site.url('/'));
-  const script = `<script>fetch('${site.url('/probe')}', { credentials: 'omit', headers: { 'x-extra': '1' } }).then((r) => r.text()).then((text) => parent.postMessage(text, '*'))</script>`;
-  const listen = () => tab.page.evaluate(() => addEventListener('message', ({ data }) => { document.title = `read ${data}`; }));
-  site.forget();
+test.each(kinds)(
+  "%s is not on preflights, or on another origin's fetch without credentials",
+  async (_, options) => {
+    const site = await serve({ '/': withCors(basicRealm(options)) }, { host: 'example.test' });
+    const tab = await user.logInAt(site.url('/'));
+    const script = `<script>fetch('${site.url('/probe')}', { credentials: 'omit', headers: { 'x-extra': '1' } }).then((r) => r.text()).then((text) => parent.postMessage(text, '*'))</script>`;
+    const listen = () =>
+      tab.page.evaluate(() =>
+        addEventListener('message', ({ data }) => {
+          document.title = `read ${data}`;
+        }),
+      );
+    site.forget();
 
-  for (const host of ['example.test', 'sub.example.test', 'elsewhere.test']) {
-    const other = await serve({ '/': publicPage(), '/frame': publicPage(script) }, { host });
-    const stranger = await user.open(other.url('/'));
-    await eventually(stranger.text).toBe('public');
-    expect(await stranger.fetch(site.url('/data'), { credentials: 'omit', headers: { 'x-extra': '1' } })).toMatch(/guest|denied/);
+    for (const host of ['example.test', 'sub.example.test', 'elsewhere.test']) {
+      const other = await serve({ '/': publicPage(), '/frame': publicPage(script) }, { host });
+      const stranger = await user.open(other.url('/'));
+      await eventually(stranger.text).toBe('public');
+      expect(
+        await stranger.fetch(site.url('/data'), { credentials: 'omit', headers: { 'x-extra': '1' } }),
+      ).toMatch(/guest|denied/);
 
-    await listen();
-    await tab.page.evaluate((src) => {
+      await listen();
+      await tab.page.evaluate((src) => {
+        document.title = 'waiting';
+        document.body.append(Object.assign(document.createElement('iframe'), { src }));
+      }, other.url('/frame'));
+      await eventually(tab.title).toMatch(/read (guest|denied)/);
+    }
+    // A sandboxed frame has an origin of its own, wherever it came from.
+    site.routes['/sandboxed'] = publicPage(script);
+    await tab.page.evaluate(() => {
       document.title = 'waiting';
-      document.body.append(Object.assign(document.createElement('iframe'), { src }));
-    }, other.url('/frame'));
+      document.body.append(
+        Object.assign(document.createElement('iframe'), { sandbox: 'allow-scripts', src: '/sandboxed' }),
+      );
+    });
     await eventually(tab.title).toMatch(/read (guest|denied)/);
-  }
-  expect(site.log.filter(({ method }) => method === 'OPTIONS').length).toBeGreaterThan(2);
-  expect(site.signed()).toEqual([]);
-});
+    expect(site.log.filter(({ method }) => method === 'OPTIONS').length).toBeGreaterThan(2);
+    expect(site.signed().filter(({ path }) => path !== '/sandboxed')).toEqual([]);
+  },
+);
 
 test.each(kinds)("%s leaves a page's own header, and survives its refusal", async (_, options) => {
   const site = await serve({ '/': basicRealm(options) });
@@ -91,9 +117,15 @@ test('a page that set its own header as a guest keeps it from the first fetch af
 test.each(kinds)('%s survives a 401 for a manifest fetched without credentials', async (_, options) => {
   const site = await serve({ '/': basicRealm(options), '/app.json': basicRealm() });
   const tab = await user.logInAt(site.url('/'));
-  await tab.page.evaluate(() => document.head.append(Object.assign(document.createElement('link'), { rel: 'manifest', href: '/app.json' })));
+  await tab.page.evaluate(() =>
+    document.head.append(
+      Object.assign(document.createElement('link'), { rel: 'manifest', href: '/app.json' }),
+    ),
+  );
   if (isFirefox) {
-    await user.inBrowserWindow(`ChromeUtils.importESModule("resource://gre/modules/ManifestObtainer.sys.mjs").ManifestObtainer.browserObtainManifest(gBrowser.selectedBrowser).then(() => 1, () => 1)`);
+    await user.inBrowserWindow(
+      `ChromeUtils.importESModule("resource://gre/modules/ManifestObtainer.sys.mjs").ManifestObtainer.browserObtainManifest(gBrowser.selectedBrowser).then(() => 1, () => 1)`,
+    );
   } else {
     await (await tab.page.createCDPSession()).send('Page.getAppManifest');
   }
@@ -104,7 +136,10 @@ test.each(kinds)('%s survives a 401 for a manifest fetched without credentials',
 });
 
 test.each(kinds)('%s in each of two realms of one origin stays in its own', async (_, options) => {
-  const site = await serve({ '/a/': basicRealm({ ...options, realm: 'A' }), '/b/': basicRealm({ ...options, realm: 'B', users: { bob: 'builder' } }) });
+  const site = await serve({
+    '/a/': basicRealm({ ...options, realm: 'A' }),
+    '/b/': basicRealm({ ...options, realm: 'B', users: { bob: 'builder' } }),
+  });
   const a = await user.logInAt(site.url('/a/'));
   const b = await user.logInAt(site.url('/b/'), 'bob', 'builder');
   expect([await a.fetch('/a/x'), await a.fetch('/b/x')]).toEqual(['200 hello alice', '200 hello bob']);
@@ -134,7 +169,10 @@ test.each(kinds)('%s goes to no subdomain, and not from https to http', async (_
 
 test('a hostile realm shows as plain, clipped text below the origin', async () => {
   const realm = Buffer.from(`<img src=x><b>bank</b> \u202egro.knab ${'W'.repeat(10_000)}`).toString('latin1');
-  const site = await serve({ '/': (request, response) => reply(request, response.setHeader('optional-www-authenticate', `Basic realm="${realm}"`), 200, 'guest') });
+  const site = await serve({
+    '/': (request, response) =>
+      reply(request, response.setHeader('optional-www-authenticate', `Basic realm="${realm}"`), 200, 'guest'),
+  });
   await user.open(site.url('/'));
   await eventually(user.panel.text).toContain('<img src=x><b>bank</b> gro.knab WWW');
   const seen = await user.panel.evaluate(() => ({
@@ -163,12 +201,17 @@ test('a prompt closes with its tab, or when the tab goes elsewhere', async () =>
   await tab.go(other.url('/'));
   await eventually(user.promptCount).toBe(0);
   await eventually(tab.status).toBe('Login offered');
-  expect(await user.send('logIn', tab.id, key, { username: 'alice', password: 'wonder' }, false)).toBe('offerGone');
+  expect(await user.send('logIn', tab.id, key, { username: 'alice', password: 'wonder' }, false)).toBe(
+    'offerGone',
+  );
   expect([...site.signed(), ...other.signed()]).toEqual([]);
 });
 
 test('a password typed in the side panel does not follow it to another tab', async () => {
-  const [first, second] = [await serve({ '/': basicRealm({ optional: true }) }), await serve({ '/': basicRealm({ optional: true }) })];
+  const [first, second] = [
+    await serve({ '/': basicRealm({ optional: true }) }),
+    await serve({ '/': basicRealm({ optional: true }) }),
+  ];
   const sidePanel = await user.openPage('side-panel');
   await user.open(first.url('/'));
   await eventually(sidePanel.text).toContain(first.origin);

@@ -11,13 +11,33 @@ import { sleep } from '../support/wait.js';
 const user = useBrowser(() => ({ ignoreDefaultArgs: ['--enable-automation'], args: ['--test-type'] }));
 const VERIFIED = 'Logged in, server verified';
 
-async function mutualSite({ tls, host, origin, html, route = 'required', control, also = [], ...options } = {}) {
+async function mutualSite({
+  tls,
+  host,
+  origin,
+  html,
+  route = 'required',
+  control,
+  also = [],
+  ...options
+} = {}) {
   const site = await serve({}, { tls, host });
   origin ??= site.origin;
-  const verifier = await createVerifier({ username: 'alice', password: 'wonder', realm: 'Vault', authScope: options.authScope ?? origin, algorithm: options.algorithm });
+  const verifier = await createVerifier({
+    username: 'alice',
+    password: 'wonder',
+    realm: 'Vault',
+    authScope: options.authScope ?? origin,
+    algorithm: options.algorithm,
+  });
   let sessions = memoryStore();
   const store = { get: (key) => sessions.get(key), update: (...args) => sessions.update(...args) };
-  const scheme = mutual((name) => name === 'alice' && { user: name, verifier }, { origin, path: ['/in/'], certificate: tls?.cert, ...options });
+  const scheme = mutual((name) => name === 'alice' && { user: name, verifier }, {
+    origin,
+    path: ['/in/'],
+    certificate: tls?.cert,
+    ...options,
+  });
   site.auth = createAuth({ realm: 'Vault', schemes: [scheme, ...also], store, control, page: deniedPage });
   site.routes['/in/'] = site.honest = guarded(site.auth[route](), html);
   site.dropSessions = () => {
@@ -27,7 +47,16 @@ async function mutualSite({ tls, host, origin, html, route = 'required', control
   return site;
 }
 
-const fetchMany = (tab, count) => tab.page.evaluate((count) => Promise.all(Array.from({ length: count }, (_, index) => fetch(`many?${index}`).then((response) => response.text()))), count);
+const fetchMany = (tab, count) =>
+  tab.page.evaluate(
+    (count) =>
+      Promise.all(
+        Array.from({ length: count }, (_, index) =>
+          fetch(`many?${index}`).then((response) => response.text()),
+        ),
+      ),
+    count,
+  );
 
 describe.runIf(intercepts)('Mutual', () => {
   test.each(MUTUAL_ALGORITHMS)('%s logs in, non-modal, and the password is never sent', async (algorithm) => {
@@ -42,12 +71,16 @@ describe.runIf(intercepts)('Mutual', () => {
   });
 
   test('signs POSTs, frames and 50 parallel fetches, and renews a stale session silently', async () => {
-    const site = await mutualSite({ html: '<form method="post" action="post"><input name="note" value="kept"></form>' });
+    const site = await mutualSite({
+      html: '<form method="post" action="post"><input name="note" value="kept"></form>',
+    });
     const tab = await user.logInAt(site.url('/in/'));
     site.forget();
     expect(await fetchMany(tab, 50)).toEqual(Array(50).fill('hello alice'));
     expect([site.log.length, site.exchanges()]).toEqual([50, 0]);
-    await tab.page.evaluate(() => document.body.append(Object.assign(document.createElement('iframe'), { src: 'frame' })));
+    await tab.page.evaluate(() =>
+      document.body.append(Object.assign(document.createElement('iframe'), { src: 'frame' })),
+    );
     await eventually(() => tab.page.evaluate(() => frames[0].document.title)).toBe('hello alice');
 
     site.dropSessions();
@@ -72,14 +105,24 @@ describe.runIf(intercepts)('Mutual', () => {
   });
 
   test('takes RFC 8053: optional login, logout location, and cookies from a verified server', async () => {
-    const site = await mutualSite({ route: 'optional', control: { locationWhenLogout: '/bye', logoutTimeout: 600 } });
-    site.routes['/in/cookie'] = (request, response) => site.honest(request, response.setHeader('set-cookie', ['honest=1; Path=/', 'hidden=2; HttpOnly; Path=/']));
+    const site = await mutualSite({
+      route: 'optional',
+      control: { locationWhenLogout: '/bye', logoutTimeout: 600 },
+    });
+    site.routes['/in/cookie'] = (request, response) =>
+      site.honest(
+        request,
+        response.setHeader('set-cookie', ['honest=1; Path=/', 'hidden=2; HttpOnly; Path=/']),
+      );
     const tab = await user.logInAt(site.url('/in/'));
-    await eventually(user.panel.text).toMatch(/server verified[^]*Logs out in/);
+    await eventually(user.panel.text).toMatch(/server verified[\s\S]*Logs out in/);
     expect(await tab.fetch('cookie')).toBe('200 hello alice');
     await user.panel.click('Log out');
     await eventually(tab.url).toBe(site.url('/bye'));
-    expect(site.log.at(-1)).toMatchObject({ authorization: undefined, cookie: expect.stringContaining('honest=1; hidden=2') });
+    expect(site.log.at(-1)).toMatchObject({
+      authorization: undefined,
+      cookie: expect.stringContaining('honest=1; hidden=2'),
+    });
     await eventually(user.rules).toEqual([]);
   });
 
@@ -95,18 +138,29 @@ describe.runIf(intercepts)('Mutual', () => {
     await eventually(tab.text).toBe('hello alice');
   });
 
-  const lure = (headers, status = 200) => (_request, response) =>
-    response.writeHead(status, { 'content-type': 'text/html', 'set-cookie': 'forged=1; Path=/', ...headers }).end('<title>forged</title><script>fetch("/ran")</script>');
-  const falseProof = (request) => ({ 'authentication-info': `version=1, sid=${/sid=(\w+)/.exec(request.headers.authorization)[1]}, vks=${'ab'.repeat(32)}` });
+  const lure =
+    (headers, status = 200) =>
+    (_request, response) =>
+      response
+        .writeHead(status, { 'content-type': 'text/html', 'set-cookie': 'forged=1; Path=/', ...headers })
+        .end('<title>forged</title><script>fetch("/ran")</script>');
+  const falseProof = (request) => ({
+    'authentication-info': `version=1, sid=${/sid=(\w+)/.exec(request.headers.authorization)[1]}, vks=${'ab'.repeat(32)}`,
+  });
 
   test.each([
     ['an impostor with a made-up proof', 'vkc=', (request) => lure(falseProof(request))],
-    ['a redirect with a made-up proof', 'vkc=', (request) => lure({ ...falseProof(request), location: '/ran' }, 302)],
+    [
+      'a redirect with a made-up proof',
+      'vkc=',
+      (request) => lure({ ...falseProof(request), location: '/ran' }, 302),
+    ],
     ['a plain 200 for the proof', 'vkc=', () => lure()],
     ['a plain 200 for the key exchange', 'kc1=', () => lure()],
   ])('%s never reaches the page', async (_, step, answer) => {
     const site = await mutualSite();
-    site.routes['/in/'] = (request, response) => (request.headers.authorization?.includes(step) ? answer(request) : site.honest)(request, response);
+    site.routes['/in/'] = (request, response) =>
+      (request.headers.authorization?.includes(step) ? answer(request) : site.honest)(request, response);
     const tab = await user.open(site.url('/in/'));
     await eventually(tab.status).toBe('Login needed');
     await user.logIn(tab, 'alice', 'wonder');
@@ -121,9 +175,16 @@ describe.runIf(intercepts)('Mutual', () => {
   test('a replayed proof or a missing one fails a fetch, and a replayed nc gets the attacker nothing', async () => {
     const site = await mutualSite();
     const tab = await user.logInAt(site.url('/in/'));
-    const replayed = await fetch(site.url('/in/'), { headers: { authorization: site.sentTo('/in/').at(-1) } });
-    expect([replayed.status, replayed.headers.get('www-authenticate')]).toEqual([401, expect.stringContaining('stale-session')]);
-    const info = await tab.page.evaluate(() => fetch('data').then(({ headers }) => headers.get('authentication-info')));
+    const replayed = await fetch(site.url('/in/'), {
+      headers: { authorization: site.sentTo('/in/').at(-1) },
+    });
+    expect([replayed.status, replayed.headers.get('www-authenticate')]).toEqual([
+      401,
+      expect.stringContaining('stale-session'),
+    ]);
+    const info = await tab.page.evaluate(() =>
+      fetch('data').then(({ headers }) => headers.get('authentication-info')),
+    );
     expect(info).toContain('vks=');
 
     site.routes['/in/missing'] = lure();
@@ -143,7 +204,10 @@ describe.runIf(intercepts)('Mutual', () => {
     expect(site.sentTo('/in/').at(-1)).toContain('validation=tls-server-end-point');
 
     const forward = (request, response) =>
-      secureRequest({ host: '127.0.0.1', port: site.port, path: request.url, headers: request.headers, ca: tls.cert }, (answer) => answer.pipe(response.writeHead(answer.statusCode, answer.headers))).end();
+      secureRequest(
+        { host: '127.0.0.1', port: site.port, path: request.url, headers: request.headers, ca: tls.cert },
+        (answer) => answer.pipe(response.writeHead(answer.statusCode, answer.headers)),
+      ).end();
     const relay = await serve({ '/': forward }, { tls: makeCertificate(), host: 'relay.example.test' });
     const victim = await user.open(relay.url('/in/'));
     await eventually(victim.status).toBe('Login needed');
@@ -154,8 +218,15 @@ describe.runIf(intercepts)('Mutual', () => {
   });
 
   test('a wildcard over a public suffix is refused', async () => {
-    const challenge = 'Mutual version=1, algorithm=iso-kam3-ec-p256-sha256, validation=host, auth-scope="*.test", realm="R", reason=initial';
-    const site = await serve({ '/': (request, response) => publicPage()(request, response.setHeader('optional-www-authenticate', challenge)) }, { host: 'example.test' });
+    const challenge =
+      'Mutual version=1, algorithm=iso-kam3-ec-p256-sha256, validation=host, auth-scope="*.test", realm="R", reason=initial';
+    const site = await serve(
+      {
+        '/': (request, response) =>
+          publicPage()(request, response.setHeader('optional-www-authenticate', challenge)),
+      },
+      { host: 'example.test' },
+    );
     await user.open(site.url('/'));
     await eventually(user.panel.text).toContain('hosts that are not its own');
     expect(await user.panel.value('password')).toBeUndefined();
@@ -174,13 +245,21 @@ describe.runIf(intercepts)('Mutual', () => {
 describe.runIf(build === 'chrome-full')('the debugger', () => {
   // Each attached tab has one rule, which holds back its cookies.
   const attachedTabs = async () => (await user.rules()).flatMap(({ condition }) => condition.tabIds);
-  const isAttached = (tabId) => user.api('debugger.sendCommand', { tabId }, 'Page.enable').then(() => true, () => false);
+  const isAttached = (tabId) =>
+    user.api('debugger.sendCommand', { tabId }, 'Page.enable').then(
+      () => true,
+      () => false,
+    );
 
   test('is attached only where it is needed, until logout', async () => {
     const site = await mutualSite();
     const other = await user.open((await serve()).url('/'));
     const tab = await user.logInAt(site.url('/in/'));
-    expect([await isAttached(tab.id), await isAttached(other.id), await attachedTabs()]).toEqual([true, false, [tab.id]]);
+    expect([await isAttached(tab.id), await isAttached(other.id), await attachedTabs()]).toEqual([
+      true,
+      false,
+      [tab.id],
+    ]);
     await user.panel.click('Log out');
     await eventually(() => isAttached(tab.id)).toBe(false);
   });
@@ -206,9 +285,11 @@ describe.runIf(!intercepts)('the standard build', () => {
 
   test('does not fall back to Basic silently, not even with an automatic login', async () => {
     const site = await mutualSite({ also: [basic((name) => name)] });
-    await user.send('putEntries', [{ origin: site.origin, proxy: false, username: 'alice', password: 'wonder', automatic: true }]);
+    await user.send('putEntries', [
+      { origin: site.origin, proxy: false, username: 'alice', password: 'wonder', automatic: true },
+    ]);
     await user.open(site.url('/in/'));
-    await eventually((await user.prompt()).text).toMatch(/needs Vestibule Full[^]*Basic is weaker/);
+    await eventually((await user.prompt()).text).toMatch(/needs Vestibule Full[\s\S]*Basic is weaker/);
     await settle();
     expect(site.signed()).toEqual([]);
   });

@@ -4,7 +4,10 @@ import { eventually, isFirefox, settle, useBrowser } from '../support/browser.js
 import { digestRealm } from '../support/digest-realm.js';
 import { ALICE, basicHeader, basicRealm, publicPage, reply, serve } from '../support/site.js';
 
-const user = useBrowser(() => ({ prefs: { 'browser.download.alwaysOpenPanel': false }, downloadBehavior: isFirefox ? undefined : { policy: 'deny' } }));
+const user = useBrowser(() => ({
+  prefs: { 'browser.download.alwaysOpenPanel': false },
+  downloadBehavior: isFirefox ? undefined : { policy: 'deny' },
+}));
 
 async function logInByDialog(url, username = 'alice', password = 'wonder') {
   const tab = await user.open(url);
@@ -16,13 +19,20 @@ async function logInByDialog(url, username = 'alice', password = 'wonder') {
   return tab;
 }
 
-test.each([['Basic', basicRealm], ['Digest', digestRealm]])("logs out of a %s login from the browser's dialog, and touches nothing else", async (_, realm) => {
+test.each([
+  ['Basic', basicRealm],
+  ['Digest', digestRealm],
+])("logs out of a %s login from the browser's dialog, and touches nothing else", async (_, realm) => {
   const [site, other] = [await serve({ '/': realm() }), await serve({ '/': realm() })];
   const otherTab = await logInByDialog(other.url('/'));
   const tab = await logInByDialog(site.url('/'));
   await tab.page.evaluate(() => cookieStore.set('kept', 'yes'));
   await user.panel.click('Log out');
-  await eventually(() => site.log.at(-1)).toMatchObject({ method: 'GET', authorization: undefined, status: 401 });
+  await eventually(() => site.log.at(-1)).toMatchObject({
+    method: 'GET',
+    authorization: undefined,
+    status: 401,
+  });
   await eventually(tab.status).toBe('Login needed');
   if (isFirefox) {
     await eventually(tab.text).toBe('denied');
@@ -32,7 +42,11 @@ test.each([['Basic', basicRealm], ['Digest', digestRealm]])("logs out of a %s lo
     await eventually(tab.status).toBe('Logged in');
     await eventually(tab.text).toBe('hello alice');
     await user.panel.click('Log out');
-    await eventually(() => site.log.at(-1)).toMatchObject({ method: 'GET', authorization: undefined, status: 401 });
+    await eventually(() => site.log.at(-1)).toMatchObject({
+      method: 'GET',
+      authorization: undefined,
+      status: 401,
+    });
     await tab.loaded();
   }
   expect(await otherTab.fetch('/still')).toBe('200 hello alice');
@@ -49,7 +63,9 @@ test.each([['Basic', basicRealm], ['Digest', digestRealm]])("logs out of a %s lo
 });
 
 test('switches user from a 403 page', async () => {
-  const site = await serve({ '/': basicRealm({ users: { alice: 'wonder', root: 'toor' }, forbidden: ['alice'] }) });
+  const site = await serve({
+    '/': basicRealm({ users: { alice: 'wonder', root: 'toor' }, forbidden: ['alice'] }),
+  });
   const tab = await logInByDialog(site.url('/'));
   await eventually(user.panel.text).toContain('may not see this page');
   await user.panel.click('Switch user');
@@ -89,7 +105,11 @@ test.skipIf(isFirefox)('with the server down the copy can go with the cookies', 
   await eventually(tab.title).not.toBe('hello alice');
   await site.restart();
   await tab.go(site.url('/later'));
-  await eventually(() => site.log.at(-1)).toMatchObject({ path: '/later', authorization: undefined, cookie: undefined });
+  await eventually(() => site.log.at(-1)).toMatchObject({
+    path: '/later',
+    authorization: undefined,
+    cookie: undefined,
+  });
 });
 
 test('50 images and a changed password make one burst of failures and one prompt', async () => {
@@ -101,7 +121,11 @@ test('50 images and a changed password make one burst of failures and one prompt
   await eventually(user.promptCount).toBe(0);
   users.alice = 'changed';
   site.forget();
-  await tab.page.evaluate(() => Promise.allSettled(Array.from({ length: 50 }, (_, index) => Object.assign(new Image(), { src: `/${index}.gif` }).decode())));
+  await tab.page.evaluate(() =>
+    Promise.allSettled(
+      Array.from({ length: 50 }, (_, index) => Object.assign(new Image(), { src: `/${index}.gif` }).decode()),
+    ),
+  );
   await eventually(tab.status).toBe('Login failed');
   expect(site.signed().length).toBeLessThanOrEqual(51);
   expect(await user.promptCount()).toBe(0);
@@ -126,28 +150,61 @@ test.each([
   expect(site.sentTo('/').at(-1)).toBe(basicHeader(username, password));
 });
 
-test.each([{ optional: true }, { control: 'auth-style=non-modal' }])('WebSocket, EventSource, download and iframe work behind the login: %o', async (options) => {
-  const stream = (_request, response) => response.writeHead(200, { 'content-type': 'text/event-stream' }).end('data: event\n\n');
-  const file = (_request, response) => response.writeHead(200, { 'content-disposition': 'attachment; filename="vestibule-test.txt"' }).end('file');
-  const site = await serve({ '/': basicRealm(options), '/events': basicRealm({ member: stream }), '/file': basicRealm({ member: file }) });
-  const verifyClient = ({ req }, done) => done(req.headers.authorization === ALICE, 401, undefined, { 'WWW-Authenticate': 'Basic realm="Members"' });
-  new WebSocketServer({ server: site.server, verifyClient }).on('connection', (socket) => socket.send('socket'));
-  const tab = await user.logInAt(site.url('/'));
+test.each([{ optional: true }, { control: 'auth-style=non-modal' }])(
+  'WebSocket, EventSource, download and iframe work behind the login: %o',
+  async (options) => {
+    const stream = (_request, response) =>
+      response.writeHead(200, { 'content-type': 'text/event-stream' }).end('data: event\n\n');
+    const file = (_request, response) =>
+      response
+        .writeHead(200, { 'content-disposition': 'attachment; filename="vestibule-test.txt"' })
+        .end('file');
+    const site = await serve({
+      '/': basicRealm(options),
+      '/events': basicRealm({ member: stream }),
+      '/file': basicRealm({ member: file }),
+    });
+    const verifyClient = ({ req }, done) =>
+      done(req.headers.authorization === ALICE, 401, undefined, {
+        'WWW-Authenticate': 'Basic realm="Members"',
+      });
+    new WebSocketServer({ server: site.server, verifyClient }).on('connection', (socket) =>
+      socket.send('socket'),
+    );
+    const tab = await user.logInAt(site.url('/'));
 
-  const heard = await tab.page.evaluate(() => {
-    const first = (source) => new Promise((resolve) => Object.assign(source, { onmessage: ({ data }) => resolve(data), onerror: () => resolve('error') }));
-    const frame = document.body.appendChild(Object.assign(document.createElement('iframe'), { src: '/frame' }));
-    const framed = new Promise((resolve) => frame.addEventListener('load', () => resolve(frame.contentDocument.title)));
-    return Promise.all([first(new WebSocket(`ws://${location.host}/socket`)), first(new EventSource('/events')), framed]);
-  });
-  expect(heard).toEqual(['socket', 'event', 'hello alice']);
-  await tab.page.evaluate(() => Object.assign(document.createElement('a'), { href: '/file' }).click());
-  await eventually(() => site.log.find(({ path }) => path === '/file')).toMatchObject({ authorization: ALICE, status: 200 });
-  expect(await tab.status()).toBe('Logged in');
-});
+    const heard = await tab.page.evaluate(() => {
+      const first = (source) =>
+        new Promise((resolve) =>
+          Object.assign(source, { onmessage: ({ data }) => resolve(data), onerror: () => resolve('error') }),
+        );
+      const frame = document.body.appendChild(
+        Object.assign(document.createElement('iframe'), { src: '/frame' }),
+      );
+      const framed = new Promise((resolve) =>
+        frame.addEventListener('load', () => resolve(frame.contentDocument.title)),
+      );
+      return Promise.all([
+        first(new WebSocket(`ws://${location.host}/socket`)),
+        first(new EventSource('/events')),
+        framed,
+      ]);
+    });
+    expect(heard).toEqual(['socket', 'event', 'hello alice']);
+    await tab.page.evaluate(() => Object.assign(document.createElement('a'), { href: '/file' }).click());
+    await eventually(() => site.log.find(({ path }) => path === '/file')).toMatchObject({
+      authorization: ALICE,
+      status: 200,
+    });
+    expect(await tab.status()).toBe('Logged in');
+  },
+);
 
 test("the toolbar offers login when the site's service worker handles navigations", async () => {
-  const worker = (_request, response) => response.writeHead(200, { 'content-type': 'text/javascript' }).end('onfetch = (event) => event.respondWith(fetch(event.request))');
+  const worker = (_request, response) =>
+    response
+      .writeHead(200, { 'content-type': 'text/javascript' })
+      .end('onfetch = (event) => event.respondWith(fetch(event.request))');
   const site = await serve({ '/app/': basicRealm({ optional: true }), '/worker.js': worker });
   const first = await user.open(site.url('/start'));
   await eventually(first.text).toBe('public');
@@ -174,9 +231,15 @@ test("the toolbar offers login when the site's service worker handles navigation
 test("NTLM goes to the browser's dialog and gets the browser's handshake", async () => {
   const site = await serve({
     '/': (request, response) => {
-      if (request.headers.authorization?.startsWith('NTLM TlRMTVNT')) return reply(request, response, 200, 'handshake');
+      if (request.headers.authorization?.startsWith('NTLM TlRMTVNT'))
+        return reply(request, response, 200, 'handshake');
       response.setHeader('authentication-control', 'Basic realm="R", auth-style=non-modal');
-      reply(request, response.setHeader('www-authenticate', ['Negotiate', 'NTLM', 'Basic realm="R"']), 401, 'denied');
+      reply(
+        request,
+        response.setHeader('www-authenticate', ['Negotiate', 'NTLM', 'Basic realm="R"']),
+        401,
+        'denied',
+      );
     },
   });
   const tab = await user.open(site.url('/'));
@@ -189,7 +252,7 @@ test("NTLM goes to the browser's dialog and gets the browser's handshake", async
 test('an ordinary page leaves no trace', async () => {
   const site = await serve({ '/': publicPage('<img src="a.gif">') });
   const tab = await user.open(site.url('/'));
-  await eventually(user.panel.text).toMatch(new RegExp(`${site.port}[^]*does not ask for an HTTP login`));
+  await eventually(user.panel.text).toMatch(new RegExp(`${site.port}[sS]*does not ask for an HTTP login`));
   await tab.loaded();
   expect(site.log.map(({ path }) => path)).toEqual(['/', '/a.gif']);
   expect(JSON.stringify(await user.api('storage.session.get', null))).not.toContain(site.origin);

@@ -72,7 +72,10 @@ test.each(kinds)('a stop while the password is on its way: %o', async (options) 
   const held = new Promise((resolve) => {
     release = resolve;
   });
-  const site = await serve({ '/': (request, response) => (request.headers.authorization ? held.then(() => realm(request, response)) : realm(request, response)) });
+  const site = await serve({
+    '/': (request, response) =>
+      request.headers.authorization ? held.then(() => realm(request, response)) : realm(request, response),
+  });
   const tab = await user.open(site.url('/'));
   await eventually(tab.status).toMatch(/Login (offered|needed)/);
   await user.logIn(tab, 'alice', 'wonder');

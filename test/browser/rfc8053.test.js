@@ -14,17 +14,24 @@ async function submitFrom(tab) {
 
 describe('optional authentication', () => {
   test('a guest sees the page, logs in, and the whole space is signed unasked', async () => {
-    const site = await serve({ '/app/': basicRealm({ optional: true, html: '<img src="a.gif"><script>fetch("early")</script>' }) });
+    const site = await serve({
+      '/app/': basicRealm({ optional: true, html: '<img src="a.gif"><script>fetch("early")</script>' }),
+    });
     const tab = await user.open(site.url('/app/'));
     await eventually(tab.text).toBe('guest');
     await eventually(tab.status).toBe('Login offered');
     expect(await tab.badge()).toBe('+');
-    await eventually(user.panel.text).toMatch(/127\.0\.0\.1:\d+[^]*The site says Members[^]*not encrypted/);
+    await eventually(user.panel.text).toMatch(
+      /127\.0\.0\.1:\d+[\s\S]*The site says Members[\s\S]*not encrypted/,
+    );
 
     await user.logIn(tab, 'alice', 'wonder');
     await eventually(tab.text).toBe('hello alice');
     await eventually(tab.badge).toBe('✓');
-    await eventually(() => [site.sentTo('/app/a.gif'), site.sentTo('/app/early')]).toEqual([[ALICE], [ALICE]]);
+    await eventually(() => [site.sentTo('/app/a.gif'), site.sentTo('/app/early')]).toEqual([
+      [ALICE],
+      [ALICE],
+    ]);
     expect(await tab.fetch('/app/deep/data')).toBe('200 hello alice');
     expect(await tab.fetch('/outside')).toBe('200 public');
     expect(site.sentTo('/outside')).toEqual([undefined]);
@@ -35,8 +42,12 @@ describe('optional authentication', () => {
   });
 
   test('WWW-Authenticate on a 200 is an offer, and Optional-WWW-Authenticate on a 401 is none', async () => {
-    const sending = (name, status) => (request, response) => reply(request, response.setHeader(name, 'Basic realm="R"'), status, `status ${status}`);
-    const site = await serve({ '/200': sending('www-authenticate', 200), '/401': sending('optional-www-authenticate', 401) });
+    const sending = (name, status) => (request, response) =>
+      reply(request, response.setHeader(name, 'Basic realm="R"'), status, `status ${status}`);
+    const site = await serve({
+      '/200': sending('www-authenticate', 200),
+      '/401': sending('optional-www-authenticate', 401),
+    });
     const tab = await user.open(site.url('/200'));
     await eventually(tab.status).toBe('Login offered');
     await tab.go(site.url('/401'));
@@ -58,28 +69,33 @@ describe('optional authentication', () => {
     expect(site.sentTo('/c/post')).toEqual([undefined]);
   });
 
-  test.each([{ optional: true }, { control: 'auth-style=non-modal' }])('a wrong password is sent once, reported and forgotten: %o', async (options) => {
-    const site = await serve({ '/': basicRealm(options) });
-    const tab = await user.open(site.url('/'));
-    await eventually(tab.status).toMatch(/Login (offered|needed)/);
-    await user.logIn(tab, 'alice', 'wrong');
-    await eventually(user.panel.text).toContain('was not accepted');
-    await eventually(tab.badge).toBe('!');
-    expect(await user.panel.value('password')).toBe('');
-    await settle();
-    if (await user.promptCount()) await (await user.prompt()).click('Cancel');
-    await eventually(() => tab.fetch('/again')).toMatch(/guest|denied/);
-    expect(site.signed().map(({ authorization }) => authorization)).toEqual([WRONG]);
-    expect(JSON.stringify(await user.api('storage.session.get', null))).not.toContain('wrong');
+  test.each([{ optional: true }, { control: 'auth-style=non-modal' }])(
+    'a wrong password is sent once, reported and forgotten: %o',
+    async (options) => {
+      const site = await serve({ '/': basicRealm(options) });
+      const tab = await user.open(site.url('/'));
+      await eventually(tab.status).toMatch(/Login (offered|needed)/);
+      await user.logIn(tab, 'alice', 'wrong');
+      await eventually(user.panel.text).toContain('was not accepted');
+      await eventually(tab.badge).toBe('!');
+      expect(await user.panel.value('password')).toBe('');
+      await settle();
+      if (await user.promptCount()) await (await user.prompt()).click('Cancel');
+      await eventually(() => tab.fetch('/again')).toMatch(/guest|denied/);
+      expect(site.signed().map(({ authorization }) => authorization)).toEqual([WRONG]);
+      expect(JSON.stringify(await user.api('storage.session.get', null))).not.toContain('wrong');
 
-    await user.logIn(tab, 'alice', 'wonder');
-    await eventually(tab.text).toBe('hello alice');
-  });
+      await user.logIn(tab, 'alice', 'wonder');
+      await eventually(tab.text).toBe('hello alice');
+    },
+  );
 });
 
 describe('auth-style', () => {
   test('non-modal shows the 401, with the username filled in and editable', async () => {
-    const site = await serve({ '/': basicRealm({ control: "auth-style=non-modal, username*=UTF-8''Ren%C3%A9e" }) });
+    const site = await serve({
+      '/': basicRealm({ control: "auth-style=non-modal, username*=UTF-8''Ren%C3%A9e" }),
+    });
     const tab = await user.open(site.url('/'));
     await eventually(tab.text).toBe('denied');
     await eventually(tab.badge).toBe('?');
@@ -91,7 +107,10 @@ describe('auth-style', () => {
   });
 
   test('modal holds a POST through a wrong password, and it keeps its body', async () => {
-    const site = await serve({ '/': publicPage(form('/in/post')), '/in/': basicRealm({ control: 'username=alice' }) });
+    const site = await serve({
+      '/': publicPage(form('/in/post')),
+      '/in/': basicRealm({ control: 'username=alice' }),
+    });
     const tab = await user.open(site.url('/'));
     await eventually(tab.title).toBe('public');
     await submitFrom(tab);
@@ -116,14 +135,20 @@ describe('auth-style', () => {
 
     const second = await user.open(site.url('/two'));
     await user.prompt();
-    await user.api('windows.remove', (await user.api('windows.getAll', {})).find(({ type }) => type === 'popup').id);
+    await user.api(
+      'windows.remove',
+      (await user.api('windows.getAll', {})).find(({ type }) => type === 'popup').id,
+    );
     await eventually(second.text).toBe('denied');
     expect(site.log.map(({ path }) => path)).toEqual(['/', '/two']);
   });
 
   test('parallel challenges share one prompt, and a wrong password costs one attempt', async () => {
     const frames = [1, 2, 3, 4].map((number) => `<iframe src="/in/${number}"></iframe>`).join('');
-    const site = await serve({ '/': publicPage(frames), '/in/': basicRealm({ control: 'auth-style=modal' }) });
+    const site = await serve({
+      '/': publicPage(frames),
+      '/in/': basicRealm({ control: 'auth-style=modal' }),
+    });
     const [other, framing] = [await user.open(), await user.open()];
     await other.go(site.url('/in/tab'));
     const prompt = await user.prompt();
@@ -143,9 +168,15 @@ describe('auth-style', () => {
   test("sub-resources and other origins' frames raise no prompt", async () => {
     const realm = basicRealm({ control: 'auth-style=modal' });
     const foreign = await serve({ '/': realm });
-    const site = await serve({ '/': publicPage(`<img src="/in/a.gif"><iframe src="${foreign.url('/')}"></iframe>`), '/in/': realm });
+    const site = await serve({
+      '/': publicPage(`<img src="/in/a.gif"><iframe src="${foreign.url('/')}"></iframe>`),
+      '/in/': realm,
+    });
     const tab = await user.open(site.url('/'));
-    await eventually(() => [site.sentTo('/in/a.gif'), foreign.sentTo('/')]).toEqual([[undefined], [undefined]]);
+    await eventually(() => [site.sentTo('/in/a.gif'), foreign.sentTo('/')]).toEqual([
+      [undefined],
+      [undefined],
+    ]);
     await tab.loaded();
     await eventually(tab.status).toBe('Login needed');
     expect(await tab.fetch('/in/data')).toBe('401 denied');
@@ -156,7 +187,13 @@ describe('auth-style', () => {
 
   test('an entry for another realm does not count', async () => {
     const realm = basicRealm();
-    const site = await serve({ '/': (request, response) => realm(request, response.setHeader('authentication-control', 'Basic realm="Other", no-auth=true, username=root')) });
+    const site = await serve({
+      '/': (request, response) =>
+        realm(
+          request,
+          response.setHeader('authentication-control', 'Basic realm="Other", no-auth=true, username=root'),
+        ),
+    });
     await user.open(site.url('/'));
     expect(await (await user.prompt()).value('username')).toBe('');
   });
@@ -164,7 +201,9 @@ describe('auth-style', () => {
 
 describe('no-auth and location-when-unauthenticated', () => {
   test('no-auth wins, and offers nothing', async () => {
-    const site = await serve({ '/in': basicRealm({ control: 'no-auth=true, location-when-unauthenticated="/welcome"' }) });
+    const site = await serve({
+      '/in': basicRealm({ control: 'no-auth=true, location-when-unauthenticated="/welcome"' }),
+    });
     const tab = await user.open(site.url('/in'));
     await eventually(tab.text).toBe('denied');
     await settle();
@@ -173,12 +212,19 @@ describe('no-auth and location-when-unauthenticated', () => {
 
   test('a guest is sent on with a GET, and a member is not', async () => {
     const control = 'location-when-unauthenticated="../door/"';
-    const site = await serve({ '/door/': basicRealm({ optional: true, guestHtml: form('/in/page') }), '/in/': basicRealm({ control }) });
+    const site = await serve({
+      '/door/': basicRealm({ optional: true, guestHtml: form('/in/page') }),
+      '/in/': basicRealm({ control }),
+    });
     const tab = await user.open(site.url('/door/first'));
     await eventually(tab.title).toBe('guest');
     await submitFrom(tab);
     await eventually(tab.url).toBe(site.url('/door/'));
-    expect(site.log.map(({ method, path }) => `${method} ${path}`)).toEqual(['GET /door/first', 'POST /in/page', 'GET /door/']);
+    expect(site.log.map(({ method, path }) => `${method} ${path}`)).toEqual([
+      'GET /door/first',
+      'POST /in/page',
+      'GET /door/',
+    ]);
 
     await user.logIn(tab, 'alice', 'wonder');
     await eventually(tab.title).toBe('hello alice');
@@ -188,8 +234,14 @@ describe('no-auth and location-when-unauthenticated', () => {
   });
 
   test('a loop is cut, and other URL schemes are not followed', async () => {
-    const to = (location) => basicRealm({ control: `auth-style=non-modal, location-when-unauthenticated="${location}"` });
-    const site = await serve({ '/a': to('/b'), '/b': to('/a'), '/script': to('javascript:document.title=1'), '/file': to('file:///') });
+    const to = (location) =>
+      basicRealm({ control: `auth-style=non-modal, location-when-unauthenticated="${location}"` });
+    const site = await serve({
+      '/a': to('/b'),
+      '/b': to('/a'),
+      '/script': to('javascript:document.title=1'),
+      '/file': to('file:///'),
+    });
     const tab = await user.open(site.url('/a'));
     await eventually(() => site.log.length).toBe(3);
     for (const path of ['/script', '/file']) {
@@ -203,34 +255,39 @@ describe('no-auth and location-when-unauthenticated', () => {
 });
 
 describe('logout', () => {
-  test.each([{ optional: true }, { control: 'auth-style=non-modal' }])('reloads every tab as a guest, and Back does not sign in: %o', async (options) => {
-    const site = await serve({ '/': basicRealm(options) });
-    const first = await user.logInAt(site.url('/one'));
-    const second = await user.open(site.url('/two'));
-    await eventually(second.text).toBe('hello alice');
-    await second.page.evaluate(() => void setTimeout(() => location.assign('/three'), 50));
-    await eventually(second.url).toBe(site.url('/three'));
-    await eventually(second.status).toBe('Logged in');
-    await second.loaded();
-    await eventually(user.panel.focused).toBe('Log out');
+  test.each([{ optional: true }, { control: 'auth-style=non-modal' }])(
+    'reloads every tab as a guest, and Back does not sign in: %o',
+    async (options) => {
+      const site = await serve({ '/': basicRealm(options) });
+      const first = await user.logInAt(site.url('/one'));
+      const second = await user.open(site.url('/two'));
+      await eventually(second.text).toBe('hello alice');
+      await second.page.evaluate(() => void setTimeout(() => location.assign('/three'), 50));
+      await eventually(second.url).toBe(site.url('/three'));
+      await eventually(second.status).toBe('Logged in');
+      await second.loaded();
+      await eventually(user.panel.focused).toBe('Log out');
 
-    site.forget();
-    await user.panel.click('Log out');
-    for (const tab of [first, second]) {
-      await eventually(tab.text).toMatch(/guest|denied/);
-      await eventually(tab.status).toMatch(/Login (offered|needed)/);
-    }
-    await second.loaded();
-    await second.page.evaluate(() => void setTimeout(() => history.back()));
-    await eventually(second.url).toBe(site.url('/two'));
-    await eventually(second.status).toMatch(/Login (offered|needed)/);
-    await eventually(() => second.fetch('/data')).toMatch(/guest|denied/);
-    expect(site.log.filter(({ authorization }) => authorization === ALICE)).toEqual([]);
-    expect(await user.rules()).toEqual([]);
-  });
+      site.forget();
+      await user.panel.click('Log out');
+      for (const tab of [first, second]) {
+        await eventually(tab.text).toMatch(/guest|denied/);
+        await eventually(tab.status).toMatch(/Login (offered|needed)/);
+      }
+      await second.loaded();
+      await second.page.evaluate(() => void setTimeout(() => history.back()));
+      await eventually(second.url).toBe(site.url('/two'));
+      await eventually(second.status).toMatch(/Login (offered|needed)/);
+      await eventually(() => second.fetch('/data')).toMatch(/guest|denied/);
+      expect(site.log.filter(({ authorization }) => authorization === ALICE)).toEqual([]);
+      expect(await user.rules()).toEqual([]);
+    },
+  );
 
   test('forgets first, then goes to location-when-logout', async () => {
-    const site = await serve({ '/app/': basicRealm({ optional: true, control: 'location-when-logout="bye"' }) });
+    const site = await serve({
+      '/app/': basicRealm({ optional: true, control: 'location-when-logout="bye"' }),
+    });
     const tab = await user.logInAt(site.url('/app/home'));
     await user.panel.click('Log out');
     await eventually(tab.url).toBe(site.url('/app/bye'));
@@ -251,7 +308,10 @@ describe('logout', () => {
   });
 
   test('lists all logins, and logs out of everything', async () => {
-    const sites = [await serve({ '/': basicRealm({ optional: true }) }), await serve({ '/': basicRealm({ optional: true }) })];
+    const sites = [
+      await serve({ '/': basicRealm({ optional: true }) }),
+      await serve({ '/': basicRealm({ optional: true }) }),
+    ];
     const tabs = [await user.logInAt(sites[0].url('/')), await user.logInAt(sites[1].url('/'))];
     await eventually(user.panel.text).toMatch(new RegExp(`Other active logins\\s+${sites[0].origin}`));
     await user.panel.click('Log out of everything');

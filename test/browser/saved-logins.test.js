@@ -4,7 +4,14 @@ import { ALICE, basicHeader, basicRealm, publicPage, serve } from '../support/si
 
 const user = useBrowser();
 const control = 'auth-style=non-modal';
-const entry = (site, more) => ({ origin: site.origin, proxy: false, username: 'alice', password: 'wonder', automatic: true, ...more });
+const entry = (site, more) => ({
+  origin: site.origin,
+  proxy: false,
+  username: 'alice',
+  password: 'wonder',
+  automatic: true,
+  ...more,
+});
 const stored = async () => JSON.stringify(await user.api('storage.local.get', null));
 
 afterEach(async () => {
@@ -27,7 +34,10 @@ describe('in the login form', () => {
     await eventually(user.panel.text).toContain('was not accepted');
     expect(await user.send('entries')).toEqual([]);
 
-    for (const [name, password] of [['alice', 'wonder'], ['bob', 'builder']]) {
+    for (const [name, password] of [
+      ['alice', 'wonder'],
+      ['bob', 'builder'],
+    ]) {
       await user.logIn(tab, name, password, { remember: true });
       await eventually(tab.text).toBe(`hello ${name}`);
       await user.panel.click('Log out');
@@ -41,24 +51,27 @@ describe('in the login form', () => {
     await eventually(tab.text).toBe('hello bob');
   });
 
-  test.each([{}, { optional: true }])('an automatic login keeps to its path, and stays out after a logout: %o', async (options) => {
-    const site = await serve({ '/team/': basicRealm(options), '/teams/': basicRealm({ control }) });
-    await user.send('putEntries', [entry(site, { path: '/team' })]);
-    const tab = await user.open(site.url('/teams/'));
-    await eventually(tab.text).toBe('denied');
-    await tab.go(site.url('/team/'));
-    await eventually(tab.text).toBe('hello alice');
-    await eventually(tab.status).toBe('Logged in');
-    await tab.loaded();
-    await user.panel.click('Log out');
-    await eventually(tab.text).toMatch(/guest|denied/);
-    site.forget();
-    await user.stopBackground();
-    await user.open(site.url('/team/again'));
-    await eventually(() => site.log.length).toBe(1);
-    await settle();
-    expect(site.signed()).toEqual([]);
-  });
+  test.each([{}, { optional: true }])(
+    'an automatic login keeps to its path, and stays out after a logout: %o',
+    async (options) => {
+      const site = await serve({ '/team/': basicRealm(options), '/teams/': basicRealm({ control }) });
+      await user.send('putEntries', [entry(site, { path: '/team' })]);
+      const tab = await user.open(site.url('/teams/'));
+      await eventually(tab.text).toBe('denied');
+      await tab.go(site.url('/team/'));
+      await eventually(tab.text).toBe('hello alice');
+      await eventually(tab.status).toBe('Logged in');
+      await tab.loaded();
+      await user.panel.click('Log out');
+      await eventually(tab.text).toMatch(/guest|denied/);
+      site.forget();
+      await user.stopBackground();
+      await user.open(site.url('/team/again'));
+      await eventually(() => site.log.length).toBe(1);
+      await settle();
+      expect(site.signed()).toEqual([]);
+    },
+  );
 
   test('an automatic login is tried once, then marked as rejected until the user edits it', async () => {
     const images = Array.from({ length: 20 }, (_, index) => `<img src="/in/${index}.gif">`).join('');
@@ -92,7 +105,10 @@ describe('in the login form', () => {
 
 describe('the options page', () => {
   test('adds, searches, deletes and undoes among 10,000 entries', async () => {
-    await user.send('putEntries', Array.from({ length: 10_000 }, (_, index) => entry({ origin: `https://host${index}.test` })));
+    await user.send(
+      'putEntries',
+      Array.from({ length: 10_000 }, (_, index) => entry({ origin: `https://host${index}.test` })),
+    );
     const options = await openOptions();
     await eventually(options.text).toContain('10,000 of 10,000');
     expect(await options.evaluate(() => document.querySelectorAll('li').length)).toBe(100);
@@ -155,17 +171,28 @@ describe('import and export', () => {
     const site = await serve({ '/': basicRealm() });
     const options = await openOptions('Import and export');
     await eventually(options.text).toContain('Choose a file');
-    await options.choose(JSON.stringify([
-      { url: `127\\.0\\.0\\.1:${site.port}`, username: 'alice', password: 'wonder', priority: '1' },
-      { url: '.*\\.staging\\.test', username: 'deploy', password: 'secret' },
-    ]));
-    await eventually(options.text).toMatch(/MultiPass file, rows found: 2[^]*does not name one host[^]*https:\/\/127[^]*Import selected \(1\)/);
+    await options.choose(
+      JSON.stringify([
+        { url: `127\\.0\\.0\\.1:${site.port}`, username: 'alice', password: 'wonder', priority: '1' },
+        { url: '.*\\.staging\\.test', username: 'deploy', password: 'secret' },
+      ]),
+    );
+    await eventually(options.text).toMatch(
+      /MultiPass file, rows found: 2[\s\S]*does not name one host[\s\S]*https:\/\/127[\s\S]*Import selected \(1\)/,
+    );
     expect(await user.send('entries')).toEqual([]);
     await options.fill('scheme', 'http');
-    await options.evaluate(() => Object.assign(document.querySelector('.fix'), { value: 'https://www.staging.test' }).dispatchEvent(new Event('input')));
+    await options.evaluate(() =>
+      Object.assign(document.querySelector('.fix'), { value: 'https://www.staging.test' }).dispatchEvent(
+        new Event('input'),
+      ),
+    );
     await options.click('Import selected (2)');
     await eventually(options.text).toContain('Logins imported: 2');
-    expect((await user.send('entries')).map(({ origin }) => origin).sort()).toEqual([site.origin, 'https://www.staging.test']);
+    expect((await user.send('entries')).map(({ origin }) => origin).sort()).toEqual([
+      site.origin,
+      'https://www.staging.test',
+    ]);
     await eventually((await user.open(site.url('/'))).text).toBe('hello alice');
   });
 
@@ -200,7 +227,10 @@ describe('import and export', () => {
     await options.click('Export without');
     await eventually(options.text).toContain('can read all your saved passwords');
     await options.click('Export unencrypted');
-    await eventually(files).toEqual([expect.not.stringContaining('wonder'), expect.stringContaining('wonder')]);
+    await eventually(files).toEqual([
+      expect.not.stringContaining('wonder'),
+      expect.stringContaining('wonder'),
+    ]);
 
     await user.send('removeEntry', (await user.send('entries'))[0].id);
     await options.choose((await files())[0]);

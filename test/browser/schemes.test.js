@@ -6,12 +6,25 @@ import { basicRealm, deniedPage, guarded, publicPage, serve } from '../support/s
 
 const user = useBrowser();
 const control = 'auth-style=non-modal';
-const fetchMany = (tab, count) => tab.page.evaluate((count) => Promise.all(Array.from({ length: count }, (_, index) => fetch(`many?${index}`).then((response) => response.text()))), count);
-const failures = ({ outcomes }) => outcomes.filter((outcome) => outcome === 'wrong' || outcome === 'replayed');
+const fetchMany = (tab, count) =>
+  tab.page.evaluate(
+    (count) =>
+      Promise.all(
+        Array.from({ length: count }, (_, index) =>
+          fetch(`many?${index}`).then((response) => response.text()),
+        ),
+      ),
+    count,
+  );
+const failures = ({ outcomes }) =>
+  outcomes.filter((outcome) => outcome === 'wrong' || outcome === 'replayed');
 
 describe('Digest', () => {
   test.each([
-    ...['MD5', 'SHA-256', 'SHA-512-256'].flatMap((name) => [{ algorithm: name }, { algorithm: `${name}-sess` }]),
+    ...['MD5', 'SHA-256', 'SHA-512-256'].flatMap((name) => [
+      { algorithm: name },
+      { algorithm: `${name}-sess` },
+    ]),
     { qop: false },
     { algorithm: 'SHA-256', extra: ', userhash=true' },
     { username: 'søren', password: 'SØREN€' },
@@ -24,9 +37,12 @@ describe('Digest', () => {
     // Chrome lacks SHA-512-256, so its standard build can sign page loads only.
     const pagesOnly = !intercepts && options.algorithm?.includes('512');
     expect(await tab.text()).toBe(`hello ${username}`);
-    expect(await tab.fetch('/post', { method: 'POST', body: 'x' })).toBe(pagesOnly ? '401 denied' : `200 hello ${username} x`);
+    expect(await tab.fetch('/post', { method: 'POST', body: 'x' })).toBe(
+      pagesOnly ? '401 denied' : `200 hello ${username} x`,
+    );
     if (options.extra?.includes('userhash')) expect(site.sentTo('/post')[0]).not.toContain('alice');
-    if (options.extra?.includes('charset') && isFirefox) expect(site.sentTo('/post')[0]).toContain("username*=UTF-8''s%C3%B8ren");
+    if (options.extra?.includes('charset') && isFirefox)
+      expect(site.sentTo('/post')[0]).toContain("username*=UTF-8''s%C3%B8ren");
     await user.panel.click('Log out');
     await eventually(tab.text).toBe('denied');
     await eventually(() => tab.fetch('/after')).toBe('401 denied');
@@ -34,30 +50,39 @@ describe('Digest', () => {
     expect(failures(realm)).toEqual([]);
   });
 
-  test.each([['UTF-8', 'Z\xc3\xbcrich'], ['Latin-1', 'Z\xfcrich']])('a realm in %s shows right and succeeds', async (_, realm) => {
+  test.each([
+    ['UTF-8', 'Z\xc3\xbcrich'],
+    ['Latin-1', 'Z\xfcrich'],
+  ])('a realm in %s shows right and succeeds', async (_, realm) => {
     const site = await serve({ '/': digestRealm({ realm, control }) });
     const tab = await user.logInAt(site.url('/'));
     expect(await tab.text()).toBe('hello alice');
     expect(await user.panel.text()).toContain('Zürich');
   });
 
-  test.each([false, true])('counts stay right under parallel requests, and a stale nonce is no failure (optional: %s)', async (optional) => {
-    const realm = digestRealm({ control, optional: optional && intercepts });
-    const site = await serve({ '/': realm });
-    const tab = await user.logInAt(site.url('/'));
-    expect(await fetchMany(tab, 50)).toEqual(Array(50).fill('hello alice'));
-    realm.expireNonces();
-    expect(await fetchMany(tab, 50)).toEqual(Array(50).fill('hello alice'));
-    realm.expireNonces();
-    await tab.go(site.url('/next'));
-    await eventually(() => site.log.at(-1)).toMatchObject({ path: '/next', status: 200 });
-    await eventually(tab.status).toBe('Logged in');
-    expect(realm.outcomes).toContain('stale');
-    expect([failures(realm), await user.promptCount()]).toEqual([[], 0]);
-  });
+  test.each([false, true])(
+    'counts stay right under parallel requests, and a stale nonce is no failure (optional: %s)',
+    async (optional) => {
+      const realm = digestRealm({ control, optional: optional && intercepts });
+      const site = await serve({ '/': realm });
+      const tab = await user.logInAt(site.url('/'));
+      expect(await fetchMany(tab, 50)).toEqual(Array(50).fill('hello alice'));
+      realm.expireNonces();
+      expect(await fetchMany(tab, 50)).toEqual(Array(50).fill('hello alice'));
+      realm.expireNonces();
+      await tab.go(site.url('/next'));
+      await eventually(() => site.log.at(-1)).toMatchObject({ path: '/next', status: 200 });
+      await eventually(tab.status).toBe('Logged in');
+      expect(realm.outcomes).toContain('stale');
+      expect([failures(realm), await user.promptCount()]).toEqual([[], 0]);
+    },
+  );
 
   test('an optional login works page after page, and times out', async () => {
-    const site = await serve({ '/': digestRealm({ optional: true }), '/bye': digestRealm({ optional: true, control: 'logout-timeout=0' }) });
+    const site = await serve({
+      '/': digestRealm({ optional: true }),
+      '/bye': digestRealm({ optional: true, control: 'logout-timeout=0' }),
+    });
     const tab = await user.logInAt(site.url('/'));
     await tab.go(site.url('/next#part'));
     await eventually(() => site.sentTo('/next').at(-1)).toMatch(/^Digest/);
@@ -66,7 +91,11 @@ describe('Digest', () => {
     // Standard Chrome can sign one page load at a time, and no fetch.
     expect(await tab.fetch('/data')).toBe(intercepts ? '200 hello alice' : '200 guest');
     await tab.go(site.url('/bye'));
-    await eventually(() => site.log.at(-1)).toMatchObject({ path: '/bye', status: 200, authorization: expect.any(String) });
+    await eventually(() => site.log.at(-1)).toMatchObject({
+      path: '/bye',
+      status: 200,
+      authorization: expect.any(String),
+    });
     await eventually(tab.status).toBe('Login offered');
     await eventually(user.rules).toEqual([]);
   });
@@ -84,7 +113,11 @@ describe('Digest', () => {
   });
 
   test.runIf(intercepts)('follows domain and nextnonce', async () => {
-    const realm = digestRealm({ optional: true, rotate: true, extra: ', domain="/api/ http://elsewhere.test/"' });
+    const realm = digestRealm({
+      optional: true,
+      rotate: true,
+      extra: ', domain="/api/ http://elsewhere.test/"',
+    });
     const site = await serve({ '/app/': realm, '/api/': realm });
     const tab = await user.logInAt(site.url('/app/'));
     const { nextnonce } = realm;
@@ -93,7 +126,9 @@ describe('Digest', () => {
   });
 
   test('a wrong rspauth ends the login', async () => {
-    const tab = await user.open((await serve({ '/': digestRealm({ optional: true, forge: true }) })).url('/'));
+    const tab = await user.open(
+      (await serve({ '/': digestRealm({ optional: true, forge: true }) })).url('/'),
+    );
     await eventually(tab.status).toBe('Login offered');
     await user.logIn(tab, 'alice', 'wonder');
     await eventually(user.panel.text).toContain('could not prove');
@@ -103,7 +138,11 @@ describe('Digest', () => {
 });
 
 describe('tokens', () => {
-  const tokens = createAuth({ realm: 'API', page: deniedPage, schemes: [bearer((token) => token === 'good.token' && 'alice', { scope: 'read write' })] });
+  const tokens = createAuth({
+    realm: 'API',
+    page: deniedPage,
+    schemes: [bearer((token) => token === 'good.token' && 'alice', { scope: 'read write' })],
+  });
 
   test('Bearer shows scope and error, is non-modal, and signs the space', async () => {
     const site = await serve({ '/': guarded(tokens.required({ control: { authStyle: 'modal' } })) });
@@ -122,8 +161,13 @@ describe('tokens', () => {
   });
 
   test("a site's own scheme takes parameters, and names a slip in them", async () => {
-    const scheme = custom('Example-Token', ({ params }) => params.get('key') === 'k' && params.get('hash') === 'h' && 'alice');
-    const site = await serve({ '/': guarded(createAuth({ realm: 'API', page: deniedPage, schemes: [scheme] }).required()) });
+    const scheme = custom(
+      'Example-Token',
+      ({ params }) => params.get('key') === 'k' && params.get('hash') === 'h' && 'alice',
+    );
+    const site = await serve({
+      '/': guarded(createAuth({ realm: 'API', page: deniedPage, schemes: [scheme] }).required()),
+    });
     const tab = await user.open(site.url('/'));
     await eventually(tab.status).toBe('Login needed');
     await user.logIn(tab, undefined, 'key="k, hash');
@@ -135,13 +179,19 @@ describe('tokens', () => {
   });
 
   test('a page that handles its own tokens is left alone', async () => {
-    const site = await serve({ '/': publicPage(), '/api/': guarded(tokens.required()), '/door': basicRealm({ optional: true }) });
+    const site = await serve({
+      '/': publicPage(),
+      '/api/': guarded(tokens.required()),
+      '/door': basicRealm({ optional: true }),
+    });
     const tab = await user.open(site.url('/door'));
     await eventually(tab.status).toBe('Login offered');
     await tab.go(site.url('/'));
     await eventually(tab.text).toBe('public');
     expect(await tab.fetch('/api/x')).toMatch(/^401/);
-    expect(await tab.fetch('/api/x', { headers: { authorization: 'Bearer good.token' } })).toBe('200 hello alice');
+    expect(await tab.fetch('/api/x', { headers: { authorization: 'Bearer good.token' } })).toBe(
+      '200 hello alice',
+    );
     await settle();
     expect([await tab.badge(), await user.promptCount()]).toEqual(['', 0]);
   });
@@ -150,7 +200,8 @@ describe('tokens', () => {
 describe('several challenges', () => {
   const byBasic = basic((name, password) => password === 'wonder' && name);
   const byDigest = digest((name) => ({ user: name, password: 'wonder' }));
-  const route = (schemes, control) => guarded(createAuth({ realm: 'Both', page: deniedPage, schemes, control }).required());
+  const route = (schemes, control) =>
+    guarded(createAuth({ realm: 'Both', page: deniedPage, schemes, control }).required());
 
   test('the strongest is preselected, and the user may choose another after a warning', async () => {
     const site = await serve({ '/': route([byBasic, byDigest], { authStyle: 'non-modal' }) });

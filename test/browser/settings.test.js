@@ -12,7 +12,8 @@ async function setFor(site, fields) {
   await options.click('Add site');
   await eventually(options.text).toContain(site.origin);
   const before = JSON.stringify(await user.send('settings'));
-  for (const [name, value] of Object.entries(fields)) await options.fill(name, value, `[aria-label="${site.origin}"]`);
+  for (const [name, value] of Object.entries(fields))
+    await options.fill(name, value, `[aria-label="${site.origin}"]`);
   await eventually(async () => JSON.stringify(await user.send('settings'))).not.toBe(before);
 }
 
@@ -25,7 +26,10 @@ test("Vestibule's prompt can take a plain site", async () => {
   await eventually(tab.text).toBe('hello alice');
 });
 
-test.each([['The browser’s dialog', '✓'], ['Vestibule is off', '']])('"%s" leaves an RFC 8053 site to the dialog', async (mode, badge) => {
+test.each([
+  ['The browser’s dialog', '✓'],
+  ['Vestibule is off', ''],
+])('"%s" leaves an RFC 8053 site to the dialog', async (mode, badge) => {
   const site = await serve({ '/': basicRealm({ control: 'auth-style=non-modal' }) });
   await setFor(site, { mode });
   const tab = await user.open(site.url('/'));
@@ -36,31 +40,45 @@ test.each([['The browser’s dialog', '✓'], ['Vestibule is off', '']])('"%s" l
 });
 
 test("the user's idle time logs out, unless the site has a timeout of its own", async () => {
-  const [silent, timed] = [await serve({ '/': basicRealm({ optional: true }) }), await serve({ '/': basicRealm({ optional: true, control: 'logout-timeout=600' }) })];
+  const [silent, timed] = [
+    await serve({ '/': basicRealm({ optional: true }) }),
+    await serve({ '/': basicRealm({ optional: true, control: 'logout-timeout=600' }) }),
+  ];
   const tabs = [await user.logInAt(silent.url('/')), await user.logInAt(timed.url('/'))];
   const settings = await user.send('settings');
   const idle = { idleMinutes: 2 / 60 };
   await user.send('saveSettings', { ...settings, sites: { [silent.origin]: idle, [timed.origin]: idle } });
   await eventually(tabs[0].status).toBe('Login offered');
-  expect([await tabs[0].fetch('/data'), await tabs[1].fetch('/data')]).toEqual(['200 guest', '200 hello alice']);
+  expect([await tabs[0].fetch('/data'), await tabs[1].fetch('/data')]).toEqual([
+    '200 guest',
+    '200 hello alice',
+  ]);
 });
 
 test.skipIf(isFirefox)('a locked screen logs out of the sites that ask for it', async () => {
-  const [locking, staying] = [await serve({ '/': basicRealm({ optional: true }) }), await serve({ '/': basicRealm({ optional: true }) })];
+  const [locking, staying] = [
+    await serve({ '/': basicRealm({ optional: true }) }),
+    await serve({ '/': basicRealm({ optional: true }) }),
+  ];
   await setFor(locking, { lock: true });
   const tabs = [await user.logInAt(locking.url('/')), await user.logInAt(staying.url('/'))];
   await user.desktop.run('xset', 's', 'activate');
   await eventually(tabs[0].status).toBe('Login offered');
   await user.desktop.run('xset', 's', 'reset');
-  expect([await tabs[0].fetch('/data'), await tabs[1].fetch('/data')]).toEqual(['200 guest', '200 hello alice']);
+  expect([await tabs[0].fetch('/data'), await tabs[1].fetch('/data')]).toEqual([
+    '200 guest',
+    '200 hello alice',
+  ]);
 });
 
 test('the inspector explains each exchange, and masks secrets also when copied', async () => {
-  const site = await serve({ '/': digestRealm({ optional: true, control: 'logout-timeout=60, colour=red, auth-style=sideways' }) });
+  const site = await serve({
+    '/': digestRealm({ optional: true, control: 'logout-timeout=60, colour=red, auth-style=sideways' }),
+  });
   const sidePanel = await user.openPage('side-panel');
   await user.logInAt(site.url('/?token=hunter2'));
   await sidePanel.click('Inspector');
-  await eventually(sidePanel.text).toMatch(/Successfully authenticated[^]*Took the login as accepted/);
+  await eventually(sidePanel.text).toMatch(/Successfully authenticated[\s\S]*Took the login as accepted/);
   await sidePanel.evaluate(() => {
     navigator.clipboard.writeText = async (text) => {
       window.copied = text;
@@ -68,7 +86,15 @@ test('the inspector explains each exchange, and masks secrets also when copied',
   });
   await sidePanel.click('Copy as text');
   const copied = await sidePanel.evaluate(() => window.copied);
-  for (const part of ['Authentication-initializing', 'Offered login in the toolbar', 'realm=Vault', 'rspauth=***', 'colour is ignored: RFC 8053 defines no such', 'auth-style is ignored: its value is not valid', 'logout-timeout is ignored: it does not count on this kind']) {
+  for (const part of [
+    'Authentication-initializing',
+    'Offered login in the toolbar',
+    'realm=Vault',
+    'rspauth=***',
+    'colour is ignored: RFC 8053 defines no such',
+    'auth-style is ignored: its value is not valid',
+    'logout-timeout is ignored: it does not count on this kind',
+  ]) {
     expect(copied).toContain(part);
   }
   expect(copied + (await sidePanel.text())).not.toMatch(/hunter2|wonder|[\da-f]{20}/);
@@ -81,10 +107,14 @@ test('without site access the popup says so and asks', async () => {
   } else {
     const page = await user.browser.newPage();
     await page.goto('chrome://extensions');
-    await page.evaluate((extensionId) => chrome.developerPrivate.updateExtensionConfiguration({ extensionId, hostAccess: 'ON_CLICK' }), new URL(user.base).host);
+    await page.evaluate(
+      (extensionId) =>
+        chrome.developerPrivate.updateExtensionConfiguration({ extensionId, hostAccess: 'ON_CLICK' }),
+      new URL(user.base).host,
+    );
   }
   const popup = await user.openPage('popup');
   const tab = await user.open(site.url('/'));
   await eventually(tab.text).toBe('guest');
-  await eventually(popup.text).toMatch(/has no access to this site[^]*Allow access to sites/);
+  await eventually(popup.text).toMatch(/has no access to this site[\s\S]*Allow access to sites/);
 });

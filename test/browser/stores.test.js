@@ -28,7 +28,10 @@ async function logIn(tab, username, remember = false) {
 }
 
 const places = [['a private window', openPrivate], ...(isFirefox ? [['a container', openContainer]] : [])];
-const cases = places.flatMap((place) => [[...place, { optional: true }], [...place, { control: 'auth-style=non-modal' }]]);
+const cases = places.flatMap((place) => [
+  [...place, { optional: true }],
+  [...place, { control: 'auth-style=non-modal' }],
+]);
 
 test.each(cases)('no login crosses into or out of %s (%#)', async (_, openApart, options) => {
   const site = await serve({ '/': basicRealm({ ...options, users }) });
@@ -53,7 +56,9 @@ test.each(cases)('no login crosses into or out of %s (%#)', async (_, openApart,
   await apart.go(site.url('/apart/3'));
   await eventually(() => site.sentTo('/apart/3').at(-1) ?? site.sentTo('/apart/3').length).toBe(1);
 
-  const wrongSide = ({ path, authorization }) => authorization === (path.startsWith('/apart') ? basicHeader('alice', 'wonder') : basicHeader('bob', 'builder'));
+  const wrongSide = ({ path, authorization }) =>
+    authorization ===
+    (path.startsWith('/apart') ? basicHeader('alice', 'wonder') : basicHeader('bob', 'builder'));
   expect(site.log.filter(wrongSide)).toEqual([]);
 });
 
@@ -65,7 +70,9 @@ test('a private window saves nothing, hides its logins, and forgets them when it
   expect(await user.send('entries')).toEqual([]);
   expect((await user.send('tabPanel', normal.id)).logins).toEqual([]);
   await tab.close();
-  await eventually(async () => JSON.stringify(await user.api('storage.session.get', null))).not.toContain('builder');
+  await eventually(async () => JSON.stringify(await user.api('storage.session.get', null))).not.toContain(
+    'builder',
+  );
   const again = await openPrivate(site.url('/again'));
   await eventually(again.title).toBe('guest');
 });

@@ -19,7 +19,10 @@ let nextPort = process.env.BUILD === 'firefox' ? 21000 : 22000;
 async function freePort() {
   const port = nextPort++;
   const server = createServer().listen(port, '127.0.0.1');
-  const free = await once(server, 'listening').then(() => true, () => false);
+  const free = await once(server, 'listening').then(
+    () => true,
+    () => false,
+  );
   if (free) await once(server.close(), 'close');
   return free ? port : freePort();
 }
@@ -31,8 +34,13 @@ const isListening = (port) => {
 
 /** A configuration from the site owners' guide, moved to a test's port and folder. */
 function documented(language, dir, port) {
-  const [, text] = new RegExp(`\`\`\`${language}\n([^]*?)\`\`\``).exec(readFileSync(join(root, 'docs/site-owners.md'), 'utf8'));
-  return text.replace(/(\*:)?8080/, `127.0.0.1:${port}`).replaceAll('/var/www/html', `${dir}/www`).replace(/\/etc\/\w+\/members\.htpasswd/, `${dir}/htpasswd`);
+  const [, text] = new RegExp(`\`\`\`${language}\n([^]*?)\`\`\``).exec(
+    readFileSync(join(root, 'docs/site-owners.md'), 'utf8'),
+  );
+  return text
+    .replace(/(\*:)?8080/, `127.0.0.1:${port}`)
+    .replaceAll('/var/www/html', `${dir}/www`)
+    .replace(/\/etc\/\w+\/members\.htpasswd/, `${dir}/htpasswd`);
 }
 
 const configs = {
@@ -155,7 +163,8 @@ export async function startServer(name) {
   };
   for (const folder of ['www', 'www/basic', 'www/digest']) {
     mkdirSync(join(dir, folder));
-    files[`${folder}/index.html`] = '<!doctype html><link rel="icon" href="data:,"><title>inside</title><p>inside</p><img src="pixel.gif">';
+    files[`${folder}/index.html`] =
+      '<!doctype html><link rel="icon" href="data:,"><title>inside</title><p>inside</p><img src="pixel.gif">';
     files[`${folder}/pixel.gif`] = PIXEL;
   }
   for (const [file, content] of Object.entries(files)) writeFileSync(join(dir, file), content);
@@ -169,7 +178,9 @@ export async function startServer(name) {
   child.stderr.on('data', (chunk) => {
     output += chunk;
   });
-  await waitFor(name, () => isListening(ports[0])).catch(() => Promise.reject(new Error(`${name} did not start: ${output}`)));
+  await waitFor(name, () => isListening(ports[0])).catch(() =>
+    Promise.reject(new Error(`${name} did not start: ${output}`)),
+  );
 
   let seen = 0;
   const lines = () => readFileSync(join(dir, 'access.log'), 'utf8').split('\n').filter(Boolean);

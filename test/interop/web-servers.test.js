@@ -5,14 +5,24 @@ import { startServer } from './servers.js';
 
 const user = useBrowser();
 const servers = {};
-const setMode = (mode) => user.send('saveSettings', { version: 1, defaults: { mode, idleMinutes: 0, logOutOnLock: false }, sites: {} });
+const setMode = (mode) =>
+  user.send('saveSettings', {
+    version: 1,
+    defaults: { mode, idleMinutes: 0, logOutOnLock: false },
+    sites: {},
+  });
 
 beforeAll(async () => {
   for (const name of ['apache2', 'nginx', 'lighttpd']) servers[name] = await startServer(name);
 });
 afterAll(() => Promise.all(Object.values(servers).map((server) => server.stop())));
 
-describe.each([['apache2', 'basic'], ['apache2', 'digest'], ['nginx', 'basic'], ['lighttpd', 'digest']])('%s with %s', (name, scheme) => {
+describe.each([
+  ['apache2', 'basic'],
+  ['apache2', 'digest'],
+  ['nginx', 'basic'],
+  ['lighttpd', 'digest'],
+])('%s with %s', (name, scheme) => {
   test.each([
     ["the browser's dialog over HTTP/1.1", 'auto', 'http', 'http/1.1'],
     ["Vestibule's prompt over HTTPS and HTTP/2", 'vestibule', 'https', 'h2'],
@@ -22,11 +32,15 @@ describe.each([['apache2', 'basic'], ['apache2', 'digest'], ['nginx', 'basic'], 
     await setMode(mode);
     server.forget();
     const tab = await user.open(url);
-    await (mode === 'auto' ? user.answerDialog('alice', 'wonder') : (await user.prompt()).logIn('alice', 'wonder'));
+    await (mode === 'auto'
+      ? user.answerDialog('alice', 'wonder')
+      : (await user.prompt()).logIn('alice', 'wonder'));
     await eventually(tab.text).toBe('inside');
     await eventually(tab.status).toBe('Logged in');
     await eventually(server.log).toContain(`200 GET /${scheme}/pixel.gif alice`);
-    expect(await tab.page.evaluate(() => performance.getEntriesByType('navigation')[0].nextHopProtocol)).toBe(version);
+    expect(await tab.page.evaluate(() => performance.getEntriesByType('navigation')[0].nextHopProtocol)).toBe(
+      version,
+    );
 
     server.forget();
     await user.panel.click('Log out');
@@ -69,8 +83,13 @@ describe.each(['nginx', 'apache2'])("the guide's configuration for %s", (name) =
   });
 
   test.each(['/', '/login', '/logout'])('passes vestibule check at %s', async (path) => {
-    const { code, stdout } = await runCommand(['check', origin() + path, '--user', 'alice', '--json'], 'wonder\n');
-    const findings = JSON.parse(stdout).responses.flatMap((response) => response.findings.map((finding) => finding.code));
+    const { code, stdout } = await runCommand(
+      ['check', origin() + path, '--user', 'alice', '--json'],
+      'wonder\n',
+    );
+    const findings = JSON.parse(stdout).responses.flatMap((response) =>
+      response.findings.map((finding) => finding.code),
+    );
     expect([code, findings]).toEqual([0, ['basic-over-http']]);
   });
 });

@@ -1,6 +1,15 @@
 import { execFile } from 'node:child_process';
 import { createHash } from 'node:crypto';
-import { cpSync, existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
@@ -10,17 +19,52 @@ import { root } from '../../src/tools/run.js';
 
 const scratch = mkdtempSync(join(tmpdir(), 'vestibule-shipping-'));
 const [first, second] = [join(scratch, 'checkout'), join(scratch, 'from-archive')];
-const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^(NODE_ENV|VITEST|npm_(package|lifecycle|config_local_prefix))/.test(name)));
-const run = async (cwd, command, args, more) => (await promisify(execFile)(command, args, { cwd, env: { ...env, npm_config_prefer_offline: 'true', ...more }, maxBuffer: 1e8 })).stdout;
-const hashes = (folder) => Object.fromEntries(readdirSync(join(folder, 'release')).map((name) => [name, createHash('sha256').update(readFileSync(join(folder, 'release', name))).digest('hex')]));
-const zip = (label) => join(first, 'release', readdirSync(join(first, 'release')).find((name) => name.endsWith(`-${label}.zip`)));
+const env = Object.fromEntries(
+  Object.entries(process.env).filter(
+    ([name]) => !/^(NODE_ENV|VITEST|npm_(package|lifecycle|config_local_prefix))/.test(name),
+  ),
+);
+const run = async (cwd, command, args, more) =>
+  (
+    await promisify(execFile)(command, args, {
+      cwd,
+      env: { ...env, npm_config_prefer_offline: 'true', ...more },
+      maxBuffer: 1e8,
+    })
+  ).stdout;
+const hashes = (folder) =>
+  Object.fromEntries(
+    readdirSync(join(folder, 'release')).map((name) => [
+      name,
+      createHash('sha256')
+        .update(readFileSync(join(folder, 'release', name)))
+        .digest('hex'),
+    ]),
+  );
+const zip = (label) =>
+  join(
+    first,
+    'release',
+    readdirSync(join(first, 'release')).find((name) => name.endsWith(`-${label}.zip`)),
+  );
 
 // A copy, because a build here would replace dist under the browser tests.
 beforeAll(async () => {
-  cpSync(root, first, { recursive: true, filter: (path) => !/^(node_modules|dist|release|\.git)$/.test(path.slice(root.length)) });
+  cpSync(root, first, {
+    recursive: true,
+    filter: (path) => !/^(node_modules|dist|release|\.git)$/.test(path.slice(root.length)),
+  });
   await run(first, 'git', ['init', '-q']);
   await run(first, 'git', ['add', '-A']);
-  await run(first, 'git', ['-c', 'user.name=test', '-c', 'user.email=test@example.test', 'commit', '-qm', 'Snapshot']);
+  await run(first, 'git', [
+    '-c',
+    'user.name=test',
+    '-c',
+    'user.email=test@example.test',
+    'commit',
+    '-qm',
+    'Snapshot',
+  ]);
   await run(first, 'npm', ['run', 'package']);
 });
 afterAll(() => rmSync(scratch, { recursive: true, force: true }));
@@ -36,7 +80,12 @@ test('the source archive rebuilds every zip byte for byte, in another folder and
 });
 
 test('web-ext lint has no errors and no warnings', async () => {
-  const report = await run(first, 'npx', ['web-ext', 'lint', '--source-dir', 'dist/firefox', '--output', 'json', '--no-config-discovery'], { NO_UPDATE_NOTIFIER: '1' });
+  const report = await run(
+    first,
+    'npx',
+    ['web-ext', 'lint', '--source-dir', 'dist/firefox', '--output', 'json', '--no-config-discovery'],
+    { NO_UPDATE_NOTIFIER: '1' },
+  );
   expect(JSON.parse(report)).toMatchObject({ errors: [], warnings: [] });
 });
 
@@ -52,16 +101,33 @@ console.log(response.status, challenges[0]?.params.get('realm'));
 `;
 
 test.each([
-  ['npm pack', async () => join(first, (await run(first, 'npm', ['pack', '--silent'])).trim().split('\n').at(-1))],
+  [
+    'npm pack',
+    async () => join(first, (await run(first, 'npm', ['pack', '--silent'])).trim().split('\n').at(-1)),
+  ],
   ['a git URL', async () => `git+file://${first}`],
-])('the library and the command install from %s, with types and without the build tools', async (name, source) => {
-  const project = join(scratch, name.replaceAll(' ', '-'));
-  mkdirSync(project);
-  writeFileSync(join(project, 'package.json'), '{ "type": "module" }');
-  writeFileSync(join(project, 'main.ts'), PROGRAM);
-  await run(project, 'npm', ['install', await source()]);
-  await run(project, join(root, 'node_modules/.bin/tsc'), ['main.ts', '--strict', '--module', 'nodenext', '--target', 'es2022']);
-  expect(await run(project, 'node', ['main.js'])).toBe('401 R\n');
-  expect(await run(project, 'npx', ['--no', '--', 'vestibule', '--help'])).toContain('vestibule check URL');
-  expect(['vite', 'preact', 'typescript', 'puppeteer-core'].filter((tool) => existsSync(join(project, 'node_modules', tool)))).toEqual([]);
-});
+])(
+  'the library and the command install from %s, with types and without the build tools',
+  async (name, source) => {
+    const project = join(scratch, name.replaceAll(' ', '-'));
+    mkdirSync(project);
+    writeFileSync(join(project, 'package.json'), '{ "type": "module" }');
+    writeFileSync(join(project, 'main.ts'), PROGRAM);
+    await run(project, 'npm', ['install', await source()]);
+    await run(project, join(root, 'node_modules/.bin/tsc'), [
+      'main.ts',
+      '--strict',
+      '--module',
+      'nodenext',
+      '--target',
+      'es2022',
+    ]);
+    expect(await run(project, 'node', ['main.js'])).toBe('401 R\n');
+    expect(await run(project, 'npx', ['--no', '--', 'vestibule', '--help'])).toContain('vestibule check URL');
+    expect(
+      ['vite', 'preact', 'typescript', 'puppeteer-core'].filter((tool) =>
+        existsSync(join(project, 'node_modules', tool)),
+      ),
+    ).toEqual([]);
+  },
+);

@@ -10,7 +10,8 @@ export const isFirefox = build === 'firefox';
 export const intercepts = build !== 'chrome';
 
 /** `expect` for a value that the browser gets to in its own time. */
-export const eventually = (read, timeout = Number(process.env.TMO ?? 15_000)) => expect.poll(read, { timeout, interval: 40 });
+export const eventually = (read, timeout = Number(process.env.TMO ?? 15_000)) =>
+  expect.poll(read, { timeout, interval: 40 });
 
 /** Waits long enough for a stray request, prompt or loop to show. */
 export const settle = () => sleep(500);
@@ -21,7 +22,11 @@ export function useBrowser(getOptions = () => ({})) {
 
   beforeAll(async () => {
     const desktop = await startDesktop();
-    Object.assign(user, { desktop }, await startExtension(build, { headless: false, env: desktop.env, ...(await getOptions()) }));
+    Object.assign(
+      user,
+      { desktop },
+      await startExtension(build, { headless: false, env: desktop.env, ...(await getOptions()) }),
+    );
 
     /** Opens a page and logs in from the toolbar. */
     user.logInAt = async (url, username = 'alice', password = 'wonder', more) => {
@@ -43,12 +48,14 @@ export function useBrowser(getOptions = () => ({})) {
     /** Types into the browser's own dialog. */
     user.answerDialog = async (username, password) => {
       if (isFirefox) {
-        const dialog = 'gBrowser.getTabDialogBox(gBrowser.selectedBrowser).getTabDialogManager()._topDialog?._frame.contentDocument';
-        await waitFor("Firefox's dialog", () => user.inBrowserWindow(`${dialog}?.hasFocus() && ${dialog}.activeElement.id === "loginTextbox"`));
+        const dialog =
+          'gBrowser.getTabDialogBox(gBrowser.selectedBrowser).getTabDialogManager()._topDialog?._frame.contentDocument';
+        await waitFor("Firefox's dialog", () =>
+          user.inBrowserWindow(`${dialog}?.hasFocus() && ${dialog}.activeElement.id === "loginTextbox"`),
+        );
       } else {
         // No API shows Chrome's dialog. The page behind it is blank, so the tab is named after its address.
         await waitFor("Chrome's dialog", async () => {
-          
           const [tab] = await user.api('tabs.query', { active: true, lastFocusedWindow: true });
           return tab.url.startsWith('http') && tab.url.includes(tab.title) && tab.status === 'complete';
         });

@@ -7,6 +7,8 @@ export const COMMAND = join(root, 'dist/lib/command.js');
 /** Runs the built `vestibule` command. */
 export const runCommand = (args, input = '') =>
   new Promise((resolve) => {
-    const child = execFile(process.execPath, [COMMAND, ...args], (error, stdout, stderr) => resolve({ code: error?.code ?? 0, stdout, stderr }));
+    const child = execFile(process.execPath, [COMMAND, ...args], (error, stdout, stderr) =>
+      resolve({ code: error?.code ?? 0, stdout, stderr }),
+    );
     child.stdin.on('error', () => {}).end(input);
   });

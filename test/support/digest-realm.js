@@ -6,8 +6,21 @@ const utf8 = (text) => Buffer.from(text).toString('latin1');
 
 /** A strict Digest realm on node:crypto, written apart from the code under test. `realm` is a byte string. */
 export function digestRealm(options = {}) {
-  const { algorithm = 'MD5', qop = true, realm = 'Vault', username = 'alice', password = 'wonder', optional, control, extra = '', html = '', rotate, forge } = options;
-  const hash = (text) => createHash(HASHES[algorithm.replace('-sess', '')]).update(text, 'latin1').digest('hex');
+  const {
+    algorithm = 'MD5',
+    qop = true,
+    realm = 'Vault',
+    username = 'alice',
+    password = 'wonder',
+    optional,
+    control,
+    extra = '',
+    html = '',
+    rotate,
+    forge,
+  } = options;
+  const hash = (text) =>
+    createHash(HASHES[algorithm.replace('-sess', '')]).update(text, 'latin1').digest('hex');
   const nonces = new Map();
   const issue = () => {
     const nonce = randomBytes(12).toString('hex');
@@ -19,13 +32,32 @@ export function digestRealm(options = {}) {
   function check(request) {
     const header = request.headers.authorization;
     if (!header?.startsWith('Digest ')) return { outcome: 'none' };
-    const sent = Object.fromEntries([...header.matchAll(/([\w*]+)=(?:"([^"]*)"|([^,\s]+))/g)].map(([, name, quoted, bare]) => [name, quoted ?? bare]));
+    const sent = Object.fromEntries(
+      [...header.matchAll(/([\w*]+)=(?:"([^"]*)"|([^,\s]+))/g)].map(([, name, quoted, bare]) => [
+        name,
+        quoted ?? bare,
+      ]),
+    );
     const name = sent['username*'] ? utf8(decodeURIComponent(sent['username*'].slice(7))) : sent.username;
     const secret = hash(`${utf8(username)}:${realm}:${utf8(password)}`);
     const a1 = algorithm.endsWith('-sess') ? hash(`${secret}:${sent.nonce}:${sent.cnonce}`) : secret;
-    const digest = (method) => hash([a1, sent.nonce, ...(qop ? [sent.nc, sent.cnonce, 'auth'] : []), hash(`${method}:${request.url}`)].join(':'));
+    const digest = (method) =>
+      hash(
+        [
+          a1,
+          sent.nonce,
+          ...(qop ? [sent.nc, sent.cnonce, 'auth'] : []),
+          hash(`${method}:${request.url}`),
+        ].join(':'),
+      );
     const named = name === (sent.userhash === 'true' ? hash(`${utf8(username)}:${realm}`) : utf8(username));
-    if (!named || sent.realm !== realm || sent.uri !== request.url || sent.response !== digest(request.method)) return { outcome: 'wrong' };
+    if (
+      !named ||
+      sent.realm !== realm ||
+      sent.uri !== request.url ||
+      sent.response !== digest(request.method)
+    )
+      return { outcome: 'wrong' };
     const counts = nonces.get(sent.nonce);
     if (!counts) return { outcome: 'stale' };
     if (qop && counts.has(sent.nc)) return { outcome: 'replayed' };
@@ -39,8 +71,17 @@ export function digestRealm(options = {}) {
     if (control) response.setHeader('authentication-control', `Digest realm="${realm}", ${control}`);
     if (outcome === 'ok') {
       handle.nextnonce = rotate ? issue() : undefined;
-      response.setHeader('authentication-info', `rspauth="${forge ? hash('forged') : rspauth}"${rotate ? `, nextnonce="${handle.nextnonce}"` : ''}`);
-      return reply(request, response, 200, `hello ${username}${request.body ? ` ${request.body}` : ''}`, html);
+      response.setHeader(
+        'authentication-info',
+        `rspauth="${forge ? hash('forged') : rspauth}"${rotate ? `, nextnonce="${handle.nextnonce}"` : ''}`,
+      );
+      return reply(
+        request,
+        response,
+        200,
+        `hello ${username}${request.body ? ` ${request.body}` : ''}`,
+        html,
+      );
     }
     const guest = optional && outcome === 'none';
     const challenge = `Digest realm="${realm}", nonce="${issue()}", opaque="x", algorithm=${algorithm}${qop ? ', qop="auth"' : ''}${outcome === 'stale' ? ', stale=true' : ''}${extra}`;

@@ -9,12 +9,21 @@ const UUID = '80538120-0000-4000-8000-000000000000';
 
 /** Every host name leads to this machine, so no test can reach anything else. */
 export function launchOptions(build, { args = [], prefs = {}, proxy, ...rest } = {}) {
-  const chromeArgs = ['--host-resolver-rules=MAP *.test 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1', '--ignore-certificate-errors', '--disable-gpu', '--window-size=1200,800', '--window-position=0,0'];
+  const chromeArgs = [
+    '--host-resolver-rules=MAP *.test 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1',
+    '--ignore-certificate-errors',
+    '--disable-gpu',
+    '--window-size=1200,800',
+    '--window-position=0,0',
+  ];
   const proxyPrefs = proxy && { 'network.proxy.type': 2, 'network.proxy.autoconfig_url': proxy };
   return {
     networkEnabled: false,
     acceptInsecureCerts: build === 'firefox',
-    args: build === 'firefox' ? ['--remote-allow-system-access'] : [...chromeArgs, ...(proxy ? [`--proxy-pac-url=${proxy}`] : []), ...args],
+    args:
+      build === 'firefox'
+        ? ['--remote-allow-system-access']
+        : [...chromeArgs, ...(proxy ? [`--proxy-pac-url=${proxy}`] : []), ...args],
     extraPrefsFirefox: {
       'extensions.webextensions.uuids': JSON.stringify({ [GECKO_ID]: UUID }),
       'focusmanager.testmode': false,
@@ -29,7 +38,10 @@ export function launchOptions(build, { args = [], prefs = {}, proxy, ...rest } =
 
 async function install(browser, build, path, inPrivate) {
   if (build === 'firefox') {
-    await browser.connection.send('webExtension.install', { extensionData: { type: 'path', path }, 'moz:allowPrivateBrowsing': inPrivate });
+    await browser.connection.send('webExtension.install', {
+      extensionData: { type: 'path', path },
+      'moz:allowPrivateBrowsing': inPrivate,
+    });
     return `moz-extension://${UUID}`;
   }
   const client = await browser.target().createCDPSession();
@@ -45,23 +57,27 @@ export async function startExtension(build, { inPrivate = false, ...options } = 
   async function show(page, name, query = '') {
     // Firefox never reports that an extension's page has loaded.
     page.goto(`${base}/src/ui/${name}.html${query}`).catch(() => {});
-    await waitFor(`${name}.html`, () => page.evaluate((name) => location.pathname.includes(name) && document.title !== '', name));
+    await waitFor(`${name}.html`, () =>
+      page.evaluate((name) => location.pathname.includes(name) && document.title !== '', name),
+    );
     return page;
   }
 
   // A page that sends the background nothing lends the tests the browser's APIs.
   const control = await show(await browser.newPage(), 'blocked');
   const api = (path, ...args) =>
-    control.evaluate(
-      async (path, json) => {
-        const names = path.split('.');
-        const method = names.pop();
-        const owner = names.reduce((object, name) => object[name], chrome);
-        return JSON.stringify((await owner[method](...JSON.parse(json))) ?? null);
-      },
-      path,
-      JSON.stringify(args),
-    ).then(JSON.parse);
+    control
+      .evaluate(
+        async (path, json) => {
+          const names = path.split('.');
+          const method = names.pop();
+          const owner = names.reduce((object, name) => object[name], chrome);
+          return JSON.stringify((await owner[method](...JSON.parse(json))) ?? null);
+        },
+        path,
+        JSON.stringify(args),
+      )
+      .then(JSON.parse);
   async function send(name, ...args) {
     const reply = await api('runtime.sendMessage', { name, args });
     if (reply.problem) throw new Error(`${name}: ${reply.problem}`);
@@ -75,15 +91,24 @@ export async function startExtension(build, { inPrivate = false, ...options } = 
   const panel = screen(() => (panelShown ??= show(panelPage, 'popup')));
 
   async function inBrowserWindow(expression) {
-    const { contexts } = (await browser.connection.send('browsingContext.getTree', { 'moz:scope': 'chrome' })).result;
-    const { result } = await browser.connection.send('script.evaluate', { expression, target: { context: contexts[0].context }, awaitPromise: true });
+    const { contexts } = (await browser.connection.send('browsingContext.getTree', { 'moz:scope': 'chrome' }))
+      .result;
+    const { result } = await browser.connection.send('script.evaluate', {
+      expression,
+      target: { context: contexts[0].context },
+      awaitPromise: true,
+    });
     if (result.type !== 'success') throw new Error(result.exceptionDetails.text);
     return result.result.value;
   }
   const gecko = `WebExtensionPolicy.getByID("${GECKO_ID}").extension`;
   const devtools = build === 'firefox' ? undefined : await browser.target().createCDPSession();
-  const worker = async () => (await devtools.send('Target.getTargets')).targetInfos.find(({ type, url }) => type === 'service_worker' && url.startsWith(base));
-  const isAwake = async () => (devtools ? Boolean(await worker()) : (await inBrowserWindow(`${gecko}.backgroundState`)) !== 'stopped');
+  const worker = async () =>
+    (await devtools.send('Target.getTargets')).targetInfos.find(
+      ({ type, url }) => type === 'service_worker' && url.startsWith(base),
+    );
+  const isAwake = async () =>
+    devtools ? Boolean(await worker()) : (await inBrowserWindow(`${gecko}.backgroundState`)) !== 'stopped';
 
   const tabFor = (id, page) => ({
     id,
@@ -98,14 +123,31 @@ export async function startExtension(build, { inPrivate = false, ...options } = 
     badge: () => api('action.getBadgeText', { tabId: id }),
     status: async () => (await api('action.getTitle', { tabId: id })).replace('Vestibule: ', ''),
     /** A fetch by the page: its status and text. */
-    fetch: (url, init) => page.evaluate((url, init) => fetch(url, init).then(async (response) => `${response.status} ${await response.text()}`, () => 'failed'), url, init),
+    fetch: (url, init) =>
+      page.evaluate(
+        (url, init) =>
+          fetch(url, init).then(
+            async (response) => `${response.status} ${await response.text()}`,
+            () => 'failed',
+          ),
+        url,
+        init,
+      ),
   });
 
   const ownTabs = new Set((await api('tabs.query', {})).map(({ id }) => id));
   const promptWindows = async () => (await api('windows.getAll', {})).filter(({ type }) => type === 'popup');
 
   return {
-    browser, base, api, send, panel, tabFor, isAwake, inBrowserWindow, worker,
+    browser,
+    base,
+    api,
+    send,
+    panel,
+    tabFor,
+    isAwake,
+    inBrowserWindow,
+    worker,
 
     /** Opens a new, active tab. */
     async open(url, context = browser) {
@@ -136,7 +178,13 @@ export async function startExtension(build, { inPrivate = false, ...options } = 
     async prompt() {
       const page = await waitFor('the prompt', async () => {
         for (const each of (await browser.pages()).reverse()) {
-          if (await briefly(each.evaluate(() => location.pathname.endsWith('/prompt.html') && Boolean(document.forms[0])), 250)) return each;
+          if (
+            await briefly(
+              each.evaluate(() => location.pathname.endsWith('/prompt.html') && Boolean(document.forms[0])),
+              250,
+            )
+          )
+            return each;
         }
       });
       return screen(async () => page);
@@ -152,7 +200,9 @@ export async function startExtension(build, { inPrivate = false, ...options } = 
         await client.send('ServiceWorker.stopAllWorkers');
         await client.detach();
       } else {
-        await inBrowserWindow(`(async () => { ${gecko}.backgroundContext?.runListenerPromises?.clear(); await ${gecko}.terminateBackground({ disableResetIdleForTest: true }); })()`);
+        await inBrowserWindow(
+          `(async () => { ${gecko}.backgroundContext?.runListenerPromises?.clear(); await ${gecko}.terminateBackground({ disableResetIdleForTest: true }); })()`,
+        );
       }
     },
 

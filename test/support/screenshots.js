@@ -11,14 +11,31 @@ import { sleep, waitFor } from './wait.js';
 
 const [everything, build = 'chrome-full'] = process.argv.slice(2);
 const folder = everything ?? join(root, 'docs/images');
-const IN_MANUAL = ['popup-offered-light', 'popup-logged-in-dark', 'prompt-light', 'inspector-light', 'options-logins-light', 'options-import-light'];
+const IN_MANUAL = [
+  'popup-offered-light',
+  'popup-logged-in-dark',
+  'prompt-light',
+  'inspector-light',
+  'options-logins-light',
+  'options-import-light',
+];
 mkdirSync(folder, { recursive: true });
 
-const vite = await createServer({ root, configFile: false, server: { middlewareMode: true, ws: false }, optimizeDeps: { noDiscovery: true } });
+const vite = await createServer({
+  root,
+  configFile: false,
+  server: { middlewareMode: true, ws: false },
+  optimizeDeps: { noDiscovery: true },
+});
 const { tour } = await vite.ssrLoadModule('/test/support/tour.js');
 const { serveDemo } = await vite.ssrLoadModule('/src/server/demo/serve.ts');
 const desktop = await startDesktop('1600x860');
-const user = await startExtension(build, { headless: false, env: desktop.env, args: ['--test-type', '--window-size=1601,861'], ignoreDefaultArgs: ['--enable-automation'] });
+const user = await startExtension(build, {
+  headless: false,
+  env: desktop.env,
+  args: ['--test-type', '--window-size=1601,861'],
+  ignoreDefaultArgs: ['--enable-automation'],
+});
 
 await tour(user, async (name, screen) => {
   const page = await screen.page();
@@ -27,18 +44,32 @@ await tour(user, async (name, screen) => {
     if (!everything && !IN_MANUAL.includes(`${name}-${scheme}`)) continue;
     await page.emulateMediaFeatures([{ name: 'prefers-color-scheme', value: scheme }]);
     await page.setViewport({ width, height: 700 });
-    const height = await page.evaluate(() => Math.ceil(Math.max(...[...document.querySelectorAll('body, dialog')].map((each) => each.getBoundingClientRect().bottom))));
+    const height = await page.evaluate(() =>
+      Math.ceil(
+        Math.max(
+          ...[...document.querySelectorAll('body, dialog')].map(
+            (each) => each.getBoundingClientRect().bottom,
+          ),
+        ),
+      ),
+    );
     await page.setViewport({ width, height, deviceScaleFactor: everything ? 1 : 2 });
     await page.screenshot({ path: join(folder, `${name}-${scheme}.png`) });
   }
-  if (name === 'prompt' && everything) await sleep(1000).then(() => desktop.run('import', '-window', 'root', join(folder, 'window-prompt.png')));
+  if (name === 'prompt' && everything)
+    await sleep(1000).then(() => desktop.run('import', '-window', 'root', join(folder, 'window-prompt.png')));
 });
 
 await user.reset();
 const { server, origin } = await serveDemo(8053);
 const tab = await user.open(`${origin}/`);
 await waitFor('the offer', async () => (await tab.status()) === 'Login offered');
-await user.api('tabs.remove', (await user.api('tabs.query', { active: false })).map(({ id }) => id)).catch(() => {});
+await user
+  .api(
+    'tabs.remove',
+    (await user.api('tabs.query', { active: false })).map(({ id }) => id),
+  )
+  .catch(() => {});
 await desktop.press('alt+shift+l');
 await sleep(2000);
 await desktop.type('demo\tvestibule');

@@ -17,20 +17,33 @@ export async function tour(user, visit) {
   const { panel } = user;
   const site = await serve(
     {
-      '/': basicRealm({ realm: 'Library members', optional: true, control: 'logout-timeout=900, auth-style=non-modal' }),
+      '/': basicRealm({
+        realm: 'Library members',
+        optional: true,
+        control: 'logout-timeout=900, auth-style=non-modal',
+      }),
       '/admin/': basicRealm({ realm: 'Router settings', users: {}, control: 'username=admin' }),
-      '/api/': guarded(createAuth({ realm: 'Orders API', schemes: [bearer(() => false, { scope: 'orders:read' })] }).required()),
+      '/api/': guarded(
+        createAuth({
+          realm: 'Orders API',
+          schemes: [bearer(() => false, { scope: 'orders:read' })],
+        }).required(),
+      ),
     },
     { host: 'library.test' },
   );
-  const [sidePanel, options, blocked] = [await user.openPage('side-panel'), await user.openPage('options'), await user.openPage('blocked', '?origin=https://bank.example')];
+  const [sidePanel, options, blocked] = [
+    await user.openPage('side-panel'),
+    await user.openPage('options'),
+    await user.openPage('blocked', '?origin=https://bank.example'),
+  ];
   const tab = await user.open();
   await at('popup-idle', panel, 'does not ask');
   await tab.go(site.url('/'));
   await at('popup-offered', panel, 'Login offered');
   await panel.logIn('alice', 'wrong', { remember: true });
   await at('popup-failed', panel, 'was not accepted');
-  
+
   await panel.logIn('alice', 'wonder', { remember: true });
   await waitFor('the login', async () => (await tab.title()) === 'hello alice');
   await at('popup-logged-in', panel, 'Logs out in');
@@ -40,9 +53,30 @@ export async function tour(user, visit) {
   await sidePanel.click('Inspector');
   await at('inspector', sidePanel, 'www-authenticate');
   await user.send('putEntries', [
-    { origin: site.origin, realm: 'Router settings', proxy: false, username: 'admin', password: 'x', automatic: false },
-    { origin: 'http://proxy.example.com:3128', proxy: true, username: 'alice', password: 'x', automatic: true },
-    { origin: 'https://staging.example.com', path: '/preview/', proxy: false, username: 'review', password: 'x', automatic: true, rejected: true },
+    {
+      origin: site.origin,
+      realm: 'Router settings',
+      proxy: false,
+      username: 'admin',
+      password: 'x',
+      automatic: false,
+    },
+    {
+      origin: 'http://proxy.example.com:3128',
+      proxy: true,
+      username: 'alice',
+      password: 'x',
+      automatic: true,
+    },
+    {
+      origin: 'https://staging.example.com',
+      path: '/preview/',
+      proxy: false,
+      username: 'review',
+      password: 'x',
+      automatic: true,
+      rejected: true,
+    },
   ]);
   await tab.go(site.url('/admin/'));
   const prompt = await user.prompt();

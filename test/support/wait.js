@@ -1,7 +1,8 @@
 export const sleep = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
 
 /** A page that is navigating may never answer, so a read has a time limit and is tried again. */
-export const briefly = (work, milliseconds = 1500) => Promise.race([work.catch(() => undefined), sleep(milliseconds)]);
+export const briefly = (work, milliseconds = 1500) =>
+  Promise.race([work.catch(() => undefined), sleep(milliseconds)]);
 
 /** Waits for a truthy value. */
 export async function waitFor(what, read, timeout = 20_000) {

@@ -1,6 +1,11 @@
 // The library's client against its server, with the messages between them open to tampering.
 import { afterEach, expect, test, vi } from 'vitest';
-import { challengesOf, mutual as client, parseAuthenticationInfo, parseCredentials } from '../../src/protocol/index.ts';
+import {
+  challengesOf,
+  mutual as client,
+  parseAuthenticationInfo,
+  parseCredentials,
+} from '../../src/protocol/index.ts';
 import { createAuth, createVerifier, memoryStore, mutual } from '../../src/server/index.ts';
 
 const origin = 'http://a.test';
@@ -11,14 +16,30 @@ afterEach(() => vi.useRealTimers());
 
 async function connect({ identity = alice, store, ...options } = {}) {
   const accounts = new Map([[alice.username, { user: 'renée', verifier }]]);
-  const auth = createAuth({ realm: 'R', store, schemes: [mutual((name) => accounts.get(name), { origin, ...options })] });
+  const auth = createAuth({
+    realm: 'R',
+    store,
+    schemes: [mutual((name) => accounts.get(name), { origin, ...options })],
+  });
   const handler = auth.required().wrap((_request, user) => new Response(user));
 
   async function send(authorization, tamper = (text) => text) {
-    const { status, headers } = await handler(new Request(url, { headers: authorization ? { authorization } : {} }));
-    const challenges = challengesOf({ status, fields: { 'www-authenticate': [tamper(headers.get('www-authenticate') ?? '')] } });
+    const { status, headers } = await handler(
+      new Request(url, { headers: authorization ? { authorization } : {} }),
+    );
+    const challenges = challengesOf({
+      status,
+      fields: { 'www-authenticate': [tamper(headers.get('www-authenticate') ?? '')] },
+    });
     const info = parseAuthenticationInfo(tamper(headers.get('authentication-info') ?? ''));
-    return { url, status, challenges, challenged: challenges.length > 0, info, reason: challenges[0]?.params.get('reason') };
+    return {
+      url,
+      status,
+      challenges,
+      challenged: challenges.length > 0,
+      info,
+      reason: challenges[0]?.params.get('reason'),
+    };
   }
   const state = client.begin((await send()).challenges[0], url);
   const sign = () => client.sign(state, identity, { method: 'GET', url }, Date.now());
@@ -44,10 +65,14 @@ test('one key exchange serves many requests, and is renewed when its time is up'
 
 test('an unknown user looks like a wrong password', async () => {
   const transcripts = [];
-  for (const identity of [{ ...alice, password: 'wrong' }, { username: 'nobody', password: 'wonder' }]) {
+  for (const identity of [
+    { ...alice, password: 'wrong' },
+    { username: 'nobody', password: 'wonder' },
+  ]) {
     const { step } = await connect({ identity });
     const seen = [];
-    const note = (text) => seen.push(text.replace(/(sid|ks1)=(\w+)/g, (_, name, value) => `${name} of ${value.length}`)) && text;
+    const note = (text) =>
+      seen.push(text.replace(/(sid|ks1)=(\w+)/g, (_, name, value) => `${name} of ${value.length}`)) && text;
     expect([await step(note), await step(note)]).toEqual(['continued', 'rejected']);
     transcripts.push(seen);
   }
@@ -69,7 +94,10 @@ test('a count below the window or above nc-max is stale', async () => {
   const { steps, sign, send } = await connect({ ncWindow: 2 });
   await steps(2);
   const [early, , late] = [await sign(), await sign(), await sign()];
-  expect([(await send(late.header)).status, (await send(early.header)).reason]).toEqual([200, 'stale-session']);
+  expect([(await send(late.header)).status, (await send(early.header)).reason]).toEqual([
+    200,
+    'stale-session',
+  ]);
 
   const limited = await connect({ ncMax: 5 });
   await limited.steps(2);
@@ -114,8 +142,15 @@ test.each([
 });
 
 test.each([
-  [0, /ks1=\w+/, `ks1=${'f'.repeat(66)}`], [0, 'p256-sha256', 'p521-sha512'], [0, /nc-max=\d+/, 'nc-max=01'], [0, 'version=1', 'version=1, reason=initial'], [0, 'a.test', 'b.test'],
-  [1, /vks=\w/, 'vks=00'], [1, /sid=\w/, 'sid=00'], [1, /vks=/, 'other='], [1, 'version=1', 'version=2'],
+  [0, /ks1=\w+/, `ks1=${'f'.repeat(66)}`],
+  [0, 'p256-sha256', 'p521-sha512'],
+  [0, /nc-max=\d+/, 'nc-max=01'],
+  [0, 'version=1', 'version=1, reason=initial'],
+  [0, 'a.test', 'b.test'],
+  [1, /vks=\w/, 'vks=00'],
+  [1, /sid=\w/, 'sid=00'],
+  [1, /vks=/, 'other='],
+  [1, 'version=1', 'version=2'],
 ])('the client refuses step %i with %s changed to %s', async (index, from, to) => {
   const { step, steps } = await connect();
   await steps(index);
@@ -129,6 +164,11 @@ test('a relay under another name cannot use the proof', async () => {
   expect(await steps(1)).toEqual(['rejected']);
 });
 
-test.each([[{}, 'origin'], [{ origin: 'https://a.test' }, 'certificate'], [{ origin, authScope: '*.test' }, 'authScope'], [{ origin, algorithm: 'x' }, 'algorithm']])('the options %j are refused', (options, word) => {
+test.each([
+  [{}, 'origin'],
+  [{ origin: 'https://a.test' }, 'certificate'],
+  [{ origin, authScope: '*.test' }, 'authScope'],
+  [{ origin, algorithm: 'x' }, 'algorithm'],
+])('the options %j are refused', (options, word) => {
   expect(() => mutual(() => undefined, options)).toThrow(word);
 });

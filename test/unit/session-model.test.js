@@ -14,8 +14,19 @@ import { spaceKey } from '../../src/session/space.ts';
 import { tabView } from '../../src/session/view.ts';
 
 const SPACES = [
-  ['default', 'https://a.test', 'one'], ['default', 'https://a.test', 'two'], ['default', 'https://a.test:444', 'one'], ['private', 'https://a.test', 'one'],
-].map(([store, origin, realm], index) => ({ store, origin, realm, scheme: 'basic', proxy: false, tabId: index, optional: index % 2 === 0 }));
+  ['default', 'https://a.test', 'one'],
+  ['default', 'https://a.test', 'two'],
+  ['default', 'https://a.test:444', 'one'],
+  ['private', 'https://a.test', 'one'],
+].map(([store, origin, realm], index) => ({
+  store,
+  origin,
+  realm,
+  scheme: 'basic',
+  proxy: false,
+  tabId: index,
+  optional: index % 2 === 0,
+}));
 
 const idle = () => new Promise((resolve) => setImmediate(resolve));
 
@@ -39,7 +50,14 @@ function createWorld() {
       shownIn: () => undefined,
       ...{ present: nothing, navigate: nothing, reload: nothing, trace: nothing },
     };
-    const carrier = { speaks: () => true, checksResponses: true, seesCopies: true, sync: nothing, start: nothing, evict: nothing };
+    const carrier = {
+      speaks: () => true,
+      checksResponses: true,
+      seesCopies: true,
+      sync: nothing,
+      start: nothing,
+      evict: nothing,
+    };
     world.session = createSession(host, carrier, world.stored && JSON.parse(world.stored));
     await resume(world.session);
   };
@@ -48,7 +66,16 @@ function createWorld() {
   world.request = async (space, kind, { timeout, delay = 0, pause } = {}) => {
     const { store, origin, realm, tabId, optional } = space;
     const url = `${origin}/${realm}/${kind}`;
-    const request = { id: String(world.requests++), url, origin, method: 'GET', tabId, store, kind, firstParty: true };
+    const request = {
+      id: String(world.requests++),
+      url,
+      origin,
+      method: 'GET',
+      tabId,
+      store,
+      kind,
+      firstParty: true,
+    };
     for (;;) {
       const { header } = (await sign(world.session, request)) ?? {};
       const password = header && atob(header.slice(6)).slice(2);
@@ -58,14 +85,23 @@ function createWorld() {
       await pause?.();
       pause = undefined;
       const status = right || (optional && !header) ? 200 : 401;
-      const fields = { 'authentication-control': [`Basic realm=${realm}, auth-style=non-modal${timeout === undefined ? '' : `, logout-timeout=${timeout}`}`] };
-      if (!right) fields[status === 200 ? 'optional-www-authenticate' : 'www-authenticate'] = [`Basic realm=${realm}`];
+      const fields = {
+        'authentication-control': [
+          `Basic realm=${realm}, auth-style=non-modal${timeout === undefined ? '' : `, logout-timeout=${timeout}`}`,
+        ],
+      };
+      if (!right)
+        fields[status === 200 ? 'optional-www-authenticate' : 'www-authenticate'] = [`Basic realm=${realm}`];
       if ((await respond(world.session, request, { status, fields })).do === 'retry') continue;
       if (kind === 'document') documentShown(world.session, tabId, url);
       return right;
     }
   };
-  world.logOut = (space) => logOut(world.session, world.session.state.logins.filter((login) => spaceKey(login.space) === spaceKey(space)));
+  world.logOut = (space) =>
+    logOut(
+      world.session,
+      world.session.state.logins.filter((login) => spaceKey(login.space) === spaceKey(space)),
+    );
   return world;
 }
 
@@ -73,7 +109,14 @@ const space = fc.constantFrom(...SPACES);
 const delays = fc.array(fc.nat(3), { minLength: 1, maxLength: 5 });
 const action = fc.oneof(
   { weight: 3, arbitrary: fc.record({ is: fc.constant('login'), space, right: fc.boolean(), delays }) },
-  { weight: 3, arbitrary: fc.record({ is: fc.constant('fetch'), space, timeout: fc.constantFrom(undefined, undefined, 0, 3, 3600) }) },
+  {
+    weight: 3,
+    arbitrary: fc.record({
+      is: fc.constant('fetch'),
+      space,
+      timeout: fc.constantFrom(undefined, undefined, 0, 3, 3600),
+    }),
+  },
   fc.record({ is: fc.constantFrom('logout', 'logoutInFlight', 'changePassword', 'visit'), space }),
   fc.record({ is: fc.constant('tick'), seconds: fc.constantFrom(1, 2, 3, 3599) }),
   fc.record({ is: fc.constant('restart') }),
@@ -97,7 +140,9 @@ async function run(actions) {
       const password = right ? world.password(space) : `secret-${id}-wrong`;
       expect(await logIn(world.session, id, spaceKey(space), { username: 'u', password })).toBeUndefined();
       expect(tabView(world.session, id, space.store, `${space.origin}/`).status).not.toBe('loggedIn');
-      const served = await Promise.all(delays.map((delay, index) => world.request(space, index ? 'resource' : 'document', { delay })));
+      const served = await Promise.all(
+        delays.map((delay, index) => world.request(space, index ? 'resource' : 'document', { delay })),
+      );
       expect(served).toEqual(delays.map(() => right));
       if (right) model.set(id, { password, deadline: Infinity });
       else expect([model.delete(id), world.wire.length][1]).toBe(1);
@@ -107,7 +152,9 @@ async function run(actions) {
       if (!works) model.delete(id);
       else if (timeout !== undefined) known.deadline = world.now + timeout * 1000;
     } else if (is === 'logout' || is === 'logoutInFlight') {
-      await (is === 'logout' ? world.logOut(space) : world.request(space, 'resource', { timeout: 3600, pause: () => world.logOut(space) }));
+      await (is === 'logout'
+        ? world.logOut(space)
+        : world.request(space, 'resource', { timeout: 3600, pause: () => world.logOut(space) }));
       model.delete(id);
     } else if (is === 'changePassword') world.versions[id]++;
     else if (is === 'tick') world.now += seconds * 1000;
@@ -118,10 +165,16 @@ async function run(actions) {
     const overdue = [...model].filter(([, { deadline }]) => deadline <= world.now).map(([tabId]) => tabId);
     for (const tabId of overdue) model.delete(tabId);
     const live = JSON.parse(world.stored).logins.filter(({ deadline = Infinity }) => deadline > world.now);
-    expect(live.map(({ identity, accepted }) => [identity.password, accepted]).sort()).toEqual([...model.values()].map(({ password }) => [password, true]).sort());
+    expect(live.map(({ identity, accepted }) => [identity.password, accepted]).sort()).toEqual(
+      [...model.values()].map(({ password }) => [password, true]).sort(),
+    );
     for (const { tabId, password } of world.wire) expect(password).toMatch(`secret-${tabId}-`);
     if (is === 'restart') expect(world.stored.match(/secret-/g) ?? []).toHaveLength(model.size);
   }
 }
 
-test('the session logic agrees with the model', () => fc.assert(fc.asyncProperty(fc.array(action, { maxLength: 40, size: 'max' }), run), { seed: 8053, numRuns: 300 }));
+test('the session logic agrees with the model', () =>
+  fc.assert(fc.asyncProperty(fc.array(action, { maxLength: 40, size: 'max' }), run), {
+    seed: 8053,
+    numRuns: 300,
+  }));

@@ -5,7 +5,14 @@ import { entriesFor } from '../../src/vault/entry.ts';
 import { importKey } from '../../src/vault/envelope.ts';
 import { createVault } from '../../src/vault/vault.ts';
 
-const draft = (more) => ({ origin: 'https://a.test', proxy: false, username: 'alice', password: 'wonder', automatic: false, ...more });
+const draft = (more) => ({
+  origin: 'https://a.test',
+  proxy: false,
+  username: 'alice',
+  password: 'wonder',
+  automatic: false,
+  ...more,
+});
 const DEVICE_KEY = await importKey(new Uint8Array(32).fill(7));
 
 /** A profile whose vault can be opened again, as after a restart. `fuse` is the number of writes that succeed. */
@@ -22,15 +29,29 @@ function profile(lasting = {}) {
       remove: (key) => write(() => delete self[name][key]),
     };
   };
-  self.open = (key = DEVICE_KEY) => createVault({ lasting: area('lasting'), session: area('session'), deviceKey: async () => key, now: () => self.time, wakeAt() {} });
+  self.open = (key = DEVICE_KEY) =>
+    createVault({
+      lasting: area('lasting'),
+      session: area('session'),
+      deviceKey: async () => key,
+      now: () => self.time,
+      wakeAt() {},
+    });
   return self;
 }
 
 test('parallel changes all last, encrypted, and an account is saved once', async () => {
   const disk = profile();
   const vault = disk.open();
-  await Promise.all([vault.put([draft()]), vault.put([draft({ username: 'bob' })]), vault.put([draft({ password: 'newer' })])]);
-  expect(await disk.open().list()).toMatchObject([{ username: 'alice', password: 'newer' }, { username: 'bob' }]);
+  await Promise.all([
+    vault.put([draft()]),
+    vault.put([draft({ username: 'bob' })]),
+    vault.put([draft({ password: 'newer' })]),
+  ]);
+  expect(await disk.open().list()).toMatchObject([
+    { username: 'alice', password: 'newer' },
+    { username: 'bob' },
+  ]);
   expect(JSON.stringify(disk.lasting)).not.toMatch(/alice|newer|a\.test/);
 });
 
@@ -38,10 +59,15 @@ test('a batch with one bad entry, or a full disk, changes nothing', async () => 
   const disk = profile();
   const vault = disk.open();
   await vault.put([draft()]);
-  await expect(vault.put([draft({ username: 'bob' }), draft({ origin: 'https://a.test/path' })])).rejects.toThrow('invalidEntry');
+  await expect(
+    vault.put([draft({ username: 'bob' }), draft({ origin: 'https://a.test/path' })]),
+  ).rejects.toThrow('invalidEntry');
   disk.fuse = 0;
   await expect(vault.put([draft({ username: 'bob' })])).rejects.toThrow('storageFull');
-  expect([await vault.list(), await disk.open().list()]).toMatchObject([[{ username: 'alice' }], [{ username: 'alice' }]]);
+  expect([await vault.list(), await disk.open().list()]).toMatchObject([
+    [{ username: 'alice' }],
+    [{ username: 'alice' }],
+  ]);
 });
 
 test('a passphrase locks by hand, by time and at browser start', async () => {
@@ -53,7 +79,11 @@ test('a passphrase locks by hand, by time and at browser start', async () => {
   disk.time += 299_000;
   expect(await disk.open().at('https://a.test')).toHaveLength(1);
   disk.time += 1000;
-  expect([await vault.at('https://a.test'), (await vault.status()).state, disk.session]).toEqual([[], 'locked', {}]);
+  expect([await vault.at('https://a.test'), (await vault.status()).state, disk.session]).toEqual([
+    [],
+    'locked',
+    {},
+  ]);
   await expect(vault.put([draft()])).rejects.toThrow('locked');
   await expect(vault.unlock('wrong horse')).rejects.toThrow('wrongPassphrase');
   await vault.unlock('correct horse');
@@ -61,7 +91,10 @@ test('a passphrase locks by hand, by time and at browser start', async () => {
   expect(await profile(disk.lasting).open().list()).toHaveLength(1);
 });
 
-test.each([[0, 'old horse'], [1, 'new horse']])('a passphrase change cut after %i writes opens with the %s', async (fuse, passphrase) => {
+test.each([
+  [0, 'old horse'],
+  [1, 'new horse'],
+])('a passphrase change cut after %i writes opens with the %s', async (fuse, passphrase) => {
   const disk = profile();
   await disk.open().put([draft()]);
   await disk.open().setPassphrase('old horse');
@@ -85,7 +118,8 @@ test.each([
   disk.lasting.vault = damaged;
   const vault = disk.open();
   expect((await vault.status()).state).toBe(state);
-  for (const change of [vault.put([draft()]), vault.remove('x'), vault.setPassphrase('x')]) await expect(change).rejects.toThrow(state);
+  for (const change of [vault.put([draft()]), vault.remove('x'), vault.setPassphrase('x')])
+    await expect(change).rejects.toThrow(state);
   expect(disk.lasting.vault).toEqual(damaged);
   await vault.setAside();
   await vault.put([draft()]);
@@ -94,7 +128,9 @@ test.each([
 
 // These were written by format version 1. They stay as they are: every release must open them.
 test('what format version 1 stored still opens', async () => {
-  const { device, passphrase, settings, entries } = JSON.parse(readFileSync(new URL('stored-v1.json', import.meta.url), 'utf8'));
+  const { device, passphrase, settings, entries } = JSON.parse(
+    readFileSync(new URL('stored-v1.json', import.meta.url), 'utf8'),
+  );
   expect(await profile({ vault: device }).open().list()).toEqual(entries);
   const vault = profile({ vault: passphrase }).open();
   await vault.unlock('correct horse');
@@ -103,9 +139,21 @@ test('what format version 1 stored still opens', async () => {
 });
 
 test.each([
-  [{}, true], [{ realm: 'Zürich' }, true], [{ realm: 'Other' }, false], [{ origin: 'http://a.test' }, false], [{ proxy: true }, false],
-  [{ path: '/team' }, true], [{ path: '/tea' }, false], [{ path: '/team/page?' }, true], [{ path: '/team?' }, false], [{ scheme: 'digest' }, true], [{ scheme: 'bearer' }, false],
+  [{}, true],
+  [{ realm: 'Zürich' }, true],
+  [{ realm: 'Other' }, false],
+  [{ origin: 'http://a.test' }, false],
+  [{ proxy: true }, false],
+  [{ path: '/team' }, true],
+  [{ path: '/tea' }, false],
+  [{ path: '/team/page?' }, true],
+  [{ path: '/team?' }, false],
+  [{ scheme: 'digest' }, true],
+  [{ scheme: 'bearer' }, false],
 ])('an entry with %j fits a Basic challenge: %s', (more, fits) => {
-  const offer = { url: 'https://a.test/team/page?x', space: { origin: 'https://a.test', proxy: false, scheme: 'basic', realm: 'Z\xc3\xbcrich' } };
+  const offer = {
+    url: 'https://a.test/team/page?x',
+    space: { origin: 'https://a.test', proxy: false, scheme: 'basic', realm: 'Z\xc3\xbcrich' },
+  };
   expect(entriesFor([draft(more)], offer, (scheme) => scheme !== 'bearer')).toHaveLength(Number(fits));
 });

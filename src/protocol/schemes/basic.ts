@@ -24,6 +24,13 @@ export function decodeBasic({ scheme, token68 }: Credentials): Identity | undefi
 }
 
 export const basic = fixedScheme(
-  { name: 'basic', label: 'Basic', entry: 'password', style: 'modal', strength: () => 20, prepare: prepareUserPass },
+  {
+    name: 'basic',
+    label: 'Basic',
+    entry: 'password',
+    style: 'modal',
+    strength: () => 20,
+    prepare: prepareUserPass,
+  },
   encodeBasic,
 );

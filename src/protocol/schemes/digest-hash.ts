@@ -24,8 +24,11 @@ function hash(algorithm: string | undefined, data: string | Uint8Array): string 
 }
 
 /** H(username:realm:password), which a server can store in place of the password. `realm` is a byte string. */
-export const digestSecret = (algorithm: string | undefined, { username, password }: Identity, realm: string): string =>
-  hash(algorithm, `${encodeText(username)}:${realm}:${encodeText(password)}`);
+export const digestSecret = (
+  algorithm: string | undefined,
+  { username, password }: Identity,
+  realm: string,
+): string => hash(algorithm, `${encodeText(username)}:${realm}:${encodeText(password)}`);
 
 /** RFC 7616 §3.4.4 */
 export const digestUserhash = (algorithm: string | undefined, username: string, realm: string): string =>
@@ -47,7 +50,17 @@ export interface DigestInput {
 }
 
 /** RFC 7616 §3.4.1 to §3.4.3, and RFC 2617 §3.2.2.1 when there is no qop. */
-export function digestResponse({ algorithm, secret, nonce, method, uri, qop, nc, cnonce, body }: DigestInput): string {
+export function digestResponse({
+  algorithm,
+  secret,
+  nonce,
+  method,
+  uri,
+  qop,
+  nc,
+  cnonce,
+  body,
+}: DigestInput): string {
   const a1 = /-sess$/i.test(algorithm ?? '') ? hash(algorithm, `${secret}:${nonce}:${cnonce}`) : secret;
   const integrity = qop === 'auth-int' ? `:${hash(algorithm, body ?? '')}` : '';
   const a2 = hash(algorithm, `${method}:${uri}${integrity}`);

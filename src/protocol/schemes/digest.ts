@@ -1,5 +1,5 @@
 import { encodeText, randomHex, sameSecret } from '../bytes.ts';
-import { directoryOf, listedPaths } from '../paths.ts';
+import { directoryOf, listedPaths, requestTarget } from '../paths.ts';
 import type { Challenge } from '../scan.ts';
 import { serializeCredentials } from '../serialize.ts';
 import { prepareUserPass } from './basic.ts';
@@ -30,7 +30,11 @@ const MAX_NONCES = 64;
 const RESUME_GAP = 1000;
 
 const isTrue = (value?: string) => value?.toLowerCase() === 'true';
-const qopsOf = ({ params }: Challenge): string[] => params.get('qop')?.toLowerCase().match(/[\w-]+/g) ?? [];
+const qopsOf = ({ params }: Challenge): string[] =>
+  params
+    .get('qop')
+    ?.toLowerCase()
+    .match(/[\w-]+/g) ?? [];
 const sameAlgorithm = (state: DigestState, { params }: Challenge) =>
   (params.get('algorithm') ?? 'md5').toLowerCase() === (state.algorithm ?? 'md5').toLowerCase();
 
@@ -41,7 +45,8 @@ function learn(state: DigestState, value: string | undefined, opaque: string | u
 }
 
 function hear(state: DigestState, challenge: Challenge): void {
-  if (sameAlgorithm(state, challenge)) learn(state, challenge.params.get('nonce'), challenge.params.get('opaque'));
+  if (sameAlgorithm(state, challenge))
+    learn(state, challenge.params.get('nonce'), challenge.params.get('opaque'));
 }
 
 /** Signs one request. With a `body` it uses auth-int where the server offers that. */
@@ -55,14 +60,14 @@ export function signDigest(
   if (!nonce) throw new TypeError('The Digest challenge has no nonce');
   const { algorithm, realm, qops } = state;
   const qop = (body ? ['auth-int', 'auth'] : ['auth', 'auth-int']).find((known) => qops.includes(known));
-  const { href, origin } = new URL(url);
+
   nonce.count++;
   const input = {
     algorithm,
     secret: digestSecret(algorithm, identity, realm),
     nonce: nonce.value,
     method,
-    uri: href.slice(href.indexOf('/', origin.indexOf('//') + 2)).split('#')[0] ?? '/',
+    uri: requestTarget(new URL(url).href),
     qop,
     nc: qop && nonce.count.toString(16).padStart(8, '0'),
     cnonce: qop || /-sess$/i.test(algorithm ?? '') ? nonce.cnonce : undefined,
@@ -128,7 +133,9 @@ export const digest: Scheme<DigestState, DigestInput> = {
 
   judge(state, sent, reply) {
     const outcome = judgeByStatus(reply);
-    const stale = reply.challenges.find((each) => isTrue(each.params.get('stale')) && sameAlgorithm(state, each));
+    const stale = reply.challenges.find(
+      (each) => isTrue(each.params.get('stale')) && sameAlgorithm(state, each),
+    );
     if (outcome.is === 'rejected' && stale) {
       hear(state, stale);
       return { is: 'continued' };

@@ -4,7 +4,10 @@ import { type Identity, judgeByStatus, type Scheme } from './scheme.ts';
 type Description = Pick<Scheme, 'name' | 'label' | 'entry' | 'style' | 'strength' | 'prepare'>;
 
 /** A scheme whose header depends on the identity alone. */
-export const fixedScheme = (description: Description, header: (identity: Identity) => string): Scheme<null, null> => ({
+export const fixedScheme = (
+  description: Description,
+  header: (identity: Identity) => string,
+): Scheme<null, null> => ({
   ...description,
   signing: 'fixed',
   paths: (_challenge, url) => [directoryOf(url)],

@@ -54,7 +54,10 @@ export interface Scheme<State = unknown, Memo = unknown> {
   /** Higher is safer. The tens rank the scheme, the units its variants. */
   strength(challenge?: Challenge): number;
   /** Why this challenge cannot be answered, if so. */
-  refuse?(challenge: Challenge, url: string): ChallengeProblem | undefined | Promise<ChallengeProblem | undefined>;
+  refuse?(
+    challenge: Challenge,
+    url: string,
+  ): ChallengeProblem | undefined | Promise<ChallengeProblem | undefined>;
   /** The identity in the form that is sent, or what is wrong with it. */
   prepare(identity: Identity, challenge: Challenge): Identity | IdentityProblem;
   /** The paths to sign unasked, after this challenge at this URL. */
@@ -66,7 +69,12 @@ export interface Scheme<State = unknown, Memo = unknown> {
   resume?(state: State): void;
   /** Whether the next request opens an exchange that other requests have to wait for. */
   isOpening?(state: State, now: number): boolean;
-  sign(state: State, identity: Identity, target: Target, now: number): Signature<Memo> | Promise<Signature<Memo>>;
+  sign(
+    state: State,
+    identity: Identity,
+    target: Target,
+    now: number,
+  ): Signature<Memo> | Promise<Signature<Memo>>;
   judge(state: State, memo: Memo, reply: Reply, now: number): Outcome | Promise<Outcome>;
 }
 

@@ -16,7 +16,11 @@ export function siteSpecific(name: string): Scheme {
         const text = password.trim();
         const rest = text.toLowerCase().startsWith(`${name} `) ? text.slice(name.length).trim() : text;
         let valid = /^[ -~]+$/.test(rest);
-        parseCredentials(`${name} ${rest}`, { onFault: () => { valid = false; } });
+        parseCredentials(`${name} ${rest}`, {
+          onFault: () => {
+            valid = false;
+          },
+        });
         return valid ? { username: '', password: rest } : 'badParameters';
       },
     },

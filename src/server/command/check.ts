@@ -15,12 +15,20 @@ function sentence(name: string, subjects: string[] = []): string {
   return message.replace(/\$(\d)/g, (_, index) => shown(subjects[index - 1] ?? ''));
 }
 
-function guestOutlook({ optional, controls, challenges }: Diagnosis, best: Awaited<ReturnType<typeof rankChallenges>>[number] | undefined, controlled: boolean): string[] {
-  if (!best) return [challenges.length > 0 ? 'Vestibule offers no login of its own here.' : 'The page offers no login.'];
+function guestOutlook(
+  { optional, controls, challenges }: Diagnosis,
+  best: Awaited<ReturnType<typeof rankChallenges>>[number] | undefined,
+  controlled: boolean,
+): string[] {
+  if (!best)
+    return [
+      challenges.length > 0 ? 'Vestibule offers no login of its own here.' : 'The page offers no login.',
+    ];
   const { challenge, scheme } = best;
   const control = controls.find((entry) => isFor(challenge, entry))?.control ?? {};
   if (control.noAuth) return ['The page shows, and no login is offered.'];
-  if (control.locationWhenUnauthenticated) return [`A guest is sent to ${control.locationWhenUnauthenticated}`];
+  if (control.locationWhenUnauthenticated)
+    return [`A guest is sent to ${control.locationWhenUnauthenticated}`];
   const modal = !optional && scheme.entry === 'password' && (control.authStyle ?? scheme.style) === 'modal';
   const prompt = controlled ? 'The request waits behind a prompt for' : "The browser's own dialog asks for";
   return [
@@ -33,23 +41,42 @@ function memberOutlook({ controls }: Diagnosis): string[] {
   const { logoutTimeout, locationWhenLogout } = controls[0]?.control ?? {};
   return [
     'The login is accepted.',
-    ...(logoutTimeout === undefined ? [] : [logoutTimeout ? `It ends after ${logoutTimeout} s.` : 'It ends at once.']),
+    ...(logoutTimeout === undefined
+      ? []
+      : [logoutTimeout ? `It ends after ${logoutTimeout} s.` : 'It ends at once.']),
     locationWhenLogout ? `Logout goes to ${locationWhenLogout}` : 'Logout reloads the page.',
   ];
 }
 
-function report(as: string, { url, status }: Observation, diagnosis: Diagnosis, client: string[], errors: [code: string, message: string][]) {
+function report(
+  as: string,
+  { url, status }: Observation,
+  diagnosis: Diagnosis,
+  client: string[],
+  errors: [code: string, message: string][],
+) {
   return {
     as,
     url,
     status,
     kind: diagnosis.kind,
-    challenges: diagnosis.challenges.map(({ scheme, params }) => ({ scheme, realm: decodeText(params.get('realm') ?? '') })),
-    controls: diagnosis.controls.map(({ scheme, realm, control }) => ({ scheme, realm: decodeText(realm), ...control })),
+    challenges: diagnosis.challenges.map(({ scheme, params }) => ({
+      scheme,
+      realm: decodeText(params.get('realm') ?? ''),
+    })),
+    controls: diagnosis.controls.map(({ scheme, realm, control }) => ({
+      scheme,
+      realm: decodeText(realm),
+      ...control,
+    })),
     client,
     findings: [
       ...errors.map(([code, message]) => ({ level: 'error', code, message })),
-      ...diagnosis.findings.map(({ level, code, subjects }) => ({ level, code, message: sentence(`finding_${code}`, subjects) })),
+      ...diagnosis.findings.map(({ level, code, subjects }) => ({
+        level,
+        code,
+        message: sentence(`finding_${code}`, subjects),
+      })),
     ],
   };
 }
@@ -57,13 +84,22 @@ function report(as: string, { url, status }: Observation, diagnosis: Diagnosis, 
 async function checkGuest(guest: Observation) {
   const diagnosis = diagnose(guest);
   const ranked = await rankChallenges(guest);
-  const outlook = guestOutlook(diagnosis, ranked.find(({ problem }) => !problem), 'authentication-control' in guest.fields);
-  const refused = ranked.flatMap(({ problem, scheme }): [string, string][] => (problem ? [['unusable-challenge', `${scheme.label}: ${sentence(`problem_${problem}`)}`]] : []));
+  const outlook = guestOutlook(
+    diagnosis,
+    ranked.find(({ problem }) => !problem),
+    'authentication-control' in guest.fields,
+  );
+  const refused = ranked.flatMap(({ problem, scheme }): [string, string][] =>
+    problem ? [['unusable-challenge', `${scheme.label}: ${sentence(`problem_${problem}`)}`]] : [],
+  );
   return report('guest', guest, diagnosis, outlook, refused);
 }
 
 async function checkMember(guest: Observation, username: string) {
-  const { response, outcome } = await visitAsUser(guest, { username, password: await askPassword({ twice: false }) });
+  const { response, outcome } = await visitAsUser(guest, {
+    username,
+    password: await askPassword({ twice: false }),
+  });
   const diagnosis = diagnose(response);
   if (outcome === 'accepted') return report('user', response, diagnosis, memberOutlook(diagnosis), []);
   const notice = outcome === 'forged' || outcome === 'unproven' ? 'notice_forged' : 'notice_rejected';
@@ -71,11 +107,17 @@ async function checkMember(guest: Observation, username: string) {
 }
 
 /** Prints what a client does with a URL's headers. Returns whether they are free of errors. */
-export async function check(address: string, { json, user }: { json?: boolean; user?: string }): Promise<boolean> {
+export async function check(
+  address: string,
+  { json, user }: { json?: boolean; user?: string },
+): Promise<boolean> {
   const url = URL.canParse(address) ? webLocation(address, address) : undefined;
   if (!url) throw new UsageError('check needs an http or https URL with no password in it');
   const guest = await visitAsGuest(url);
-  const responses = [await checkGuest(guest), ...(user === undefined ? [] : [await checkMember(guest, user)])];
+  const responses = [
+    await checkGuest(guest),
+    ...(user === undefined ? [] : [await checkMember(guest, user)]),
+  ];
   const ok = responses.every(({ findings }) => findings.every(({ level }) => level !== 'error'));
 
   const blocks = responses.map(({ as, url, status, kind, challenges, client, findings }) =>
@@ -86,6 +128,10 @@ export async function check(address: string, { json, user }: { json?: boolean; u
       ...findings.map(({ level, message }) => `${level}: ${message}`),
     ].join('\n  '),
   );
-  console.log(json ? JSON.stringify({ ok, responses }, null, 2) : [...blocks, ok ? 'No errors.' : 'The headers have errors.'].join('\n'));
+  console.log(
+    json
+      ? JSON.stringify({ ok, responses }, null, 2)
+      : [...blocks, ok ? 'No errors.' : 'The headers have errors.'].join('\n'),
+  );
   return ok;
 }

@@ -28,14 +28,23 @@ const text = { type: 'string' } as const;
 const commands: Record<string, (args: string[]) => Promise<number>> = {
   async demo(args) {
     const { port } = parseArgs({ args, options: { port: text } }).values;
-    if (port !== undefined && (!/^\d+$/.test(port) || Number(port) > 65535)) throw new UsageError('--port must be a number from 0 to 65535');
-    const { origin } = await (port === undefined ? serveDemo(DEMO_PORT).catch(() => serveDemo(0)) : serveDemo(Number(port)));
-    console.log(`The demo is at ${origin}/\nLog in as ${DEMO_LOGIN.username} with the password ${DEMO_LOGIN.password}. Ctrl+C stops it.`);
+    if (port !== undefined && (!/^\d+$/.test(port) || Number(port) > 65535))
+      throw new UsageError('--port must be a number from 0 to 65535');
+    const { origin } = await (port === undefined
+      ? serveDemo(DEMO_PORT).catch(() => serveDemo(0))
+      : serveDemo(Number(port)));
+    console.log(
+      `The demo is at ${origin}/\nLog in as ${DEMO_LOGIN.username} with the password ${DEMO_LOGIN.password}. Ctrl+C stops it.`,
+    );
     return 0;
   },
 
   async check(args) {
-    const { values, positionals } = parseArgs({ args, allowPositionals: true, options: { json: { type: 'boolean' }, user: text } });
+    const { values, positionals } = parseArgs({
+      args,
+      allowPositionals: true,
+      options: { json: { type: 'boolean' }, user: text },
+    });
     try {
       if (positionals.length !== 1) throw new UsageError('check needs one URL');
       return (await check(positionals[0] ?? '', values)) ? 0 : 1;
@@ -46,23 +55,38 @@ const commands: Record<string, (args: string[]) => Promise<number>> = {
   },
 
   async verifier(args) {
-    const { values } = parseArgs({ args, options: { user: text, realm: text, scope: text, algorithm: text } });
+    const { values } = parseArgs({
+      args,
+      options: { user: text, realm: text, scope: text, algorithm: text },
+    });
     const { user: username, realm, scope: authScope } = values;
-    if (username === undefined || realm === undefined || !authScope) throw new UsageError('verifier needs --user, --realm and --scope');
+    if (username === undefined || realm === undefined || !authScope)
+      throw new UsageError('verifier needs --user, --realm and --scope');
     const algorithm = mutualAlgorithm(values.algorithm ?? DEFAULT_ALGORITHM);
     if (!algorithm) throw new UsageError(`--algorithm must be one of ${MUTUAL_ALGORITHMS.join(', ')}`);
     const site = authScope.includes('://') ? authScope : `http://${authScope.replace(/^\*\./, '')}`;
     if (!URL.canParse(site) || !isValidScope(authScope, site)) {
-      throw new UsageError('--scope must be, in lower case, an origin with no path, a host, or *. and a domain that is no public suffix');
+      throw new UsageError(
+        '--scope must be, in lower case, an origin with no path, a host, or *. and a domain that is no public suffix',
+      );
     }
-    console.log(await createVerifier({ username, password: await askPassword({ twice: true }), realm, authScope, algorithm }));
+    console.log(
+      await createVerifier({
+        username,
+        password: await askPassword({ twice: true }),
+        realm,
+        authScope,
+        algorithm,
+      }),
+    );
     return 0;
   },
 };
 
 const [name = '', ...args] = process.argv.slice(2);
 try {
-  if ([name, ...args].some((word) => word === '--help' || word === '-h') || name === 'help') console.log(HELP);
+  if ([name, ...args].some((word) => word === '--help' || word === '-h') || name === 'help')
+    console.log(HELP);
   else if (Object.hasOwn(commands, name)) process.exitCode = await commands[name]?.(args);
   else throw new UsageError(`${name ? `There is no command "${name}"` : 'Name a command'}.\n\n${HELP}`);
 } catch (error) {

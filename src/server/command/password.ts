@@ -20,7 +20,8 @@ export async function askPassword({ twice }: { twice: boolean }): Promise<string
 
   try {
     const password = await ask('Password: ');
-    if (twice && terminal && password !== (await ask('Repeat it: '))) throw new UsageError('The two passwords differ');
+    if (twice && terminal && password !== (await ask('Repeat it: ')))
+      throw new UsageError('The two passwords differ');
     return password;
   } finally {
     reader.close();

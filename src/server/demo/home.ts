@@ -8,11 +8,31 @@ export const home = (user: string | undefined): string => `
 ${user ? '' : HOW_TO_LOG_IN}
 <h2>One login, each header at work</h2>
 ${cards([
-  ['/portal/loans', 'Your loans', 'For members. Guests get a helpful page, not a dialog.', 'auth-style=non-modal'],
-  ['/portal/request', 'Request a book', 'Send the form as a guest. It waits for your login.', 'auth-style=modal<br>location-when-logout'],
-  ['/portal/archive', 'The archive', 'Guests read the house rules first.', 'location-when-unauthenticated<br>no-auth'],
+  [
+    '/portal/loans',
+    'Your loans',
+    'For members. Guests get a helpful page, not a dialog.',
+    'auth-style=non-modal',
+  ],
+  [
+    '/portal/request',
+    'Request a book',
+    'Send the form as a guest. It waits for your login.',
+    'auth-style=modal<br>location-when-logout',
+  ],
+  [
+    '/portal/archive',
+    'The archive',
+    'Guests read the house rules first.',
+    'location-when-unauthenticated<br>no-auth',
+  ],
   ['/portal/logout', 'Log out by link', 'The site ends the login itself.', 'logout-timeout=0'],
-  ['/desk/', 'Front desk', 'Its own login, with the name filled in. It ends after 30 seconds.', 'username, logout-timeout=30'],
+  [
+    '/desk/',
+    'Front desk',
+    'Its own login, with the name filled in. It ends after 30 seconds.',
+    'username, logout-timeout=30',
+  ],
   ['/plain/', 'The old catalogue', 'No new header: the browser asks, and Vestibule adds logout.', 'Basic'],
 ])}
 <h2>Stronger schemes</h2>

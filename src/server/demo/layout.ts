@@ -2,7 +2,8 @@ import style from './style.css?raw';
 
 export const DEMO_LOGIN = { username: 'demo', password: 'vestibule' };
 
-export const escapeHtml = (text: string): string => text.replace(/[&<>"']/g, (mark) => `&#${mark.charCodeAt(0)};`);
+export const escapeHtml = (text: string): string =>
+  text.replace(/[&<>"']/g, (mark) => `&#${mark.charCodeAt(0)};`);
 
 export const HOW_TO_LOG_IN = `<p class="login">Click Vestibule in the toolbar, or press <kbd>Alt</kbd> <kbd>Shift</kbd> <kbd>L</kbd>.
 Log in as <b>${DEMO_LOGIN.username}</b> with the password <b>${DEMO_LOGIN.password}</b>.</p>`;

@@ -10,11 +10,16 @@ function send(response: ServerResponse, status: number, html: string): void {
   response.writeHead(status, { 'Content-Type': 'text/html; charset=utf-8' }).end(html);
 }
 
-async function render(page: DemoPage, request: IncomingMessage & { user?: string }, response: ServerResponse): Promise<void> {
+async function render(
+  page: DemoPage,
+  request: IncomingMessage & { user?: string },
+  response: ServerResponse,
+): Promise<void> {
   let body = '';
   for await (const chunk of request) {
     body += chunk;
-    if (body.length > MAX_FORM_SIZE) return send(response, 413, layout('The form is too large', request.user, ''));
+    if (body.length > MAX_FORM_SIZE)
+      return send(response, 413, layout('The form is too large', request.user, ''));
   }
   // The logout page is served to a member, who is a guest by the time they read it.
   const user = request.url === '/portal/logout' ? undefined : request.user;
@@ -35,7 +40,9 @@ export async function serveDemo(port: number): Promise<{ server: Server; origin:
     // The portal has a directory of its own, so that its Basic login goes to none of the other realms.
     if (path === '/') return void response.writeHead(302, { Location: '/portal/' }).end();
     if (!page) return send(response, 404, layout('No such page', undefined, ''));
-    page.guard(request, response, (error) => (error ? response.destroy() : render(page, request, response).catch(() => response.destroy())));
+    page.guard(request, response, (error) =>
+      error ? response.destroy() : render(page, request, response).catch(() => response.destroy()),
+    );
   });
   await ready;
   return { server, origin };

@@ -37,10 +37,24 @@ export function digest<User>(
 
   async function challenges({ realm, store }: SchemeContext, stale?: 'true'): Promise<string[]> {
     const nonce = randomHex(18);
-    await store.update<Issued>(`digest ${nonce}`, ttl, () => ({ expires: Date.now() + ttl, counts: noCounts() }));
+    await store.update<Issued>(`digest ${nonce}`, ttl, () => ({
+      expires: Date.now() + ttl,
+      counts: noCounts(),
+    }));
     return algorithms.map((algorithm) =>
       serializeChallenge(
-        { scheme: 'Digest', params: { realm, qop: 'auth', algorithm, nonce, domain: domain?.join(' '), charset: 'UTF-8', stale } },
+        {
+          scheme: 'Digest',
+          params: {
+            realm,
+            qop: 'auth',
+            algorithm,
+            nonce,
+            domain: domain?.join(' '),
+            charset: 'UTF-8',
+            stale,
+          },
+        },
         { bare: ['algorithm', 'charset', 'stale'] },
       ),
     );
@@ -55,7 +69,9 @@ export function digest<User>(
       if (params.get('realm') !== realm) return { kind: 'initializing' };
       const refuse = async () => ({ kind: 'negative', challenges: await challenges(context) }) as const;
       const { nonce, uri, nc = '', cnonce, qop, response, username: name } = Object.fromEntries(params);
-      const algorithm = algorithms.find((each) => each.toLowerCase() === (params.get('algorithm') ?? 'md5').toLowerCase());
+      const algorithm = algorithms.find(
+        (each) => each.toLowerCase() === (params.get('algorithm') ?? 'md5').toLowerCase(),
+      );
       if (!algorithm || !nonce || !cnonce || !response || name === undefined) return refuse();
       if (qop !== 'auth' || uri !== target || !/^[\da-f]{8}$/i.test(nc)) return refuse();
 
@@ -64,18 +80,37 @@ export function digest<User>(
       const account = await lookup(username, algorithm);
       const password = account && 'password' in account ? account.password.normalize() : '';
       const derived = digestSecret(algorithm, { username, password }, realm);
-      const input = { algorithm, secret: account && 'secret' in account ? account.secret : derived, nonce, method, uri, qop, nc, cnonce };
+      const input = {
+        algorithm,
+        secret: account && 'secret' in account ? account.secret : derived,
+        nonce,
+        method,
+        uri,
+        qop,
+        nc,
+        cnonce,
+      };
       if (!sameSecret(response.toLowerCase(), digestResponse(input)) || !account) return refuse();
 
       let fresh = false;
       await store.update<Issued>(`digest ${nonce}`, ttl, (issued) => {
-        const counts = issued && issued.expires > Date.now() ? spend(issued.counts, Number.parseInt(nc, 16), WINDOW) : undefined;
+        const counts =
+          issued && issued.expires > Date.now()
+            ? spend(issued.counts, Number.parseInt(nc, 16), WINDOW)
+            : undefined;
         fresh = counts !== undefined;
         return issued && counts ? { ...issued, counts } : issued;
       });
       if (!fresh) return { kind: 'intermediate', challenges: await challenges(context, 'true') };
       const rspauth = digestResponse({ ...input, method: '' });
-      return { kind: 'successful', user: account.user, info: serializeAuthenticationInfo({ qop, rspauth, cnonce, nc }, { bare: ['qop', 'nc'], bytes: ['cnonce'] }) };
+      return {
+        kind: 'successful',
+        user: account.user,
+        info: serializeAuthenticationInfo(
+          { qop, rspauth, cnonce, nc },
+          { bare: ['qop', 'nc'], bytes: ['cnonce'] },
+        ),
+      };
     },
   };
 }

@@ -38,19 +38,33 @@ interface Session extends Transcript {
 const GRACE = 30_000;
 
 function toDer(certificate: MutualOptions['certificate']): Uint8Array | undefined {
-  if (certificate === undefined || (typeof certificate !== 'string' && certificate[0] === 0x30)) return certificate;
+  if (certificate === undefined || (typeof certificate !== 'string' && certificate[0] === 0x30))
+    return certificate;
   const pem = typeof certificate === 'string' ? certificate : new TextDecoder().decode(certificate);
   const body = /-----BEGIN CERTIFICATE-----([^-]+)/.exec(pem)?.[1];
   return body ? fromBase64(body.replace(/\s/g, '')) : undefined;
 }
 
 /** RFC 8120. `lookup` finds a user and their verifier by name. */
-export function mutual<User>(lookup: (username: string) => Found<{ user: User; verifier: string }>, options: MutualOptions): ServerScheme<User> {
-  if (!/^https?:\/\//.test(options?.origin)) throw new TypeError('mutual: origin must be an http or https origin');
+export function mutual<User>(
+  lookup: (username: string) => Found<{ user: User; verifier: string }>,
+  options: MutualOptions,
+): ServerScheme<User> {
+  if (!/^https?:\/\//.test(options?.origin))
+    throw new TypeError('mutual: origin must be an http or https origin');
   const { origin } = new URL(options.origin);
-  const { algorithm = DEFAULT_ALGORITHM, authScope = origin, path, time = 900, ncMax = 2 ** 31 - 1, ncWindow = 1024 } = options;
-  if (mutualAlgorithm(algorithm) !== algorithm) throw new TypeError('mutual: the algorithm is not one of RFC 8121');
-  if (!isValidScope(authScope, origin)) throw new TypeError(`mutual: ${origin} cannot claim the authScope ${authScope}`);
+  const {
+    algorithm = DEFAULT_ALGORITHM,
+    authScope = origin,
+    path,
+    time = 900,
+    ncMax = 2 ** 31 - 1,
+    ncWindow = 1024,
+  } = options;
+  if (mutualAlgorithm(algorithm) !== algorithm)
+    throw new TypeError('mutual: the algorithm is not one of RFC 8121');
+  if (!isValidScope(authScope, origin))
+    throw new TypeError(`mutual: ${origin} cannot claim the authScope ${authScope}`);
   const vh = validationValue(origin, toDer(options.certificate)) ?? '';
   if (!vh) throw new TypeError('mutual: an https origin needs its certificate, signed with RSA or ECDSA');
 
@@ -67,7 +81,11 @@ export function mutual<User>(lookup: (username: string) => Found<{ user: User; v
   });
   const keyOf = ({ realm }: SchemeContext, sid: string) => `mutual ${origin} ${sid.toLowerCase()} ${realm}`;
 
-  async function exchange(context: SchemeContext, username: string, kc1: string): Promise<Verification<User>> {
+  async function exchange(
+    context: SchemeContext,
+    username: string,
+    kc1: string,
+  ): Promise<Verification<User>> {
     const verifier = ((await lookup(username)) || undefined)?.verifier ?? decoy;
     let transcript: Transcript;
     try {
@@ -78,11 +96,23 @@ export function mutual<User>(lookup: (username: string) => Found<{ user: User; v
     const sid = randomHex(16);
     const session = { ...transcript, username, verifier, expires: Date.now() + ttl, counts: noCounts() };
     await context.store.update<Session>(keyOf(context, sid), ttl, () => session);
-    const params = { sid, ks1: transcript.ks1, 'nc-max': ncMax, 'nc-window': ncWindow, time, path: path?.join(' ') };
+    const params = {
+      sid,
+      ks1: transcript.ks1,
+      'nc-max': ncMax,
+      'nc-window': ncWindow,
+      time,
+      path: path?.join(' '),
+    };
     return { kind: 'intermediate', challenges: challenge(context, params) };
   }
 
-  async function verify(context: SchemeContext, sid: string, nc: number, vkc: string): Promise<Verification<User>> {
+  async function verify(
+    context: SchemeContext,
+    sid: string,
+    nc: number,
+    vkc: string,
+  ): Promise<Verification<User>> {
     const key = keyOf(context, sid);
     const session = await context.store.get<Session>(key);
     if (!session || session.expires <= Date.now()) return refuse(context, 'stale-session');
@@ -101,7 +131,10 @@ export function mutual<User>(lookup: (username: string) => Found<{ user: User; v
       return { ...current, counts };
     });
     if (reason || !account) return refuse(context, reason ?? 'auth-failed');
-    const info = serializeAuthenticationInfo({ version: 1, sid, vks: math.proof('server', session, nc, vh) }, math);
+    const info = serializeAuthenticationInfo(
+      { version: 1, sid, vks: math.proof('server', session, nc, vh) },
+      math,
+    );
     return { kind: 'successful', user: account.user, info };
   }
 
@@ -110,7 +143,8 @@ export function mutual<User>(lookup: (username: string) => Found<{ user: User; v
     challenges: (context) => challenge(context, { reason: 'initial' }),
 
     verify({ params }, context) {
-      const sameRealm = params.get('realm') === context.realm && mutualAlgorithm(params.get('algorithm')) === algorithm;
+      const sameRealm =
+        params.get('realm') === context.realm && mutualAlgorithm(params.get('algorithm')) === algorithm;
       if (!sameRealm || (params.get('auth-scope') ?? origin) !== authScope) return { kind: 'initializing' };
       const { user, kc1, sid, vkc, version, validation } = Object.fromEntries(params);
       const nc = readInteger(params.get('nc'));

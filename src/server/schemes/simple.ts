@@ -17,19 +17,24 @@ export function custom<User>(
   lookup: (credentials: Credentials, context: SchemeContext) => Found<User>,
   { params, refusal }: CustomOptions = {},
 ): ServerScheme<User> {
-  const challenge = ({ realm }: SchemeContext, more?: object) => serializeChallenge({ scheme: name, params: { realm, ...params, ...more } });
+  const challenge = ({ realm }: SchemeContext, more?: object) =>
+    serializeChallenge({ scheme: name, params: { realm, ...params, ...more } });
   return {
     name,
     challenges: (context) => [challenge(context)],
     async verify(credentials, context) {
       const user = await lookup(credentials, context);
-      return user ? { kind: 'successful', user } : { kind: 'negative', challenges: [challenge(context, refusal)] };
+      return user
+        ? { kind: 'successful', user }
+        : { kind: 'negative', challenges: [challenge(context, refusal)] };
     },
   };
 }
 
 /** RFC 7617. `lookup` checks the password and returns the user. */
-export const basic = <User>(lookup: (username: string, password: string) => Found<User>): ServerScheme<User> =>
+export const basic = <User>(
+  lookup: (username: string, password: string) => Found<User>,
+): ServerScheme<User> =>
   custom<User>(
     'Basic',
     (credentials) => {
@@ -40,7 +45,14 @@ export const basic = <User>(lookup: (username: string, password: string) => Foun
   );
 
 /** RFC 6750. `lookup` returns the token's user. */
-export const bearer = <User>(lookup: (token: string) => Found<User>, { scope }: { scope?: string } = {}): ServerScheme<User> => ({
-  ...custom<User>('Bearer', ({ token68 }) => token68 !== undefined && lookup(token68), { params: { scope }, refusal: { error: 'invalid_token' } }),
-  forbidden: ({ realm }) => serializeChallenge({ scheme: 'Bearer', params: { realm, scope, error: 'insufficient_scope' } }),
+export const bearer = <User>(
+  lookup: (token: string) => Found<User>,
+  { scope }: { scope?: string } = {},
+): ServerScheme<User> => ({
+  ...custom<User>('Bearer', ({ token68 }) => token68 !== undefined && lookup(token68), {
+    params: { scope },
+    refusal: { error: 'invalid_token' },
+  }),
+  forbidden: ({ realm }) =>
+    serializeChallenge({ scheme: 'Bearer', params: { realm, scope, error: 'insufficient_scope' } }),
 });

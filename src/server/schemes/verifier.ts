@@ -15,11 +15,18 @@ export interface VerifierInput {
 }
 
 /** J(pi), which a Mutual server stores in place of the password. It holds for these inputs only. */
-export async function createVerifier({ realm, authScope, algorithm = DEFAULT_ALGORITHM, ...entered }: VerifierInput): Promise<string> {
+export async function createVerifier({
+  realm,
+  authScope,
+  algorithm = DEFAULT_ALGORITHM,
+  ...entered
+}: VerifierInput): Promise<string> {
   if (mutualAlgorithm(algorithm) !== algorithm) throw new TypeError('The algorithm is not one of RFC 8121');
   const identity = prepareMutualIdentity(entered);
   if (typeof identity === 'string') {
-    throw new TypeError(`The ${identity === 'badUsername' ? 'username' : 'password'} is empty or holds a character that RFC 8265 does not allow`);
+    throw new TypeError(
+      `The ${identity === 'badUsername' ? 'username' : 'password'} is empty or holds a character that RFC 8265 does not allow`,
+    );
   }
   const math = kam3(algorithm);
   return math.publicValue(await math.credential(identity, authScope, encodeText(realm)));

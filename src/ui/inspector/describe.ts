@@ -18,7 +18,8 @@ export interface Described {
 }
 
 const shown = (text: string) => displayText(decodeText(text), 300);
-const pairs = (params: ReadonlyMap<string, string>) => [...params].map(([name, value]): [string, string] => [shown(name), shown(value)]);
+const pairs = (params: ReadonlyMap<string, string>) =>
+  [...params].map(([name, value]): [string, string] => [shown(name), shown(value)]);
 
 /** One exchange in words, for the screen and for the clipboard alike. */
 export function describe(recorded: Recorded): Described {
@@ -28,19 +29,27 @@ export function describe(recorded: Recorded): Described {
     id,
     status,
     request: `${method} ${url}`,
+    action: t(`action_${action}`),
     facts: [
       [t('factTime'), new Date(at).toLocaleTimeString()],
       [t('factSent'), sent ? t('schemeAndRealm', sent.scheme, shown(sent.realm)) : t('factNothingSent')],
       [t('factKind'), t(`kind_${underscored(kind)}`)],
-      
     ],
     headers: AUTH_FIELDS.flatMap((name) => {
       const field = fields[name];
       if (!field) return [];
-      if (name === 'authentication-info') return { name, scheme: '', params: pairs(parseAuthenticationInfo(field)) };
-      return parseChallenges(field).map(({ scheme, params }) => ({ name, scheme: shown(scheme), params: pairs(params) }));
+      if (name === 'authentication-info')
+        return { name, scheme: '', params: pairs(parseAuthenticationInfo(field)) };
+      return parseChallenges(field).map(({ scheme, params }) => ({
+        name,
+        scheme: shown(scheme),
+        params: pairs(params),
+      }));
     }),
-    findings: findings.map(({ level, code, subjects }) => ({ level, text: t(`finding_${underscored(code)}`, ...subjects.map(shown)) })),
+    findings: findings.map(({ level, code, subjects }) => ({
+      level,
+      text: t(`finding_${underscored(code)}`, ...subjects.map(shown)),
+    })),
   };
 }
 
@@ -51,7 +60,10 @@ export const asText = (exchanges: Described[]): string =>
         `${status} ${request}`,
         action,
         ...facts.map(([name, value]) => `${name}: ${value}`),
-        ...headers.map(({ name, scheme, params }) => `${name}: ${scheme} ${params.map((pair) => pair.join('=')).join(', ')}`),
+        ...headers.map(
+          ({ name, scheme, params }) =>
+            `${name}: ${scheme} ${params.map((pair) => pair.join('=')).join(', ')}`,
+        ),
         ...findings.map(({ text }) => `! ${text}`),
       ].join('\n  '),
     )

@@ -11,13 +11,21 @@ const Pairs = ({ pairs }: { pairs: [string, string][] }) => (
     {pairs.map(([name, value]) => (
       <div key={name}>
         <dt>{name}</dt>
-        <dd><bdi>{value}</bdi></dd>
+        <dd>
+          <bdi>{value}</bdi>
+        </dd>
       </div>
     ))}
   </dl>
 );
 
-function Exchange({ exchange: { status, request, action, facts, headers, findings }, open }: { exchange: Described; open: boolean }) {
+function Exchange({
+  exchange: { status, request, action, facts, headers, findings },
+  open,
+}: {
+  exchange: Described;
+  open: boolean;
+}) {
   return (
     <details class="exchange" open={open}>
       <summary>
@@ -28,11 +36,17 @@ function Exchange({ exchange: { status, request, action, facts, headers, finding
         <Pairs pairs={facts} />
         {headers.map(({ name, scheme, params }, index) => (
           <div class="header" key={index}>
-            <p><b>{name}</b> {scheme}</p>
+            <p>
+              <b>{name}</b> {scheme}
+            </p>
             {params.length > 0 && <Pairs pairs={params} />}
           </div>
         ))}
-        {findings.map(({ level, text }) => <Note key={text} tone={level === 'error' ? 'warning' : 'info'}>{text}</Note>)}
+        {findings.map(({ level, text }) => (
+          <Note key={text} tone={level === 'error' ? 'warning' : 'info'}>
+            {text}
+          </Note>
+        ))}
       </div>
     </details>
   );
@@ -51,11 +65,19 @@ export function Inspector({ tabId }: { tabId: number }) {
     <section class="section stack">
       <div class="row wrap">
         <h1 class="grow">{t('exchanges')}</h1>
-        <button type="button" disabled={!newest} onClick={copy}>{t(newest && copied === newest ? 'copied' : 'copyAsText')}</button>
-        <button type="button" disabled={!newest} onClick={() => send('clearExchanges', tabId).then(refresh)}>{t('clear')}</button>
+        <button type="button" disabled={!newest} onClick={copy}>
+          {t(newest && copied === newest ? 'copied' : 'copyAsText')}
+        </button>
+        <button type="button" disabled={!newest} onClick={() => send('clearExchanges', tabId).then(refresh)}>
+          {t('clear')}
+        </button>
       </div>
       {!newest && <p class="quiet">{t('noExchanges')}</p>}
-      <div>{exchanges.toReversed().map((exchange) => <Exchange key={exchange.id} exchange={exchange} open={exchange.id === newest} />)}</div>
+      <div>
+        {exchanges.toReversed().map((exchange) => (
+          <Exchange key={exchange.id} exchange={exchange} open={exchange.id === newest} />
+        ))}
+      </div>
     </section>
   );
 }

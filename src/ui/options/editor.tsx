@@ -16,7 +16,11 @@ export function Editor({ entry, entries, onClose }: { entry: Draft; entries: Ent
   const onSubmit = submitting((field) => {
     const address = readAddress(field('address'));
     if (!address) return fail(t('row_address'));
-    const path = field('path').trim().replace(/^(?=[^/])/, '/').replace(/[^!-~]+/gu, encodeURI) || address.path;
+    const path =
+      field('path')
+        .trim()
+        .replace(/^(?=[^/])/, '/')
+        .replace(/[^!-~]+/gu, encodeURI) || address.path;
     const draft: Draft = {
       ...entry,
       origin: address.origin,
@@ -29,8 +33,15 @@ export function Editor({ entry, entries, onClose }: { entry: Draft; entries: Ent
       rejected: undefined,
     };
     // A browser tells a proxy by host and port alone.
-    if (draft.proxy) draft.origin = readAddress(`http://${field('address').trim().replace(/^\w+:\/\//, '')}`)?.origin ?? draft.origin;
-    if (entries.some((other) => other.id !== entry.id && accountKey(other) === accountKey(draft))) return fail(t('duplicateEntry'));
+    if (draft.proxy)
+      draft.origin =
+        readAddress(
+          `http://${field('address')
+            .trim()
+            .replace(/^\w+:\/\//, '')}`,
+        )?.origin ?? draft.origin;
+    if (entries.some((other) => other.id !== entry.id && accountKey(other) === accountKey(draft)))
+      return fail(t('duplicateEntry'));
     return run(() => send('putEntries', [draft]).then(close));
   });
 
@@ -39,9 +50,20 @@ export function Editor({ entry, entries, onClose }: { entry: Draft; entries: Ent
       <form class="stack" onSubmit={onSubmit}>
         <h2 id="editor-title">{t(entry.id ? 'editLogin' : 'addLogin')}</h2>
         {error && <Note tone="error">{error}</Note>}
-        <Field name="address" label={t('address')} hint={t('addressHint')} defaultValue={entry.origin} required />
+        <Field
+          name="address"
+          label={t('address')}
+          hint={t('addressHint')}
+          defaultValue={entry.origin}
+          required
+        />
         <Field name="username" label={t('username')} defaultValue={entry.username} />
-        <Field name="password" type={revealed ? 'text' : 'password'} label={t('password')} defaultValue={entry.password} />
+        <Field
+          name="password"
+          type={revealed ? 'text' : 'password'}
+          label={t('password')}
+          defaultValue={entry.password}
+        />
         <Check name="reveal" label={t('showPassword')} checked={revealed} onChange={reveal} />
         <div class="columns">
           <Field name="path" label={t('optionalPath')} defaultValue={entry.path} />
@@ -50,8 +72,12 @@ export function Editor({ entry, entries, onClose }: { entry: Draft; entries: Ent
         <Check name="automatic" label={t('automatic')} defaultChecked={entry.automatic} />
         <Check name="proxy" label={t('isProxy')} defaultChecked={entry.proxy} />
         <div class="row end">
-          <button type="button" onClick={close}>{t('cancel')}</button>
-          <button type="submit" class="primary">{t('save')}</button>
+          <button type="button" onClick={close}>
+            {t('cancel')}
+          </button>
+          <button type="submit" class="primary">
+            {t('save')}
+          </button>
         </div>
       </form>
     </dialog>

@@ -20,7 +20,17 @@ export function Entries() {
   const index = useMemo(
     () =>
       (entries ?? [])
-        .map((entry) => ({ entry, text: [entry.origin.replace(/^\w+:\/\//, '') + (entry.path ?? ''), entry.username, entry.realm, entry.origin].join(' ').toLowerCase() }))
+        .map((entry) => ({
+          entry,
+          text: [
+            entry.origin.replace(/^\w+:\/\//, '') + (entry.path ?? ''),
+            entry.username,
+            entry.realm,
+            entry.origin,
+          ]
+            .join(' ')
+            .toLowerCase(),
+        }))
         .sort((a, b) => (a.text < b.text ? -1 : 1)),
     [entries],
   );
@@ -29,14 +39,20 @@ export function Entries() {
   const [page, more] = usePaging(found);
   const last = deleted.at(-1);
 
-  const remove = (entry: Entry) => run(() => send('removeEntry', entry.id).then(() => setDeleted((all) => [...all, entry])));
-  const undo = (entry: Entry) => run(() => send('putEntries', [entry]).then(() => setDeleted((all) => all.filter((each) => each !== entry))));
+  const remove = (entry: Entry) =>
+    run(() => send('removeEntry', entry.id).then(() => setDeleted((all) => [...all, entry])));
+  const undo = (entry: Entry) =>
+    run(() =>
+      send('putEntries', [entry]).then(() => setDeleted((all) => all.filter((each) => each !== entry))),
+    );
 
   return (
     <section class="card stack">
       <div class="row">
         <h2 class="grow">{t('savedLogins')}</h2>
-        <button type="button" class="primary" onClick={() => edit(blank)}>{t('addLogin')}</button>
+        <button type="button" class="primary" onClick={() => edit(blank)}>
+          {t('addLogin')}
+        </button>
       </div>
       {error && <Note tone="error">{error}</Note>}
       {last && (
@@ -44,24 +60,55 @@ export function Entries() {
           <div class="row">
             <span class="grow">{t('deleted', last.origin)}</span>
             {/* The row that had the focus is gone, so the focus comes here. */}
-            <button key={last.id} type="button" class="link" ref={focusOnce} onClick={() => undo(last)}>{t('undo')}</button>
+            <button key={last.id} type="button" class="link" ref={focusOnce} onClick={() => undo(last)}>
+              {t('undo')}
+            </button>
           </div>
         </Note>
       )}
       {entries?.length === 0 && <p class="quiet">{t('noEntries')}</p>}
-      {index.length > 0 && <Field type="search" name="search" label={t('search')} hint={t('matches', found.length, index.length)} onInput={(event) => setQuery(event.currentTarget.value)} />}
+      {index.length > 0 && (
+        <Field
+          type="search"
+          name="search"
+          label={t('search')}
+          hint={t('matches', found.length, index.length)}
+          onInput={(event) => setQuery(event.currentTarget.value)}
+        />
+      )}
       {page.length > 0 && (
         <ul class="list">
           {page.map(({ entry }) => (
             <li key={entry.id}>
               <div class="grow">
-                <div class="origin">{entry.origin}{entry.path}</div>
-                <small><bdi>{[entry.username, entry.realm].filter(Boolean).join(' · ')}</bdi></small>
+                <div class="origin">
+                  {entry.origin}
+                  {entry.path}
+                </div>
+                <small>
+                  <bdi>{[entry.username, entry.realm].filter(Boolean).join(' · ')}</bdi>
+                </small>
               </div>
               {entry.proxy && <span class="tag">{t('proxyTag')}</span>}
-              {entry.rejected ? <span class="tag bad">{t('rejectedTag')}</span> : entry.automatic && <span class="tag">{t('automaticTag')}</span>}
-              <button type="button" aria-label={t('editEntry', entry.username, entry.origin)} onClick={() => edit(entry)}>{t('edit')}</button>
-              <button type="button" aria-label={t('deleteEntry', entry.username, entry.origin)} onClick={() => remove(entry)}>{t('delete')}</button>
+              {entry.rejected ? (
+                <span class="tag bad">{t('rejectedTag')}</span>
+              ) : (
+                entry.automatic && <span class="tag">{t('automaticTag')}</span>
+              )}
+              <button
+                type="button"
+                aria-label={t('editEntry', entry.username, entry.origin)}
+                onClick={() => edit(entry)}
+              >
+                {t('edit')}
+              </button>
+              <button
+                type="button"
+                aria-label={t('deleteEntry', entry.username, entry.origin)}
+                onClick={() => remove(entry)}
+              >
+                {t('delete')}
+              </button>
             </li>
           ))}
         </ul>

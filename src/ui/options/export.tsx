@@ -15,7 +15,8 @@ function download(name: string, text: string): void {
 export function Export() {
   const [warned, warn] = useState(false);
   const { error, run } = useAction();
-  const encrypted = async (passphrase: string) => download('vestibule-logins.json', await exportEncrypted(await send('entries'), passphrase));
+  const encrypted = async (passphrase: string) =>
+    download('vestibule-logins.json', await exportEncrypted(await send('entries'), passphrase));
   const plain = async () => {
     download('vestibule-logins-unencrypted.json', exportPlain(await send('entries')));
     warn(false);
@@ -27,12 +28,16 @@ export function Export() {
       <p class="quiet">{t('exportIntro')}</p>
       <PassphraseForm action={t('exportEncrypted')} onSubmit={encrypted} />
       <div>
-        <button type="button" class="link" aria-expanded={warned} onClick={() => warn(!warned)}>{t('exportPlain')}</button>
+        <button type="button" class="link" aria-expanded={warned} onClick={() => warn(!warned)}>
+          {t('exportPlain')}
+        </button>
       </div>
       {warned && (
         <Note tone="warning">
           <p>{t('exportPlainWarning')}</p>
-          <button type="button" onClick={() => run(plain)}>{t('exportPlainAnyway')}</button>
+          <button type="button" onClick={() => run(plain)}>
+            {t('exportPlainAnyway')}
+          </button>
         </Note>
       )}
       {error && <Note tone="error">{error}</Note>}

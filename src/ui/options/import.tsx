@@ -40,12 +40,22 @@ export function Import() {
       {error && <Note tone="error">{t('importFailed', error)}</Note>}
       {step && 'imported' in step && <Note tone="good">{t('imported', step.imported)}</Note>}
       {step && 'encrypted' in step && (
-        <form class="row bottom" onSubmit={submitting((field) => read(step.encrypted, field('filePassphrase')))}>
+        <form
+          class="row bottom"
+          onSubmit={submitting((field) => read(step.encrypted, field('filePassphrase')))}
+        >
           <Field type="password" name="filePassphrase" label={t('filePassphrase')} required />
-          <button type="submit" class="primary">{t('openFile')}</button>
+          <button type="submit" class="primary">
+            {t('openFile')}
+          </button>
         </form>
       )}
-      {step && 'preview' in step && <ImportPreview preview={step.preview} onDone={(imported) => setStep(imported ? { imported } : undefined)} />}
+      {step && 'preview' in step && (
+        <ImportPreview
+          preview={step.preview}
+          onDone={(imported) => setStep(imported ? { imported } : undefined)}
+        />
+      )}
     </section>
   );
 }

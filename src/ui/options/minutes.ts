@@ -7,4 +7,6 @@ const inWords = (minutes: number) => {
 
 /** The usual waiting times, with the current one among them. 0 is never. */
 export const minuteOptions = (current: number): [number, string][] =>
-  [...new Set([0, 1, 5, 15, 30, 60, 240, current])].sort((a, b) => a - b).map((minutes) => [minutes, minutes ? inWords(minutes) : t('never')]);
+  [...new Set([0, 1, 5, 15, 30, 60, 240, current])]
+    .sort((a, b) => a - b)
+    .map((minutes) => [minutes, minutes ? inWords(minutes) : t('never')]);

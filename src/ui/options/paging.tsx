@@ -9,7 +9,9 @@ export function usePaging<Item>(items: Item[]): [Item[], ComponentChild] {
   const [count, setCount] = useState(PAGE_SIZE);
   const more = items.length > count && (
     <div>
-      <button type="button" onClick={() => setCount(count + PAGE_SIZE)}>{t('showMore', items.length - count)}</button>
+      <button type="button" onClick={() => setCount(count + PAGE_SIZE)}>
+        {t('showMore', items.length - count)}
+      </button>
     </div>
   );
   return [items.slice(0, count), more];

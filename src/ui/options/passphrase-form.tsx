@@ -5,7 +5,13 @@ import { t } from '../text.ts';
 const MIN_LENGTH = 8;
 
 /** Asks for a new passphrase twice, since a slip in one cannot be undone. */
-export function PassphraseForm({ action, onSubmit }: { action: string; onSubmit(passphrase: string): Promise<unknown> }) {
+export function PassphraseForm({
+  action,
+  onSubmit,
+}: {
+  action: string;
+  onSubmit(passphrase: string): Promise<unknown>;
+}) {
   const { error, busy, run, fail } = useAction();
   const submit = submitting((field, form) => {
     const passphrase = field('passphrase');
@@ -18,7 +24,9 @@ export function PassphraseForm({ action, onSubmit }: { action: string; onSubmit(
       <div class="row bottom wrap">
         <Field type="password" name="passphrase" label={t('newPassphrase')} autocomplete="new-password" />
         <Field type="password" name="repeat" label={t('repeatPassphrase')} autocomplete="new-password" />
-        <button type="submit" class="primary" aria-busy={busy}>{action}</button>
+        <button type="submit" class="primary" aria-busy={busy}>
+          {action}
+        </button>
       </div>
       {error && <Note tone="error">{error}</Note>}
     </form>

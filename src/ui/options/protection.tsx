@@ -16,19 +16,28 @@ export function Closed({ state, onChange }: { state: VaultStatus['state']; onCha
       <h2>{t('savedLogins')}</h2>
       {state !== 'open' && <Note tone={state === 'locked' ? 'info' : 'error'}>{t(`problem_${state}`)}</Note>}
       {state === 'locked' && (
-        <form class="row bottom" onSubmit={submitting((field) => run(() => send('unlock', field('passphrase')).then(onChange)))}>
+        <form
+          class="row bottom"
+          onSubmit={submitting((field) => run(() => send('unlock', field('passphrase')).then(onChange)))}
+        >
           <Field type="password" name="passphrase" label={t('passphrase')} />
-          <button type="submit" class="primary" aria-busy={busy}>{t('unlock')}</button>
+          <button type="submit" class="primary" aria-busy={busy}>
+            {t('unlock')}
+          </button>
         </form>
       )}
       {error && <Note tone="error">{error}</Note>}
       <div>
-        <button type="button" class="link" aria-expanded={warned} onClick={() => warn(!warned)}>{t('startAfresh')}</button>
+        <button type="button" class="link" aria-expanded={warned} onClick={() => warn(!warned)}>
+          {t('startAfresh')}
+        </button>
       </div>
       {warned && (
         <Note tone="warning">
           <p>{t('startAfreshWarning')}</p>
-          <button type="button" onClick={() => run(() => send('setVaultAside').then(onChange))}>{t('startAfreshAnyway')}</button>
+          <button type="button" onClick={() => run(() => send('setVaultAside').then(onChange))}>
+            {t('startAfreshAnyway')}
+          </button>
         </Note>
       )}
     </section>
@@ -38,7 +47,8 @@ export function Closed({ state, onChange }: { state: VaultStatus['state']; onCha
 export function Protection({ status: { hasPassphrase, autoLockMinutes } }: { status: VaultStatus }) {
   const { error, run } = useAction();
   const [changed, setChanged] = useState(false);
-  const set = (passphrase: string) => send('setPassphrase', passphrase).then(() => setChanged(passphrase !== ''));
+  const set = (passphrase: string) =>
+    send('setPassphrase', passphrase).then(() => setChanged(passphrase !== ''));
   return (
     <>
       <section class="card stack">
@@ -46,14 +56,28 @@ export function Protection({ status: { hasPassphrase, autoLockMinutes } }: { sta
         <p class="quiet">{t(hasPassphrase ? 'passphraseOn' : 'passphraseOff')}</p>
         <PassphraseForm action={t(hasPassphrase ? 'changePassphrase' : 'setPassphrase')} onSubmit={set} />
         {changed && <Note tone="good">{t('passphraseSaved')}</Note>}
-        {hasPassphrase && <div><button type="button" class="link" onClick={() => run(() => set(''))}>{t('removePassphrase')}</button></div>}
+        {hasPassphrase && (
+          <div>
+            <button type="button" class="link" onClick={() => run(() => set(''))}>
+              {t('removePassphrase')}
+            </button>
+          </div>
+        )}
       </section>
       {hasPassphrase && (
         <section class="card stack">
           <h2>{t('locking')}</h2>
           <div class="row bottom">
-            <Choice name="autoLock" label={t('autoLock')} value={autoLockMinutes} options={minuteOptions(autoLockMinutes)} onChange={(minutes) => run(() => send('setAutoLock', minutes))} />
-            <button type="button" onClick={() => run(() => send('lock'))}>{t('lockNow')}</button>
+            <Choice
+              name="autoLock"
+              label={t('autoLock')}
+              value={autoLockMinutes}
+              options={minuteOptions(autoLockMinutes)}
+              onChange={(minutes) => run(() => send('setAutoLock', minutes))}
+            />
+            <button type="button" onClick={() => run(() => send('lock'))}>
+              {t('lockNow')}
+            </button>
           </div>
         </section>
       )}

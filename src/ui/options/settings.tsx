@@ -9,14 +9,38 @@ import { minuteOptions } from './minutes.ts';
 const loadSettings = () => send('settings');
 const seesLock = __BUILD__ !== 'firefox';
 
-function SiteFields({ value, onChange }: { value: SiteSettings; onChange(changes: Partial<SiteSettings>): void }) {
+function SiteFields({
+  value,
+  onChange,
+}: {
+  value: SiteSettings;
+  onChange(changes: Partial<SiteSettings>): void;
+}) {
   return (
     <>
       <div class="columns">
-        <Choice name="mode" label={t('mode')} value={value.mode} options={MODES.map((mode) => [mode, t(`mode_${mode}`)])} onChange={(mode) => onChange({ mode })} />
-        <Choice name="idle" label={t('idleLogout')} value={value.idleMinutes} options={minuteOptions(value.idleMinutes)} onChange={(idleMinutes) => onChange({ idleMinutes })} />
+        <Choice
+          name="mode"
+          label={t('mode')}
+          value={value.mode}
+          options={MODES.map((mode) => [mode, t(`mode_${mode}`)])}
+          onChange={(mode) => onChange({ mode })}
+        />
+        <Choice
+          name="idle"
+          label={t('idleLogout')}
+          value={value.idleMinutes}
+          options={minuteOptions(value.idleMinutes)}
+          onChange={(idleMinutes) => onChange({ idleMinutes })}
+        />
       </div>
-      <Check name="lock" label={t(seesLock ? 'logOutOnLock' : 'logOutOnLockMissing')} disabled={!seesLock} checked={value.logOutOnLock} onChange={(logOutOnLock) => onChange({ logOutOnLock })} />
+      <Check
+        name="lock"
+        label={t(seesLock ? 'logOutOnLock' : 'logOutOnLockMissing')}
+        disabled={!seesLock}
+        checked={value.logOutOnLock}
+        onChange={(logOutOnLock) => onChange({ logOutOnLock })}
+      />
     </>
   );
 }
@@ -26,9 +50,12 @@ export function SettingsForm() {
   const { error, run, fail } = useAction();
   if (!settings) return null;
   const { defaults, sites } = settings;
-  const save = (changes: Partial<Settings>) => run(() => send('saveSettings', { ...settings, ...changes }).then(refresh));
-  const saveSite = (origin: string, changes: Partial<SiteSettings>) => save({ sites: { ...sites, [origin]: { ...sites[origin], ...changes } } });
-  const removeSite = (origin: string) => save({ sites: Object.fromEntries(Object.entries(sites).filter(([each]) => each !== origin)) });
+  const save = (changes: Partial<Settings>) =>
+    run(() => send('saveSettings', { ...settings, ...changes }).then(refresh));
+  const saveSite = (origin: string, changes: Partial<SiteSettings>) =>
+    save({ sites: { ...sites, [origin]: { ...sites[origin], ...changes } } });
+  const removeSite = (origin: string) =>
+    save({ sites: Object.fromEntries(Object.entries(sites).filter(([each]) => each !== origin)) });
   const addSite = submitting((field, form) => {
     const address = readAddress(field('site'));
     return address ? saveSite(address.origin, {}).then(() => form.reset()) : fail(t('row_address'));
@@ -38,7 +65,10 @@ export function SettingsForm() {
     <>
       <section class="card stack">
         <h2>{t('allSites')}</h2>
-        <SiteFields value={defaults} onChange={(changes) => save({ defaults: { ...defaults, ...changes } })} />
+        <SiteFields
+          value={defaults}
+          onChange={(changes) => save({ defaults: { ...defaults, ...changes } })}
+        />
         <small>{t('modeHint')}</small>
       </section>
       <section class="card stack">
@@ -48,15 +78,22 @@ export function SettingsForm() {
           <button type="submit">{t('addSite')}</button>
         </form>
         {error && <Note tone="error">{error}</Note>}
-        {Object.keys(sites).sort().map((origin) => (
-          <fieldset key={origin} class="site stack" aria-label={origin}>
-            <div class="row">
-              <h3 class="origin grow">{origin}</h3>
-              <button type="button" class="link" onClick={() => removeSite(origin)}>{t('removeSite')}</button>
-            </div>
-            <SiteFields value={settingsFor(settings, origin)} onChange={(changes) => saveSite(origin, changes)} />
-          </fieldset>
-        ))}
+        {Object.keys(sites)
+          .sort()
+          .map((origin) => (
+            <fieldset key={origin} class="site stack" aria-label={origin}>
+              <div class="row">
+                <h3 class="origin grow">{origin}</h3>
+                <button type="button" class="link" onClick={() => removeSite(origin)}>
+                  {t('removeSite')}
+                </button>
+              </div>
+              <SiteFields
+                value={settingsFor(settings, origin)}
+                onChange={(changes) => saveSite(origin, changes)}
+              />
+            </fieldset>
+          ))}
       </section>
     </>
   );

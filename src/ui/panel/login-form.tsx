@@ -59,7 +59,13 @@ function Credentials({ view, offer, onCancel }: Props & { offer: OfferView }) {
       const identity = { username: field('username'), password: field('password') };
       const input = elements.namedItem('password') as HTMLInputElement;
       input.value = '';
-      const problem = await send('logIn', tabId, offer.key, identity, remember && { automatic: field('automatic') !== '' });
+      const problem = await send(
+        'logIn',
+        tabId,
+        offer.key,
+        identity,
+        remember && { automatic: field('automatic') !== '' },
+      );
       // It was never sent, so the user gets it back to correct.
       if (problem) input.value = identity.password;
       return problem;
@@ -82,7 +88,9 @@ function Credentials({ view, offer, onCancel }: Props & { offer: OfferView }) {
           ))}
         </ul>
       )}
-      {offer.entry === 'password' && <Field name="username" label={t('username')} defaultValue={offer.username} />}
+      {offer.entry === 'password' && (
+        <Field name="username" label={t('username')} defaultValue={offer.username} />
+      )}
       <Field
         name="password"
         type={offer.entry === 'parameters' ? 'text' : 'password'}
@@ -97,8 +105,14 @@ function Credentials({ view, offer, onCancel }: Props & { offer: OfferView }) {
       )}
       {view.vault !== 'open' && <small>{t(view.vault === 'locked' ? 'lockedHint' : 'unreadableHint')}</small>}
       <div class="row end">
-        {onCancel && <button type="button" onClick={onCancel}>{t('cancel')}</button>}
-        <button type="submit" class="primary" aria-busy={busy}>{t(busy ? 'loggingIn' : 'logIn')}</button>
+        {onCancel && (
+          <button type="button" onClick={onCancel}>
+            {t('cancel')}
+          </button>
+        )}
+        <button type="submit" class="primary" aria-busy={busy}>
+          {t(busy ? 'loggingIn' : 'logIn')}
+        </button>
       </div>
     </form>
   );
@@ -110,15 +124,26 @@ export function LoginForm({ view, onCancel }: Props) {
   const [chosen, choose] = useState('');
   const offer = offers.find(({ key }) => key === chosen) ?? offers[0];
   if (!offer) return null;
-  const name = ({ label, realm }: OfferView) => (realm ? t('schemeAndRealm', label, displayText(realm, 30)) : label);
+  const name = ({ label, realm }: OfferView) =>
+    realm ? t('schemeAndRealm', label, displayText(realm, 30)) : label;
   return (
     <div class="stack">
       <Realm space={offer} />
-      {offers.length > 1 && <Choice name="challenge" label={t('method')} value={offer.key} options={offers.map((each) => [each.key, name(each)])} onChange={choose} />}
+      {offers.length > 1 && (
+        <Choice
+          name="challenge"
+          label={t('method')}
+          value={offer.key}
+          options={offers.map((each) => [each.key, name(each)])}
+          onChange={choose}
+        />
+      )}
       <Details offer={offer} />
       <Warnings offer={offer} offers={offers} />
       {/* A new space or tab gets new fields, so a password typed for one page cannot go to the next. */}
-      {!offer.problem && <Credentials key={`${view.tabId} ${offer.key}`} view={view} offer={offer} onCancel={onCancel} />}
+      {!offer.problem && (
+        <Credentials key={`${view.tabId} ${offer.key}`} view={view} offer={offer} onCancel={onCancel} />
+      )}
     </div>
   );
 }

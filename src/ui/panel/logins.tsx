@@ -9,12 +9,19 @@ import { Details, Realm } from './site-words.tsx';
 
 function TimeLeft({ deadline }: { deadline: number }) {
   const [, setNow] = useState(0);
-  useInterval(useCallback(() => setNow(Date.now()), []), 500);
+  useInterval(
+    useCallback(() => setNow(Date.now()), []),
+    500,
+  );
   const seconds = Math.max(0, Math.ceil((deadline - Date.now()) / 1000));
   const two = (number: number) => String(number).padStart(2, '0');
   const minutes = Math.floor(seconds / 60);
   const lead = minutes >= 60 ? `${Math.floor(minutes / 60)}:${two(minutes % 60)}` : minutes;
-  return <span class="time" role="timer">{t('timeLeft', `${lead}:${two(seconds % 60)}`)}</span>;
+  return (
+    <span class="time" role="timer">
+      {t('timeLeft', `${lead}:${two(seconds % 60)}`)}
+    </span>
+  );
 }
 
 export function CurrentLogin({ view, login }: { view: PanelView; login: LoginView }) {
@@ -32,8 +39,12 @@ export function CurrentLogin({ view, login }: { view: PanelView; login: LoginVie
       {view.forbidden && <Note tone="warning">{t('forbidden')}</Note>}
       {offer && <Details offer={offer} />}
       <div class="row end">
-        <button type="button" onClick={() => send('switchUser', view.tabId, login.key)}>{t('switchUser')}</button>
-        <button type="button" class="primary" ref={logOut} onClick={() => send('logOut', login.key)}>{t('logOut')}</button>
+        <button type="button" onClick={() => send('switchUser', view.tabId, login.key)}>
+          {t('switchUser')}
+        </button>
+        <button type="button" class="primary" ref={logOut} onClick={() => send('logOut', login.key)}>
+          {t('logOut')}
+        </button>
       </div>
     </div>
   );
@@ -43,7 +54,9 @@ function Tags({ space: { proxy, store } }: { space: SpaceView }) {
   return (
     <>
       {proxy && <span class="tag">{t('proxyTag')}</span>}
-      {store !== 'default' && <span class="tag">{t(store === 'private' ? 'privateTag' : 'containerTag')}</span>}
+      {store !== 'default' && (
+        <span class="tag">{t(store === 'private' ? 'privateTag' : 'containerTag')}</span>
+      )}
     </>
   );
 }
@@ -54,7 +67,11 @@ export function Stuck({ space }: { space: SpaceView }) {
   return (
     <Note tone="warning">
       <p>{t(space.proxy && __BUILD__ !== 'firefox' ? 'stuckProxy' : 'stuck', space.origin)}</p>
-      {clearable && <button type="button" onClick={() => send('clearWithCookies', space.key)}>{t('clearWithCookies')}</button>}
+      {clearable && (
+        <button type="button" onClick={() => send('clearWithCookies', space.key)}>
+          {t('clearWithCookies')}
+        </button>
+      )}
     </Note>
   );
 }
@@ -70,11 +87,21 @@ export function OtherLogins({ view: { logins, login: current } }: { view: PanelV
         {others.map((login) => (
           <li key={login.key}>
             <div>
-              <div class="origin">{login.origin} <Tags space={login} /></div>
-              <small><bdi>{[login.username, login.realm].filter(Boolean).join(' · ')}</bdi></small>
+              <div class="origin">
+                {login.origin} <Tags space={login} />
+              </div>
+              <small>
+                <bdi>{[login.username, login.realm].filter(Boolean).join(' · ')}</bdi>
+              </small>
               {login.deadline ? <TimeLeft deadline={login.deadline} /> : null}
             </div>
-            <button type="button" aria-label={t('logOutOf', login.origin)} onClick={() => send('logOut', login.key)}>{t('logOut')}</button>
+            <button
+              type="button"
+              aria-label={t('logOutOf', login.origin)}
+              onClick={() => send('logOut', login.key)}
+            >
+              {t('logOut')}
+            </button>
           </li>
         ))}
       </ul>

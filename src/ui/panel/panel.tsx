@@ -22,13 +22,29 @@ export function Panel({ tabId, children }: { tabId: number; children?: Component
   return (
     <>
       <Site view={view} />
-      {view.stuck.length > 0 && <div class="section stack">{view.stuck.map((space) => <Stuck key={space.key} space={space} />)}</div>}
+      {view.stuck.length > 0 && (
+        <div class="section stack">
+          {view.stuck.map((space) => (
+            <Stuck key={space.key} space={space} />
+          ))}
+        </div>
+      )}
       <OtherLogins view={view} />
       <div class="footer">
-        {view.logins.length > 0 && <button type="button" class="link" onClick={() => send('logOutOfEverything')}>{t('logOutOfEverything')}</button>}
+        {view.logins.length > 0 && (
+          <button type="button" class="link" onClick={() => send('logOutOfEverything')}>
+            {t('logOutOfEverything')}
+          </button>
+        )}
         <span class="grow" />
         {children}
-        <button type="button" class="plain" aria-label={t('openOptions')} title={t('openOptions')} onClick={() => browser.runtime.openOptionsPage()}>
+        <button
+          type="button"
+          class="plain"
+          aria-label={t('openOptions')}
+          title={t('openOptions')}
+          onClick={() => browser.runtime.openOptionsPage()}
+        >
           <Icon name="settings" />
         </button>
       </div>

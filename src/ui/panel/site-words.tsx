@@ -8,7 +8,10 @@ export function Realm({ space: { realm, label, proxy } }: { space: SpaceView }) 
       <span class="tag">{label}</span>
       {realm && (
         <span class="words">
-          {t(proxy ? 'proxySays' : 'siteSays')} <q><bdi>{realm}</bdi></q>
+          {t(proxy ? 'proxySays' : 'siteSays')}{' '}
+          <q>
+            <bdi>{realm}</bdi>
+          </q>
         </span>
       )}
     </p>
@@ -23,7 +26,11 @@ export function Details({ offer: { details } }: { offer: OfferView }) {
       {rows.map((name) => (
         <div key={name}>
           <dt>{t(`detail_${name}`)}</dt>
-          <dd><q><bdi>{details[name]}</bdi></q></dd>
+          <dd>
+            <q>
+              <bdi>{details[name]}</bdi>
+            </q>
+          </dd>
         </div>
       ))}
     </dl>

@@ -17,7 +17,13 @@ function NothingHere({ view }: { view: PanelView }) {
     <>
       <Note tone="warning">{t('noAccess')}</Note>
       <div class="row end">
-        <button type="button" class="primary" onClick={() => browser.permissions.request(ALL_SITES).then(refresh)}>{t('grantAccess')}</button>
+        <button
+          type="button"
+          class="primary"
+          onClick={() => browser.permissions.request(ALL_SITES).then(refresh)}
+        >
+          {t('grantAccess')}
+        </button>
       </div>
     </>
   );
@@ -33,10 +39,13 @@ export function Site({ view, onCancel }: { view: PanelView; onCancel?(): void })
       <header>
         <h1 class="origin">{origin || t('name')}</h1>
         {origin && <p class={`status ${status}`}>{t(proxy ? 'proxyAsks' : `status_${status}`)}</p>}
-        
       </header>
       {notice && <Note tone={calm ? 'info' : 'error'}>{t(`notice_${notice}`)}</Note>}
-      {login ? <CurrentLogin key={login.key} view={view} login={login} /> : <LoginForm view={view} onCancel={onCancel} />}
+      {login ? (
+        <CurrentLogin key={login.key} view={view} login={login} />
+      ) : (
+        <LoginForm view={view} onCancel={onCancel} />
+      )}
       {!login && offers.length === 0 && !notice && <NothingHere view={view} />}
     </section>
   );

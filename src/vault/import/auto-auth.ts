@@ -8,6 +8,10 @@ export function readAutoAuth(hosts: Record<string, unknown>): Row[] {
     if (typeof value !== 'string') return row(index + 1, host, {}, { problem: 'incomplete' });
     const colon = value.indexOf(':');
     if (colon < 0) return row(index + 1, host, {}, { problem: value === 'ignored' ? 'ignored' : 'noColon' });
-    return row(index + 1, host, { username: value.slice(0, colon), password: value.slice(colon + 1), automatic: true });
+    return row(index + 1, host, {
+      username: value.slice(0, colon),
+      password: value.slice(colon + 1),
+      automatic: true,
+    });
   });
 }

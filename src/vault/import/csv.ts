@@ -8,8 +8,14 @@ export type CsvFormat = 'chrome' | 'firefox' | 'bitwarden';
 
 const TITLE_ROWS = 20;
 
-const columnName = (cell: string) => cell.toLowerCase().replace(/[^a-z]/g, '').replace(/^login(?=.)/, '').replace(/^uri$/, 'url');
-const isHeader = (cells: string[]) => ['url', 'username', 'password'].every((name) => cells.map(columnName).includes(name));
+const columnName = (cell: string) =>
+  cell
+    .toLowerCase()
+    .replace(/[^a-z]/g, '')
+    .replace(/^login(?=.)/, '')
+    .replace(/^uri$/, 'url');
+const isHeader = (cells: string[]) =>
+  ['url', 'username', 'password'].every((name) => cells.map(columnName).includes(name));
 const isBlank = (cells: string[]) => cells.every((cell) => cell.trim() === '');
 
 function readRow(number: number, cells: string[], columns: string[]): Row {
@@ -19,15 +25,25 @@ function readRow(number: number, cells: string[], columns: string[]): Row {
   if (username === undefined || password === undefined || !isBlank(cells.slice(columns.length))) {
     return row(number, '', {}, { problem: 'columns' });
   }
-  if ((cell('type')?.trim().toLowerCase() || 'login') !== 'login') return row(number, cell('name') ?? '', {}, { problem: 'notLogin' });
+  if ((cell('type')?.trim().toLowerCase() || 'login') !== 'login')
+    return row(number, cell('name') ?? '', {}, { problem: 'notLogin' });
   if (!username && !password) return row(number, url, {}, { problem: 'incomplete' });
 
   // Bitwarden lists several addresses with commas. The path is that of a login form, so it is dropped.
   const proxy = url.trim().startsWith('moz-proxy://');
-  const candidates = url.replace('moz-proxy://', 'http://').split(',').map((each) => each.trim());
-  const address = candidates.find(readAddress)?.replace(/^((?:\w+:\/\/)?)(?:[^/]*@)?([^/?#]*).*$/s, '$1$2') ?? '';
+  const candidates = url
+    .replace('moz-proxy://', 'http://')
+    .split(',')
+    .map((each) => each.trim());
+  const address =
+    candidates.find(readAddress)?.replace(/^((?:\w+:\/\/)?)(?:[^/]*@)?([^/?#]*).*$/s, '$1$2') ?? '';
   const realm = cell('httprealm') ? decodeText(cell('httprealm') ?? '') : undefined;
-  return row(number, address || url.trim(), { username, password, proxy, realm }, { address, chosen: realm !== undefined });
+  return row(
+    number,
+    address || url.trim(),
+    { username, password, proxy, realm },
+    { address, chosen: realm !== undefined },
+  );
 }
 
 /** Reads a password manager's export. Undefined when the text has no header row of one. */
@@ -42,7 +58,9 @@ export function readCsv(original: string): { format: CsvFormat; rows: Row[] } | 
     if (errors[0]) throw new VaultProblem('badCsv', (errors[0].row ?? 0) + 1);
     const header = data[start] ?? [];
     const columns = header.map(columnName);
-    const rows = data.flatMap((cells, index) => (index <= start || isBlank(cells) || isHeader(cells) ? [] : readRow(index + 1, cells, columns)));
+    const rows = data.flatMap((cells, index) =>
+      index <= start || isBlank(cells) || isHeader(cells) ? [] : readRow(index + 1, cells, columns),
+    );
     const bitwarden = header.some((cell) => /^\s*login.?uri/i.test(cell));
     return { format: bitwarden ? 'bitwarden' : columns.includes('httprealm') ? 'firefox' : 'chrome', rows };
   }

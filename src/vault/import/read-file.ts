@@ -48,7 +48,9 @@ async function readJson(json: object, passphrase?: string): Promise<Omit<Preview
   if (record.format === FORMAT) return { format: 'vestibule', rows: await readOwn(record, passphrase) };
   if (values.length === 0) throw new VaultProblem('emptyFile');
   if (looksLikeMultiPass(values)) return { format: 'multipass', rows: readMultiPass(values) };
-  return !Array.isArray(json) && looksLikeAutoAuth(values) ? { format: 'autoAuth', rows: readAutoAuth(record) } : undefined;
+  return !Array.isArray(json) && looksLikeAutoAuth(values)
+    ? { format: 'autoAuth', rows: readAutoAuth(record) }
+    : undefined;
 }
 
 /** Tells a file's format by its content, and lists what it holds. Nothing is saved. */
@@ -56,7 +58,9 @@ export async function readFile(file: Blob, passphrase?: string): Promise<Preview
   if (file.size > MAX_FILE_SIZE) throw new VaultProblem('tooLarge');
   const { text, encoding } = decodeFile(new Uint8Array(await file.arrayBuffer()));
   if (text.trim() === '') throw new VaultProblem('emptyFile');
-  const found = /^\s*(\{|\[\s*([{\]"]|$))/.test(text) ? await readJson(parseJson(text.trimEnd()), passphrase) : readCsv(text);
+  const found = /^\s*(\{|\[\s*([{\]"]|$))/.test(text)
+    ? await readJson(parseJson(text.trimEnd()), passphrase)
+    : readCsv(text);
   if (!found) throw new VaultProblem('unknownFormat');
   if (found.rows.length === 0) throw new VaultProblem('emptyFile');
   return { ...found, encoding };

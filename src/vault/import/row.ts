@@ -1,7 +1,8 @@
 import { readAddress } from '../address.ts';
 import type { Draft } from '../entry.ts';
 
-export type RowProblem = 'pattern' | 'address' | 'incomplete' | 'noColon' | 'ignored' | 'notLogin' | 'columns';
+export type RowProblem =
+  'pattern' | 'address' | 'incomplete' | 'noColon' | 'ignored' | 'notLogin' | 'columns';
 
 /** One login of an imported file, before the user has agreed to it. */
 export interface Row {
@@ -20,7 +21,12 @@ export interface Row {
 /** Whether an address from the user would make the row usable. */
 export const isFixable = ({ problem }: Row): boolean => problem === 'pattern' || problem === 'address';
 
-export function row(number: number, source: string, login: Partial<Row['login']>, rest: Partial<Row> = {}): Row {
+export function row(
+  number: number,
+  source: string,
+  login: Partial<Row['login']>,
+  rest: Partial<Row> = {},
+): Row {
   const address = rest.problem ? '' : (rest.address ?? source.trim());
   const problem = rest.problem ?? (readAddress(address) ? undefined : 'address');
   return {

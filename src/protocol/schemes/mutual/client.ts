@@ -56,13 +56,21 @@ const vhOf = async ({ url, certificate }: Reply) =>
   validationValue(url, validationFor(url) === 'host' ? undefined : await certificate());
 
 /** The answer to req-KEX-C1 must be 401-KEX-S1 or 401-INIT (RFC 8120 §10.1). */
-async function judgeExchange(math: Kam3, state: MutualState, sent: KeyExchange, reply: Reply, now: number): Promise<Outcome> {
+async function judgeExchange(
+  math: Kam3,
+  state: MutualState,
+  sent: KeyExchange,
+  reply: Reply,
+  now: number,
+): Promise<Outcome> {
   const params = reply.challenges.find((challenge) => echoes(state, challenge))?.params;
   if (reply.status !== 401 || !params || params.has('reason') === params.has('ks1')) return FORGED;
   if (params.has('reason')) return { is: 'rejected' };
 
   const sid = params.get('sid') ?? '';
-  const [ncMax, ncWindow, time] = ['nc-max', 'nc-window', 'time'].map((name) => readInteger(params.get(name)));
+  const [ncMax, ncWindow, time] = ['nc-max', 'nc-window', 'time'].map((name) =>
+    readInteger(params.get(name)),
+  );
   const vh = await vhOf(reply);
   if (!/^([\da-f]{2})+$/i.test(sid) || !ncMax || !ncWindow || time === undefined || !vh) return FORGED;
   try {
@@ -75,7 +83,12 @@ async function judgeExchange(math: Kam3, state: MutualState, sent: KeyExchange, 
 }
 
 /** The answer to req-VFY-C must be 200-VFY-S, 401-STALE or 401-INIT (RFC 8120 §10.1). */
-async function judgeProof(math: Kam3, state: MutualState, sent: Verification, reply: Reply): Promise<Outcome> {
+async function judgeProof(
+  math: Kam3,
+  state: MutualState,
+  sent: Verification,
+  reply: Reply,
+): Promise<Outcome> {
   const { keys, nc, midExchange } = sent;
   const vh = await vhOf(reply);
 
@@ -91,7 +104,8 @@ async function judgeProof(math: Kam3, state: MutualState, sent: Verification, re
 
   const vks = reply.info.get('vks');
   if (vks === undefined) return midExchange ? FORGED : { is: 'unproven' };
-  const framed = reply.info.get('version') === '1' && reply.info.get('sid')?.toLowerCase() === keys.sid.toLowerCase();
+  const framed =
+    reply.info.get('version') === '1' && reply.info.get('sid')?.toLowerCase() === keys.sid.toLowerCase();
   if (!framed || !vh || !sameSecret(math.canonical(vks), math.proof('server', keys, nc, vh))) return FORGED;
   keys.proven = true;
   return { is: 'accepted', verified: true };
@@ -104,7 +118,11 @@ export const createMutual = (load: LoadMutualEngine): Scheme<MutualState, KeyExc
   entry: 'password',
   style: 'non-modal',
   signing: 'proven',
-  strength: (challenge) => 41 + MUTUAL_ALGORITHMS.findIndex((name) => name === mutualAlgorithm(challenge?.params.get('algorithm') ?? MUTUAL_ALGORITHMS[0])),
+  strength: (challenge) =>
+    41 +
+    MUTUAL_ALGORITHMS.findIndex(
+      (name) => name === mutualAlgorithm(challenge?.params.get('algorithm') ?? MUTUAL_ALGORITHMS[0]),
+    ),
   prepare: prepareMutualIdentity,
   isOpening: (state, now) => !usable(state, now)?.proven,
 
@@ -112,7 +130,8 @@ export const createMutual = (load: LoadMutualEngine): Scheme<MutualState, KeyExc
   paths: (_challenge, url) => [exactPath(url)],
 
   async refuse({ params }, url) {
-    if (params.get('version') !== '1' || !mutualAlgorithm(params.get('algorithm'))) return 'unsupportedChallenge';
+    if (params.get('version') !== '1' || !mutualAlgorithm(params.get('algorithm')))
+      return 'unsupportedChallenge';
     if (!params.has('reason') || params.has('ks1')) return 'unsupportedChallenge';
     if (params.get('validation')?.toLowerCase() !== validationFor(url)) return 'badValidation';
     const authScope = params.get('auth-scope');
@@ -137,7 +156,10 @@ export const createMutual = (load: LoadMutualEngine): Scheme<MutualState, KeyExc
     const { algorithm, validation, authScope, realm } = state;
     const header = (rest: Record<string, string | number>) =>
       serializeCredentials(
-        { scheme: 'Mutual', params: { version: 1, algorithm, validation, 'auth-scope': authScope, realm, ...rest } },
+        {
+          scheme: 'Mutual',
+          params: { version: 1, algorithm, validation, 'auth-scope': authScope, realm, ...rest },
+        },
         math,
       );
 
@@ -158,6 +180,8 @@ export const createMutual = (load: LoadMutualEngine): Scheme<MutualState, KeyExc
 
   async judge(state, sent, reply, now) {
     const math = (await load()).kam3(state.algorithm);
-    return 'keys' in sent ? judgeProof(math, state, sent, reply) : judgeExchange(math, state, sent, reply, now);
+    return 'keys' in sent
+      ? judgeProof(math, state, sent, reply)
+      : judgeExchange(math, state, sent, reply, now);
   },
 });

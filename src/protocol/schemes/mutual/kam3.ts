@@ -36,7 +36,8 @@ const PBKDF2_ITERATIONS = 16384;
 // RFC 8120 §12.1
 function vi(number: number): Uint8Array {
   const digits = [number % 128];
-  for (let rest = Math.floor(number / 128); rest > 0; rest = Math.floor(rest / 128)) digits.unshift(128 + (rest % 128));
+  for (let rest = Math.floor(number / 128); rest > 0; rest = Math.floor(rest / 128))
+    digits.unshift(128 + (rest % 128));
   return Uint8Array.from(digits);
 }
 const vs = (byteString: string) => concatBytes(vi(byteString.length), toBytes(byteString));
@@ -56,7 +57,8 @@ export function kam3(algorithm: MutualAlgorithm): Kam3 {
   const read = (number: string) => (inHex ? hexToBytes(number) : (fromBase64(number) ?? new Uint8Array()));
   const element = (number: string) => group.decode(read(number));
   const power = (base: unknown, exponent: bigint) => write(group.encode(group.raise(base, exponent)));
-  const t = (tag: number, ...numbers: string[]) => bytesToNumberBE(hash(concatBytes(Uint8Array.of(tag), ...numbers.map(read))));
+  const t = (tag: number, ...numbers: string[]) =>
+    bytesToNumberBE(hash(concatBytes(Uint8Array.of(tag), ...numbers.map(read))));
 
   return {
     bare: ['version', 'algorithm', 'validation', 'reason', 'sid', 'nc', 'nc-max', 'nc-window', 'time'].concat(
@@ -66,8 +68,12 @@ export function kam3(algorithm: MutualAlgorithm): Kam3 {
     publicValue: (secret) => power(generator, secret),
 
     async credential({ username, password }, authScope, realm) {
-      const salt = new Uint8Array(concatBytes(vs(algorithm), vs(authScope), vs(realm), vs(encodeText(username))));
-      const key = await crypto.subtle.importKey('raw', toBytes(encodeText(password)), 'PBKDF2', false, ['deriveBits']);
+      const salt = new Uint8Array(
+        concatBytes(vs(algorithm), vs(authScope), vs(realm), vs(encodeText(username))),
+      );
+      const key = await crypto.subtle.importKey('raw', toBytes(encodeText(password)), 'PBKDF2', false, [
+        'deriveBits',
+      ]);
       const bits = hash.outputLen * 8;
       const derivation = { name: 'PBKDF2', hash: `SHA-${bits}`, salt, iterations: PBKDF2_ITERATIONS };
       return bytesToNumberBE(new Uint8Array(await crypto.subtle.deriveBits(derivation, key, bits)));
@@ -92,6 +98,17 @@ export function kam3(algorithm: MutualAlgorithm): Kam3 {
     },
 
     proof: (side, { kc1, ks1, z }, nc, vh) =>
-      write(hash(concatBytes(Uint8Array.of(side === 'client' ? 4 : 3), read(kc1), read(ks1), read(z), vi(nc), vs(vh)))),
+      write(
+        hash(
+          concatBytes(
+            Uint8Array.of(side === 'client' ? 4 : 3),
+            read(kc1),
+            read(ks1),
+            read(z),
+            vi(nc),
+            vs(vh),
+          ),
+        ),
+      ),
   };
 }

@@ -9,7 +9,9 @@ const identifier = /^(?:[ -~]|[\p{Ll}\p{Lu}\p{Lo}\p{Nd}\p{Lm}\p{Mn}]|\p{Mc})+$/u
 
 export function prepareMutualIdentity(identity: Identity): Identity | IdentityProblem {
   // UsernameCasePreserved, §3.4
-  const username = identity.username.replace(/[\uff01-\uffee\u3000]/g, (wide) => wide.normalize('NFKC')).normalize();
+  const username = identity.username
+    .replace(/[\uff01-\uffee\u3000]/g, (wide) => wide.normalize('NFKC'))
+    .normalize();
   const letters = username.replace(joiners, '');
   if (!identifier.test(letters) || neverAllowed.test(letters)) return 'badUsername';
   if (username !== username.normalize('NFKC').trim()) return 'badUsername';
