@@ -89,6 +89,8 @@ const library: ViteUserConfig = {
   },
 };
 
+// Until a Digest or Mutual login needs its debugger, chrome-full runs the same code as chrome.
+const WITH_DEBUGGER = '{rfc8053,schemes,mutual}';
 const inBrowsers = { testTimeout: 60_000, hookTimeout: 60_000 };
 
 const tests: ViteUserConfig = {
@@ -97,7 +99,12 @@ const tests: ViteUserConfig = {
     projects: [
       { test: { name: 'unit', include: ['test/unit/**/*.test.js'], testTimeout: 60_000 } },
       ...BUILDS.map((build) => ({
-        test: { name: build, include: ['test/browser/*.test.js'], env: { BUILD: build }, ...inBrowsers },
+        test: {
+          name: build,
+          include: [`test/browser/${build === 'chrome-full' ? WITH_DEBUGGER : '*'}.test.js`],
+          env: { BUILD: build },
+          ...inBrowsers,
+        },
       })),
       ...['chrome', 'firefox'].map((build) => ({
         test: {

@@ -180,7 +180,10 @@ export async function ask(session: Session, situation: Situation): Promise<Verdi
   const modal = scheme.entry === 'password' && (control.authStyle ?? scheme.style) === 'modal';
   const shared = promptFor(session, best.space);
   const mayWait = (request.firstParty || best.space.proxy) && !best.optional && !best.problem && !tab?.quiet;
-  if (!mayWait || !(request.kind === 'resource' ? shared : modal)) {
+  // A password from the toolbar that is refused is reported there, not in a new prompt.
+  const refused = kind === 'negative' ? situation.exchange.sent?.login : undefined;
+  const mayOpen = request.kind !== 'resource' && modal && !(refused?.byHand && !refused.accepted);
+  if (!mayWait || !(mayOpen || (shared && (modal || request.kind === 'resource')))) {
     trace(kind === 'negative' ? 'rejected' : 'offered');
     return shown;
   }

@@ -54,8 +54,8 @@ export function browserLost(session: Session, space: Space, url: string): void {
 
   for (const other of state.leftovers) {
     if (space.proxy || !closest([other], { ...space, url }) || other === leftover) continue;
-    // Basic does not name its realm, so a copy that was only seen in passing is known by its URL.
-    if (other.space.realm === '' && other.url === url) dropLeftover(session, other.space);
+    // Basic does not name its realm, so a copy that was only seen in passing has none.
+    if (other.space.realm === '' && carrier.seesCopies) dropLeftover(session, other.space);
     else exclude(other, url);
   }
   if (login || leftover || state.leftovers.length > 0) void session.commit();

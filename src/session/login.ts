@@ -36,6 +36,7 @@ export async function logIn(
   const login = addLogin(session, offer, {
     identity,
     tabId,
+    byHand: true,
     ...(space.store === PRIVATE_STORE ? {} : saving),
   });
   tab.notice = undefined;

@@ -48,6 +48,8 @@ export interface Login extends Extent {
   siteTimeout?: boolean;
   /** The tab in which the login began. */
   tabId: number;
+  /** The user started it in a form, which is still there to report a refusal. */
+  byHand?: boolean;
   savedId?: string;
   remember?: Remember;
 }

@@ -39,6 +39,7 @@ export function installPackages() {
   const current =
     existsSync(installed) && statSync(installed).mtimeMs >= statSync(join(root, 'package-lock.json')).mtimeMs;
   // No package here needs an install script, and the project's own would call this again.
-  if (!current || !existsSync(join(root, 'node_modules', 'vite')))
+  const justInstalled = process.env.npm_lifecycle_event === 'prepare';
+  if (!(current || justInstalled) || !existsSync(join(root, 'node_modules', 'vite')))
     run('npm', 'ci', '--include=dev', '--ignore-scripts', '--loglevel=error');
 }

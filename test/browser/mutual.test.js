@@ -47,17 +47,6 @@ async function mutualSite({
   return site;
 }
 
-const fetchMany = (tab, count) =>
-  tab.page.evaluate(
-    (count) =>
-      Promise.all(
-        Array.from({ length: count }, (_, index) =>
-          fetch(`many?${index}`).then((response) => response.text()),
-        ),
-      ),
-    count,
-  );
-
 describe.runIf(intercepts)('Mutual', () => {
   test.each(MUTUAL_ALGORITHMS)('%s logs in, non-modal, and the password is never sent', async (algorithm) => {
     const site = await mutualSite({ algorithm, html: '<img src="a.gif">' });
@@ -76,7 +65,7 @@ describe.runIf(intercepts)('Mutual', () => {
     });
     const tab = await user.logInAt(site.url('/in/'));
     site.forget();
-    expect(await fetchMany(tab, 50)).toEqual(Array(50).fill('hello alice'));
+    expect(await tab.fetchMany(50)).toEqual(Array(50).fill('hello alice'));
     expect([site.log.length, site.exchanges()]).toEqual([50, 0]);
     await tab.page.evaluate(() =>
       document.body.append(Object.assign(document.createElement('iframe'), { src: 'frame' })),
@@ -84,7 +73,7 @@ describe.runIf(intercepts)('Mutual', () => {
     await eventually(() => tab.page.evaluate(() => frames[0].document.title)).toBe('hello alice');
 
     site.dropSessions();
-    expect(await fetchMany(tab, 50)).toEqual(Array(50).fill('hello alice'));
+    expect(await tab.fetchMany(50)).toEqual(Array(50).fill('hello alice'));
     site.dropSessions();
     await tab.page.evaluate(() => void setTimeout(() => document.forms[0].submit()));
     await eventually(tab.text).toContain('hello alice note=kept');

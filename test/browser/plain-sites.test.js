@@ -1,3 +1,4 @@
+import { tmpdir } from 'node:os';
 import { expect, test } from 'vitest';
 import { WebSocketServer } from 'ws';
 import { eventually, isFirefox, settle, useBrowser } from '../support/browser.js';
@@ -5,7 +6,12 @@ import { digestRealm } from '../support/digest-realm.js';
 import { ALICE, basicHeader, basicRealm, publicPage, reply, serve } from '../support/site.js';
 
 const user = useBrowser(() => ({
-  prefs: { 'browser.download.alwaysOpenPanel': false },
+  prefs: {
+    'browser.download.alwaysOpenPanel': false,
+    'browser.download.folderList': 2,
+    'browser.download.dir': tmpdir(),
+    'network.auth.confirmAuth.enabled': false,
+  },
   downloadBehavior: isFirefox ? undefined : { policy: 'deny' },
 }));
 
@@ -60,6 +66,20 @@ test.each([
   await user.answerDialog('alice', 'wonder');
   await eventually(tab.text).toBe('hello alice');
   await eventually(tab.status).toBe('Logged in');
+});
+
+test.runIf(isFirefox)('logs out of a login that came with the address', async () => {
+  const site = await serve({ '/': basicRealm() });
+  const tab = await user.open(site.url('/').replace('//', '//alice:wonder@'));
+  await eventually(user.panel.text).toContain('Logged in as alice');
+  await tab.go(site.url('/next'));
+  await eventually(tab.url).toBe(site.url('/next'));
+  await tab.loaded();
+  expect(JSON.stringify(await user.api('storage.session.get', null))).not.toContain('wonder');
+  site.forget();
+  await user.panel.click('Log out');
+  await eventually(tab.text).toBe('denied');
+  expect(site.signed()).toEqual([]);
 });
 
 test('switches user from a 403 page', async () => {

@@ -80,7 +80,7 @@ describe('optional authentication', () => {
       await eventually(tab.badge).toBe('!');
       expect(await user.panel.value('password')).toBe('');
       await settle();
-      if (await user.promptCount()) await (await user.prompt()).click('Cancel');
+      expect(await user.promptCount()).toBe(0);
       await eventually(() => tab.fetch('/again')).toMatch(/guest|denied/);
       expect(site.signed().map(({ authorization }) => authorization)).toEqual([WRONG]);
       expect(JSON.stringify(await user.api('storage.session.get', null))).not.toContain('wrong');

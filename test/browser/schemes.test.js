@@ -6,16 +6,6 @@ import { basicRealm, deniedPage, guarded, publicPage, serve } from '../support/s
 
 const user = useBrowser();
 const control = 'auth-style=non-modal';
-const fetchMany = (tab, count) =>
-  tab.page.evaluate(
-    (count) =>
-      Promise.all(
-        Array.from({ length: count }, (_, index) =>
-          fetch(`many?${index}`).then((response) => response.text()),
-        ),
-      ),
-    count,
-  );
 const failures = ({ outcomes }) =>
   outcomes.filter((outcome) => outcome === 'wrong' || outcome === 'replayed');
 
@@ -66,9 +56,9 @@ describe('Digest', () => {
       const realm = digestRealm({ control, optional: optional && intercepts });
       const site = await serve({ '/': realm });
       const tab = await user.logInAt(site.url('/'));
-      expect(await fetchMany(tab, 50)).toEqual(Array(50).fill('hello alice'));
+      expect(await tab.fetchMany(50)).toEqual(Array(50).fill('hello alice'));
       realm.expireNonces();
-      expect(await fetchMany(tab, 50)).toEqual(Array(50).fill('hello alice'));
+      expect(await tab.fetchMany(50)).toEqual(Array(50).fill('hello alice'));
       realm.expireNonces();
       await tab.go(site.url('/next'));
       await eventually(() => site.log.at(-1)).toMatchObject({ path: '/next', status: 200 });

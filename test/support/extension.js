@@ -122,6 +122,17 @@ export async function startExtension(build, { inPrivate = false, ...options } = 
     loaded: () => waitFor('the page to load', async () => (await api('tabs.get', id)).status === 'complete'),
     badge: () => api('action.getBadgeText', { tabId: id }),
     status: async () => (await api('action.getTitle', { tabId: id })).replace('Vestibule: ', ''),
+    /** The texts of many fetches that the page starts at once. */
+    fetchMany: (count) =>
+      page.evaluate(
+        (count) =>
+          Promise.all(
+            Array.from({ length: count }, (_, index) =>
+              fetch(`many?${index}`).then((response) => response.text()),
+            ),
+          ),
+        count,
+      ),
     /** A fetch by the page: its status and text. */
     fetch: (url, init) =>
       page.evaluate(

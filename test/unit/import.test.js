@@ -191,6 +191,21 @@ test.each([
   await expect(read(content)).rejects.toMatchObject({ code, where });
 });
 
+test('spaces after the separators are not part of the password', async () => {
+  expect(await drafts('url, username, password\na.test, u, p\nb.test, "v", "q"')).toMatchObject([
+    { username: 'u', password: 'p' },
+    { username: 'v', password: 'q' },
+  ]);
+});
+
+test('UTF-8 with a stray byte is refused by its line', async () => {
+  const file = Buffer.concat([
+    Buffer.from('url,username,password\na.test,søren,p\nb.test,u,'),
+    Buffer.of(0xe9),
+  ]);
+  await expect(read(file)).rejects.toMatchObject({ code: 'notText', where: 3 });
+});
+
 test('a shifted row is named, and none of it shown', async () => {
   expect((await read('url,username,password\n\na.test,u,pass,word\nb.test,u\n')).rows).toMatchObject([
     { number: 3, problem: 'columns', source: '' },

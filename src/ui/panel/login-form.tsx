@@ -38,7 +38,7 @@ function Credentials({ view, offer, onCancel }: Props & { offer: OfferView }) {
   const { tabId, busy, notice } = view;
   const accounts = view.accounts[offer.key] ?? [];
 
-  // biome-ignore lint/correctness/useExhaustiveDependencies: a refusal puts the focus back in the form
+  // A refusal puts the focus back in the form.
   useLayoutEffect(() => {
     const inputs = [...(form.current?.querySelectorAll<HTMLInputElement>('.field input') ?? [])];
     (inputs.find(({ value }) => !value) ?? inputs[0])?.focus();

@@ -18,6 +18,11 @@ const isHeader = (cells: string[]) =>
   ['url', 'username', 'password'].every((name) => cells.map(columnName).includes(name));
 const isBlank = (cells: string[]) => cells.every((cell) => cell.trim() === '');
 
+/** Whether each separator has a space after it, as in a file that was typed. */
+const isPadded = (cells: string[]) => cells.slice(1).every((cell) => cell === '' || cell.startsWith(' '));
+const unpadded = (cells: string[]) =>
+  cells.map((cell) => cell.replace(/^ "(.*)"$|^ /s, (_, quoted = '') => quoted.replaceAll('""', '"')));
+
 function readRow(number: number, cells: string[], columns: string[]): Row {
   const cell = (name: string) => cells[columns.indexOf(name)];
   const [url = '', username, password] = [cell('url'), cell('username'), cell('password')];
@@ -59,7 +64,9 @@ export function readCsv(original: string): { format: CsvFormat; rows: Row[] } | 
     const header = data[start] ?? [];
     const columns = header.map(columnName);
     const rows = data.flatMap((cells, index) =>
-      index <= start || isBlank(cells) || isHeader(cells) ? [] : readRow(index + 1, cells, columns),
+      index <= start || isBlank(cells) || isHeader(cells)
+        ? []
+        : readRow(index + 1, isPadded(header) && isPadded(cells) ? unpadded(cells) : cells, columns),
     );
     const bitwarden = header.some((cell) => /^\s*login.?uri/i.test(cell));
     return { format: bitwarden ? 'bitwarden' : columns.includes('httprealm') ? 'firefox' : 'chrome', rows };

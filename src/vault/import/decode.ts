@@ -18,6 +18,12 @@ export function decodeFile(bytes: Uint8Array): { text: string; encoding: Encodin
     text = new TextDecoder(encoding, { fatal: true }).decode(bytes);
   } catch {
     if (encoding !== 'utf-8' || (bytes[0] === 0xef && bytes[1] === 0xbb)) throw new VaultProblem('notText');
+    // UTF-8 with a stray byte would turn every other accent into nonsense.
+    const lenient = new TextDecoder().decode(bytes);
+    const [broken = 0, sound = 0] = [/\ufffd/g, /[\u0080-\ufffc]/g].map(
+      (kind) => lenient.match(kind)?.length,
+    );
+    if (sound >= broken) throw new VaultProblem('notText', lenient.split('\ufffd', 1)[0]?.split('\n').length);
     encoding = 'windows-1252';
     // Without `stream`, some versions of Node.js read this encoding as Latin-1 and lose the euro sign.
     text = new TextDecoder(encoding).decode(bytes, { stream: true });

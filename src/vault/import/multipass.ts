@@ -33,7 +33,8 @@ export function readPattern(pattern: string): { address: string; path?: string }
   const prefix = scheme === 'http' || scheme === 'https' ? `${scheme}://` : '';
   return {
     address: prefix + host + port,
-    path: literal.length > 1 ? literal + (exact ? '?' : '') : exact && literal ? '/?' : undefined,
+    path:
+      literal.length > 1 ? literal + (exact ? '?' : '') : exact && rest.startsWith('/') ? '/?' : undefined,
   };
 }
 
