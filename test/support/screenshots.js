@@ -1,4 +1,4 @@
-// `npm run screenshots [-- FOLDER [BUILD]]` renews the manual's pictures, or writes every screen, light
+// `npm run screenshots [-- FOLDER]` renews the manual's pictures, or writes every screen, light
 // and dark, to FOLDER. The picture of the whole browser needs ImageMagick's `import`.
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
@@ -9,7 +9,7 @@ import { startExtension } from './extension.js';
 import { closeSites } from './site.js';
 import { sleep, waitFor } from './wait.js';
 
-const [everything, build = 'chrome-full'] = process.argv.slice(2);
+const [everything] = process.argv.slice(2);
 const folder = everything ?? join(root, 'docs/images');
 const IN_MANUAL = [
   'popup-offered-light',
@@ -30,7 +30,7 @@ const vite = await createServer({
 const { tour } = await vite.ssrLoadModule('/test/support/tour.js');
 const { serveDemo } = await vite.ssrLoadModule('/src/server/demo/serve.ts');
 const desktop = await startDesktop('1600x860');
-const user = await startExtension(build, {
+const user = await startExtension('chrome', {
   headless: false,
   env: desktop.env,
   args: ['--test-type', '--window-size=1601,861'],
@@ -40,7 +40,7 @@ const user = await startExtension(build, {
 await tour(user, async (name, screen) => {
   const page = await screen.page();
   const width = name.startsWith('options') || name === 'blocked' ? 820 : name === 'prompt' ? 400 : 340;
-  for (const scheme of build === 'firefox' ? [] : ['light', 'dark']) {
+  for (const scheme of ['light', 'dark']) {
     if (!everything && !IN_MANUAL.includes(`${name}-${scheme}`)) continue;
     await page.emulateMediaFeatures([{ name: 'prefers-color-scheme', value: scheme }]);
     await page.setViewport({ width, height: 700 });
@@ -56,8 +56,6 @@ await tour(user, async (name, screen) => {
     await page.setViewport({ width, height, deviceScaleFactor: everything ? 1 : 2 });
     await page.screenshot({ path: join(folder, `${name}-${scheme}.png`) });
   }
-  if (name === 'prompt' && everything)
-    await sleep(1000).then(() => desktop.run('import', '-window', 'root', join(folder, 'window-prompt.png')));
 });
 
 await user.reset();
@@ -70,6 +68,7 @@ await user
     (await user.api('tabs.query', { active: false })).map(({ id }) => id),
   )
   .catch(() => {});
+await desktop.run('xdotool', 'mousemove', '20', '400');
 await desktop.press('alt+shift+l');
 await sleep(2000);
 await desktop.type('demo\tvestibule');
