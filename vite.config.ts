@@ -1,5 +1,5 @@
 import { crx } from '@crxjs/vite-plugin';
-import { defineConfig, type ViteUserConfig } from 'vitest/config';
+import { defineConfig, type Plugin, type ViteUserConfig } from 'vitest/config';
 import base from './manifest.json' with { type: 'json' };
 import pack from './package.json' with { type: 'json' };
 
@@ -54,8 +54,16 @@ function manifestOf(build: Build) {
   };
 }
 
+/** No screen sets markup from a string, so Preact's one way to do it is taken out of the build. */
+const withoutInnerHtml: Plugin = {
+  name: 'without-inner-html',
+  transform: (code, id) =>
+    /node_modules\/preact\//.test(id) ? code.replaceAll('.innerHTML', '.textContent') : undefined,
+};
+
 const extension = (build: Build): ViteUserConfig => ({
   plugins: [
+    withoutInnerHtml,
     crx({ manifest: manifestOf(build) as never, browser: build === 'firefox' ? 'firefox' : 'chrome' }),
   ],
   // The package's own minified build holds the public suffix list in half the bytes.
@@ -95,7 +103,7 @@ const inBrowsers = { testTimeout: 60_000, hookTimeout: 60_000 };
 
 const tests: ViteUserConfig = {
   test: {
-    maxWorkers: 2,
+    maxWorkers: 3,
     projects: [
       { test: { name: 'unit', include: ['test/unit/**/*.test.js'], testTimeout: 60_000 } },
       ...BUILDS.map((build) => ({

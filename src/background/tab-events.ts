@@ -54,8 +54,15 @@ export function followTabs(
   webNavigation.onCommitted.addListener(({ tabId, frameId, url, transitionQualifiers }) => {
     if (frameId === 0) void onShown(tabId, url, !transitionQualifiers?.includes('forward_back'));
   });
-  // Chrome shows its own error page for a 401 with no body, and reports that as an error.
-  if (__BUILD__ !== 'firefox') {
+  if (__BUILD__ === 'firefox') {
+    // Firefox resets a tab's badge apart from the commit, so on a busy machine that can undo the repaint.
+    webNavigation.onDOMContentLoaded.addListener(async ({ tabId, frameId }) => {
+      if (frameId !== 0) return;
+      toolbar.reset(tabId);
+      toolbar.paint(await ready());
+    });
+  } else {
+    // Chrome shows its own error page for a 401 with no body, and reports that as an error.
     chrome.webNavigation.onErrorOccurred.addListener(({ tabId, frameId, url, error }) => {
       if (frameId === 0 && error !== 'net::ERR_ABORTED') void onShown(tabId, url, false);
     });

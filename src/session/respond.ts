@@ -9,6 +9,7 @@ import { accept, judge, reject } from './judge.ts';
 import { exclude, extend, loginFor } from './logins.ts';
 import { endLogins, expire } from './logout.ts';
 import { readOffers, siteOf } from './offers.ts';
+import { promptOfTab } from './prompts.ts';
 import { exchangeKey, exchangeOf, type Session } from './session.ts';
 import type { Login } from './state.ts';
 import { notePage, notify, trackTab } from './tabs.ts';
@@ -152,7 +153,8 @@ export async function respond(session: Session, request: Request, response: Resp
 
   const exchange = exchangeOf(session, request.id, site.proxy);
   const before = session.state.tabs[request.tabId];
-  if (before && isDocument && !before.quiet && before.notice?.code !== 'resend') before.notice = undefined;
+  const stays = before?.quiet || before?.notice?.code === 'resend' || promptOfTab(session, request.tabId);
+  if (before && isDocument && !stays) before.notice = undefined;
   let verdict: Verdict | undefined;
   try {
     verdict = await decide(session, request, response, exchange);

@@ -43,6 +43,11 @@ const setting = (header: string, value: string): Rule['action'] => ({
   requestHeaders: [{ header, operation: 'set', value }],
 });
 
+/** The origin's own pages need no CORS. Should a rule ever sign for a lookalike, that cannot read the answer. */
+const UNREADABLE: Partial<Rule['action']> = {
+  responseHeaders: [{ header: 'access-control-allow-origin', operation: 'remove' }],
+};
+
 /** `initiatorDomains` ignores scheme and port and takes in subdomains, so it cannot tell these from `origin`. */
 export function isLookalike(other: string, origin: string): boolean {
   if (!other || other === origin) return false;
@@ -116,7 +121,11 @@ export function spaceRules(state: State, surroundings: Surroundings): Rule[] {
       const parts: [number, Rule['action'], Condition][] = [];
       if (header) {
         for (const condition of signingConditions(owner as Login, state, surroundings))
-          parts.push([1, setting('authorization', header), condition]);
+          parts.push([
+            1,
+            { ...setting('authorization', header), ...(condition.initiatorDomains && UNREADABLE) },
+            condition,
+          ]);
       }
       const withhold = owner && (header ? closest(leftovers, place) : !('accepted' in owner));
       if (withhold) parts.push([0, setting('authorization', MEANINGLESS), everyone]);

@@ -40,7 +40,7 @@ export function createSigner(navigations: Navigations, interceptor?: Interceptor
   /** A load by ticket continues the exchange of the request that it repeats. */
   const aliases = new RecentMap<string, string>(MAX_ALIASES);
   let headers = new Map<Login, string>();
-  let applied: string | undefined;
+  let applied: chrome.declarativeNetRequest.Rule[] | undefined;
 
   const isFixed = ({ host }: Session, { space }: Login) => host.schemes(space.scheme).signing === 'fixed';
 
@@ -123,11 +123,31 @@ export function createSigner(navigations: Navigations, interceptor?: Interceptor
         ...extra,
       ].map((rule, index) => ({ ...rule, id: index + 1 }));
 
-      const wanted = JSON.stringify(rules);
-      if (wanted === applied) return;
+      if (JSON.stringify(rules) === JSON.stringify(applied)) return;
+      // Until these are in place nothing may be derived from the old ones, whose ids they reuse.
+      applied = undefined;
       const removeRuleIds = (await chrome.declarativeNetRequest.getSessionRules()).map(({ id }) => id);
       await chrome.declarativeNetRequest.updateSessionRules({ removeRuleIds, addRules: rules });
-      applied = wanted;
+      applied = rules;
+    },
+
+    /** Takes a tab out of the sub-resource rules as a lookalike starts to load in it. A commit would be slower. */
+    shutOut(tabId: number, url: string): void {
+      if (![...headers.keys()].some(({ space }) => isLookalike(originOf(url), space.origin))) return;
+      const affected =
+        applied?.filter(({ condition }) => condition.initiatorDomains && condition.tabIds?.includes(tabId)) ??
+        [];
+      if (affected.length === 0) return;
+      applied = undefined;
+      const narrowed = affected.map((rule) => ({
+        ...rule,
+        condition: { ...rule.condition, tabIds: rule.condition.tabIds?.filter((id) => id !== tabId) },
+      }));
+      const addRules = narrowed.filter(({ condition }) => condition.tabIds?.length);
+      void chrome.declarativeNetRequest.updateSessionRules({
+        removeRuleIds: affected.map(({ id }) => id),
+        addRules,
+      });
     },
 
     /** Whether the rules depend on a tab or frame that goes to this URL. */

@@ -40,6 +40,7 @@ export const chromeTransport =
     /** The rules name tabs, so they follow a navigation from its start, and again after each redirect. */
     async function onFrameRequested(tabId: number, url: string, top: boolean): Promise<void> {
       navigations.requested(tabId, url, top);
+      signer.shutOut(tabId, url);
       const session = await ready();
       if (signer.dependsOn(session, url)) await session.commit();
     }

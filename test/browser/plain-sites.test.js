@@ -272,7 +272,7 @@ test("NTLM goes to the browser's dialog and gets the browser's handshake", async
 test('an ordinary page leaves no trace', async () => {
   const site = await serve({ '/': publicPage('<img src="a.gif">') });
   const tab = await user.open(site.url('/'));
-  await eventually(user.panel.text).toMatch(new RegExp(`${site.port}[sS]*does not ask for an HTTP login`));
+  await eventually(user.panel.text).toContain(`${site.origin}\n\nNothing to do`);
   await tab.loaded();
   expect(site.log.map(({ path }) => path)).toEqual(['/', '/a.gif']);
   expect(JSON.stringify(await user.api('storage.session.get', null))).not.toContain(site.origin);

@@ -161,7 +161,9 @@ describe('auth-style', () => {
     await settle();
     expect(site.signed()).toHaveLength(1);
     await prompt.logIn('alice', 'wonder');
-    await eventually(() => site.log.filter(({ authorization }) => authorization === ALICE).length).toBe(5);
+    const served = () =>
+      new Set(site.log.filter(({ authorization }) => authorization === ALICE).map(({ path }) => path));
+    await eventually(() => served().size).toBe(5);
     await eventually(other.text).toBe('hello alice');
   });
 

@@ -78,7 +78,7 @@ test('the inspector explains each exchange, and masks secrets also when copied',
   const sidePanel = await user.openPage('side-panel');
   await user.logInAt(site.url('/?token=hunter2'));
   await sidePanel.click('Inspector');
-  await eventually(sidePanel.text).toMatch(/Successfully authenticated[\s\S]*Took the login as accepted/);
+  await eventually(sidePanel.text).toMatch(/Took the login as accepted[\s\S]*Successfully authenticated/);
   await sidePanel.evaluate(() => {
     navigator.clipboard.writeText = async (text) => {
       window.copied = text;

@@ -29,6 +29,9 @@ export function launchOptions(build, { args = [], prefs = {}, proxy, ...rest } =
       'focusmanager.testmode': false,
       'network.dns.forceResolve': '127.0.0.1',
       'dom.security.https_first': false,
+      // The tests read the extension's pages in background tabs.
+      'dom.min_background_timeout_value': 4,
+      'dom.timeout.enable_budget_timer_throttling': false,
       ...proxyPrefs,
       ...prefs,
     },
