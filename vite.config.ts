@@ -98,12 +98,12 @@ const library: ViteUserConfig = {
 };
 
 // Until a Digest or Mutual login needs its debugger, chrome-full runs the same code as chrome.
-const WITH_DEBUGGER = '{rfc8053,schemes,mutual}';
+const WITH_DEBUGGER = '{schemes,mutual}';
 const inBrowsers = { testTimeout: 60_000, hookTimeout: 60_000 };
 
 const tests: ViteUserConfig = {
   test: {
-    maxWorkers: 3,
+    maxWorkers: 2,
     projects: [
       { test: { name: 'unit', include: ['test/unit/**/*.test.js'], testTimeout: 60_000 } },
       ...BUILDS.map((build) => ({

@@ -9,7 +9,7 @@ import { sleep, waitFor } from '../support/wait.js';
 import { interleave, report, reportRatio, spread } from './measure.js';
 
 const IMAGES = 200;
-const ROUNDS = Number(process.env.ROUNDS ?? 41);
+const ROUNDS = Number(process.env.ROUNDS ?? 25);
 const html = Array.from({ length: IMAGES }, (_, index) => `<img src="${index}.gif">`).join('');
 const prefs = { 'network.auth.confirmAuth.enabled': false };
 

@@ -75,7 +75,7 @@ test('no screen has an axe-core violation, light or dark', async () => {
   const violations = [];
   await tour(user, async (name, screen) => {
     const page = await screen.page();
-    await page.evaluate(axeSource);
+    if (!(await page.evaluate(() => 'axe' in window))) await page.evaluate(axeSource);
     for (const scheme of ['light', 'dark']) {
       const found = await page.evaluate(async (scheme) => {
         document.documentElement.style.colorScheme = scheme;

@@ -13,7 +13,7 @@ export function launchOptions(build, { args = [], prefs = {}, proxy, ...rest } =
     '--host-resolver-rules=MAP *.test 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1',
     '--ignore-certificate-errors',
     '--disable-gpu',
-    '--window-size=1200,800',
+    '--window-size=1200,700',
     '--window-position=0,0',
   ];
   const proxyPrefs = proxy && { 'network.proxy.type': 2, 'network.proxy.autoconfig_url': proxy };
@@ -22,7 +22,7 @@ export function launchOptions(build, { args = [], prefs = {}, proxy, ...rest } =
     acceptInsecureCerts: build === 'firefox',
     args:
       build === 'firefox'
-        ? ['--remote-allow-system-access']
+        ? ['--remote-allow-system-access', '--width=900', '--height=700']
         : [...chromeArgs, ...(proxy ? [`--proxy-pac-url=${proxy}`] : []), ...args],
     extraPrefsFirefox: {
       'extensions.webextensions.uuids': JSON.stringify({ [GECKO_ID]: UUID }),
