@@ -3,7 +3,7 @@ import { dropLeftover, isCopyOf, readCopy } from './copies.ts';
 import type { Request } from './exchange.ts';
 import { isOverdue } from './logout.ts';
 import { exchangeOf, type Session } from './session.ts';
-import { closest } from './space.ts';
+import { closest, originOf } from './space.ts';
 import type { Login } from './state.ts';
 import { isLive, isUnproven, takeTurn } from './turns.ts';
 
@@ -109,7 +109,7 @@ export function noteOwnHeader(
 ): void {
   exchangeOf(session, id).own = true;
   const tab = session.state.tabs[tabId];
-  if (!tab || tab.signsItself === origin) return;
+  if (!tab || tab.signsItself === origin || originOf(tab.url) !== origin) return;
   tab.signsItself = origin;
   void session.commit();
 }

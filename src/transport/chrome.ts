@@ -22,6 +22,9 @@ import { DOCUMENTS, EVERYWHERE, involved, RESOURCES, undecided, watcher } from '
 
 const { webRequest } = chrome;
 
+/** Chrome tries each pattern on each request, images too. Past this many, hearing every fetch is cheaper. */
+const MAX_WATCHED_URLS = 30;
+
 export const chromeTransport =
   (createInterceptor?: (...args: Parameters<Transport>) => Interceptor): Transport =>
   (ready, navigations) => {
@@ -174,7 +177,8 @@ export const chromeTransport =
 
       async sync() {
         const session = await ready();
-        for (const watch of siteWatchers) watch(involved(session.state));
+        const sites = involved(session.state);
+        for (const watch of siteWatchers) watch(sites.length > MAX_WATCHED_URLS ? 'all' : sites);
         for (const watch of undecidedWatchers) watch(undecided(session.state));
         await signer.sync(session);
       },
