@@ -22,9 +22,6 @@ import { DOCUMENTS, EVERYWHERE, involved, RESOURCES, undecided, watcher } from '
 
 const { webRequest } = chrome;
 
-/** Chrome tries each pattern on each request, images too. Past this many, hearing every fetch is cheaper. */
-const MAX_WATCHED_URLS = 30;
-
 export const chromeTransport =
   (createInterceptor?: (...args: Parameters<Transport>) => Interceptor): Transport =>
   (ready, navigations) => {
@@ -177,8 +174,7 @@ export const chromeTransport =
 
       async sync() {
         const session = await ready();
-        const sites = involved(session.state);
-        for (const watch of siteWatchers) watch(sites.length > MAX_WATCHED_URLS ? 'all' : sites);
+        for (const watch of siteWatchers) watch(involved(session.state));
         for (const watch of undecidedWatchers) watch(undecided(session.state));
         await signer.sync(session);
       },
