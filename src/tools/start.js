@@ -27,6 +27,7 @@ async function openBrowser() {
   const build = named ?? (find('chromium') ? 'chrome-full' : 'firefox');
   const { browser } = await launch(build, {
     headless: false,
+    ignoreDefaultArgs: ['--enable-automation'],
     extraPrefsFirefox: { 'focusmanager.testmode': false },
   });
   browser.on('disconnected', () => process.exit(0));
