@@ -57,9 +57,22 @@ test('the options page adds a login by keyboard alone', async () => {
   const options = await user.openPage('options');
   await eventually(options.text).toContain('Add login');
   await (await options.page()).bringToFront();
-  await user.desktop.run('xdotool', 'mousemove', '20', '600', 'click', '1');
-  for (let presses = 0; (await options.focused()) !== 'Add login' && presses < 40; presses++)
-    await user.desktop.press('Tab');
+  // A click on the empty page takes the keyboard from the address bar.
+  await user.desktop.run(
+    'xdotool',
+    'getactivewindow',
+    'mousemove',
+    '--window',
+    '%1',
+    '20',
+    '500',
+    'click',
+    '1',
+  );
+  await eventually(() => options.evaluate(() => document.hasFocus())).toBe(true);
+  await options.evaluate(() => document.querySelector('nav button').focus());
+  await user.desktop.press('Tab', 'Tab', 'Tab', 'Tab');
+  await eventually(options.focused).toBe('Add login');
   await user.desktop.press('Return');
   await eventually(options.focused).toBe('address');
   await user.desktop.type('keys.test\tkim\tsecret');

@@ -14,8 +14,8 @@ import { waitFor } from '../support/wait.js';
 
 const hash = (algorithm, text) => createHash(algorithm).update(text).digest('hex');
 
-/** Ports below the range that the system hands out, so that no other test can take one meanwhile. */
-let nextPort = process.env.BUILD === 'firefox' ? 21000 : 22000;
+/** Each worker has its own ports, below the range that the system hands out, so none is taken meanwhile. */
+let nextPort = 21000 + 200 * Number(process.env.VITEST_POOL_ID ?? 0);
 async function freePort() {
   const port = nextPort++;
   const server = createServer().listen(port, '127.0.0.1');
