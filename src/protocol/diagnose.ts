@@ -10,6 +10,7 @@ import {
   type ResponseHead,
   type ResponseKind,
   realmOf,
+  variesByLogin,
 } from './response.ts';
 import type { Challenge } from './scan.ts';
 
@@ -89,7 +90,7 @@ function checkChallenges(
 }
 
 function checkCaching({ fields }: Observation, { kind, optional }: Diagnosis, report: Report): void {
-  const varies = /(^|,)\s*(authorization|\*)\s*(,|$)/i.test(fields.vary?.join() ?? '');
+  const varies = variesByLogin(fields.vary?.join() ?? '');
   const unstored = /\bno-store\b/i.test(fields['cache-control']?.join() ?? '');
   if (kind === 'initializing' && optional && !varies && !unstored) report('error', 'missing-vary');
 }

@@ -36,6 +36,9 @@ export const isFor = (challenge: Challenge, { scheme, realm }: Realm): boolean =
 
 export const demandsLogin = (status: number): boolean => status === 401 || status === 407;
 
+/** Whether a Vary value keeps a cache from mixing guest and member pages. */
+export const variesByLogin = (vary: string): boolean => /(^|,)\s*(authorization|\*)\s*(,|$)/i.test(vary);
+
 /** The challenges that count. On any status but 401 and 407 they are optional (RFC 8053 §3, §3.1). */
 export function challengesOf({ status, fields }: ResponseHead): Challenge[] {
   if (status === 407) return parseChallenges(fields['proxy-authenticate'] ?? []);

@@ -1,3 +1,4 @@
+import { variesByLogin } from '../protocol/response.ts';
 import type { Decision } from './decide.ts';
 
 /** Vary and Cache-Control such that no cache mixes guest and member pages, given what the handler set. */
@@ -6,7 +7,7 @@ export function cachingHeaders(
   vary = '',
   cacheControl = '',
 ): [string, string][] {
-  const varies = /(^|,)\s*(authorization|\*)\s*(,|$)/i.test(vary);
+  const varies = variesByLogin(vary);
   const directives = cacheControl
     .split(/\s*,\s*/)
     .filter((each) => each && !/^(public|private|s-maxage)\b/i.test(each));

@@ -1,5 +1,6 @@
 // What happens when a response holds challenges and no login of ours was accepted.
 import type { ResponseKind } from '../protocol/response.ts';
+import { isModal } from '../protocol/schemes/scheme.ts';
 import { noteAttempt } from './copies.ts';
 import {
   type Action,
@@ -177,7 +178,7 @@ export async function ask(session: Session, situation: Situation): Promise<Verdi
   }
 
   const scheme = session.host.schemes(best.space.scheme);
-  const modal = scheme.entry === 'password' && (control.authStyle ?? scheme.style) === 'modal';
+  const modal = isModal(scheme, control.authStyle);
   const shared = promptFor(session, best.space);
   const mayWait = (request.firstParty || best.space.proxy) && !best.optional && !best.problem && !tab?.quiet;
   // A password from the toolbar that is refused is reported there, not in a new prompt.

@@ -85,6 +85,10 @@ export interface Signature<Memo = unknown> {
   memo: Memo;
 }
 
+/** Whether a 401 waits behind a prompt (RFC 8053 §4.2). A token is never asked for that way. */
+export const isModal = ({ entry, style }: Scheme, authStyle = style): boolean =>
+  entry === 'password' && authStyle === 'modal';
+
 /** All that a status can tell (RFC 8053 §2.1). An offer repeated on a success is no refusal (§3). */
 export function judgeByStatus({ status, challenges, challenged }: Reply): Outcome {
   if (challenged && challenges.length === 0) return { is: 'elsewhere' };

@@ -3,6 +3,7 @@ import { decodeText } from '../../protocol/bytes.ts';
 import { type Diagnosis, diagnose, type Observation } from '../../protocol/diagnose.ts';
 import { displayText } from '../../protocol/display-text.ts';
 import { isFor, webLocation } from '../../protocol/response.ts';
+import { isModal } from '../../protocol/schemes/scheme.ts';
 import { askPassword } from './password.ts';
 import { UsageError } from './usage-error.ts';
 import { rankChallenges, visitAsGuest, visitAsUser } from './visit.ts';
@@ -29,7 +30,7 @@ function guestOutlook(
   if (control.noAuth) return ['The page shows, and no login is offered.'];
   if (control.locationWhenUnauthenticated)
     return [`A guest is sent to ${control.locationWhenUnauthenticated}`];
-  const modal = !optional && scheme.entry === 'password' && (control.authStyle ?? scheme.style) === 'modal';
+  const modal = !optional && isModal(scheme, control.authStyle);
   const prompt = controlled ? 'The request waits behind a prompt for' : "The browser's own dialog asks for";
   return [
     `${modal ? prompt : 'The page shows, and the toolbar offers'} a ${scheme.label} login.`,
