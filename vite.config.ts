@@ -2,8 +2,8 @@ import { crx } from '@crxjs/vite-plugin';
 import { defineConfig, type Plugin, type ViteUserConfig } from 'vitest/config';
 import base from './manifest.json' with { type: 'json' };
 import pack from './package.json' with { type: 'json' };
+import { BUILDS } from './src/tools/run.js';
 
-const BUILDS = ['chrome', 'chrome-full', 'firefox'] as const;
 type Build = (typeof BUILDS)[number];
 
 const SIDE_PANEL = 'src/ui/side-panel.html';

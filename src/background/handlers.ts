@@ -1,7 +1,7 @@
 import browser from 'webextension-polyfill';
 import type { Identity } from '../protocol/schemes/scheme.ts';
 import { settingsChanged } from '../session/lifecycle.ts';
-import { logIn, offersOf } from '../session/login.ts';
+import { logIn, offerFor, offersOf } from '../session/login.ts';
 import { logOut } from '../session/logout.ts';
 import { closePrompt } from '../session/prompts.ts';
 import type { Session } from '../session/session.ts';
@@ -10,13 +10,13 @@ import { DEFAULT_STORE, plainUrl, spaceKey } from '../session/space.ts';
 import type { Remember } from '../session/state.ts';
 import { type View, view } from '../session/view.ts';
 import { evictWithCookies } from '../transport/chrome-eviction.ts';
+import { lookAgain } from '../transport/look-again.ts';
 import { storeOf } from '../transport/requests.ts';
 import type { Draft } from '../vault/entry.ts';
 import type { VaultStatus } from '../vault/vault.ts';
 import type { Inspector } from './inspector.ts';
 import type { Account, SavedLogins } from './saved-logins.ts';
 import type { SettingsStore } from './settings-store.ts';
-import { lookAgain } from './tab-events.ts';
 
 export interface PanelView extends View {
   tabId: number;
@@ -78,7 +78,7 @@ export function createHandlers({ ready, settings, saved, inspector }: Parts) {
 
     async logInSaved(tabId: number, key: string, savedId: string) {
       const session = await ready();
-      const offer = offersOf(session, tabId).find(({ space }) => spaceKey(space) === key);
+      const offer = offerFor(session, tabId, key);
       const entry = offer && (await saved.entries(offer)).find(({ id }) => id === savedId);
       return entry ? logIn(session, tabId, key, entry, { savedId }) : 'offerGone';
     },

@@ -2,6 +2,7 @@ import type { Observation } from '../protocol/diagnose.ts';
 import { RecentMap } from '../protocol/recent-map.ts';
 import { AUTH_FIELDS } from '../protocol/response.ts';
 import type { Action, Trace } from '../session/exchange.ts';
+import { MAX_LINE_LENGTH, maskField, maskUrl } from './mask.ts';
 
 /** One response as the inspector shows it. Secrets are masked before it is kept. */
 export interface Recorded extends Observation {
@@ -14,22 +15,6 @@ export interface Recorded extends Observation {
 const MAX_PER_TAB = 100;
 const MAX_TABS = 20;
 const MAX_LINES = 8;
-const MAX_LINE_LENGTH = 2000;
-const MASK = '***';
-
-// Proofs allow guessing a password offline; nonces and session ids help to replay a request.
-const secretParam =
-  /\b((?:rspauth|vks|ks1|sid|\w*nonce|opaque|\w*token|\w*secret|key|hash|password)\*?\s*=\s*)("(?:[^"\\]|\\.)*"?|[^\s,]*)/gi;
-const token68 = /((?:^|,)\s*[\w-]+ +)[\w.~+/-]{8,}=*(?=\s*(?:,|$))/g;
-
-export const maskField = (line: string): string =>
-  line.slice(0, MAX_LINE_LENGTH).replace(token68, '$1masked').replace(secretParam, `$1"${MASK}"`);
-
-/** A query often holds a token, so only its names are kept. */
-export const maskUrl = (url: string): string =>
-  url
-    .slice(0, MAX_LINE_LENGTH)
-    .replace(/\?.*/s, (query) => query.replace(/(?<=[?&])([^&=]*=)?[^&]*/g, `$1${MASK}`));
 
 /** The recent exchanges of each tab, in memory only. */
 export function createInspector() {

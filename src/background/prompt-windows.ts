@@ -27,6 +27,7 @@ async function openWindow({ id, waiting, offers }: Prompt): Promise<number | und
 /** Returns a function that gives each prompt a window, and closes the windows of prompts that ended. */
 export function createPromptWindows(ready: () => Promise<Session>): (session: Session) => Promise<void> {
   const open = new Set<number>();
+  // `ready` cannot be called before `start` has returned.
   void Promise.resolve()
     .then(ready)
     .then(({ state }) => {

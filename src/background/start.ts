@@ -12,6 +12,7 @@ import { serve } from './messages.ts';
 import { createPromptWindows } from './prompt-windows.ts';
 import { createSavedLogins } from './saved-logins.ts';
 import { createSettingsStore } from './settings-store.ts';
+import { followSystem } from './system-events.ts';
 import { followTabs } from './tab-events.ts';
 import { createTimers } from './timers.ts';
 import { createToolbar } from './toolbar.ts';
@@ -74,5 +75,6 @@ export function start(transport: Transport, loadMutual: LoadMutualEngine): void 
   );
   void loaded.then(resume);
   followTabs(ready, navigations, toolbar, inspector);
+  followSystem(ready, saved.vault);
   serve(createHandlers({ ready, settings, saved, inspector }));
 }

@@ -1,28 +1,15 @@
 import browser from 'webextension-polyfill';
+import { involved } from '../session/interests.ts';
 
 import { documentShown, navigationStarted, storeClosed, tabClosed } from '../session/lifecycle.ts';
-import { respond } from '../session/respond.ts';
 import type { Session } from '../session/session.ts';
 import { originOf, PRIVATE_STORE, plainUrl } from '../session/space.ts';
-import { load, trackTab } from '../session/tabs.ts';
+import { trackTab } from '../session/tabs.ts';
+import { lookAgain } from '../transport/look-again.ts';
 import type { Navigations } from '../transport/navigations.ts';
-import { probe } from '../transport/probe.ts';
-import { ownRequest, storeOf } from '../transport/requests.ts';
-import { involved } from '../transport/watch.ts';
+import { storeOf } from '../transport/requests.ts';
 import type { Inspector } from './inspector.ts';
 import type { Toolbar } from './toolbar.ts';
-
-/** Asks the site for the headers of a page that its service worker gave. */
-export async function lookAgain(session: Session, tabId: number): Promise<void> {
-  const tab = session.state.tabs[tabId];
-  if (!tab?.unseen || !tab.url) return;
-  tab.unseen = false;
-  const { url, store } = tab;
-  const response = await probe(url, 'HEAD');
-  if (!response || response.status === 401 || tab.url !== url) return;
-  if ((await respond(session, ownRequest(tabId, store, url), response)).do === 'retry')
-    await load(session, tabId, url);
-}
 
 export function followTabs(
   ready: () => Promise<Session>,

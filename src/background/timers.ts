@@ -1,7 +1,6 @@
 import browser from 'webextension-polyfill';
-import { lockedOut } from '../session/lifecycle.ts';
-import { endLogins, expire, nextDeadline } from '../session/logout.ts';
 import type { Session } from '../session/session.ts';
+import { expire, nextDeadline } from '../session/timeouts.ts';
 import type { Vault } from '../vault/vault.ts';
 import { LOCK_ALARM } from './saved-logins.ts';
 
@@ -11,7 +10,7 @@ const HEARTBEAT = 20_000;
 const ATTEMPT_WAIT = 120_000;
 
 /** Listeners that were added after start-up do not wake the background, so it stays up while they matter. */
-function isBusy({ state }: Session): boolean {
+export function isBusy({ state }: Session): boolean {
   return (
     state.logins.length > 0 ||
     state.prompts.length > 0 ||
@@ -24,7 +23,6 @@ function isBusy({ state }: Session): boolean {
 export function createTimers(ready: () => Promise<Session>, vault: Vault): (session: Session) => void {
   let timer: ReturnType<typeof setTimeout> | undefined;
   let armed: { busy: boolean; deadline?: number } | undefined;
-
   let lastTick = Date.now();
 
   async function tick(): Promise<void> {
@@ -52,18 +50,5 @@ export function createTimers(ready: () => Promise<Session>, vault: Vault): (sess
 
   browser.alarms.onAlarm.addListener(({ name }) => void (name === LOCK_ALARM ? vault.status() : tick()));
 
-  // An update wipes the state, but not the browser's own copies. With this listener it waits for a restart.
-  browser.runtime.onUpdateAvailable.addListener(
-    async () => isBusy(await ready()) || browser.runtime.reload(),
-  );
-
-  // Firefox never reports a locked screen.
-  if (__BUILD__ !== 'firefox') {
-    browser.idle.onStateChanged.addListener(async (state) => {
-      if (state !== 'locked') return;
-      const session = await ready();
-      await Promise.all([endLogins(session, lockedOut(session)), vault.lock()]);
-    });
-  }
   return set;
 }

@@ -1,5 +1,5 @@
 import { decodeText } from './bytes.ts';
-import { type Field, parseChallenges } from './parse.ts';
+import { type Field, parseChallenges, readInteger } from './parse.ts';
 import { isFor, type Realm, type ResponseKind, webLocation } from './response.ts';
 import { serializeChallenge } from './serialize.ts';
 
@@ -55,7 +55,7 @@ const rules = new Map<string, Rule>(
     'logout-timeout': {
       key: 'logoutTimeout',
       kinds: ['successful'],
-      read: (value) => (/^(0|[1-9]\d*)$/.test(value) ? Math.min(Number(value), 2 ** 31 - 1) : undefined),
+      read: (value) => readInteger(value, 2 ** 31 - 1),
     },
     username: {
       key: 'username',

@@ -89,3 +89,7 @@ export function parseAuthenticationInfo(field: Field, options?: ParseOptions): R
   if (options && prefixed) reporter(options, 0)('missing-value', 0);
   return prefixed && bare.params.size === 0 ? prefixed.params : bare.params;
 }
+
+/** A parameter's integer. One too large to hold is replaced with a large one, as RFC 8120 §6 allows. */
+export const readInteger = (text = '', largest = Number.MAX_SAFE_INTEGER): number | undefined =>
+  /^(0|[1-9]\d*)$/.test(text) ? Math.min(Number(text), largest) : undefined;

@@ -14,8 +14,8 @@ export interface SerializeOptions {
 
 type Message = Omit<Challenge, 'params'> & { params?: Params };
 
-export const isToken = (text: string): boolean => /^[\w!#$%&'*+.^`|~-]+$/.test(text);
-export const isToken68 = (text: string): boolean => /^[\w.~+/-]+=*$/.test(text);
+const isToken = (text: string): boolean => /^[\w!#$%&'*+.^`|~-]+$/.test(text);
+const isToken68 = (text: string): boolean => /^[\w.~+/-]+=*$/.test(text);
 
 // These are echoed byte for byte, so they have no RFC 8187 form.
 const opaqueParams = new Set(['realm', 'nonce', 'opaque']);

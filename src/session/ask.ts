@@ -1,48 +1,17 @@
 // What happens when a response holds challenges and no login of ours was accepted.
-import type { ResponseKind } from '../protocol/response.ts';
+
 import { isModal } from '../protocol/schemes/scheme.ts';
+import { takesCharge } from './charge.ts';
 import { noteAttempt } from './copies.ts';
-import {
-  type Action,
-  type Exchange,
-  PASS,
-  type Request,
-  type Response,
-  SHOW,
-  type Verdict,
-} from './exchange.ts';
-import { addLogin, adopt, challengeOf, loginFor, pauseKey, sameSpace } from './logins.ts';
+import { PASS, SHOW, type Verdict } from './exchange.ts';
+import { addLogin, adopt, challengeOf, loginFor, pauseKey } from './logins.ts';
 import { controlFor } from './offers.ts';
 import { promptFor, waitForUser } from './prompts.ts';
 import type { Session } from './session.ts';
-import { PRIVATE_STORE, type Space } from './space.ts';
+import { retry, type Situation } from './situation.ts';
+import { PRIVATE_STORE } from './space.ts';
 import type { Login, Offer } from './state.ts';
 import { mayHop, notePage, pageOf, trackTab } from './tabs.ts';
-import { awaitRetry } from './turns.ts';
-
-export interface Situation {
-  request: Request;
-  response: Response;
-  exchange: Exchange;
-  offers: Offer[];
-  kind: ResponseKind;
-  /** The response also offers NTLM or Negotiate. */
-  connectionBased: boolean;
-  trace(action: Action): void;
-}
-
-const MAX_RETRIES = 8;
-
-export function retry(session: Session, { request, exchange, trace }: Situation, login: Login): Verdict {
-  if (++exchange.retries > MAX_RETRIES) {
-    trace('suppressed');
-    return SHOW;
-  }
-  trace('retried');
-  exchange.next = login;
-  awaitRetry(session, login, request.id);
-  return { do: 'retry', login };
-}
 
 /** Answers with a login that the user has already given. */
 function answer(session: Session, situation: Situation, offer: Offer, login: Login): Verdict {
@@ -73,36 +42,6 @@ async function consultSaved(session: Session, { request }: Situation, offer: Off
   addLogin(session, offer, { identity, savedId: automatic.id, tabId: request.tabId });
   if (request.tabId >= 0) trackTab(session, request);
   return known;
-}
-
-/** Whether a tab's page offers a login to this space in Vestibule's form. */
-export const pageOffers = ({ state }: Session, tabId: number, space: Space): boolean =>
-  pageOf(state.tabs[tabId])?.offers.some((offer) => offer.ours && sameSpace(offer.space, space)) ?? false;
-
-/** Whether Vestibule, and not the browser's dialog, takes a 401 or 407. */
-function takesCharge(
-  session: Session,
-  { request, response, exchange }: Situation,
-  best: Offer,
-  saved: boolean,
-): boolean {
-  const { mode } = session.host.settings(best.space.origin);
-  const tab = session.state.tabs[request.tabId];
-  if (request.kind === 'document' && tab?.quiet && !best.space.proxy) return true;
-  // The browser can answer some challenges that Vestibule cannot.
-  if (mode === 'browser' || best.problem) return !best.native;
-  if (best.space.proxy && request.kind !== 'document' && !promptFor(session, best.space)) return false;
-  const { fields } = response;
-  return Boolean(
-    mode === 'vestibule' ||
-      !best.native ||
-      best.weaker ||
-      saved ||
-      fields['authentication-control'] ||
-      exchange.sent?.login.identity ||
-      promptFor(session, best.space) ||
-      (request.kind !== 'document' && pageOffers(session, request.tabId, best.space)),
-  );
 }
 
 /** Puts the offers where the toolbar finds them. A page's own requests add to its offers, tokens aside. */
@@ -177,8 +116,7 @@ export async function ask(session: Session, situation: Situation): Promise<Verdi
     return shown;
   }
 
-  const scheme = session.host.schemes(best.space.scheme);
-  const modal = isModal(scheme, control.authStyle);
+  const modal = isModal(session.host.schemes(best.space.scheme), best.optional, control.authStyle);
   const shared = promptFor(session, best.space);
   const mayWait = (request.firstParty || best.space.proxy) && !best.optional && !best.problem && !tab?.quiet;
   // A password from the toolbar that is refused is reported there, not in a new prompt.

@@ -1,13 +1,15 @@
 // The browser keeps logins of its own: those typed into its dialog, and those lent to it.
+
 import { decodeText } from '../protocol/bytes.ts';
 import { parseCredentials } from '../protocol/parse.ts';
 import { directoryOf } from '../protocol/paths.ts';
 import { decodeBasic } from '../protocol/schemes/basic.ts';
 import type { Exchange, Request, Response } from './exchange.ts';
-import { addLogin, exclude, extend, loginFor, sameSpace } from './logins.ts';
+import { dropLeftover, leftoverFor } from './leftovers.ts';
+import { addLogin, exclude, extend, loginFor } from './logins.ts';
 import { forget } from './logout.ts';
 import type { Session } from './session.ts';
-import { closest, type Space } from './space.ts';
+import { closest, isAt, type Space, sameSpace } from './space.ts';
 import type { Leftover, Login, Offer } from './state.ts';
 
 type Copy = NonNullable<Exchange['copy']>;
@@ -33,13 +35,6 @@ export const isCopyOf = (copy: Copy, { space, username }: Login | Leftover): boo
   (copy.realm === undefined
     ? username === undefined || username === copy.username
     : copy.realm === space.realm);
-
-export const leftoverFor = ({ state }: Session, space: Space): Leftover | undefined =>
-  state.leftovers.find((leftover) => sameSpace(leftover.space, space));
-
-export function dropLeftover({ state }: Session, space: Space): void {
-  state.leftovers = state.leftovers.filter((leftover) => !sameSpace(leftover.space, space));
-}
 
 /** The browser asks for a space, so its cache has nothing for it. */
 export function browserLost(session: Session, space: Space, url: string): void {
@@ -125,9 +120,7 @@ export function loginFromCopy(
   const { store, origin, url } = request;
   const candidates = state.logins.filter(
     (login) =>
-      login.space.origin === origin &&
-      login.space.store === store &&
-      !login.space.proxy &&
+      isAt(login.space, request) &&
       login.copiedAt &&
       (login.accepted || !session.turns.has(login)) &&
       (!copy || isCopyOf(copy, login)),

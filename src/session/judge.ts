@@ -1,17 +1,15 @@
-import { parseAuthenticationInfo } from '../protocol/parse.ts';
-import { isFor } from '../protocol/response.ts';
-import type { Challenge } from '../protocol/scan.ts';
-import { judgeByStatus, type Outcome, type Reply } from '../protocol/schemes/scheme.ts';
+import { judgeByStatus, replyTo } from '../protocol/schemes/reply.ts';
+import type { Outcome } from '../protocol/schemes/scheme.ts';
 import type { Exchange, Request, Response } from './exchange.ts';
-import { sameSpace } from './logins.ts';
 import { endLogins, forget } from './logout.ts';
 import { controlFor } from './offers.ts';
 import { closePrompt, promptFor } from './prompts.ts';
 import type { Session } from './session.ts';
-import { spaceKey } from './space.ts';
+import { sameSpace, spaceKey } from './space.ts';
 import type { Login, Offer, Page } from './state.ts';
 import { noteStrength } from './strength.ts';
 import { notePage, notify } from './tabs.ts';
+import { restartIdleTime } from './timeouts.ts';
 import { isLive } from './turns.ts';
 
 /** What a response means for the login that its request carried. */
@@ -19,26 +17,11 @@ export function judge(
   { host }: Session,
   { login, signature }: NonNullable<Exchange['sent']>,
   { url }: Request,
-  { status, fields, certificate }: Response,
-  challenges: Challenge[],
+  response: Response,
 ): Outcome | Promise<Outcome> {
-  const reply: Reply = {
-    url,
-    status,
-    challenges: challenges.filter((challenge) => isFor(challenge, login.space)),
-    challenged: challenges.length > 0,
-    info: parseAuthenticationInfo(fields['authentication-info'] ?? []),
-    certificate: certificate ?? (async () => undefined),
-  };
+  const reply = replyTo(login.space, url, response, response.certificate);
   if (!signature) return judgeByStatus(reply);
   return host.schemes(login.space.scheme).judge(login.state, signature.memo, reply, host.now());
-}
-
-/** Starts the user's idle time afresh, unless the site has set a timeout. */
-export function restartIdleTime({ host }: Session, login: Login): void {
-  if (login.siteTimeout) return;
-  const { idleMinutes } = host.settings(login.space.origin);
-  login.deadline = idleMinutes > 0 ? host.now() + idleMinutes * 60_000 : undefined;
 }
 
 /** Takes in a successfully authenticated response (RFC 8053 §2.1). */

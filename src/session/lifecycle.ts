@@ -1,9 +1,10 @@
 // Tabs and requests come and go; the state follows them.
-import { restartIdleTime } from './judge.ts';
-import { endLogins, expire, forget } from './logout.ts';
+
+import { endLogins, forget } from './logout.ts';
 import { leavePrompts, promptOfTab } from './prompts.ts';
 import { exchangeKey, type Session } from './session.ts';
 import { originOf } from './space.ts';
+import { expire, restartIdleTime } from './timeouts.ts';
 import { endTurn } from './turns.ts';
 
 /** Finishes what a stop of the background may have interrupted. */

@@ -13,6 +13,9 @@ export type LoginProblem = IdentityProblem | OfferProblem | 'offerGone';
 export const offersOf = (session: Session, tabId: number): Offer[] =>
   promptOfTab(session, tabId)?.offers ?? pageOf(session.state.tabs[tabId])?.offers ?? [];
 
+export const offerFor = (session: Session, tabId: number, key: string): Offer | undefined =>
+  offersOf(session, tabId).find(({ space }) => spaceKey(space) === key);
+
 /** The user answers one of a tab's offers. The outcome shows in the state once the server has replied. */
 export async function logIn(
   session: Session,
@@ -23,7 +26,7 @@ export async function logIn(
 ): Promise<LoginProblem | undefined> {
   const { state, host, carrier } = session;
   const tab = state.tabs[tabId];
-  const offer = offersOf(session, tabId).find(({ space }) => spaceKey(space) === key);
+  const offer = offerFor(session, tabId, key);
   if (!tab || !offer) return 'offerGone';
   if (offer.problem) return offer.problem;
   const { space } = offer;

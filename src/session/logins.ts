@@ -1,7 +1,7 @@
 import { directoryOf, exactPath } from '../protocol/paths.ts';
 import type { Challenge } from '../protocol/scan.ts';
 import type { Session } from './session.ts';
-import { closest, type Extent, reach, type Space, spaceKey } from './space.ts';
+import { closest, type Extent, reach, type Space, sameSpace, spaceKey } from './space.ts';
 import type { Login, Offer } from './state.ts';
 
 const MAX_PATHS = 64;
@@ -12,9 +12,6 @@ export const challengeOf = ({ space, params }: Offer): Challenge => ({
   scheme: space.scheme,
   params: new Map(params),
 });
-
-export const sameSpace = (a: Space, b: Space): boolean =>
-  a.origin === b.origin && spaceKey(a) === spaceKey(b);
 
 export const loginFor = ({ state }: Session, space: Space): Login | undefined =>
   state.logins.find((login) => sameSpace(login.space, space));

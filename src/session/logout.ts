@@ -1,6 +1,7 @@
+import { addLeftover } from './leftovers.ts';
 import { pauseKey } from './logins.ts';
 import type { Session } from './session.ts';
-import { closest, spaceKey } from './space.ts';
+import { closest, sameSpace, spaceKey } from './space.ts';
 import type { Leftover, Login, NoticeCode, Page, Tab } from './state.ts';
 import { notify, pageOf, shows, trackedTabs } from './tabs.ts';
 import { endTurn, isLive } from './turns.ts';
@@ -22,17 +23,17 @@ function tabsIn(session: Session, login: Login): [number, Tab][] {
 export function forget(session: Session, login: Login, notice?: NoticeCode): Leftover | undefined {
   if (!isLive(session, login)) return undefined;
   const { state } = session;
-  const { space, copiedAt, username, scattered } = login;
+  const { space } = login;
   const key = spaceKey(space);
   const tabs = tabsIn(session, login);
   const current = new Set(tabs.map(([, tab]) => pageOf(tab)));
 
   state.logins = state.logins.filter((each) => each !== login);
-  state.attempts = state.attempts.filter(({ offer }) => spaceKey(offer.space) !== key);
+  state.attempts = state.attempts.filter(({ offer }) => !sameSpace(offer.space, space));
   endTurn(session, login);
   for (const page of Object.values(state.tabs).flatMap((tab) => tab.pages)) {
     if (page.login !== key && !current.has(page)) continue;
-    const others = page.offers.filter((offer) => spaceKey(offer.space) !== key);
+    const others = page.offers.filter((offer) => !sameSpace(offer.space, space));
     const offer = { ...login.offer, ours: true };
     Object.assign(page, {
       offers: [offer, ...others],
@@ -45,12 +46,7 @@ export function forget(session: Session, login: Login, notice?: NoticeCode): Lef
     for (const id of login.accepted ? tabs.map(([id]) => id) : [login.tabId])
       notify(session, id, notice, space.origin);
 
-  if (!copiedAt) return undefined;
-  // The browser would answer a challenge for this realm anywhere on the origin.
-  const paths = ['/', ...login.paths];
-  const leftover: Leftover = { space, url: copiedAt, username, scattered, paths, foreign: login.foreign };
-  state.leftovers = [...state.leftovers.filter((each) => spaceKey(each.space) !== key), leftover];
-  return leftover;
+  return addLeftover(session, login);
 }
 
 /** Ends logins and evicts the browser's copies. Nothing logs back in by itself, and no page changes. */
@@ -93,18 +89,4 @@ export async function logOut(session: Session, logins: readonly Login[], stay?: 
       page.logoutLocation ? host.navigate(id, page.logoutLocation) : host.reload(id),
     ),
   );
-}
-
-export const isOverdue = ({ host }: Session, { deadline }: Login): boolean =>
-  deadline !== undefined && deadline <= host.now();
-
-/** Ends the logins whose time is up (RFC 8053 §4.6). */
-export async function expire(session: Session): Promise<void> {
-  const overdue = session.state.logins.filter((login) => isOverdue(session, login));
-  if (overdue.length > 0) await endLogins(session, overdue, 'timedOut');
-}
-
-export function nextDeadline({ state }: Session): number | undefined {
-  const deadlines = state.logins.flatMap(({ deadline }) => deadline ?? []);
-  return deadlines.length > 0 ? Math.min(...deadlines) : undefined;
 }

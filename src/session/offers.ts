@@ -1,7 +1,8 @@
 import { type Control, readControl } from '../protocol/control.ts';
 import { demandsLogin, type ResponseKind, realmOf } from '../protocol/response.ts';
 import type { Challenge } from '../protocol/scan.ts';
-import { isConnectionBased } from '../protocol/schemes/registry.ts';
+import { isConnectionBased, isNative } from '../protocol/schemes/registry.ts';
+import { byPreference } from '../protocol/schemes/scheme.ts';
 import type { Request, Response } from './exchange.ts';
 import type { Session } from './session.ts';
 import { type Space, spaceKey } from './space.ts';
@@ -38,7 +39,7 @@ async function toOffer(
 ): Promise<Offer> {
   const space = { ...siteOf(request, response), ...realmOf(challenge) };
   const scheme = host.schemes(space.scheme);
-  const native = carrier.speaks(challenge);
+  const native = isNative(challenge);
   const offer: Offer = {
     space,
     url: request.url,
@@ -71,7 +72,7 @@ export async function readOffers(
       .slice(0, MAX_CHALLENGES)
       .map((challenge) => toOffer(session, request, response, challenge)),
   );
-  all.sort((a, b) => Number(Boolean(a.problem)) - Number(Boolean(b.problem)) || b.strength - a.strength);
+  all.sort(byPreference);
 
   const offers = new Map<string, Offer>();
   const strongest = Math.max(...all.map(({ strength }) => strength));

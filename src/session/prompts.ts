@@ -1,11 +1,11 @@
 import { randomHex } from '../protocol/bytes.ts';
 import type { Request } from './exchange.ts';
 import type { Session, Waiter } from './session.ts';
-import { type Space, spaceKey } from './space.ts';
+import { type Space, sameSpace } from './space.ts';
 import type { Offer, Prompt } from './state.ts';
 
 export const promptFor = ({ state }: Session, space: Space): Prompt | undefined =>
-  state.prompts.find(({ offers }) => offers.some((offer) => spaceKey(offer.space) === spaceKey(space)));
+  state.prompts.find(({ offers }) => offers.some((offer) => sameSpace(offer.space, space)));
 
 export const promptOfTab = ({ state }: Session, tabId: number): Prompt | undefined =>
   state.prompts.find(({ waiting }) => waiting.some((each) => each.tabId === tabId));

@@ -2,17 +2,20 @@ import { parseChallenges } from '../protocol/parse.ts';
 import { AUTH_FIELDS, challengesOf, demandsLogin, type Fields, isFor } from '../protocol/response.ts';
 import { isConnectionBased } from '../protocol/schemes/registry.ts';
 import type { Outcome } from '../protocol/schemes/scheme.ts';
-import { ask, pageOffers, retry, type Situation } from './ask.ts';
+import { ask } from './ask.ts';
+import { pageOffers } from './charge.ts';
 import { browserLost, loginFromAttempt, loginFromCopy } from './copies.ts';
 import { type Exchange, PASS, type Request, type Response, SHOW, type Verdict } from './exchange.ts';
 import { accept, judge, reject } from './judge.ts';
 import { exclude, extend, loginFor } from './logins.ts';
-import { endLogins, expire } from './logout.ts';
+import { endLogins } from './logout.ts';
 import { readOffers, siteOf } from './offers.ts';
 import { promptOfTab } from './prompts.ts';
 import { exchangeKey, exchangeOf, type Session } from './session.ts';
+import { retry, type Situation } from './situation.ts';
 import type { Login } from './state.ts';
 import { notePage, notify, trackTab } from './tabs.ts';
+import { expire, noteProxyUse } from './timeouts.ts';
 import { endTurn } from './turns.ts';
 
 /** A quick test that spares ordinary responses all further work. */
@@ -24,6 +27,7 @@ export function concerns(
   return (
     tabId in state.tabs ||
     AUTH_FIELDS.some((name) => name in fields) ||
+    // Any request may have gone through a proxy.
     state.logins.some(({ space }) => space.proxy || space.origin === origin) ||
     state.attempts.some(({ offer }) => offer.url === url)
   );
@@ -31,6 +35,7 @@ export function concerns(
 
 /** Any answer from beyond the proxy shows that the proxy accepted its login. */
 async function passedProxy(session: Session, request: Request, response: Response): Promise<void> {
+  noteProxyUse(session, request.store);
   const key = exchangeKey(request.id, true);
   const login = session.exchanges.get(key)?.sent?.login ?? loginFromAttempt(session, request, true);
   if (!login) return;
@@ -125,8 +130,7 @@ async function decide(
     return ours && response.status === 401 ? SHOW : PASS;
   }
   const verdict =
-    sent &&
-    (await settle(session, situation, sent.login, await judge(session, sent, request, response, challenges)));
+    sent && (await settle(session, situation, sent.login, await judge(session, sent, request, response)));
   if (verdict) return verdict;
   if (sent) endTurn(session, sent.login, request.id);
   if (situation.offers.length > 0) return ask(session, situation);

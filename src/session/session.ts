@@ -1,5 +1,4 @@
 import { RecentMap } from '../protocol/recent-map.ts';
-import type { Challenge } from '../protocol/scan.ts';
 import type { FindScheme } from '../protocol/schemes/registry.ts';
 import type { Identity } from '../protocol/schemes/scheme.ts';
 import type { Exchange, Request, Trace } from './exchange.ts';
@@ -8,8 +7,6 @@ import { emptyState, type Leftover, type Login, type Offer, STATE_VERSION, type 
 
 /** What differs between browsers. A transport provides it. */
 export interface Carrier {
-  /** Whether the browser can answer this challenge by itself. */
-  speaks(challenge: Challenge): boolean;
   /** Whether responses can be checked before the page gets them, as Mutual needs. */
   checksResponses: boolean;
   /** Whether the header that the browser adds from its own cache is visible. */

@@ -15,7 +15,7 @@ export interface Settings {
   sites: Record<string, Partial<SiteSettings>>;
 }
 
-export const MAX_IDLE_MINUTES = 7 * 24 * 60;
+const MAX_IDLE_MINUTES = 7 * 24 * 60;
 
 export const defaultSettings = (): Settings => ({
   version: 1,

@@ -1,10 +1,9 @@
-import type { Identity } from '../protocol/schemes/scheme.ts';
-import { dropLeftover, isCopyOf, readCopy } from './copies.ts';
-import type { Request } from './exchange.ts';
-import { isOverdue } from './logout.ts';
+import { isCopyOf, readCopy } from './copies.ts';
+import type { Exchange, Request } from './exchange.ts';
 import { exchangeOf, type Session } from './session.ts';
-import { closest, originOf } from './space.ts';
+import { closest, isAt, originOf } from './space.ts';
 import type { Login } from './state.ts';
+import { isOverdue } from './timeouts.ts';
 import { isLive, isUnproven, takeTurn } from './turns.ts';
 
 /** What becomes of a request's Authorization header: a new value, or with none, its removal. */
@@ -14,18 +13,24 @@ export interface Signing {
   revalidate?: boolean;
 }
 
+type Found = Pick<Exchange, 'own' | 'copy'> & {
+  /** The login of which the header is the browser's copy. */
+  source?: Login;
+  /** It is the copy of a login that has ended. */
+  leftover?: boolean;
+};
+
 /** Sorts a header that is already on a request. */
-function classify({ state }: Session, request: Request, header: string) {
+function classify({ state }: Session, request: Request, header: string | undefined): Found {
+  if (header === undefined) return {};
   const copy = readCopy(header);
   if (!copy) return { own: true };
-  const { store, origin } = request;
+
   const copied = state.logins.filter((login) => login.copiedAt && isCopyOf(copy, login));
   const ended = state.leftovers.filter((leftover) => isCopyOf(copy, leftover));
   const source =
     closest([...copied, ...ended], request) ??
-    [...copied, ...ended].find(
-      ({ space }) => space.origin === origin && space.store === store && !space.proxy,
-    );
+    [...copied, ...ended].find(({ space }) => isAt(space, request));
   if (source) return 'accepted' in source ? { copy, source } : { leftover: true };
   // A page cannot set the header on a navigation; on other requests an unknown one is the page's.
   const attempted = state.attempts.some(({ offer }) => offer.url === request.url);
@@ -42,13 +47,10 @@ export async function sign(
   present?: string,
 ): Promise<Signing | undefined> {
   const { state, host } = session;
-  const { own, copy, source, leftover } =
-    present === undefined ? ({} as ReturnType<typeof classify>) : classify(session, request, present);
+  const { own, copy, source, leftover } = classify(session, request, present);
   const earlier = session.exchanges.get(request.id);
   const lent = earlier?.sent?.signature ? undefined : earlier?.sent?.login;
-  const challenged = [earlier?.next, lent].find(
-    (login) => login?.space.origin === request.origin && !login.space.proxy,
-  );
+  const challenged = [earlier?.next, lent].find((login) => login && isAt(login.space, request));
   const covering = request.firstParty ? closest(state.logins, request) : undefined;
   const login = challenged ?? (covering?.accepted ? covering : undefined);
   const unsigned = leftover || (source && isOverdue(session, source)) ? {} : undefined;
@@ -75,28 +77,6 @@ export function signWith(session: Session, request: Request, login: Login): Prom
   return sign(session, request);
 }
 
-/** Hands the login of a `retry` verdict to the browser, which signs the retry and keeps a copy. */
-export async function lend(session: Session, request: Request, login: Login): Promise<Identity | undefined> {
-  const exchange = exchangeOf(session, request.id, login.space.proxy);
-  exchange.next = undefined;
-  // Where the retry passes through `sign`, it takes its turn there.
-  if (login.space.proxy || !session.carrier.seesCopies) {
-    // The browser would not ask if its copy had worked, so the password may have changed.
-    if (login.accepted && !session.turns.has(login)) login.doubted = true;
-    if (!(await takeTurn(session, login, request))) return undefined;
-  }
-  if (!isLive(session, login) || isOverdue(session, login)) return undefined;
-
-  login.copiedAt = request.url;
-  login.scattered ||= !request.firstParty && !login.space.proxy;
-  dropLeftover(session, login.space);
-  // Stored before the browser has it, so that no copy exists that a logout does not know of.
-  await session.commit();
-  if (!isLive(session, login)) return undefined;
-  exchange.sent = { login };
-  return login.identity;
-}
-
 /** A request carries a login's fixed header, which something other than `sign` put there. */
 export function noteSigned(session: Session, requestId: string, login: Login): void {
   Object.assign(exchangeOf(session, requestId), { own: false, sent: { login, signature: { memo: null } } });
@@ -113,7 +93,3 @@ export function noteOwnHeader(
   tab.signsItself = origin;
   void session.commit();
 }
-
-/** Whether a proxy's login has ended, so that the browser's copy must be taken off requests to it. */
-export const isProxyWithheld = ({ state }: Session, store: string, origin: string): boolean =>
-  state.leftovers.some(({ space }) => space.proxy && space.store === store && space.origin === origin);

@@ -10,6 +10,8 @@ export interface Space extends Realm {
   proxy: boolean;
 }
 
+export type Place = Pick<Space, 'store' | 'origin'>;
+
 /** The part of an origin that a space is known to cover. The longest matching path decides. */
 export interface Extent {
   paths: string[];
@@ -54,15 +56,21 @@ export function reach({ paths, foreign }: Extent, url: string): number {
 /** Of several spaces, the site's one that holds a request most closely. */
 export function closest<T extends Extent & { space: Space }>(
   candidates: readonly T[],
-  { store, origin, url }: { store: string; origin: string; url: string },
+  request: Place & { url: string },
 ): T | undefined {
   let best: T | undefined;
   let bestReach = 0;
   for (const candidate of candidates) {
-    const { space } = candidate;
-    if (space.origin !== origin || space.store !== store || space.proxy) continue;
-    const length = reach(candidate, url);
+    if (!isAt(candidate.space, request)) continue;
+    const length = reach(candidate, request.url);
     if (length > bestReach) [best, bestReach] = [candidate, length];
   }
   return best;
 }
+
+export const sameSpace = (a: Space, b: Space): boolean =>
+  a.origin === b.origin && spaceKey(a) === spaceKey(b);
+
+/** Whether a space is a site's own, and lies on this origin in this store. */
+export const isAt = (space: Space, { store, origin }: Place): boolean =>
+  space.origin === origin && space.store === store && !space.proxy;

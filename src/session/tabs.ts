@@ -1,5 +1,6 @@
 import type { Request } from './exchange.ts';
 import type { Session } from './session.ts';
+import type { Place } from './space.ts';
 import { originOf } from './space.ts';
 import type { NoticeCode, Page, Tab } from './state.ts';
 
@@ -33,7 +34,7 @@ export function notify({ state }: Session, tabId: number, code: NoticeCode, orig
   if (tab) tab.notice = { code, origin };
 }
 
-export const shows = (tab: Tab, { store, origin }: { store: string; origin: string }): boolean =>
+export const shows = (tab: Tab, { store, origin }: Place): boolean =>
   tab.store === store && originOf(tab.url) === origin;
 
 /** Counts a navigation that Vestibule is about to cause. False when it would be a loop. */

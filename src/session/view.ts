@@ -1,12 +1,12 @@
 // What the toolbar and the forms show. No password is part of it.
-import { decodeText } from '../protocol/bytes.ts';
-import { displayText } from '../protocol/display-text.ts';
+
+import { displayBytes, displayText } from '../protocol/display-text.ts';
 import type { Scheme } from '../protocol/schemes/scheme.ts';
 import { offersOf } from './login.ts';
 import { loginFor } from './logins.ts';
 import { promptOfTab } from './prompts.ts';
 import type { Session } from './session.ts';
-import { closest, originOf, PRIVATE_STORE, type Space, spaceKey } from './space.ts';
+import { closest, isAt, originOf, PRIVATE_STORE, type Space, spaceKey } from './space.ts';
 import type { Login, NoticeCode, Offer, OfferProblem } from './state.ts';
 import { pageOf } from './tabs.ts';
 
@@ -54,14 +54,12 @@ export interface View extends TabView {
   stuck: SpaceView[];
 }
 
-const shown = (bytes: string | undefined, limit?: number) => bytes && displayText(decodeText(bytes), limit);
-
 const spaceView = ({ host }: Session, space: Space): SpaceView => ({
   key: spaceKey(space),
   store: space.store,
   origin: space.origin,
   proxy: space.proxy,
-  realm: shown(space.realm) ?? '',
+  realm: displayBytes(space.realm, 120),
   label: displayText(host.schemes(space.scheme).label, 24),
 });
 
@@ -73,7 +71,8 @@ const loginView = (session: Session, { space, username, deadline }: Login): Logi
 
 function offerView(session: Session, { space, params, username, problem, weaker = false }: Offer): OfferView {
   const { entry, signing } = session.host.schemes(space.scheme);
-  const param = (name: string) => (entry === 'password' ? undefined : shown(new Map(params).get(name), 200));
+  const told = new Map(entry === 'password' ? [] : params);
+  const param = (name: string) => displayBytes(told.get(name) ?? '', 200) || undefined;
   const details = { scope: param('scope'), error: param('error'), description: param('error_description') };
   return {
     ...spaceView(session, space),
@@ -90,7 +89,7 @@ function offerView(session: Session, { space, params, username, problem, weaker 
 function loginOfTab(session: Session, tabId: number, store: string, url: string): Login | undefined {
   const origin = originOf(url);
   const accepted = session.state.logins.filter(
-    ({ accepted, space }) => accepted && space.store === store && space.origin === origin && !space.proxy,
+    ({ accepted, space }) => accepted && isAt(space, { store, origin }),
   );
   const served = pageOf(session.state.tabs[tabId])?.login;
   const offers = offersOf(session, tabId);

@@ -5,7 +5,7 @@ import { delimiter, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 export const root = fileURLToPath(new URL('../..', import.meta.url));
-export const BUILDS = ['chrome', 'chrome-full', 'firefox'];
+export const BUILDS = /** @type {const} */ (['chrome', 'chrome-full', 'firefox']);
 export const isRoot = process.getuid?.() === 0;
 
 /** @param {string} message @returns {never} */

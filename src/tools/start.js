@@ -7,7 +7,7 @@ import { find } from './programs.js';
 import { BUILDS, fail, root, run } from './run.js';
 
 const [named] = process.argv.slice(2);
-if (named && !BUILDS.includes(named))
+if (named && !BUILDS.some((build) => build === named))
   fail(`There is no build "${named}". Choose one of: ${BUILDS.join(', ')}.`);
 run('node', 'src/tools/build.js');
 

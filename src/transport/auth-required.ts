@@ -1,12 +1,10 @@
 import { challengesOf, isFor, type Realm, realmOf } from '../protocol/response.ts';
-import type { Challenge } from '../protocol/scan.ts';
-import { digestRank } from '../protocol/schemes/digest-hash.ts';
 import type { Identity } from '../protocol/schemes/scheme.ts';
 import { serializeChallenge } from '../protocol/serialize.ts';
 import type { Request, Response, Verdict } from '../session/exchange.ts';
+import { lend } from '../session/lend.ts';
 import { respond } from '../session/respond.ts';
 import { exchangeKey, type Session } from '../session/session.ts';
-import { lend } from '../session/sign.ts';
 import { originOf } from '../session/space.ts';
 import type { Login } from '../session/state.ts';
 import { type Header, readFields } from './headers.ts';
@@ -20,12 +18,6 @@ export interface AuthDetails {
   isProxy: boolean;
   challenger: { host: string; port: number };
   responseHeaders?: Header[];
-}
-
-/** Whether the browser implements a challenge. Neither knows Digest with SHA-512-256. */
-export function speaks({ scheme, params }: Challenge): boolean {
-  const rank = digestRank(params.get('algorithm'));
-  return scheme === 'basic' || (scheme === 'digest' && rank >= 0 && rank <= digestRank('SHA-256'));
 }
 
 /** Firefox gives port -1 for a default port, and neither browser brackets an IPv6 host reliably. */

@@ -1,4 +1,5 @@
 // With the debugger attached, Chrome pauses each request and response of a tab, as Firefox does.
+
 import { decodeText } from '../protocol/bytes.ts';
 import { RecentMap } from '../protocol/recent-map.ts';
 import type { Request } from '../session/exchange.ts';
@@ -12,26 +13,14 @@ import type { Login } from '../session/state.ts';
 import { shows, trackedTabs } from '../session/tabs.ts';
 import { endTurn } from '../session/turns.ts';
 import { createAttachments, send } from './chrome-attachments.ts';
-import { cookieHoldRule } from './chrome-rules.ts';
+import { createCookieHold } from './chrome-cookies.ts';
+import type { Paused } from './chrome-paused.ts';
+import { flightId, requestHeaders, toDetails } from './chrome-paused.ts';
 import type { Interceptor } from './chrome-signer.ts';
 import { type Header, headerValue, readFields, signedHeaders } from './headers.ts';
 import type { Navigations } from './navigations.ts';
 import { toRequest } from './requests.ts';
 import { blockedPage } from './transport.ts';
-import { watcher } from './watch.ts';
-
-/** Fetch.requestPaused */
-interface Paused {
-  requestId: string;
-  networkId?: string;
-  frameId: string;
-  resourceType: string;
-  request: { url: string; method: string; headers: Record<string, string> };
-  responseStatusCode?: number;
-  responseStatusText?: string;
-  responseErrorReason?: string;
-  responseHeaders?: Header[];
-}
 
 interface Flight {
   request: Request;
@@ -56,60 +45,24 @@ export function createDebuggerInterceptor(
 ): Interceptor {
   const attachments = createAttachments();
   const flights = new RecentMap<string, Flight>(MAX_FLIGHTS);
-  const heldCookies = new RecentMap<string, Header[]>(MAX_FLIGHTS);
+  const cookieHold = createCookieHold((tabId) => attachments.get(tabId) !== undefined);
 
-  const cookieKey = (tabId: number, url: string, headers?: Header[]) =>
-    `${tabId} ${plainUrl(url)} ${headerValue(headers, 'authentication-info')}`;
-
-  const watchCookies = watcher(
-    chrome.webRequest.onHeadersReceived,
-    undefined,
-    ['responseHeaders', 'extraHeaders'],
-    ({ tabId, url, responseHeaders = [] }: chrome.webRequest.OnHeadersReceivedDetails) => {
-      const cookies = responseHeaders.filter(
-        ({ name, value }) => value && name.toLowerCase() === 'set-cookie',
-      );
-      if (cookies.length > 0 && attachments.get(tabId))
-        heldCookies.set(cookieKey(tabId, url, responseHeaders), cookies);
-    },
-  );
-
-  function describe(
-    session: Session,
-    tabId: number,
-    { request, frameId, resourceType, networkId, requestId }: Paused,
-  ): Request | undefined {
+  function describe(session: Session, tabId: number, paused: Paused): Request | undefined {
     const attachment = attachments.get(tabId);
     const tab = session.state.tabs[tabId];
     if (!attachment || !tab) return undefined;
-    // The event names no initiator. Frames of other origins may share the tab, so the frame stands in.
-    const declared = Object.entries(request.headers).find(([name]) => name.toLowerCase() === 'origin')?.[1];
-    const top = frameId === attachment.frameId;
-    const isDocument = resourceType === 'Document';
-    const initiator = declared ?? (top ? attachment.origin : attachment.frameOrigin(frameId, isDocument));
-    const type = isDocument
-      ? top
-        ? 'main_frame'
-        : 'sub_frame'
-      : resourceType === 'Manifest'
-        ? 'web_manifest'
-        : 'other';
-    const details = {
-      requestId: networkId ?? requestId,
-      url: request.url,
-      method: request.method,
-      tabId,
-      type,
-      initiator,
-    };
-    return toRequest(details, { store: tab.store, topUrl: tab.url }, navigations);
+    return toRequest(
+      toDetails(tabId, attachment, paused),
+      { store: tab.store, topUrl: tab.url },
+      navigations,
+    );
   }
 
   async function onRequest(session: Session, tabId: number, paused: Paused): Promise<unknown> {
     const { requestId } = paused;
     const request = describe(session, tabId, paused);
     if (!request) return send(tabId, 'Fetch.continueRequest', { requestId });
-    const headers = Object.entries(paused.request.headers).map(([name, value]) => ({ name, value }));
+    const headers = requestHeaders(paused);
     const listed = headerValue(headers, 'authorization');
     const stale = listed !== undefined && listed === flights.get(request.id)?.header;
     const signing = (await sign(session, request, stale ? undefined : listed)) ?? (stale ? {} : undefined);
@@ -123,7 +76,7 @@ export function createDebuggerInterceptor(
 
   async function onResponse(session: Session, tabId: number, paused: Paused): Promise<unknown> {
     const { requestId, responseStatusCode: status = 0, responseHeaders = [], responseErrorReason } = paused;
-    const flight = flights.get(paused.networkId ?? requestId);
+    const flight = flights.get(flightId(paused));
     // Without its request, as after a stop of the background, a response cannot be checked.
     if (!flight) return send(tabId, 'Fetch.failRequest', { requestId, errorReason: 'Aborted' });
     const { request } = flight;
@@ -132,9 +85,7 @@ export function createDebuggerInterceptor(
       requestFailed(session, request, responseErrorReason === 'Aborted');
       return send(tabId, 'Fetch.continueRequest', { requestId });
     }
-    const key = cookieKey(tabId, request.url, responseHeaders);
-    const cookies = heldCookies.get(key) ?? [];
-    heldCookies.delete(key);
+    const cookies = cookieHold.take(tabId, request.url, responseHeaders);
 
     const certificate = async () => attachments.get(tabId)?.certificate;
     const verdict = await respond(session, request, {
@@ -215,11 +166,7 @@ export function createDebuggerInterceptor(
       }
       await attachments.keep(wanted, () => void session.commit());
       for (const [id, { request }] of flights) if (!attachments.get(request.tabId)) flights.delete(id);
-      if (wanted.size === 0) heldCookies.clear();
-      watchCookies([...wanted.values()]);
-      return [...wanted]
-        .filter(([tabId]) => attachments.get(tabId))
-        .map(([tabId, origin]) => cookieHoldRule(origin, tabId));
+      return cookieHold.cover(wanted);
     },
   };
 }

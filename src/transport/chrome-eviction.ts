@@ -1,4 +1,4 @@
-import { dropLeftover } from '../session/copies.ts';
+import { dropLeftover } from '../session/leftovers.ts';
 import type { Session } from '../session/session.ts';
 import { DEFAULT_STORE } from '../session/space.ts';
 import type { Leftover } from '../session/state.ts';

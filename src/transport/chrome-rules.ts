@@ -35,7 +35,7 @@ export interface Surroundings {
 }
 
 const SUBRESOURCES = [...RESOURCES, 'sub_frame'] as const;
-export const ALL_TYPES = [...SUBRESOURCES, 'main_frame', 'xmlhttprequest'] as const;
+const ALL_TYPES = [...SUBRESOURCES, 'main_frame', 'xmlhttprequest'] as const;
 const ABOVE_ALL_PATHS = 1_000_000;
 
 const setting = (header: string, value: string): Rule['action'] => ({

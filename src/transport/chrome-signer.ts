@@ -1,5 +1,4 @@
-import { decodeText, randomHex } from '../protocol/bytes.ts';
-import { RecentMap } from '../protocol/recent-map.ts';
+import { randomHex } from '../protocol/bytes.ts';
 import type { Request } from '../session/exchange.ts';
 import { adopt } from '../session/logins.ts';
 import { respond } from '../session/respond.ts';
@@ -7,17 +6,11 @@ import type { Session } from '../session/session.ts';
 import { noteSigned, signWith } from '../session/sign.ts';
 import { closest, originOf, plainUrl } from '../session/space.ts';
 import type { Login } from '../session/state.ts';
-import { endTurn, isLive } from '../session/turns.ts';
+import { endTurn } from '../session/turns.ts';
 import { evictionUrl } from './chrome-eviction.ts';
-import {
-  isLookalike,
-  proxyEvictionRule,
-  type Rule,
-  spaceRules,
-  type Ticket,
-  ticketRules,
-} from './chrome-rules.ts';
+import { isLookalike, proxyEvictionRule, type Rule, spaceRules } from './chrome-rules.ts';
 import { surveyTabs } from './chrome-tabs.ts';
+import { createTickets } from './chrome-tickets.ts';
 import type { Navigations } from './navigations.ts';
 import { probe } from './probe.ts';
 import type { Details } from './requests.ts';
@@ -31,14 +24,9 @@ export interface Interceptor {
   sync(session: Session): Promise<Rule[]>;
 }
 
-const TICKET_LIFETIME = 10_000;
-const MAX_ALIASES = 100;
-
 /** Keeps Chrome's session rules in line with the state, and knows which requests they signed. */
 export function createSigner(navigations: Navigations, interceptor?: Interceptor) {
-  const tickets = new Set<Ticket & { login: Login; requestId: string }>();
-  /** A load by ticket continues the exchange of the request that it repeats. */
-  const aliases = new RecentMap<string, string>(MAX_ALIASES);
+  const tickets = createTickets();
   let headers = new Map<Login, string>();
   let applied: chrome.declarativeNetRequest.Rule[] | undefined;
 
@@ -59,33 +47,11 @@ export function createSigner(navigations: Navigations, interceptor?: Interceptor
     return found;
   }
 
-  async function issueTicket(
-    session: Session,
-    request: Request,
-    login: Login,
-    header: string,
-  ): Promise<void> {
-    const ticket = {
-      tabId: request.tabId,
-      url: request.url,
-      header: decodeText(header),
-      login,
-      requestId: request.id,
-    };
-    tickets.add(ticket);
-    setTimeout(() => {
-      if (!tickets.delete(ticket)) return;
-      endTurn(session, login, request.id);
-      void session.commit();
-    }, TICKET_LIFETIME);
-    await session.commit();
-  }
-
   /** Arranges that the next load of a document carries the login. */
   async function prepare(session: Session, request: Request, login: Login): Promise<void> {
     const standing = interceptor?.carries(session, login) || (login.accepted && isFixed(session, login));
     const header = standing ? undefined : (await signWith(session, request, login))?.header;
-    if (header) await issueTicket(session, request, login, header);
+    if (header) await tickets.issue(session, request, login, header);
     else endTurn(session, login, request.id);
   }
 
@@ -101,9 +67,8 @@ export function createSigner(navigations: Navigations, interceptor?: Interceptor
   }
 
   return {
-    idOf: (requestId: string): string => aliases.get(requestId) ?? requestId,
-    awaits: (requestId: string): boolean =>
-      [...tickets].some((ticket) => ticket.requestId === (aliases.get(requestId) ?? requestId)),
+    idOf: tickets.idOf,
+    awaits: tickets.awaits,
 
     async sync(session: Session): Promise<void> {
       const { state } = session;
@@ -116,7 +81,7 @@ export function createSigner(navigations: Navigations, interceptor?: Interceptor
       headers = await fixedHeaders(session);
       const rules = [
         ...spaceRules(state, { tabs, seesPrivate, headers }),
-        ...[...tickets].filter(({ login }) => isLive(session, login)).flatMap(ticketRules),
+        ...tickets.rules(session),
         ...state.leftovers
           .filter(({ space }) => space.proxy)
           .map((each) => proxyEvictionRule(evictionUrl(each), chrome.runtime.id)),
@@ -161,15 +126,7 @@ export function createSigner(navigations: Navigations, interceptor?: Interceptor
     /** A request left with this header. */
     sent(session: Session, { requestId, tabId, url: fullUrl }: Details, header: string): void {
       const url = plainUrl(fullUrl);
-      const ticket = [...tickets].find(
-        (each) => each.tabId === tabId && each.url === url && each.header === header,
-      );
-      if (ticket) {
-        tickets.delete(ticket);
-        aliases.set(requestId, ticket.requestId);
-        void session.commit();
-        return;
-      }
+      if (tickets.redeem(session, requestId, { tabId, url, header })) return;
       const store = session.state.tabs[tabId]?.store;
       const login = [...headers].find(
         ([each, value]) =>
@@ -177,7 +134,7 @@ export function createSigner(navigations: Navigations, interceptor?: Interceptor
           (store ?? each.space.store) === each.space.store &&
           closest([each], { ...each.space, origin: originOf(url), url }),
       )?.[0];
-      if (login) noteSigned(session, aliases.get(requestId) ?? requestId, login);
+      if (login) noteSigned(session, tickets.idOf(requestId), login);
     },
 
     prepare,

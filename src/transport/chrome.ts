@@ -1,16 +1,17 @@
 import { RecentMap } from '../protocol/recent-map.ts';
 import { challengesOf, demandsLogin } from '../protocol/response.ts';
 import type { Challenge } from '../protocol/scan.ts';
-import { isConnectionBased } from '../protocol/schemes/registry.ts';
+import { isConnectionBased, isNative } from '../protocol/schemes/registry.ts';
 import { browserLost } from '../session/copies.ts';
 import type { Request } from '../session/exchange.ts';
+import { involved, undecided } from '../session/interests.ts';
 import { requestFailed } from '../session/lifecycle.ts';
 import { concerns, respond } from '../session/respond.ts';
 import { noteOwnHeader } from '../session/sign.ts';
 import { DEFAULT_STORE, originOf, plainUrl } from '../session/space.ts';
 import { load } from '../session/tabs.ts';
 import { isLive } from '../session/turns.ts';
-import { speaks, toResponse } from './auth-required.ts';
+import { toResponse } from './auth-required.ts';
 import { evict } from './chrome-eviction.ts';
 import { answerChallenge, catchUp } from './chrome-retry.ts';
 import { createSigner, type Interceptor } from './chrome-signer.ts';
@@ -18,7 +19,7 @@ import { placementOf } from './chrome-tabs.ts';
 import { headerValue, readFields } from './headers.ts';
 import { asNavigation, type Details, isOwnFetch, ownRequest, toRequest } from './requests.ts';
 import type { Transport } from './transport.ts';
-import { DOCUMENTS, EVERYWHERE, involved, RESOURCES, undecided, watcher } from './watch.ts';
+import { DOCUMENTS, EVERYWHERE, RESOURCES, watcher } from './watch.ts';
 
 const { webRequest } = chrome;
 
@@ -58,7 +59,7 @@ export const chromeTransport =
       const session = await ready();
       const response = { status, fields: readFields(details.responseHeaders) };
       if (!concerns(session, { tabId, url, origin: originOf(url) }, response.fields)) return;
-      const asksNext = (challenge: Challenge) => speaks(challenge) || isConnectionBased(challenge.scheme);
+      const asksNext = (challenge: Challenge) => isNative(challenge) || isConnectionBased(challenge.scheme);
       if (status === 407 || (demandsLogin(status) && challengesOf(response).some(asksNext))) return;
       const request = await describe(details);
       const verdict = request && (await respond(session, request, response));
@@ -167,7 +168,6 @@ export const chromeTransport =
     ];
 
     return {
-      speaks,
       checksResponses: interceptor !== undefined,
       seesCopies: false,
       evict: async (leftover) => evict(await ready(), leftover),

@@ -1,21 +1,20 @@
 // What Firefox itself would do with a 401, where that decides who should handle it.
 import { RecentMap } from '../protocol/recent-map.ts';
 import { challengesOf, isFor, realmOf } from '../protocol/response.ts';
-import { isConnectionBased } from '../protocol/schemes/registry.ts';
-import { leftoverFor } from '../session/copies.ts';
+import { isConnectionBased, isNative } from '../protocol/schemes/registry.ts';
 import type { Request, Response } from '../session/exchange.ts';
+import { leftoverFor } from '../session/leftovers.ts';
 import { loginFor } from '../session/logins.ts';
 import type { Session } from '../session/session.ts';
 import { originOf } from '../session/space.ts';
 import type { Login } from '../session/state.ts';
-import { speaks } from './auth-required.ts';
 import type { Batch } from './firefox-batches.ts';
 
 /** Firefox evicts its copy of an ended login only when it sees the 401 itself. */
 export function wouldEvict(session: Session, request: Request, response: Response): boolean {
   if (response.status !== 401 || request.kind !== 'document' || request.method !== 'GET') return false;
   if (session.exchanges.get(request.id)?.sent) return false;
-  const chosen = challengesOf(response).find(speaks);
+  const chosen = challengesOf(response).find(isNative);
   const space = chosen && { store: request.store, origin: request.origin, proxy: false, ...realmOf(chosen) };
   const leftover = space && !loginFor(session, space) ? leftoverFor(session, space) : undefined;
   return leftover !== undefined && !leftover.evicted;
@@ -23,7 +22,7 @@ export function wouldEvict(session: Session, request: Request, response: Respons
 
 /** Whether Firefox, given this response, will ask for the login's space and no other. */
 export function willAskFor({ space }: Login, response: Response): boolean {
-  const spoken = challengesOf(response).filter(speaks);
+  const spoken = challengesOf(response).filter(isNative);
   return response.status === 401 && spoken.length > 0 && spoken.every((challenge) => isFor(challenge, space));
 }
 

@@ -1,19 +1,21 @@
 // Firefox lets an extension block on each request and response, so Vestibule writes the header itself.
 import browser, { type WebRequest } from 'webextension-polyfill';
 import type { Request } from '../session/exchange.ts';
+import { involved, undecided } from '../session/interests.ts';
+import { isProxyWithheld } from '../session/leftovers.ts';
 import { requestFailed } from '../session/lifecycle.ts';
 import { concerns, respond } from '../session/respond.ts';
-import { isProxyWithheld, sign } from '../session/sign.ts';
-import { originOf, plainUrl } from '../session/space.ts';
+import { sign } from '../session/sign.ts';
+import { originOf } from '../session/space.ts';
 import { load, reloadAfter } from '../session/tabs.ts';
 import { endTurn } from '../session/turns.ts';
-import { answerBrowser, proxyOrigin, speaks, toResponse } from './auth-required.ts';
+import { answerBrowser, proxyOrigin, toResponse } from './auth-required.ts';
 import { shouldLeaveBatch, willAskFor, wouldEvict } from './firefox-401.ts';
 import { joinBatch } from './firefox-batches.ts';
 import { headerValue, readFields, signedHeaders, without } from './headers.ts';
 import { asNavigation, type Details, isOwnFetch, storeOf, toRequest } from './requests.ts';
 import { blockedPage, type Transport } from './transport.ts';
-import { DOCUMENTS, EVERYWHERE, involved, RESOURCES, undecided, watcher } from './watch.ts';
+import { DOCUMENTS, EVERYWHERE, RESOURCES, watcher } from './watch.ts';
 
 type FirefoxDetails = Details & {
   incognito?: boolean;
@@ -131,7 +133,7 @@ export const firefoxTransport: Transport = (ready, navigations) => {
   async function onError({ requestId, url, error }: WebRequest.OnErrorOccurredDetailsType): Promise<void> {
     requestFailed(
       await ready(),
-      { id: requestId, origin: originOf(plainUrl(url)) },
+      { id: requestId, origin: originOf(url) },
       /ABORT|REDIRECT|CANCEL/.test(error),
     );
   }
@@ -159,7 +161,6 @@ export const firefoxTransport: Transport = (ready, navigations) => {
   const watchProxied = watcher(webRequest.onBeforeSendHeaders, undefined, [...sending], onSendingToProxy);
 
   return {
-    speaks,
     checksResponses: true,
     seesCopies: true,
 

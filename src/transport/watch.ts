@@ -1,7 +1,3 @@
-// Listeners cost on every request that they match, so only documents and frames are heard everywhere.
-// The rest is heard on the hosts where it matters, by listeners that come and go.
-import type { State } from '../session/state.ts';
-
 export const EVERYWHERE = ['http://*/*', 'https://*/*', 'ws://*/*', 'wss://*/*'];
 export const DOCUMENTS = ['main_frame', 'sub_frame'] as const;
 
@@ -72,21 +68,3 @@ export function watcher<Event extends { requestId: string; timeStamp: number; ur
     }, OVERLAP);
   };
 }
-
-/** URLs at which the next response of any type may decide a login. */
-export const undecided = ({ attempts, logins }: State): string[] => [
-  ...attempts.map(({ offer }) => offer.url),
-  ...logins.flatMap(({ accepted, doubted, offer, copiedAt }) =>
-    accepted && !doubted ? [] : [offer.url, copiedAt ?? offer.url],
-  ),
-];
-
-/** URLs of the sites that have a login, a leftover, an offer or a prompt. */
-export const involved = (state: State): string[] => [
-  ...undecided(state),
-  ...[...state.logins, ...state.leftovers].flatMap(({ space }) => (space.proxy ? [] : space.origin)),
-  ...Object.values(state.tabs).flatMap(({ pages }) =>
-    pages.flatMap(({ url, offers }) => (offers.length > 0 ? url : [])),
-  ),
-  ...state.prompts.flatMap(({ waiting }) => waiting.map(({ url }) => url)),
-];

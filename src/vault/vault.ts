@@ -1,6 +1,7 @@
 // Every change replaces one storage item in one write, so an interruption leaves the old or the new
 // vault and nothing between. Operations run one at a time, in the order of their calls.
-import { fromBase64, randomHex, toBase64 } from '../protocol/bytes.ts';
+
+import { randomHex } from '../protocol/bytes.ts';
 import { accountKey, type Draft, type Entry, isDraft } from './entry.ts';
 import {
   deriveKey,
@@ -11,24 +12,9 @@ import {
   readEnvelope,
   seal,
 } from './envelope.ts';
+import type { VaultHost } from './host.ts';
 import { VaultProblem } from './problem.ts';
-
-export interface Storage {
-  get(key: string): Promise<Record<string, unknown>>;
-  set(items: Record<string, unknown>): Promise<void>;
-  remove(key: string): Promise<void>;
-}
-
-export interface VaultHost {
-  lasting: Storage;
-  /** Memory only. */
-  session: Storage;
-  /** The non-extractable key of this profile, made on first use. */
-  deviceKey(): Promise<CryptoKey>;
-  now(): number;
-  /** Asks for a call of `status` at this time. */
-  wakeAt(time: number): void;
-}
+import { createUnlockedKey } from './unlocked-key.ts';
 
 export interface VaultStatus {
   state: 'open' | 'locked' | 'unreadable' | 'newerFormat';
@@ -44,20 +30,14 @@ interface Opened {
   key?: CryptoKey;
 }
 
-interface Unlocked {
-  key: string;
-  lockAt?: number;
-}
-
-const DEFAULT_AUTO_LOCK = 30;
-
 function opened(entries: Entry[], protection: Protection, key?: CryptoKey): Opened {
   const byOrigin = new Map<string, Entry[]>();
   for (const entry of entries) byOrigin.get(entry.origin)?.push(entry) ?? byOrigin.set(entry.origin, [entry]);
   return { entries, byOrigin, protection, key };
 }
 
-export function createVault({ lasting, session, deviceKey, now, wakeAt }: VaultHost) {
+export function createVault(host: VaultHost) {
+  const { lasting, deviceKey, now } = host;
   let cache: Opened | undefined;
   let queue: Promise<unknown> = Promise.resolve();
 
@@ -69,33 +49,12 @@ export function createVault({ lasting, session, deviceKey, now, wakeAt }: VaultH
       return result;
     };
 
-  const autoLockMinutes = async () =>
-    ((await lasting.get('vaultOptions')).vaultOptions as { autoLockMinutes: number } | undefined)
-      ?.autoLockMinutes ?? DEFAULT_AUTO_LOCK;
-
-  async function lock(): Promise<void> {
+  const unlocked = createUnlockedKey(host, () => {
     cache = undefined;
-    await session.remove('unlocked');
-  }
-
-  async function unlockedKey(): Promise<string | undefined> {
-    const unlocked = (await session.get('unlocked')).unlocked as Unlocked | undefined;
-    if (unlocked && (unlocked.lockAt ?? Infinity) > now()) return unlocked.key;
-    if (unlocked) await lock();
-    return undefined;
-  }
-
-  /** Starts the auto-lock time afresh. */
-  async function keepUnlocked(key: string | undefined): Promise<void> {
-    if (!key) return;
-    const minutes = await autoLockMinutes();
-    const lockAt = minutes > 0 ? now() + minutes * 60_000 : undefined;
-    await session.set({ unlocked: { key, lockAt } satisfies Unlocked });
-    if (lockAt) wakeAt(lockAt);
-  }
+  });
 
   async function read(): Promise<Opened> {
-    if (cache && (cache.protection.kind === 'device' || (await unlockedKey()))) return cache;
+    if (cache && (cache.protection.kind === 'device' || (await unlocked.get()))) return cache;
     cache = await load();
     return cache;
   }
@@ -108,14 +67,14 @@ export function createVault({ lasting, session, deviceKey, now, wakeAt }: VaultH
     if (envelope.protection.kind === 'device') {
       key = await deviceKey().catch(() => Promise.reject(new VaultProblem('unreadable')));
     } else {
-      const raw = fromBase64((await unlockedKey()) ?? '');
+      const raw = await unlocked.get();
       if (!raw?.length) throw new VaultProblem('locked');
       key = await importKey(raw);
     }
     const entries = await open(envelope, key).catch(async (problem: VaultProblem) => {
       if (problem.code !== 'wrongPassphrase') throw problem;
       // The key is from before a passphrase change that was cut short.
-      await lock();
+      await unlocked.lock();
       throw new VaultProblem('locked');
     });
     return opened(entries, envelope.protection, key);
@@ -133,12 +92,12 @@ export function createVault({ lasting, session, deviceKey, now, wakeAt }: VaultH
   async function change(edit: (entries: readonly Entry[]) => Entry[]): Promise<void> {
     const current = await read();
     await write(edit(current.entries), current);
-    await keepUnlocked(await unlockedKey());
+    await unlocked.renew();
   }
 
   return {
     status: inTurn(async (): Promise<VaultStatus> => {
-      const options = { autoLockMinutes: await autoLockMinutes() };
+      const options = { autoLockMinutes: await unlocked.autoLockMinutes() };
       try {
         return { state: 'open', hasPassphrase: (await read()).protection.kind === 'passphrase', ...options };
       } catch (problem) {
@@ -182,34 +141,31 @@ export function createVault({ lasting, session, deviceKey, now, wakeAt }: VaultH
       const raw = await deriveKey(passphrase, envelope.protection);
       const key = await importKey(raw);
       cache = opened(await open(envelope, key), envelope.protection, key);
-      await keepUnlocked(toBase64(raw));
+      await unlocked.keep(raw);
     }),
 
-    lock: inTurn(lock),
+    lock: inTurn(unlocked.lock),
 
     /** Sets or changes the passphrase. The empty string goes back to the device key. */
     setPassphrase: inTurn(async (passphrase: string) => {
       const { entries } = await read();
       if (!passphrase) {
         await write(entries, { protection: { kind: 'device' } });
-        return session.remove('unlocked');
+        return unlocked.lock();
       }
       const protection = newPassphraseProtection();
       const raw = await deriveKey(passphrase, protection);
       await write(entries, { protection, key: await importKey(raw) });
-      await keepUnlocked(toBase64(raw));
+      await unlocked.keep(raw);
     }),
 
-    setAutoLock: inTurn(async (minutes: number) => {
-      await lasting.set({ vaultOptions: { version: 1, autoLockMinutes: minutes } });
-      await keepUnlocked(await unlockedKey());
-    }),
+    setAutoLock: inTurn(unlocked.setAutoLock),
 
     /** Starts an empty vault. The one that cannot be opened stays in storage under another name. */
     setAside: inTurn(async () => {
       const { vault } = await lasting.get('vault');
       await lasting.set({ [`vault-set-aside-${now()}`]: vault, vault: null });
-      await lock();
+      await unlocked.lock();
     }),
   };
 }

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { maskField, maskUrl } from '../../src/background/inspector.ts';
+import { maskField, maskUrl } from '../../src/background/mask.ts';
 import { diagnose, readControl, serializeControl } from '../../src/protocol/index.ts';
 
 const context = { scheme: 'basic', realm: 'R', url: 'https://a.test/dir/page' };

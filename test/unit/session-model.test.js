@@ -51,7 +51,6 @@ function createWorld() {
       ...{ present: nothing, navigate: nothing, reload: nothing, trace: nothing },
     };
     const carrier = {
-      speaks: () => true,
       checksResponses: true,
       seesCopies: true,
       sync: nothing,
@@ -178,3 +177,30 @@ test('the session logic agrees with the model', () =>
     seed: 8053,
     numRuns: 300,
   }));
+
+test("a proxy's login is idle only while no page is loaded in its store", async () => {
+  const world = createWorld();
+  await world.restart();
+  const { session } = world;
+  session.host.settings = () => ({ ...defaultSettings().defaults, idleMinutes: 1 });
+  const page = (id, store = 'default') => ({
+    ...{ id, store, url: 'http://a.test/', origin: 'http://a.test', method: 'GET' },
+    ...{ tabId: 0, kind: 'document', firstParty: true },
+  });
+  const served = { status: 200, fields: {} };
+  await respond(session, page('first'), {
+    status: 407,
+    fields: { 'proxy-authenticate': ['Basic realm=proxy'] },
+    proxy: 'http://proxy.test:3128',
+    browserAsks: { scheme: 'basic', realm: 'proxy' },
+  });
+  await respond(session, page('first'), served);
+
+  const counts = [];
+  for (const store of ['default', 'default', 'default', 'private', 'private']) {
+    world.now += 40_000;
+    await respond(session, page(String(world.now), store), served);
+    counts.push(session.state.logins.length);
+  }
+  expect(counts).toEqual([1, 1, 1, 1, 0]);
+});

@@ -9,6 +9,7 @@ import { noCounts, spend } from '../../src/server/counts.ts';
 import { serveDemo } from '../../src/server/demo/serve.ts';
 import { basic, bearer, createAuth, createVerifier, digest } from '../../src/server/index.ts';
 import { COMMAND, runCommand } from '../support/command.js';
+import { digestRealm } from '../support/digest-realm.js';
 import { ALICE, basicRealm, closeSites, serve } from '../support/site.js';
 
 const auth = createAuth({
@@ -179,6 +180,14 @@ describe('the command', () => {
         },
       ],
     });
+  });
+
+  test.each([
+    ['MD5', "The browser's own dialog asks for a Digest login"],
+    ['SHA-512-256', 'The request waits behind a prompt for a Digest login'],
+  ])('check says who asks for Digest with %s', async (algorithm, sentence) => {
+    const site = await serve({ '/': digestRealm({ algorithm }) });
+    expect((await runCommand(['check', site.url('/')])).stdout).toContain(sentence);
   });
 
   test.each([

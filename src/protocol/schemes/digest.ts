@@ -4,7 +4,8 @@ import type { Challenge } from '../scan.ts';
 import { serializeCredentials } from '../serialize.ts';
 import { prepareUserPass } from './basic.ts';
 import { type DigestInput, digestRank, digestResponse, digestSecret, digestUserhash } from './digest-hash.ts';
-import { type Identity, judgeByStatus, type Scheme, type Signature, type Target } from './scheme.ts';
+import { judgeByStatus } from './reply.ts';
+import type { Identity, Scheme, Signature, Target } from './scheme.ts';
 
 interface Nonce {
   value: string;

@@ -1,5 +1,6 @@
 import { directoryOf } from '../paths.ts';
-import { type Identity, judgeByStatus, type Scheme } from './scheme.ts';
+import { judgeByStatus } from './reply.ts';
+import type { Identity, Scheme } from './scheme.ts';
 
 type Description = Pick<Scheme, 'name' | 'label' | 'entry' | 'style' | 'strength' | 'prepare'>;
 

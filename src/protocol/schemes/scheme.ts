@@ -1,4 +1,3 @@
-import { demandsLogin } from '../response.ts';
 import type { Challenge } from '../scan.ts';
 
 /** What the user entered. A scheme with one field keeps it in `password`. */
@@ -85,12 +84,12 @@ export interface Signature<Memo = unknown> {
   memo: Memo;
 }
 
-/** Whether a 401 waits behind a prompt (RFC 8053 §4.2). A token is never asked for that way. */
-export const isModal = ({ entry, style }: Scheme, authStyle = style): boolean =>
-  entry === 'password' && authStyle === 'modal';
+/** Whether a challenge waits behind a prompt (RFC 8053 §4.2). A token is never asked for that way. */
+export const isModal = ({ entry, style }: Scheme, optional: boolean, authStyle = style): boolean =>
+  !optional && entry === 'password' && authStyle === 'modal';
 
-/** All that a status can tell (RFC 8053 §2.1). An offer repeated on a success is no refusal (§3). */
-export function judgeByStatus({ status, challenges, challenged }: Reply): Outcome {
-  if (challenged && challenges.length === 0) return { is: 'elsewhere' };
-  return { is: demandsLogin(status) ? 'rejected' : 'accepted' };
-}
+type Ranked = { strength: number; problem?: string };
+
+/** Sorts challenges: the strongest that can be answered comes first. */
+export const byPreference = (a: Ranked, b: Ranked): number =>
+  Number(Boolean(a.problem)) - Number(Boolean(b.problem)) || b.strength - a.strength;

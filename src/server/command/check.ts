@@ -1,52 +1,16 @@
 import messages from '../../../public/_locales/en/messages.json';
 import { decodeText } from '../../protocol/bytes.ts';
 import { type Diagnosis, diagnose, type Observation } from '../../protocol/diagnose.ts';
-import { displayText } from '../../protocol/display-text.ts';
-import { isFor, webLocation } from '../../protocol/response.ts';
-import { isModal } from '../../protocol/schemes/scheme.ts';
+import { displayBytes } from '../../protocol/display-text.ts';
+import { webLocation } from '../../protocol/response.ts';
+import { guestOutlook, memberOutlook } from './outlook.ts';
 import { askPassword } from './password.ts';
-import { UsageError } from './usage-error.ts';
 import { rankChallenges, visitAsGuest, visitAsUser } from './visit.ts';
-
-const shown = (text: string) => displayText(decodeText(text), 300);
 
 /** The inspector's own sentence for a code. */
 function sentence(name: string, subjects: string[] = []): string {
   const { message } = messages[name.replaceAll('-', '_') as keyof typeof messages];
-  return message.replace(/\$(\d)/g, (_, index) => shown(subjects[index - 1] ?? ''));
-}
-
-function guestOutlook(
-  { optional, controls, challenges }: Diagnosis,
-  best: Awaited<ReturnType<typeof rankChallenges>>[number] | undefined,
-  controlled: boolean,
-): string[] {
-  if (!best)
-    return [
-      challenges.length > 0 ? 'Vestibule offers no login of its own here.' : 'The page offers no login.',
-    ];
-  const { challenge, scheme } = best;
-  const control = controls.find((entry) => isFor(challenge, entry))?.control ?? {};
-  if (control.noAuth) return ['The page shows, and no login is offered.'];
-  if (control.locationWhenUnauthenticated)
-    return [`A guest is sent to ${control.locationWhenUnauthenticated}`];
-  const modal = !optional && isModal(scheme, control.authStyle);
-  const prompt = controlled ? 'The request waits behind a prompt for' : "The browser's own dialog asks for";
-  return [
-    `${modal ? prompt : 'The page shows, and the toolbar offers'} a ${scheme.label} login.`,
-    ...(control.username ? [`The username is filled in as "${shown(control.username)}".`] : []),
-  ];
-}
-
-function memberOutlook({ controls }: Diagnosis): string[] {
-  const { logoutTimeout, locationWhenLogout } = controls[0]?.control ?? {};
-  return [
-    'The login is accepted.',
-    ...(logoutTimeout === undefined
-      ? []
-      : [logoutTimeout ? `It ends after ${logoutTimeout} s.` : 'It ends at once.']),
-    locationWhenLogout ? `Logout goes to ${locationWhenLogout}` : 'Logout reloads the page.',
-  ];
+  return message.replace(/\$(\d)/g, (_, index) => displayBytes(subjects[index - 1] ?? ''));
 }
 
 function report(
@@ -113,7 +77,7 @@ export async function check(
   { json, user }: { json?: boolean; user?: string },
 ): Promise<boolean> {
   const url = URL.canParse(address) ? webLocation(address, address) : undefined;
-  if (!url) throw new UsageError('check needs an http or https URL with no password in it');
+  if (!url) throw new Error('check needs an http or https URL with no password in it');
   const guest = await visitAsGuest(url);
   const responses = [
     await checkGuest(guest),
@@ -124,7 +88,9 @@ export async function check(
   const blocks = responses.map(({ as, url, status, kind, challenges, client, findings }) =>
     [
       `As a ${as}: ${status} ${url} (${kind})`,
-      ...challenges.map(({ scheme, realm }) => `challenge: ${shown(scheme)}, realm "${shown(realm)}"`),
+      ...challenges.map(
+        ({ scheme, realm }) => `challenge: ${displayBytes(scheme)}, realm "${displayBytes(realm)}"`,
+      ),
       ...client,
       ...findings.map(({ level, message }) => `${level}: ${message}`),
     ].join('\n  '),

@@ -7,7 +7,6 @@ import { serveDemo } from '../demo/serve.ts';
 import { createVerifier, DEFAULT_ALGORITHM } from '../schemes/verifier.ts';
 import { check } from './check.ts';
 import { askPassword } from './password.ts';
-import { UsageError } from './usage-error.ts';
 
 const DEMO_PORT = 8053;
 
@@ -29,7 +28,7 @@ const commands: Record<string, (args: string[]) => Promise<number>> = {
   async demo(args) {
     const { port } = parseArgs({ args, options: { port: text } }).values;
     if (port !== undefined && (!/^\d+$/.test(port) || Number(port) > 65535))
-      throw new UsageError('--port must be a number from 0 to 65535');
+      throw new Error('--port must be a number from 0 to 65535');
     const { origin } = await (port === undefined
       ? serveDemo(DEMO_PORT).catch(() => serveDemo(0))
       : serveDemo(Number(port)));
@@ -46,7 +45,7 @@ const commands: Record<string, (args: string[]) => Promise<number>> = {
       options: { json: { type: 'boolean' }, user: text },
     });
     try {
-      if (positionals.length !== 1) throw new UsageError('check needs one URL');
+      if (positionals.length !== 1) throw new Error('check needs one URL');
       return (await check(positionals[0] ?? '', values)) ? 0 : 1;
     } catch (error) {
       if (values.json) console.log(JSON.stringify({ ok: false, error: (error as Error).message }));
@@ -61,12 +60,12 @@ const commands: Record<string, (args: string[]) => Promise<number>> = {
     });
     const { user: username, realm, scope: authScope } = values;
     if (username === undefined || realm === undefined || !authScope)
-      throw new UsageError('verifier needs --user, --realm and --scope');
+      throw new Error('verifier needs --user, --realm and --scope');
     const algorithm = mutualAlgorithm(values.algorithm ?? DEFAULT_ALGORITHM);
-    if (!algorithm) throw new UsageError(`--algorithm must be one of ${MUTUAL_ALGORITHMS.join(', ')}`);
+    if (!algorithm) throw new Error(`--algorithm must be one of ${MUTUAL_ALGORITHMS.join(', ')}`);
     const site = authScope.includes('://') ? authScope : `http://${authScope.replace(/^\*\./, '')}`;
     if (!URL.canParse(site) || !isValidScope(authScope, site)) {
-      throw new UsageError(
+      throw new Error(
         '--scope must be, in lower case, an origin with no path, a host, or *. and a domain that is no public suffix',
       );
     }
@@ -88,7 +87,7 @@ try {
   if ([name, ...args].some((word) => word === '--help' || word === '-h') || name === 'help')
     console.log(HELP);
   else if (Object.hasOwn(commands, name)) process.exitCode = await commands[name]?.(args);
-  else throw new UsageError(`${name ? `There is no command "${name}"` : 'Name a command'}.\n\n${HELP}`);
+  else throw new Error(`${name ? `There is no command "${name}"` : 'Name a command'}.\n\n${HELP}`);
 } catch (error) {
   console.error(`vestibule: ${(error as Error).message}`);
   process.exitCode = 2;

@@ -1,6 +1,5 @@
 import { createInterface } from 'node:readline';
 import { Writable } from 'node:stream';
-import { UsageError } from './usage-error.ts';
 
 /** Reads a password without echo from a terminal, or as the first line of piped input. */
 export async function askPassword({ twice }: { twice: boolean }): Promise<string> {
@@ -14,14 +13,14 @@ export async function askPassword({ twice }: { twice: boolean }): Promise<string
     if (terminal) process.stderr.write(question);
     const { value, done } = await lines.next();
     if (terminal) process.stderr.write('\n');
-    if (done) throw new UsageError('No password was given');
+    if (done) throw new Error('No password was given');
     return value;
   }
 
   try {
     const password = await ask('Password: ');
     if (twice && terminal && password !== (await ask('Repeat it: ')))
-      throw new UsageError('The two passwords differ');
+      throw new Error('The two passwords differ');
     return password;
   } finally {
     reader.close();

@@ -1,8 +1,8 @@
 // The server procedure of RFC 8120 §11.
 import { decodeText, fromBase64, randomHex, sameSecret } from '../../protocol/bytes.ts';
+import { readInteger } from '../../protocol/parse.ts';
 import { type MutualAlgorithm, mutualAlgorithm } from '../../protocol/schemes/mutual/algorithms.ts';
 import { isValidScope } from '../../protocol/schemes/mutual/auth-scope.ts';
-import { readInteger } from '../../protocol/schemes/mutual/client.ts';
 import { kam3, type Transcript } from '../../protocol/schemes/mutual/kam3.ts';
 import { validationFor, validationValue } from '../../protocol/schemes/mutual/validation.ts';
 import { serializeAuthenticationInfo, serializeChallenge } from '../../protocol/serialize.ts';

@@ -1,7 +1,6 @@
 import type { Recorded } from '../../background/inspector.ts';
-import { decodeText } from '../../protocol/bytes.ts';
 import { diagnose, type Finding } from '../../protocol/diagnose.ts';
-import { displayText } from '../../protocol/display-text.ts';
+import { displayBytes } from '../../protocol/display-text.ts';
 import { parseAuthenticationInfo, parseChallenges } from '../../protocol/parse.ts';
 import { AUTH_FIELDS } from '../../protocol/response.ts';
 import { t, underscored } from '../text.ts';
@@ -17,9 +16,8 @@ export interface Described {
   findings: { level: Finding['level']; text: string }[];
 }
 
-const shown = (text: string) => displayText(decodeText(text), 300);
 const pairs = (params: ReadonlyMap<string, string>) =>
-  [...params].map(([name, value]): [string, string] => [shown(name), shown(value)]);
+  [...params].map(([name, value]): [string, string] => [displayBytes(name), displayBytes(value)]);
 
 /** One exchange in words, for the screen and for the clipboard alike. */
 export function describe(recorded: Recorded): Described {
@@ -32,7 +30,10 @@ export function describe(recorded: Recorded): Described {
     action: t(`action_${action}`),
     facts: [
       [t('factTime'), new Date(at).toLocaleTimeString()],
-      [t('factSent'), sent ? t('schemeAndRealm', sent.scheme, shown(sent.realm)) : t('factNothingSent')],
+      [
+        t('factSent'),
+        sent ? t('schemeAndRealm', sent.scheme, displayBytes(sent.realm)) : t('factNothingSent'),
+      ],
       [t('factKind'), t(`kind_${underscored(kind)}`)],
     ],
     headers: AUTH_FIELDS.flatMap((name) => {
@@ -42,13 +43,13 @@ export function describe(recorded: Recorded): Described {
         return { name, scheme: '', params: pairs(parseAuthenticationInfo(field)) };
       return parseChallenges(field).map(({ scheme, params }) => ({
         name,
-        scheme: shown(scheme),
+        scheme: displayBytes(scheme),
         params: pairs(params),
       }));
     }),
     findings: findings.map(({ level, code, subjects }) => ({
       level,
-      text: t(`finding_${underscored(code)}`, ...subjects.map(shown)),
+      text: t(`finding_${underscored(code)}`, ...subjects.map((subject) => displayBytes(subject))),
     })),
   };
 }

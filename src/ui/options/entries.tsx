@@ -1,17 +1,17 @@
 import { useMemo, useState } from 'preact/hooks';
 import type { Draft, Entry } from '../../vault/entry.ts';
 import { Field, Note } from '../controls.tsx';
-import { useAction, useLive } from '../hooks.ts';
+import { useAction } from '../hooks.ts';
 import { send } from '../send.ts';
 import { t } from '../text.ts';
 import { Editor } from './editor.tsx';
 import { usePaging } from './paging.tsx';
+import { useEntries } from './use-entries.ts';
 
-const loadEntries = () => send('entries');
 const blank: Draft = { origin: '', proxy: false, username: '', password: '', automatic: false };
 
 export function Entries() {
-  const [entries] = useLive(loadEntries, ['local']);
+  const entries = useEntries();
   const [query, setQuery] = useState('');
   const [editing, edit] = useState<Draft>();
   const [deleted, setDeleted] = useState<Entry[]>([]);

@@ -5,12 +5,11 @@ import { accountKey } from '../../vault/entry.ts';
 import type { Preview } from '../../vault/import/read-file.ts';
 import { draftOf, isFixable, type Row } from '../../vault/import/row.ts';
 import { Choice, Note } from '../controls.tsx';
-import { useAction, useLive } from '../hooks.ts';
+import { useAction } from '../hooks.ts';
 import { send } from '../send.ts';
 import { t } from '../text.ts';
 import { usePaging } from './paging.tsx';
-
-const loadEntries = () => send('entries');
+import { useEntries } from './use-entries.ts';
 
 export function ImportPreview({ preview, onDone }: { preview: Preview; onDone(imported: number): void }) {
   // Rows that need the user come first, or they would be lost among thousands.
@@ -18,7 +17,7 @@ export function ImportPreview({ preview, onDone }: { preview: Preview; onDone(im
     preview.rows.toSorted((a, b) => Number(isFixable(b)) - Number(isFixable(a))),
   );
   const [scheme, setScheme] = useState<'https' | 'http'>('https');
-  const [entries] = useLive(loadEntries, []);
+  const entries = useEntries();
   const { error, busy, run } = useAction();
 
   const planned = useMemo(() => {

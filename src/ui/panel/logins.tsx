@@ -1,5 +1,6 @@
 import { useCallback, useLayoutEffect, useRef, useState } from 'preact/hooks';
 import type { PanelView } from '../../background/handlers.ts';
+import { DEFAULT_STORE, PRIVATE_STORE } from '../../session/space.ts';
 import type { LoginView, SpaceView } from '../../session/view.ts';
 import { Note } from '../controls.tsx';
 import { useInterval } from '../hooks.ts';
@@ -54,8 +55,8 @@ function Tags({ space: { proxy, store } }: { space: SpaceView }) {
   return (
     <>
       {proxy && <span class="tag">{t('proxyTag')}</span>}
-      {store !== 'default' && (
-        <span class="tag">{t(store === 'private' ? 'privateTag' : 'containerTag')}</span>
+      {store !== DEFAULT_STORE && (
+        <span class="tag">{t(store === PRIVATE_STORE ? 'privateTag' : 'containerTag')}</span>
       )}
     </>
   );
@@ -63,7 +64,7 @@ function Tags({ space: { proxy, store } }: { space: SpaceView }) {
 
 /** A copy that the browser would not give up. */
 export function Stuck({ space }: { space: SpaceView }) {
-  const clearable = __BUILD__ !== 'firefox' && space.store === 'default';
+  const clearable = __BUILD__ !== 'firefox' && space.store === DEFAULT_STORE;
   return (
     <Note tone="warning">
       <p>{t(space.proxy && __BUILD__ !== 'firefox' ? 'stuckProxy' : 'stuck', space.origin)}</p>

@@ -7,7 +7,7 @@ import { decodeFile, type Encoding } from './decode.ts';
 import { looksLikeMultiPass, readMultiPass } from './multipass.ts';
 import { type Row, row } from './row.ts';
 
-export const MAX_FILE_SIZE = 20 * 1000 * 1000;
+const MAX_FILE_SIZE = 20 * 1000 * 1000;
 
 export interface Preview {
   format: 'vestibule' | 'multipass' | 'autoAuth' | CsvFormat;

@@ -1,4 +1,5 @@
 import { sameSecret } from '../../bytes.ts';
+import { readInteger } from '../../parse.ts';
 import { exactPath, listedPaths } from '../../paths.ts';
 import type { Challenge } from '../../scan.ts';
 import { serializeCredentials } from '../../serialize.ts';
@@ -37,10 +38,6 @@ type KeyExchange = { pi: bigint; sc1: bigint; kc1: string };
 type Verification = { keys: Keys; nc: number; midExchange: boolean };
 
 const FORGED: Outcome = { is: 'forged' };
-
-/** RFC 8120 §6: a number too large to hold may be replaced with a large one. */
-export const readInteger = (text = ''): number | undefined =>
-  /^(0|[1-9]\d*)$/.test(text) ? Math.min(Number(text), Number.MAX_SAFE_INTEGER) : undefined;
 
 // Keys fresh from an exchange serve one request even when `time` is 0.
 const usable = ({ keys }: MutualState, now: number) =>

@@ -1,0 +1,7 @@
+import type { Entry } from '../../vault/entry.ts';
+import { useLive } from '../hooks.ts';
+import { send } from '../send.ts';
+
+const load = () => send('entries');
+
+export const useEntries = (): Entry[] | undefined => useLive(load, ['local'])[0];

@@ -1,0 +1,16 @@
+export interface Storage {
+  get(key: string): Promise<Record<string, unknown>>;
+  set(items: Record<string, unknown>): Promise<void>;
+  remove(key: string): Promise<void>;
+}
+
+export interface VaultHost {
+  lasting: Storage;
+  /** Memory only. */
+  session: Storage;
+  /** The non-extractable key of this profile, made on first use. */
+  deviceKey(): Promise<CryptoKey>;
+  now(): number;
+  /** Asks for a call of `status` at this time. */
+  wakeAt(time: number): void;
+}

@@ -1,0 +1,51 @@
+// A passphrase's key waits in memory-only storage, until the vault is locked or its time is up.
+import { fromBase64, toBase64 } from '../protocol/bytes.ts';
+import type { VaultHost } from './host.ts';
+
+type RawKey = Uint8Array<ArrayBuffer>;
+
+interface Unlocked {
+  key: string;
+  lockAt?: number;
+}
+
+const DEFAULT_AUTO_LOCK = 30;
+
+/** `onLock` drops whatever was decrypted with the key. */
+export function createUnlockedKey({ lasting, session, now, wakeAt }: VaultHost, onLock: () => void) {
+  const autoLockMinutes = async () =>
+    ((await lasting.get('vaultOptions')).vaultOptions as { autoLockMinutes: number } | undefined)
+      ?.autoLockMinutes ?? DEFAULT_AUTO_LOCK;
+
+  async function lock(): Promise<void> {
+    onLock();
+    await session.remove('unlocked');
+  }
+
+  async function get(): Promise<RawKey | undefined> {
+    const unlocked = (await session.get('unlocked')).unlocked as Unlocked | undefined;
+    if (unlocked && (unlocked.lockAt ?? Infinity) > now()) return fromBase64(unlocked.key);
+    if (unlocked) await lock();
+    return undefined;
+  }
+
+  async function keep(key: RawKey): Promise<void> {
+    const minutes = await autoLockMinutes();
+    const lockAt = minutes > 0 ? now() + minutes * 60_000 : undefined;
+    await session.set({ unlocked: { key: toBase64(key), lockAt } satisfies Unlocked });
+    if (lockAt) wakeAt(lockAt);
+  }
+
+  /** Starts the auto-lock time afresh. */
+  async function renew(): Promise<void> {
+    const key = await get();
+    if (key) await keep(key);
+  }
+
+  async function setAutoLock(minutes: number): Promise<void> {
+    await lasting.set({ vaultOptions: { version: 1, autoLockMinutes: minutes } });
+    await renew();
+  }
+
+  return { get, keep, renew, lock, autoLockMinutes, setAutoLock };
+}
