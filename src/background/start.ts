@@ -3,7 +3,6 @@ import type { LoadMutualEngine } from '../protocol/schemes/mutual/client.ts';
 import { createSchemes } from '../protocol/schemes/registry.ts';
 import { resume } from '../session/lifecycle.ts';
 import { createSession, type Host, type Session } from '../session/session.ts';
-import type { State } from '../session/state.ts';
 import { createNavigations } from '../transport/navigations.ts';
 import type { Transport } from '../transport/transport.ts';
 import { createHandlers } from './handlers.ts';
@@ -12,17 +11,11 @@ import { serve } from './messages.ts';
 import { createPromptWindows } from './prompt-windows.ts';
 import { createSavedLogins } from './saved-logins.ts';
 import { createSettingsStore } from './settings-store.ts';
+import { createStateStore } from './state-store.ts';
 import { followSystem } from './system-events.ts';
 import { followTabs } from './tab-events.ts';
 import { createTimers } from './timers.ts';
 import { createToolbar } from './toolbar.ts';
-
-async function save(state: State): Promise<void> {
-  // When the storage is full, the logins matter more than what the tabs showed.
-  await browser.storage.session
-    .set({ state })
-    .catch(() => browser.storage.session.set({ state: { ...state, tabs: {} } }));
-}
 
 /** A tab may be gone by the time it is told to move. */
 const ifStillOpen = (work: Promise<unknown>) =>
@@ -37,6 +30,7 @@ export function start(transport: Transport, loadMutual: LoadMutualEngine): void 
   const schemes = createSchemes(loadMutual);
   const navigations = createNavigations();
   const carrier = transport(ready, navigations);
+  const stored = createStateStore();
   const settings = createSettingsStore();
   const saved = createSavedLogins(schemes);
   const inspector = createInspector();
@@ -50,7 +44,7 @@ export function start(transport: Transport, loadMutual: LoadMutualEngine): void 
       const timer = setTimeout(run, milliseconds);
       return () => clearTimeout(timer);
     },
-    save,
+    save: stored.save,
     async present() {
       const session = await ready();
       toolbar.paint(session);
@@ -70,8 +64,8 @@ export function start(transport: Transport, loadMutual: LoadMutualEngine): void 
     trace: inspector.record,
   };
 
-  const loaded = Promise.all([browser.storage.session.get('state'), settings.loaded]).then(([{ state }]) =>
-    createSession(host, carrier, state as State | undefined),
+  const loaded = Promise.all([stored.load(), settings.loaded]).then(([state]) =>
+    createSession(host, carrier, state),
   );
   void loaded.then(resume);
   followTabs(ready, navigations, toolbar, inspector);

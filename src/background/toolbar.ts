@@ -2,9 +2,11 @@ import browser from 'webextension-polyfill';
 import type { Session } from '../session/session.ts';
 import { trackedTabs } from '../session/tabs.ts';
 import { type Status, tabView } from '../session/view.ts';
+import type { IconName } from './icons.ts';
+import { iconImage } from './icons.ts';
 
 // Each status has its own badge text, so that none depends on colour.
-const looks: Record<Status, { icon: string; text: string; color: string }> = {
+const looks: Record<Status, { icon: IconName; text: string; color: string }> = {
   idle: { icon: 'idle', text: '', color: '#5f6368' },
   offered: { icon: 'closed', text: '+', color: '#1a5fd0' },
   needed: { icon: 'closed', text: '?', color: '#9a5400' },
@@ -27,7 +29,7 @@ export function createToolbar() {
         tabId,
         title: browser.i18n.getMessage('toolbarTitle', browser.i18n.getMessage(`status_${status}`)),
       }),
-      action.setIcon({ tabId, path: { 16: `/icons/${icon}-16.png`, 32: `/icons/${icon}-32.png` } }),
+      iconImage(icon).then((image) => action.setIcon({ tabId, ...image })),
     ]);
   }
 

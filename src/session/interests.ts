@@ -1,4 +1,5 @@
 // The URLs whose requests matter at present. A transport listens to these alone.
+import type { Session } from './session.ts';
 import type { State } from './state.ts';
 
 /** URLs at which the next response of any type may decide a login. */
@@ -9,6 +10,9 @@ export const undecided = ({ attempts, logins }: State): string[] => [
   ),
 ];
 
+const held = ({ prompts }: State): string[] =>
+  prompts.flatMap(({ waiting }) => waiting.map(({ url }) => url));
+
 /** URLs of the sites that have a login, a leftover, an offer or a prompt. */
 export const involved = (state: State): string[] => [
   ...undecided(state),
@@ -16,5 +20,13 @@ export const involved = (state: State): string[] => [
   ...Object.values(state.tabs).flatMap(({ pages }) =>
     pages.flatMap(({ url, offers }) => (offers.length > 0 ? url : [])),
   ),
-  ...state.prompts.flatMap(({ waiting }) => waiting.map(({ url }) => url)),
+  ...held(state),
+];
+
+/** URLs at which a request that fails changes the state: it holds a turn or a prompt, or would evict a copy. */
+export const fragile = ({ state, host }: Session): string[] => [
+  ...undecided(state),
+  ...state.logins.flatMap(({ space }) => (host.schemes(space.scheme).isOpening ? space.origin : [])),
+  ...state.leftovers.flatMap(({ space }) => (space.proxy ? [] : space.origin)),
+  ...held(state),
 ];

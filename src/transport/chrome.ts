@@ -40,7 +40,10 @@ export const chromeTransport =
 
     /** The rules name tabs, so they follow a navigation from its start, and again after each redirect. */
     async function onFrameRequested(tabId: number, url: string, top: boolean): Promise<void> {
+      const trail = navigations.trails.get(tabId);
+      const stays = top && originOf(trail?.heading ?? trail?.shown) === originOf(url);
       navigations.requested(tabId, url, top);
+      if (stays) return;
       signer.shutOut(tabId, url);
       const session = await ready();
       if (signer.dependsOn(session, url)) await session.commit();

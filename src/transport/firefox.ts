@@ -1,7 +1,8 @@
 // Firefox lets an extension block on each request and response, so Vestibule writes the header itself.
+
 import browser, { type WebRequest } from 'webextension-polyfill';
 import type { Request } from '../session/exchange.ts';
-import { involved, undecided } from '../session/interests.ts';
+import { fragile, involved, undecided } from '../session/interests.ts';
 import { isProxyWithheld } from '../session/leftovers.ts';
 import { requestFailed } from '../session/lifecycle.ts';
 import { concerns, respond } from '../session/respond.ts';
@@ -153,10 +154,9 @@ export const firefoxTransport: Transport = (ready, navigations) => {
       watcher(webRequest.onBeforeSendHeaders, types, [...sending], onSending),
       watcher(webRequest.onHeadersReceived, types, [...receiving], onHeaders),
     ] as const;
-  const fetchWatchers = [
-    ...watchers(['xmlhttprequest']),
-    watcher(webRequest.onErrorOccurred, undefined, undefined, onError),
-  ];
+  const fetchWatchers = watchers(['xmlhttprequest']);
+  // While this listener exists, Firefox does extra work for the requests of every site.
+  const watchErrors = watcher(webRequest.onErrorOccurred, undefined, undefined, onError);
   const [watchResourceRequests, watchResourceResponses] = watchers(OTHER_TYPES);
   const watchProxied = watcher(webRequest.onBeforeSendHeaders, undefined, [...sending], onSendingToProxy);
 
@@ -165,7 +165,9 @@ export const firefoxTransport: Transport = (ready, navigations) => {
     seesCopies: true,
 
     async sync() {
-      const { state } = await ready();
+      const session = await ready();
+      const { state } = session;
+      watchErrors(fragile(session));
       const signed = [...state.logins.filter(({ identity }) => identity), ...state.leftovers].filter(
         ({ space }) => !space.proxy,
       );

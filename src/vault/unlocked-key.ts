@@ -13,9 +13,14 @@ const DEFAULT_AUTO_LOCK = 30;
 
 /** `onLock` drops whatever was decrypted with the key. */
 export function createUnlockedKey({ lasting, session, now, wakeAt }: VaultHost, onLock: () => void) {
-  const autoLockMinutes = async () =>
-    ((await lasting.get('vaultOptions')).vaultOptions as { autoLockMinutes: number } | undefined)
-      ?.autoLockMinutes ?? DEFAULT_AUTO_LOCK;
+  let options: { autoLockMinutes: number } | undefined;
+
+  async function autoLockMinutes(): Promise<number> {
+    options ??= ((await lasting.get('vaultOptions')).vaultOptions as typeof options) ?? {
+      autoLockMinutes: DEFAULT_AUTO_LOCK,
+    };
+    return options.autoLockMinutes;
+  }
 
   async function lock(): Promise<void> {
     onLock();
@@ -44,6 +49,7 @@ export function createUnlockedKey({ lasting, session, now, wakeAt }: VaultHost, 
 
   async function setAutoLock(minutes: number): Promise<void> {
     await lasting.set({ vaultOptions: { version: 1, autoLockMinutes: minutes } });
+    options = { autoLockMinutes: minutes };
     await renew();
   }
 

@@ -1,11 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { BUILDS, root } from '../../src/tools/run.js';
-import { startDesktop } from '../support/desktop.js';
 import { startExtension } from '../support/extension.js';
 import { basicRealm, closeSites, publicPage, serve } from '../support/site.js';
 import { sleep, waitFor } from '../support/wait.js';
-import { report, spread } from './measure.js';
+import { report } from './measure.js';
 
 /** The bytes that the background imports at start. */
 export function size() {
@@ -42,48 +41,6 @@ async function loggedIn(build) {
   const tab = await user.open(site.url('/in/'));
   await waitFor('the login', async () => (await tab.status()) === 'Logged in');
   return { site, user, tab };
-}
-
-export async function popup(build) {
-  const desktop = await startDesktop();
-  const user = await startExtension(build, { headless: false, env: desktop.env });
-  const timer = await user.openPage('blocked');
-  const tab = await user.open((await serve({ '/': basicRealm({ optional: true }) })).url('/'));
-  await waitFor('the offer', async () => (await tab.status()) === 'Login offered');
-  const results = [];
-  for (let round = 0; round < 15; round++) {
-    await sleep(700);
-    results.push(
-      await timer.evaluate(async () => {
-        const start = performance.now();
-        const view = () => chrome.extension.getViews({ type: 'popup' })[0];
-        const opened = chrome.action.openPopup();
-        // Timers are slowed in a background tab; a round trip to the browser is not.
-        while (view()?.document.activeElement?.name !== 'username') await chrome.runtime.getPlatformInfo();
-        const times = { total: performance.now() - start, page: view().performance.now() };
-        await opened;
-        view().close();
-        return times;
-      }),
-    );
-  }
-  report(
-    'milliseconds from opening the popup to a focused form',
-    spread(
-      results.map(({ total }) => total),
-      0,
-    ),
-  );
-  report(
-    "of which after the popup's page began to load",
-    spread(
-      results.map(({ page }) => page),
-      0,
-    ),
-  );
-  await user.browser.close();
-  desktop.stop();
-  await closeSites();
 }
 
 export async function sleeping(build) {

@@ -1,14 +1,15 @@
 // `npm run bench [-- section… browser…]`. docs/performance.md describes the method.
 import { cpus } from 'node:os';
-import { heap, popup, size, sleeping } from './background.js';
+import { heap, size, sleeping } from './background.js';
 import { mutual, parser } from './library.js';
 import { pages } from './pages.js';
+import { popup } from './popup.js';
 
 const inNode = { parser, mutual, size };
-const inBrowsers = { pages, popup, sleeping, heap };
+const inBrowsers = { ...pages, popup, sleeping, heap };
 const BROWSERS = ['chrome', 'firefox'];
 
-const words = process.argv.slice(2);
+const words = process.argv.slice(2).flatMap((word) => (word === 'pages' ? Object.keys(pages) : word));
 const known = [...Object.keys({ ...inNode, ...inBrowsers }), ...BROWSERS];
 if (words.some((word) => !known.includes(word))) throw new Error(`Choose from: ${known.join(', ')}`);
 const builds = words.filter((word) => BROWSERS.includes(word));

@@ -1,0 +1,43 @@
+// Extensions that do the least that a job needs. What they cost is the browser's, not Vestibule's.
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { ALICE } from '../support/site.js';
+
+const IMAGES = `{ urls: ['<all_urls>'], types: ['image'] }`;
+
+/** What can be added to the floor. */
+const additions = {
+  rule: `chrome.declarativeNetRequest.updateSessionRules({ addRules: [{ id: 1,
+    condition: { urlFilter: '|http://optional.test', resourceTypes: ['main_frame', 'image'] },
+    action: { type: 'modifyHeaders', requestHeaders: [{ header: 'authorization', operation: 'set', value: '${ALICE}' }] } }] });`,
+  requests: `chrome.webRequest.onBeforeSendHeaders.addListener(({ requestHeaders }) => ({ requestHeaders }), ${IMAGES}, ['blocking', 'requestHeaders']);`,
+  responses: `chrome.webRequest.onHeadersReceived.addListener(() => ({}), ${IMAGES}, ['blocking', 'responseHeaders']);`,
+};
+
+/** The floor: empty listeners for challenges and for documents. Gives its folder. */
+export function floorExtension(build, { hosts = '<all_urls>', add = [] } = {}) {
+  const folder = mkdtempSync(join(tmpdir(), 'vestibule-floor-'));
+  const firefox = build === 'firefox';
+  const manifest = {
+    manifest_version: 3,
+    name: 'floor',
+    version: '1',
+    permissions: [
+      'webRequest',
+      firefox ? 'webRequestBlocking' : 'webRequestAuthProvider',
+      ...(add.includes('rule') ? ['declarativeNetRequestWithHostAccess'] : []),
+    ],
+    host_permissions: [hosts],
+    background: firefox ? { scripts: ['floor.js'] } : { service_worker: 'floor.js' },
+  };
+  writeFileSync(join(folder, 'manifest.json'), JSON.stringify(manifest));
+  writeFileSync(
+    join(folder, 'floor.js'),
+    `chrome.webRequest.onAuthRequired.addListener((details, answer) => answer?.({}), { urls: ['${hosts}'] }, ['${firefox ? 'blocking' : 'asyncBlocking'}']);
+     chrome.webRequest.onHeadersReceived.addListener(() => {}, { urls: ['${hosts}'], types: ['main_frame'] }, ['responseHeaders']);
+     ${add.map((name) => additions[name]).join('\n')}`,
+  );
+  process.on('exit', () => rmSync(folder, { recursive: true }));
+  return folder;
+}
