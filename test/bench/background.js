@@ -78,18 +78,28 @@ async function heapBytes(build, user) {
   return (await worker.client.send('Runtime.getHeapUsage')).usedSize;
 }
 
+/** Member, guest and ordinary pages in turn. Every 30th page is on a new host, and every 100th in a new tab. */
 export async function heap(build) {
-  const { site, user, tab } = await loggedIn(build);
+  const { site, user, tab: first } = await loggedIn(build);
   const sizes = [];
+  let tab = first;
   for (let count = 1; count <= 10_000; count++) {
-    await tab.page.goto(site.url(`${['/in/', '/guest/', '/'][count % 3]}${count}`));
+    const origin = count % 30 === 2 ? `http://host${count}.test:${site.port}` : site.origin;
+    if (count % 100 === 50) {
+      const previous = tab;
+      tab = await user.open();
+      await previous.close();
+    }
+    await tab.page.goto(`${origin}${['/in/', '/guest/', '/'][count % 3]}${count}`);
     site.forget();
-    if (count === 1000 || count === 10_000) sizes.push(await heapBytes(build, user));
+    if (count % 1000 > 0) continue;
+    sizes.push(await heapBytes(build, user));
+    report(`kB of heap after ${count} navigations`, Math.round(sizes.at(-1) / 1000));
   }
-  report(
-    'kB of heap after 1,000 and 10,000 navigations',
-    `${sizes.map((bytes) => Math.round(bytes / 1000)).join(', ')}: ${(sizes[1] / sizes[0]).toFixed(2)}x`,
-  );
+  // The inspector numbers its entries from the background's start, so a restart would show here.
+  const { id } = (await user.send('exchanges', tab.id)).at(-1);
+  if (id < 6600) throw new Error(`The background has seen only ${id} of the responses`);
+  report('after 10,000 / after 1,000', `${(sizes.at(-1) / sizes[0]).toFixed(2)}x`);
   await user.browser.close();
   await closeSites();
 }

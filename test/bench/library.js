@@ -50,13 +50,22 @@ export async function parser() {
     'escaped quotes': (length) => `X a="${'\\"'.repeat(length / 2)}"`,
     'stray words': (length) => `X ${'a '.repeat(length / 2)}`,
   };
+  // A Map of over 4,096 entries costs V8 far more per entry, so the lengths lie on both sides of that.
   for (const [name, make] of Object.entries(shapes)) {
-    const [short, long] = [6300, 63_000].map((length) =>
-      repeat(40, parseChallenges, [Buffer.from(make(length)).toString()]),
-    );
-    const times = await interleave({ short, long }, 31);
-    reportRatio(`time for ten times the length: ${name}`, times.long, times.short);
+    for (const length of [4000, 6300]) {
+      const [short, long] = [length, length * 10].map((each) =>
+        repeat(40, parseChallenges, [Buffer.from(make(each)).toString()]),
+      );
+      const times = await interleave({ short, long }, 31);
+      reportRatio(`time for ${length * 10} bytes / ${length}: ${name}`, times.long, times.short);
+    }
   }
+  const fill = (count) => {
+    const keys = Array.from({ length: count }, (_, index) => `p${index}`);
+    return repeat(40, () => keys.reduce((map, key) => map.set(key, ''), new Map()), ['']);
+  };
+  const fills = await interleave({ short: fill(630), long: fill(6300) }, 31);
+  reportRatio('time to fill a bare Map with 6300 keys / 630', fills.long, fills.short);
 }
 
 export async function mutual() {

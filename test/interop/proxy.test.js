@@ -4,13 +4,17 @@ import { makeCertificate } from '../support/certificate.js';
 import { ALICE, basicHeader, basicRealm, publicPage, serve } from '../support/site.js';
 import { startServer } from './servers.js';
 
-let squid;
+const squids = {};
 const user = useBrowser(async () => {
-  squid = await startServer('squid');
-  const script = `function FindProxyForURL(url, host) { return host === "proxied.test" ? "PROXY 127.0.0.1:${squid.ports[0]}" : "DIRECT"; }`;
-  return { proxy: `data:application/x-ns-proxy-autoconfig;base64,${btoa(script)}` };
+  let script = '';
+  for (const scheme of ['basic', 'digest']) {
+    squids[scheme] = await startServer('squid', scheme);
+    script += `if (host === "${scheme}.proxied.test") return "PROXY 127.0.0.1:${squids[scheme].ports[0]}";`;
+  }
+  const pac = `function FindProxyForURL(url, host) { ${script} return "DIRECT"; }`;
+  return { proxy: `data:application/x-ns-proxy-autoconfig;base64,${btoa(pac)}` };
 });
-afterAll(() => squid.stop());
+afterAll(() => Promise.all(Object.values(squids).map((squid) => squid.stop())));
 
 const setMode = (mode) =>
   user.send('saveSettings', {
@@ -18,19 +22,19 @@ const setMode = (mode) =>
     defaults: { mode, idleMinutes: 0, logOutOnLock: false },
     sites: {},
   });
-const proxyOrigin = () => `http://127.0.0.1:${squid.ports[0]}`;
-const refusals = () => squid.log().filter((line) => line.startsWith('407'));
+const originOf = (squid) => `http://127.0.0.1:${squid.ports[0]}`;
 
 // A tunnel that the server keeps open needs no login, so this one closes each.
 const closing = (route) => (request, response) => route(request, response.setHeader('connection', 'close'));
 
 // First, because any logout from the proxy pauses its automatic login.
-test('a saved login answers the proxy by itself', async () => {
-  const site = await serve({ '/': closing(publicPage()) }, { host: 'proxied.test' });
+test.each(['basic', 'digest'])('a saved login answers a %s proxy by itself', async (scheme) => {
+  const squid = squids[scheme];
+  const site = await serve({ '/': closing(publicPage()) }, { host: `${scheme}.proxied.test` });
   await user.send('putEntries', [
     {
       id: 'proxy',
-      origin: proxyOrigin(),
+      origin: originOf(squid),
       proxy: true,
       username: 'alice',
       password: 'wonder',
@@ -43,10 +47,15 @@ test('a saved login answers the proxy by itself', async () => {
 });
 
 describe.each([
-  ['http', undefined],
-  ['CONNECT', makeCertificate()],
-])('squid, for %s', (_, tls) => {
+  ['basic', 'http'],
+  ['basic', 'CONNECT'],
+  ['digest', 'http'],
+  ['digest', 'CONNECT'],
+])('squid with %s, for %s', (scheme, method) => {
+  const tls = method === 'CONNECT' ? makeCertificate() : undefined;
+
   test.each(['auto', 'vestibule'])('logs in and out, asked by %s', async (mode) => {
+    const squid = squids[scheme];
     await setMode(mode);
     const site = await serve(
       {
@@ -55,7 +64,7 @@ describe.each([
           basicRealm({ realm: 'Office proxy', users: { bob: 'builder' }, control: 'auth-style=non-modal' }),
         ),
       },
-      { host: 'proxied.test', tls },
+      { host: `${scheme}.proxied.test`, tls },
     );
     squid.forget();
     const tab = await user.open(site.url('/'));
@@ -64,14 +73,14 @@ describe.each([
     } else {
       const prompt = await user.prompt();
       expect(await prompt.text()).toMatch(
-        new RegExp(`^${proxyOrigin()}\\s+This proxy needs a login[^]*The proxy says Office proxy`),
+        new RegExp(`^${originOf(squid)}\\s+This proxy needs a login[^]*The proxy says Office proxy`),
       );
       await prompt.logIn('alice', 'wrong');
       await eventually(prompt.text).toContain('was not accepted');
       await prompt.logIn('alice', 'wonder');
     }
     await eventually(tab.text).toBe('public');
-    await eventually(user.panel.text).toMatch(new RegExp(`${proxyOrigin()} Proxy`));
+    await eventually(user.panel.text).toMatch(new RegExp(`${originOf(squid)} Proxy`));
     await eventually(() => squid.log().some((line) => /^200 .* alice$/.test(line))).toBe(true);
 
     // The site has the proxy's realm, and still neither gets the other's login.
@@ -85,13 +94,13 @@ describe.each([
     expect(site.signed().at(-1).authorization).toBe(basicHeader('bob', 'builder'));
     expect(squid.log().filter((line) => line.endsWith('bob'))).toEqual([]);
 
-    await user.panel.click(`Log out of ${proxyOrigin()}`);
-    await eventually(user.panel.text).not.toContain(proxyOrigin());
+    await user.panel.click(`Log out of ${originOf(squid)}`);
+    await eventually(user.panel.text).not.toContain(originOf(squid));
     await settle();
     squid.forget();
     site.forget();
     await user.open(site.url('/after'));
-    await eventually(() => refusals().length).toBeGreaterThan(0);
+    await eventually(squid.log).toContainEqual(expect.stringMatching(/^407/));
     await settle();
     expect([site.log, squid.log().filter((line) => /^(407|200 GET).* alice$/.test(line))]).toEqual([[], []]);
   });

@@ -123,7 +123,7 @@ $SERVER["socket"] == "127.0.0.1:${secure}" {
 }`,
   }),
 
-  squid: (dir, [port]) => ({
+  squid: (dir, [port], scheme) => ({
     args: ['-N', '-n', `vestibule${port}`, '-f', `${dir}/config`],
     text: `
 http_port 127.0.0.1:${port}
@@ -138,8 +138,8 @@ cache_log /dev/null
 shutdown_lifetime 0 seconds
 logformat short %>Hs %rm %ru %un
 access_log stdio:${dir}/access.log short
-auth_param basic program /usr/lib/squid/basic_ncsa_auth ${dir}/htpasswd
-auth_param basic realm Office proxy
+auth_param ${scheme} program /usr/lib/squid/${scheme === 'basic' ? `basic_ncsa_auth ${dir}/htpasswd` : `digest_file_auth ${dir}/plain`}
+auth_param ${scheme} realm Office proxy
 acl members proxy_auth REQUIRED
 acl tested dstdomain -n .proxied.test
 http_access deny !members
@@ -148,14 +148,16 @@ http_access deny all`,
   }),
 };
 
-export async function startServer(name) {
+/** `scheme` is the one that squid asks for. */
+export async function startServer(name, scheme) {
   const dir = mkdtempSync(join(tmpdir(), `vestibule-${name}-`));
   const ports = [await freePort(), await freePort(), await freePort()];
-  const { args, text } = configs[name](dir, ports);
+  const { args, text } = configs[name](dir, ports, scheme);
   const files = {
     config: text,
     'access.log': '',
-    hosts: '127.0.0.1 proxied.test\n',
+    hosts: '127.0.0.1 basic.proxied.test digest.proxied.test\n',
+    plain: 'alice:wonder\n',
     htpasswd: `alice:${execFileSync('openssl', ['passwd', '-apr1', 'wonder'])}`,
     md5: `alice:Members:${hash('md5', 'alice:Members:wonder')}\n`,
     sha256: `alice:Members:${hash('sha256', 'alice:Members:wonder')}\n`,
