@@ -72,6 +72,7 @@ const extension = (build: Build): ViteUserConfig => ({
   build: {
     outDir: `dist/${build}`,
     target: ['chrome128', 'firefox142'],
+    license: { fileName: 'THIRD-PARTY-LICENSES.md' },
     modulePreload: { polyfill: false },
     rolldownOptions: { input: [SIDE_PANEL, 'src/ui/prompt.html', 'src/ui/blocked.html'] },
   },

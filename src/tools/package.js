@@ -1,5 +1,5 @@
 // Writes one zip per build, and the source archive, to release/. The same source gives the same bytes.
-import { mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { copyFileSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { BUILDS, root, run } from './run.js';
 
@@ -44,6 +44,9 @@ function writeZip(label, base, names) {
 
 rmSync(join(root, 'release'), { recursive: true, force: true });
 mkdirSync(join(root, 'release'));
-for (const build of BUILDS)
-  writeZip(build, join(root, 'dist', build), readdirSync(join(root, 'dist', build)));
+for (const build of BUILDS) {
+  const folder = join(root, 'dist', build);
+  copyFileSync(join(root, 'LICENSE'), join(folder, 'LICENSE'));
+  writeZip(build, folder, readdirSync(folder));
+}
 writeZip('source', root, SOURCE);

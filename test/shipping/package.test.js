@@ -15,7 +15,7 @@ import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
 import { unzipSync } from 'fflate';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { root } from '../../src/tools/run.js';
+import { BUILDS, root } from '../../src/tools/run.js';
 
 const scratch = mkdtempSync(join(tmpdir(), 'vestibule-shipping-'));
 const [first, second] = [join(scratch, 'checkout'), join(scratch, 'from-archive')];
@@ -77,6 +77,16 @@ test('the source archive rebuilds every zip byte for byte, in another folder and
   await run(second, 'npm', ['run', 'package'], { TZ: 'Asia/Tokyo' });
   expect(Object.keys(hashes(first))).toHaveLength(4);
   expect(hashes(second)).toEqual(hashes(first));
+});
+
+test.each(BUILDS)('the %s zip holds its icons, its licence and those of its libraries', (build) => {
+  const files = unzipSync(readFileSync(zip(build)));
+  const text = (name) => Buffer.from(files[name]).toString();
+  for (const [size, path] of Object.entries(JSON.parse(text('manifest.json')).icons))
+    expect(Buffer.from(files[path]).readUInt32BE(16)).toBe(Number(size));
+  expect(text('LICENSE')).toContain('MIT');
+  for (const name of ['@noble/hashes', 'papaparse', 'preact', 'webextension-polyfill'])
+    expect(text('THIRD-PARTY-LICENSES.md')).toContain(`## ${name} `);
 });
 
 test('web-ext lint has no errors and no warnings', async () => {

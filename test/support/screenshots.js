@@ -6,7 +6,6 @@ import { createServer } from 'vite';
 import { root } from '../../src/tools/run.js';
 import { startDesktop } from './desktop.js';
 import { startExtension } from './extension.js';
-import { closeSites } from './site.js';
 import { sleep, waitFor } from './wait.js';
 
 const [everything] = process.argv.slice(2);
@@ -28,6 +27,8 @@ const vite = await createServer({
   optimizeDeps: { noDiscovery: true },
 });
 const { tour } = await vite.ssrLoadModule('/test/support/tour.js');
+// The tour's sites belong to Vite's copy of this module.
+const { closeSites } = await vite.ssrLoadModule('/test/support/site.js');
 const { serveDemo } = await vite.ssrLoadModule('/src/server/demo/serve.ts');
 const desktop = await startDesktop('1600x860');
 const user = await startExtension('chrome', {
