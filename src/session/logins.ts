@@ -63,3 +63,7 @@ export function exclude(extent: Extent, url: string): void {
   const path = directory.length > reach(extent, url) ? directory : exactPath(url);
   if (!extent.foreign.includes(path)) extent.foreign = [...extent.foreign.slice(1 - MAX_PATHS), path];
 }
+
+/** Whether one header fits all of a login's requests. */
+export const isFixed = ({ host }: Session, { space }: Login): boolean =>
+  host.schemes(space.scheme).signing === 'fixed';

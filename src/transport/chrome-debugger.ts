@@ -4,6 +4,7 @@ import { decodeText } from '../protocol/bytes.ts';
 import { RecentMap } from '../protocol/recent-map.ts';
 import type { Request } from '../session/exchange.ts';
 import { requestFailed } from '../session/lifecycle.ts';
+import { isFixed } from '../session/logins.ts';
 import { endLogins } from '../session/logout.ts';
 import { respond } from '../session/respond.ts';
 import type { Session } from '../session/session.ts';
@@ -36,8 +37,8 @@ const isUnbounded = (headers: Header[]) =>
   Number(headerValue(headers, 'content-length')) > MAX_BUFFERED_BODY ||
   /event-stream|x-mixed-replace/i.test(headerValue(headers, 'content-type') ?? '');
 
-const carries = ({ host }: Session, { identity, space, unasked }: Login): boolean =>
-  Boolean(identity && unasked) && !space.proxy && host.schemes(space.scheme).signing !== 'fixed';
+const carries = (session: Session, login: Login): boolean =>
+  Boolean(login.identity && login.unasked) && !login.space.proxy && !isFixed(session, login);
 
 export function createDebuggerInterceptor(
   ready: () => Promise<Session>,

@@ -1,4 +1,5 @@
 // The two ways in which Chrome repeats a request: by its own retry, or by loading the page again.
+
 import { challengesOf } from '../protocol/response.ts';
 import { noteAttempt } from '../session/copies.ts';
 import type { Request } from '../session/exchange.ts';
@@ -10,6 +11,7 @@ import { load, mayReload, reloadAfter, trackTab } from '../session/tabs.ts';
 import { endTurn } from '../session/turns.ts';
 import { type AskedResponse, answerBrowser } from './auth-required.ts';
 import type { Signer } from './chrome-signer.ts';
+import { vet } from './chrome-trials.ts';
 import type { Navigations } from './navigations.ts';
 
 /** Carries out a retry that the browser cannot. Only a document can be had again. */
@@ -49,7 +51,7 @@ export async function answerChallenge(
   // A header that a rule set stays on the browser's retry, whatever the answer.
   const ruled = withheld || Boolean(session.exchanges.get(exchangeKey(request.id, proxy))?.sent?.signature);
   const answer = await answerBrowser(session, request, response, async (login) => {
-    if (!ruled) await signer.vet(session, request, login);
+    if (!ruled) await vet(session, request, login);
     return !ruled;
   });
   if (!('do' in answer)) return { authCredentials: answer };

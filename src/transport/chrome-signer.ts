@@ -1,7 +1,5 @@
-import { randomHex } from '../protocol/bytes.ts';
 import type { Request } from '../session/exchange.ts';
-import { adopt } from '../session/logins.ts';
-import { respond } from '../session/respond.ts';
+import { isFixed } from '../session/logins.ts';
 import type { Session } from '../session/session.ts';
 import { noteSigned, signWith } from '../session/sign.ts';
 import { closest, originOf, plainUrl } from '../session/space.ts';
@@ -12,7 +10,6 @@ import { isLookalike, proxyEvictionRule, type Rule, spaceRules } from './chrome-
 import { surveyTabs } from './chrome-tabs.ts';
 import { createTickets } from './chrome-tickets.ts';
 import type { Navigations } from './navigations.ts';
-import { probe } from './probe.ts';
 import type { Details } from './requests.ts';
 
 /** Takes over the requests of the tabs that need a fresh header on each. */
@@ -29,8 +26,6 @@ export function createSigner(navigations: Navigations, interceptor?: Interceptor
   const tickets = createTickets();
   let headers = new Map<Login, string>();
   let applied: chrome.declarativeNetRequest.Rule[] | undefined;
-
-  const isFixed = ({ host }: Session, { space }: Login) => host.schemes(space.scheme).signing === 'fixed';
 
   async function fixedHeaders(session: Session): Promise<Map<Login, string>> {
     const { host, state } = session;
@@ -53,17 +48,6 @@ export function createSigner(navigations: Navigations, interceptor?: Interceptor
     const header = standing ? undefined : (await signWith(session, request, login))?.header;
     if (header) await tickets.issue(session, request, login, header);
     else endTurn(session, login, request.id);
-  }
-
-  /** Sends a fixed header from the background. False when that told nothing. */
-  async function verify(session: Session, model: Request, login: Login): Promise<boolean> {
-    const request: Request = { ...model, id: randomHex(8), kind: 'resource', firstParty: false };
-    const header = (await signWith(session, request, login))?.header;
-    if (!header || login.accepted) return true;
-    const response = await probe(request.url, 'GET', header);
-    if (response) await respond(session, request, response);
-    endTurn(session, login, request.id);
-    return response !== undefined;
   }
 
   return {
@@ -138,24 +122,6 @@ export function createSigner(navigations: Navigations, interceptor?: Interceptor
     },
 
     prepare,
-
-    /**
-     * Tries a login from the toolbar before its page loads. The rules can then be in place for the
-     * page's first sub-resource, which they could not if the page's own response were the test.
-     */
-    async tryOut(session: Session, request: Request, login: Login): Promise<void> {
-      if (!login.unasked || !isFixed(session, login)) return;
-      adopt(session, login, login.offer);
-      if (!(await verify(session, { ...request, url: login.offer.url }, login)))
-        await prepare(session, request, login);
-      await session.commit();
-    },
-
-    /** Chrome uses a lent password for every request under way, so a new one is tried alone first. */
-    async vet(session: Session, request: Request, login: Login): Promise<void> {
-      const parallel = request.kind !== 'document' && request.method === 'GET' && !login.space.proxy;
-      if (parallel && !login.accepted && isFixed(session, login)) await verify(session, request, login);
-    },
   };
 }
 

@@ -16,6 +16,7 @@ import { evict } from './chrome-eviction.ts';
 import { answerChallenge, catchUp } from './chrome-retry.ts';
 import { createSigner, type Interceptor } from './chrome-signer.ts';
 import { placementOf } from './chrome-tabs.ts';
+import { tryOut } from './chrome-trials.ts';
 import { headerValue, readFields } from './headers.ts';
 import { asNavigation, type Details, isOwnFetch, ownRequest, toRequest } from './requests.ts';
 import type { Transport } from './transport.ts';
@@ -184,7 +185,7 @@ export const chromeTransport =
 
       async start(login, url) {
         const session = await ready();
-        await signer.tryOut(session, ownRequest(login.tabId, login.space.store, url), login);
+        await tryOut(session, signer, ownRequest(login.tabId, login.space.store, url), login);
         if (isLive(session, login)) await load(session, login.tabId, url);
       },
     };

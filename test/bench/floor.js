@@ -4,6 +4,9 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { ALICE } from '../support/site.js';
 
+const scratch = mkdtempSync(join(tmpdir(), 'vestibule-floor-'));
+process.on('exit', () => rmSync(scratch, { recursive: true }));
+
 const IMAGES = `{ urls: ['<all_urls>'], types: ['image'] }`;
 
 /** What can be added to the floor. */
@@ -17,7 +20,7 @@ const additions = {
 
 /** The floor: empty listeners for challenges and for documents. Gives its folder. */
 export function floorExtension(build, { hosts = '<all_urls>', add = [] } = {}) {
-  const folder = mkdtempSync(join(tmpdir(), 'vestibule-floor-'));
+  const folder = mkdtempSync(join(scratch, build));
   const firefox = build === 'firefox';
   const manifest = {
     manifest_version: 3,
@@ -38,6 +41,5 @@ export function floorExtension(build, { hosts = '<all_urls>', add = [] } = {}) {
      chrome.webRequest.onHeadersReceived.addListener(() => {}, { urls: ['${hosts}'], types: ['main_frame'] }, ['responseHeaders']);
      ${add.map((name) => additions[name]).join('\n')}`,
   );
-  process.on('exit', () => rmSync(folder, { recursive: true }));
   return folder;
 }
