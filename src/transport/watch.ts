@@ -1,3 +1,5 @@
+import { RecentMap } from '../protocol/recent-map.ts';
+
 // Listeners cost on every request that they match, so only documents and frames are heard everywhere.
 // The rest is heard on the hosts where it matters, by listeners that come and go.
 
@@ -20,6 +22,9 @@ export const RESOURCES = [
 
 /** How long a replaced listener stays, to take events that were sent before its successor was known. */
 const OVERLAP = 1000;
+/** How long after that an event which was sent to both listeners may still reach the second. */
+const IN_FLIGHT = 5000;
+const MAX_HANDLED = 2000;
 
 interface WebRequestEvent {
   addListener(listener: never, filter: never, extra?: never): void;
@@ -35,13 +40,18 @@ export function watcher<Event extends { requestId: string; timeStamp: number; ur
 ): (urls: string[] | 'all') => void {
   let current: { key: string; listener?: (details: Event) => unknown } = { key: '' };
   let overlaps = 0;
-  const handled = new Set<string>();
+  const listeners = new Set<unknown>();
+  /** During an overlap, each request's last event, and the listeners that may yet bring a copy of it. */
+  const handled = new RecentMap<string, { at: number; others: Set<unknown> }>(MAX_HANDLED);
 
-  function once(details: Event): unknown {
+  function once(details: Event, listener: unknown): unknown {
     if (overlaps === 0) return handle(details);
-    const id = `${details.requestId} ${details.timeStamp} ${details.url}`;
-    if (handled.has(id)) return undefined;
-    handled.add(id);
+    const id = `${details.requestId} ${details.url}`;
+    const last = handled.get(id);
+    // Firefox stamps each listener's copy anew, and a retry has the same id and URL.
+    if (last?.others.delete(listener) && details.timeStamp - last.at < OVERLAP / 2) return undefined;
+    const others = new Set([...listeners].filter((each) => each !== listener));
+    handled.set(id, { at: details.timeStamp, others });
     return handle(details);
   }
 
@@ -53,21 +63,26 @@ export function watcher<Event extends { requestId: string; timeStamp: number; ur
     const key = hosts.join();
     if (key === current.key) return;
     const previous = current.listener;
-    current = { key, listener: key ? (details) => once(details) : undefined };
-    if (current.listener) {
+    const listener = (details: Event): unknown => once(details, listener);
+    current = { key, listener: key ? listener : undefined };
+    if (key) {
+      listeners.add(listener);
       const schemes = __BUILD__ === 'firefox' ? ['*'] : ['*', 'ws', 'wss'];
       const filter = {
         urls: hosts.flatMap((host) => schemes.map((scheme) => `${scheme}://${host}/*`)),
         ...(types && { types }),
       };
-      if (extra) event.addListener(current.listener as never, filter as never, extra as never);
-      else event.addListener(current.listener as never, filter as never);
+      if (extra) event.addListener(listener as never, filter as never, extra as never);
+      else event.addListener(listener as never, filter as never);
     }
     if (!previous) return;
     overlaps++;
     setTimeout(() => {
       event.removeListener(previous as never);
-      if (--overlaps === 0) handled.clear();
+      listeners.delete(previous);
     }, OVERLAP);
+    setTimeout(() => {
+      if (--overlaps === 0) handled.clear();
+    }, OVERLAP + IN_FLIGHT);
   };
 }
