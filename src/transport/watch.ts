@@ -1,7 +1,6 @@
-import { RecentMap } from '../protocol/recent-map.ts';
-
 // Listeners cost on every request that they match, so only documents and frames are heard everywhere.
 // The rest is heard on the hosts where it matters, by listeners that come and go.
+import { RecentMap } from '../protocol/recent-map.ts';
 
 export const EVERYWHERE = ['http://*/*', 'https://*/*', 'ws://*/*', 'wss://*/*'];
 export const DOCUMENTS = ['main_frame', 'sub_frame'] as const;
