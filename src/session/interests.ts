@@ -1,5 +1,7 @@
 // The URLs whose requests matter at present. A transport listens to these alone.
+
 import type { Session } from './session.ts';
+import type { Space } from './space.ts';
 import type { State } from './state.ts';
 
 /** URLs at which the next response of any type may decide a login. */
@@ -10,13 +12,16 @@ export const undecided = ({ attempts, logins }: State): string[] => [
   ),
 ];
 
+const siteOrigins = (holders: { space: Space }[]): string[] =>
+  holders.flatMap(({ space }) => (space.proxy ? [] : space.origin));
+
 const held = ({ prompts }: State): string[] =>
   prompts.flatMap(({ waiting }) => waiting.map(({ url }) => url));
 
 /** URLs of the sites that have a login, a leftover, an offer or a prompt. */
 export const involved = (state: State): string[] => [
   ...undecided(state),
-  ...[...state.logins, ...state.leftovers].flatMap(({ space }) => (space.proxy ? [] : space.origin)),
+  ...siteOrigins([...state.logins, ...state.leftovers]),
   ...Object.values(state.tabs).flatMap(({ pages }) =>
     pages.flatMap(({ url, offers }) => (offers.length > 0 ? url : [])),
   ),
@@ -27,6 +32,6 @@ export const involved = (state: State): string[] => [
 export const fragile = ({ state, host }: Session): string[] => [
   ...undecided(state),
   ...state.logins.flatMap(({ space }) => (host.schemes(space.scheme).isOpening ? space.origin : [])),
-  ...state.leftovers.flatMap(({ space }) => (space.proxy ? [] : space.origin)),
+  ...siteOrigins(state.leftovers),
   ...held(state),
 ];

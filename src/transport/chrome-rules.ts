@@ -1,6 +1,6 @@
 // Chrome's standard build cannot touch a request. It sets headers through session rules, and each rule
 // is as narrow as the API allows, because a rule knows nothing of a fetch's credentials mode.
-import { closest, PRIVATE_STORE, spaceKey } from '../session/space.ts';
+import { closest, isAt, PRIVATE_STORE, spaceKey } from '../session/space.ts';
 import type { Leftover, Login, State } from '../session/state.ts';
 import { RESOURCES } from './watch.ts';
 
@@ -110,9 +110,7 @@ export function spaceRules(state: State, surroundings: Surroundings): Rule[] {
   );
 
   return [...sites.values()].flatMap(({ store, origin }) => {
-    const spaces = [...logins, ...leftovers].filter(
-      ({ space }) => space.store === store && space.origin === origin,
-    );
+    const spaces = [...logins, ...leftovers].filter(({ space }) => isAt(space, { store, origin }));
     const everyone = wholeStore(store, surroundings);
     return [...new Set(spaces.flatMap(({ paths, foreign }) => [...paths, ...foreign]))].flatMap((path) => {
       const place = { store, origin, url: origin + path + (path.endsWith('?') ? '' : '%00') };

@@ -25,7 +25,7 @@ export interface Interceptor {
 export function createSigner(navigations: Navigations, interceptor?: Interceptor) {
   const tickets = createTickets();
   let headers = new Map<Login, string>();
-  let applied: chrome.declarativeNetRequest.Rule[] | undefined;
+  let applied: { rules: chrome.declarativeNetRequest.Rule[]; json: string } | undefined;
 
   async function fixedHeaders(session: Session): Promise<Map<Login, string>> {
     const { host, state } = session;
@@ -72,20 +72,22 @@ export function createSigner(navigations: Navigations, interceptor?: Interceptor
         ...extra,
       ].map((rule, index) => ({ ...rule, id: index + 1 }));
 
-      if (JSON.stringify(rules) === JSON.stringify(applied)) return;
+      const json = JSON.stringify(rules);
+      if (json === applied?.json) return;
       // Until these are in place nothing may be derived from the old ones, whose ids they reuse.
       applied = undefined;
       const removeRuleIds = (await chrome.declarativeNetRequest.getSessionRules()).map(({ id }) => id);
       await chrome.declarativeNetRequest.updateSessionRules({ removeRuleIds, addRules: rules });
-      applied = rules;
+      applied = { rules, json };
     },
 
     /** Takes a tab out of the sub-resource rules as a lookalike starts to load in it. A commit would be slower. */
     shutOut(tabId: number, url: string): void {
       if (![...headers.keys()].some(({ space }) => isLookalike(originOf(url), space.origin))) return;
       const affected =
-        applied?.filter(({ condition }) => condition.initiatorDomains && condition.tabIds?.includes(tabId)) ??
-        [];
+        applied?.rules.filter(
+          ({ condition }) => condition.initiatorDomains && condition.tabIds?.includes(tabId),
+        ) ?? [];
       if (affected.length === 0) return;
       applied = undefined;
       const narrowed = affected.map((rule) => ({

@@ -178,8 +178,9 @@ export const chromeTransport =
 
       async sync() {
         const session = await ready();
-        for (const watch of siteWatchers) watch(involved(session.state));
-        for (const watch of undecidedWatchers) watch(undecided(session.state));
+        const [sites, deciding] = [involved(session.state), undecided(session.state)];
+        for (const watch of siteWatchers) watch(sites);
+        for (const watch of undecidedWatchers) watch(deciding);
         await signer.sync(session);
       },
 

@@ -171,11 +171,9 @@ export const firefoxTransport: Transport = (ready, navigations) => {
       const signed = [...state.logins.filter(({ identity }) => identity), ...state.leftovers].filter(
         ({ space }) => !space.proxy,
       );
-      for (const watch of fetchWatchers) watch(involved(state));
-      const origins = (spaces: typeof signed) => [
-        ...undecided(state),
-        ...spaces.map(({ space }) => space.origin),
-      ];
+      const [sites, deciding] = [involved(state), undecided(state)];
+      for (const watch of fetchWatchers) watch(sites);
+      const origins = (spaces: typeof signed) => [...deciding, ...spaces.map(({ space }) => space.origin)];
       watchResourceRequests(origins(signed));
       // A refusal of Basic reaches onAuthRequired, so the answers to its images need no second listener.
       watchResourceResponses(

@@ -5,6 +5,7 @@ import { startExtension } from '../support/extension.js';
 import { basicRealm, closeSites, publicPage, serve } from '../support/site.js';
 import { sleep, waitFor } from '../support/wait.js';
 import { report } from './measure.js';
+import { savedLogin } from './race.js';
 
 /** The bytes that the background imports at start. */
 export function size() {
@@ -28,16 +29,7 @@ async function loggedIn(build) {
     '/': publicPage(),
   });
   const user = await startExtension(build);
-  await user.send('putEntries', [
-    {
-      origin: site.origin,
-      realm: 'Members',
-      proxy: false,
-      username: 'alice',
-      password: 'wonder',
-      automatic: true,
-    },
-  ]);
+  await user.send('putEntries', [{ ...savedLogin(site.origin), realm: 'Members' }]);
   const tab = await user.open(site.url('/in/'));
   await waitFor('the login', async () => (await tab.status()) === 'Logged in');
   return { site, user, tab };

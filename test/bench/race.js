@@ -26,7 +26,7 @@ export async function withoutVestibule(build, { floor, at } = {}) {
   return { browser, page };
 }
 
-const savedLogin = (origin) => ({
+export const savedLogin = (origin) => ({
   origin,
   proxy: false,
   username: 'alice',
