@@ -36,6 +36,8 @@ export function shouldLeaveBatch(
   batch: Batch,
 ): boolean {
   if (response.status !== 401 || request.kind === 'resource' || request.method !== 'GET') return false;
+  // Another origin's frame is never held.
+  if (!request.firstParty) return false;
   if (repeated.has(request.id) || session.exchanges.has(request.id)) return false;
   if (challengesOf(response).some(({ scheme }) => isConnectionBased(scheme))) return false;
   const stalls = [...batch.values()].some((url) => originOf(url) !== request.origin);
