@@ -2,6 +2,7 @@ import { decodeText, randomHex, sameSecret } from '../../protocol/bytes.ts';
 import { digestRank, digestResponse, digestSecret } from '../../protocol/schemes/digest-hash.ts';
 import { serializeAuthenticationInfo, serializeChallenge } from '../../protocol/serialize.ts';
 import { type Counts, noCounts, spend } from '../counts.ts';
+import { accountOf } from './account.ts';
 import type { Found, SchemeContext, ServerScheme } from './scheme.ts';
 
 export type DigestAlgorithm = `${'MD5' | 'SHA-256' | 'SHA-512-256'}${'' | '-sess'}`;
@@ -24,6 +25,25 @@ interface Issued {
 }
 
 const WINDOW = 1024;
+
+/** H(username:realm:password) of an account. Without a usable password or secret it is not `known`. */
+function secretOf(
+  account: Record<string, unknown> | undefined,
+  algorithm: DigestAlgorithm,
+  username: string,
+  realm: string,
+): { secret: string; known: boolean } {
+  const { password, secret } = account ?? {};
+  const hasPassword = typeof password === 'string';
+  const derived = digestSecret(
+    algorithm,
+    { username, password: hasPassword ? password.normalize() : '' },
+    realm,
+  );
+  if (secret === undefined || secret === null) return { secret: derived, known: hasPassword };
+  const known = typeof secret === 'string' && secret.length === derived.length && /^[\da-f]+$/i.test(secret);
+  return { secret: known ? secret.toLowerCase() : derived, known };
+}
 
 /** RFC 7616 with qop=auth. `lookup` finds an account by its name. */
 export function digest<User>(
@@ -77,12 +97,11 @@ export function digest<User>(
 
       // An unknown user costs the same work as a known one.
       const username = decodeText(name);
-      const account = await lookup(username, algorithm);
-      const password = account && 'password' in account ? account.password.normalize() : '';
-      const derived = digestSecret(algorithm, { username, password }, realm);
+      const account = accountOf(await lookup(username, algorithm));
+      const { secret, known } = secretOf(account, algorithm, username, realm);
       const input = {
         algorithm,
-        secret: account && 'secret' in account ? account.secret : derived,
+        secret,
         nonce,
         method,
         uri,
@@ -90,7 +109,7 @@ export function digest<User>(
         nc,
         cnonce,
       };
-      if (!sameSecret(response.toLowerCase(), digestResponse(input)) || !account) return refuse();
+      if (!sameSecret(response.toLowerCase(), digestResponse(input)) || !known || !account) return refuse();
 
       let fresh = false;
       await store.update<Issued>(`digest ${nonce}`, ttl, (issued) => {

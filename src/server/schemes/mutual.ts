@@ -7,6 +7,7 @@ import { kam3, type Transcript } from '../../protocol/schemes/mutual/kam3.ts';
 import { validationFor, validationValue } from '../../protocol/schemes/mutual/validation.ts';
 import { serializeAuthenticationInfo, serializeChallenge } from '../../protocol/serialize.ts';
 import { type Counts, noCounts, spend } from '../counts.ts';
+import { accountOf } from './account.ts';
 import type { Found, SchemeContext, ServerScheme, Verification } from './scheme.ts';
 import { DEFAULT_ALGORITHM } from './verifier.ts';
 
@@ -81,12 +82,18 @@ export function mutual<User>(
   });
   const keyOf = ({ realm }: SchemeContext, sid: string) => `mutual ${origin} ${sid.toLowerCase()} ${realm}`;
 
+  async function find(username: string): Promise<{ user: User; verifier: string } | undefined> {
+    const account = accountOf(await lookup(username));
+    const verifier = account?.verifier;
+    return account && typeof verifier === 'string' && verifier ? { user: account.user, verifier } : undefined;
+  }
+
   async function exchange(
     context: SchemeContext,
     username: string,
     kc1: string,
   ): Promise<Verification<User>> {
-    const verifier = ((await lookup(username)) || undefined)?.verifier ?? decoy;
+    const verifier = (await find(username))?.verifier ?? decoy;
     let transcript: Transcript;
     try {
       transcript = math.serverExchange(verifier, kc1, math.randomSecret());
@@ -117,7 +124,7 @@ export function mutual<User>(
     const session = await context.store.get<Session>(key);
     if (!session || session.expires <= Date.now()) return refuse(context, 'stale-session');
     // Looked up each time, so that a changed password or a removed user ends the session.
-    const account = await lookup(session.username);
+    const account = await find(session.username);
     const right = sameSecret(math.canonical(vkc), math.proof('client', session, nc, vh));
     const valid = right && account && account.verifier === session.verifier;
 

@@ -2,6 +2,7 @@
 import type { Credentials } from '../../protocol/parse.ts';
 import { decodeBasic } from '../../protocol/schemes/basic.ts';
 import { serializeChallenge } from '../../protocol/serialize.ts';
+import { isUser } from './account.ts';
 import type { Found, SchemeContext, ServerScheme } from './scheme.ts';
 
 export interface CustomOptions {
@@ -24,7 +25,7 @@ export function custom<User>(
     challenges: (context) => [challenge(context)],
     async verify(credentials, context) {
       const user = await lookup(credentials, context);
-      return user
+      return user && isUser(user)
         ? { kind: 'successful', user }
         : { kind: 'negative', challenges: [challenge(context, refusal)] };
     },
