@@ -99,7 +99,7 @@ const library: ViteUserConfig = {
 };
 
 // Until a Digest or Mutual login needs its debugger, chrome-full runs the same code as chrome.
-const WITH_DEBUGGER = '{schemes,mutual}';
+const WITH_DEBUGGER = process.env.EVERYTHING ? '*' : '{schemes,mutual}';
 const inBrowsers = { testTimeout: 60_000, hookTimeout: 60_000 };
 
 const tests: ViteUserConfig = {

@@ -1,5 +1,5 @@
-import { chromeTransport } from '../transport/chrome.ts';
+import { rulesTransport } from '../transport/rules/transport.ts';
 import { start } from './start.ts';
 
 // This build cannot check responses, so no Mutual login ever starts.
-start(chromeTransport(), () => Promise.reject(new Error('Mutual needs the full build')));
+start(rulesTransport(), () => Promise.reject(new Error('Mutual needs the full build')));

@@ -1,4 +1,4 @@
-import { firefoxTransport } from '../transport/firefox.ts';
+import { webRequestTransport } from '../transport/web-request/transport.ts';
 import { start } from './start.ts';
 
-start(firefoxTransport, () => import('../protocol/schemes/mutual/engine.ts'));
+start(webRequestTransport, () => import('../protocol/schemes/mutual/engine.ts'));

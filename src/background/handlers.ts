@@ -1,18 +1,16 @@
 import browser from 'webextension-polyfill';
+import { plainUrl } from '../protocol/origin.ts';
 import type { Identity } from '../protocol/schemes/scheme.ts';
-import { settingsChanged } from '../session/lifecycle.ts';
-import { logIn, offerFor, offersOf } from '../session/login.ts';
-import { logOut } from '../session/logout.ts';
-import { closePrompt } from '../session/prompts.ts';
-import type { Session } from '../session/session.ts';
-import type { Settings } from '../session/settings.ts';
-import { DEFAULT_STORE, plainUrl, spaceKey } from '../session/space.ts';
-import type { Remember } from '../session/state.ts';
-import { type View, view } from '../session/view.ts';
-import { evictWithCookies } from '../transport/chrome-eviction.ts';
-import { lookAgain } from '../transport/look-again.ts';
+import {
+  DEFAULT_STORE,
+  type Remember,
+  type SavedChange,
+  type Session,
+  type Settings,
+  spaceKey,
+  type View,
+} from '../session/index.ts';
 import { storeOf } from '../transport/requests.ts';
-import type { Draft } from '../vault/entry.ts';
 import type { VaultStatus } from '../vault/vault.ts';
 import type { Inspector } from './inspector.ts';
 import type { Account, SavedLogins } from './saved-logins.ts';
@@ -41,8 +39,8 @@ export function createHandlers({ ready, settings, saved, inspector }: Parts) {
       ready(),
       tabId < 0 ? undefined : browser.tabs.get(tabId).catch(() => undefined),
     ]);
-    void lookAgain(session, tabId);
-    const offers = offersOf(session, tabId);
+    void session.lookAgain(tabId);
+    const offers = session.offersOf(tabId);
     const accounts = await Promise.all(
       offers.map(async (offer) => [spaceKey(offer.space), await saved.accounts(offer)]),
     );
@@ -50,47 +48,46 @@ export function createHandlers({ ready, settings, saved, inspector }: Parts) {
       tabId,
       accounts: Object.fromEntries(accounts),
       vault: offers.length > 0 ? (await vault.status()).state : 'open',
-      ...view(session, tabId, tab ? storeOf(tab) : DEFAULT_STORE, plainUrl(tab?.url ?? '')),
+      ...session.view(tabId, tab ? storeOf(tab) : DEFAULT_STORE, plainUrl(tab?.url ?? '')),
     };
   }
 
-  async function endLogin(key: string | undefined, stay?: number): Promise<void> {
-    const session = await ready();
-    await logOut(
-      session,
-      session.state.logins.filter(({ space }) => key === undefined || spaceKey(space) === key),
-      stay,
-    );
-  }
+  /** Makes a change to the saved logins, and lets the active ones follow. */
+  const followed =
+    <Args extends unknown[]>(change: (...args: Args) => Promise<SavedChange[]>) =>
+    async (...args: Args): Promise<void> => {
+      const changes = await change(...args);
+      await (await ready()).savedChanged(changes);
+    };
 
   return {
     tabPanel,
 
-    async promptPanel(id: string): Promise<PanelView | undefined> {
-      const waiting = (await ready()).state.prompts.find((prompt) => prompt.id === id)?.waiting[0];
-      return waiting && tabPanel(waiting.tabId);
+    async promptPanel(id: string, tabId: number): Promise<PanelView | undefined> {
+      const panel = await tabPanel(tabId);
+      return panel.promptId === id ? panel : undefined;
     },
 
-    cancelPrompt: async (id: string) => closePrompt(await ready(), id),
+    cancelPrompt: async (id: string) => (await ready()).cancelPrompt(id),
 
     logIn: async (tabId: number, key: string, identity: Identity, remember: Remember | false) =>
-      logIn(await ready(), tabId, key, identity, { remember: remember || undefined }),
+      (await ready()).logIn(tabId, key, identity, { remember: remember || undefined }),
 
     async logInSaved(tabId: number, key: string, savedId: string) {
       const session = await ready();
-      const offer = offerFor(session, tabId, key);
+      const offer = session.offersOf(tabId).find(({ space }) => spaceKey(space) === key);
       const entry = offer && (await saved.entries(offer)).find(({ id }) => id === savedId);
-      return entry ? logIn(session, tabId, key, entry, { savedId }) : 'offerGone';
+      return entry ? session.logIn(tabId, key, entry, { savedId }) : 'offerGone';
     },
 
-    logOut: (key: string) => endLogin(key),
-    logOutOfEverything: () => endLogin(undefined),
-    switchUser: (tabId: number, key: string) => endLogin(key, tabId),
+    logOut: async (key: string) => (await ready()).logOut(key),
+    logOutOfEverything: async () => (await ready()).logOut(),
+    switchUser: async (tabId: number, key: string) => (await ready()).logOut(key, tabId),
+    clearCopy: async (key: string) => (await ready()).clearCopy(key),
 
-    async clearWithCookies(key: string): Promise<void> {
-      const session = await ready();
-      const leftover = session.state.leftovers.find(({ space }) => spaceKey(space) === key);
-      if (leftover && __BUILD__ !== 'firefox') await evictWithCookies(session, leftover);
+    async closePrivateWindows(): Promise<void> {
+      const open = (await browser.windows.getAll()).filter(({ incognito }) => incognito);
+      await Promise.all(open.map(({ id = -1 }) => browser.windows.remove(id)));
     },
 
     exchanges: async (tabId: number) => inspector.of(tabId),
@@ -100,13 +97,13 @@ export function createHandlers({ ready, settings, saved, inspector }: Parts) {
 
     async saveSettings(next: Settings): Promise<void> {
       await settings.write(next);
-      await settingsChanged(await ready());
+      await (await ready()).settingsChanged();
     },
 
     vaultStatus: vault.status,
     entries: vault.list,
-    putEntries: (drafts: Draft[]) => vault.put(drafts),
-    removeEntry: vault.remove,
+    putEntries: followed(saved.put),
+    removeEntry: followed(saved.remove),
     unlock: vault.unlock,
     lock: vault.lock,
     setPassphrase: vault.setPassphrase,

@@ -1,7 +1,7 @@
 import type { Observation } from '../protocol/diagnose.ts';
 import { RecentMap } from '../protocol/recent-map.ts';
 import { AUTH_FIELDS } from '../protocol/response.ts';
-import type { Action, Trace } from '../session/exchange.ts';
+import type { Action, Trace } from '../session/index.ts';
 import { MAX_LINE_LENGTH, maskField, maskUrl } from './mask.ts';
 
 /** One response as the inspector shows it. Secrets are masked before it is kept. */
@@ -27,7 +27,9 @@ export function createInspector() {
       const spoken = AUTH_FIELDS.some((name) => name in response.fields);
       // A page's many signed images would crowd out what matters.
       const routine =
-        request.kind === 'resource' && kind === 'successful' && !response.fields['authentication-control'];
+        (request.kind === 'resource' || request.kind === 'fetch') &&
+        kind === 'successful' &&
+        !response.fields['authentication-control'];
       if (tabId < 0 || routine || !(spoken || sent)) return;
 
       const fields = Object.fromEntries(

@@ -1,11 +1,8 @@
 import browser from 'webextension-polyfill';
 import { decodeText } from '../protocol/bytes.ts';
 import type { FindScheme } from '../protocol/schemes/registry.ts';
-import type { Host } from '../session/session.ts';
-import { PRIVATE_STORE } from '../session/space.ts';
-import type { Login, Offer } from '../session/state.ts';
-import { isWeaker } from '../session/strength.ts';
-import { type Entry, entriesFor } from '../vault/entry.ts';
+import { type Host, isWeaker, type Offer, PRIVATE_STORE, type SavedChange } from '../session/index.ts';
+import { type Draft, type Entry, entriesFor } from '../vault/entry.ts';
 import { createVault } from '../vault/vault.ts';
 import { deviceKey } from './device-key.ts';
 
@@ -23,23 +20,41 @@ export function createSavedLogins(schemes: FindScheme) {
     wakeAt: (when) => void browser.alarms.create(LOCK_ALARM, { when }),
   });
 
-  const entries = async (offer: Offer) =>
+  const entries = async (offer: Pick<Offer, 'space' | 'url'>) =>
     entriesFor(await vault.at(offer.space.origin), offer, (scheme) => schemes(scheme).entry === 'password');
 
-  async function keep({ identity, space, offer, remember, savedId }: Login): Promise<void> {
-    if (!identity || space.store === PRIVATE_STORE) return;
+  const keep: Host['saved']['accepted'] = async ({ identity, offer, remember, savedId }) => {
+    const { store, origin, proxy, scheme, realm } = offer.space;
+    if (store === PRIVATE_STORE) return undefined;
     const known = (await entries(offer)).find(({ id, username }) =>
       savedId ? id === savedId : username === identity.username,
     );
-    const { origin, proxy, scheme } = space;
     if (remember) {
-      const place = known ?? { origin, proxy, realm: decodeText(space.realm) };
-      await vault.put([
+      const place = known ?? { origin, proxy, realm: decodeText(realm) };
+      const [entry] = await vault.put([
         { ...place, ...identity, scheme, automatic: remember.automatic, rejected: undefined },
       ]);
-    } else if (known && (known.rejected || known.scheme !== scheme)) {
-      await vault.update(known.id, { rejected: undefined, scheme });
+      return entry?.id;
     }
+    if (known?.password !== identity.password) return savedId;
+    if (known.rejected || known.scheme !== scheme)
+      await vault.update(known.id, { rejected: undefined, scheme });
+    return known.id;
+  };
+
+  async function put(drafts: Draft[]): Promise<SavedChange[]> {
+    const before = new Map((await vault.list()).map((entry) => [entry.id, entry]));
+    return (await vault.put(drafts)).flatMap((now) => {
+      const old = before.get(now.id);
+      return old
+        ? { id: now.id, now, differs: old.username !== now.username || old.password !== now.password }
+        : [];
+    });
+  }
+
+  async function remove(id: string): Promise<SavedChange[]> {
+    await vault.remove(id);
+    return [{ id, differs: true }];
   }
 
   const host: Host['saved'] = {
@@ -50,10 +65,14 @@ export function createSavedLogins(schemes: FindScheme) {
       const stronger = found.some(
         ({ scheme }) => scheme && isWeaker(offer.strength, schemes(scheme).strength()),
       );
-      return { known: found.length > 0, stronger, automatic: automatic?.rejected ? undefined : automatic };
+      return {
+        ids: found.map(({ id }) => id),
+        stronger,
+        automatic: automatic?.rejected ? undefined : automatic,
+      };
     },
     // The form offers "Remember" only while the vault is open, and a login works whether it is saved or not.
-    accepted: (login) => void keep(login).catch(() => {}),
+    accepted: (login) => keep(login).catch(() => login.savedId),
     rejected: (id) => void vault.update(id, { rejected: true }).catch(() => {}),
   };
 
@@ -61,6 +80,8 @@ export function createSavedLogins(schemes: FindScheme) {
     ...host,
     vault,
     entries,
+    put,
+    remove,
     accounts: async (offer: Offer): Promise<Account[]> =>
       (await entries(offer)).map(({ id, username, rejected }) => ({ id, username, rejected })),
   };

@@ -1,5 +1,5 @@
 import browser from 'webextension-polyfill';
-import { defaultSettings, isSettings, type Settings, settingsFor } from '../session/settings.ts';
+import { defaultSettings, isSettings, type Settings, settingsFor } from '../session/index.ts';
 
 export function createSettingsStore() {
   let current = defaultSettings();

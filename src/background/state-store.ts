@@ -1,5 +1,5 @@
 import browser from 'webextension-polyfill';
-import type { State } from '../session/state.ts';
+import type { State } from '../session/index.ts';
 
 /**
  * Keeps the state in memory-only storage. Each page load changes the tabs and little else, so they

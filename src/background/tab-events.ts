@@ -1,11 +1,6 @@
 import browser from 'webextension-polyfill';
-import { involved } from '../session/interests.ts';
-
-import { documentShown, navigationStarted, storeClosed, tabClosed } from '../session/lifecycle.ts';
-import type { Session } from '../session/session.ts';
-import { originOf, PRIVATE_STORE, plainUrl } from '../session/space.ts';
-import { trackTab } from '../session/tabs.ts';
-import { lookAgain } from '../transport/look-again.ts';
+import { originOf, plainUrl } from '../protocol/origin.ts';
+import { PRIVATE_STORE, type Session } from '../session/index.ts';
 import type { Navigations } from '../transport/navigations.ts';
 import { storeOf } from '../transport/requests.ts';
 import type { Inspector } from './inspector.ts';
@@ -25,18 +20,20 @@ export function followTabs(
     const unseen = navigations.committed(tabId, url) && fetched && origin !== '';
     toolbar.reset(tabId);
     const session = await ready();
-    const known = involved(session.state).some((each) => each === origin || each.startsWith(`${origin}/`));
-    if ((unseen || (known && origin)) && !(tabId in session.state.tabs)) {
+    const known = origin !== '' && session.knows(origin);
+    if ((unseen || known) && !session.tracks(tabId)) {
       const tab = await tabs.get(tabId).catch(() => undefined);
-      if (tab) trackTab(session, { tabId, store: storeOf(tab) });
+      if (tab) session.tabOpened(tabId, storeOf(tab));
     }
-    documentShown(session, tabId, url, unseen);
+    session.documentShown(tabId, url, unseen);
     // Any other site is asked only once the user opens the popup on it.
-    if (unseen && known) await lookAgain(session, tabId);
+    if (unseen && known) await session.lookAgain(tabId);
   }
 
   webNavigation.onBeforeNavigate.addListener(async ({ tabId, frameId, url }) => {
-    if (frameId === 0) navigationStarted(await ready(), tabId, plainUrl(url));
+    if (frameId !== 0) return;
+    navigations.started(tabId, url);
+    (await ready()).navigationStarted(tabId, plainUrl(url));
   });
   webNavigation.onCommitted.addListener(({ tabId, frameId, url, transitionQualifiers }) => {
     if (frameId === 0) void onShown(tabId, url, !transitionQualifiers?.includes('forward_back'));
@@ -55,14 +52,17 @@ export function followTabs(
     });
   }
 
-  tabs.onRemoved.addListener(async (tabId) => {
+  async function onClosed(tabId: number): Promise<void> {
     navigations.closed(tabId);
     toolbar.reset(tabId);
     inspector.clear(tabId);
-    tabClosed(await ready(), tabId);
-  });
+    (await ready()).tabClosed(tabId);
+  }
+  tabs.onRemoved.addListener(onClosed);
+  // Chrome gives a tab a new id when it discards it.
+  tabs.onReplaced?.addListener((_added, removed) => onClosed(removed));
   windows.onRemoved.addListener(async () => {
     if (!(await windows.getAll()).some(({ incognito }) => incognito))
-      await storeClosed(await ready(), PRIVATE_STORE);
+      await (await ready()).storeClosed(PRIVATE_STORE);
   });
 }

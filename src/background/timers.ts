@@ -1,41 +1,27 @@
 import browser from 'webextension-polyfill';
-import type { Session } from '../session/session.ts';
-import { expire, nextDeadline } from '../session/timeouts.ts';
-import type { Vault } from '../vault/vault.ts';
+import type { Plan } from '../session/index.ts';
 import { LOCK_ALARM } from './saved-logins.ts';
 
 /** Both browsers stop a background that calls no API for 30 seconds. */
 const HEARTBEAT = 20_000;
-/** How long the background waits for the outcome of the browser's dialog. */
-const ATTEMPT_WAIT = 120_000;
 
-/** Listeners that were added after start-up do not wake the background, so it stays up while they matter. */
-export function isBusy({ state }: Session): boolean {
-  return (
-    state.logins.length > 0 ||
-    state.prompts.length > 0 ||
-    state.leftovers.length > 0 ||
-    state.attempts.some(({ at }) => Date.now() - at < ATTEMPT_WAIT)
-  );
-}
+type Times = Pick<Plan, 'busyUntil' | 'deadline'>;
 
-/** Returns a function that sets every timer and alarm that the state calls for. */
-export function createTimers(ready: () => Promise<Session>, vault: Vault): (session: Session) => void {
+/** Returns a function that sets every timer and alarm that the plan calls for. */
+export function createTimers(onTick: () => Promise<void>, onLockTime: () => unknown): (times: Times) => void {
   let timer: ReturnType<typeof setTimeout> | undefined;
-  let armed: { busy: boolean; deadline?: number } | undefined;
+  let armed: (Times & { busy: boolean }) | undefined;
   let lastTick = Date.now();
 
   async function tick(): Promise<void> {
     lastTick = Date.now();
-    const session = await ready();
     void browser.runtime.getPlatformInfo();
-    await expire(session);
-    set(session);
+    await onTick();
+    if (armed) set(armed);
   }
 
-  function set(session: Session): void {
-    const busy = isBusy(session);
-    const deadline = nextDeadline(session);
+  function set({ busyUntil, deadline }: Times): void {
+    const busy = busyUntil > Date.now();
     clearTimeout(timer);
     if (busy) timer = setTimeout(tick, Math.min(lastTick + HEARTBEAT, deadline ?? Infinity) - Date.now());
 
@@ -45,10 +31,10 @@ export function createTimers(ready: () => Promise<Session>, vault: Vault): (sess
       void (busy ? alarms.create('watchdog', { periodInMinutes: 0.5 }) : alarms.clear('watchdog'));
     if (!armed || deadline !== armed.deadline)
       void (deadline ? alarms.create('deadline', { when: deadline }) : alarms.clear('deadline'));
-    armed = { busy, deadline };
+    armed = { busy, busyUntil, deadline };
   }
 
-  browser.alarms.onAlarm.addListener(({ name }) => void (name === LOCK_ALARM ? vault.status() : tick()));
+  browser.alarms.onAlarm.addListener(({ name }) => void (name === LOCK_ALARM ? onLockTime() : tick()));
 
   return set;
 }

@@ -1,7 +1,5 @@
 import browser from 'webextension-polyfill';
-import type { Session } from '../session/session.ts';
-import { trackedTabs } from '../session/tabs.ts';
-import { type Status, tabView } from '../session/view.ts';
+import type { Session, Status } from '../session/index.ts';
 import type { IconName } from './icons.ts';
 import { iconImage } from './icons.ts';
 
@@ -35,8 +33,7 @@ export function createToolbar() {
 
   return {
     paint(session: Session): void {
-      for (const [tabId, { store, url = '' }] of trackedTabs(session)) {
-        const { status } = tabView(session, tabId, store, url);
+      for (const [tabId, status] of session.statuses()) {
         if (painted.get(tabId) === status) continue;
         painted.set(tabId, status);
         show(tabId, status).catch(() => painted.delete(tabId));

@@ -1,6 +1,7 @@
 import { decodeText } from './bytes.ts';
 import { type Field, parseChallenges, readInteger } from './parse.ts';
 import { isFor, type Realm, type ResponseKind, webLocation } from './response.ts';
+import type { Challenge } from './scan.ts';
 import { serializeChallenge } from './serialize.ts';
 
 /** The parameters of Authentication-Control (RFC 8053 §4). */
@@ -69,14 +70,20 @@ const rules = new Map<string, Rule>(
   } satisfies Record<string, Rule>),
 );
 
+type OnIgnored = (name: string, reason: IgnoreReason) => void;
+
 /** Reads the entry for one scheme and realm. Each parameter that does not count goes to `onIgnored`. */
-export function readControl(
-  field: Field,
+export const readControl = (field: Field, context: ControlContext, onIgnored?: OnIgnored): Control =>
+  controlAmong(parseChallenges(field), context, onIgnored);
+
+/** `readControl` for a field that is parsed already. */
+export function controlAmong(
+  entries: readonly Challenge[],
   context: ControlContext,
-  onIgnored?: (name: string, reason: IgnoreReason) => void,
+  onIgnored?: OnIgnored,
 ): Control {
   const control: Control = {};
-  for (const entry of parseChallenges(field)) {
+  for (const entry of entries) {
     if (!isFor(entry, context)) continue;
     for (const [name, text] of entry.params) {
       if (name === 'realm') continue;

@@ -46,6 +46,18 @@ export function challengesOf({ status, fields }: ResponseHead): Challenge[] {
   return status === 401 ? plain : [...parseChallenges(fields['optional-www-authenticate'] ?? []), ...plain];
 }
 
+/** A response with its challenges and its Authentication-Control entries. */
+export interface ParsedResponse extends ResponseHead {
+  challenges: readonly Challenge[];
+  controls: readonly Challenge[];
+}
+
+export const parseResponse = (head: ResponseHead): ParsedResponse => ({
+  ...head,
+  challenges: challengesOf(head),
+  controls: parseChallenges(head.fields['authentication-control'] ?? []),
+});
+
 /** Resolves a location that a server named. Only http and https count, and they carry no password. */
 export function webLocation(reference: string, base: string): string | undefined {
   if (!reference || !URL.canParse(reference, base)) return undefined;

@@ -1,13 +1,38 @@
-import { type Control, readControl } from '../protocol/control.ts';
+import { type Control, controlAmong } from '../protocol/control.ts';
 import { demandsLogin, type ResponseKind, realmOf } from '../protocol/response.ts';
 import type { Challenge } from '../protocol/scan.ts';
 import { isConnectionBased, isNative } from '../protocol/schemes/registry.ts';
-import { byPreference } from '../protocol/schemes/scheme.ts';
-import type { Request, Response } from './exchange.ts';
-import type { Session } from './session.ts';
+import { byPreference, type ChallengeProblem } from '../protocol/schemes/scheme.ts';
+import type { Context } from './context.ts';
+import type { Request, Response } from './http.ts';
+import { isWeaker, strongestUsed } from './logins/strength.ts';
 import { type Space, spaceKey } from './space.ts';
-import type { Offer } from './state.ts';
-import { isWeaker, strongestUsed } from './strength.ts';
+
+/** Why a challenge cannot be answered. `needsFullBuild`: this build cannot sign each request. */
+export type OfferProblem = ChallengeProblem | 'needsFullBuild';
+
+/** A challenge that the user can answer. */
+export interface Offer {
+  space: Space;
+  /** The URL that gave the challenge. */
+  url: string;
+  params: [string, string][];
+  strength: number;
+  optional: boolean;
+  /** Whether the browser could answer it by itself. */
+  native: boolean;
+  /** Whether Vestibule's form offers it, so that the browser's dialog stays away. */
+  ours?: boolean;
+  /** The site has used, or now also offers, a stronger scheme. */
+  weaker?: boolean;
+  username?: string;
+  problem?: OfferProblem;
+}
+
+export const challengeOf = ({ space, params }: Offer): Challenge => ({
+  scheme: space.scheme,
+  params: new Map(params),
+});
 
 // Offers are stored, so a server must not be able to make them fill the storage.
 const MAX_CHALLENGES = 12;
@@ -24,15 +49,14 @@ export const siteOf = (
 
 export function controlFor(
   { space, url, optional }: Pick<Offer, 'space' | 'url' | 'optional'>,
-  { fields }: Response,
+  { controls }: Response,
   kind: ResponseKind,
 ): Control {
-  const field = fields['authentication-control'];
-  return field && !space.proxy ? readControl(field, { ...space, kind, url, optional }) : {};
+  return space.proxy ? {} : controlAmong(controls, { ...space, kind, url, optional });
 }
 
 async function toOffer(
-  { host, carrier }: Session,
+  { host, transport }: Context,
   request: Request,
   response: Response,
   challenge: Challenge,
@@ -50,27 +74,22 @@ async function toOffer(
   };
   // Only the browser can sign for a proxy.
   if (space.proxy) offer.problem = native ? undefined : 'unsupportedChallenge';
-  else if (scheme.signing === 'proven' && !carrier.checksResponses) offer.problem = 'needsFullBuild';
+  else if (scheme.signing === 'proven' && !transport.checksResponses) offer.problem = 'needsFullBuild';
   else offer.problem = await scheme.refuse?.(challenge, request.url);
   offer.username = controlFor(offer, response, 'initializing').username;
   return offer;
 }
 
 /** One offer per space: the strongest that works comes first. */
-export async function readOffers(
-  session: Session,
-  request: Request,
-  response: Response,
-  challenges: Challenge[],
-): Promise<Offer[]> {
+export async function readOffers(context: Context, request: Request, response: Response): Promise<Offer[]> {
   const all = await Promise.all(
-    challenges
+    response.challenges
       .filter(
         ({ scheme, params }) =>
           !isConnectionBased(scheme) && [scheme, ...params].join().length <= MAX_CHALLENGE_SIZE,
       )
       .slice(0, MAX_CHALLENGES)
-      .map((challenge) => toOffer(session, request, response, challenge)),
+      .map((challenge) => toOffer(context, request, response, challenge)),
   );
   all.sort(byPreference);
 
@@ -81,8 +100,8 @@ export async function readOffers(
     const first = offers.get(spaceKey(space));
     if (first) first.native ||= offer.native;
     else offers.set(spaceKey(space), offer);
-    const known = Math.max(strongest, strongestUsed(session.state, offer));
-    offer.weaker = session.host.schemes(space.scheme).entry === 'password' && isWeaker(strength, known);
+    const known = Math.max(strongest, strongestUsed(context.state, offer));
+    offer.weaker = context.host.schemes(space.scheme).entry === 'password' && isWeaker(strength, known);
   }
   return [...offers.values()];
 }

@@ -1,5 +1,4 @@
-import { exactPath, longestPrefix } from '../protocol/paths.ts';
-import { RecentMap } from '../protocol/recent-map.ts';
+import { directoryOf, exactPath, longestPrefix } from '../protocol/paths.ts';
 import type { Realm } from '../protocol/response.ts';
 
 /** A protection space. A login belongs to exactly one. */
@@ -19,32 +18,18 @@ export interface Extent {
   foreign: string[];
 }
 
+/** A space with its extent. */
+export interface Area extends Extent {
+  space: Space;
+}
+
+const MAX_PATHS = 64;
+
 export const DEFAULT_STORE = 'default';
 export const PRIVATE_STORE = 'private';
 
 export const spaceKey = ({ store, origin, proxy, scheme, realm }: Space): string =>
   `${store} ${origin} ${proxy ? 'proxy' : 'site'} ${scheme} ${realm}`;
-
-// Each request asks for its origin several times, and the URL parser is the slowest step of signing one.
-const origins = new RecentMap<string, string>(200);
-
-/** The origin of an http, https, ws or wss URL, where ws counts as http and wss as https. Else empty. */
-export function originOf(url: string | undefined): string {
-  const start = /^(?:http|ws)s?:\/\/[^/?#]*/.exec(url ?? '')?.[0];
-  if (!start) return '';
-  const known = origins.get(start);
-  if (known) return known;
-  const origin = URL.canParse(start) ? new URL(start).origin.replace(/^ws/, 'http') : '';
-  if (!start.includes('@')) origins.set(start, origin);
-  return origin;
-}
-
-/** A URL as it is stored: with no password and no fragment, and ws as http. */
-export const plainUrl = (url: string): string =>
-  url
-    .replace(/^ws/, 'http')
-    .replace(/^(https?:\/\/)[^/]*@/, '$1')
-    .replace(/#.*/s, '');
 
 /** How closely an extent holds a URL: the length of the deciding path, or 0 when it lies outside. */
 export function reach({ paths, foreign }: Extent, url: string): number {
@@ -54,7 +39,7 @@ export function reach({ paths, foreign }: Extent, url: string): number {
 }
 
 /** Of several spaces, the site's one that holds a request most closely. */
-export function closest<T extends Extent & { space: Space }>(
+export function closest<T extends Area>(
   candidates: readonly T[],
   request: Place & { url: string },
 ): T | undefined {
@@ -74,3 +59,25 @@ export const sameSpace = (a: Space, b: Space): boolean =>
 /** Whether a space is a site's own, and lies on this origin in this store. */
 export const isAt = (space: Space, { store, origin }: Place): boolean =>
   space.origin === origin && space.store === store && !space.proxy;
+
+/** Whether two spaces differ in scheme and realm at most. */
+export const sameServer = (a: Space, b: Space): boolean =>
+  a.origin === b.origin && a.store === b.store && a.proxy === b.proxy;
+
+/** Notes that a URL, and `paths` with it, lies in an area. `rivals` are the areas that might hold it more closely. */
+export function extend(area: Area, paths: string[], url: string, rivals: readonly Area[]): void {
+  const add = (path: string) => {
+    area.foreign = area.foreign.filter((each) => each !== path);
+    if (!area.paths.includes(path)) area.paths = [...area.paths.slice(0, MAX_PATHS - 1), path];
+  };
+  // A directory that is known to be another realm's stays so; this one URL is the exception.
+  for (const path of paths) if (!area.foreign.includes(path)) add(path);
+  if (!area.space.proxy && closest(rivals, { ...area.space, url }) !== area) add(exactPath(url));
+}
+
+/** Notes that a URL belongs to another space: with its directory, unless that is this space's own. */
+export function exclude(extent: Extent, url: string): void {
+  const directory = directoryOf(url);
+  const path = directory.length > reach(extent, url) ? directory : exactPath(url);
+  if (!extent.foreign.includes(path)) extent.foreign = [...extent.foreign.slice(1 - MAX_PATHS), path];
+}

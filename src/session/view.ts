@@ -1,14 +1,15 @@
 // What the toolbar and the forms show. No password is part of it.
 
 import { displayBytes, displayText } from '../protocol/display-text.ts';
+import { originOf } from '../protocol/origin.ts';
 import type { Scheme } from '../protocol/schemes/scheme.ts';
-import { offersOf } from './login.ts';
-import { loginFor } from './logins.ts';
-import { promptOfTab } from './prompts.ts';
-import type { Session } from './session.ts';
-import { closest, isAt, originOf, PRIVATE_STORE, type Space, spaceKey } from './space.ts';
-import type { Login, NoticeCode, Offer, OfferProblem } from './state.ts';
-import { pageOf } from './tabs.ts';
+import type { Context } from './context.ts';
+import { endedWith } from './logins/evict.ts';
+import { deadlineOf, isAccepted, type LiveLogin, liveLogins, loginFor, loginsIn } from './logins/login.ts';
+import type { Offer, OfferProblem } from './offers.ts';
+import { closest, isAt, PRIVATE_STORE, type Space, spaceKey } from './space.ts';
+import { offersOf, promptOfTab } from './tabs/prompt.ts';
+import { type NoticeCode, pageOf } from './tabs/tab.ts';
 
 export type Status = 'idle' | 'offered' | 'needed' | 'loggedIn' | 'verified' | 'failed';
 
@@ -33,6 +34,11 @@ export interface LoginView extends SpaceView {
   deadline?: number;
 }
 
+export interface StuckView extends SpaceView {
+  /** The sites whose logins may end too if the copy is cleared. */
+  endsWith: string[];
+}
+
 export interface TabView {
   status: Status;
   /** Empty on a page that is not a web page. */
@@ -51,10 +57,10 @@ export interface TabView {
 export interface View extends TabView {
   logins: LoginView[];
   /** Logins that have ended, but that the browser would not give up. */
-  stuck: SpaceView[];
+  stuck: StuckView[];
 }
 
-const spaceView = ({ host }: Session, space: Space): SpaceView => ({
+const spaceView = ({ host }: Context, space: Space): SpaceView => ({
   key: spaceKey(space),
   store: space.store,
   origin: space.origin,
@@ -63,19 +69,19 @@ const spaceView = ({ host }: Session, space: Space): SpaceView => ({
   label: displayText(host.schemes(space.scheme).label, 24),
 });
 
-const loginView = (session: Session, { space, username, deadline }: Login): LoginView => ({
-  ...spaceView(session, space),
-  username: username && displayText(username, 60),
-  deadline,
+const loginView = (context: Context, login: LiveLogin): LoginView => ({
+  ...spaceView(context, login.space),
+  username: login.username && displayText(login.username, 60),
+  deadline: deadlineOf(login),
 });
 
-function offerView(session: Session, { space, params, username, problem, weaker = false }: Offer): OfferView {
-  const { entry, signing } = session.host.schemes(space.scheme);
+function offerView(context: Context, { space, params, username, problem, weaker = false }: Offer): OfferView {
+  const { entry, signing } = context.host.schemes(space.scheme);
   const told = new Map(entry === 'password' ? [] : params);
   const param = (name: string) => displayBytes(told.get(name) ?? '', 200) || undefined;
   const details = { scope: param('scope'), error: param('error'), description: param('error_description') };
   return {
-    ...spaceView(session, space),
+    ...spaceView(context, space),
     entry,
     revealing: signing === 'fixed',
     weaker,
@@ -86,28 +92,30 @@ function offerView(session: Session, { space, params, username, problem, weaker 
 }
 
 /** The login of the page: the one it was served under, else the one that its origin would get. */
-function loginOfTab(session: Session, tabId: number, store: string, url: string): Login | undefined {
+function loginOfTab(context: Context, tabId: number, store: string, url: string): LiveLogin | undefined {
   const origin = originOf(url);
-  const accepted = session.state.logins.filter(
-    ({ accepted, space }) => accepted && isAt(space, { store, origin }),
+  const accepted = liveLogins(context.state).filter(
+    (login) => isAccepted(login) && isAt(login.space, { store, origin }),
   );
-  const served = pageOf(session.state.tabs[tabId])?.login;
-  const offers = offersOf(session, tabId);
-  const keys = served && !promptOfTab(session, tabId) ? [served] : offers.map(({ space }) => spaceKey(space));
+  const served = pageOf(context.state.tabs[tabId])?.login;
+  const offers = offersOf(context.state, tabId);
+  const keys =
+    served && !promptOfTab(context.state, tabId) ? [served] : offers.map(({ space }) => spaceKey(space));
   if (keys.length > 0) return accepted.find(({ space }) => keys.includes(spaceKey(space)));
   return origin ? (closest(accepted, { store, origin, url }) ?? accepted[0]) : undefined;
 }
 
-export function tabView(session: Session, tabId: number, store: string, url: string): TabView {
-  const tab = session.state.tabs[tabId];
+export function tabView(context: Context, tabId: number, store: string, url: string): TabView {
+  const tab = context.state.tabs[tabId];
   const page = pageOf(tab);
-  const offers = offersOf(session, tabId).filter(
-    ({ space }) => !(space.proxy && loginFor(session, space)?.accepted),
+  const stageOf = (space: Space) => loginFor(context.state, space)?.life.is;
+  const offers = offersOf(context.state, tabId).filter(
+    ({ space }) => !space.proxy || (stageOf(space) ?? 'onTrial') === 'onTrial',
   );
-  const login = loginOfTab(session, tabId, store, url);
+  const login = loginOfTab(context, tabId, store, url);
   const notice = tab?.notice?.code;
   const origin = offers[0]?.space.origin ?? tab?.notice?.origin ?? originOf(url);
-  const off = session.host.settings(origin).mode === 'off';
+  const off = context.host.settings(origin).mode === 'off';
 
   let status: Status = 'idle';
   if (notice && notice !== 'timedOut' && notice !== 'resend') status = 'failed';
@@ -119,26 +127,28 @@ export function tabView(session: Session, tabId: number, store: string, url: str
     origin,
     private: store === PRIVATE_STORE,
     off,
-    offers: off ? [] : offers.map((offer) => offerView(session, offer)),
-    busy: offers.some(({ space }) => loginFor(session, space)?.accepted === false) && notice !== 'resend',
-    login: login && loginView(session, login),
+    offers: off ? [] : offers.map((offer) => offerView(context, offer)),
+    busy: offers.some(({ space }) => stageOf(space) === 'onTrial') && notice !== 'resend',
+    login: login && loginView(context, login),
     forbidden: Boolean(login && page?.forbidden),
     notice,
-    promptId: promptOfTab(session, tabId)?.id,
+    promptId: promptOfTab(context.state, tabId)?.id,
   };
 }
 
-export function view(session: Session, tabId: number, store: string, url: string): View {
-  const { logins, leftovers } = session.state;
+export function view(context: Context, tabId: number, store: string, url: string): View {
   // A normal window gives away nothing of private ones.
   const visible = ({ space }: { space: Space }) => space.store !== PRIVATE_STORE || store === PRIVATE_STORE;
   return {
-    ...tabView(session, tabId, store, url),
-    logins: logins
-      .filter((login) => login.accepted && visible(login))
-      .map((login) => loginView(session, login)),
-    stuck: leftovers
-      .filter((each) => each.stuck && visible(each))
-      .map(({ space }) => spaceView(session, space)),
+    ...tabView(context, tabId, store, url),
+    logins: liveLogins(context.state)
+      .filter((login) => isAccepted(login) && visible(login))
+      .map((login) => loginView(context, login)),
+    stuck: loginsIn(context.state, 'ended')
+      .filter((login) => login.life.left === 'stuck' && visible(login))
+      .map((login) => ({
+        ...spaceView(context, login.space),
+        endsWith: [...new Set(endedWith(context, login).map(({ space }) => space.origin))],
+      })),
   };
 }

@@ -1,11 +1,15 @@
-import { originOf, plainUrl } from '../session/space.ts';
+import { originOf, plainUrl } from '../protocol/origin.ts';
 
 interface Trail {
   /** The URL that the tab is loading. */
   heading?: string;
+  /** The latest navigation to start. */
+  start?: { url: string };
   shown?: string;
   /** The origins of frames that were requested and may not be committed yet. */
   frames: Set<string>;
+  /** For a blank document, the origins that may have made it, since it takes on its maker's. */
+  makers?: string[];
   /** The last document whose response was seen. */
   answered?: { url: string; method: string };
   commits: number;
@@ -13,6 +17,18 @@ interface Trail {
 }
 
 const COMMIT_WAIT = 3000;
+
+/** The origin whose scripts run in a document, as far as its URL tells. */
+export const scriptOrigin = (url: string | undefined): string =>
+  originOf(url?.replace(/^(blob|filesystem):/, ''));
+
+export const isBlank = (url: string | undefined): boolean => !url || url.startsWith('about:');
+
+/** Every origin that has run in a tab's document. Undefined when that is not known. */
+const originsIn = (trail: Trail | undefined): string[] | undefined =>
+  trail?.shown === undefined || (isBlank(trail.shown) && !trail.makers)
+    ? trail?.makers
+    : [scriptOrigin(trail.shown), ...trail.frames, ...(trail.makers ?? [])];
 
 /** What each tab is loading. It lives in memory only, since it covers ordinary browsing too. */
 export function createNavigations() {
@@ -41,6 +57,7 @@ export function createNavigations() {
     committed(tabId: number, url: string): boolean {
       const current = trail(tabId);
       const unseen = current.heading !== undefined && current.answered?.url !== url;
+      current.makers = isBlank(url) ? originsIn(current) : undefined;
       current.heading = undefined;
       current.shown = url;
       current.frames.clear();
@@ -49,23 +66,45 @@ export function createNavigations() {
       return unseen;
     },
 
+    /** A page has opened a tab. */
+    opened(tabId: number, sourceTabId: number): void {
+      const current = trail(tabId);
+      if (isBlank(current.shown)) current.makers = originsIn(trails.get(sourceTabId));
+    },
+
+    /** A navigation ended with no document, as a download or a 204 does. Returns whether it was the tab's latest. */
+    aborted(tabId: number, url: string): boolean {
+      const current = trail(tabId);
+      const latest = current.heading === plainUrl(url) && current.answered?.url === current.heading;
+      if (latest) current.heading = undefined;
+      return latest;
+    },
+
     closed: (tabId: number) => trails.delete(tabId),
 
     /** The tab on whose behalf a site's service worker fetches a URL. */
     tabHeadingTo: (url: string): number | undefined =>
       [...trails].find(([, { heading }]) => heading === url)?.[0],
 
-    /** Returns a function that waits for the tab's next commit, counted from now. */
-    nextCommit(tabId: number): () => Promise<void> {
+    started(tabId: number, url: string): void {
+      trail(tabId).start = { url: plainUrl(url) };
+    },
+
+    /**
+     * Returns a function that waits for the tab's next commit, counted from now, unless none is to come.
+     * It resolves to false if the tab has set off for another URL meanwhile.
+     */
+    arrival(tabId: number, url: string, commitsNext = true): () => Promise<boolean> {
       const current = trail(tabId);
-      const { commits } = current;
+      const { commits, start } = current;
       return async () => {
-        if (current.commits > commits) return;
         await new Promise<void>((resolve) => {
+          if (current.commits > commits) return resolve();
           current.listeners.push(resolve);
           // A download never commits.
-          setTimeout(resolve, COMMIT_WAIT);
+          setTimeout(resolve, commitsNext ? COMMIT_WAIT : 0);
         });
+        return current.start === start || current.start?.url === plainUrl(url);
       };
     },
   };

@@ -1,29 +1,35 @@
-import { AUTH_FIELDS } from '../protocol/response.ts';
-import type { Response } from '../session/exchange.ts';
+import { AUTH_FIELDS, parseResponse } from '../protocol/response.ts';
+import type { Transport } from '../session/index.ts';
 
-const PROBE_TIMEOUT = 10_000;
-
-/** Asks a site directly, with no cookies and no redirects. Undefined when that tells nothing. */
-export async function probe(
+/** A request of the background's own. Undefined when it fails. A redirect has the status 0. */
+export async function fetchHead(
   url: string,
-  method: 'GET' | 'HEAD',
-  authorization?: string,
-): Promise<Response | undefined> {
+  timeout: number,
+  init: RequestInit,
+): ReturnType<Transport['probe']> {
   try {
+    const signal = AbortSignal.timeout(timeout);
     const { status, headers, body } = await fetch(url, {
-      method,
-      headers: authorization ? { authorization } : {},
-      credentials: 'omit',
       cache: 'no-store',
       redirect: 'manual',
-      signal: AbortSignal.timeout(PROBE_TIMEOUT),
+      signal,
+      ...init,
     });
     void body?.cancel();
     const fields = Object.fromEntries(
       [...headers].filter(([name]) => AUTH_FIELDS.includes(name)).map(([name, value]) => [name, [value]]),
     );
-    return status === 0 ? undefined : { status, fields };
+    return parseResponse({ status, fields });
   } catch {
     return undefined;
   }
 }
+
+export const probe: Transport['probe'] = async (url, method, timeout, authorization) => {
+  const response = await fetchHead(url, timeout, {
+    method,
+    headers: authorization ? { authorization } : {},
+    credentials: 'omit',
+  });
+  return response?.status === 0 ? undefined : response;
+};

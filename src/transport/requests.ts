@@ -1,7 +1,6 @@
 import browser from 'webextension-polyfill';
-import { randomHex } from '../protocol/bytes.ts';
-import type { Request } from '../session/exchange.ts';
-import { DEFAULT_STORE, originOf, PRIVATE_STORE, plainUrl } from '../session/space.ts';
+import { hostOf, isWithin, originOf, plainUrl } from '../protocol/origin.ts';
+import { DEFAULT_STORE, PRIVATE_STORE, type Request } from '../session/index.ts';
 import type { Navigations } from './navigations.ts';
 
 /** The part of a webRequest event that both browsers share, give or take a name. */
@@ -13,6 +12,8 @@ export interface Details {
   tabId: number;
   initiator?: string;
   originUrl?: string;
+  /** Firefox alone says this. */
+  thirdParty?: boolean;
 }
 
 export interface Placement {
@@ -37,18 +38,6 @@ export function storeOf({
   return cookieStoreId && cookieStoreId !== 'firefox-default' ? cookieStoreId : DEFAULT_STORE;
 }
 
-/** A load of a tab's page that Vestibule itself is about to make or stand in for. */
-export const ownRequest = (tabId: number, store: string, url: string): Request => ({
-  id: randomHex(8),
-  url,
-  origin: originOf(url),
-  method: 'GET',
-  tabId,
-  store,
-  kind: 'document',
-  firstParty: true,
-});
-
 /** A service worker's fetch for a navigation stands for that navigation. */
 export function asNavigation<T extends Details>(details: T, navigations: Navigations): T {
   if (details.tabId >= 0 || details.type !== 'xmlhttprequest') return details;
@@ -57,31 +46,66 @@ export function asNavigation<T extends Details>(details: T, navigations: Navigat
   return tabId === undefined ? details : { ...details, tabId, type: 'main_frame' };
 }
 
-export function toRequest(details: Details, { store, topUrl }: Placement, navigations: Navigations): Request {
+export function userinfoOf(url: string): Request['userinfo'] {
+  if (!/^\w+:\/\/[^/]*@/.test(url)) return undefined;
+  const { username, password } = new URL(url);
+  // Unlike decodeURIComponent, this takes a stray percent sign.
+  const decode = (text: string) =>
+    new URLSearchParams(`=${text.replaceAll('+', '%2B').replaceAll('&', '%26')}`).get('') ?? '';
+  return { username: decode(username), password: decode(password) };
+}
+
+/** With no list of public suffixes, only a host and its subdomains are known to be one site. */
+function isKin(a: string, b: string): boolean {
+  const [first, second] = [hostOf(a), hostOf(b)];
+  return a.split(':')[0] === b.split(':')[0] && (isWithin(first, second) || isWithin(second, first));
+}
+
+function senderOf(
+  { tabId, type, thirdParty, ...details }: Details,
+  origin: string,
+  topUrl?: string,
+): Request['from'] {
+  // A browser fetches a web app manifest without credentials unless the page asks otherwise.
+  if (thirdParty || type === 'web_manifest') return 'elsewhere';
+  const initiator = originOf(details.initiator ?? details.originUrl);
+  const pages = tabId < 0 ? [initiator] : [initiator, originOf(topUrl)];
+  if (pages.every((each) => each === origin)) return 'origin';
+  return pages.every((each) => each && (thirdParty === false || isKin(each, origin))) ? 'site' : 'elsewhere';
+}
+
+const KINDS: Record<string, Request['kind']> = {
+  sub_frame: 'frame',
+  xmlhttprequest: 'fetch',
+  speculative: 'speculative',
+};
+
+/** The request as no transport can repeat it. */
+export function toRequest(
+  details: Details,
+  { store, topUrl }: Placement,
+  navigations: Navigations,
+  at = Date.now(),
+): Request {
   const { requestId: id, method, tabId, type } = details;
   const url = plainUrl(details.url);
   const origin = originOf(url);
-  if (type === 'main_frame' && tabId >= 0)
-    return { id, url, origin, method, tabId, store, kind: 'document', firstParty: true };
-
-  // A browser fetches a web app manifest without credentials unless the page asks otherwise.
-  const firstParty =
-    originOf(details.initiator ?? details.originUrl) === origin &&
-    (tabId < 0 || originOf(topUrl) === origin) &&
-    type !== 'web_manifest';
-  const answered = navigations.trails.get(tabId)?.answered;
-  const page = topUrl
-    ? { url: plainUrl(topUrl), method: originOf(answered?.url) === origin ? (answered?.method ?? '') : '' }
-    : undefined;
-  return {
+  const common = {
     id,
     url,
     origin,
     method,
     tabId,
     store,
-    kind: type === 'sub_frame' ? 'frame' : 'resource',
-    firstParty,
-    page,
+    at,
+    repeatable: false,
+    userinfo: userinfoOf(details.url),
   };
+  if (type === 'main_frame' && tabId >= 0) return { ...common, kind: 'document', from: 'origin' };
+
+  const answered = navigations.trails.get(tabId)?.answered;
+  const page = topUrl
+    ? { url: plainUrl(topUrl), method: originOf(answered?.url) === origin ? (answered?.method ?? '') : '' }
+    : undefined;
+  return { ...common, kind: KINDS[type] ?? 'resource', from: senderOf(details, origin, topUrl), page };
 }

@@ -1,5 +1,6 @@
 // Listeners cost on every request that they match, so only documents and frames are heard everywhere.
 // The rest is heard on the hosts where it matters, by listeners that come and go.
+import { hostOf } from '../protocol/origin.ts';
 import { RecentMap } from '../protocol/recent-map.ts';
 
 export const EVERYWHERE = ['http://*/*', 'https://*/*', 'ws://*/*', 'wss://*/*'];
@@ -36,7 +37,7 @@ export function watcher<Event extends { requestId: string; timeStamp: number; ur
   types: readonly string[] | undefined,
   extra: string[] | undefined,
   handle: (details: Event) => unknown,
-): (urls: string[] | 'all') => void {
+): (urls: readonly string[] | 'all') => void {
   let current: { key: string; listener?: (details: Event) => unknown } = { key: '' };
   let overlaps = 0;
   const listeners = new Set<unknown>();
@@ -55,10 +56,7 @@ export function watcher<Event extends { requestId: string; timeStamp: number; ur
   }
 
   return (urls) => {
-    const hosts =
-      urls === 'all'
-        ? ['*']
-        : [...new Set(urls.map((url) => url.split('/')[2]?.replace(/:\d+$/, '')))].sort();
+    const hosts = urls === 'all' ? ['*'] : [...new Set(urls.map(hostOf))].sort();
     const key = hosts.join();
     if (key === current.key) return;
     const previous = current.listener;

@@ -1,4 +1,4 @@
-import { originOf } from '../session/space.ts';
+import { originOf } from '../protocol/origin.ts';
 import { Note } from './controls.tsx';
 import { mount } from './mount.ts';
 import { t } from './text.ts';

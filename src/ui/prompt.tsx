@@ -6,8 +6,9 @@ import { Site } from './panel/site.tsx';
 import { send } from './send.ts';
 import './panel/panel.css';
 
-const id = new URLSearchParams(location.search).get('id') ?? '';
-const load = () => send('promptPanel', id);
+const query = new URLSearchParams(location.search);
+const id = query.get('id') ?? '';
+const load = () => send('promptPanel', id, Number(query.get('tab')));
 const cancel = () => send('cancelPrompt', id);
 
 /** Grows or shrinks the window to its content. */

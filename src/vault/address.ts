@@ -1,4 +1,4 @@
-import { originOf } from '../session/space.ts';
+import { originOf } from '../protocol/origin.ts';
 
 export interface Address {
   origin: string;

@@ -1,7 +1,7 @@
 import { decodeText } from '../protocol/bytes.ts';
+import { originOf } from '../protocol/origin.ts';
 import { exactPath } from '../protocol/paths.ts';
-import { originOf } from '../session/space.ts';
-import type { Offer } from '../session/state.ts';
+import type { Offer } from '../session/index.ts';
 
 /** A saved login. */
 export interface Entry {
@@ -56,7 +56,7 @@ function holds(path: string | undefined, url: string): boolean {
 /** Of an origin's entries, those that may answer an offer. The most specific comes first. */
 export function entriesFor(
   entries: readonly Entry[],
-  { space, url }: Offer,
+  { space, url }: Pick<Offer, 'space' | 'url'>,
   takesPassword: (scheme: string) => boolean,
 ): Entry[] {
   const realm = decodeText(space.realm);

@@ -118,16 +118,20 @@ export function createVault(host: VaultHost) {
     /** Adds or replaces entries, all or none. A draft replaces the entry of its id, else of its account. */
     put: inTurn(async (drafts: readonly Draft[]) => {
       if (!drafts.every(isDraft)) throw new VaultProblem('invalidEntry');
+      const stored: Entry[] = [];
       await change((entries) => {
         const byId = new Map(entries.map((entry) => [entry.id, entry]));
         const accounts = new Map(entries.map((entry) => [accountKey(entry), entry.id]));
         for (const draft of drafts) {
           const id = draft.id ?? accounts.get(accountKey(draft)) ?? randomHex(8);
-          byId.set(id, { ...draft, id });
+          const entry = { ...draft, id };
+          byId.set(id, entry);
+          stored.push(entry);
           accounts.set(accountKey(draft), id);
         }
         return [...byId.values()];
       });
+      return stored;
     }),
 
     update: inTurn((id: string, changes: Partial<Entry>) =>

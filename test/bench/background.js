@@ -2,10 +2,9 @@ import { readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { BUILDS, root } from '../../src/tools/run.js';
 import { startExtension } from '../support/extension.js';
-import { basicRealm, closeSites, publicPage, serve } from '../support/site.js';
+import { basicRealm, closeSites, publicPage, savedLogin, serve } from '../support/site.js';
 import { sleep, waitFor } from '../support/wait.js';
 import { report } from './measure.js';
-import { savedLogin } from './race.js';
 
 /** The bytes that the background imports at start. */
 export function size() {
@@ -29,7 +28,7 @@ async function loggedIn(build) {
     '/': publicPage(),
   });
   const user = await startExtension(build);
-  await user.send('putEntries', [{ ...savedLogin(site.origin), realm: 'Members' }]);
+  await user.send('putEntries', [{ ...savedLogin(site), realm: 'Members' }]);
   const tab = await user.open(site.url('/in/'));
   await waitFor('the login', async () => (await tab.status()) === 'Logged in');
   return { site, user, tab };

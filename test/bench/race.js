@@ -1,6 +1,7 @@
 // Browsers that load a page of images in turn.
 import { launch } from '../../src/tools/launch.js';
 import { launchOptions, startExtension } from '../support/extension.js';
+import { savedLogin } from '../support/site.js';
 import { sleep, waitFor } from '../support/wait.js';
 import { floorExtension } from './floor.js';
 import { interleave, report, reportRatio } from './measure.js';
@@ -26,19 +27,14 @@ export async function withoutVestibule(build, { floor, at } = {}) {
   return { browser, page };
 }
 
-export const savedLogin = (origin) => ({
-  origin,
-  proxy: false,
-  username: 'alice',
-  password: 'wonder',
-  automatic: true,
-});
-
 /** Vestibule, logged in at the `active` origins, with further logins `saved`. */
 export async function withVestibule(build, active = [], saved = []) {
   const user = await startExtension(build, { prefs });
   const page = await user.browser.newPage();
-  await user.send('putEntries', [...active, ...saved].map(savedLogin));
+  await user.send(
+    'putEntries',
+    [...active, ...saved].map((origin) => savedLogin({ origin })),
+  );
   for (const origin of active) await visitAsMember(page, origin);
   const { logins } = await user.send('tabPanel', -1);
   if (logins.length !== active.length) throw new Error(`${logins.length} logins, not ${active.length}`);

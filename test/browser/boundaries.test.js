@@ -1,7 +1,9 @@
 import { expect, test } from 'vitest';
-import { eventually, isFirefox, settle, useBrowser } from '../support/browser.js';
+import { build, eventually, isFirefox, settle, useBrowser } from '../support/browser.js';
 import { makeCertificate } from '../support/certificate.js';
+import { clearSiteData } from '../support/extension.js';
 import { ALICE, basicHeader, basicRealm, publicPage, reply, serve } from '../support/site.js';
+import { briefly } from '../support/wait.js';
 
 const user = useBrowser();
 
@@ -240,4 +242,73 @@ test('a password typed in the side panel does not follow it to another tab', asy
   await sidePanel.logIn('alice', 'wonder');
   await eventually(tab.text).toBe('hello alice');
   expect(first.signed()).toEqual([]);
+});
+
+test.each([
+  [
+    'blob',
+    () => location.assign(URL.createObjectURL(new Blob(['<title>moved</title>'], { type: 'text/html' }))),
+  ],
+  ['blank', () => location.assign('about:blank')],
+])(
+  "a subdomain's %s page gets no login by starting a navigation that never commits",
+  async (scheme, move) => {
+    const site = await serve(
+      {
+        '/': basicRealm({ optional: true }),
+        '/empty': (_request, response) => response.writeHead(204).end(),
+      },
+      { host: 'example.test' },
+    );
+    await user.logInAt(site.url('/'));
+    const tab = await user.open((await serve({}, { host: 'sub.example.test' })).url('/'));
+    await eventually(tab.text).toBe('public');
+    await tab.page.evaluate(`void setTimeout(${move})`);
+    await eventually(() => briefly(tab.page.evaluate(() => location.href))).toContain(scheme);
+    await tab.loaded();
+    await tab.page.evaluate(async (origin) => {
+      location.assign(`${origin}/empty`);
+      for (let i = 0; i < 10; i++) {
+        await new Promise((resolve) => setTimeout(resolve, 30));
+        await fetch(`${origin}/pay`, { method: 'POST', mode: 'no-cors', credentials: 'omit' }).catch(
+          () => {},
+        );
+      }
+    }, site.origin);
+    expect(site.sentTo('/pay')).toEqual(Array(10).fill(undefined));
+  },
+);
+
+test.each(['/a*b/', `/${'long'.repeat(60)}*/`])(
+  'a realm at %.12s gets no outer login once it has challenged',
+  async (path) => {
+    const inner = basicRealm({ realm: 'Inner', users: {}, control: 'auth-style=non-modal' });
+    const site = await serve({ '/': basicRealm({ optional: true }), [path]: inner });
+    const tab = await user.logInAt(site.url('/'));
+    await eventually(() =>
+      tab.fetch(`${path}first`).then(() => site.log.at(-1).authorization),
+    ).toBeUndefined();
+    expect(await tab.fetch(`${path}next`)).toBe('401 denied');
+    expect(site.sentTo(`${path}next`)).toEqual([undefined]);
+    expect(await tab.fetch('/a-b/')).toBe('200 hello alice');
+  },
+);
+
+test('a login below a path with a star stays there', async () => {
+  const site = await serve({ '/a*b/': basicRealm({ optional: true }) });
+  const tab = await user.logInAt(site.url('/a*b/'));
+  expect([await tab.fetch('data'), await tab.fetch('/a-b/data')]).toEqual(['200 hello alice', '200 public']);
+  expect(site.sentTo('/a-b/data')).toEqual([undefined]);
+});
+
+test("an optional login ends when the site's data is cleared, and its marker is never sent", async () => {
+  const site = await serve({ '/': basicRealm({ optional: true }) });
+  const tab = await user.logInAt(site.url('/'));
+  expect(await tab.page.evaluate(() => document.cookie)).toBe('');
+  expect(await tab.fetch('/before')).toBe('200 hello alice');
+  await clearSiteData(build, user.browser, user.control);
+  if (!isFirefox) await eventually(tab.status).toBe('Login offered');
+  expect(await tab.fetch('/after')).toBe('200 guest');
+  await eventually(tab.status).toBe('Login offered');
+  expect(site.log.filter(({ cookie }) => cookie)).toEqual([]);
 });

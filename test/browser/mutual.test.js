@@ -4,6 +4,7 @@ import { MUTUAL_ALGORITHMS } from '../../src/protocol/index.ts';
 import { basic, createAuth, createVerifier, memoryStore, mutual } from '../../src/server/index.ts';
 import { build, eventually, intercepts, settle, useBrowser } from '../support/browser.js';
 import { makeCertificate } from '../support/certificate.js';
+import { addHelper } from '../support/helper.js';
 import { deniedPage, guarded, publicPage, serve } from '../support/site.js';
 import { sleep } from '../support/wait.js';
 
@@ -251,6 +252,26 @@ describe.runIf(build === 'chrome-full')('the debugger', () => {
     ]);
     await user.panel.click('Log out');
     await eventually(() => isAttached(tab.id)).toBe(false);
+  });
+
+  test("fails closed when another extension's frame makes Chrome detach it", async () => {
+    const site = await mutualSite();
+    site.routes['/in/lure'] = publicPage('', 'no proof');
+    const { base } = await addHelper(build, user.browser);
+    const tab = await user.logInAt(site.url('/in/'));
+    await eventually(tab.status).toBe(VERIFIED);
+    await tab.page.evaluate(
+      (src) => document.body.append(Object.assign(document.createElement('iframe'), { src })),
+      `${base}/page.html`,
+    );
+    await eventually(user.panel.text).toContain('no longer lets Vestibule check this tab');
+    expect([await tab.status(), await tab.fetch('lure')]).toEqual(['Login failed', 'failed']);
+    expect(site.sentTo('/in/lure')).toEqual([undefined]);
+
+    await tab.reload();
+    await eventually(tab.text).toBe('denied');
+    await user.logIn(tab, 'alice', 'wonder');
+    await eventually(tab.status).toBe(VERIFIED);
   });
 
   test('logs out and says so when the user dismisses its bar', async () => {

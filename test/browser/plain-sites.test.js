@@ -114,13 +114,15 @@ test("with the server down it says so, and keeps the browser's copy from being s
   expect(site.log.filter(({ authorization }) => authorization === ALICE)).toEqual([]);
 });
 
-test.skipIf(isFirefox)('with the server down the copy can go with the cookies', async () => {
+test.skipIf(isFirefox)('with the server down the copy can be removed, and the cookies stay', async () => {
   const site = await serve({ '/': basicRealm() }, { host: 'cookies.test' });
   const tab = await logInByDialog(site.url('/'));
-  await tab.page.evaluate('document.cookie = "gone=yes"');
+  await tab.page.evaluate('document.cookie = "kept=yes"');
   await site.stop();
   await user.panel.click('Log out');
-  await user.panel.click('Remove it, and the site’s cookies');
+  await eventually(user.panel.text).toContain('keeps your cookies');
+  await eventually(user.panel.focused).toBe('Remove it now');
+  await user.panel.click('Remove it now');
   await eventually(user.rules).toEqual([]);
   await eventually(tab.title).not.toBe('hello alice');
   await site.restart();
@@ -128,7 +130,7 @@ test.skipIf(isFirefox)('with the server down the copy can go with the cookies', 
   await eventually(() => site.log.at(-1)).toMatchObject({
     path: '/later',
     authorization: undefined,
-    cookie: undefined,
+    cookie: 'kept=yes',
   });
 });
 

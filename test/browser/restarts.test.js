@@ -3,7 +3,8 @@
 import { expect, test } from 'vitest';
 import { eventually, isFirefox, settle, useBrowser } from '../support/browser.js';
 import { digestRealm } from '../support/digest-realm.js';
-import { ALICE, basicRealm, serve } from '../support/site.js';
+import { GECKO_ID } from '../support/extension.js';
+import { ALICE, basicRealm, savedLogin, serve } from '../support/site.js';
 import { sleep } from '../support/wait.js';
 
 const user = useBrowser();
@@ -131,4 +132,75 @@ test.runIf(isFirefox)('a Digest count is never used twice across a stop', async 
   await visit(tab, site, '/next');
   expect(await tab.text()).toBe('hello alice');
   expect(realm.outcomes).not.toContain('replayed');
+});
+
+test.skipIf(isFirefox)(
+  "a login for which Chrome's rules have no room is refused, and a logout still frees its rules",
+  async () => {
+    const [first, second] = [
+      await serve({ '/': basicRealm({ optional: true }) }),
+      await serve({ '/': basicRealm({ optional: true }) }),
+    ];
+    const tab = await user.logInAt(first.url('/'));
+    const perLogin = (await user.rules()).length;
+    // As after logins to very many sites. None has a tab, so each takes two rules.
+    await eventually(user.panel.text).toContain('Logged in as');
+    const { state } = await user.api('storage.session.get', 'state');
+    const model = state.logins.at(-1);
+    const paths = (count) => Array.from({ length: count }, (_, index) => `/${index}/`);
+    state.logins.push({
+      ...model,
+      space: { ...model.space, origin: 'http://full.test' },
+      paths: paths((5000 - perLogin) / 2),
+    });
+    await user.api('storage.session.set', { state });
+    await stop();
+    await user.send('settings');
+    await eventually(async () => (await user.rules()).length).toBe(5000);
+
+    const refused = await user.open(second.url('/'));
+    await eventually(refused.status).toBe('Login offered');
+    await user.logIn(refused, 'alice', 'wonder');
+    await eventually(user.panel.text).toContain('no room');
+    expect([await tab.fetch('/data'), await refused.fetch('/data')]).toEqual([
+      '200 hello alice',
+      '200 guest',
+    ]);
+    await user.send('logOutOfEverything');
+    expect(await user.rules()).toEqual([]);
+  },
+);
+
+test.skipIf(isFirefox)("a discarded tab's state is freed", async () => {
+  const site = await serve({ '/': basicRealm({ optional: true }) });
+  const { id } = await user.api('tabs.create', { url: site.url('/'), active: false });
+  const tracked = async () => Object.keys((await user.api('storage.session.get', 'tabs')).tabs);
+  await eventually(tracked).toEqual([String(id)]);
+  await user.tabFor(id).loaded();
+  await user.api('tabs.remove', (await user.api('tabs.discard', id)).id);
+  await eventually(tracked).toEqual([]);
+});
+
+test.runIf(isFirefox)('an update waits for the last logout, which it does not undo', async () => {
+  const site = await serve({ '/': basicRealm({ optional: true }) });
+  await user.send('putEntries', [savedLogin(site)]);
+  const tab = await user.open(site.url('/'));
+  await eventually(tab.status).toBe('Logged in');
+  await tab.loaded();
+  await user.inBrowserWindow(`ChromeUtils.importESModule('resource://gre/modules/AddonManager.sys.mjs').AddonManagerPrivate
+    .getUpgradeListener('${GECKO_ID}')({ version: '9', install() { window.installed = true; } })`);
+  const installed = () => user.inBrowserWindow('Boolean(window.installed)');
+  await sleep(2500);
+  expect(await installed()).toBe(false);
+  await user.panel.click('Log out');
+  await eventually(installed).toBe(true);
+
+  expect(JSON.stringify(await user.api('storage.local.get', null))).not.toContain('127.0');
+  await stop();
+  await user.api('storage.session.clear');
+  site.forget();
+  await tab.go(site.url('/after'));
+  await eventually(tab.status).toBe('Login offered');
+  await settle();
+  expect(site.signed()).toEqual([]);
 });

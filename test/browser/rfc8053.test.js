@@ -149,7 +149,7 @@ describe('auth-style', () => {
       '/': publicPage(frames),
       '/in/': basicRealm({ control: 'auth-style=modal' }),
     });
-    const [other, framing] = [await user.open(), await user.open()];
+    const [framing, other] = [await user.open(), await user.open()];
     await other.go(site.url('/in/tab'));
     const prompt = await user.prompt();
     await framing.go(site.url('/'));

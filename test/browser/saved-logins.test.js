@@ -1,17 +1,9 @@
 import { afterEach, describe, expect, test } from 'vitest';
 import { eventually, settle, useBrowser } from '../support/browser.js';
-import { ALICE, basicHeader, basicRealm, publicPage, serve } from '../support/site.js';
+import { ALICE, basicHeader, basicRealm, savedLogin as entry, publicPage, serve } from '../support/site.js';
 
 const user = useBrowser();
 const control = 'auth-style=non-modal';
-const entry = (site, more) => ({
-  origin: site.origin,
-  proxy: false,
-  username: 'alice',
-  password: 'wonder',
-  automatic: true,
-  ...more,
-});
 const stored = async () => JSON.stringify(await user.api('storage.local.get', null));
 
 afterEach(async () => {

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { eventually, isFirefox, useBrowser } from '../support/browser.js';
-import { basicHeader, basicRealm, serve } from '../support/site.js';
+import { eventually, isFirefox, settle, useBrowser } from '../support/browser.js';
+import { ALICE, basicHeader, basicRealm, reply, serve } from '../support/site.js';
 
 const user = useBrowser(() => ({ inPrivate: true }));
 const users = { alice: 'wonder', bob: 'builder' };
@@ -76,3 +76,48 @@ test('a private window saves nothing, hides its logins, and forgets them when it
   const again = await openPrivate(site.url('/again'));
   await eventually(again.title).toBe('guest');
 });
+
+test("a private window's copy is not sent by the site's service worker after a logout", async () => {
+  const script = (_request, response) =>
+    response
+      .writeHead(200, { 'content-type': 'text/javascript' })
+      .end(
+        'oninstall = () => skipWaiting(); onactivate = () => clients.claim(); onfetch = (event) => event.respondWith(fetch(event.request))',
+      );
+  const html = `<script>navigator.serviceWorker.register('/worker.js');
+    setInterval(() => fetch('/in/poll?' + Boolean(navigator.serviceWorker.controller)), 100)</script>`;
+  const site = await serve({
+    '/in/': basicRealm({ control: 'auth-style=non-modal', html }),
+    '/worker.js': script,
+  });
+  const tab = await openPrivate(site.url('/in/'));
+  const key = await logIn(tab, 'alice');
+  await eventually(() => site.sentTo('/in/poll?true').at(-1)).toBe(ALICE);
+  // The page stays, so nothing but its worker's requests can evict the copy.
+  await user.send('switchUser', tab.id, key);
+  await settle();
+  site.forget();
+  await eventually(() => site.log.length).toBeGreaterThan(2);
+  expect(site.log.filter(({ authorization }) => authorization === ALICE)).toEqual([]);
+});
+
+test.skipIf(isFirefox)(
+  'a private copy that the server will not refuse goes with the private windows',
+  async () => {
+    const realm = basicRealm({ control: 'auth-style=non-modal' });
+    const site = await serve({
+      '/': (request, response) =>
+        [undefined, ALICE].includes(request.headers.authorization)
+          ? realm(request, response)
+          : reply(request, response, 403, 'go away'),
+    });
+    const tab = await openPrivate(site.url('/'));
+    await user.send('logOut', await logIn(tab, 'alice'));
+    expect((await user.send('tabPanel', tab.id)).stuck).toMatchObject([
+      { origin: site.origin, store: 'private' },
+    ]);
+    await user.send('closePrivateWindows');
+    await eventually(user.rules).toEqual([]);
+    await logIn(await openPrivate(site.url('/')), 'alice');
+  },
+);

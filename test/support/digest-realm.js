@@ -18,6 +18,7 @@ export function digestRealm(options = {}) {
     html = '',
     rotate,
     forge,
+    saysStale = true,
   } = options;
   const hash = (text) =>
     createHash(HASHES[algorithm.replace('-sess', '')]).update(text, 'latin1').digest('hex');
@@ -84,7 +85,7 @@ export function digestRealm(options = {}) {
       );
     }
     const guest = optional && outcome === 'none';
-    const challenge = `Digest realm="${realm}", nonce="${issue()}", opaque="x", algorithm=${algorithm}${qop ? ', qop="auth"' : ''}${outcome === 'stale' ? ', stale=true' : ''}${extra}`;
+    const challenge = `Digest realm="${realm}", nonce="${issue()}", opaque="x", algorithm=${algorithm}${qop ? ', qop="auth"' : ''}${outcome === 'stale' && saysStale ? ', stale=true' : ''}${extra}`;
     response.setHeader(guest ? 'optional-www-authenticate' : 'www-authenticate', challenge);
     reply(request, response, guest ? 200 : 401, guest ? 'guest' : 'denied');
   }

@@ -4,8 +4,10 @@ import { root } from '../../src/tools/run.js';
 import { screen } from './form.js';
 import { briefly, waitFor } from './wait.js';
 
-const GECKO_ID = '{6d1c7a52-8053-4b8e-9c41-0f3a8120e7b5}';
+export const GECKO_ID = '{6d1c7a52-8053-4b8e-9c41-0f3a8120e7b5}';
 const UUID = '80538120-0000-4000-8000-000000000000';
+/** The id and the address of a second extension that a test may add. */
+export const HELPER = { id: 'helper@vestibule.test', uuid: '80538120-0000-4000-8000-000000000001' };
 
 /** Every host name leads to this machine, so no test can reach anything else. */
 export function launchOptions(build, { args = [], prefs = {}, proxy, ...rest } = {}) {
@@ -25,7 +27,7 @@ export function launchOptions(build, { args = [], prefs = {}, proxy, ...rest } =
         ? ['--remote-allow-system-access', '--width=900', '--height=700']
         : [...chromeArgs, ...(proxy ? [`--proxy-pac-url=${proxy}`] : []), ...args],
     extraPrefsFirefox: {
-      'extensions.webextensions.uuids': JSON.stringify({ [GECKO_ID]: UUID }),
+      'extensions.webextensions.uuids': JSON.stringify({ [GECKO_ID]: UUID, [HELPER.id]: HELPER.uuid }),
       'focusmanager.testmode': false,
       'network.dns.forceResolve': '127.0.0.1',
       'dom.security.https_first': false,
@@ -52,10 +54,29 @@ async function install(browser, build, path, inPrivate) {
   return `chrome-extension://${id}`;
 }
 
+/** Runs an expression in Firefox's own window. */
+export async function inFirefoxWindow(browser, expression) {
+  const { contexts } = (await browser.connection.send('browsingContext.getTree', { 'moz:scope': 'chrome' }))
+    .result;
+  const { result } = await browser.connection.send('script.evaluate', {
+    expression,
+    target: { context: contexts[0].context },
+    awaitPromise: true,
+  });
+  if (result.type !== 'success') throw new Error(result.exceptionDetails.text);
+  return result.result.value;
+}
+
+/** Clears cookies and site data as the browser's settings do. `page` is an extension's, with `browsingData`. */
+export const clearSiteData = (build, browser, page) =>
+  build === 'firefox'
+    ? inFirefoxWindow(browser, `Sanitizer.sanitize(['cookiesAndStorage'], { ignoreTimespan: true })`)
+    : page.evaluate(() => chrome.browsingData.remove({}, { cookies: true }));
+
 /** Starts a browser with a build installed, and gives the handles that a user has on it. */
 export async function startExtension(build, { inPrivate = false, ...options } = {}) {
   const { browser } = await launch(build, { ...launchOptions(build, options), extension: null });
-  const base = await install(browser, build, join(root, 'dist', build), inPrivate);
+  const base = await install(browser, build, join(process.env.DIST ?? join(root, 'dist'), build), inPrivate);
 
   async function show(page, name, query = '') {
     // Firefox never reports that an extension's page has loaded.
@@ -93,17 +114,7 @@ export async function startExtension(build, { inPrivate = false, ...options } = 
   let panelShown;
   const panel = screen(() => (panelShown ??= show(panelPage, 'popup')));
 
-  async function inBrowserWindow(expression) {
-    const { contexts } = (await browser.connection.send('browsingContext.getTree', { 'moz:scope': 'chrome' }))
-      .result;
-    const { result } = await browser.connection.send('script.evaluate', {
-      expression,
-      target: { context: contexts[0].context },
-      awaitPromise: true,
-    });
-    if (result.type !== 'success') throw new Error(result.exceptionDetails.text);
-    return result.result.value;
-  }
+  const inBrowserWindow = (expression) => inFirefoxWindow(browser, expression);
   const gecko = `WebExtensionPolicy.getByID("${GECKO_ID}").extension`;
   const devtools = build === 'firefox' ? undefined : await browser.target().createCDPSession();
   const worker = async () =>
@@ -155,6 +166,7 @@ export async function startExtension(build, { inPrivate = false, ...options } = 
   return {
     browser,
     base,
+    control,
     api,
     send,
     panel,

@@ -134,3 +134,9 @@ export async function closeSites() {
   await Promise.all([...open].map((site) => site.stop()));
   open.clear();
 }
+
+/** A saved login for a site, which is used automatically. */
+export const savedLogin = ({ origin }, more) => ({
+  ...{ origin, proxy: false, username: 'alice', password: 'wonder', automatic: true },
+  ...more,
+});

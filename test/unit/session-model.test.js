@@ -2,16 +2,9 @@
 // enough to be read as the specification.
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { createSchemes } from '../../src/protocol/schemes/registry.ts';
-import { documentShown, resume } from '../../src/session/lifecycle.ts';
-import { logIn } from '../../src/session/login.ts';
-import { logOut } from '../../src/session/logout.ts';
-import { respond } from '../../src/session/respond.ts';
-import { createSession } from '../../src/session/session.ts';
-import { defaultSettings } from '../../src/session/settings.ts';
-import { sign } from '../../src/session/sign.ts';
-import { spaceKey } from '../../src/session/space.ts';
-import { tabView } from '../../src/session/view.ts';
+import { parseResponse } from '../../src/protocol/response.ts';
+import { defaultSettings, spaceKey } from '../../src/session/index.ts';
+import { idle, modelBrowser } from '../support/model-browser.js';
 
 const SPACES = [
   ['default', 'https://a.test', 'one'],
@@ -28,79 +21,38 @@ const SPACES = [
   optional: index % 2 === 0,
 }));
 
-const idle = () => new Promise((resolve) => setImmediate(resolve));
+function createWorld(host) {
+  async function serve({ tabId, timeout, delay = 0, pauses, outcome }, header) {
+    const { realm, optional } = SPACES[tabId];
+    const password = header && atob(header.slice(6)).slice(2);
+    const right = password === world.password({ tabId });
+    if (header) world.wire.push({ tabId, password, right });
+    for (let i = 0; i < delay; i++) await idle();
+    await pauses.pop()?.();
+    outcome.served = right;
+    const status = right || (optional && !header) ? 200 : 401;
+    const fields = {
+      'authentication-control': [
+        `Basic realm=${realm}, auth-style=non-modal${timeout === undefined ? '' : `, logout-timeout=${timeout}`}`,
+      ],
+    };
+    if (!right)
+      fields[status === 200 ? 'optional-www-authenticate' : 'www-authenticate'] = [`Basic realm=${realm}`];
+    return { status, fields };
+  }
 
-function createWorld() {
-  const world = { now: 0, stored: undefined, wire: [], versions: SPACES.map(() => 0), requests: 0 };
+  // The steps make their own requests, so the session's reloads do nothing.
+  const world = modelBrowser('firefox', serve, { navigate: async () => {}, reload: async () => {}, ...host });
+  Object.assign(world, { wire: [], versions: SPACES.map(() => 0) });
   world.password = ({ tabId }) => `secret-${tabId}-${world.versions[tabId]}`;
-  const nothing = async () => {};
-
-  world.restart = async () => {
-    const mine = Symbol();
-    world.running = mine;
-    const host = {
-      now: () => world.now,
-      setTimer: () => () => {},
-      async save(state) {
-        if (world.running === mine) world.stored = JSON.stringify(state);
-      },
-      schemes: createSchemes(),
-      settings: () => defaultSettings().defaults,
-      saved: { find: async () => ({ known: false }) },
-      shownIn: () => undefined,
-      ...{ present: nothing, navigate: nothing, reload: nothing, trace: nothing },
-    };
-    const carrier = {
-      checksResponses: true,
-      seesCopies: true,
-      sync: nothing,
-      start: nothing,
-      evict: nothing,
-    };
-    world.session = createSession(host, carrier, world.stored && JSON.parse(world.stored));
-    await resume(world.session);
-  };
 
   /** One request with its retries. `pause` runs while the first answer is on its way. Gives who was served. */
-  world.request = async (space, kind, { timeout, delay = 0, pause } = {}) => {
-    const { store, origin, realm, tabId, optional } = space;
-    const url = `${origin}/${realm}/${kind}`;
-    const request = {
-      id: String(world.requests++),
-      url,
-      origin,
-      method: 'GET',
-      tabId,
-      store,
-      kind,
-      firstParty: true,
-    };
-    for (;;) {
-      const { header } = (await sign(world.session, request)) ?? {};
-      const password = header && atob(header.slice(6)).slice(2);
-      const right = password === world.password(space);
-      if (header) world.wire.push({ tabId, password, right });
-      for (let i = 0; i < delay; i++) await idle();
-      await pause?.();
-      pause = undefined;
-      const status = right || (optional && !header) ? 200 : 401;
-      const fields = {
-        'authentication-control': [
-          `Basic realm=${realm}, auth-style=non-modal${timeout === undefined ? '' : `, logout-timeout=${timeout}`}`,
-        ],
-      };
-      if (!right)
-        fields[status === 200 ? 'optional-www-authenticate' : 'www-authenticate'] = [`Basic realm=${realm}`];
-      if ((await respond(world.session, request, { status, fields })).do === 'retry') continue;
-      if (kind === 'document') documentShown(world.session, tabId, url);
-      return right;
-    }
+  world.visit = async (space, kind, { pause, ...more } = {}) => {
+    const outcome = {};
+    await world.request(space, `/${space.realm}/${kind}`, kind, { ...more, pauses: [pause], outcome });
+    return outcome.served;
   };
-  world.logOut = (space) =>
-    logOut(
-      world.session,
-      world.session.state.logins.filter((login) => spaceKey(login.space) === spaceKey(space)),
-    );
+  world.logOut = (space) => world.session.logOut(spaceKey(space));
   return world;
 }
 
@@ -135,25 +87,25 @@ async function run(actions) {
 
     if (is === 'login') {
       await world.logOut(space);
-      await world.request(space, 'document');
+      await world.visit(space, 'document');
       const password = right ? world.password(space) : `secret-${id}-wrong`;
-      expect(await logIn(world.session, id, spaceKey(space), { username: 'u', password })).toBeUndefined();
-      expect(tabView(world.session, id, space.store, `${space.origin}/`).status).not.toBe('loggedIn');
+      expect(await world.session.logIn(id, spaceKey(space), { username: 'u', password })).toBeUndefined();
+      expect(world.session.view(id, space.store, `${space.origin}/`).status).not.toBe('loggedIn');
       const served = await Promise.all(
-        delays.map((delay, index) => world.request(space, index ? 'resource' : 'document', { delay })),
+        delays.map((delay, index) => world.visit(space, index ? 'resource' : 'document', { delay })),
       );
       expect(served).toEqual(delays.map(() => right));
       if (right) model.set(id, { password, deadline: Infinity });
       else expect([model.delete(id), world.wire.length][1]).toBe(1);
     } else if (is === 'fetch' || is === 'visit') {
-      expect(await world.request(space, is === 'visit' ? 'document' : 'resource', { timeout })).toBe(works);
+      expect(await world.visit(space, is === 'visit' ? 'document' : 'resource', { timeout })).toBe(works);
       expect(world.wire).toHaveLength(known ? 1 : 0);
       if (!works) model.delete(id);
       else if (timeout !== undefined) known.deadline = world.now + timeout * 1000;
     } else if (is === 'logout' || is === 'logoutInFlight') {
       await (is === 'logout'
         ? world.logOut(space)
-        : world.request(space, 'resource', { timeout: 3600, pause: () => world.logOut(space) }));
+        : world.visit(space, 'resource', { timeout: 3600, pause: () => world.logOut(space) }));
       model.delete(id);
     } else if (is === 'changePassword') world.versions[id]++;
     else if (is === 'tick') world.now += seconds * 1000;
@@ -163,8 +115,10 @@ async function run(actions) {
     // The clock may have run on with nothing to notice it yet, so only the others are compared.
     const overdue = [...model].filter(([, { deadline }]) => deadline <= world.now).map(([tabId]) => tabId);
     for (const tabId of overdue) model.delete(tabId);
-    const live = JSON.parse(world.stored).logins.filter(({ deadline = Infinity }) => deadline > world.now);
-    expect(live.map(({ identity, accepted }) => [identity.password, accepted]).sort()).toEqual(
+    const live = JSON.parse(world.stored).logins.filter(
+      ({ life }) => life.signer && (life.timeout?.at ?? Infinity) > world.now,
+    );
+    expect(live.map(({ life }) => [life.signer.identity.password, life.is !== 'onTrial']).sort()).toEqual(
       [...model.values()].map(({ password }) => [password, true]).sort(),
     );
     for (const { tabId, password } of world.wire) expect(password).toMatch(`secret-${tabId}-`);
@@ -179,28 +133,45 @@ test('the session logic agrees with the model', () =>
   }));
 
 test("a proxy's login is idle only while no page is loaded in its store", async () => {
-  const world = createWorld();
+  const world = createWorld({ settings: () => ({ ...defaultSettings().defaults, idleMinutes: 1 }) });
   await world.restart();
   const { session } = world;
-  session.host.settings = () => ({ ...defaultSettings().defaults, idleMinutes: 1 });
   const page = (id, store = 'default') => ({
     ...{ id, store, url: 'http://a.test/', origin: 'http://a.test', method: 'GET' },
-    ...{ tabId: 0, kind: 'document', firstParty: true },
+    ...{ tabId: 0, kind: 'document', from: 'origin' },
   });
-  const served = { status: 200, fields: {} };
-  await respond(session, page('first'), {
-    status: 407,
-    fields: { 'proxy-authenticate': ['Basic realm=proxy'] },
+  const served = parseResponse({ status: 200, fields: {} });
+  await session.response(page('first'), {
+    ...parseResponse({ status: 407, fields: { 'proxy-authenticate': ['Basic realm=proxy'] } }),
     proxy: 'http://proxy.test:3128',
-    browserAsks: { scheme: 'basic', realm: 'proxy' },
+    asks: { scheme: 'basic', realm: 'proxy' },
   });
-  await respond(session, page('first'), served);
+  await session.response(page('first'), served);
 
   const counts = [];
   for (const store of ['default', 'default', 'default', 'private', 'private']) {
     world.now += 40_000;
-    await respond(session, page(String(world.now), store), served);
-    counts.push(session.state.logins.length);
+    await session.response(page(String(world.now), store), served);
+    counts.push(session.view(0, 'default', '').logins.length);
   }
   expect(counts).toEqual([1, 1, 1, 1, 0]);
+});
+
+test.each([
+  ['origin', 'repeat', "the page's own frame, which may wait for a prompt, is sent again"],
+  ['elsewhere', 'show', "another origin's frame is not"],
+])('from %s, beside another site in a batch, the verdict is %s: %s', async (from, verdict) => {
+  const world = createWorld();
+  await world.restart();
+  const request = {
+    ...{ id: '1', store: 'default', tabId: 0, url: 'http://a.test/', origin: 'http://a.test', method: 'GET' },
+    ...{ kind: 'frame', from, repeatable: from === 'origin', holdsUp: new Map([['2', 'http://b.test']]) },
+  };
+  const fields = {
+    'www-authenticate': ['Basic realm=R'],
+    'authentication-control': ['Basic realm=R, auth-style=modal'],
+  };
+  expect(await world.session.response(request, parseResponse({ status: 401, fields }))).toEqual({
+    do: verdict,
+  });
 });

@@ -132,6 +132,22 @@ export const digest: Scheme<DigestState, DigestInput> = {
     for (const nonce of state.nonces) nonce.count += RESUME_GAP;
   },
 
+  observe(state, identity, params, method) {
+    const { algorithm, nonce = '', uri = '', qop, nc, cnonce, response, opaque } = Object.fromEntries(params);
+    if (digestRank(algorithm) < 0) return undefined;
+    const secret = digestSecret(algorithm, identity, state.realm);
+    const input = { algorithm, secret, nonce, method, uri, qop, nc, cnonce };
+    if (digestResponse(input) !== response) return undefined;
+    learn(state, nonce, opaque);
+    const used = state.nonces.find(({ value }) => value === nonce);
+    if (used)
+      Object.assign(used, {
+        cnonce: cnonce ?? used.cnonce,
+        count: Math.max(used.count, Number.parseInt(nc ?? '1', 16)),
+      });
+    return input;
+  },
+
   judge(state, sent, reply) {
     const outcome = judgeByStatus(reply);
     const stale = reply.challenges.find(

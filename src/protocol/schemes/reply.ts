@@ -1,5 +1,5 @@
 import { parseAuthenticationInfo } from '../parse.ts';
-import type { Realm, ResponseHead } from '../response.ts';
+import type { ParsedResponse, Realm, ResponseHead } from '../response.ts';
 import { challengesOf, demandsLogin, isFor } from '../response.ts';
 import type { Outcome, Reply } from './scheme.ts';
 
@@ -7,10 +7,10 @@ import type { Outcome, Reply } from './scheme.ts';
 export function replyTo(
   sent: Realm,
   url: string,
-  response: ResponseHead,
+  response: ResponseHead | ParsedResponse,
   certificate: Reply['certificate'] = async () => undefined,
 ): Reply {
-  const challenges = challengesOf(response);
+  const challenges = 'challenges' in response ? response.challenges : challengesOf(response);
   return {
     url,
     status: response.status,

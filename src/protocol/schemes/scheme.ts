@@ -74,6 +74,13 @@ export interface Scheme<State = unknown, Memo = unknown> {
     target: Target,
     now: number,
   ): Signature<Memo> | Promise<Signature<Memo>>;
+  /** Takes in credentials that another client made from the same identity. Gives what `judge` needs of them. */
+  observe?(
+    state: State,
+    identity: Identity,
+    params: ReadonlyMap<string, string>,
+    method: string,
+  ): Memo | undefined;
   judge(state: State, memo: Memo, reply: Reply, now: number): Outcome | Promise<Outcome>;
 }
 

@@ -1,7 +1,7 @@
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import type { PanelView } from '../../background/handlers.ts';
 import { displayText } from '../../protocol/display-text.ts';
-import type { LoginProblem } from '../../session/login.ts';
+import type { LoginProblem } from '../../session/index.ts';
 import type { OfferView } from '../../session/view.ts';
 import { Check, Choice, Field, Icon, Note, submitting } from '../controls.tsx';
 import { useAction } from '../hooks.ts';

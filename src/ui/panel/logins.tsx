@@ -1,7 +1,7 @@
-import { useCallback, useLayoutEffect, useRef, useState } from 'preact/hooks';
+import { useCallback, useEffect, useLayoutEffect, useRef, useState } from 'preact/hooks';
 import type { PanelView } from '../../background/handlers.ts';
 import { DEFAULT_STORE, PRIVATE_STORE } from '../../session/space.ts';
-import type { LoginView, SpaceView } from '../../session/view.ts';
+import type { LoginView, SpaceView, StuckView } from '../../session/view.ts';
 import { Note } from '../controls.tsx';
 import { useInterval } from '../hooks.ts';
 import { send } from '../send.ts';
@@ -62,15 +62,28 @@ function Tags({ space: { proxy, store } }: { space: SpaceView }) {
   );
 }
 
-/** A copy that the browser would not give up. */
-export function Stuck({ space }: { space: SpaceView }) {
-  const clearable = __BUILD__ !== 'firefox' && space.store === DEFAULT_STORE;
+/** A copy that the browser would not give up. On its own site, the way out has the focus. */
+export function Stuck({ space, here }: { space: StuckView; here: boolean }) {
+  const button = useRef<HTMLButtonElement>(null);
+  // After the form's own effect, which would take the focus.
+  useEffect(() => void (here && button.current?.focus()), [here]);
+  const inChrome = __BUILD__ !== 'firefox';
+  const clearable = space.store === DEFAULT_STORE;
   return (
     <Note tone="warning">
-      <p>{t(space.proxy && __BUILD__ !== 'firefox' ? 'stuckProxy' : 'stuck', space.origin)}</p>
-      {clearable && (
-        <button type="button" onClick={() => send('clearWithCookies', space.key)}>
-          {t('clearWithCookies')}
+      <p>{t(space.proxy && inChrome ? 'stuckProxy' : 'stuck', space.origin)}</p>
+      {inChrome && clearable && <p>{t('clearCopyEffect')}</p>}
+      {inChrome && (
+        <button
+          type="button"
+          ref={button}
+          onClick={() => (clearable ? send('clearCopy', space.key) : send('closePrivateWindows'))}
+        >
+          {!clearable
+            ? t('closePrivateWindows')
+            : space.endsWith.length > 0
+              ? t('clearCopyAndOthers', space.endsWith.join(', '))
+              : t('clearCopy')}
         </button>
       )}
     </Note>

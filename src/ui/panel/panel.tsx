@@ -25,7 +25,7 @@ export function Panel({ tabId, children }: { tabId: number; children?: Component
       {view.stuck.length > 0 && (
         <div class="section stack">
           {view.stuck.map((space) => (
-            <Stuck key={space.key} space={space} />
+            <Stuck key={space.key} space={space} here={space.origin === view.origin} />
           ))}
         </div>
       )}

@@ -1,0 +1,28 @@
+import { RecentMap } from './recent-map.ts';
+
+// Each request asks for its origin several times, and the URL parser is the slowest step of signing one.
+const origins = new RecentMap<string, string>(200);
+
+/** The origin of an http, https, ws or wss URL, where ws counts as http and wss as https. Else empty. */
+export function originOf(url: string | undefined): string {
+  const start = /^(?:http|ws)s?:\/\/[^/?#]*/.exec(url ?? '')?.[0];
+  if (!start) return '';
+  const known = origins.get(start);
+  if (known) return known;
+  const origin = URL.canParse(start) ? new URL(start).origin.replace(/^ws/, 'http') : '';
+  if (!start.includes('@')) origins.set(start, origin);
+  return origin;
+}
+
+/** A URL as it is stored: with no password and no fragment, and ws as http. */
+export const plainUrl = (url: string): string =>
+  url
+    .replace(/^ws/, 'http')
+    .replace(/^(https?:\/\/)[^/]*@/, '$1')
+    .replace(/#.*/s, '');
+
+/** The host of an origin, without its port. */
+export const hostOf = (origin: string): string => origin.split('/')[2]?.replace(/:\d+$/, '') ?? '';
+
+/** Whether `host` is `parent` or one of its subdomains. */
+export const isWithin = (host: string, parent: string): boolean => `.${host}`.endsWith(`.${parent}`);

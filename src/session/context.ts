@@ -1,0 +1,94 @@
+import type { Request } from './http.ts';
+import type { LiveLogin } from './logins/login.ts';
+import type { Host, Transport } from './ports.ts';
+import type { State } from './state.ts';
+
+/** The login that a request carries. */
+export interface Sent {
+  login: LiveLogin;
+  by: 'browser' | 'vestibule';
+  /** What the scheme needs to judge the response. Without it, the status decides. */
+  memo?: { value: unknown };
+}
+
+/** What is known of one request's authentication, across its retries. It lives in memory only. */
+export interface Exchange {
+  id: string;
+  header?:
+    | ({ is: 'login' } & Sent)
+    /** The page set Authorization itself, or put a password in the URL. */
+    | { is: 'page'; scheme?: string }
+    /** The browser added a login that Vestibule does not know yet. */
+    | { is: 'unknown'; scheme: string; realm?: string; username?: string }
+    /** Vestibule kept the browser's copy off it. The browser will take a 401 for a refusal of that copy. */
+    | { is: 'withheld'; login?: LiveLogin };
+  /** Who answers the challenge that this request got at `url`. */
+  answer?: { url: string; by: LiveLogin | 'dialog' };
+  retries: number;
+  /** It has had the one further try that an accepted password gets. */
+  rechecked?: boolean;
+}
+
+/** The request that finds out whether a password holds, while the others wait. */
+export interface Test {
+  exchange: Exchange;
+  waiting: number;
+  over: Promise<void>;
+  end(): void;
+  cancelTimer(): void;
+}
+
+/** A request that is held behind a prompt. */
+export interface Held {
+  promptId: string;
+  request: Request;
+  resolve(submitted: boolean): void;
+}
+
+/** A header for the next load of one URL in one tab. */
+export interface SignedLoad {
+  tabId: number;
+  url: string;
+  header: string;
+  login: LiveLogin;
+  exchange: Exchange;
+}
+
+/** What the parts of the session share. */
+export interface Context {
+  state: State;
+  host: Host;
+  transport: Transport;
+  exchanges: Map<string, Exchange>;
+  tests: Map<LiveLogin | string, Test>;
+  held: Set<Held>;
+  loads: Set<SignedLoad>;
+  /** Called once, when the tab of their key shows its next document. */
+  onShown: Map<number, () => void>;
+  /** Tabs that closed lately. Their last responses may still be on the way. */
+  closed: Map<number, true>;
+  /** Applies and stores the state. Resolves once a pass that began after the call is done. */
+  commit(): Promise<void>;
+  /** Commits soon, for changes that are safe to lose. */
+  touch(): void;
+}
+
+/** A request authenticates to its proxy and to its site apart. */
+export const exchangeKey = (requestId: string, proxy = false): string =>
+  proxy ? `proxy ${requestId}` : requestId;
+
+export function exchangeOf({ exchanges }: Context, id: string, proxy = false): Exchange {
+  const exchange = exchanges.get(exchangeKey(id, proxy)) ?? { id, retries: 0 };
+  exchanges.set(exchangeKey(id, proxy), exchange);
+  return exchange;
+}
+
+export const sentIn = (exchange: Exchange | undefined): Sent | undefined =>
+  exchange?.header?.is === 'login' ? exchange.header : undefined;
+
+/** The login with which a request is being repeated at this URL. */
+export const answerAt = (exchange: Exchange | undefined, url: string): LiveLogin | 'dialog' | undefined =>
+  exchange?.answer?.url === url ? exchange.answer.by : undefined;
+
+export const delay = ({ host }: Context, milliseconds: number): Promise<void> =>
+  new Promise((resolve) => host.setTimer(milliseconds, resolve));

@@ -1,0 +1,233 @@
+// Every transition of a login. Callers commit.
+//
+// A login that ends leaves the state. What remains of it is a new record, so a live login that is still
+// referred to after an `await` is never in a stage that its type rules out.
+import { isAscii } from '../../protocol/bytes.ts';
+import { directoryOf } from '../../protocol/paths.ts';
+import { isNative } from '../../protocol/schemes/registry.ts';
+import type { Identity } from '../../protocol/schemes/scheme.ts';
+import type { Context } from '../context.ts';
+import type { Request } from '../http.ts';
+import { challengeOf, type Offer } from '../offers.ts';
+import { extend, type Space, sameSpace } from '../space.ts';
+import {
+  type Copy,
+  type CopyLeft,
+  type Known,
+  type LiveLogin,
+  type Login,
+  liveLogins,
+  loginsIn,
+  type Source,
+  type Timeout,
+} from './login.ts';
+
+/** How long a password that no request has tried yet is kept. */
+const UNTRIED_LIFETIME = 5 * 60_000;
+const MAX_ASKED = 20;
+
+const change = <Each extends Login>(login: Each, changes: Partial<Each>): void =>
+  void Object.assign(login, changes);
+
+function changeSigner(login: LiveLogin, changes: Partial<Known>): void {
+  const { life } = login;
+  if (life.signer.identity) change(login, { life: { ...life, signer: { ...life.signer, ...changes } } });
+}
+
+/** Takes logins out of the state, and leaves nothing of them. */
+export function discard({ state }: Context, matches: (login: Login) => boolean): void {
+  state.logins = state.logins.filter((login) => !matches(login));
+}
+
+const discardIn = (context: Context, space: Space, ...stages: Login['life']['is'][]) =>
+  discard(context, (login) => stages.includes(login.life.is) && sameSpace(login.space, space));
+
+/** A new copy takes the place of the one that an ended login left, but not on other sites' pages. */
+const discardOverwritten = (context: Context, space: Space) =>
+  discard(
+    context,
+    (login) => login.life.is === 'ended' && login.life.left !== 'scattered' && sameSpace(login.space, space),
+  );
+
+/** → asked */
+export function askedByBrowser(context: Context, offer: Offer, tabId: number): void {
+  const { space, url } = offer;
+  const [oldest] = loginsIn(context.state, 'asked').slice(-MAX_ASKED, 1 - MAX_ASKED);
+  discard(
+    context,
+    (login) =>
+      login === oldest ||
+      (login.life.is === 'asked' && login.offer.url === url && sameSpace(login.space, space)),
+  );
+  const life = { is: 'asked', since: context.host.now() } as const;
+  context.state.logins.push({ space, offer, tabId, paths: [], foreign: [], source: { is: 'browser' }, life });
+}
+
+/** asked, or ended with an unconfirmed eviction, or nothing → active: the browser turns out to hold a login. */
+export function foundInBrowser(
+  context: Context,
+  offer: Offer,
+  tabId: number,
+  copy: Copy,
+  username?: string,
+): LiveLogin {
+  const { space, url } = offer;
+  discardIn(context, space, 'asked');
+  discardOverwritten(context, space);
+  const life = { is: 'active', since: context.host.now(), signer: { by: 'browser', copy } } as const;
+  const login: LiveLogin = {
+    space,
+    offer,
+    tabId,
+    username,
+    paths: [],
+    foreign: [],
+    source: { is: 'browser' },
+    life,
+  };
+  context.state.logins.push(login);
+  extend(login, [directoryOf(url)], url, liveLogins(context.state));
+  return login;
+}
+
+/** Firefox's own Digest lacks `userhash`, and garbles what is not ASCII. */
+function firefoxCanSign(offer: Offer, { username, password }: Identity): boolean {
+  const challenge = challengeOf(offer);
+  const plain =
+    challenge.params.get('userhash')?.toLowerCase() !== 'true' &&
+    isAscii(username + password + offer.space.realm);
+  return isNative(challenge) && (offer.space.scheme === 'basic' || plain);
+}
+
+/** The browser signs where it can. One that lets Vestibule sign every request does not get a weaker variant. */
+function signerFor({ transport }: Context, offer: Offer, identity: Identity): 'browser' | 'vestibule' {
+  const native = transport.seesCopies && !offer.space.proxy ? firefoxCanSign(offer, identity) : offer.native;
+  return native && !offer.optional ? 'browser' : 'vestibule';
+}
+
+/** → on trial */
+export function startTrial(
+  context: Context,
+  offer: Offer,
+  tabId: number,
+  identity: Identity,
+  source: Source,
+): LiveLogin {
+  const { space } = offer;
+  const until = context.host.now() + UNTRIED_LIFETIME;
+  const life = {
+    is: 'onTrial',
+    until,
+    signer: { by: signerFor(context, offer, identity), identity },
+  } as const;
+  const login = { space, offer, tabId, username: identity.username, paths: [], foreign: [], source, life };
+  discardIn(context, space, 'asked');
+  context.state.logins.push(login);
+  return login;
+}
+
+/** Readies a login to answer a challenge of its space. */
+export function hearChallenge(context: Context, login: LiveLogin, offer: Offer): void {
+  const scheme = context.host.schemes(offer.space.scheme);
+  const challenge = challengeOf(offer);
+  const { state, identity } = login.life.signer;
+  if (state === undefined) changeSigner(login, { state: scheme.begin(challenge, offer.url) });
+  else scheme.hear?.(state, challenge);
+  if (identity && signerFor(context, offer, identity) === 'vestibule') signBy(login, 'vestibule');
+  extend(login, scheme.paths(challenge, offer.url), offer.url, liveLogins(context.state));
+}
+
+/** The page for which a password was entered now names another realm, or says more of this one. */
+export function replaceOffer(login: LiveLogin, offer: Offer): void {
+  const renamed = !sameSpace(login.space, offer.space);
+  change(login, { offer, space: offer.space });
+  if (renamed) changeSigner(login, { state: undefined });
+}
+
+export const signBy = (login: LiveLogin, by: Known['by']): void => changeSigner(login, { by });
+
+/** on trial or rechecking → active */
+export function accept({ host }: Context, login: LiveLogin): void {
+  const { life } = login;
+  if (life.is === 'active') return;
+  const timeout = life.is === 'rechecking' ? life.timeout : undefined;
+  change(login, { life: { is: 'active', since: host.now(), signer: life.signer, timeout } });
+}
+
+/** active → rechecking. Only a password that Vestibule knows can be tried again. */
+export function recheck(login: LiveLogin): void {
+  const { life } = login;
+  if (life.is === 'active' && life.signer.identity)
+    change(login, { life: { is: 'rechecking', signer: life.signer, timeout: life.timeout } });
+}
+
+/** The browser gets a copy. */
+export function handOver(context: Context, login: LiveLogin, { url, from }: Request): void {
+  const { copy } = login.life.signer;
+  const scattered = Boolean(copy?.scattered) || (from === 'elsewhere' && !login.space.proxy);
+  changeSigner(login, { copy: { url, madeAt: copy?.madeAt ?? context.host.now(), scattered } });
+  discardOverwritten(context, login.space);
+}
+
+export function copyDropped(login: LiveLogin): void {
+  const { copy } = login.life.signer;
+  if (copy) changeSigner(login, { copy: { ...copy, dropped: true } });
+}
+
+export function copyScattered(login: LiveLogin): void {
+  const { life } = login;
+  const { copy } = life.signer;
+  if (life.is === 'active' && copy)
+    change(login, { life: { ...life, signer: { ...life.signer, copy: { ...copy, scattered: true } } } });
+}
+
+/**
+ * active or rechecking → active, with the password forgotten: the login lasts as long as the browser's copy.
+ * False when it cannot go on like that.
+ */
+export function leaveToBrowser({ host }: Context, login: LiveLogin): boolean {
+  const { life } = login;
+  const { by, copy } = life.signer;
+  if (life.is === 'onTrial' || by === 'vestibule' || !copy || copy.dropped) return false;
+  change(login, {
+    life: { is: 'active', since: host.now(), signer: { by: 'browser', copy }, timeout: life.timeout },
+  });
+  return true;
+}
+
+export function limitTime(login: LiveLogin, timeout: Timeout | undefined): void {
+  if (login.life.is !== 'onTrial') change(login, { life: { ...login.life, timeout } });
+}
+
+export const noteSource = (login: LiveLogin, source: Source): void => change(login, { source });
+
+/** Any live stage → ended, if the browser may hold a copy, and else → nothing. */
+export function end(context: Context, login: LiveLogin): Login<'ended'> | undefined {
+  const { copy } = login.life.signer;
+  discard(context, (each) => each === login);
+  discardIn(context, login.space, 'asked');
+  return copy && copyRemains(context, login, copy);
+}
+
+/** nothing → ended: a login that is over has a copy in the browser. */
+export function copyRemains(context: Context, login: LiveLogin, copy: Copy): Login<'ended'> {
+  discardOverwritten(context, login.space);
+  // The browser would answer a challenge for this realm anywhere on the origin.
+  const ended = {
+    ...login,
+    paths: ['/', ...login.paths],
+    life: { is: 'ended', copy, left: 'withheld' } as const,
+  };
+  context.state.logins.push(ended);
+  return ended;
+}
+
+export const noteLeft = (login: Login<'ended'>, left: CopyLeft): void =>
+  change(login, { life: { ...login.life, left } });
+
+/** ended → nothing, unless pages of other sites may still have copies. */
+export function evicted(context: Context, login: Login<'ended'>): void {
+  if (login.life.copy.scattered && context.transport.seesCopies) noteLeft(login, 'scattered');
+  else if (!login.life.copy.scattered || !context.transport.copies || login.life.left === 'stuck')
+    discard(context, (each) => each === login);
+}

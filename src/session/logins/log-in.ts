@@ -1,0 +1,83 @@
+import { randomHex } from '../../protocol/bytes.ts';
+import { originOf } from '../../protocol/origin.ts';
+import type { Identity, IdentityProblem } from '../../protocol/schemes/scheme.ts';
+import { type Context, exchangeOf } from '../context.ts';
+import { isPageOrFrame, type Request } from '../http.ts';
+import { challengeOf, type OfferProblem } from '../offers.ts';
+import { probeWith } from '../requests/probe.ts';
+import { signNextLoad } from '../requests/signed-load.ts';
+import { PRIVATE_STORE } from '../space.ts';
+import { offerFor, promptOfTab, submitPrompt } from '../tabs/prompt.ts';
+import { load } from '../tabs/reload.ts';
+import { notify, pageOf, startAfresh } from '../tabs/tab.ts';
+import { forget } from './end.ts';
+import { evict } from './evict.ts';
+import { hearChallenge, startTrial } from './life.ts';
+import { isLive, type LiveLogin, loginFor, type Remember } from './login.ts';
+import { liftFor } from './pause.ts';
+
+export type LoginProblem = IdentityProblem | OfferProblem | 'offerGone';
+
+const PROBE_TIMEOUT = 10_000;
+
+/** A load of a tab's page that Vestibule itself is about to make or stand in for. */
+export const ownRequest = ({ host }: Context, tabId: number, store: string, url: string): Request => ({
+  ...{ id: randomHex(8), url, origin: originOf(url), method: 'GET', tabId, store },
+  ...{ kind: 'document', from: 'origin', at: host.now(), repeatable: false },
+});
+
+/**
+ * Loads the page again, so that the login is tried. A fixed header that rules will carry is tried from the
+ * background first: they can then be in place for the page's first sub-resource.
+ */
+async function tryOut(context: Context, login: LiveLogin, url: string): Promise<void> {
+  const { tabId, space, offer } = login;
+  const fixed = context.host.schemes(space.scheme).signing === 'fixed';
+  if (fixed && login.life.signer.by === 'vestibule' && !context.transport.seesCopies) {
+    const request = ownRequest(context, tabId, space.store, url);
+    const exchange = exchangeOf(context, request.id);
+    hearChallenge(context, login, offer);
+    if (!(await probeWith(context, login, exchange, { ...request, url: offer.url }, PROBE_TIMEOUT)))
+      await signNextLoad(context, login, exchange, request);
+    await context.commit();
+  }
+  if (isLive(context.state, login)) await load(context, tabId, url);
+}
+
+/** The user answers one of a tab's offers. The outcome shows in the state once the server has replied. */
+export async function logIn(
+  context: Context,
+  tabId: number,
+  key: string,
+  entered: Identity,
+  saving: { remember?: Remember; savedId?: string } = {},
+): Promise<LoginProblem | undefined> {
+  const { state, host } = context;
+  const tab = state.tabs[tabId];
+  const offer = offerFor(state, tabId, key);
+  if (!tab || !offer) return 'offerGone';
+  if (offer.problem) return offer.problem;
+  const { space } = offer;
+  const identity = host.schemes(space.scheme).prepare(entered, challengeOf(offer));
+  if (typeof identity === 'string') return identity;
+
+  const earlier = loginFor(state, space);
+  const replaced = earlier && forget(context, earlier);
+  const login = startTrial(context, offer, tabId, identity, {
+    is: 'form',
+    ...(space.store !== PRIVATE_STORE && saving),
+  });
+  const lifting = liftFor(context, offer);
+  startAfresh(tab);
+
+  const target = promptOfTab(state, tabId)?.waiting.find((each) => each.tabId === tabId) ?? pageOf(tab);
+  const held = submitPrompt(context, space).some(
+    (request) => request.tabId === tabId && isPageOrFrame(request),
+  );
+  if (!held && target?.method !== 'GET') notify(state, tabId, 'resend', space.origin);
+  await lifting;
+  await context.commit();
+  if (replaced) await evict(context, replaced);
+  if (!held && target?.method === 'GET') await tryOut(context, login, target.url);
+  return undefined;
+}

@@ -1,0 +1,78 @@
+import { type Context, delay } from '../context.ts';
+import { sameServer } from '../space.ts';
+import { evictNext, type Page, pageOf, quietNext, settle, type Tab } from '../tabs/tab.ts';
+import { forget, tabsIn } from './end.ts';
+import { evict } from './evict.ts';
+import { type LiveLogin, type Login, liveLogins } from './login.ts';
+
+const EVICTION_WAIT = 3000;
+
+interface Move {
+  id: number;
+  tab: Tab;
+  page: Page;
+}
+
+/** A server may name one account's realm anew in each challenge, and Basic does not say which realm it is for. */
+function sameAccount(a: LiveLogin, b: LiveLogin): boolean {
+  const [first, second] = [a, b].map(({ life }) => life.signer.identity?.password);
+  const alike =
+    a.username !== undefined && a.username === b.username && (first ?? second) === (second ?? first);
+  return a === b || (alike && sameServer(a.space, b.space));
+}
+
+/**
+ * Loads a page with its copy withheld, so that the server's 401 evicts that. Unlike a request from the
+ * background, this reaches a private window's copies, and those that the browser keeps apart by site.
+ */
+async function evictThrough(context: Context, { id, tab }: Move): Promise<void> {
+  evictNext(tab);
+  const shown = new Promise<void>((resolve) => context.onShown.set(id, resolve));
+  await context.host.reload(id);
+  await Promise.race([shown, delay(context, EVICTION_WAIT)]);
+  context.onShown.delete(id);
+}
+
+/** A logout that the user asked for (RFC 8053 §4.5). `stay` names a tab that keeps its page, to switch user. */
+export async function logOut(context: Context, chosen: readonly LiveLogin[], stay?: number): Promise<void> {
+  const { host, transport } = context;
+  const moves = new Map<number, Move>();
+  const copies: [Login<'ended'>, Move | undefined][] = [];
+  for (const login of liveLogins(context.state).filter((each) =>
+    chosen.some((one) => sameAccount(one, each)),
+  )) {
+    const added = (login.space.proxy ? [] : tabsIn(context, login)).flatMap(([id, tab]) => {
+      const page = pageOf(tab);
+      return id !== stay && !moves.has(id) && page && (page.logoutLocation || page.method === 'GET')
+        ? { id, tab, page }
+        : [];
+    });
+    for (const move of added) moves.set(move.id, move);
+    const ended = forget(context, login, { pause: 'logout' });
+    if (ended) copies.push([ended, added.find(({ page }) => page.method === 'GET')]);
+  }
+  await context.commit();
+
+  await Promise.all(
+    copies.map(async ([ended, move]) => {
+      if (move && !transport.seesCopies) await evictThrough(context, move);
+      await evict(context, ended);
+    }),
+  );
+
+  // An eviction takes time, in which the user may have gone elsewhere.
+  for (const { id, tab, page } of moves.values()) {
+    const left = tab.shown.url !== page.url && tab.load.is !== 'evicting';
+    if (left || tab.load.is === 'abandoned') moves.delete(id);
+    if (moves.has(id)) quietNext(tab);
+    else settle(tab);
+  }
+  await context.commit();
+  await Promise.all(
+    [...moves.values()].map(({ id, page }) => {
+      const target =
+        page.logoutLocation ?? (moves.get(id)?.tab.shown.url === page.url ? undefined : page.url);
+      return target ? host.navigate(id, target) : host.reload(id);
+    }),
+  );
+}

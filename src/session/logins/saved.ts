@@ -1,0 +1,84 @@
+// How saved logins start, replace and end active ones.
+import type { Identity } from '../../protocol/schemes/scheme.ts';
+import type { Context } from '../context.ts';
+import type { Request } from '../http.ts';
+import { challengeOf, type Offer } from '../offers.ts';
+import { PRIVATE_STORE, sameServer } from '../space.ts';
+import { trackTab } from '../tabs/tab.ts';
+import { forget } from './end.ts';
+import { evict } from './evict.ts';
+import { noteSource, startTrial } from './life.ts';
+import { type LiveLogin, liveLogins, loginFor } from './login.ts';
+import { lift, pausesOn } from './pause.ts';
+
+/** A server that names a new realm in each challenge must not be able to fill the storage. */
+const MAX_LOGINS_PER_SERVER = 50;
+
+/** Starts a saved login that is marked automatic. Returns whether any login is saved for the offer. */
+export async function consultSaved(context: Context, request: Request, offer: Offer): Promise<boolean> {
+  const { state, host } = context;
+  const { space } = offer;
+  if (offer.problem || !(request.from === 'origin' || space.proxy)) return false;
+  const { ids, automatic, stronger } = await host.saved.find(offer);
+  offer.weaker ||= stronger;
+  if (!automatic || offer.weaker || space.store === PRIVATE_STORE) return ids.length > 0;
+
+  const before = state.pauses;
+  const paused = (await pausesOn(context, space, [automatic.id])).length > 0;
+  if (state.pauses !== before) return consultSaved(context, request, offer);
+  const crowded =
+    state.logins.filter((login) => sameServer(login.space, space)).length >= MAX_LOGINS_PER_SERVER;
+  const identity = host.schemes(space.scheme).prepare(automatic, challengeOf(offer));
+  if (paused || crowded || loginFor(state, space) || typeof identity === 'string') return true;
+  startTrial(context, offer, request.tabId, identity, { is: 'automatic', savedId: automatic.id });
+  if (request.tabId >= 0) trackTab(context, request);
+  return true;
+}
+
+/** Whether the user saved another account than the login's for this URL, in the same realm. */
+export async function isOutranked(
+  { host }: Context,
+  { offer, source }: LiveLogin,
+  url: string,
+): Promise<boolean> {
+  if (source.savedId === undefined || offer.space.proxy || url === offer.url) return false;
+  const [[here], [there]] = await Promise.all([
+    host.saved.find({ ...offer, url }).then(({ ids }) => ids),
+    host.saved.find(offer).then(({ ids }) => ids),
+  ]);
+  return here !== undefined && here !== there && here !== source.savedId;
+}
+
+/** A saved login was edited or deleted. `now` is what it holds, if it still exists. */
+export interface SavedChange {
+  id: string;
+  now?: Identity & { automatic: boolean };
+  /** The username or the password differs from before. */
+  differs: boolean;
+}
+
+export async function savedChanged(context: Context, changes: readonly SavedChange[]): Promise<void> {
+  const { state, host } = context;
+  const byId = new Map(changes.map((change) => [change.id, change]));
+  lift(context, ({ cause, savedId = '' }) => cause === 'refusal' && byId.has(savedId));
+
+  const ended = liveLogins(state).flatMap((login) => {
+    const { offer, source, tabId } = login;
+    const change = byId.get(source.savedId ?? '');
+    if (!change) return [];
+    const { now, differs } = change;
+    // The user logged in by hand, so that login outlasts its saved copy.
+    if (source.is === 'form' && !now) noteSource(login, { is: 'form' });
+    const withdrawn = source.is === 'automatic' && !now?.automatic;
+    if (!withdrawn && !(now && differs)) return [];
+    const left = forget(context, login);
+    // An automatic login starts by itself at the next challenge.
+    const identity =
+      now && !now.automatic && differs && host.schemes(offer.space.scheme).prepare(now, challengeOf(offer));
+    if (typeof identity === 'object')
+      startTrial(context, offer, tabId, identity, { is: 'form', savedId: change.id });
+    return left ?? [];
+  });
+  await context.commit();
+  await Promise.all(ended.map((login) => evict(context, login)));
+}

@@ -1,0 +1,29 @@
+// Remembers which scheme a space used, to notice a downgrade. Whoever forces one can also rename
+// the realm, so the directory counts as well.
+import { directoryOf, exactPath } from '../../protocol/paths.ts';
+import type { Offer } from '../offers.ts';
+
+type State = { strongest: Record<string, number> };
+
+const siteKey = ({ space: { store, origin, proxy } }: Offer) => `${store} ${origin} ${proxy}`;
+const realmKey = (offer: Offer) => `${siteKey(offer)} realm ${offer.space.realm}`;
+
+/** Two strengths belong to different schemes when their tens differ. */
+export const isWeaker = (strength: number, than: number): boolean =>
+  Math.floor(strength / 10) < Math.floor(than / 10);
+
+export function noteStrength({ strongest }: State, offer: Offer): void {
+  for (const key of [
+    realmKey(offer),
+    `${siteKey(offer)} ${offer.space.proxy ? '/' : directoryOf(offer.url)}`,
+  ]) {
+    strongest[key] = Math.max(strongest[key] ?? 0, offer.strength);
+  }
+}
+
+export function strongestUsed({ strongest }: State, offer: Offer): number {
+  const place = `${siteKey(offer)} ${exactPath(offer.url)}`;
+  const realm = realmKey(offer);
+  const matching = Object.entries(strongest).filter(([key]) => key === realm || place.startsWith(key));
+  return Math.max(0, ...matching.map(([, strength]) => strength));
+}

@@ -1,0 +1,29 @@
+import type { Context } from '../context.ts';
+import { endLogins, withTwins } from './end.ts';
+import { limitTime } from './life.ts';
+import { isOverdue, type LiveLogin, liveLogins, loginsIn } from './login.ts';
+
+/** Ends the logins whose time is up (RFC 8053 §4.6). */
+export async function expire(context: Context): Promise<void> {
+  const overdue = liveLogins(context.state).filter((login) => isOverdue(login, context.host.now()));
+  if (overdue.length > 0)
+    await endLogins(context, withTwins(context, overdue), { notice: 'timedOut', pause: 'logout' });
+}
+
+/** Starts the user's idle time afresh, unless the site has set a timeout. */
+export function restartIdleTime({ host }: Context, login: LiveLogin): void {
+  const { life, space } = login;
+  if (life.is === 'onTrial' || life.timeout?.setBy === 'site') return;
+  const { idleMinutes } = host.settings(space.origin);
+  if (idleMinutes > 0) limitTime(login, { at: host.now() + idleMinutes * 60_000, setBy: 'user' });
+  else if (life.timeout) limitTime(login, undefined);
+}
+
+/** A browser signs for its proxy unseen, so any response in the store counts as use of a proxy's login. */
+export function noteProxyUse(context: Context, store: string): void {
+  for (const login of loginsIn(context.state, 'active', 'rechecking')) {
+    if (!login.space.proxy || login.space.store !== store || !login.life.timeout) continue;
+    restartIdleTime(context, login);
+    context.touch();
+  }
+}

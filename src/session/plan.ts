@@ -1,0 +1,157 @@
+// What the browser has to be made to do. It is derived from the state alone, so that a restarted
+// background repairs its rules, listeners and windows by applying it once.
+import type { Context } from './context.ts';
+import {
+  deadlineOf,
+  isAccepted,
+  isLive,
+  type LiveLogin,
+  type Login,
+  liveLogins,
+  loginsIn,
+  withheldLogins,
+} from './logins/login.ts';
+import { type Area, type Place, PRIVATE_STORE, type Space, spaceKey } from './space.ts';
+import { shows, trackedTabs } from './tabs/tab.ts';
+
+export interface Signed extends Area {
+  key: string;
+  /** The header, where one fits every request. Otherwise each request needs its own. */
+  header?: string;
+}
+
+export interface PlannedTab {
+  id: number;
+  store: string;
+  /** Of the document on show. */
+  url: string;
+  /** The origin whose pages set Authorization themselves in this tab. */
+  setOwnHeaderAt?: string;
+  /** Its page trusts responses that can no longer be checked, so it is to get none but challenges. */
+  cutOff: boolean;
+}
+
+/** The URLs whose requests matter at present, beyond documents and frames. Their hosts are listened to. */
+export interface Watch {
+  /** Sites with a login, an offer or a prompt: their fetches are heard. */
+  sites: readonly string[];
+  /** The next response of any type may decide a login. */
+  undecided: readonly string[];
+  /** Any request may need its header written or removed. */
+  requests: readonly string[];
+  /** Any response may need checking. */
+  responses: readonly string[];
+  /** A page that the server gives here shows that a copy has survived its eviction. */
+  unconfirmed: readonly string[];
+  /** A request that fails changes the state. */
+  failures: readonly string[];
+}
+
+export type Plan = Readonly<{
+  /** What Vestibule signs, oldest login first. */
+  sign: readonly Signed[];
+  /** What the browser signs. */
+  leave: readonly Area[];
+  /** Where the browser's copy must not be sent. */
+  withhold: readonly Area[];
+  /** Headers for the next load of one URL in one tab. */
+  loads: readonly { tabId: number; url: string; header: string }[];
+  watch: Watch;
+  tabs: readonly PlannedTab[];
+  /** The sites whose passwords Vestibule holds. */
+  passwords: readonly Place[];
+  /** In the order in which they are to be shown. */
+  prompts: readonly { id: string; store: string; tabIds: readonly number[] }[];
+  /** When a login next times out. */
+  deadline?: number;
+  /** Until when the background has to stay up: listeners that were added late do not wake it. */
+  busyUntil: number;
+  /** Nobody is logged in or being asked, and no open page could send a copy while the extension restarts. */
+  mayUpdate: boolean;
+}>;
+
+/** How long the background waits for the outcome of the browser's dialog. */
+const DIALOG_WAIT = 120_000;
+
+const areaOf = ({ space, paths, foreign }: Login): Area => ({ space, paths, foreign });
+const siteOrigins = (logins: readonly { space: Space }[]) =>
+  logins.flatMap(({ space }) => (space.proxy ? [] : space.origin));
+
+export function watchOf({ state, host }: Context): Watch {
+  const [live, withheld] = [liveLogins(state), withheldLogins(state)];
+  const undecided = loginsIn(state, 'asked', 'onTrial', 'rechecking').flatMap(({ offer, life }) => [
+    offer.url,
+    life.signer?.copy?.url ?? offer.url,
+  ]);
+  const held = state.prompts.flatMap(({ waiting }) => waiting.map(({ url }) => url));
+  const offered = Object.values(state.tabs).flatMap(({ pages }) =>
+    pages.flatMap(({ url, offers }) => (offers.length > 0 ? url : [])),
+  );
+  const ours = live.filter(({ life }) => life.signer.by !== 'browser');
+  const opening = ours.filter(({ space }) => host.schemes(space.scheme).isOpening);
+  return {
+    sites: [...undecided, ...siteOrigins([...live, ...withheld]), ...offered, ...held],
+    undecided,
+    unconfirmed: loginsIn(state, 'ended').flatMap(({ life }) =>
+      life.left === 'unconfirmed' ? life.copy.url : [],
+    ),
+    requests: [...undecided, ...siteOrigins([...ours, ...withheld])],
+    responses: [...undecided, ...siteOrigins(ours)],
+    failures: [...undecided, ...siteOrigins([...opening, ...withheld]), ...held],
+  };
+}
+
+async function signedBy({ host }: Context, login: LiveLogin): Promise<Signed | undefined> {
+  const { space, offer, life } = login;
+  const { by, identity, state } = life.signer;
+  if (by !== 'vestibule' || !identity || space.proxy) return undefined;
+  const scheme = host.schemes(space.scheme);
+  const signed = { ...areaOf(login), key: spaceKey(space) };
+  if (scheme.signing !== 'fixed') return signed;
+  if (!isAccepted(login)) return undefined;
+  return {
+    ...signed,
+    header: (await scheme.sign(state, identity, { method: 'GET', url: offer.url }, host.now())).header,
+  };
+}
+
+export async function planOf(context: Context): Promise<Plan> {
+  const { state } = context;
+  const signed = new Map<LiveLogin, Signed | undefined>();
+  for (const login of liveLogins(state)) signed.set(login, await signedBy(context, login));
+
+  const [live, withheld] = [liveLogins(state), withheldLogins(state)];
+  const sites = live.filter(({ space }) => !space.proxy);
+  const deadlines = live.flatMap((login) => deadlineOf(login) ?? []);
+  const busy = live.length + withheld.length + state.prompts.length > 0;
+  const exposed = ({ space }: Login) =>
+    space.proxy ||
+    space.store === PRIVATE_STORE ||
+    Object.values(state.tabs).some((tab) => shows(tab, space));
+  return {
+    mayUpdate: live.length + state.prompts.length === 0 && !withheld.some(exposed),
+    sign: sites.flatMap((login) => signed.get(login) ?? []),
+    leave: sites.filter((login) => !signed.get(login)).map(areaOf),
+    withhold: withheld.map(areaOf),
+    loads: [...context.loads]
+      .filter(({ login }) => isLive(state, login))
+      .map(({ tabId, url, header }) => ({ tabId, url, header })),
+    watch: watchOf(context),
+    tabs: trackedTabs(state).map(([id, { store, shown, past }]) => ({
+      ...{ id, store, url: shown.url },
+      ...{ setOwnHeaderAt: past.setOwnHeaderAt, cutOff: shown.is === 'unchecked' },
+    })),
+    passwords: sites
+      .filter(({ life }) => life.signer.identity)
+      .map(({ space: { store, origin } }) => ({ store, origin })),
+    prompts: state.prompts.map(({ id, offers, waiting }) => ({
+      id,
+      store: offers[0]?.space.store ?? '',
+      tabIds: waiting.map(({ tabId }) => tabId),
+    })),
+    deadline: deadlines.length > 0 ? Math.min(...deadlines) : undefined,
+    busyUntil: busy
+      ? Infinity
+      : Math.max(0, ...loginsIn(state, 'asked').map(({ life }) => life.since + DIALOG_WAIT)),
+  };
+}

@@ -1,0 +1,67 @@
+// What the session needs from the world outside it.
+import type { FindScheme } from '../protocol/schemes/registry.ts';
+import type { Identity } from '../protocol/schemes/scheme.ts';
+import type { Response, Trace } from './http.ts';
+import type { Remember } from './logins/login.ts';
+import type { Offer } from './offers.ts';
+import type { Plan } from './plan.ts';
+import type { SiteSettings } from './settings.ts';
+import type { Place, Space } from './space.ts';
+import type { State } from './state.ts';
+
+/** What differs between browsers. */
+export interface Transport {
+  /** Whether responses can be checked before the page gets them, as Mutual needs. */
+  checksResponses: boolean;
+  /** Whether it sees, and can remove, the header that the browser adds from its own copy of a login. */
+  seesCopies: boolean;
+  /** Makes the browser follow the plan: rules, listeners, attachments. */
+  apply(plan: Plan): Promise<void>;
+  /** Asks a site from the background, with no cookies and no redirects. Undefined when that tells nothing. */
+  probe(url: string, method: 'GET' | 'HEAD', timeout: number, header?: string): Promise<Response | undefined>;
+  /** How to reach the browser's copies in the default store, where it allows that. */
+  copies?: {
+    /** Sends credentials that the server must refuse, which the browser takes for a refusal of its copy. */
+    provokeRefusal(url: string): Promise<Response | undefined>;
+    /** Removes every copy that was made for the origin's domain since then, and closes open connections. */
+    clear(origin: string, since: number): Promise<void>;
+  };
+}
+
+/** The saved logins that fit an offer. */
+export interface SavedMatch {
+  /** The most specific comes first. */
+  ids: string[];
+  /** One was saved under a stronger scheme. */
+  stronger?: boolean;
+  automatic?: Identity & { id: string };
+}
+
+export interface Host {
+  now(): number;
+  /** Returns a function that cancels the timer. */
+  setTimer(milliseconds: number, run: () => void): () => void;
+  save(state: State): Promise<void>;
+  /** Brings the toolbar, the prompt's window and the alarms in line with the plan. */
+  present(plan: Plan): Promise<void>;
+  schemes: FindScheme;
+  settings(origin: string): SiteSettings;
+  saved: {
+    find(offer: Pick<Offer, 'space' | 'url' | 'strength'>): Promise<SavedMatch>;
+    /** Resolves to the id under which the login is saved, if it is. */
+    accepted(login: {
+      offer: Offer;
+      identity: Identity;
+      savedId?: string;
+      remember?: Remember;
+    }): Promise<string | undefined>;
+    rejected(id: string, space: Space): void;
+  };
+  /** Whether the user has cleared a site's cookies and data since the plan first listed it under `passwords`. */
+  wasCleared(place: Place): Promise<boolean>;
+  /** The document that a tab was last seen to show. It may get there before its response is dealt with. */
+  shownIn(tabId: number): string | undefined;
+  navigate(tabId: number, url: string): Promise<void>;
+  reload(tabId: number): Promise<void>;
+  trace(trace: Trace): void;
+}

@@ -1,0 +1,36 @@
+import type { Context } from '../context.ts';
+import { SHOW, type Verdict } from '../http.ts';
+import { reloadAfter } from '../tabs/reload.ts';
+import { notePast, trackTab } from '../tabs/tab.ts';
+import { noteDialog } from './copies.ts';
+import type { Reception } from './reception.ts';
+import { isRuled } from './retry.ts';
+
+/** What it takes to carry out a verdict on the browser's request for a password. */
+export async function afterAsking(
+  context: Context,
+  reception: Reception,
+  verdict: Verdict,
+): Promise<Verdict> {
+  const { request, response, exchange, offers, moves } = reception;
+  const { seesCopies } = context.transport;
+  if (verdict.do !== 'pass' && verdict.do !== 'show') return verdict;
+  const ruled = !response.proxy && isRuled(context, reception);
+  const tab = request.kind === 'document' ? trackTab(context, request) : undefined;
+  if (verdict.do === 'pass' && !ruled) {
+    if (tab && !seesCopies) notePast(tab, { showedDialog: true });
+    return verdict;
+  }
+  // Once a tab has shown Chrome's dialog, it shows it for a cancelled document too. The user may log in there.
+  if (tab?.past.showedDialog && verdict.do === 'show') {
+    noteDialog(context, offers, request, response, exchange);
+    await context.commit();
+  }
+  // Cancelling costs Firefox the page. In Chrome the 401 answered a rule's header, and that rule is gone now.
+  const lost = seesCopies ? !response.proxy : exchange.header?.is === 'withheld' || verdict.do === 'pass';
+  if (tab && lost && !moves) {
+    reception.moves = true;
+    void reloadAfter(context, request, { quiet: verdict.do === 'show' });
+  }
+  return SHOW;
+}

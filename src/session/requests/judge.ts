@@ -1,0 +1,91 @@
+// What a response means for the login that its request carried.
+import { demandsLogin } from '../../protocol/response.ts';
+import { judgeByStatus, replyTo } from '../../protocol/schemes/reply.ts';
+import type { Outcome } from '../../protocol/schemes/scheme.ts';
+import { answerAt, type Context, type Sent } from '../context.ts';
+import { endLogins } from '../logins/end.ts';
+import { copyDropped } from '../logins/life.ts';
+import { isAccepted, liveLogins } from '../logins/login.ts';
+import { exclude, extend } from '../space.ts';
+import { notify, trackTab } from '../tabs/tab.ts';
+import { onAccepted } from './accept.ts';
+import type { Reception } from './reception.ts';
+import { onRefused } from './refusal.ts';
+
+async function outcomeOf(
+  { host }: Context,
+  { request, response, exchange }: Reception,
+  { login, memo }: Sent,
+): Promise<Outcome> {
+  const { space, offer, life } = login;
+  const reply = replyTo(space, request.url, response, response.certificate);
+  const { state } = life.signer;
+  const outcome =
+    memo && state !== undefined
+      ? await host.schemes(space.scheme).judge(state, memo.value, reply, host.now())
+      : judgeByStatus(reply);
+  // The URL that asked for this login asks again, under another name for its realm.
+  const renamed =
+    outcome.is === 'elsewhere' &&
+    demandsLogin(response.status) &&
+    (request.url === offer.url || answerAt(exchange, request.url) === login) &&
+    response.challenges.some(({ scheme }) => scheme === space.scheme);
+  return renamed ? { is: 'rejected' } : outcome;
+}
+
+/** Acts on the outcome. `open`: the response's challenges, if it has any, are still to be answered. */
+export async function judge(
+  context: Context,
+  reception: Reception,
+  sent: Sent,
+): Promise<'done' | 'continued' | 'blocked' | 'open'> {
+  const { request, response, offers, trace } = reception;
+  const { login } = sent;
+  const outcome = await outcomeOf(context, reception, sent);
+  // Chrome drops its copy on a 401 that does not name the scheme, though an application's own 401 is no logout.
+  const dropped =
+    sent.by === 'browser' &&
+    !context.transport.seesCopies &&
+    response.status === 401 &&
+    !response.challenges.some(({ scheme }) => scheme === login.space.scheme);
+  if (dropped) copyDropped(login);
+
+  switch (outcome.is) {
+    case 'accepted':
+      reception.kind = 'successful';
+      // A server error says nothing of the password.
+      if (response.status >= 500 && !isAccepted(login) && !outcome.verified) {
+        await endLogins(context, [login], { notice: 'unreachable' });
+        return 'done';
+      }
+      trace(outcome.verified ? 'verified' : 'accepted');
+      await onAccepted(context, login, request, response, { verified: outcome.verified, offers });
+      return 'done';
+    case 'continued':
+      reception.kind = 'intermediate';
+      if (outcome.paths) extend(login, outcome.paths, request.url, liveLogins(context.state));
+      context.touch();
+      return 'continued';
+    case 'rejected': {
+      // With no challenge, a 401 to one of a page's requests is the application's own affair.
+      const applications =
+        offers.length === 0 &&
+        isAccepted(login) &&
+        request.kind !== 'document' &&
+        request.url !== login.offer.url;
+      if (!applications) await onRefused(context, reception, sent);
+      else if (dropped) void context.commit();
+      return applications ? 'done' : 'open';
+    }
+    case 'elsewhere':
+      if (offers.length > 0) exclude(login, request.url);
+      return 'open';
+    default:
+      trace('blocked');
+      if (request.tabId >= 0) trackTab(context, request);
+      if (outcome.is === 'forged') await endLogins(context, [login], { notice: 'forged', pause: 'logout' });
+      notify(context.state, request.tabId, outcome.is, login.space.origin);
+      await context.commit();
+      return 'blocked';
+  }
+}

@@ -1,0 +1,109 @@
+// What happens when a response holds challenges and no login was accepted.
+import { isConnectionBased } from '../../protocol/schemes/registry.ts';
+import type { Context } from '../context.ts';
+import { PASS, type Verdict } from '../http.ts';
+import { forget } from '../logins/end.ts';
+import { hearChallenge, replaceOffer } from '../logins/life.ts';
+import { endedFor, type LiveLogin, loginFor, loginsIn } from '../logins/login.ts';
+import { consultSaved, isOutranked } from '../logins/saved.ts';
+import type { Offer } from '../offers.ts';
+import { sameServer } from '../space.ts';
+import { promptFor } from '../tabs/prompt.ts';
+import { notePage } from '../tabs/tab.ts';
+import { leaveToDialog, offerLogin } from './offer-login.ts';
+import type { Reception } from './reception.ts';
+import { retry } from './retry.ts';
+import { vestibuleAsks } from './who-asks.ts';
+
+/** A password that was entered for a URL and not sent yet is for that URL, even if its realm has a new name now. */
+function followRenamedRealm({ state }: Context, offers: Offer[]): void {
+  if (offers.some(({ space }) => loginFor(state, space))) return;
+  for (const login of loginsIn(state, 'onTrial')) {
+    const { space, source, life } = login;
+    const offer = offers.find(
+      (each) =>
+        each.url === login.offer.url && each.space.scheme === space.scheme && sameServer(each.space, space),
+    );
+    if (!offer || offer.problem || source.is !== 'form' || life.signer.copy) continue;
+    const prompt = promptFor(state, space);
+    if (prompt) prompt.offers = offers;
+    replaceOffer(login, offer);
+  }
+}
+
+/** The first offer for which Vestibule has a password that this request may get. */
+function answerable({ state }: Context, { request, offers }: Reception): [Offer, LiveLogin] | undefined {
+  for (const offer of offers) {
+    const login = offer.problem ? undefined : loginFor(state, offer.space);
+    if (login?.life.signer.identity && (request.from !== 'elsewhere' || offer.space.proxy))
+      return [offer, login];
+  }
+  return undefined;
+}
+
+function answer(
+  context: Context,
+  reception: Reception,
+  offer: Offer,
+  login: LiveLogin,
+): Promise<Verdict | undefined> | Verdict {
+  const { request, offers } = reception;
+  hearChallenge(context, login, offer);
+  if (request.kind === 'document' && !offer.space.proxy) notePage(context, request, { offers });
+  void context.commit();
+
+  // With an optional challenge the server has already acted on the request.
+  if (!offer.optional || (request.from === 'origin' && /^(GET|HEAD)$/.test(request.method)))
+    return retry(context, reception, login);
+  reception.trace('nothing');
+  return PASS;
+}
+
+/** Whether the browser has yet to see this 401: to answer it from a copy, or to evict one. */
+function browserGoesFirst(
+  { state, transport }: Context,
+  { request, response, offers, refuses }: Reception,
+): boolean {
+  if (response.asks) return false;
+  return offers.some(({ space, native }) => {
+    const login = loginFor(state, space);
+    if (login) return request.from !== 'elsewhere' || Boolean(login.life.signer.copy?.scattered);
+    // Firefox then asks, and cancelling that costs the page, so it has to be one that can be loaded again.
+    const reloadable = request.kind === 'document' && request.method === 'GET' && !refuses;
+    const left = endedFor(state, space)?.life.left;
+    return transport.seesCopies && native && reloadable && left !== undefined && left !== 'scattered';
+  });
+}
+
+/** Undefined when something has changed meanwhile, so that the challenges have to be looked at again. */
+async function decide(context: Context, reception: Reception, best: Offer): Promise<Verdict | undefined> {
+  const { request, response, offers } = reception;
+  // NTLM and Negotiate are the browser's. Only when it has given up on them does it ask for another scheme.
+  const connectionBased =
+    !best.optional && response.challenges.some(({ scheme }) => isConnectionBased(scheme));
+  if (connectionBased && (!response.asks || isConnectionBased(response.asks.scheme)))
+    return leaveToDialog(context, reception, false);
+
+  followRenamedRealm(context, offers);
+  const [, current] = answerable(context, reception) ?? [];
+  if (current && request.from === 'origin' && (await isOutranked(context, current, request.url)))
+    forget(context, current);
+
+  const held =
+    !best.optional &&
+    !answerable(context, reception) &&
+    offers.some(({ space }) => loginFor(context.state, space));
+  if (held && browserGoesFirst(context, reception)) return PASS;
+  const saved = !answerable(context, reception) && (await consultSaved(context, request, best));
+  const found = answerable(context, reception);
+  if (found) return answer(context, reception, ...found);
+  if (best.optional) return offerLogin(context, reception, best);
+  if (browserGoesFirst(context, reception)) return PASS;
+  return vestibuleAsks(context, reception, best, saved)
+    ? offerLogin(context, reception, best)
+    : leaveToDialog(context, reception);
+}
+
+export async function onChallenge(context: Context, reception: Reception, best: Offer): Promise<Verdict> {
+  return (await decide(context, reception, best)) ?? onChallenge(context, reception, best);
+}

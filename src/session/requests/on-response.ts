@@ -1,0 +1,115 @@
+import { AUTH_FIELDS, demandsLogin, type Fields } from '../../protocol/response.ts';
+import { isConnectionBased } from '../../protocol/schemes/registry.ts';
+import { type Context, exchangeKey, exchangeOf, sentIn } from '../context.ts';
+import { PASS, type Request, type Response, SHOW, type Verdict } from '../http.ts';
+import { isLive } from '../logins/login.ts';
+import { endTest } from '../logins/one-at-a-time.ts';
+import { expire, noteProxyUse } from '../logins/timeouts.ts';
+import { siteOf } from '../offers.ts';
+import { isAt } from '../space.ts';
+import { promptOfTab } from '../tabs/prompt.ts';
+import { arrive, clearNotice, isQuiet, notePage } from '../tabs/tab.ts';
+import { onAccepted } from './accept.ts';
+import { afterAsking } from './after-asking.ts';
+import { loginFromDialog, noteAsking } from './copies.ts';
+import { inferHeader } from './infer-header.ts';
+import { judge } from './judge.ts';
+import { post } from './offer-login.ts';
+import { onChallenge } from './on-challenge.ts';
+import { onPagesOwn } from './page-header.ts';
+import { type Reception, receive } from './reception.ts';
+import { retry } from './retry.ts';
+
+/** A quick test that spares ordinary responses all further work. */
+export function concerns(
+  { state }: Context,
+  { origin, tabId }: Pick<Request, 'origin' | 'tabId'>,
+  fields: Fields,
+): boolean {
+  return (
+    tabId in state.tabs ||
+    AUTH_FIELDS.some((name) => name in fields) ||
+    // Any request may have gone through a proxy.
+    state.logins.some(({ space }) => space.proxy || space.origin === origin)
+  );
+}
+
+/** Any answer from beyond the proxy shows that the proxy accepted its login. */
+async function passedProxy(context: Context, request: Request, response: Response): Promise<void> {
+  noteProxyUse(context, request.store);
+  const key = exchangeKey(request.id, true);
+  const login = sentIn(context.exchanges.get(key))?.login ?? loginFromDialog(context, request, true);
+  context.exchanges.delete(key);
+  if (login) await onAccepted(context, login, request, response);
+}
+
+async function decide(context: Context, reception: Reception): Promise<Verdict> {
+  const { state } = context;
+  const { request, response, exchange, offers, trace } = reception;
+  if (exchange.header?.is === 'page') return onPagesOwn(context, reception, exchange.header.scheme);
+  const sent = sentIn(exchange);
+  const outcome = sent && (await judge(context, reception, sent));
+  if (outcome === 'done') return PASS;
+  if (outcome === 'blocked') return { do: 'block' };
+  const again = sent && outcome === 'continued' && (await retry(context, reception, sent.login));
+  if (again) return again;
+  if (sent && !exchange.rechecked) endTest(context, exchange);
+  if (offers[0]) return onChallenge(context, reception, offers[0]);
+
+  // A refusal with no challenge: the one that the login answered still stands.
+  const refused = sent && response.status === 401 && !isLive(state, sent.login) ? sent.login : undefined;
+  const connectionBased = response.challenges.some(({ scheme }) => isConnectionBased(scheme));
+  trace(refused ? 'rejected' : connectionBased ? 'leftToBrowser' : 'nothing');
+  if (refused) post(context, { request, offers: [{ ...refused.offer, ours: true }] });
+  else if (
+    request.kind === 'document' &&
+    (request.tabId in state.tabs || state.logins.some(({ space }) => isAt(space, request)))
+  )
+    notePage(context, request, {});
+  return PASS;
+}
+
+function finish(context: Context, { request, response, exchange, moves }: Reception, verdict: Verdict): void {
+  const { status, proxy } = response;
+  const goesOn =
+    verdict.do === 'answer' || verdict.do === 'repeat' || (verdict.do === 'pass' && demandsLogin(status));
+  const answered =
+    exchange.answer?.url === request.url && (goesOn || moves) && response.challenges.length > 0;
+  if (!answered) endTest(context, exchange);
+  if (!goesOn && !moves) context.exchanges.delete(exchangeKey(request.id, proxy !== undefined));
+  // A page's own header stays on the request, and the browser's retry carries the login that it was just given.
+  if (verdict.do !== 'answer' && exchange.header?.is !== 'page' && !moves) exchange.header = undefined;
+
+  const tab = request.kind === 'document' ? context.state.tabs[request.tabId] : undefined;
+  const redirects = status >= 300 && status < 400 && status !== 304;
+  const asksNext = goesOn && response.challenges.length > 0 && (verdict.do !== 'pass' || !response.asks);
+  if (tab && !asksNext && !moves && !redirects) arrive(tab);
+  if (tab) void context.commit();
+}
+
+/** Takes in a response and says what becomes of it. With a modal prompt, that takes as long as the user does. */
+export async function onResponse(context: Context, request: Request, response: Response): Promise<Verdict> {
+  const { state, host } = context;
+  if (request.kind === 'speculative') return response.asks ? SHOW : PASS;
+  const site = siteOf(request, response);
+  void expire(context);
+  if (!site.proxy) await passedProxy(context, request, response);
+  const exchange = exchangeOf(context, request.id, site.proxy);
+  if (response.asks) noteAsking(context, { ...site, ...response.asks }, request, exchange);
+  const off = host.settings(site.origin).mode === 'off';
+  if (!off) inferHeader(context, request, response, exchange);
+
+  const tab = request.kind === 'document' ? state.tabs[request.tabId] : undefined;
+  const sameLoad = isQuiet(tab) || tab?.notice?.code === 'resend' || promptOfTab(state, request.tabId);
+  if (tab && !sameLoad && !(response.asks && context.transport.seesCopies)) clearNotice(tab);
+
+  const reception = await receive(context, request, response, exchange);
+  let verdict = PASS;
+  try {
+    if (!off) verdict = await decide(context, reception);
+    if (response.asks) verdict = await afterAsking(context, reception, verdict);
+    return verdict;
+  } finally {
+    finish(context, reception, verdict);
+  }
+}

@@ -1,0 +1,43 @@
+import type { ResponseKind } from '../../protocol/response.ts';
+import { type Context, type Exchange, sentIn } from '../context.ts';
+import type { Action, Request, Response } from '../http.ts';
+import { type Offer, readOffers } from '../offers.ts';
+
+/** One response while it is being dealt with. */
+export interface Reception {
+  request: Request;
+  response: Response;
+  exchange: Exchange;
+  offers: Offer[];
+  kind: ResponseKind;
+  /** The login of Vestibule's that it refuses: one just entered in a form, or any other. */
+  refuses?: 'entered' | 'other';
+  /** Vestibule is sending the tab on, or loading it again. */
+  moves?: boolean;
+  trace(action: Action): void;
+}
+
+export async function receive(
+  context: Context,
+  request: Request,
+  response: Response,
+  exchange: Exchange,
+): Promise<Reception> {
+  const challenged = response.challenges.length > 0;
+  const reception: Reception = {
+    request,
+    response,
+    exchange,
+    offers: challenged ? await readOffers(context, request, response) : [],
+    kind: challenged ? 'initializing' : 'non-authenticated',
+    trace: (action) =>
+      context.host.trace({
+        request,
+        response,
+        sent: sentIn(exchange)?.login.space,
+        kind: reception.kind,
+        action,
+      }),
+  };
+  return reception;
+}

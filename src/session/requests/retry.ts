@@ -1,0 +1,112 @@
+// The three ways to get a request sent again with a login: the browser's own retry, the transport's, or a reload.
+import { isFor } from '../../protocol/response.ts';
+import { isNative } from '../../protocol/schemes/registry.ts';
+import { type Context, delay, sentIn } from '../context.ts';
+import { PASS, REPEAT, SHOW, type Verdict } from '../http.ts';
+import { handOver, recheck, signBy } from '../logins/life.ts';
+import { browserHolds, isAccepted, isLive, isOverdue, type LiveLogin } from '../logins/login.ts';
+import { ANSWER_WAIT, endTest, testOf, waitToSend } from '../logins/one-at-a-time.ts';
+import { checkCleared } from '../logins/site-logout.ts';
+import { reloadAfter } from '../tabs/reload.ts';
+import { probeWith } from './probe.ts';
+import type { Reception } from './reception.ts';
+import { signNextLoad } from './signed-load.ts';
+
+const MAX_RETRIES = 8;
+/** How long the first of a page's requests waits to see whether it is alone. */
+const GATHER = 150;
+
+/** Whether a rule set the header. It then stays on the browser's retry, whatever the browser is told. */
+export const isRuled = ({ transport }: Context, { exchange }: Reception): boolean =>
+  !transport.seesCopies && (exchange.header?.is === 'withheld' || sentIn(exchange)?.by === 'vestibule');
+
+/** Chrome uses a new password for every request under way. With several waiting, a HEAD tries it first. */
+async function tryAlone(context: Context, { request, exchange }: Reception, login: LiveLogin): Promise<void> {
+  if (isAccepted(login) || login.life.signer.copy || login.space.proxy || request.kind === 'document') return;
+  await delay(context, GATHER);
+  if (request.method === 'GET' && testOf(context, login)?.waiting)
+    await probeWith(context, login, exchange, { ...request, method: 'HEAD' }, ANSWER_WAIT);
+}
+
+/** Gives the browser the password. Undefined when the login has changed meanwhile. */
+async function answerBrowser(
+  context: Context,
+  reception: Reception,
+  login: LiveLogin,
+): Promise<Verdict | undefined> {
+  const { state, host, transport } = context;
+  const { request, exchange } = reception;
+  await checkCleared(context, login);
+  // Where the retry passes through `onRequest`, it waits there.
+  if (login.space.proxy || !transport.seesCopies) {
+    if (!(await waitToSend(context, login, exchange, request)))
+      return isLive(state, login) ? SHOW : undefined;
+    await tryAlone(context, reception, login);
+  }
+  if (!isLive(state, login) || !login.life.signer.identity) return undefined;
+  if (isOverdue(login, host.now())) return SHOW;
+
+  if (!browserHolds(login)) recheck(login);
+  handOver(context, login, request);
+  // Stored before the browser has it, so that no copy exists that a logout does not know of.
+  await context.commit();
+  const { identity } = login.life.signer;
+  if (!isLive(state, login) || !identity) return undefined;
+  reception.trace('retried');
+  exchange.header = { is: 'login', login, by: 'browser' };
+  return { do: 'answer', identity: { username: identity.username, password: identity.password } };
+}
+
+/** Lets Firefox answer from its copy, or ask. It is shown only the login's challenge, or it might pick another. */
+function leaveToFirefox(
+  { host }: Context,
+  { request, response }: Reception,
+  login: LiveLogin,
+): Verdict | undefined {
+  const { space, life } = login;
+  // Repeating is a redirect, which hangs a fetch that forbids redirects.
+  if (life.signer.by === 'vestibule' && request.repeatable && request.kind !== 'fetch') return undefined;
+  const { strength } = host.schemes(space.scheme);
+  const [only] = response.challenges
+    .filter((each) => isNative(each) && isFor(each, space))
+    .sort((a, b) => strength(b) - strength(a));
+  if (!only || response.status !== 401) return undefined;
+  return response.challenges.length > 1 ? { do: 'pass', only } : PASS;
+}
+
+/** Undefined when the login has changed meanwhile, so that the challenge has to be looked at again. */
+export async function retry(
+  context: Context,
+  reception: Reception,
+  login: LiveLogin,
+): Promise<Verdict | undefined> {
+  const { request, response, exchange, trace } = reception;
+  const { asks } = response;
+  const { space } = login;
+  exchange.answer = { url: request.url, by: login };
+  const left = !asks && context.transport.seesCopies && leaveToFirefox(context, reception, login);
+  if (left) return left;
+
+  const shown = response.status === 401 || asks ? SHOW : PASS;
+  if (++exchange.retries > MAX_RETRIES) {
+    trace('suppressed');
+    return shown;
+  }
+  if (asks?.scheme === space.scheme && asks.realm === space.realm && !isRuled(context, reception))
+    return answerBrowser(context, reception, login);
+
+  trace('retried');
+  if (request.from !== 'origin' || space.proxy) return shown;
+  // The 401 answered a rule's placeholder. Without that rule the browser can be handed the password.
+  const withheld = exchange.header?.is === 'withheld' && !context.transport.seesCopies;
+  if (!withheld) signBy(login, 'vestibule');
+  if (request.repeatable && !asks) return REPEAT;
+
+  reception.moves = true;
+  const prepare = withheld ? undefined : () => signNextLoad(context, login, exchange, request);
+  void context.commit();
+  void reloadAfter(context, request, { prepare }).then(
+    (again) => (again && prepare) || endTest(context, exchange),
+  );
+  return shown;
+}

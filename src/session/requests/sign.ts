@@ -1,0 +1,27 @@
+import type { Context, Exchange } from '../context.ts';
+import type { Request } from '../http.ts';
+import { isLive, isOverdue, type LiveLogin } from '../logins/login.ts';
+import { waitToSend } from '../logins/one-at-a-time.ts';
+
+/** Writes a login's header for a request, once the request may carry it. Undefined when it has to go without. */
+export async function sign(
+  context: Context,
+  login: LiveLogin,
+  exchange: Exchange,
+  request: Request,
+): Promise<string | undefined> {
+  const { host } = context;
+  if (login.life.signer.state === undefined) return undefined;
+  if (!(await waitToSend(context, login, exchange, request)) || isOverdue(login, host.now()))
+    return undefined;
+  const { identity, state } = login.life.signer;
+  if (!identity) return undefined;
+
+  const scheme = host.schemes(login.space.scheme);
+  const { header, memo } = await scheme.sign(state, identity, request, host.now());
+  // Signing can take a while, and a logout may have come first.
+  if (!isLive(context.state, login)) return undefined;
+  exchange.header = { is: 'login', login, by: 'vestibule', memo: { value: memo } };
+  if (scheme.signing !== 'fixed') context.touch();
+  return header;
+}

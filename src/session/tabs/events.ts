@@ -1,0 +1,83 @@
+// Tabs come, go and navigate; the state follows them.
+import { originOf } from '../../protocol/origin.ts';
+import type { Context } from '../context.ts';
+import { endLogins, forget } from '../logins/end.ts';
+import { discard } from '../logins/life.ts';
+import { ownRequest } from '../logins/log-in.ts';
+import { liveLogins } from '../logins/login.ts';
+import { lift } from '../logins/pause.ts';
+import { onResponse } from '../requests/on-response.ts';
+import { leavePrompts, promptOfTab } from './prompt.ts';
+import { abandonEviction, clearNotice, quietNext, show, shows } from './tab.ts';
+
+const PROBE_TIMEOUT = 10_000;
+
+export function navigationStarted(context: Context, tabId: number, url: string): void {
+  const tab = context.state.tabs[tabId];
+  if (tab && tab.shown.url !== url) abandonEviction(tab);
+  const waiting = promptOfTab(context.state, tabId)?.waiting.find((each) => each.tabId === tabId);
+  // A held request that is repeated starts a navigation to its own URL.
+  if (waiting && waiting.url !== url) leavePrompts(context, tabId);
+}
+
+export function documentShown(context: Context, tabId: number, url: string, unseen = false): void {
+  const { state } = context;
+  const tab = state.tabs[tabId];
+  if (!tab) return;
+  show(tab, { url, is: unseen ? 'unseen' : 'seen' });
+  if (tab.load.is === 'quiet') quietNext(tab, false);
+  if (originOf(url) && tab.notice?.origin !== originOf(url) && !promptOfTab(state, tabId)) clearNotice(tab);
+  // Firefox shows no document while its dialog is open, and Chrome the challenged one.
+  discard(context, (login) => login.life.is === 'asked' && login.tabId === tabId && login.offer.url !== url);
+  context.onShown.get(tabId)?.();
+  void context.commit();
+}
+
+/** Asks the site for the headers of a page whose response went unseen. */
+export async function lookAgain(context: Context, tabId: number): Promise<void> {
+  const tab = context.state.tabs[tabId];
+  if (tab?.shown.is !== 'unseen') return;
+  const { url } = tab.shown;
+  show(tab, { url, is: 'seen' });
+  const response = await context.transport.probe(url, 'HEAD', PROBE_TIMEOUT);
+  if (response && response.status !== 401 && tab.shown.url === url)
+    await onResponse(context, ownRequest(context, tabId, tab.store, url), response);
+}
+
+export function tabClosed(context: Context, tabId: number): void {
+  context.closed.set(tabId, true);
+  if (!(tabId in context.state.tabs)) return;
+  leavePrompts(context, tabId);
+  delete context.state.tabs[tabId];
+  discard(context, (login) => login.life.is === 'asked' && login.tabId === tabId);
+  void context.commit();
+}
+
+/** The last private window closed: the browser's own copies went with it. */
+export function storeClosed(context: Context, store: string): Promise<void> {
+  const { state } = context;
+  for (const login of liveLogins(state)) if (login.space.store === store) forget(context, login);
+  discard(context, ({ space }) => space.store === store);
+  lift(context, ({ space }) => space.store === store);
+  for (const key of Object.keys(state.strongest))
+    if (key.startsWith(`${store} `)) delete state.strongest[key];
+  return context.commit();
+}
+
+/** A tab's requests can no longer be signed one by one, nor its responses checked. Its site's logins end. */
+export function checksLost(
+  context: Context,
+  tabId: number,
+  notice: 'debuggerClosed' | 'debuggerLost',
+): Promise<void> {
+  const { state, host } = context;
+  const tab = state.tabs[tabId];
+  const signing = ({ scheme }: { scheme: string }) => host.schemes(scheme).signing;
+  const lost = liveLogins(state).filter(
+    ({ space, life }) =>
+      tab && life.signer.by === 'vestibule' && signing(space) !== 'fixed' && shows(tab, space),
+  );
+  if (tab && lost.some(({ space }) => signing(space) === 'proven'))
+    show(tab, { ...tab.shown, is: 'unchecked' });
+  return endLogins(context, lost, { notice, pause: 'logout' });
+}

@@ -1,0 +1,33 @@
+import type { Context } from '../context.ts';
+import type { Request } from '../http.ts';
+import { mayHop, quietNext, trackTab } from './tab.ts';
+
+const MAX_RELOADS = 3;
+
+/** Loads a URL afresh in a tab, whether or not the tab shows it yet. */
+export const load = ({ state, host }: Context, tabId: number, url: string): Promise<void> =>
+  state.tabs[tabId]?.shown.url === url ? host.reload(tabId) : host.navigate(tabId, url);
+
+/**
+ * Loads a document again once this load is over, unless the tab has gone elsewhere. Only a GET is loaded
+ * again, and only a few times in a row. Resolves to whether it was.
+ */
+export async function reloadAfter(
+  context: Context,
+  request: Request,
+  { quiet = false, prepare }: { quiet?: boolean; prepare?(): Promise<void> } = {},
+): Promise<boolean> {
+  if (request.kind !== 'document' || request.method !== 'GET') return false;
+  const tab = trackTab(context, request);
+  if (!mayHop(tab, `reload ${request.url}`, MAX_RELOADS)) return false;
+  const before = tab.shown.url;
+  if ((await request.shown?.()) === false) return false;
+  if (tab.shown.url !== before && tab.shown.url !== request.url) return false;
+  // A download never shows, and must not be made again.
+  if (prepare && tab.shown.url !== request.url) return false;
+  await prepare?.();
+  quietNext(tab, quiet);
+  await context.commit();
+  await load(context, request.tabId, request.url);
+  return true;
+}

@@ -1,0 +1,138 @@
+// What is known of a tab, and every transition of it.
+import { originOf } from '../../protocol/origin.ts';
+import type { Context } from '../context.ts';
+import type { Request } from '../http.ts';
+import type { Offer } from '../offers.ts';
+import type { Place } from '../space.ts';
+
+export interface Page {
+  url: string;
+  method: string;
+  offers: Offer[];
+  /** The key of the space under whose login the page was served. */
+  login?: string;
+  verified?: boolean;
+  forbidden?: boolean;
+  logoutLocation?: string;
+}
+
+export type NoticeCode =
+  | 'rejected'
+  | 'refused'
+  | 'forged'
+  | 'unproven'
+  | 'unreachable'
+  | 'timedOut'
+  | 'debuggerClosed'
+  | 'debuggerLost'
+  | 'noRoom'
+  | 'resend';
+
+/** The document on show. */
+export interface Shown {
+  /** Empty when it is not known. */
+  readonly url: string;
+  readonly is:
+    | 'seen'
+    /** Its response went unseen: a service worker or a prefetch gave it. */
+    | 'unseen'
+    /** Its responses were checked for a proof, and can no longer be. */
+    | 'unchecked';
+}
+
+/** Whose doing the next document is. `hops` are the navigations that Vestibule has caused in a row. */
+export type Load = Readonly<
+  | { is: 'free' }
+  | { is: 'steered'; hops: readonly string[] }
+  /** It follows a logout or a cancelled prompt, so it raises no prompt or dialog. */
+  | { is: 'quiet'; hops: readonly string[] }
+  /** Its only purpose is the 401 that evicts the browser's copy. The logout loads the page again. */
+  | { is: 'evicting' }
+  /** The user went elsewhere during that. */
+  | { is: 'abandoned' }
+>;
+
+export interface Tab {
+  readonly store: string;
+  readonly shown: Shown;
+  readonly load: Load;
+  /** Recent documents, newest last: Back can show one again with no request. */
+  readonly pages: readonly Page[];
+  readonly notice?: { code: NoticeCode; origin: string };
+  /** What the tab has done that changes how Chrome must be handled there. */
+  readonly past: Readonly<{ showedDialog?: true; setOwnHeaderAt?: string }>;
+}
+
+type Tabs = { tabs: Record<number, Tab> };
+
+const MAX_PAGES = 6;
+const MAX_HOPS = 6;
+const FREE: Load = { is: 'free' };
+
+const change = (tab: Tab, changes: Partial<Tab>): void => void Object.assign(tab, changes);
+const hopsOf = ({ load }: Tab) => ('hops' in load ? load.hops : []);
+
+/** Only tabs that have met authentication are tracked. */
+export function trackTab(
+  { state, host, closed }: Context,
+  { tabId, store, page }: Pick<Request, 'tabId' | 'store' | 'page'>,
+): Tab {
+  const shown = { is: 'seen', url: host.shownIn(tabId) ?? page?.url ?? '' } as const;
+  const tab = state.tabs[tabId] ?? { store, shown, load: FREE, pages: [], past: {} };
+  if (!closed.has(tabId)) state.tabs[tabId] = tab;
+  return tab;
+}
+
+export const trackedTabs = ({ tabs }: Tabs): [number, Tab][] =>
+  Object.entries(tabs).map(([id, tab]) => [Number(id), tab]);
+
+export const pageOf = (tab: Tab | undefined): Page | undefined =>
+  tab?.pages.find(({ url }) => url === tab.shown.url);
+
+export const shows = (tab: Tab, { store, origin }: Place): boolean =>
+  tab.store === store && originOf(tab.shown.url) === origin;
+
+export const isQuiet = (tab: Tab | undefined): boolean =>
+  tab?.load.is === 'quiet' || tab?.load.is === 'evicting';
+
+/** Notes what a document's response said. It counts once the tab shows that URL, which a download never does. */
+export function notePage(context: Context, request: Request, facts: Partial<Page>): void {
+  const tab = trackTab(context, request);
+  const others = tab.pages.filter(({ url }) => url !== request.url).slice(1 - MAX_PAGES);
+  change(tab, { pages: [...others, { url: request.url, method: request.method, offers: [], ...facts }] });
+}
+
+export function notify({ tabs }: Tabs, tabId: number, code: NoticeCode, origin: string): void {
+  const tab = tabs[tabId];
+  if (tab) change(tab, { notice: { code, origin } });
+}
+
+export const clearNotice = (tab: Tab): void => change(tab, { notice: undefined });
+export const show = (tab: Tab, shown: Shown): void => change(tab, { shown });
+export const notePast = (tab: Tab, facts: Tab['past']): void =>
+  change(tab, { past: { ...tab.past, ...facts } });
+
+/** A document has come that stays. A logout that is evicting still has its own load to make. */
+export function arrive(tab: Tab): void {
+  if ('hops' in tab.load) settle(tab);
+}
+
+export const settle = (tab: Tab): void => change(tab, { load: FREE });
+export const startAfresh = (tab: Tab): void => change(tab, { notice: undefined, load: FREE });
+export const evictNext = (tab: Tab): void => change(tab, { load: { is: 'evicting' } });
+
+export function abandonEviction(tab: Tab): void {
+  if (tab.load.is === 'evicting') change(tab, { load: { is: 'abandoned' } });
+}
+
+export const quietNext = (tab: Tab, quiet = true): void =>
+  change(tab, { load: { is: quiet ? 'quiet' : 'steered', hops: hopsOf(tab) } });
+
+/** Counts a navigation that Vestibule is about to cause. False when it would be a loop. */
+export function mayHop(tab: Tab, hop: string, repeats: number): boolean {
+  const hops = hopsOf(tab);
+  if (tab.load.is === 'evicting' || hops.length >= MAX_HOPS) return false;
+  if (hops.filter((each) => each === hop).length >= repeats) return false;
+  change(tab, { load: { is: tab.load.is === 'quiet' ? 'quiet' : 'steered', hops: [...hops, hop] } });
+  return true;
+}

@@ -1,0 +1,136 @@
+// Chrome's standard build cannot touch a request. It sets headers through session rules, and each rule
+// is as narrow as the API allows, because a rule knows nothing of a fetch's credentials mode.
+import { hostOf, isWithin } from '../../protocol/origin.ts';
+import {
+  type Area,
+  closest,
+  type Place,
+  type Plan,
+  PRIVATE_STORE,
+  type Signed,
+  spaceKey,
+} from '../../session/index.ts';
+import { RESOURCES } from '../watch.ts';
+import { PLACEHOLDER } from './copies.ts';
+import { matching, matchingPath } from './url-conditions.ts';
+
+export type Rule = Omit<chrome.declarativeNetRequest.Rule, 'id'>;
+type Condition = Rule['condition'];
+
+export interface TabFacts {
+  id: number;
+  store: string;
+  /** The origins of its document, and of the one that it is loading. */
+  tops: string[];
+  /** Those, and every origin whose scripts may run in it. Undefined when that is not known. */
+  origins?: string[];
+}
+
+export interface Surroundings {
+  tabs: TabFacts[];
+  /** Whether rules apply to private windows too. */
+  seesPrivate: boolean;
+}
+
+const SUBRESOURCES = [...RESOURCES, 'sub_frame'] as const;
+export const ALL_TYPES = [...SUBRESOURCES, 'main_frame', 'xmlhttprequest'] as const;
+export const ABOVE_ALL_PATHS = 1_000_000;
+
+const setting = (value: string): Rule['action'] => ({
+  type: 'modifyHeaders',
+  requestHeaders: [{ header: 'authorization', operation: 'set', value }],
+});
+
+/** The origin's own pages need no CORS. Should a rule ever sign for a lookalike, that cannot read the answer. */
+const UNREADABLE: Partial<Rule['action']> = {
+  responseHeaders: [{ header: 'access-control-allow-origin', operation: 'remove' }],
+};
+
+/** `initiatorDomains` and `topDomains` ignore scheme and port and take in subdomains, so they cannot tell these from `origin`. */
+export const isLookalike = (other: string, origin: string): boolean =>
+  other !== '' && other !== origin && isWithin(hostOf(other), hostOf(origin));
+
+/** Where a login's header may go: navigations in its store, and what its own origin's pages request. */
+function signingConditions(
+  { origin, store }: Place,
+  plan: Plan,
+  { tabs, seesPrivate }: Surroundings,
+): Condition[] {
+  const inStore = tabs.filter((tab) => tab.store === store);
+  const own = inStore.filter(
+    ({ tops, origins }) => tops.includes(origin) && origins?.every((other) => !isLookalike(other, origin)),
+  );
+  const firstParty = (facts: TabFacts[], resourceTypes: Condition['resourceTypes']): Condition => ({
+    tabIds: facts.map(({ id }) => id),
+    resourceTypes,
+    initiatorDomains: [hostOf(origin)],
+    excludedRequestMethods: ['options'],
+  });
+  const conditions: Condition[] = [
+    { resourceTypes: ['main_frame'], ...(seesPrivate && { tabIds: inStore.map(({ id }) => id) }) },
+    firstParty(own, [...SUBRESOURCES]),
+    // A rule would overwrite a page's own header, so it lets go of a tab's fetches once one is seen.
+    firstParty(
+      own.filter(({ id }) => !plan.tabs.some((tab) => tab.id === id && tab.setOwnHeaderAt === origin)),
+      ['xmlhttprequest'],
+    ),
+  ];
+  return conditions.filter(({ tabIds }) => tabIds?.length !== 0);
+}
+
+/**
+ * Every request of a store, and, to be safe, of tabs that are not known yet. A worker's requests name no tab,
+ * so no rule can tell their store: a copy is withheld from all of them.
+ */
+function wholeStore(store: string, { tabs }: Surroundings, withholds: boolean): Condition {
+  const others = tabs.filter((tab) => tab.store !== store).map(({ id }) => id);
+  if (store === PRIVATE_STORE && !withholds) others.push(-1);
+  return { resourceTypes: [...ALL_TYPES], ...(others.length > 0 && { excludedTabIds: others }) };
+}
+
+/** One site's rules: one for each path at which its spaces meet. The longest path has the highest priority. */
+export async function siteRules(
+  site: Place,
+  signed: readonly Signed[],
+  plan: Plan,
+  surroundings: Surroundings,
+): Promise<Rule[]> {
+  const { store, origin } = site;
+  const here = ({ space }: Area) => space.origin === origin && space.store === store && !space.proxy;
+  const withheld = plan.withhold.filter(here);
+  const left = [...plan.leave, ...plan.sign.filter(({ header }) => !header)].filter(
+    (area) => here(area) && !withheld.some(({ space }) => spaceKey(space) === spaceKey(area.space)),
+  );
+  const areas = [...signed, ...left, ...withheld];
+
+  const rules: Rule[] = [];
+  for (const path of new Set(areas.flatMap(({ paths, foreign }) => [...paths, ...foreign]))) {
+    const place = { store, origin, url: origin + path + (path.endsWith('?') ? '' : '%00') };
+    const owner = closest(areas, place);
+    const header = signed.find((each) => each === owner)?.header;
+    const add = async (rank: number, action: Rule['action'], condition: Condition) => {
+      for (const url of await matchingPath(origin, path, rank > 0 ? 'none' : 'more'))
+        rules.push({ priority: path.length * 2 + rank, action, condition: { ...condition, ...url } });
+    };
+    for (const condition of header ? signingConditions(site, plan, surroundings) : [])
+      await add(1, { ...setting(header ?? ''), ...(condition.initiatorDomains && UNREADABLE) }, condition);
+    const withholds =
+      owner !== undefined && Boolean(header ? closest(withheld, place) : withheld.includes(owner));
+    if (withholds || !header)
+      await add(
+        0,
+        withholds ? setting(PLACEHOLDER) : { type: 'allow' },
+        wholeStore(store, surroundings, withholds),
+      );
+  }
+  return rules;
+}
+
+export async function loadRules({ tabId, url, header }: Plan['loads'][number]): Promise<Rule[]> {
+  const urls = [...(await matching(url, true, 'more')), ...(await matching(`${url}#`, false, 'more'))];
+  return urls.map((condition) => ({
+    priority: ABOVE_ALL_PATHS,
+    action: setting(header),
+    condition: { ...condition, tabIds: [tabId], resourceTypes: ['main_frame'], requestMethods: ['get'] },
+  }));
+}

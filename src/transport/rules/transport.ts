@@ -1,0 +1,207 @@
+// Chrome lets an extension watch requests and answer the browser's request for a password. Rules do the rest.
+import { originOf, plainUrl } from '../../protocol/origin.ts';
+import { RecentMap } from '../../protocol/recent-map.ts';
+import { isConnectionBased, isNative } from '../../protocol/schemes/registry.ts';
+import type { Plan, Request } from '../../session/index.ts';
+import { headerValue, readFields } from '../headers.ts';
+import { probe } from '../probe.ts';
+import { asNavigation, type Details, isOwnFetch, toRequest, userinfoOf } from '../requests.ts';
+import { toAskingResponse, toResponse } from '../responses.ts';
+import type { CreateTransport } from '../transport.ts';
+import { DOCUMENTS, EVERYWHERE, RESOURCES, watcher } from '../watch.ts';
+import { createRules } from './apply.ts';
+import { copies } from './copies.ts';
+import type { Rule } from './rules.ts';
+import { placementOf } from './tabs.ts';
+
+/** Takes over the requests of the tabs that need a fresh header on each. */
+export interface Interceptor {
+  /** Whether it has this request in hand. */
+  owns(details: Details): boolean;
+  /** Attaches and detaches. Returns the rules that it needs. */
+  apply(plan: Plan): Promise<Rule[]>;
+}
+
+type Event = Details & { documentId?: string; documentLifecycle?: string };
+
+/** Only the events after onHeadersReceived say where a response came from. */
+type Received = chrome.webRequest.OnHeadersReceivedDetails & { fromCache?: boolean };
+
+const { webRequest, webNavigation } = chrome;
+
+/** A navigation has no document yet. A prefetch looks like one, but names the page that asked for it. */
+const isSpeculative = ({ type, documentId, documentLifecycle }: Event): boolean =>
+  documentLifecycle === 'prerender' || (type === 'main_frame' && documentId !== undefined);
+
+export const rulesTransport =
+  (createInterceptor?: (...args: Parameters<CreateTransport>) => Interceptor): CreateTransport =>
+  (ready, navigations) => {
+    const interceptor = createInterceptor?.(ready, navigations);
+    const rules = createRules(navigations);
+    const asked = new RecentMap<string, true>(500);
+
+    /** Call it as the event comes. Its result looks up the tab. */
+    function describe(details: Details): () => Promise<Request | undefined> {
+      const at = Date.now();
+      const shown =
+        details.type === 'main_frame' ? navigations.arrival(details.tabId, details.url) : undefined;
+      return async () => {
+        const placement = await placementOf(details);
+        return placement && { ...toRequest(details, placement, navigations, at), shown };
+      };
+    }
+
+    /** The rules name tabs, so they follow a navigation from its start, and again after each redirect. */
+    async function onFrameRequested(tabId: number, url: string, top: boolean): Promise<void> {
+      const trail = navigations.trails.get(tabId);
+      const stays = top && originOf(trail?.heading ?? trail?.shown) === originOf(url);
+      navigations.requested(tabId, url, top);
+      if (stays) return;
+      rules.shutOut(tabId, url);
+      const session = await ready();
+      if (rules.dependOn(url)) await session.applyAgain();
+    }
+
+    async function onHeaders(event: Received): Promise<void> {
+      if (isOwnFetch(event) || isSpeculative(event)) return;
+      const details = asNavigation(event, navigations);
+      const { tabId, type, statusCode: status } = details;
+      const url = plainUrl(details.url);
+      const described = describe(details);
+      if (type === 'main_frame') navigations.answered(tabId, url, details.method);
+      if (type.endsWith('_frame')) void onFrameRequested(tabId, url, type === 'main_frame');
+      if (status === 407 || interceptor?.owns(details)) return;
+
+      const session = await ready();
+      const fields = readFields(details.responseHeaders);
+      if (!session.concerns({ tabId, origin: originOf(url) }, fields)) return;
+      const response = toResponse(details, fields);
+      // Chrome goes on to ask for a password, unless the page has put one in the URL.
+      const asksNext =
+        status === 401 &&
+        response.challenges.some((each) => isNative(each) || isConnectionBased(each.scheme));
+      if (asksNext && !(type === 'xmlhttprequest' && userinfoOf(details.url))) return;
+      const request = await described();
+      if (request) await session.response(request, { ...response, cached: details.fromCache });
+    }
+
+    /** Chrome does not fire onHeadersReceived again for the retry that follows its request for a password. */
+    async function onRetried(details: chrome.webRequest.OnHeadersReceivedDetails): Promise<void> {
+      if (asked.delete(details.requestId)) await onHeaders(details);
+    }
+
+    async function onAuthRequired(
+      event: chrome.webRequest.OnAuthRequiredDetails,
+    ): Promise<chrome.webRequest.BlockingResponse> {
+      if (isOwnFetch(event) || isSpeculative(event)) return { cancel: true };
+      const details = asNavigation(event, navigations);
+      const described = describe(details);
+      asked.set(details.requestId, true);
+      // The interceptor gets the 401 once the browser lets go of it.
+      if (!details.isProxy && !isConnectionBased(details.scheme.toLowerCase()) && interceptor?.owns(details))
+        return { cancel: true };
+      const [session, request] = await Promise.all([ready(), described()]);
+      const verdict = request && (await session.response(request, toAskingResponse(details)));
+      if (verdict?.do === 'answer') return { authCredentials: verdict.identity };
+      return !verdict || verdict.do === 'pass' ? {} : { cancel: true };
+    }
+
+    // After a redirect the events still list the header of the hop before, although it is not sent.
+    const hops = new RecentMap<string, true>(500);
+    async function onBeforeSend(details: chrome.webRequest.OnBeforeSendHeadersDetails): Promise<void> {
+      const later = hops.has(details.requestId);
+      hops.set(details.requestId, true);
+      const header = headerValue(details.requestHeaders, 'authorization');
+      if (later || !(header || userinfoOf(details.url)) || isOwnFetch(details) || interceptor?.owns(details))
+        return;
+      const [session, request] = await Promise.all([ready(), describe(details)()]);
+      if (request) session.pageRequest(request, header);
+    }
+
+    async function onSend(details: chrome.webRequest.OnSendHeadersDetails): Promise<void> {
+      const header = headerValue(details.requestHeaders, 'authorization');
+      if (header && !isOwnFetch(details) && !isSpeculative(details))
+        rules.report(await ready(), details, header);
+    }
+
+    async function onError({
+      requestId,
+      url,
+      error,
+    }: chrome.webRequest.OnErrorOccurredDetails): Promise<void> {
+      (await ready()).failure(
+        { id: requestId, origin: originOf(url) },
+        /ABORTED|BLOCKED|RESPONSE_CODE|INVALID_AUTH/.test(error),
+      );
+    }
+
+    const quietly =
+      <T>(handle: (details: T) => Promise<void>) =>
+      (details: T) =>
+        void handle(details);
+    webRequest.onHeadersReceived.addListener(
+      quietly(onHeaders),
+      { urls: EVERYWHERE, types: [...DOCUMENTS] },
+      ['responseHeaders'],
+    );
+    webRequest.onAuthRequired.addListener(
+      (details, answer) =>
+        void onAuthRequired(details)
+          .catch(() => ({}))
+          .then(answer),
+      { urls: EVERYWHERE },
+      ['asyncBlocking', 'responseHeaders'],
+    );
+    webNavigation.onBeforeNavigate.addListener(({ tabId, url, frameId }) =>
+      onFrameRequested(tabId, url, frameId === 0),
+    );
+    webNavigation.onCreatedNavigationTarget.addListener(({ tabId, sourceTabId }) =>
+      navigations.opened(tabId, sourceTabId),
+    );
+    webNavigation.onErrorOccurred.addListener(async ({ tabId, frameId, url, error }) => {
+      if (frameId !== 0 || error !== 'net::ERR_ABORTED' || !navigations.aborted(tabId, url)) return;
+      if (rules.dependOn(url)) await (await ready()).applyAgain();
+    });
+
+    const siteWatchers = [
+      watcher(webRequest.onBeforeSendHeaders, ['xmlhttprequest'], ['requestHeaders'], quietly(onBeforeSend)),
+      watcher(
+        webRequest.onSendHeaders,
+        [...DOCUMENTS, 'xmlhttprequest'],
+        ['requestHeaders'],
+        quietly(onSend),
+      ),
+      watcher(webRequest.onHeadersReceived, ['xmlhttprequest'], ['responseHeaders'], quietly(onHeaders)),
+      watcher(webRequest.onErrorOccurred, undefined, undefined, quietly(onError)),
+    ];
+    const undecidedWatchers = [
+      watcher(webRequest.onHeadersReceived, RESOURCES, ['responseHeaders'], quietly(onHeaders)),
+      watcher(webRequest.onResponseStarted, undefined, ['responseHeaders'], quietly(onRetried)),
+      watcher(webRequest.onBeforeRedirect, undefined, ['responseHeaders'], quietly(onRetried)),
+    ];
+
+    let unconfirmed: readonly string[] = [];
+    const watchUnconfirmed = watcher(
+      webRequest.onResponseStarted,
+      ['main_frame'],
+      ['responseHeaders'],
+      (details: Received) => {
+        if (details.statusCode < 300 && unconfirmed.includes(plainUrl(details.url))) void onHeaders(details);
+      },
+    );
+
+    return {
+      checksResponses: interceptor !== undefined,
+      seesCopies: false,
+      probe,
+      copies,
+
+      async apply(plan) {
+        ({ unconfirmed } = plan.watch);
+        watchUnconfirmed(unconfirmed);
+        for (const watch of siteWatchers) watch(plan.watch.sites);
+        for (const watch of undecidedWatchers) watch(plan.watch.undecided);
+        await rules.apply(await ready(), plan, (await interceptor?.apply(plan)) ?? []);
+      },
+    };
+  };

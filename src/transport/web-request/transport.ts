@@ -1,0 +1,184 @@
+// Firefox lets an extension block on each request and response. That costs time, so beyond documents and
+// fetches it is done only where the plan asks for it.
+import browser, { type WebRequest } from 'webextension-polyfill';
+import { originOf } from '../../protocol/origin.ts';
+import { RecentMap } from '../../protocol/recent-map.ts';
+import type { Challenge } from '../../protocol/scan.ts';
+import { serializeChallenge } from '../../protocol/serialize.ts';
+import type { Plan, Request } from '../../session/index.ts';
+import { headerValue, readFields, signedHeaders, without } from '../headers.ts';
+import { probe } from '../probe.ts';
+import { asNavigation, type Details, isOwnFetch, storeOf, toRequest } from '../requests.ts';
+import { proxyOrigin, toAskingResponse, toResponse } from '../responses.ts';
+import { type CreateTransport, showBlockedPage } from '../transport.ts';
+import { DOCUMENTS, EVERYWHERE, RESOURCES, watcher } from '../watch.ts';
+import { joinBatch } from './batches.ts';
+
+type FirefoxDetails = Details & {
+  incognito?: boolean;
+  cookieStoreId?: string;
+  documentUrl?: string;
+  frameAncestors?: { url: string }[];
+};
+type Sending = WebRequest.OnBeforeSendHeadersDetailsType & {
+  proxyInfo?: { host: string; port: number } | null;
+};
+type Answer = Promise<WebRequest.BlockingResponse>;
+
+const { webRequest } = browser;
+/** A prefetch has the type `other`, and only its request header tells it from a download. */
+const ALWAYS_SENDING = [...DOCUMENTS, 'other'] as const;
+const OTHER_TYPES = [
+  ...RESOURCES,
+  'imageset',
+  'beacon',
+  'web_manifest',
+  'xslt',
+  'xml_dtd',
+  'speculative',
+  'json',
+];
+
+async function certificateOf(requestId: string): Promise<Uint8Array | undefined> {
+  const der = (await webRequest.getSecurityInfo(requestId, { rawDER: true }))?.certificates[0]?.rawDER;
+  return der && Uint8Array.from(der);
+}
+
+/** A parsed challenge as a header again, unless it holds what no header may. */
+function rewrite(challenge: Challenge): string | undefined {
+  try {
+    return serializeChallenge(challenge, {
+      bare: ['algorithm', 'stale'],
+      bytes: [...challenge.params.keys()],
+    });
+  } catch {
+    return undefined;
+  }
+}
+
+export const webRequestTransport: CreateTransport = (ready, navigations) => {
+  const prefetches = new RecentMap<string, true>(200);
+  let withheld: Plan['withhold'] = [];
+
+  function describe(details: FirefoxDetails): Request {
+    const topUrl = details.frameAncestors?.at(-1)?.url ?? details.documentUrl;
+    const seen = prefetches.has(details.requestId)
+      ? { ...details, type: 'speculative' }
+      : asNavigation(details, navigations);
+    const request = toRequest(seen, { store: storeOf(details), topUrl }, navigations);
+    // A redirect to the same URL repeats a request. It cannot tell whether another origin's request may carry
+    // credentials, and a WebSocket and a service worker's fetch of a navigation follow none.
+    const byWorker = details.tabId < 0 && request.kind === 'document';
+    request.repeatable = request.from === 'origin' && details.type !== 'websocket' && !byWorker;
+    request.holdsUp = joinBatch(request);
+    if (byWorker) request.shown = navigations.arrival(request.tabId, request.url);
+    return request;
+  }
+
+  async function onSending(details: Sending): Answer {
+    if (isOwnFetch(details)) return {};
+    const { requestId, requestHeaders } = details;
+    if (headerValue(requestHeaders, 'sec-purpose')?.includes('prefetch')) prefetches.set(requestId, true);
+    const request = describe(details);
+    const signing = await (await ready()).request(request, headerValue(requestHeaders, 'authorization'));
+    return signing ? { requestHeaders: signedHeaders(requestHeaders, signing) } : {};
+  }
+
+  async function onHeaders(
+    details: WebRequest.OnHeadersReceivedDetailsType & { fromCache?: boolean },
+  ): Answer {
+    if (isOwnFetch(details) || details.statusCode === 407) return {};
+    const request = describe(details);
+    if (request.kind === 'document') navigations.answered(request.tabId, request.url, request.method);
+    const session = await ready();
+    const fields = readFields(details.responseHeaders);
+    if (!session.concerns(request, fields)) return {};
+    const certificate = () => certificateOf(details.requestId);
+    const verdict = await session.response(request, {
+      ...toResponse(details, fields),
+      cached: details.fromCache,
+      certificate,
+    });
+
+    const unchallenged = () => without(details.responseHeaders, 'www-authenticate');
+    switch (verdict.do) {
+      case 'show':
+        return { responseHeaders: unchallenged() };
+      case 'repeat':
+        return { redirectUrl: details.url };
+      case 'block':
+        if (request.kind === 'document') void showBlockedPage(request.tabId, request.origin);
+        return { cancel: true };
+      default: {
+        const value = verdict.do === 'pass' && verdict.only && rewrite(verdict.only);
+        return value ? { responseHeaders: [...unchallenged(), { name: 'WWW-Authenticate', value }] } : {};
+      }
+    }
+  }
+
+  async function onAuthRequired(details: WebRequest.OnAuthRequiredDetailsType): Answer {
+    if (isOwnFetch(details)) return { cancel: true };
+    // Cancelling aborts a navigation, so no document comes of it.
+    const request = describe(details);
+    if (request.kind === 'document') request.shown = navigations.arrival(request.tabId, request.url, false);
+    const verdict = await (await ready()).response(request, toAskingResponse(details));
+    if (verdict.do === 'answer') return { authCredentials: verdict.identity };
+    return verdict.do === 'pass' ? {} : { cancel: true };
+  }
+
+  function onSendingToProxy(details: Sending): WebRequest.BlockingResponse {
+    const proxy = details.proxyInfo && proxyOrigin(details.proxyInfo);
+    const ended = withheld.some(
+      ({ space }) => space.proxy && space.origin === proxy && space.store === storeOf(details),
+    );
+    return ended ? { requestHeaders: without(details.requestHeaders, 'proxy-authorization') } : {};
+  }
+
+  async function onError({ requestId, url, error }: WebRequest.OnErrorOccurredDetailsType): Promise<void> {
+    (await ready()).failure({ id: requestId, origin: originOf(url) }, /ABORT|REDIRECT|CANCEL/.test(error));
+  }
+
+  const sending = ['blocking', 'requestHeaders'] as const;
+  const receiving = ['blocking', 'responseHeaders'] as const;
+  webRequest.onBeforeSendHeaders.addListener(onSending, { urls: EVERYWHERE, types: [...ALWAYS_SENDING] }, [
+    ...sending,
+  ]);
+  webRequest.onHeadersReceived.addListener(onHeaders, { urls: EVERYWHERE, types: [...DOCUMENTS] }, [
+    ...receiving,
+  ]);
+  browser.webNavigation.onBeforeNavigate.addListener(
+    ({ tabId, url, frameId }) => frameId === 0 && navigations.requested(tabId, url, true),
+  );
+  webRequest.onAuthRequired.addListener(onAuthRequired, { urls: EVERYWHERE }, [...receiving]);
+
+  const { onBeforeSendHeaders, onHeadersReceived, onErrorOccurred } = webRequest;
+  const watchFetches = watcher(onBeforeSendHeaders, ['xmlhttprequest'], [...sending], onSending);
+  const watchFetched = watcher(onHeadersReceived, ['xmlhttprequest'], [...receiving], onHeaders);
+  const watchRequests = watcher(
+    onBeforeSendHeaders,
+    OTHER_TYPES.filter((type) => type !== 'other'),
+    [...sending],
+    onSending,
+  );
+  const watchResponses = watcher(onHeadersReceived, OTHER_TYPES, [...receiving], onHeaders);
+  // While this listener exists, Firefox does extra work for the requests of every site.
+  const watchErrors = watcher(onErrorOccurred, undefined, undefined, onError);
+  const watchProxied = watcher(onBeforeSendHeaders, undefined, [...sending], onSendingToProxy);
+
+  // It has no `copies`: Firefox keeps those per site and container, out of reach of the background's requests.
+  return {
+    checksResponses: true,
+    seesCopies: true,
+    probe,
+
+    async apply({ watch, withhold }) {
+      withheld = withhold;
+      watchFetches(watch.sites);
+      watchFetched(watch.sites);
+      watchRequests(watch.requests);
+      watchResponses(watch.responses);
+      watchErrors(watch.failures);
+      watchProxied(withhold.some(({ space }) => space.proxy) ? 'all' : []);
+    },
+  };
+};

@@ -1,0 +1,56 @@
+// A second extension, as users have them. It also stands in for the user at the browser's own dialog.
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { HELPER } from './extension.js';
+import { waitFor } from './wait.js';
+
+export async function addHelper(build, browser) {
+  const firefox = build === 'firefox';
+  const folder = mkdtempSync(join(tmpdir(), 'vestibule-helper-'));
+  browser.process().once('exit', () => rmSync(folder, { recursive: true }));
+  const manifest = {
+    ...{ manifest_version: 3, name: 'helper', version: '1', host_permissions: ['<all_urls>'] },
+    permissions: ['browsingData', 'webRequest', firefox ? 'webRequestBlocking' : 'webRequestAuthProvider'],
+    web_accessible_resources: [{ resources: ['page.html'], matches: ['<all_urls>'] }],
+    ...(firefox && { browser_specific_settings: { gecko: { id: HELPER.id } } }),
+  };
+  writeFileSync(join(folder, 'manifest.json'), JSON.stringify(manifest));
+  writeFileSync(join(folder, 'page.html'), '<title>helper</title>');
+  const id = await browser.installExtension(folder);
+  const base = firefox ? `moz-extension://${HELPER.uuid}` : `chrome-extension://${id}`;
+
+  return {
+    base,
+
+    /** Counts the browser's requests for a password. It answers one after `answerNext`, and touches no other. */
+    async watchDialogs() {
+      const page = await browser.newPage();
+      page.goto(`${base}/page.html`).catch(() => {});
+      await waitFor('the helper', () => page.evaluate(() => document.title === 'helper'));
+      await page.evaluate((firefox) => {
+        window.asked = 0;
+        const listener = (_details, answer = (value) => value) => {
+          const authCredentials = window.next;
+          window.asked++;
+          window.next = undefined;
+          return answer(authCredentials ? { authCredentials } : {});
+        };
+        chrome.webRequest.onAuthRequired.addListener(listener, { urls: ['<all_urls>'] }, [
+          firefox ? 'blocking' : 'asyncBlocking',
+        ]);
+      }, firefox);
+      return {
+        page,
+        /** Navigates the tab on show, whatever that is waiting for. */
+        go: (url) =>
+          page.evaluate(async (url) => {
+            const [{ id }] = await chrome.tabs.query({ active: true, windowType: 'normal' });
+            await chrome.tabs.update(id, { url });
+          }, url),
+        asked: () => page.evaluate(() => window.asked),
+        answerNext: (next) => page.evaluate((next) => void Object.assign(window, { next }), next),
+      };
+    },
+  };
+}

@@ -1,0 +1,185 @@
+// A browser's handling of Basic, reduced to what the session can observe, around a real session.
+// Like Firefox it shows and lets go of its own header; like Chrome it hides it and obeys rules.
+import { directoryOf } from '../../src/protocol/paths.ts';
+import { parseResponse, realmOf } from '../../src/protocol/response.ts';
+import { encodeBasic } from '../../src/protocol/schemes/basic.ts';
+import { createSchemes } from '../../src/protocol/schemes/registry.ts';
+import { closest, createSession, defaultSettings } from '../../src/session/index.ts';
+
+const PLACEHOLDER = encodeBasic({ username: 'logout', password: 'none' });
+const nothing = async () => {};
+
+export const idle = () => new Promise((resolve) => setImmediate(resolve));
+
+/** `serve(request, header)` gives a response's status and fields. `host` replaces parts of the session's host. */
+export function modelBrowser(kind, serve, host = {}) {
+  const seesCopies = kind === 'firefox';
+  const world = { now: 0, stored: undefined, timers: new Set(), tabs: new Map(), loading: new Set() };
+  let [copies, plan, count] = [[], undefined, 0];
+
+  const at = ({ store, origin }) => copies.filter((copy) => copy.store === store && copy.origin === origin);
+  const unasked = (request) => at(request).findLast(({ path }) => directoryOf(request.url).startsWith(path));
+  const drop = (gone) => {
+    copies = copies.filter((copy) => !gone.includes(copy));
+  };
+
+  /** What a 401 does to the copy that the request carried. */
+  function refuse(request, copy, challenge, preemptive) {
+    const same = challenge && realmOf(challenge).realm === copy.realm;
+    if (seesCopies) drop(same ? at(request) : []);
+    else if (same || !challenge || !preemptive) drop([copy]);
+  }
+
+  async function headerFor(request, copy) {
+    if (seesCopies) {
+      const signing = await world.session.request(request, copy?.header);
+      return signing ? signing.header : copy?.header;
+    }
+    if (!closest(plan.withhold, request)) return copy?.header;
+    world.session.sentByRule(request, { is: 'placeholder' });
+    return PLACEHOLDER;
+  }
+
+  /** One request with its retries. Gives the last response's status. */
+  world.request = async ({ store, origin, tabId }, path, kind, more = {}) => {
+    const id = String(count++);
+    const base = {
+      id,
+      store,
+      origin,
+      tabId,
+      kind,
+      url: origin + path,
+      method: 'GET',
+      from: 'origin',
+      ...more,
+    };
+    const shown = {};
+    shown.promise = new Promise((resolve) => Object.assign(shown, { resolve }));
+    const event = () => ({
+      ...base,
+      at: world.now + 0.5,
+      repeatable: seesCopies && base.from === 'origin',
+      shown: () => shown.promise,
+    });
+    // Neither browser lets another site's page use the site's copies.
+    const foreign = base.from === 'elsewhere';
+    let [copy, preemptive] = [foreign ? undefined : unasked(base), true];
+    let header = await headerFor(event(), copy);
+    let response;
+    for (;;) {
+      response = parseResponse(await serve(base, header));
+      const [challenge] = response.status === 401 ? response.challenges : [];
+      const reported = seesCopies || !challenge;
+      let verdict = reported ? await world.session.response(event(), response) : { do: 'pass' };
+      const tried = copy;
+      if (verdict.do === 'repeat') {
+        copy = unasked(base);
+      } else {
+        if (verdict.do !== 'pass' || response.status !== 401) break;
+        if (copy) refuse(base, copy, challenge, preemptive);
+        if (!challenge) break;
+        const { realm } = realmOf(challenge);
+        [copy, preemptive] = [
+          foreign ? undefined : at(base).find((each) => each.realm === realm && each !== tried),
+          false,
+        ];
+        if (!copy) {
+          verdict = await world.session.response(event(), { ...response, asks: realmOf(challenge) });
+          if (verdict.do !== 'answer') break;
+          copy = { store, origin, realm, path: directoryOf(base.url), header: encodeBasic(verdict.identity) };
+          drop(at(base).filter((each) => each.realm === realm));
+          copies.push(copy);
+        }
+      }
+      header = seesCopies ? await headerFor(event(), copy) : header === PLACEHOLDER ? header : copy.header;
+    }
+    if (kind === 'document') {
+      world.tabs.set(tabId, { store, origin, tabId, path });
+      world.session.documentShown(tabId, base.url);
+    }
+    shown.resolve();
+    return response.status;
+  };
+
+  async function background(url, header, withCopies) {
+    const request = { store: 'default', origin: new URL(url).origin, url, from: 'origin', probe: true };
+    const response = parseResponse(await serve(request, header));
+    const copy = withCopies && unasked(request);
+    if (copy && response.status === 401) refuse(request, copy, response.challenges[0], true);
+    return response;
+  }
+
+  const within = (milliseconds, work) =>
+    Promise.race([
+      work,
+      new Promise((resolve) => world.timers.add({ at: world.now + milliseconds, run: resolve })),
+    ]);
+
+  const transport = {
+    checksResponses: seesCopies,
+    seesCopies,
+    async apply(next) {
+      plan = next;
+    },
+    probe: (url, _method, timeout, header) => within(timeout, background(url, header)),
+    copies: seesCopies
+      ? undefined
+      : {
+          provokeRefusal: (url) => within(3000, background(url, PLACEHOLDER, true)),
+          clear: async (origin) => drop(at({ store: 'default', origin })),
+        },
+  };
+
+  /** Loads a tab's page in the background, as the session asks. */
+  world.load = async (tabId, url) => {
+    const tab = world.tabs.get(tabId);
+    const loading = world.request(tab, url ? new URL(url).pathname : tab.path, 'document');
+    world.loading.add(loading);
+    void loading.then(() => world.loading.delete(loading));
+  };
+
+  world.restart = async () => {
+    const mine = Symbol();
+    world.running = mine;
+    world.timers.clear();
+    world.host = {
+      now: () => world.now,
+      setTimer(milliseconds, run) {
+        const timer = { at: world.now + milliseconds, run };
+        world.timers.add(timer);
+        return () => world.timers.delete(timer);
+      },
+      async save(state) {
+        if (world.running === mine) world.stored = JSON.stringify(state);
+      },
+      schemes: createSchemes(),
+      settings: () => defaultSettings().defaults,
+      saved: { find: async () => ({ ids: [] }), accepted: nothing, rejected: nothing },
+      ...{ present: nothing, trace: nothing, wasCleared: nothing, shownIn() {} },
+      ...{ navigate: world.load, reload: world.load, ...host },
+    };
+    world.session = createSession(world.host, transport, world.stored && JSON.parse(world.stored));
+    await world.finish(world.session.started());
+  };
+
+  /** Lets time pass until the work, and every load that it caused, is done. Fails if that takes a minute. */
+  world.finish = async (work) => {
+    const start = world.now;
+    let done = false;
+    const result = Promise.resolve(work).finally(() => {
+      done = true;
+    });
+    for (;;) {
+      for (let turn = 0; turn < 4; turn++) await idle();
+      if (done && world.loading.size === 0) return result;
+      const [timer] = [...world.timers].sort((a, b) => a.at - b.at);
+      if (!timer || timer.at > start + 60_000) throw new Error('The session waits without end');
+      world.timers.delete(timer);
+      world.now = Math.max(world.now, timer.at);
+      timer.run();
+    }
+  };
+
+  return world;
+}
