@@ -25,6 +25,8 @@ export interface Exchange {
   /** Who answers the challenge that this request got at `url`. */
   answer?: { url: string; by: LiveLogin | 'dialog' };
   retries: number;
+  /** The transport was told to repeat it, and it has not left again yet. */
+  repeating?: boolean;
   /** It has had the one further try that an accepted password gets. */
   rechecked?: boolean;
 }

@@ -60,6 +60,9 @@ export interface View extends TabView {
   stuck: StuckView[];
 }
 
+/** The notices that are no failure. */
+const CALM: readonly NoticeCode[] = ['timedOut', 'resend', 'notRepeated'];
+
 const spaceView = ({ host }: Context, space: Space): SpaceView => ({
   key: spaceKey(space),
   store: space.store,
@@ -118,7 +121,7 @@ export function tabView(context: Context, tabId: number, store: string, url: str
   const off = context.host.settings(origin).mode === 'off';
 
   let status: Status = 'idle';
-  if (notice && notice !== 'timedOut' && notice !== 'resend') status = 'failed';
+  if (notice && !CALM.includes(notice)) status = 'failed';
   else if (login) status = page?.verified ? 'verified' : 'loggedIn';
   else if (offers[0] && !off) status = offers[0].optional ? 'offered' : 'needed';
 

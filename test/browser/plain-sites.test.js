@@ -68,7 +68,7 @@ test.each([
   await eventually(tab.status).toBe('Logged in');
 });
 
-test.runIf(isFirefox)('logs out of a login that came with the address', async () => {
+test('logs out of a login that came with the address', async () => {
   const site = await serve({ '/': basicRealm() });
   const tab = await user.open(site.url('/').replace('//', '//alice:wonder@'));
   await eventually(user.panel.text).toContain('Logged in as alice');
@@ -79,7 +79,7 @@ test.runIf(isFirefox)('logs out of a login that came with the address', async ()
   site.forget();
   await user.panel.click('Log out');
   await eventually(tab.text).toBe('denied');
-  expect(site.signed()).toEqual([]);
+  expect(site.signed().filter(({ authorization }) => isFirefox || authorization === ALICE)).toEqual([]);
 });
 
 test('switches user from a 403 page', async () => {

@@ -102,6 +102,31 @@ describe('Digest', () => {
     await eventually(tab.text).toBe('hello alice');
   });
 
+  test.runIf(isFirefox)(
+    'after a 401 it follows nextnonce and domain, but signs nothing that Firefox would not',
+    async () => {
+      const realm = digestRealm({ control, rotate: true, extra: ', domain="/app/ /more/"' });
+      const site = await serve({ '/app/': realm, '/more/': realm });
+      const tab = await user.logInAt(site.url('/app/'));
+      const { nextnonce } = realm;
+      expect(await tab.fetch('data')).toBe('200 hello alice');
+      expect(site.sentTo('/app/data')).toEqual([expect.stringContaining(nextnonce)]);
+      expect(await tab.fetch('anonymous', { credentials: 'omit' })).toBe('401 denied');
+      realm.expireNonces();
+      expect(await tab.fetch('stale', { redirect: 'error' })).toBe('200 hello alice');
+      await tab.go(site.url('/more/'));
+      await eventually(() => site.log.at(-1)).toMatchObject({ path: '/more/', status: 200 });
+      expect([site.sentTo('/more/').length, failures(realm)]).toEqual([1, []]);
+    },
+  );
+
+  test.runIf(isFirefox)('a wrong rspauth ends a login that Firefox signs', async () => {
+    const tab = await user.open((await serve({ '/': digestRealm({ control, forge: true }) })).url('/'));
+    await eventually(tab.status).toBe('Login needed');
+    await user.logIn(tab, 'alice', 'wonder');
+    await eventually(tab.title).toBe('This page was blocked');
+  });
+
   test.runIf(intercepts)('follows domain and nextnonce', async () => {
     const realm = digestRealm({
       optional: true,
@@ -166,6 +191,17 @@ describe('tokens', () => {
     await user.logIn(tab, undefined, 'key="k", hash="h"');
     await eventually(tab.text).toBe('hello alice');
     expect(site.sentTo('/').at(-1)).toBe('Example-Token key="k", hash="h"');
+  });
+
+  test.runIf(isFirefox)('a fetch that cannot be repeated is reported, and works the next time', async () => {
+    const site = await serve({ '/': guarded(tokens.required()) });
+    const tab = await user.open(site.url('/a/'));
+    await eventually(tab.status).toBe('Login needed');
+    await user.logIn(tab, undefined, 'good.token');
+    await eventually(tab.text).toBe('hello alice');
+    await tab.page.evaluate(() => void fetch('/b/first', { redirect: 'error' }).catch(() => {}));
+    await eventually(user.panel.text).toContain('would not let Vestibule repeat');
+    expect(await tab.fetch('/b/next', { redirect: 'error' })).toBe('200 hello alice');
   });
 
   test('a page that handles its own tokens is left alone', async () => {

@@ -20,8 +20,12 @@ import {
 import { testOf } from '../logins/one-at-a-time.ts';
 import { liftFor } from '../logins/pause.ts';
 import { noteStrength } from '../logins/strength.ts';
-import type { Offer } from '../offers.ts';
+import { type Offer, readOffers } from '../offers.ts';
 import { closest, exclude, isAt, reach, type Space, sameServer, sameSpace } from '../space.ts';
+import { onAccepted } from './accept.ts';
+
+/** No page load is expected to take longer. */
+const PAGE_LOAD = 10_000;
 
 export interface SeenCopy {
   scheme: string;
@@ -178,4 +182,23 @@ export function presumeLogin(
   return (
     survivor && found(context, survivor.offer, request, survivor.life.copy.madeAt, true, survivor.username)
   );
+}
+
+/**
+ * Chrome hides the header that it makes from a `user:password@` address. If a guest is challenged where
+ * that page was served, the browser now holds a login.
+ */
+export async function findLoginFromAddress(
+  context: Context,
+  request: Request,
+  response: Response,
+): Promise<void> {
+  const { state, transport } = context;
+  const madeAt = request.at - PAGE_LOAD;
+  const guest = await transport.probe(request.url, 'HEAD', PAGE_LOAD);
+  const offer =
+    guest?.status === 401 && (await readOffers(context, request, guest)).find(({ native }) => native);
+  if (!offer || loginFor(state, offer.space)) return;
+  const login = found(context, offer, request, madeAt, false, request.userinfo?.username);
+  await onAccepted(context, login, request, response);
 }

@@ -73,6 +73,7 @@ export async function onRequest(
   if (!login && present === undefined && !earlier) return undefined;
   const exchange = exchangeOf(context, request.id);
   exchange.header = undefined;
+  exchange.repeating = false;
 
   // A page cannot set the header on a navigation; on other requests an unknown one is the page's.
   const expected =

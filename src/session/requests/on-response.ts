@@ -11,7 +11,7 @@ import { promptOfTab } from '../tabs/prompt.ts';
 import { arrive, clearNotice, isQuiet, notePage } from '../tabs/tab.ts';
 import { onAccepted } from './accept.ts';
 import { afterAsking } from './after-asking.ts';
-import { loginFromDialog, noteAsking } from './copies.ts';
+import { findLoginFromAddress, loginFromDialog, noteAsking } from './copies.ts';
 import { inferHeader } from './infer-header.ts';
 import { judge } from './judge.ts';
 import { post } from './offer-login.ts';
@@ -55,6 +55,15 @@ async function decide(context: Context, reception: Reception): Promise<Verdict> 
   if (again) return again;
   if (sent && !exchange.rechecked) endTest(context, exchange);
   if (offers[0]) return onChallenge(context, reception, offers[0]);
+
+  if (
+    !sent &&
+    request.userinfo &&
+    request.kind === 'document' &&
+    response.status < 400 &&
+    !context.transport.seesCopies
+  )
+    void findLoginFromAddress(context, request, response);
 
   // A refusal with no challenge: the one that the login answered still stands.
   const refused = sent && response.status === 401 && !isLive(state, sent.login) ? sent.login : undefined;

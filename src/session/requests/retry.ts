@@ -8,11 +8,13 @@ import { browserHolds, isAccepted, isLive, isOverdue, type LiveLogin } from '../
 import { ANSWER_WAIT, endTest, testOf, waitToSend } from '../logins/one-at-a-time.ts';
 import { checkCleared } from '../logins/site-logout.ts';
 import { reloadAfter } from '../tabs/reload.ts';
+import { notify } from '../tabs/tab.ts';
 import { probeWith } from './probe.ts';
 import type { Reception } from './reception.ts';
 import { signNextLoad } from './signed-load.ts';
 
 const MAX_RETRIES = 8;
+const REPEAT_WAIT = 3000;
 /** How long the first of a page's requests waits to see whether it is alone. */
 const GATHER = 150;
 
@@ -74,6 +76,18 @@ function leaveToFirefox(
   return response.challenges.length > 1 ? { do: 'pass', only } : PASS;
 }
 
+/** In Firefox a fetch that forbids redirects hangs here, and nothing tells that beforehand. So the user is told. */
+function repeat(context: Context, { request, exchange }: Reception): Verdict {
+  if (request.kind !== 'fetch' || !context.transport.seesCopies) return REPEAT;
+  exchange.repeating = true;
+  context.host.setTimer(REPEAT_WAIT, () => {
+    if (!exchange.repeating || context.exchanges.get(request.id) !== exchange) return;
+    notify(context.state, request.tabId, 'notRepeated', request.origin);
+    void context.commit();
+  });
+  return REPEAT;
+}
+
 /** Undefined when the login has changed meanwhile, so that the challenge has to be looked at again. */
 export async function retry(
   context: Context,
@@ -100,7 +114,7 @@ export async function retry(
   // The 401 answered a rule's placeholder. Without that rule the browser can be handed the password.
   const withheld = exchange.header?.is === 'withheld' && !context.transport.seesCopies;
   if (!withheld) signBy(login, 'vestibule');
-  if (request.repeatable && !asks) return REPEAT;
+  if (request.repeatable && !asks) return repeat(context, reception);
 
   reception.moves = true;
   const prepare = withheld ? undefined : () => signNextLoad(context, login, exchange, request);

@@ -26,6 +26,7 @@ export type NoticeCode =
   | 'debuggerClosed'
   | 'debuggerLost'
   | 'noRoom'
+  | 'notRepeated'
   | 'resend';
 
 /** The document on show. */

@@ -33,14 +33,13 @@ function NothingHere({ view }: { view: PanelView }) {
 export function Site({ view, onCancel }: { view: PanelView; onCancel?(): void }) {
   const { status, origin, login, notice, offers } = view;
   const proxy = !login && offers[0]?.proxy;
-  const calm = notice === 'timedOut' || notice === 'resend';
   return (
     <section class="section stack">
       <header>
         <h1 class="origin">{origin || t('name')}</h1>
         {origin && <p class={`status ${status}`}>{t(proxy ? 'proxyAsks' : `status_${status}`)}</p>}
       </header>
-      {notice && <Note tone={calm ? 'info' : 'error'}>{t(`notice_${notice}`)}</Note>}
+      {notice && <Note tone={status === 'failed' ? 'error' : 'info'}>{t(`notice_${notice}`)}</Note>}
       {login ? (
         <CurrentLogin key={login.key} view={view} login={login} />
       ) : (
