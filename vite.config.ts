@@ -3,6 +3,7 @@ import { defineConfig, type Plugin, type ViteUserConfig } from 'vitest/config';
 import base from './manifest.json' with { type: 'json' };
 import pack from './package.json' with { type: 'json' };
 import { BUILDS } from './src/tools/run.js';
+import { suffixList } from './src/tools/suffix-list.js';
 
 type Build = (typeof BUILDS)[number];
 
@@ -21,7 +22,7 @@ function manifestOf(build: Build) {
       sidebar_action: {
         default_panel: SIDE_PANEL,
         default_title: base.name,
-        default_icon: base.icons[32],
+        default_icon: base.icons,
         open_at_install: false,
       },
       browser_specific_settings: {
@@ -50,6 +51,7 @@ function manifestOf(build: Build) {
       ],
       ...(full ? ['debugger'] : []),
     ],
+    storage: { managed_schema: 'policy-schema.json' },
     side_panel: { default_path: SIDE_PANEL },
   };
 }
@@ -61,20 +63,29 @@ const withoutInnerHtml: Plugin = {
     /node_modules\/preact\//.test(id) ? code.replaceAll('.innerHTML', '.textContent') : undefined,
 };
 
+const withSuffixList: Plugin = {
+  name: 'with-suffix-list',
+  generateBundle() {
+    this.emitFile({ type: 'asset', fileName: 'suffixes.txt', source: suffixList() });
+  },
+};
+
 const extension = (build: Build): ViteUserConfig => ({
   plugins: [
     withoutInnerHtml,
+    withSuffixList,
     crx({ manifest: manifestOf(build) as never, browser: build === 'firefox' ? 'firefox' : 'chrome' }),
   ],
-  // The package's own minified build holds the public suffix list in half the bytes.
-  resolve: { alias: { tldts: 'tldts/dist/index.esm.min.js' } },
   define: { __BUILD__: JSON.stringify(build) },
   build: {
     outDir: `dist/${build}`,
     target: ['chrome128', 'firefox142'],
     license: { fileName: 'THIRD-PARTY-LICENSES.md' },
     modulePreload: { polyfill: false },
-    rolldownOptions: { input: [SIDE_PANEL, 'src/ui/prompt.html', 'src/ui/blocked.html'] },
+    rolldownOptions: {
+      checks: { pluginTimings: false },
+      input: [SIDE_PANEL, 'src/ui/prompt.html', 'src/ui/blocked.html', 'src/ui/welcome.html'],
+    },
   },
 });
 

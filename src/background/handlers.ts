@@ -1,8 +1,10 @@
 import browser from 'webextension-polyfill';
+import { decodeText } from '../protocol/bytes.ts';
 import { plainUrl } from '../protocol/origin.ts';
 import type { Identity } from '../protocol/schemes/scheme.ts';
 import {
   DEFAULT_STORE,
+  PRIVATE_STORE,
   type Remember,
   type SavedChange,
   type Session,
@@ -13,6 +15,7 @@ import {
 import { storeOf } from '../transport/requests.ts';
 import type { VaultStatus } from '../vault/vault.ts';
 import type { Inspector } from './inspector.ts';
+import type { PolicyStore } from './policy-store.ts';
 import type { Account, SavedLogins } from './saved-logins.ts';
 import type { SettingsStore } from './settings-store.ts';
 
@@ -21,17 +24,20 @@ export interface PanelView extends View {
   /** The saved accounts for each offer, by its key. */
   accounts: Record<string, Account[]>;
   vault: VaultStatus['state'];
+  allowSaving: boolean;
+  fromDialog?: View['fromDialog'] & { saved: boolean };
 }
 
 interface Parts {
   ready(): Promise<Session>;
   settings: SettingsStore;
   saved: SavedLogins;
+  policy: PolicyStore;
   inspector: Inspector;
 }
 
 /** All that the extension's pages can ask of the background. */
-export function createHandlers({ ready, settings, saved, inspector }: Parts) {
+export function createHandlers({ ready, settings, saved, policy, inspector }: Parts) {
   const { vault } = saved;
 
   async function tabPanel(tabId: number): Promise<PanelView> {
@@ -44,11 +50,16 @@ export function createHandlers({ ready, settings, saved, inspector }: Parts) {
     const accounts = await Promise.all(
       offers.map(async (offer) => [spaceKey(offer.space), await saved.accounts(offer)]),
     );
+    const view = session.view(tabId, tab ? storeOf(tab) : DEFAULT_STORE, plainUrl(tab?.url ?? ''));
+    const space = view.fromDialog && session.spaceOf(view.fromDialog.key);
+    const isSaved = space && (await saved.entries({ space, url: tab?.url ?? space.origin })).length > 0;
     return {
+      ...view,
       tabId,
       accounts: Object.fromEntries(accounts),
-      vault: offers.length > 0 ? (await vault.status()).state : 'open',
-      ...session.view(tabId, tab ? storeOf(tab) : DEFAULT_STORE, plainUrl(tab?.url ?? '')),
+      fromDialog: view.fromDialog && { ...view.fromDialog, saved: Boolean(isSaved) },
+      vault: offers.length > 0 || space ? (await vault.status()).state : 'open',
+      allowSaving: (await policy()).allowSaving,
     };
   }
 
@@ -80,6 +91,17 @@ export function createHandlers({ ready, settings, saved, inspector }: Parts) {
       return entry ? session.logIn(tabId, key, entry, { savedId }) : 'offerGone';
     },
 
+    /** Saves a login for the site and realm that the browser's dialog asked about. */
+    async saveFor(key: string, { username, password }: Identity, automatic: boolean) {
+      const space = (await ready()).spaceOf(key);
+      if (!space || space.store === PRIVATE_STORE) return 'offerGone';
+      const { origin, proxy, scheme } = space;
+      await saved.put([
+        { origin, proxy, scheme, realm: decodeText(space.realm) || undefined, username, password, automatic },
+      ]);
+      return undefined;
+    },
+
     logOut: async (key: string) => (await ready()).logOut(key),
     logOutOfEverything: async () => (await ready()).logOut(),
     switchUser: async (tabId: number, key: string) => (await ready()).logOut(key, tabId),
@@ -100,11 +122,29 @@ export function createHandlers({ ready, settings, saved, inspector }: Parts) {
       await (await ready()).settingsChanged();
     },
 
+    /** No page is given a policy's passwords. */
+    async policy() {
+      const { entries, defaults, sites, allowSaving, faults } = await policy();
+      return {
+        entries: entries.map((entry) => ({ ...entry, password: '' })),
+        defaults,
+        sites,
+        allowSaving,
+        faults,
+      };
+    },
+
     vaultStatus: vault.status,
     entries: vault.list,
     putEntries: followed(saved.put),
     removeEntry: followed(saved.remove),
-    unlock: vault.unlock,
+
+    /** With a tab, its waiting page goes on. */
+    async unlock(passphrase: string, tabId?: number): Promise<void> {
+      await vault.unlock(passphrase);
+      if (tabId !== undefined) await (await ready()).savedUnlocked(tabId);
+    },
+
     lock: vault.lock,
     setPassphrase: vault.setPassphrase,
     setAutoLock: vault.setAutoLock,

@@ -1,27 +1,22 @@
 // One prompt is on show at a time, and only for the tab that the user is looking at. The others wait.
 import browser, { type Tabs } from 'webextension-polyfill';
-import { type Plan, PRIVATE_STORE, type Session } from '../session/index.ts';
-
-const WIDTH = 400;
-const HEIGHT = 440;
+import type { Plan, Session } from '../session/index.ts';
+import { closeSurface, openSurface } from './prompt-surface.ts';
 
 type Prompt = Plan['prompts'][number];
-type Open = { promptId: string; windowId: number; tabId: number };
+/** `surfaceId` is the tab that shows the prompt, and `tabId` the one that waits for it. */
+type Open = { promptId: string; surfaceId: number; tabId: number };
 
-async function openWindow({ id, store }: Prompt, tab: Tabs.Tab): Promise<number | undefined> {
-  const { left = 0, top = 0, width = WIDTH } = await browser.windows.get(tab.windowId ?? -1);
-  const options = {
-    url: browser.runtime.getURL(`/src/ui/prompt.html?id=${id}&tab=${tab.id}`),
-    type: 'popup',
-    width: WIDTH,
-    height: HEIGHT,
-    // Chrome does not load an extension's pages in a private window.
-    incognito: __BUILD__ === 'firefox' && store === PRIVATE_STORE,
-  } as const;
-  // It overlaps the browser's own toolbar, where no page can draw. Chrome refuses a place off the screen.
-  const place = { left: Math.round(left + (width - WIDTH) / 2), top: top + 56 };
-  return (await browser.windows.create({ ...options, ...place }).catch(() => browser.windows.create(options)))
-    .id;
+/** The tabs on show: that of the focused window, and the one behind an open prompt. */
+async function tabsOnShow(open?: Open): Promise<(Tabs.Tab | undefined)[]> {
+  const { tabs, windows } = browser;
+  const [active, focused] = await Promise.all([tabs.query({ active: true }), windows?.getLastFocused()]);
+  const front = active.find(({ windowId }) => !focused || windowId === focused.id);
+  const covered = !windows && open && front?.id === open.surfaceId;
+  return [
+    front,
+    covered ? await tabs.get(open.tabId).catch(() => undefined) : active.find(({ id }) => id === open?.tabId),
+  ];
 }
 
 /** Returns a function that shows the prompt whose turn it is. */
@@ -42,21 +37,15 @@ export function createPromptWindow(ready: () => Promise<Session>): (plan: Plan) 
     if (waiting) await session.applyAgain();
   };
   tabs.onActivated.addListener(lookAgain);
-  windows.onFocusChanged.addListener(lookAgain);
-  windows.onRemoved.addListener(async (windowId) => {
+  windows?.onFocusChanged.addListener(lookAgain);
+  tabs.onRemoved.addListener(async (tabId) => {
     await loaded;
-    if (open?.windowId === windowId) (await ready()).cancelPrompt(open.promptId);
+    const promptId = open?.surfaceId === tabId && open.promptId;
+    if (promptId) (await ready()).cancelPrompt(promptId);
   });
 
-  /** The prompt's own window does not count as a place to look: the tab behind it stays on show. */
-  async function next(prompts: Plan['prompts'], behind?: number): Promise<[Prompt, Tabs.Tab] | undefined> {
-    if (prompts.length === 0) return undefined;
-    const [active, focused] = await Promise.all([tabs.query({ active: true }), windows.getLastFocused()]);
-    const onShow = [
-      active.find(({ windowId }) => windowId === focused.id),
-      active.find(({ id }) => id === behind),
-    ];
-    for (const tab of onShow) {
+  async function next(prompts: Plan['prompts']): Promise<[Prompt, Tabs.Tab] | undefined> {
+    for (const tab of prompts.length > 0 ? await tabsOnShow(open) : []) {
       const prompt = prompts.find(({ tabIds }) => tabIds.includes(tab?.id ?? -1));
       if (tab && prompt) return [prompt, tab];
     }
@@ -67,15 +56,16 @@ export function createPromptWindow(ready: () => Promise<Session>): (plan: Plan) 
     await loaded;
     waiting = prompts.length > 0;
     const before = open;
-    const [prompt, tab] = (await next(prompts, before?.tabId)) ?? [];
+    const [prompt, tab] = (await next(prompts)) ?? [];
     if (before?.promptId === prompt?.id && before?.tabId === tab?.id) return;
     if (before) {
       await keep();
-      await windows.remove(before.windowId).catch(() => {});
+      await closeSurface(before.surfaceId, before.tabId);
     }
     if (!prompt || !tab) return;
-    const windowId = await openWindow(prompt, tab).catch(() => undefined);
-    if (windowId === undefined) (await ready()).cancelPrompt(prompt.id);
-    else await keep({ promptId: prompt.id, windowId, tabId: tab.id ?? -1 });
+    const url = browser.runtime.getURL(`/src/ui/prompt.html?id=${prompt.id}&tab=${tab.id}`);
+    const surfaceId = await openSurface(url, tab).catch(() => undefined);
+    if (surfaceId === undefined) (await ready()).cancelPrompt(prompt.id);
+    else await keep({ promptId: prompt.id, surfaceId, tabId: tab.id ?? -1 });
   };
 }

@@ -1,17 +1,36 @@
 import browser from 'webextension-polyfill';
 import { decodeText } from '../protocol/bytes.ts';
+import { originOf } from '../protocol/origin.ts';
 import type { FindScheme } from '../protocol/schemes/registry.ts';
 import { type Host, isWeaker, type Offer, PRIVATE_STORE, type SavedChange } from '../session/index.ts';
-import { type Draft, type Entry, entriesFor } from '../vault/entry.ts';
+import { type Draft, type Entry, isForOneOrigin, isRejectedBy, markRejected } from '../vault/entry.ts';
+import { entriesFor, type Match, ranked } from '../vault/lookup.ts';
+import { MANAGED_ID, type Policy } from '../vault/policy.ts';
+import { VaultProblem } from '../vault/problem.ts';
+import { automaticHosts } from '../vault/second-hosts.ts';
 import { createVault } from '../vault/vault.ts';
 import { deviceKey } from './device-key.ts';
 
-export type Account = Pick<Entry, 'id' | 'username' | 'rejected'>;
+export type Account = Pick<Entry, 'id' | 'username' | 'rejected'> & { managed: boolean };
 
 export const LOCK_ALARM = 'lock';
 
-/** The vault as the session logic sees it. */
-export function createSavedLogins(schemes: FindScheme) {
+const isManaged = (id: string) => id.startsWith(MANAGED_ID);
+
+/** What became of each of the entries from before. */
+export function changesBetween(before: readonly Entry[], after: readonly Entry[]): SavedChange[] {
+  const byId = new Map(after.map((entry) => [entry.id, entry]));
+  return before.map(({ id, username, password }) => {
+    const now = byId.get(id);
+    return { id, now, differs: now?.username !== username || now.password !== password };
+  });
+}
+
+/** The vault and the policy's logins, as the session sees them. */
+export function createSavedLogins(
+  schemes: FindScheme,
+  policy: () => Promise<Policy & { at(origin: string): Match<Entry>[] }>,
+) {
   const vault = createVault({
     lasting: browser.storage.local,
     session: browser.storage.session,
@@ -20,70 +39,84 @@ export function createSavedLogins(schemes: FindScheme) {
     wakeAt: (when) => void browser.alarms.create(LOCK_ALARM, { when }),
   });
 
+  const at = async (origin: string) => [...(await policy()).at(origin), ...(await vault.at(origin))];
   const entries = async (offer: Pick<Offer, 'space' | 'url'>) =>
-    entriesFor(await vault.at(offer.space.origin), offer, (scheme) => schemes(scheme).entry === 'password');
+    entriesFor(await at(offer.space.origin), offer, (scheme) => schemes(scheme).entry === 'password');
+
+  async function put(drafts: Draft[]): Promise<SavedChange[]> {
+    if (!(await policy()).allowSaving) throw new VaultProblem('savingForbidden');
+    if (drafts.some(({ id = '' }) => isManaged(id))) throw new VaultProblem('invalidEntry');
+    const before = await vault.list();
+    const stored = await vault.put(drafts);
+    return changesBetween(before, stored).filter(({ now }) => now);
+  }
+
+  async function remove(id: string): Promise<SavedChange[]> {
+    if (isManaged(id)) throw new VaultProblem('invalidEntry');
+    await vault.remove(id);
+    return [{ id, differs: true }];
+  }
 
   const keep: Host['saved']['accepted'] = async ({ identity, offer, remember, savedId }) => {
     const { store, origin, proxy, scheme, realm } = offer.space;
     if (store === PRIVATE_STORE) return undefined;
-    const known = (await entries(offer)).find(({ id, username }) =>
-      savedId ? id === savedId : username === identity.username,
-    );
-    if (remember) {
-      const place = known ?? { origin, proxy, realm: decodeText(realm) };
+    const own = (await entries(offer)).filter(({ id }) => !isManaged(id));
+    const known = own.find(({ id, username }) => (savedId ? id === savedId : username === identity.username));
+    // What one host says is not written into an entry that others share.
+    const single = known && isForOneOrigin(known) ? known : undefined;
+    if (remember && (await policy()).allowSaving) {
+      const place = single ?? { origin, proxy, realm: decodeText(realm) };
       const [entry] = await vault.put([
         { ...place, ...identity, scheme, automatic: remember.automatic, rejected: undefined },
       ]);
       return entry?.id;
     }
     if (known?.password !== identity.password) return savedId;
-    if (known.rejected || known.scheme !== scheme)
-      await vault.update(known.id, { rejected: undefined, scheme });
+    if (isRejectedBy(known, origin) || (single && single.scheme !== scheme))
+      await vault.update(known.id, (entry) => ({
+        ...markRejected(entry, origin, false),
+        ...(single && { scheme }),
+      }));
     return known.id;
   };
-
-  async function put(drafts: Draft[]): Promise<SavedChange[]> {
-    const before = new Map((await vault.list()).map((entry) => [entry.id, entry]));
-    return (await vault.put(drafts)).flatMap((now) => {
-      const old = before.get(now.id);
-      return old
-        ? { id: now.id, now, differs: old.username !== now.username || old.password !== now.password }
-        : [];
-    });
-  }
-
-  async function remove(id: string): Promise<SavedChange[]> {
-    await vault.remove(id);
-    return [{ id, differs: true }];
-  }
 
   const host: Host['saved'] = {
     async find(offer) {
       const found = await entries(offer);
       // After one refusal no other account is tried either: each try may count towards a lockout.
       const automatic = found.find((entry) => entry.automatic);
-      const stronger = found.some(
-        ({ scheme }) => scheme && isWeaker(offer.strength, schemes(scheme).strength()),
-      );
       return {
         ids: found.map(({ id }) => id),
-        stronger,
-        automatic: automatic?.rejected ? undefined : automatic,
+        stronger: found.some(({ scheme }) => scheme && isWeaker(offer.strength, schemes(scheme).strength())),
+        automatic: automatic && !isRejectedBy(automatic, offer.space.origin) ? automatic : undefined,
       };
     },
+    async covers(url) {
+      const [first] = ranked(await at(originOf(url)), url, false);
+      return first !== undefined && !first.ignore;
+    },
+    automaticHosts: async () => [
+      ...automaticHosts((await policy()).entries),
+      ...(await vault.automaticHosts()),
+    ],
     // The form offers "Remember" only while the vault is open, and a login works whether it is saved or not.
     accepted: (login) => keep(login).catch(() => login.savedId),
-    rejected: (id) => void vault.update(id, { rejected: true }).catch(() => {}),
+    // A policy's login cannot be marked. The session's pause holds it back until the browser restarts.
+    rejected(id, { origin }) {
+      if (!isManaged(id)) vault.update(id, (entry) => markRejected(entry, origin, true)).catch(() => {});
+    },
   };
 
   return {
     ...host,
-    vault,
-    entries,
-    put,
-    remove,
+    ...{ vault, entries, put, remove },
     accounts: async (offer: Offer): Promise<Account[]> =>
-      (await entries(offer)).map(({ id, username, rejected }) => ({ id, username, rejected })),
+      (await entries(offer)).map((entry) => ({
+        id: entry.id,
+        username: entry.username,
+        rejected: isRejectedBy(entry, offer.space.origin),
+        managed: isManaged(entry.id),
+      })),
   };
 }
 

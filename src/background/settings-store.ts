@@ -1,18 +1,32 @@
 import browser from 'webextension-polyfill';
 import { defaultSettings, isSettings, type Settings, settingsFor } from '../session/index.ts';
+import type { Policy } from '../vault/policy.ts';
 
-export function createSettingsStore() {
+export function createSettingsStore(policy: () => Promise<Policy>) {
   let current = defaultSettings();
+  let managed: Pick<Policy, 'defaults' | 'sites'> = { defaults: {}, sites: {} };
   let unreadable: unknown;
 
-  const loaded = browser.storage.local.get('settings').then(({ settings }) => {
-    if (isSettings(settings)) current = settings;
-    else unreadable = settings;
-  });
+  async function followPolicy(): Promise<void> {
+    managed = await policy();
+  }
+
+  const loaded = Promise.all([browser.storage.local.get('settings'), followPolicy()]).then(
+    ([{ settings }]) => {
+      if (isSettings(settings)) current = settings;
+      else unreadable = settings;
+    },
+  );
 
   return {
     loaded,
-    of: (origin: string) => settingsFor(current, origin),
+    followPolicy,
+    /** What a policy sets, no setting of the user's overrides. */
+    of: (origin: string) => ({
+      ...settingsFor(current, origin),
+      ...managed.defaults,
+      ...managed.sites[origin],
+    }),
     read: () => loaded.then(() => current),
 
     async write(settings: Settings): Promise<void> {

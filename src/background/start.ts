@@ -4,15 +4,18 @@ import { createSchemes } from '../protocol/schemes/registry.ts';
 import { createSession, type Host, type Session } from '../session/index.ts';
 import { createNavigations } from '../transport/navigations.ts';
 import type { CreateTransport } from '../transport/transport.ts';
+import { welcomeOnInstall } from './first-run.ts';
 import { createHandlers } from './handlers.ts';
 import { createInspector } from './inspector.ts';
 import { serve } from './messages.ts';
+import { createPolicyStore } from './policy-store.ts';
 import { createPromptWindow } from './prompt-window.ts';
 import { createSavedLogins } from './saved-logins.ts';
 import { followScreenLock } from './screen-lock.ts';
 import { createSettingsStore } from './settings-store.ts';
 import { createSiteData } from './site-data.ts';
 import { createStateStore } from './state-store.ts';
+import { sameSite } from './suffixes.ts';
 import { followTabs } from './tab-events.ts';
 import { createTimers } from './timers.ts';
 import { createToolbar } from './toolbar.ts';
@@ -32,8 +35,13 @@ export function start(createTransport: CreateTransport, loadMutual: LoadMutualEn
   const navigations = createNavigations();
   const transport = createTransport(ready, navigations);
   const stored = createStateStore();
-  const settings = createSettingsStore();
-  const saved = createSavedLogins(schemes);
+  const policy = createPolicyStore(async (changes) => {
+    const [session] = await Promise.all([ready(), settings.followPolicy()]);
+    await session.savedChanged(changes);
+    await session.settingsChanged();
+  });
+  const settings = createSettingsStore(policy);
+  const saved = createSavedLogins(schemes, policy);
   const inspector = createInspector();
   const toolbar = createToolbar();
   const showPrompt = createPromptWindow(ready);
@@ -56,6 +64,7 @@ export function start(createTransport: CreateTransport, loadMutual: LoadMutualEn
       updateIfIdle(plan);
       await Promise.all([showPrompt(plan), siteData.follow(plan)]);
     },
+    sameSite,
     wasCleared: siteData.wasCleared,
     schemes,
     settings: settings.of,
@@ -73,5 +82,6 @@ export function start(createTransport: CreateTransport, loadMutual: LoadMutualEn
   void loaded.then((session) => session.started());
   followTabs(ready, navigations, toolbar, inspector);
   followScreenLock(ready, saved.vault);
-  serve(createHandlers({ ready, settings, saved, inspector }));
+  serve(createHandlers({ ready, settings, saved, policy, inspector }));
+  welcomeOnInstall();
 }

@@ -61,7 +61,7 @@ export function followTabs(
   tabs.onRemoved.addListener(onClosed);
   // Chrome gives a tab a new id when it discards it.
   tabs.onReplaced?.addListener((_added, removed) => onClosed(removed));
-  windows.onRemoved.addListener(async () => {
+  windows?.onRemoved.addListener(async () => {
     if (!(await windows.getAll()).some(({ incognito }) => incognito))
       await (await ready()).storeClosed(PRIVATE_STORE);
   });

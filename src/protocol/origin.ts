@@ -26,3 +26,10 @@ export const hostOf = (origin: string): string => origin.split('/')[2]?.replace(
 
 /** Whether `host` is `parent` or one of its subdomains. */
 export const isWithin = (host: string, parent: string): boolean => `.${host}`.endsWith(`.${parent}`);
+
+/** No registrable domain of a host is shorter than this, which takes no list of public suffixes to tell. */
+export const widestDomain = (host: string): string => /^[\d.]+$|[^.]*\.?[^.]*$/.exec(host)?.[0] ?? host;
+
+/** Whether an origin's requests never leave this machine. */
+export const isLoopback = (origin: string): boolean =>
+  /^(127(\.\d+){3}|\[::1\]|(.+\.)?localhost\.?)$/.test(hostOf(origin));

@@ -45,6 +45,7 @@ export function createContext(host: Host, transport: Transport, state: State): C
     held: new Set(),
     loads: new Set(),
     onShown: new Map(),
+    secondHosts: new Map(),
     closed: new RecentMap(100),
   };
   return context;

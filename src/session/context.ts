@@ -67,6 +67,8 @@ export interface Context {
   loads: Set<SignedLoad>;
   /** Called once, when the tab of their key shows its next document. */
   onShown: Map<number, () => void>;
+  /** By tab: the hosts whose sub-resources may call for an automatic login on its page. */
+  secondHosts: Map<number, readonly string[]>;
   /** Tabs that closed lately. Their last responses may still be on the way. */
   closed: Map<number, true>;
   /** Applies and stores the state. Resolves once a pass that began after the call is done. */

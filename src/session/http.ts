@@ -20,16 +20,20 @@ export interface Request {
    * `site`: the tab shows the same site, so the browser looks among the same copies of logins.
    */
   from: 'origin' | 'site' | 'elsewhere';
+  /** The origin of the page or frame that made it. */
+  initiator?: string;
+  /** The browser will not ask for its password: it is a sub-resource of another origin. */
+  unaskable?: boolean;
   /** When the transport heard of the event. */
   at: number;
   /** Whether the transport can carry out the verdict `repeat`. */
   repeatable: boolean;
   /** The username and password in its URL. */
   userinfo?: Identity;
-  /** The requests that cannot go on while this one is kept waiting: their origins, by id. */
-  holdsUp?: ReadonlyMap<string, string>;
-  /** For a frame or resource, its tab's document. The method is empty when it is not known. */
-  page?: { url: string; method: string };
+  /** The requests that cannot go on while this one is kept waiting, by id. */
+  holdsUp?: ReadonlyMap<string, { origin: string; tabId: number }>;
+  /** For a frame or resource, its tab's document. The method is empty when it is not known. `fresh`: it has just come. */
+  page?: { url: string; method: string; fresh?: boolean };
   /** For a document: resolves when the tab shows it, or never will. False if the tab is going elsewhere. */
   shown?(): Promise<boolean>;
 }

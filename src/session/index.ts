@@ -5,10 +5,11 @@ import { createContext } from './commit.ts';
 import type { Context } from './context.ts';
 import { endLogins } from './logins/end.ts';
 import { clearCopy, evict } from './logins/evict.ts';
-import { logIn } from './logins/log-in.ts';
+import { logIn, savedUnlocked } from './logins/log-in.ts';
 import { logOut } from './logins/log-out.ts';
 import { type LiveLogin, liveLogins, loginsIn } from './logins/login.ts';
 import { savedChanged } from './logins/saved.ts';
+import { expectSecondHosts } from './logins/second-host.ts';
 import { siteDataCleared } from './logins/site-logout.ts';
 import { expire, restartIdleTime } from './logins/timeouts.ts';
 import { watchOf } from './plan.ts';
@@ -74,6 +75,8 @@ export function createSession(host: Host, transport: Transport, stored?: State) 
     sentByRule: event(onSentByRule),
     response: event(onResponse),
     failure: event(onFailure),
+    /** A tab is about to show a document. */
+    documentComing: event(expectSecondHosts),
     checksLost: event(checksLost),
     /** The browser has no room for the rules of these logins. */
     noRoom: (keys: readonly string[]) =>
@@ -118,6 +121,7 @@ export function createSession(host: Host, transport: Transport, stored?: State) 
       ),
     cancelPrompt: (id: string) => closePrompt(context, id),
     lookAgain: event(lookAgain),
+    savedUnlocked: event(savedUnlocked),
     savedChanged: event(savedChanged),
 
     async clearCopy(key: string): Promise<void> {
@@ -140,6 +144,7 @@ export function createSession(host: Host, transport: Transport, stored?: State) 
     /** Whether a site has a login, an offer or a prompt. */
     knows: (origin: string) => watchOf(context).sites.some((url) => originOf(url) === origin),
     tracks: (tabId: number) => tabId in state.tabs,
+    spaceOf: (key: string) => state.logins.find(({ space }) => spaceKey(space) === key)?.space,
     offersOf: (tabId: number) => offersOf(state, tabId),
     statuses: () =>
       trackedTabs(state).map(

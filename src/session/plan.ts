@@ -41,6 +41,8 @@ export interface Watch {
   requests: readonly string[];
   /** Any response may need checking. */
   responses: readonly string[];
+  /** A sub-resource may call for an automatic login that the browser will not ask for. */
+  secondHosts: readonly string[];
   /** A page that the server gives here shows that a copy has survived its eviction. */
   unconfirmed: readonly string[];
   /** A request that fails changes the state. */
@@ -54,6 +56,8 @@ export type Plan = Readonly<{
   leave: readonly Area[];
   /** Where the browser's copy must not be sent. */
   withhold: readonly Area[];
+  /** What Vestibule signs for another site's page in one tab, where the browser does not ask. */
+  embedded: readonly (Area & { header: string; tabId: number; page: string })[];
   /** Headers for the next load of one URL in one tab. */
   loads: readonly { tabId: number; url: string; header: string }[];
   watch: Watch;
@@ -61,7 +65,7 @@ export type Plan = Readonly<{
   /** The sites whose passwords Vestibule holds. */
   passwords: readonly Place[];
   /** In the order in which they are to be shown. */
-  prompts: readonly { id: string; store: string; tabIds: readonly number[] }[];
+  prompts: readonly { id: string; tabIds: readonly number[] }[];
   /** When a login next times out. */
   deadline?: number;
   /** Until when the background has to stay up: listeners that were added late do not wake it. */
@@ -77,7 +81,7 @@ const areaOf = ({ space, paths, foreign }: Login): Area => ({ space, paths, fore
 const siteOrigins = (logins: readonly { space: Space }[]) =>
   logins.flatMap(({ space }) => (space.proxy ? [] : space.origin));
 
-export function watchOf({ state, host }: Context): Watch {
+export function watchOf({ state, host, secondHosts }: Context): Watch {
   const [live, withheld] = [liveLogins(state), withheldLogins(state)];
   const undecided = loginsIn(state, 'asked', 'onTrial', 'rechecking').flatMap(({ offer, life }) => [
     offer.url,
@@ -92,6 +96,7 @@ export function watchOf({ state, host }: Context): Watch {
   return {
     sites: [...undecided, ...siteOrigins([...live, ...withheld]), ...offered, ...held],
     undecided,
+    secondHosts: [...new Set([...secondHosts.values()].flat())].map((each) => `*://${each}`),
     unconfirmed: loginsIn(state, 'ended').flatMap(({ life }) =>
       life.left === 'unconfirmed' ? life.copy.url : [],
     ),
@@ -101,22 +106,37 @@ export function watchOf({ state, host }: Context): Watch {
   };
 }
 
-async function signedBy({ host }: Context, login: LiveLogin): Promise<Signed | undefined> {
-  const { space, offer, life } = login;
-  const { by, identity, state } = life.signer;
-  if (by !== 'vestibule' || !identity || space.proxy) return undefined;
-  const scheme = host.schemes(space.scheme);
-  const signed = { ...areaOf(login), key: spaceKey(space) };
-  if (scheme.signing !== 'fixed') return signed;
-  if (!isAccepted(login)) return undefined;
-  return {
-    ...signed,
-    header: (await scheme.sign(state, identity, { method: 'GET', url: offer.url }, host.now())).header,
-  };
+async function fixedHeader({ host }: Context, login: LiveLogin): Promise<string | undefined> {
+  const { identity, state } = login.life.signer;
+  const scheme = host.schemes(login.space.scheme);
+  if (scheme.signing !== 'fixed' || !identity || !isAccepted(login)) return undefined;
+  return (await scheme.sign(state, identity, { method: 'GET', url: login.offer.url }, host.now())).header;
+}
+
+async function signedBy(context: Context, login: LiveLogin): Promise<Signed | undefined> {
+  const { space, life } = login;
+  if (life.signer.by !== 'vestibule' || space.proxy) return undefined;
+  const header = await fixedHeader(context, login);
+  const needsEach = context.host.schemes(space.scheme).signing !== 'fixed';
+  return header || needsEach ? { ...areaOf(login), key: spaceKey(space), header } : undefined;
+}
+
+async function embeddedIn(context: Context): Promise<Plan['embedded']> {
+  const found = [];
+  for (const [tabId, tab] of trackedTabs(context.state)) {
+    const { origin: page = '', keys = [] } = tab.borrows ?? {};
+    if (!shows(tab, { store: tab.store, origin: page })) continue;
+    for (const login of keys.length > 0 ? liveLogins(context.state) : []) {
+      const header = keys.includes(spaceKey(login.space)) && (await fixedHeader(context, login));
+      if (header) found.push({ ...areaOf(login), header, tabId, page });
+    }
+  }
+  return found;
 }
 
 export async function planOf(context: Context): Promise<Plan> {
   const { state } = context;
+  const embedded = await embeddedIn(context);
   const signed = new Map<LiveLogin, Signed | undefined>();
   for (const login of liveLogins(state)) signed.set(login, await signedBy(context, login));
 
@@ -130,6 +150,7 @@ export async function planOf(context: Context): Promise<Plan> {
     Object.values(state.tabs).some((tab) => shows(tab, space));
   return {
     mayUpdate: live.length + state.prompts.length === 0 && !withheld.some(exposed),
+    embedded,
     sign: sites.flatMap((login) => signed.get(login) ?? []),
     leave: sites.filter((login) => !signed.get(login)).map(areaOf),
     withhold: withheld.map(areaOf),
@@ -144,9 +165,8 @@ export async function planOf(context: Context): Promise<Plan> {
     passwords: sites
       .filter(({ life }) => life.signer.identity)
       .map(({ space: { store, origin } }) => ({ store, origin })),
-    prompts: state.prompts.map(({ id, offers, waiting }) => ({
+    prompts: state.prompts.map(({ id, waiting }) => ({
       id,
-      store: offers[0]?.space.store ?? '',
       tabIds: waiting.map(({ tabId }) => tabId),
     })),
     deadline: deadlines.length > 0 ? Math.min(...deadlines) : undefined,

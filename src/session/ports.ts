@@ -48,6 +48,10 @@ export interface Host {
   settings(origin: string): SiteSettings;
   saved: {
     find(offer: Pick<Offer, 'space' | 'url' | 'strength'>): Promise<SavedMatch>;
+    /** Whether a login of any realm is saved for a page. */
+    covers(url: string): Promise<boolean>;
+    /** The hosts that have an automatic login. `*` may stand for a host's start, or for any host. */
+    automaticHosts(): Promise<readonly string[]>;
     /** Resolves to the id under which the login is saved, if it is. */
     accepted(login: {
       offer: Offer;
@@ -57,6 +61,8 @@ export interface Host {
     }): Promise<string | undefined>;
     rejected(id: string, space: Space): void;
   };
+  /** Whether two origins have the same scheme and registrable domain. */
+  sameSite(a: string, b: string): Promise<boolean>;
   /** Whether the user has cleared a site's cookies and data since the plan first listed it under `passwords`. */
   wasCleared(place: Place): Promise<boolean>;
   /** The document that a tab was last seen to show. It may get there before its response is dealt with. */

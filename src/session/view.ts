@@ -49,6 +49,8 @@ export interface TabView {
   /** A login is on its way to the server. */
   busy: boolean;
   login?: LoginView;
+  /** The login that the browser's dialog took or is asking for, whose password Vestibule does not know. */
+  fromDialog?: SpaceView & { username?: string };
   forbidden: boolean;
   notice?: NoticeCode;
   promptId?: string;
@@ -61,7 +63,7 @@ export interface View extends TabView {
 }
 
 /** The notices that are no failure. */
-const CALM: readonly NoticeCode[] = ['timedOut', 'resend', 'notRepeated'];
+const CALM: readonly NoticeCode[] = ['timedOut', 'resend', 'notRepeated', 'secondHost'];
 
 const spaceView = ({ host }: Context, space: Space): SpaceView => ({
   key: spaceKey(space),
@@ -120,6 +122,12 @@ export function tabView(context: Context, tabId: number, store: string, url: str
   const origin = offers[0]?.space.origin ?? tab?.notice?.origin ?? originOf(url);
   const off = context.host.settings(origin).mode === 'off';
 
+  const asked = loginsIn(context.state, 'asked').findLast((each) => each.tabId === tabId);
+  const proxy = liveLogins(context.state).find(
+    ({ space, source, ...each }) => space.proxy && source.is === 'browser' && each.tabId === tabId,
+  );
+  const typed = login?.source.is === 'browser' ? login : (asked ?? proxy);
+
   let status: Status = 'idle';
   if (notice && !CALM.includes(notice)) status = 'failed';
   else if (login) status = page?.verified ? 'verified' : 'loggedIn';
@@ -133,6 +141,7 @@ export function tabView(context: Context, tabId: number, store: string, url: str
     offers: off ? [] : offers.map((offer) => offerView(context, offer)),
     busy: offers.some(({ space }) => stageOf(space) === 'onTrial') && notice !== 'resend',
     login: login && loginView(context, login),
+    fromDialog: typed && { ...spaceView(context, typed.space), username: typed.username },
     forbidden: Boolean(login && page?.forbidden),
     notice,
     promptId: promptOfTab(context.state, tabId)?.id,

@@ -35,6 +35,7 @@ async function openBrowser() {
   // A first request can leave before the extension's background has started.
   await new Promise((resolve) => setTimeout(resolve, 1000));
   await page.goto(url);
+  await page.bringToFront();
   if (build !== 'firefox')
     console.log('Vestibule is behind the puzzle piece in the toolbar. Pin it to see its badge.');
 }

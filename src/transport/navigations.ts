@@ -11,7 +11,7 @@ interface Trail {
   /** For a blank document, the origins that may have made it, since it takes on its maker's. */
   makers?: string[];
   /** The last document whose response was seen. */
-  answered?: { url: string; method: string };
+  answered?: { url: string; method: string; at: number };
   commits: number;
   listeners: (() => void)[];
 }
@@ -50,7 +50,7 @@ export function createNavigations() {
     },
 
     answered(tabId: number, url: string, method: string): void {
-      trail(tabId).answered = { url: plainUrl(url), method };
+      trail(tabId).answered = { url: plainUrl(url), method, at: Date.now() };
     },
 
     /** Returns whether the navigation was seen to start but its response was not seen. */

@@ -74,6 +74,7 @@ function senderOf(
   return pages.every((each) => each && (thirdParty === false || isKin(each, origin))) ? 'site' : 'elsewhere';
 }
 
+const FRESH = 3000;
 const KINDS: Record<string, Request['kind']> = {
   sub_frame: 'frame',
   xmlhttprequest: 'fetch',
@@ -104,8 +105,15 @@ export function toRequest(
   if (type === 'main_frame' && tabId >= 0) return { ...common, kind: 'document', from: 'origin' };
 
   const answered = navigations.trails.get(tabId)?.answered;
+  const seen = answered && originOf(answered.url) === originOf(topUrl) ? answered : undefined;
   const page = topUrl
-    ? { url: plainUrl(topUrl), method: originOf(answered?.url) === origin ? (answered?.method ?? '') : '' }
+    ? { url: plainUrl(topUrl), method: seen?.method ?? '', fresh: seen && at - seen.at < FRESH }
     : undefined;
-  return { ...common, kind: KINDS[type] ?? 'resource', from: senderOf(details, origin, topUrl), page };
+  return {
+    ...common,
+    kind: KINDS[type] ?? 'resource',
+    from: senderOf(details, origin, topUrl),
+    page,
+    initiator: originOf(details.initiator ?? details.originUrl),
+  };
 }

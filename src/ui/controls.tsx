@@ -1,5 +1,6 @@
 import type { ComponentChildren, ComponentProps } from 'preact';
-import { useId } from 'preact/hooks';
+import { useId, useState } from 'preact/hooks';
+import { t } from './text.ts';
 
 const icons = {
   warning: 'M8 2 14.5 13.5h-13zM8 6.5v3.2M8 11.6v.1',
@@ -9,6 +10,11 @@ const icons = {
     'M2 4.5h6.5M12 4.5h2M2 11.5h2M7.5 11.5H14M10.25 2.75a1.75 1.75 0 1 0 0 3.5 1.75 1.75 0 0 0 0-3.5zM5.75 9.75a1.75 1.75 0 1 0 0 3.5 1.75 1.75 0 0 0 0-3.5z',
   panel:
     'M3 2.75h10c.7 0 1.25.55 1.25 1.25v8c0 .7-.55 1.25-1.25 1.25H3c-.7 0-1.25-.55-1.25-1.25V4c0-.7.55-1.25 1.25-1.25zM10 2.75v10.5',
+  eye: 'M1.5 8S4 3.5 8 3.5 14.5 8 14.5 8 12 12.5 8 12.5 1.5 8 1.5 8zM8 6a2 2 0 1 0 0 4 2 2 0 0 0 0-4z',
+  eyeOff:
+    'M1.5 8S4 3.5 8 3.5 14.5 8 14.5 8 12 12.5 8 12.5 1.5 8 1.5 8zM8 6a2 2 0 1 0 0 4 2 2 0 0 0 0-4zM3 13.5l10-11',
+  puzzle:
+    'M2.5 4.5H6V4a1.5 1.5 0 0 1 3 0v.5h2.5V7h.5a1.5 1.5 0 0 1 0 3h-.5v3.5h-9V10H3a1.5 1.5 0 0 0 0-3h-.5z',
   person:
     'M8 2.25a2.75 2.75 0 1 0 0 5.5 2.75 2.75 0 0 0 0-5.5zM2.75 13.75c.5-2.4 2.6-3.75 5.25-3.75s4.75 1.35 5.25 3.75',
 };
@@ -49,6 +55,41 @@ type InputProps = Pick<
   | 'minLength'
 >;
 
+/** A password's input, which can be shown and warns of Caps Lock. */
+function Secret(props: ComponentProps<'input'>) {
+  const [shown, show] = useState(false);
+  const [capsLock, setCapsLock] = useState(false);
+  const follow = (event: KeyboardEvent | MouseEvent) =>
+    setCapsLock(event.getModifierState?.('CapsLock') ?? false);
+  const input = {
+    ...props,
+    type: shown ? 'text' : 'password',
+    onKeyDown: follow,
+    onKeyUp: follow,
+    onMouseDown: follow,
+  };
+  return (
+    <>
+      <div class="secret">
+        <input {...(input as ComponentProps<'input'>)} onBlur={() => setCapsLock(false)} />
+        <button
+          type="button"
+          class="plain"
+          aria-label={t('showPassword')}
+          title={t('showPassword')}
+          aria-pressed={shown}
+          onClick={() => show(!shown)}
+        >
+          <Icon name={shown ? 'eyeOff' : 'eye'} />
+        </button>
+      </div>
+      <small class="caps" role="status">
+        {capsLock && t('capsLock')}
+      </small>
+    </>
+  );
+}
+
 export function Field({
   label,
   hint,
@@ -67,7 +108,11 @@ export function Field({
   return (
     <div class="field">
       <label for={id}>{label}</label>
-      <input {...(props as ComponentProps<'input'>)} />
+      {type === 'password' ? (
+        <Secret {...(props as ComponentProps<'input'>)} />
+      ) : (
+        <input {...(props as ComponentProps<'input'>)} />
+      )}
       {hint && <small id={`${id}-hint`}>{hint}</small>}
     </div>
   );
@@ -94,6 +139,7 @@ interface ChoiceProps<Value> {
   name: string;
   value: Value;
   options: readonly (readonly [Value, string])[];
+  disabled?: boolean;
   onChange: NoInfer<(value: Value) => void>;
 }
 
@@ -102,6 +148,7 @@ export function Choice<Value extends string | number>({
   name,
   value,
   options,
+  disabled,
   onChange,
 }: ChoiceProps<Value>) {
   const id = useId();
@@ -112,6 +159,7 @@ export function Choice<Value extends string | number>({
         id={id}
         name={name}
         value={value}
+        disabled={disabled}
         onChange={(event) => onChange(options[event.currentTarget.selectedIndex]?.[0] ?? value)}
       >
         {options.map(([option, text]) => (
@@ -152,11 +200,21 @@ export function Tabs<Name extends string>({
   );
 }
 
+/** Returns a function that reads a form's fields by name. */
+export function fieldsOf(form: HTMLFormElement): (name: string) => string {
+  const data = new FormData(form);
+  return (name) => String(data.get(name) ?? '');
+}
+
+export function focusFirstEmpty(form: HTMLFormElement | null): void {
+  const inputs = [...(form?.querySelectorAll<HTMLInputElement>('.field input') ?? [])];
+  (inputs.find(({ value }) => !value) ?? inputs[0])?.focus();
+}
+
 /** A submit handler that reads the form's fields by name. */
 export const submitting =
   (handle: (field: (name: string) => string, form: HTMLFormElement) => unknown) => (event: Event) => {
     event.preventDefault();
     const form = event.currentTarget as HTMLFormElement;
-    const data = new FormData(form);
-    handle((name) => String(data.get(name) ?? ''), form);
+    handle(fieldsOf(form), form);
   };

@@ -60,3 +60,12 @@ export function useAction() {
   }
   return { ...state, run, fail: (error: string) => setState({ busy: false, error }) };
 }
+
+const ALL_SITES = { origins: ['<all_urls>'] };
+const hasAccess = () => browser.permissions.contains(ALL_SITES);
+
+/** Whether the extension may see all sites, which it is taken to until known, and a way to ask for that. */
+export function useSiteAccess(): [boolean, () => void] {
+  const [granted = true, refresh] = useLive(hasAccess, []);
+  return [granted, () => void browser.permissions.request(ALL_SITES).then(refresh)];
+}

@@ -1,10 +1,11 @@
 import { useState } from 'preact/hooks';
-import { Tabs } from './controls.tsx';
+import { Note, Tabs } from './controls.tsx';
 import { useLive } from './hooks.ts';
 import { mount } from './mount.ts';
 import { Entries } from './options/entries.tsx';
 import { Export } from './options/export.tsx';
 import { Import } from './options/import.tsx';
+import { ManagedEntries, PolicyFaults } from './options/managed.tsx';
 import { Closed, Protection } from './options/protection.tsx';
 import { SettingsForm } from './options/settings.tsx';
 import { send } from './send.ts';
@@ -12,10 +13,14 @@ import { t } from './text.ts';
 import './options/options.css';
 
 const sections = ['savedLogins', 'importAndExport', 'protection', 'settings'] as const;
+const loadPolicy = () => send('policy');
 const loadStatus = () => send('vaultStatus');
 
 function Options() {
-  const [current, show] = useState<(typeof sections)[number]>('savedLogins');
+  const [current, show] = useState<(typeof sections)[number]>(
+    sections.find((name) => location.hash === `#${name}`) ?? 'savedLogins',
+  );
+  const [policy] = useLive(loadPolicy, ['managed']);
   const [status, refresh] = useLive(loadStatus);
   const open = status?.state === 'open';
   return (
@@ -31,12 +36,16 @@ function Options() {
         tabs={sections.map((name) => [name, t(name)])}
       />
       <main class="stack">
-        {current === 'settings' && <SettingsForm />}
+        {policy && <PolicyFaults faults={policy.faults} />}
+        {current === 'settings' && policy && <SettingsForm policy={policy} />}
         {current !== 'settings' && status && !open && <Closed state={status.state} onChange={refresh} />}
-        {current === 'savedLogins' && open && <Entries />}
+        {current === 'savedLogins' && open && policy && (
+          <Entries allowSaving={policy.allowSaving} managed={policy.entries} />
+        )}
+        {current === 'savedLogins' && policy && <ManagedEntries entries={policy.entries} />}
         {current === 'importAndExport' && open && (
           <>
-            <Import />
+            {policy?.allowSaving === false ? <Note>{t('problem_savingForbidden')}</Note> : <Import />}
             <Export />
           </>
         )}

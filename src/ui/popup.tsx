@@ -10,21 +10,25 @@ async function openSidePanel(tabId: number): Promise<void> {
   window.close();
 }
 
+const hasSidePanel = Boolean(__BUILD__ === 'firefox' ? browser.sidebarAction : chrome.sidePanel);
+
 function Popup() {
   const tabId = useActiveTab();
   if (tabId === undefined) return null;
   return (
     <main class="popup">
       <Panel tabId={tabId}>
-        <button
-          type="button"
-          class="plain"
-          aria-label={t('openSidePanel')}
-          title={t('openSidePanel')}
-          onClick={() => openSidePanel(tabId)}
-        >
-          <Icon name="panel" />
-        </button>
+        {hasSidePanel && (
+          <button
+            type="button"
+            class="plain"
+            aria-label={t('openSidePanel')}
+            title={t('openSidePanel')}
+            onClick={() => openSidePanel(tabId)}
+          >
+            <Icon name="panel" />
+          </button>
+        )}
       </Panel>
     </main>
   );

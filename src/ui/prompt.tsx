@@ -14,7 +14,7 @@ const cancel = () => send('cancelPrompt', id);
 /** Grows or shrinks the window to its content. */
 async function fit(content: Element): Promise<void> {
   const missing = Math.ceil(content.getBoundingClientRect().height) - innerHeight;
-  if (Math.abs(missing) < 2) return;
+  if (Math.abs(missing) < 2 || !browser.windows) return;
   const { id: windowId = -1, height = 0 } = await browser.windows.getCurrent();
   await browser.windows.update(windowId, { height: Math.min(height + missing, screen.availHeight) });
 }
@@ -29,7 +29,11 @@ function Prompt() {
     if (main.current) observer.observe(main.current);
     return () => observer.disconnect();
   }, []);
-  return <main ref={main}>{view && <Site view={view} onCancel={cancel} />}</main>;
+  return (
+    <main ref={main} class="prompt">
+      {view && <Site view={view} onCancel={cancel} />}
+    </main>
+  );
 }
 
 addEventListener('keydown', ({ key }) => key === 'Escape' && cancel());

@@ -1,14 +1,14 @@
-import { decodeText } from '../protocol/bytes.ts';
 import { originOf } from '../protocol/origin.ts';
-import { exactPath } from '../protocol/paths.ts';
-import type { Offer } from '../session/index.ts';
+import { isOneOrigin, parsePattern } from './pattern.ts';
 
 /** A saved login. */
 export interface Entry {
   id: string;
+  /** An origin, or a pattern of origins. */
   origin: string;
+  moreOrigins?: string[];
   proxy: boolean;
-  /** As text. An entry without one fits every realm of its origin. */
+  /** As text. An entry without one fits every realm of its origins. */
   realm?: string;
   /** The scheme under which it was accepted. An entry without one is a username and password. */
   scheme?: string;
@@ -17,61 +17,71 @@ export interface Entry {
   username: string;
   password: string;
   automatic: boolean;
-  /** The server refused it. It is not tried by itself until the user edits or uses it. */
+  /** It is no login: no saved login is used where it fits. */
+  ignore?: boolean;
+  /** Its one server refused it. It is not tried by itself until the user edits or uses it. */
   rejected?: boolean;
-  /** Among automatic entries with the same path, the lowest number goes first. */
+  /** The same, for an entry of many origins: those that refused it. */
+  rejectedBy?: string[];
+  /** Among entries that are equally specific, the lowest number goes first. */
   priority?: number;
 }
 
 export type Draft = Omit<Entry, 'id'> & { id?: string };
 
+const MAX_REFUSALS = 1000;
+
 const optional = (value: unknown, type: string) => value === undefined || typeof value === type;
+const isList = (value: unknown, isItem: (item: unknown) => boolean) =>
+  value === undefined || (Array.isArray(value) && value.every(isItem));
+const isOrigin = (value: unknown) =>
+  typeof value === 'string' &&
+  value !== '' &&
+  (originOf(value) === value || (!isOneOrigin(value) && parsePattern(value) !== undefined));
 
 export function isDraft(value: unknown): value is Draft {
-  const { origin, proxy, realm, scheme, path, username, password, automatic, rejected, priority } = (value ??
-    {}) as Entry;
+  const { origin, moreOrigins, proxy, realm, scheme, path, username, password, automatic, ...rest } =
+    (value ?? {}) as Entry;
   return (
-    [origin, username, password].every((text) => typeof text === 'string') &&
-    origin !== '' &&
-    originOf(origin) === origin &&
+    isOrigin(origin) &&
+    isList(moreOrigins, isOrigin) &&
+    [username, password].every((text) => typeof text === 'string') &&
     [proxy, automatic].every((flag) => typeof flag === 'boolean') &&
     [realm, scheme, path].every((text) => optional(text, 'string')) &&
     (path?.startsWith('/') ?? true) &&
-    optional(rejected, 'boolean') &&
-    optional(priority, 'number')
+    [rest.rejected, rest.ignore].every((flag) => optional(flag, 'boolean')) &&
+    isList(rest.rejectedBy, (origin) => typeof origin === 'string') &&
+    optional(rest.priority, 'number')
   );
 }
 
+type Origins = Pick<Entry, 'origin' | 'moreOrigins'>;
+
+export const originsOf = ({ origin, moreOrigins = [] }: Origins): string[] => [origin, ...moreOrigins];
+
+export const isForOneOrigin = ({ origin, moreOrigins }: Origins): boolean =>
+  !moreOrigins?.length && isOneOrigin(origin);
+
 /** Two entries with the same key are one account. */
-export const accountKey = ({ origin, proxy, realm, path, username }: Draft): string =>
-  JSON.stringify([origin, proxy, realm, path, username]);
+export const accountKey = (draft: Draft): string =>
+  JSON.stringify([
+    originsOf(draft).sort(),
+    draft.proxy,
+    draft.realm,
+    draft.path,
+    draft.username,
+    draft.ignore ?? false,
+  ]);
 
-function holds(path: string | undefined, url: string): boolean {
-  if (!path) return true;
-  const actual = exactPath(url);
-  if (path.endsWith('/') || path.endsWith('?')) return actual.startsWith(path);
-  return actual === `${path}?` || actual.startsWith(`${path}/`);
-}
+export const isRejectedBy = ({ rejected, rejectedBy }: Entry, origin: string): boolean =>
+  Boolean(rejected || rejectedBy?.includes(origin));
 
-/** Of an origin's entries, those that may answer an offer. The most specific comes first. */
-export function entriesFor(
-  entries: readonly Entry[],
-  { space, url }: Pick<Offer, 'space' | 'url'>,
-  takesPassword: (scheme: string) => boolean,
-): Entry[] {
-  const realm = decodeText(space.realm);
-  const fits = (scheme = 'basic') =>
-    scheme === space.scheme || (takesPassword(scheme) && takesPassword(space.scheme));
-  return entries
-    .filter(
-      (entry) =>
-        entry.origin === space.origin && entry.proxy === space.proxy && (entry.realm ?? realm) === realm,
-    )
-    .filter((entry) => fits(entry.scheme) && (entry.proxy || holds(entry.path, url)))
-    .sort(
-      (a, b) =>
-        (b.path?.length ?? 0) - (a.path?.length ?? 0) ||
-        Number(b.realm !== undefined) - Number(a.realm !== undefined) ||
-        (a.priority ?? 1) - (b.priority ?? 1),
-    );
+/** The change that notes, or takes back, one server's refusal. */
+export function markRejected(entry: Entry, origin: string, rejected: boolean): Partial<Entry> {
+  if (isForOneOrigin(entry)) return { rejected: rejected || undefined };
+  const origins = [
+    ...(entry.rejectedBy ?? []).filter((each) => each !== origin),
+    ...(rejected ? [origin] : []),
+  ];
+  return { rejected: undefined, rejectedBy: origins.length > 0 ? origins.slice(-MAX_REFUSALS) : undefined };
 }

@@ -4,13 +4,15 @@ import { type Entry, isDraft } from './entry.ts';
 import { VaultProblem } from './problem.ts';
 
 export const FORMAT = 'vestibule-logins';
-export const VERSION = 1;
+export const VERSION = 2;
+/** Format 2 adds patterns and optional fields, so an entry of format 1 reads the same in it. */
+export const READABLE: readonly unknown[] = [1, VERSION];
 
 export type Protection = { kind: 'device' } | { kind: 'passphrase'; salt: string; iterations: number };
 
 export interface Envelope {
   format: typeof FORMAT;
-  version: typeof VERSION;
+  version: number;
   protection: Protection;
   iv: string;
   data: string;
@@ -22,7 +24,7 @@ const MAX_ITERATIONS = 10_000_000;
 
 const encoder = new TextEncoder();
 const random = (length: number) => crypto.getRandomValues(new Uint8Array(length));
-const additionalData = encoder.encode(`${FORMAT} ${VERSION}`);
+const additionalDataOf = (version: number) => encoder.encode(`${FORMAT} ${version}`);
 
 export const newPassphraseProtection = (): Protection => ({
   kind: 'passphrase',
@@ -43,7 +45,7 @@ export function readEnvelope(value: unknown): Envelope {
       protection.iterations <= MAX_ITERATIONS);
   if (
     format !== FORMAT ||
-    version !== VERSION ||
+    !READABLE.includes(version) ||
     !protectedWell ||
     typeof iv !== 'string' ||
     typeof data !== 'string'
@@ -81,7 +83,7 @@ export async function seal(
 ): Promise<Envelope> {
   const iv = random(12);
   const data = await crypto.subtle.encrypt(
-    { name: 'AES-GCM', iv, additionalData },
+    { name: 'AES-GCM', iv, additionalData: additionalDataOf(VERSION) },
     key,
     encoder.encode(JSON.stringify(entries)),
   );
@@ -94,11 +96,11 @@ export async function seal(
   };
 }
 
-export async function open({ iv, data, protection }: Envelope, key: CryptoKey): Promise<Entry[]> {
+export async function open({ iv, data, protection, version }: Envelope, key: CryptoKey): Promise<Entry[]> {
   const [nonce, sealed] = [fromBase64(iv), fromBase64(data)];
   if (!nonce || !sealed) throw new VaultProblem('unreadable');
   const plain = await crypto.subtle
-    .decrypt({ name: 'AES-GCM', iv: nonce, additionalData }, key, sealed)
+    .decrypt({ name: 'AES-GCM', iv: nonce, additionalData: additionalDataOf(version) }, key, sealed)
     .catch(() => {
       throw new VaultProblem(protection.kind === 'passphrase' ? 'wrongPassphrase' : 'unreadable');
     });

@@ -8,5 +8,6 @@ export async function exportEncrypted(entries: readonly Entry[], passphrase: str
   );
 }
 
+/** One entry to a line, which people can read and which stays far below the size that an import takes. */
 export const exportPlain = (entries: readonly Entry[]): string =>
-  JSON.stringify({ format: FORMAT, version: VERSION, entries }, null, 2);
+  `{"format":"${FORMAT}","version":${VERSION},"entries":[\n${entries.map((entry) => JSON.stringify(entry)).join(',\n')}\n]}\n`;

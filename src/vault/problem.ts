@@ -3,6 +3,7 @@ export type VaultProblemCode =
   | 'unreadable'
   | 'wrongPassphrase'
   | 'invalidEntry'
+  | 'savingForbidden'
   | 'storageFull'
   | 'newerFormat'
   | 'tooLarge'
@@ -11,6 +12,7 @@ export type VaultProblemCode =
   | 'badJson'
   | 'badCsv'
   | 'unknownFormat'
+  | 'encryptedExport'
   | 'needsPassphrase';
 
 /** A failure that the user can act on. `where` is a row or line, never content. */

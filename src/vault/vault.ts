@@ -5,15 +5,19 @@ import { randomHex } from '../protocol/bytes.ts';
 import { accountKey, type Draft, type Entry, isDraft } from './entry.ts';
 import {
   deriveKey,
+  type Envelope,
   importKey,
   newPassphraseProtection,
   open,
   type Protection,
   readEnvelope,
   seal,
+  VERSION,
 } from './envelope.ts';
 import type { VaultHost } from './host.ts';
+import { indexEntries, type Match } from './lookup.ts';
 import { VaultProblem } from './problem.ts';
+import { automaticHosts } from './second-hosts.ts';
 import { createUnlockedKey } from './unlocked-key.ts';
 
 export interface VaultStatus {
@@ -25,15 +29,19 @@ export interface VaultStatus {
 
 interface Opened {
   entries: Entry[];
-  byOrigin: Map<string, Entry[]>;
+  at(origin: string): Match<Entry>[];
+  hosts?: string[];
   protection: Protection;
   key?: CryptoKey;
 }
 
 function opened(entries: Entry[], protection: Protection, key?: CryptoKey): Opened {
-  const byOrigin = new Map<string, Entry[]>();
-  for (const entry of entries) byOrigin.get(entry.origin)?.push(entry) ?? byOrigin.set(entry.origin, [entry]);
-  return { entries, byOrigin, protection, key };
+  let index: Opened['at'] | undefined;
+  const at = (origin: string) => {
+    index ??= indexEntries(entries);
+    return index(origin);
+  };
+  return { entries, at, protection, key };
 }
 
 export function createVault(host: VaultHost) {
@@ -77,7 +85,17 @@ export function createVault(host: VaultHost) {
       await unlocked.lock();
       throw new VaultProblem('locked');
     });
-    return opened(entries, envelope.protection, key);
+    return migrated(envelope, entries, key);
+  }
+
+  /** Stores what an older format held in the present one. If that fails, it is read as it is again next time. */
+  async function migrated(
+    { version, protection }: Envelope,
+    entries: Entry[],
+    key: CryptoKey,
+  ): Promise<Opened> {
+    if (version !== VERSION) await write(entries, { protection, key }).catch(() => {});
+    return opened(entries, protection, key);
   }
 
   async function write(
@@ -113,7 +131,13 @@ export function createVault(host: VaultHost) {
     list: inTurn(async () => (await read()).entries),
 
     /** An origin's entries; none while the vault is locked or unreadable. */
-    at: inTurn(async (origin: string) => (await read().catch(() => undefined))?.byOrigin.get(origin) ?? []),
+    at: inTurn(async (origin: string) => (await read().catch(() => undefined))?.at(origin) ?? []),
+
+    automaticHosts: inTurn(async () => {
+      const current = await read().catch(() => undefined);
+      if (current) current.hosts ??= automaticHosts(current.entries);
+      return current?.hosts ?? [];
+    }),
 
     /** Adds or replaces entries, all or none. A draft replaces the entry of its id, else of its account. */
     put: inTurn(async (drafts: readonly Draft[]) => {
@@ -134,8 +158,10 @@ export function createVault(host: VaultHost) {
       return stored;
     }),
 
-    update: inTurn((id: string, changes: Partial<Entry>) =>
-      change((entries) => entries.map((entry) => (entry.id === id ? { ...entry, ...changes } : entry))),
+    update: inTurn((id: string, changes: (entry: Entry) => Partial<Entry>) =>
+      change((entries) =>
+        entries.map((entry) => (entry.id === id ? { ...entry, ...changes(entry) } : entry)),
+      ),
     ),
 
     remove: inTurn((id: string) => change((entries) => entries.filter((entry) => entry.id !== id))),
@@ -144,7 +170,7 @@ export function createVault(host: VaultHost) {
       const envelope = readEnvelope((await lasting.get('vault')).vault);
       const raw = await deriveKey(passphrase, envelope.protection);
       const key = await importKey(raw);
-      cache = opened(await open(envelope, key), envelope.protection, key);
+      cache = await migrated(envelope, await open(envelope, key), key);
       await unlocked.keep(raw);
     }),
 

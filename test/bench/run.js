@@ -2,10 +2,11 @@
 import { cpus } from 'node:os';
 import { heap, size, sleeping } from './background.js';
 import { mutual, parser } from './library.js';
+import { lookup } from './lookup.js';
 import { pages } from './pages.js';
 import { popup } from './popup.js';
 
-const inNode = { parser, mutual, size };
+const inNode = { parser, mutual, lookup, size };
 const inBrowsers = { ...pages, popup, sleeping, heap };
 const BROWSERS = ['chrome', 'firefox'];
 

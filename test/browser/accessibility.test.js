@@ -108,7 +108,7 @@ test('no screen has an axe-core violation, light or dark', async () => {
     checked.push(name);
   });
   expect(violations).toEqual([]);
-  expect(checked).toHaveLength(16);
+  expect(checked).toHaveLength(19);
 }, 180_000);
 
 test('the demo site goes from guest to member and back', async () => {

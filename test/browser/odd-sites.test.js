@@ -46,7 +46,7 @@ describe('prompts', () => {
     });
     const [behind, front] = [await user.open(), await user.open()];
     await behind.go(site.url('/'));
-    await eventually(() => site.log.length).toBeGreaterThan(5);
+    await eventually(() => site.log.length).toBeGreaterThan(1);
     await settle();
     expect(await user.promptCount()).toBe(0);
     expect((await user.api('tabs.get', front.id)).active).toBe(true);

@@ -14,15 +14,18 @@ async function submitFrom(tab) {
 
 describe('optional authentication', () => {
   test('a guest sees the page, logs in, and the whole space is signed unasked', async () => {
-    const site = await serve({
-      '/app/': basicRealm({ optional: true, html: '<img src="a.gif"><script>fetch("early")</script>' }),
-    });
+    const site = await serve(
+      {
+        '/app/': basicRealm({ optional: true, html: '<img src="a.gif"><script>fetch("early")</script>' }),
+      },
+      { host: 'example.test' },
+    );
     const tab = await user.open(site.url('/app/'));
     await eventually(tab.text).toBe('guest');
     await eventually(tab.status).toBe('Login offered');
     expect(await tab.badge()).toBe('+');
     await eventually(user.panel.text).toMatch(
-      /127\.0\.0\.1:\d+[\s\S]*The site says Members[\s\S]*not encrypted/,
+      /example\.test:\d+[\s\S]*The site says Members[\s\S]*not encrypted/,
     );
 
     await user.logIn(tab, 'alice', 'wonder');

@@ -1,6 +1,7 @@
 import { afterEach, describe, expect, test } from 'vitest';
 import { eventually, settle, useBrowser } from '../support/browser.js';
 import { ALICE, basicHeader, basicRealm, savedLogin as entry, publicPage, serve } from '../support/site.js';
+import { briefly, sleep } from '../support/wait.js';
 
 const user = useBrowser();
 const control = 'auth-style=non-modal';
@@ -35,7 +36,7 @@ describe('in the login form', () => {
       await user.panel.click('Log out');
       await eventually(tab.text).toBe('denied');
     }
-    expect(await stored()).toMatch(/"version":1/);
+    expect(await stored()).toMatch(/"version":2/);
     expect(await stored()).not.toMatch(/wonder|alice|127\.0/);
     await user.stopBackground();
     await eventually(user.panel.text).toMatch(/Log in as alice\s+Log in as bob/);
@@ -92,6 +93,162 @@ describe('in the login form', () => {
     await user.open(site.url('/'));
     await eventually((await user.prompt()).text).toContain('Basic is weaker');
     expect(site.signed()).toEqual([]);
+  });
+});
+
+describe('one login for many hosts', () => {
+  const at = (site, host, path = '/') => `http://${host}:${site.port}${path}`;
+  const attemptsBy = (site) => site.signed().map(({ host }) => host.split('.')[0]);
+
+  test('a pattern serves each host, one refusal stops only that host, and an ignored host gets nothing', async () => {
+    const [right, wrong] = [basicRealm({ control }), basicRealm({ control, users: {} })];
+    const site = await serve({
+      '/': (request, response) =>
+        (request.headers.host.startsWith('pr-2.') ? wrong : right)(request, response),
+    });
+    await user.send('putEntries', [
+      entry({ origin: 'http://pr-*.example.test:*' }),
+      entry(
+        { origin: '*://pr-4.example.test:*' },
+        { ignore: true, username: '', password: '', automatic: false },
+      ),
+    ]);
+    const tab = await user.open();
+    for (const [name, title] of [
+      ['pr-1', 'hello alice'],
+      ['pr-2', 'denied'],
+      ['pr-3', 'hello alice'],
+      ['pr-4', 'denied'],
+      ['www', 'denied'],
+      ['pr-2', 'denied'],
+    ]) {
+      await tab.go(at(site, `${name}.example.test`));
+      await eventually(async () => [await tab.url(), await tab.title()]).toEqual([
+        at(site, `${name}.example.test`),
+        title,
+      ]);
+      await tab.loaded();
+    }
+    expect(attemptsBy(site)).toEqual(['pr-1', 'pr-2', 'pr-3']);
+    expect((await user.send('entries'))[0].rejectedBy).toEqual([at(site, 'pr-2.example.test', '')]);
+  });
+
+  test.each([
+    ['of the same site', 'app.example.test', false, true],
+    ['with a saved login', 'app.other.test', true, true],
+    ['of a stranger', 'stranger.test', false, false],
+  ])("a second host's image, script and frame on a page %s", async (_, host, hasLogin, answered) => {
+    const script = basicRealm({
+      control,
+      member: (_request, response) => response.end('document.title = "ran"'),
+    });
+    const [images, rest] = [
+      await serve({ '/': basicRealm({ control }) }, { host: 'img.example.test' }),
+      await serve({ '/': basicRealm({ control }), '/a.js': script }, { host: 'static.example.test' }),
+    ];
+    const html = `<img src="${images.url('/a.gif')}"><img src="${images.url('/b.gif')}"><script src="${rest.url('/a.js')}"></script><iframe src="${rest.url('/frame/')}"></iframe>`;
+    const top = await serve({ '/': hasLogin ? basicRealm({ html }) : publicPage(html) }, { host });
+    await user.send(
+      'putEntries',
+      [images, rest, ...(hasLogin ? [top] : [])].map((site) => entry(site)),
+    );
+    const tab = await user.open(top.url('/'));
+    await eventually(() => rest.sentTo('/frame/').length).toBeGreaterThan(0);
+    await tab.loaded();
+    if (!answered) await sleep(1000);
+    const seen = async () => [
+      ...((await briefly(
+        tab.page.evaluate(() => [
+          document.title === 'ran',
+          ...[...document.images].map((image) => image.naturalWidth === 1),
+        ]),
+      )) ?? []),
+      rest.sentTo('/frame/').includes(ALICE),
+    ];
+    await eventually(seen).toEqual(Array(4).fill(answered));
+    if (!answered) expect([...images.signed(), ...rest.signed()]).toEqual([]);
+  });
+
+  test('the editor names a pattern that is too wide, and tries a URL', async () => {
+    await user.send('putEntries', [
+      entry({ origin: 'https://www.preview.example.com' }, { username: 'bob' }),
+    ]);
+    const options = await openOptions();
+    await options.click('Add login');
+    await options.fill('address', 'a.test, *.github.io');
+    await options.click('Save', 'dialog');
+    await eventually(options.text).toContain('*.github.io: This pattern covers sites of different owners');
+    await options.fill('address', '*.preview.example.com, http://192.168.1.0/24');
+    for (const [url, outcome] of [
+      ['a.b.preview.example.com/x', 'It gets this login'],
+      ['http://a.preview.example.com', 'No saved login fits'],
+      ['http://192.168.1.7', 'It gets this login'],
+      ['www.preview.example.com', 'a more specific one wins: bob'],
+    ]) {
+      await options.fill('try', url);
+      await eventually(options.text).toContain(outcome);
+    }
+    await options.click('Save', 'dialog');
+    await eventually(options.text).toContain('https://*.preview.example.com, http://192.168.1.0/24');
+  });
+});
+
+describe('no dead ends', () => {
+  test("a login from the browser's dialog can be saved in the popup", async () => {
+    const site = await serve({ '/': basicRealm() });
+    const tab = await user.open(site.url('/'));
+    await user.answerDialog('alice', 'wonder');
+    await eventually(tab.status).toBe('Logged in');
+    await user.panel.click('Save this login');
+    await user.panel.logIn('alice', 'wonder');
+    await eventually(user.panel.text).toContain('Saved.');
+    expect(await user.send('entries')).toMatchObject([entry(site, { realm: 'Members' })]);
+  });
+
+  test.each([
+    ['prompt', { control: 'auth-style=modal' }],
+    ['popup', { control }],
+    ["popup, behind the browser's dialog", {}],
+  ])('locked logins are unlocked in the %s, and the page goes on', async (place, options) => {
+    const site = await serve({ '/': basicRealm(options) });
+    await user.send('putEntries', [entry(site)]);
+    await user.send('setPassphrase', 'correct horse');
+    await user.send('lock');
+    const tab = await user.open(site.url('/'));
+    const form = place === 'prompt' ? await user.prompt() : user.panel;
+    await form.fill('passphrase', 'correct horse');
+    await form.click('Unlock');
+    await eventually(tab.text).toBe('hello alice');
+    await eventually(user.promptCount).toBe(0);
+  });
+
+  test('a password can be shown, Caps Lock is pointed out, and loopback is not called unencrypted', async () => {
+    await user.open((await serve({ '/': basicRealm({ control: 'username=alice' }) })).url('/'));
+    const prompt = await user.prompt();
+    await eventually(() => prompt.evaluate(() => document.hasFocus())).toBe(true);
+    await user.desktop.press('Caps_Lock', 'a');
+    await eventually(prompt.text).toContain('Caps Lock is on');
+    await user.desktop.press('Caps_Lock', 'a', 'Tab', 'space');
+    await eventually(() => prompt.evaluate(() => document.forms[0].password.type)).toBe('text');
+    expect([await prompt.value('password'), await prompt.text()]).toEqual([
+      'Aa',
+      expect.not.stringMatching(/Caps Lock|not encrypted/),
+    ]);
+  });
+
+  test('the first-run page opens once, names the shortcut, and leads to the import', async () => {
+    expect(user.welcomed).toBe(1);
+    const welcome = await user.openPage('welcome');
+    await eventually(welcome.text).toMatch(/What changes[\s\S]*puzzle piece[\s\S]*Alt\+Shift\+L/);
+    expect(
+      await welcome.evaluate(
+        () =>
+          performance.getEntriesByType('resource').filter(({ name }) => !name.startsWith(location.origin))
+            .length,
+      ),
+    ).toBe(0);
+    await welcome.evaluate(() => void setTimeout(() => document.links[0].click()));
+    await eventually(welcome.text).toContain('Choose a file');
   });
 });
 
@@ -166,26 +323,36 @@ describe('import and export', () => {
     await options.choose(
       JSON.stringify([
         { url: `127\\.0\\.0\\.1:${site.port}`, username: 'alice', password: 'wonder', priority: '1' },
-        { url: '.*\\.staging\\.test', username: 'deploy', password: 'secret' },
+        { url: 'https://staging.*', username: 'deploy', password: 'secret' },
       ]),
     );
     await eventually(options.text).toMatch(
-      /MultiPass file, rows found: 2[\s\S]*does not name one host[\s\S]*https:\/\/127[\s\S]*Import selected \(1\)/,
+      /MultiPass file: 2 rows[\s\S]*names no domain[\s\S]*\*:\/\/127[\s\S]*In the file: 127\\[\s\S]*Import selected \(1\)/,
     );
     expect(await user.send('entries')).toEqual([]);
-    await options.fill('scheme', 'http');
     await options.evaluate(() =>
       Object.assign(document.querySelector('.fix'), { value: 'https://www.staging.test' }).dispatchEvent(
         new Event('input'),
       ),
     );
     await options.click('Import selected (2)');
-    await eventually(options.text).toContain('Logins imported: 2');
+    await eventually(options.text).toContain('2 logins imported');
     expect((await user.send('entries')).map(({ origin }) => origin).sort()).toEqual([
-      site.origin,
+      site.origin.replace('http', '*'),
       'https://www.staging.test',
     ]);
     await eventually((await user.open(site.url('/'))).text).toBe('hello alice');
+  });
+
+  test('addresses with no scheme get the one that the user picks', async () => {
+    const options = await openOptions('Import and export');
+    await eventually(options.text).toContain('Choose a file');
+    await options.choose('machine router.test login admin password secret');
+    await options.fill('scheme', 'http');
+    await eventually(options.text).toContain('http://router.test');
+    await options.click('Import selected (1)');
+    await eventually(options.text).toContain('1 login imported');
+    expect(await user.send('entries')).toMatchObject([{ origin: 'http://router.test' }]);
   });
 
   test('a bad or oversized file names its cause and changes nothing', async () => {
@@ -196,8 +363,8 @@ describe('import and export', () => {
     await options.choose('[{"url":"a.test",\n"password": hunter2}]');
     await eventually(options.text).toContain('not valid JSON');
     expect(await options.text()).not.toContain('hunter2');
-    await options.choose('', 20_000_001);
-    await eventually(options.text).toContain('over 20 MB');
+    await options.choose('', 100_000_001);
+    await eventually(options.text).toContain('over 100 MB');
     expect(await user.send('entries')).toEqual([]);
   });
 

@@ -117,4 +117,5 @@ test('without site access the popup says so and asks', async () => {
   const tab = await user.open(site.url('/'));
   await eventually(tab.text).toBe('guest');
   await eventually(popup.text).toMatch(/has no access to this site[\s\S]*Allow access to sites/);
+  await eventually((await user.openPage('welcome')).text).toContain('Allow access to sites');
 });

@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { launch } from '../../src/tools/launch.js';
 import { root } from '../../src/tools/run.js';
@@ -8,6 +9,8 @@ export const GECKO_ID = '{6d1c7a52-8053-4b8e-9c41-0f3a8120e7b5}';
 const UUID = '80538120-0000-4000-8000-000000000000';
 /** The id and the address of a second extension that a test may add. */
 export const HELPER = { id: 'helper@vestibule.test', uuid: '80538120-0000-4000-8000-000000000001' };
+
+export const builtPath = (build) => join(process.env.DIST ?? join(root, 'dist'), build);
 
 /** Every host name leads to this machine, so no test can reach anything else. */
 export function launchOptions(build, { args = [], prefs = {}, proxy, ...rest } = {}) {
@@ -74,9 +77,12 @@ export const clearSiteData = (build, browser, page) =>
     : page.evaluate(() => chrome.browsingData.remove({}, { cookies: true }));
 
 /** Starts a browser with a build installed, and gives the handles that a user has on it. */
-export async function startExtension(build, { inPrivate = false, ...options } = {}) {
+export async function startExtension(
+  build,
+  { inPrivate = false, welcomes = true, path = builtPath(build), ...options } = {},
+) {
   const { browser } = await launch(build, { ...launchOptions(build, options), extension: null });
-  const base = await install(browser, build, join(process.env.DIST ?? join(root, 'dist'), build), inPrivate);
+  const base = await install(browser, build, path, inPrivate);
 
   async function show(page, name, query = '') {
     // Firefox never reports that an extension's page has loaded.
@@ -108,6 +114,24 @@ export async function startExtension(build, { inPrivate = false, ...options } = 
     return reply.value;
   }
   await waitFor('the background', () => send('settings'));
+
+  // The first-run page would take the place of a test's tab.
+  const welcomeTabs = () =>
+    control
+      .evaluate(async () => {
+        const views = chrome.extension
+          .getViews({ type: 'tab' })
+          .filter(({ location }) => location.pathname.endsWith('welcome.html'));
+        return JSON.stringify(
+          await Promise.all(views.map(async (view) => (await view.chrome.tabs.getCurrent()).id)),
+        );
+      })
+      .then(JSON.parse);
+  const expectsWelcome = welcomes && existsSync(join(path, 'src/ui/welcome.html'));
+  const welcomed = expectsWelcome
+    ? await waitFor('the first-run page', async () => (await welcomeTabs()).length > 0 && welcomeTabs())
+    : [];
+  await api('tabs.remove', welcomed);
 
   // The popup's page, in a background tab of the same window, shows the active tab as the popup does.
   const panelPage = await browser.newPage();
@@ -167,6 +191,7 @@ export async function startExtension(build, { inPrivate = false, ...options } = 
     browser,
     base,
     control,
+    welcomed: welcomed.length,
     api,
     send,
     panel,

@@ -155,6 +155,7 @@ export function modelBrowser(kind, serve, host = {}) {
       },
       schemes: createSchemes(),
       settings: () => defaultSettings().defaults,
+      sameSite: nothing,
       saved: { find: async () => ({ ids: [] }), accepted: nothing, rejected: nothing },
       ...{ present: nothing, trace: nothing, wasCleared: nothing, shownIn() {} },
       ...{ navigate: world.load, reload: world.load, ...host },

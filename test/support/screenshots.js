@@ -40,7 +40,12 @@ const user = await startExtension('chrome', {
 
 await tour(user, async (name, screen) => {
   const page = await screen.page();
-  const width = name.startsWith('options') || name === 'blocked' ? 820 : name === 'prompt' ? 400 : 340;
+  const width =
+    name.startsWith('options') || name === 'blocked' || name === 'welcome'
+      ? 820
+      : name.startsWith('prompt')
+        ? 400
+        : 340;
   for (const scheme of ['light', 'dark']) {
     if (!everything && !IN_MANUAL.includes(`${name}-${scheme}`)) continue;
     await page.emulateMediaFeatures([{ name: 'prefers-color-scheme', value: scheme }]);

@@ -6,6 +6,7 @@ const MULTIPASS = [
   { url: '^https://staging\\.example\\.com/', username: 'deploy', password: 'x' },
   { url: '192.168.1.1', username: 'admin', password: 'x' },
   { url: '.*\\.preview\\.example\\.com', username: 'review', password: 'x' },
+  { url: 'https://test.*', username: 'qa', password: 'x' },
 ];
 
 /** Brings up every screen in turn, and calls `visit(name, screen)` on each. */
@@ -69,13 +70,13 @@ export async function tour(user, visit) {
       automatic: true,
     },
     {
-      origin: 'https://staging.example.com',
-      path: '/preview/',
+      origin: 'https://*.preview.example.com',
+      moreOrigins: ['https://staging.example.com'],
       proxy: false,
       username: 'review',
       password: 'x',
       automatic: true,
-      rejected: true,
+      rejectedBy: ['https://old.preview.example.com'],
     },
   ]);
   await tab.go(site.url('/admin/'));
@@ -86,12 +87,13 @@ export async function tour(user, visit) {
 
   await at('options-logins', options, 'Rejected');
   await options.click('Edit review');
-  await at('options-editor', options, 'Edit login');
+  await options.fill('try', 'pr-7.preview.example.com');
+  await at('options-editor', options, 'gets this login');
   await options.click('Cancel');
   await options.click('Import and export');
   await options.click('Export without');
   await options.choose(JSON.stringify(MULTIPASS));
-  await at('options-import', options, 'rows found');
+  await at('options-import', options, '4 rows');
   await options.click('Settings');
   await options.fill('site', 'staging.example.com');
   await options.click('Add site');
@@ -102,6 +104,16 @@ export async function tour(user, visit) {
   await at('options-passphrase', options, 'Lock now');
   await options.click('Lock now');
   await at('options-locked', options, 'are locked');
+  await tab.go(site.url('/admin/again'));
+  const locked = await user.prompt();
+  await at('prompt-locked', locked, 'are locked');
+  await locked.click('Cancel');
   await user.send('unlock', 'correct horse');
   await user.send('setPassphrase', '');
+
+  const router = await serve({ '/': basicRealm({ realm: 'Router' }) }, { host: 'router.test' });
+  await tab.go(router.url('/').replace('//', '//alice:wonder@'));
+  await panel.click('Save this login');
+  await at('popup-save', panel, 'enter it here once');
+  await at('welcome', await user.openPage('welcome'), 'Alt+Shift+L');
 }

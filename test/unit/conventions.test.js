@@ -17,10 +17,11 @@ test('every message is used', () => {
     readFileSync(join(root, 'manifest.json'), 'utf8');
   const isUsed = (name) => {
     const code = name
-      .replace(/^[a-z]+_/, '')
+      .replace(/_(one|other)$/, '')
+      .replace(/^(?!try_)[a-z]+_/, '')
       .replace(/^ignored_/, '')
       .replaceAll('_', '-');
-    return [`'${code}'`, `__MSG_${name}__`].some((use) => source.includes(use));
+    return [`'${code}'`, `'${name}'`, `__MSG_${name}__`].some((use) => source.includes(use));
   };
   expect(Object.keys(messages).filter((name) => !isUsed(name))).toEqual([]);
 });
@@ -42,6 +43,8 @@ test.each(BUILDS)(
       webRequestAuthProvider: 'asyncBlocking',
       declarativeNetRequestWithHostAccess: '.declarativeNetRequest.',
       alarms: '.alarms.',
+      cookies: '.onChanged.hasListener',
+      unlimitedStorage: '.storage.local',
       webRequest: '.onHeadersReceived',
     };
     expect(manifest.permissions.filter((name) => !code.includes(uses[name] ?? `.${name}.`))).toEqual([]);

@@ -165,7 +165,12 @@ test.each([
   await world.restart();
   const request = {
     ...{ id: '1', store: 'default', tabId: 0, url: 'http://a.test/', origin: 'http://a.test', method: 'GET' },
-    ...{ kind: 'frame', from, repeatable: from === 'origin', holdsUp: new Map([['2', 'http://b.test']]) },
+    ...{
+      kind: 'frame',
+      from,
+      repeatable: from === 'origin',
+      holdsUp: new Map([['2', { origin: 'http://b.test', tabId: 0 }]]),
+    },
   };
   const fields = {
     'www-authenticate': ['Basic realm=R'],

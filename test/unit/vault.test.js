@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { isSettings } from '../../src/session/settings.ts';
-import { entriesFor } from '../../src/vault/entry.ts';
 import { importKey } from '../../src/vault/envelope.ts';
+import { entriesFor, indexEntries } from '../../src/vault/lookup.ts';
 import { createVault } from '../../src/vault/vault.ts';
 
 const draft = (more) => ({
@@ -20,7 +20,7 @@ function profile(lasting = {}) {
   const self = { lasting, session: {}, time: 0, fuse: Infinity };
   const area = (name) => {
     const write = async (change) => {
-      if (self.fuse-- <= 0) throw new Error('interrupted');
+      if (self.fuse-- <= 0 || (self.full && name === 'lasting')) throw new Error('interrupted');
       change();
     };
     return {
@@ -110,7 +110,7 @@ test.each([
 test.each([
   ['a flipped bit', (vault) => ({ ...vault, iv: 'AAAAAAAAAAAAAAAA' }), 'unreadable'],
   ['another shape', () => 'text', 'unreadable'],
-  ['a newer version', (vault) => ({ ...vault, version: 2 }), 'newerFormat'],
+  ['a newer version', (vault) => ({ ...vault, version: 3 }), 'newerFormat'],
 ])('%s is reported and kept', async (_, damage, state) => {
   const disk = profile();
   await disk.open().put([draft()]);
@@ -138,6 +138,30 @@ test('what format version 1 stored still opens', async () => {
   expect(isSettings(settings)).toBe(true);
 });
 
+test.each(['device', 'passphrase'])(
+  'a format 1 vault under a %s key moves to format 2, and survives a failed move',
+  async (kind) => {
+    const stored = JSON.parse(readFileSync(new URL('stored-v1.json', import.meta.url), 'utf8'));
+    const disk = profile({ vault: stored[kind] });
+    async function openAfresh() {
+      disk.session = {};
+      const vault = disk.open();
+      if (kind === 'passphrase') {
+        expect([(await vault.status()).state, await vault.at('https://a.test:8443')]).toEqual(['locked', []]);
+        await vault.unlock('correct horse');
+      }
+      expect(await vault.at('https://a.test:8443')).toMatchObject([{ entry: stored.entries[0] }]);
+      return vault.list();
+    }
+    disk.full = true;
+    expect([await openAfresh(), disk.lasting.vault]).toEqual([stored.entries, stored[kind]]);
+    disk.full = false;
+    expect(await openAfresh()).toEqual(stored.entries);
+    expect(disk.lasting.vault).toMatchObject({ version: 2, protection: stored[kind].protection });
+    expect(await openAfresh()).toEqual(stored.entries);
+  },
+);
+
 test.each([
   [{}, true],
   [{ realm: 'Zürich' }, true],
@@ -155,5 +179,7 @@ test.each([
     url: 'https://a.test/team/page?x',
     space: { origin: 'https://a.test', proxy: false, scheme: 'basic', realm: 'Z\xc3\xbcrich' },
   };
-  expect(entriesFor([draft(more)], offer, (scheme) => scheme !== 'bearer')).toHaveLength(Number(fits));
+  expect(
+    entriesFor(indexEntries([draft(more)])(offer.space.origin), offer, (scheme) => scheme !== 'bearer'),
+  ).toHaveLength(Number(fits));
 });

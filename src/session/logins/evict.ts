@@ -1,5 +1,5 @@
 // Getting the browser to give up its copy of a login that has ended.
-import { hostOf } from '../../protocol/origin.ts';
+import { hostOf, widestDomain } from '../../protocol/origin.ts';
 import { isFor } from '../../protocol/response.ts';
 import type { Context } from '../context.ts';
 import type { Response } from '../http.ts';
@@ -13,16 +13,13 @@ export const dropsCopy = ({ status, challenges }: Response, space: Space): boole
   (challenges.some((each) => isFor(each, space)) ||
     !challenges.some(({ scheme }) => scheme === space.scheme));
 
-/** No registrable domain is shorter than this. The background has no list of public suffixes. */
-const widestDomain = (origin: string) => /^[\d.]+$|[^.]*\.?[^.]*$/.exec(hostOf(origin))?.[0];
-
 /** The other logins whose copies `clearCopy` may take with it. */
 const caughtWith = ({ state }: Context, { space, life }: Login<'ended'>): LiveLogin[] =>
   liveLogins(state).filter(
     (other) =>
       other.space.store === DEFAULT_STORE &&
       (other.life.signer.copy?.madeAt ?? -1) >= life.copy.madeAt &&
-      widestDomain(other.space.origin) === widestDomain(space.origin),
+      widestDomain(hostOf(other.space.origin)) === widestDomain(hostOf(space.origin)),
   );
 
 /** Of those, the ones that would end, since Vestibule does not know their passwords. */

@@ -6,15 +6,16 @@ import { isPageOrFrame, type Request } from '../http.ts';
 import { challengeOf, type OfferProblem } from '../offers.ts';
 import { probeWith } from '../requests/probe.ts';
 import { signNextLoad } from '../requests/signed-load.ts';
-import { PRIVATE_STORE } from '../space.ts';
-import { offerFor, promptOfTab, submitPrompt } from '../tabs/prompt.ts';
+import { PRIVATE_STORE, sameSpace } from '../space.ts';
+import { offerFor, offersOf, promptOfTab, submitPrompt } from '../tabs/prompt.ts';
 import { load } from '../tabs/reload.ts';
 import { notify, pageOf, startAfresh } from '../tabs/tab.ts';
 import { forget } from './end.ts';
 import { evict } from './evict.ts';
 import { hearChallenge, startTrial } from './life.ts';
-import { isLive, type LiveLogin, loginFor, type Remember } from './login.ts';
+import { isLive, type LiveLogin, loginFor, loginsIn, type Remember } from './login.ts';
 import { liftFor } from './pause.ts';
+import { mayStart } from './saved.ts';
 
 export type LoginProblem = IdentityProblem | OfferProblem | 'offerGone';
 
@@ -80,4 +81,20 @@ export async function logIn(
   if (replaced) await evict(context, replaced);
   if (!held && target?.method === 'GET') await tryOut(context, login, target.url);
   return undefined;
+}
+
+/** The saved logins are open now. If one answers by itself what the tab waits for, its page goes on. */
+export async function savedUnlocked(context: Context, tabId: number): Promise<void> {
+  const { state, host } = context;
+  const asked = loginsIn(state, 'asked').findLast((login) => login.tabId === tabId)?.offer;
+  const prompt = promptOfTab(state, tabId);
+  const offer = prompt?.offers[0] ?? asked ?? offersOf(state, tabId)[0];
+  const automatic = offer && (await host.saved.find(offer)).automatic;
+  if (!offer || !automatic || !(await mayStart(context, offer, automatic.id))) return;
+  if (submitPrompt(context, offer.space).length > 0) return context.commit();
+  const pages = state.tabs[tabId]?.pages ?? [];
+  const target =
+    prompt?.waiting[0] ??
+    pages.findLast(({ offers }) => offers.some(({ space }) => sameSpace(space, offer.space)));
+  if (target?.method === 'GET') await load(context, tabId, target.url);
 }

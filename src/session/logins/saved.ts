@@ -14,18 +14,30 @@ import { lift, pausesOn } from './pause.ts';
 /** A server that names a new realm in each challenge must not be able to fill the storage. */
 const MAX_LOGINS_PER_SERVER = 50;
 
+export const mayStart = async (
+  context: Context,
+  { space, weaker }: Offer,
+  savedId: string,
+): Promise<boolean> =>
+  !weaker && space.store !== PRIVATE_STORE && (await pausesOn(context, space, [savedId])).length === 0;
+
 /** Starts a saved login that is marked automatic. Returns whether any login is saved for the offer. */
-export async function consultSaved(context: Context, request: Request, offer: Offer): Promise<boolean> {
+export async function consultSaved(
+  context: Context,
+  request: Request,
+  offer: Offer,
+  invited = false,
+): Promise<boolean> {
   const { state, host } = context;
   const { space } = offer;
-  if (offer.problem || !(request.from === 'origin' || space.proxy)) return false;
+  if (offer.problem || !(request.from === 'origin' || space.proxy || invited)) return false;
   const { ids, automatic, stronger } = await host.saved.find(offer);
   offer.weaker ||= stronger;
-  if (!automatic || offer.weaker || space.store === PRIVATE_STORE) return ids.length > 0;
+  if (!automatic) return ids.length > 0;
 
   const before = state.pauses;
-  const paused = (await pausesOn(context, space, [automatic.id])).length > 0;
-  if (state.pauses !== before) return consultSaved(context, request, offer);
+  const paused = !(await mayStart(context, offer, automatic.id));
+  if (state.pauses !== before) return consultSaved(context, request, offer, invited);
   const crowded =
     state.logins.filter((login) => sameServer(login.space, space)).length >= MAX_LOGINS_PER_SERVER;
   const identity = host.schemes(space.scheme).prepare(automatic, challengeOf(offer));
@@ -62,7 +74,17 @@ export async function savedChanged(context: Context, changes: readonly SavedChan
   const byId = new Map(changes.map((change) => [change.id, change]));
   lift(context, ({ cause, savedId = '' }) => cause === 'refusal' && byId.has(savedId));
 
+  // An entry may also have moved to another address, or its host may be ignored now.
+  const unfit = new Set<LiveLogin>();
+  for (const login of liveLogins(state))
+    if (
+      login.source.is === 'automatic' &&
+      !(await host.saved.find(login.offer)).ids.includes(login.source.savedId)
+    )
+      unfit.add(login);
+
   const ended = liveLogins(state).flatMap((login) => {
+    if (unfit.has(login)) return forget(context, login) ?? [];
     const { offer, source, tabId } = login;
     const change = byId.get(source.savedId ?? '');
     if (!change) return [];

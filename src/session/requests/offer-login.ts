@@ -38,7 +38,7 @@ export async function leaveToDialog(context: Context, reception: Reception, list
   return PASS;
 }
 
-/** A held request stalls those of its batch. If they are other sites', a fresh GET is better sent again. */
+/** A held request stalls those of its batch. If they are other sites' or tabs', a fresh GET is better sent again. */
 function stallsOthers({ request, response, exchange }: Reception): boolean {
   const fresh =
     request.method === 'GET' &&
@@ -49,7 +49,9 @@ function stallsOthers({ request, response, exchange }: Reception): boolean {
   return (
     fresh &&
     isPageOrFrame(request) &&
-    [...(request.holdsUp?.values() ?? [])].some((origin) => origin !== request.origin)
+    [...(request.holdsUp?.values() ?? [])].some(
+      ({ origin, tabId }) => origin !== request.origin || tabId !== request.tabId,
+    )
   );
 }
 

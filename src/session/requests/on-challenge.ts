@@ -6,6 +6,7 @@ import { forget } from '../logins/end.ts';
 import { hearChallenge, replaceOffer } from '../logins/life.ts';
 import { endedFor, type LiveLogin, loginFor, loginsIn } from '../logins/login.ts';
 import { consultSaved, isOutranked } from '../logins/saved.ts';
+import { secondHostLogin } from '../logins/second-host.ts';
 import type { Offer } from '../offers.ts';
 import { sameServer } from '../space.ts';
 import { promptFor } from '../tabs/prompt.ts';
@@ -32,10 +33,16 @@ function followRenamedRealm({ state }: Context, offers: Offer[]): void {
 }
 
 /** The first offer for which Vestibule has a password that this request may get. */
-function answerable({ state }: Context, { request, offers }: Reception): [Offer, LiveLogin] | undefined {
+function answerable(
+  { state }: Context,
+  { request, offers, invites }: Reception,
+): [Offer, LiveLogin] | undefined {
   for (const offer of offers) {
     const login = offer.problem ? undefined : loginFor(state, offer.space);
-    if (login?.life.signer.identity && (request.from !== 'elsewhere' || offer.space.proxy))
+    if (
+      login?.life.signer.identity &&
+      (request.from !== 'elsewhere' || offer.space.proxy || (invites && invites === login.source.savedId))
+    )
       return [offer, login];
   }
   return undefined;
@@ -84,6 +91,10 @@ async function decide(context: Context, reception: Reception, best: Offer): Prom
   if (connectionBased && (!response.asks || isConnectionBased(response.asks.scheme)))
     return leaveToDialog(context, reception, false);
 
+  const second = request.from === 'origin' ? undefined : await secondHostLogin(context, request, best);
+  reception.invites = second?.savedId;
+  if (second?.sameSite) request.from = 'site';
+
   followRenamedRealm(context, offers);
   const [, current] = answerable(context, reception) ?? [];
   if (current && request.from === 'origin' && (await isOutranked(context, current, request.url)))
@@ -94,7 +105,8 @@ async function decide(context: Context, reception: Reception, best: Offer): Prom
     !answerable(context, reception) &&
     offers.some(({ space }) => loginFor(context.state, space));
   if (held && browserGoesFirst(context, reception)) return PASS;
-  const saved = !answerable(context, reception) && (await consultSaved(context, request, best));
+  const saved =
+    !answerable(context, reception) && (await consultSaved(context, request, best, second !== undefined));
   const found = answerable(context, reception);
   if (found) return answer(context, reception, ...found);
   if (best.optional) return offerLogin(context, reception, best);

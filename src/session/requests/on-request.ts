@@ -91,7 +91,7 @@ export async function onRequest(
   if (login && request.kind !== 'resource' && login.life.signer.by !== 'browser')
     await checkCleared(context, login);
 
-  if (login && (login.life.signer.by !== 'browser' || (challenged && ended))) {
+  if (login && (login.life.signer.by !== 'browser' || (challenged && (ended || request.unaskable)))) {
     const revalidate =
       isUnproven(context, login) || context.host.schemes(login.space.scheme).signing === 'proven';
     const header = await sign(context, login, exchange, request);

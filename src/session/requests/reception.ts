@@ -12,6 +12,8 @@ export interface Reception {
   kind: ResponseKind;
   /** The login of Vestibule's that it refuses: one just entered in a form, or any other. */
   refuses?: 'entered' | 'other';
+  /** The automatic login that it may get although it is for a second host. */
+  invites?: string;
   /** Vestibule is sending the tab on, or loading it again. */
   moves?: boolean;
   trace(action: Action): void;

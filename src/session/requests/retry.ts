@@ -1,4 +1,6 @@
 // The three ways to get a request sent again with a login: the browser's own retry, the transport's, or a reload.
+
+import { originOf } from '../../protocol/origin.ts';
 import { isFor } from '../../protocol/response.ts';
 import { isNative } from '../../protocol/schemes/registry.ts';
 import { type Context, delay, sentIn } from '../context.ts';
@@ -7,8 +9,9 @@ import { handOver, recheck, signBy } from '../logins/life.ts';
 import { browserHolds, isAccepted, isLive, isOverdue, type LiveLogin } from '../logins/login.ts';
 import { ANSWER_WAIT, endTest, testOf, waitToSend } from '../logins/one-at-a-time.ts';
 import { checkCleared } from '../logins/site-logout.ts';
+import { spaceKey } from '../space.ts';
 import { reloadAfter } from '../tabs/reload.ts';
-import { notify } from '../tabs/tab.ts';
+import { borrow, notify, trackTab } from '../tabs/tab.ts';
 import { probeWith } from './probe.ts';
 import type { Reception } from './reception.ts';
 import { signNextLoad } from './signed-load.ts';
@@ -66,7 +69,7 @@ function leaveToFirefox(
   login: LiveLogin,
 ): Verdict | undefined {
   const { space, life } = login;
-  // Repeating is a redirect, which hangs a fetch that forbids redirects.
+  // Repeating is a redirect, which fails a fetch that forbids redirects.
   if (life.signer.by === 'vestibule' && request.repeatable && request.kind !== 'fetch') return undefined;
   const { strength } = host.schemes(space.scheme);
   const [only] = response.challenges
@@ -76,12 +79,35 @@ function leaveToFirefox(
   return response.challenges.length > 1 ? { do: 'pass', only } : PASS;
 }
 
-/** In Firefox a fetch that forbids redirects hangs here, and nothing tells that beforehand. So the user is told. */
+/** Chrome can repeat no sub-resource. A rule signs the second host's for this page, which is loaded once more. */
+async function signForPage(
+  context: Context,
+  { request, exchange }: Reception,
+  login: LiveLogin,
+): Promise<Verdict> {
+  const { state, host } = context;
+  const { tabId, page } = request;
+  const origin = originOf(page?.url);
+  if (host.schemes(login.space.scheme).signing !== 'fixed') {
+    notify(state, tabId, 'secondHost', origin);
+    await context.commit();
+    return PASS;
+  }
+  await probeWith(context, login, exchange, request, ANSWER_WAIT);
+  const tab = trackTab(context, request);
+  if (!isLive(state, login) || !isAccepted(login) || !borrow(tab, origin, spaceKey(login.space))) return PASS;
+  await context.commit();
+  // Later on the user may have begun to fill in the page. The rule then serves what it loads from now on.
+  if (page?.method === 'GET' && page.fresh && tab.shown.url === page.url) await host.reload(tabId);
+  return PASS;
+}
+
+/** In Firefox a fetch that forbids redirects fails here, and nothing tells that beforehand. So the user is told. */
 function repeat(context: Context, { request, exchange }: Reception): Verdict {
   if (request.kind !== 'fetch' || !context.transport.seesCopies) return REPEAT;
   exchange.repeating = true;
   context.host.setTimer(REPEAT_WAIT, () => {
-    if (!exchange.repeating || context.exchanges.get(request.id) !== exchange) return;
+    if (!exchange.repeating) return;
     notify(context.state, request.tabId, 'notRepeated', request.origin);
     void context.commit();
   });
@@ -98,7 +124,9 @@ export async function retry(
   const { asks } = response;
   const { space } = login;
   exchange.answer = { url: request.url, by: login };
-  const left = !asks && context.transport.seesCopies && leaveToFirefox(context, reception, login);
+  const secondHost = request.unaskable && reception.invites !== undefined;
+  const left =
+    !asks && !secondHost && context.transport.seesCopies && leaveToFirefox(context, reception, login);
   if (left) return left;
 
   const shown = response.status === 401 || asks ? SHOW : PASS;
@@ -110,6 +138,7 @@ export async function retry(
     return answerBrowser(context, reception, login);
 
   trace('retried');
+  if (secondHost) return context.transport.seesCopies ? REPEAT : signForPage(context, reception, login);
   if (request.from !== 'origin' || space.proxy) return shown;
   // The 401 answered a rule's placeholder. Without that rule the browser can be handed the password.
   const withheld = exchange.header?.is === 'withheld' && !context.transport.seesCopies;

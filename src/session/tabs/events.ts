@@ -46,7 +46,7 @@ export async function lookAgain(context: Context, tabId: number): Promise<void> 
 
 export function tabClosed(context: Context, tabId: number): void {
   context.closed.set(tabId, true);
-  if (!(tabId in context.state.tabs)) return;
+  if (!context.secondHosts.delete(tabId) && !(tabId in context.state.tabs)) return;
   leavePrompts(context, tabId);
   delete context.state.tabs[tabId];
   discard(context, (login) => login.life.is === 'asked' && login.tabId === tabId);

@@ -27,6 +27,7 @@ export type NoticeCode =
   | 'debuggerLost'
   | 'noRoom'
   | 'notRepeated'
+  | 'secondHost'
   | 'resend';
 
 /** The document on show. */
@@ -60,6 +61,8 @@ export interface Tab {
   /** Recent documents, newest last: Back can show one again with no request. */
   readonly pages: readonly Page[];
   readonly notice?: { code: NoticeCode; origin: string };
+  /** The keys of second hosts' logins that rules sign for while it shows this origin. */
+  readonly borrows?: { origin: string; keys: readonly string[] };
   /** What the tab has done that changes how Chrome must be handled there. */
   readonly past: Readonly<{ showedDialog?: true; setOwnHeaderAt?: string }>;
 }
@@ -112,6 +115,13 @@ export const clearNotice = (tab: Tab): void => change(tab, { notice: undefined }
 export const show = (tab: Tab, shown: Shown): void => change(tab, { shown });
 export const notePast = (tab: Tab, facts: Tab['past']): void =>
   change(tab, { past: { ...tab.past, ...facts } });
+
+/** Returns whether that is news. */
+export function borrow(tab: Tab, origin: string, key: string): boolean {
+  const keys = tab.borrows?.origin === origin ? tab.borrows.keys : [];
+  change(tab, { borrows: { origin, keys: [...new Set([...keys, key])] } });
+  return !keys.includes(key);
+}
 
 /** A document has come that stays. A logout that is evicting still has its own load to make. */
 export function arrive(tab: Tab): void {

@@ -4,7 +4,7 @@ import { closest, type Place, type Plan, type Session, type Signed } from '../..
 import type { Navigations } from '../navigations.ts';
 import type { Details } from '../requests.ts';
 import { PLACEHOLDER } from './copies.ts';
-import { isLookalike, loadRules, type Rule, type Surroundings, siteRules } from './rules.ts';
+import { embeddedRules, isLookalike, loadRules, type Rule, type Surroundings, siteRules } from './rules.ts';
 import { surveyTabs } from './tabs.ts';
 
 const { declarativeNetRequest: api } = chrome;
@@ -64,7 +64,10 @@ export function createRules(navigations: Navigations) {
         origins.length + plan.withhold.length > 0
           ? await Promise.all([surveyTabs(origins, navigations), chrome.extension.isAllowedIncognitoAccess()])
           : [[], false];
-      const first = [...extra, ...(await Promise.all(plan.loads.map(loadRules))).flat()];
+      const first = [
+        ...extra,
+        ...(await Promise.all([...plan.loads.map(loadRules), ...plan.embedded.map(embeddedRules)])).flat(),
+      ];
       const { rules, refused } = await rulesFor(plan, signed, first, { tabs, seesPrivate });
       const failed = await replace(rules).then(
         () => refused,

@@ -34,6 +34,7 @@ export interface Surroundings {
 
 const SUBRESOURCES = [...RESOURCES, 'sub_frame'] as const;
 export const ALL_TYPES = [...SUBRESOURCES, 'main_frame', 'xmlhttprequest'] as const;
+export const EMBEDDED = ['image', 'script', 'stylesheet', 'font', 'media', 'sub_frame'] as const;
 export const ABOVE_ALL_PATHS = 1_000_000;
 
 const setting = (value: string): Rule['action'] => ({
@@ -132,5 +133,30 @@ export async function loadRules({ tabId, url, header }: Plan['loads'][number]): 
     priority: ABOVE_ALL_PATHS,
     action: setting(header),
     condition: { ...condition, tabIds: [tabId], resourceTypes: ['main_frame'], requestMethods: ['get'] },
+  }));
+}
+
+/** A second host's login, for what one page embeds. Where another realm lies inside its paths, it gets none. */
+export async function embeddedRules({
+  space,
+  paths,
+  foreign,
+  header,
+  tabId,
+  page,
+}: Plan['embedded'][number]): Promise<Rule[]> {
+  const alone = paths.filter((path) => !foreign.some((other) => other.startsWith(path)));
+  const urls = await Promise.all(alone.map((path) => matchingPath(space.origin, path, 'none')));
+  const initiatorDomains = [hostOf(page), hostOf(space.origin)];
+  return urls.flat().map((condition) => ({
+    priority: 1,
+    action: { ...setting(header), ...UNREADABLE },
+    condition: {
+      ...condition,
+      tabIds: [tabId],
+      initiatorDomains,
+      resourceTypes: [...EMBEDDED],
+      requestMethods: ['get'],
+    },
   }));
 }

@@ -2,7 +2,7 @@
 import { originOf, plainUrl } from '../../protocol/origin.ts';
 import { RecentMap } from '../../protocol/recent-map.ts';
 import { isConnectionBased, isNative } from '../../protocol/schemes/registry.ts';
-import type { Plan, Request } from '../../session/index.ts';
+import { DEFAULT_STORE, type Plan, type Request } from '../../session/index.ts';
 import { headerValue, readFields } from '../headers.ts';
 import { probe } from '../probe.ts';
 import { asNavigation, type Details, isOwnFetch, toRequest, userinfoOf } from '../requests.ts';
@@ -11,7 +11,7 @@ import type { CreateTransport } from '../transport.ts';
 import { DOCUMENTS, EVERYWHERE, RESOURCES, watcher } from '../watch.ts';
 import { createRules } from './apply.ts';
 import { copies } from './copies.ts';
-import type { Rule } from './rules.ts';
+import { EMBEDDED, type Rule } from './rules.ts';
 import { placementOf } from './tabs.ts';
 
 /** Takes over the requests of the tabs that need a fresh header on each. */
@@ -27,6 +27,9 @@ type Event = Details & { documentId?: string; documentLifecycle?: string };
 /** Only the events after onHeadersReceived say where a response came from. */
 type Received = chrome.webRequest.OnHeadersReceivedDetails & { fromCache?: boolean };
 
+/** If Chrome asks for a password, it has done so by this long after the 401. */
+const ASKING_TIME = 250;
+
 const { webRequest, webNavigation } = chrome;
 
 /** A navigation has no document yet. A prefetch looks like one, but names the page that asked for it. */
@@ -38,7 +41,8 @@ export const rulesTransport =
   (ready, navigations) => {
     const interceptor = createInterceptor?.(ready, navigations);
     const rules = createRules(navigations);
-    const asked = new RecentMap<string, true>(500);
+    /** The requests for which Chrome has asked: true until their next response. */
+    const asked = new RecentMap<string, boolean>(500);
 
     /** Call it as the event comes. Its result looks up the tab. */
     function describe(details: Details): () => Promise<Request | undefined> {
@@ -56,9 +60,11 @@ export const rulesTransport =
       const trail = navigations.trails.get(tabId);
       const stays = top && originOf(trail?.heading ?? trail?.shown) === originOf(url);
       navigations.requested(tabId, url, top);
-      if (stays) return;
-      rules.shutOut(tabId, url);
+      if (!stays) rules.shutOut(tabId, url);
       const session = await ready();
+      // A private tab is told apart once a login is called for. Asking the browser now would take too long.
+      if (top) void session.documentComing({ tabId, store: DEFAULT_STORE, url: plainUrl(url) });
+      if (stays) return;
       if (rules.dependOn(url)) await session.applyAgain();
     }
 
@@ -74,7 +80,7 @@ export const rulesTransport =
 
       const session = await ready();
       const fields = readFields(details.responseHeaders);
-      if (!session.concerns({ tabId, origin: originOf(url) }, fields)) return;
+      if (!session.concerns({ tabId, origin: originOf(url) }, fields) && !userinfoOf(details.url)) return;
       const response = toResponse(details, fields);
       // Chrome goes on to ask for a password, unless the page has put one in the URL.
       const asksNext =
@@ -85,9 +91,24 @@ export const rulesTransport =
       if (request) await session.response(request, { ...response, cached: details.fromCache });
     }
 
+    /** Chrome may not ask for the password of another site's sub-resource, and no event says that it will not. */
+    async function onSecondHost(details: Received): Promise<void> {
+      if (details.statusCode !== 401 || isSpeculative(details)) return;
+      const described = describe(details);
+      await new Promise((resolve) => setTimeout(resolve, ASKING_TIME));
+      const request = asked.has(details.requestId) ? undefined : await described();
+      if (request?.from !== 'elsewhere') return;
+      await (await ready()).response(
+        { ...request, unaskable: true },
+        toResponse(details, readFields(details.responseHeaders)),
+      );
+    }
+
     /** Chrome does not fire onHeadersReceived again for the retry that follows its request for a password. */
     async function onRetried(details: chrome.webRequest.OnHeadersReceivedDetails): Promise<void> {
-      if (asked.delete(details.requestId)) await onHeaders(details);
+      if (!asked.get(details.requestId)) return;
+      asked.set(details.requestId, false);
+      await onHeaders(details);
     }
 
     async function onAuthRequired(
@@ -180,6 +201,12 @@ export const rulesTransport =
       watcher(webRequest.onBeforeRedirect, undefined, ['responseHeaders'], quietly(onRetried)),
     ];
 
+    const watchSecondHosts = watcher(
+      webRequest.onHeadersReceived,
+      EMBEDDED,
+      ['responseHeaders'],
+      quietly(onSecondHost),
+    );
     let unconfirmed: readonly string[] = [];
     const watchUnconfirmed = watcher(
       webRequest.onResponseStarted,
@@ -199,6 +226,7 @@ export const rulesTransport =
       async apply(plan) {
         ({ unconfirmed } = plan.watch);
         watchUnconfirmed(unconfirmed);
+        watchSecondHosts(plan.watch.secondHosts);
         for (const watch of siteWatchers) watch(plan.watch.sites);
         for (const watch of undecidedWatchers) watch(plan.watch.undecided);
         await rules.apply(await ready(), plan, (await interceptor?.apply(plan)) ?? []);

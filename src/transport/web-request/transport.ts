@@ -28,6 +28,7 @@ type Answer = Promise<WebRequest.BlockingResponse>;
 const { webRequest } = browser;
 /** A prefetch has the type `other`, and only its request header tells it from a download. */
 const ALWAYS_SENDING = [...DOCUMENTS, 'other'] as const;
+const IMAGES = ['image', 'imageset'];
 const OTHER_TYPES = [
   ...RESOURCES,
   'imageset',
@@ -70,6 +71,7 @@ export const webRequestTransport: CreateTransport = (ready, navigations) => {
     // credentials, and a WebSocket and a service worker's fetch of a navigation follow none.
     const byWorker = details.tabId < 0 && request.kind === 'document';
     request.repeatable = request.from === 'origin' && details.type !== 'websocket' && !byWorker;
+    request.unaskable = IMAGES.includes(details.type) && request.from !== 'origin';
     request.holdsUp = joinBatch(request);
     if (byWorker) request.shown = navigations.arrival(request.tabId, request.url);
     return request;
@@ -92,6 +94,7 @@ export const webRequestTransport: CreateTransport = (ready, navigations) => {
     if (request.kind === 'document') navigations.answered(request.tabId, request.url, request.method);
     const session = await ready();
     const fields = readFields(details.responseHeaders);
+    if (request.kind === 'document' && details.statusCode !== 401) await session.documentComing(request);
     if (!session.concerns(request, fields)) return {};
     const certificate = () => certificateOf(details.requestId);
     const verdict = await session.response(request, {
@@ -154,13 +157,16 @@ export const webRequestTransport: CreateTransport = (ready, navigations) => {
   const { onBeforeSendHeaders, onHeadersReceived, onErrorOccurred } = webRequest;
   const watchFetches = watcher(onBeforeSendHeaders, ['xmlhttprequest'], [...sending], onSending);
   const watchFetched = watcher(onHeadersReceived, ['xmlhttprequest'], [...receiving], onHeaders);
+  const rest = OTHER_TYPES.filter((type) => !IMAGES.includes(type));
   const watchRequests = watcher(
     onBeforeSendHeaders,
-    OTHER_TYPES.filter((type) => type !== 'other'),
+    rest.filter((type) => type !== 'other'),
     [...sending],
     onSending,
   );
-  const watchResponses = watcher(onHeadersReceived, OTHER_TYPES, [...receiving], onHeaders);
+  const watchResponses = watcher(onHeadersReceived, rest, [...receiving], onHeaders);
+  const watchImageRequests = watcher(onBeforeSendHeaders, IMAGES, [...sending], onSending);
+  const watchImageResponses = watcher(onHeadersReceived, IMAGES, [...receiving], onHeaders);
   // While this listener exists, Firefox does extra work for the requests of every site.
   const watchErrors = watcher(onErrorOccurred, undefined, undefined, onError);
   const watchProxied = watcher(onBeforeSendHeaders, undefined, [...sending], onSendingToProxy);
@@ -177,6 +183,8 @@ export const webRequestTransport: CreateTransport = (ready, navigations) => {
       watchFetched(watch.sites);
       watchRequests(watch.requests);
       watchResponses(watch.responses);
+      watchImageRequests([...watch.requests, ...watch.secondHosts]);
+      watchImageResponses([...watch.responses, ...watch.secondHosts]);
       watchErrors(watch.failures);
       watchProxied(withhold.some(({ space }) => space.proxy) ? 'all' : []);
     },

@@ -1,16 +1,17 @@
 import { useMemo, useState } from 'preact/hooks';
-import type { Draft, Entry } from '../../vault/entry.ts';
+import { type Draft, type Entry, originsOf } from '../../vault/entry.ts';
 import { Field, Note } from '../controls.tsx';
 import { useAction } from '../hooks.ts';
 import { send } from '../send.ts';
 import { t } from '../text.ts';
 import { Editor } from './editor.tsx';
+import { EntrySummary } from './entry-summary.tsx';
 import { usePaging } from './paging.tsx';
 import { useEntries } from './use-entries.ts';
 
 const blank: Draft = { origin: '', proxy: false, username: '', password: '', automatic: false };
 
-export function Entries() {
+export function Entries({ allowSaving, managed }: { allowSaving: boolean; managed: Entry[] }) {
   const entries = useEntries();
   const [query, setQuery] = useState('');
   const [editing, edit] = useState<Draft>();
@@ -23,10 +24,10 @@ export function Entries() {
         .map((entry) => ({
           entry,
           text: [
-            entry.origin.replace(/^\w+:\/\//, '') + (entry.path ?? ''),
+            entry.origin.replace(/^.*?:\/\//, '') + (entry.path ?? ''),
             entry.username,
             entry.realm,
-            entry.origin,
+            ...originsOf(entry),
           ]
             .join(' ')
             .toLowerCase(),
@@ -50,12 +51,15 @@ export function Entries() {
     <section class="card stack">
       <div class="row">
         <h2 class="grow">{t('savedLogins')}</h2>
-        <button type="button" class="primary" onClick={() => edit(blank)}>
-          {t('addLogin')}
-        </button>
+        {allowSaving && (
+          <button type="button" class="primary" onClick={() => edit(blank)}>
+            {t('addLogin')}
+          </button>
+        )}
       </div>
+      {!allowSaving && <Note>{t('problem_savingForbidden')}</Note>}
       {error && <Note tone="error">{error}</Note>}
-      {last && (
+      {last && allowSaving && (
         <Note>
           <div class="row">
             <span class="grow">{t('deleted', last.origin)}</span>
@@ -66,7 +70,7 @@ export function Entries() {
           </div>
         </Note>
       )}
-      {entries?.length === 0 && <p class="quiet">{t('noEntries')}</p>}
+      {entries?.length === 0 && allowSaving && <p class="quiet">{t('noEntries')}</p>}
       {index.length > 0 && (
         <Field
           type="search"
@@ -80,24 +84,11 @@ export function Entries() {
         <ul class="list">
           {page.map(({ entry }) => (
             <li key={entry.id}>
-              <div class="grow">
-                <div class="origin">
-                  {entry.origin}
-                  {entry.path}
-                </div>
-                <small>
-                  <bdi>{[entry.username, entry.realm].filter(Boolean).join(' · ')}</bdi>
-                </small>
-              </div>
-              {entry.proxy && <span class="tag">{t('proxyTag')}</span>}
-              {entry.rejected ? (
-                <span class="tag bad">{t('rejectedTag')}</span>
-              ) : (
-                entry.automatic && <span class="tag">{t('automaticTag')}</span>
-              )}
+              <EntrySummary entry={entry} />
               <button
                 type="button"
                 aria-label={t('editEntry', entry.username, entry.origin)}
+                disabled={!allowSaving}
                 onClick={() => edit(entry)}
               >
                 {t('edit')}
@@ -114,7 +105,9 @@ export function Entries() {
         </ul>
       )}
       {more}
-      {editing && <Editor entry={editing} entries={entries ?? []} onClose={() => edit(undefined)} />}
+      {editing && (
+        <Editor entry={editing} entries={entries ?? []} managed={managed} onClose={() => edit(undefined)} />
+      )}
     </section>
   );
 }

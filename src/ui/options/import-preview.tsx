@@ -1,46 +1,72 @@
 import { useMemo, useState } from 'preact/hooks';
-import { displayText } from '../../protocol/display-text.ts';
-import { readAddress } from '../../vault/address.ts';
+import type { Suffixes } from '../../protocol/suffixes.ts';
 import { accountKey } from '../../vault/entry.ts';
 import type { Preview } from '../../vault/import/read-file.ts';
-import { draftOf, isFixable, type Row } from '../../vault/import/row.ts';
+import { isFixable, type Row, resolve, type Scheme } from '../../vault/import/row.ts';
 import { Choice, Note } from '../controls.tsx';
 import { useAction } from '../hooks.ts';
 import { send } from '../send.ts';
-import { t } from '../text.ts';
+import { plural, t } from '../text.ts';
+import { ImportRow, type Planned } from './import-row.tsx';
 import { usePaging } from './paging.tsx';
 import { useEntries } from './use-entries.ts';
 
-export function ImportPreview({ preview, onDone }: { preview: Preview; onDone(imported: number): void }) {
+/** Returns a function that gives a row's entry. It remembers them, so that a tick among 100,000 rows is quick. */
+function resolver(suffixes: Suffixes, scheme: Scheme) {
+  const known = new WeakMap<Row, Pick<Planned, 'draft' | 'problem'> & { assumed?: boolean; key?: string }>();
+  return (row: Row) => {
+    if (!known.has(row)) {
+      const result = row.problem && !row.address ? { problem: row.problem } : resolve(row, suffixes, scheme);
+      known.set(row, 'draft' in result ? { ...result, key: accountKey(result.draft) } : result);
+    }
+    return known.get(row) ?? {};
+  };
+}
+
+interface Props {
+  preview: Preview;
+  suffixes: Suffixes;
+  onDone(imported: number): void;
+}
+
+export function ImportPreview({ preview, suffixes, onDone }: Props) {
   // Rows that need the user come first, or they would be lost among thousands.
   const [rows, setRows] = useState(() =>
     preview.rows.toSorted((a, b) => Number(isFixable(b)) - Number(isFixable(a))),
   );
-  const [scheme, setScheme] = useState<'https' | 'http'>('https');
+  const [scheme, setScheme] = useState<Scheme>('https');
   const entries = useEntries();
   const { error, busy, run } = useAction();
+  const resultOf = useMemo(() => resolver(suffixes, scheme), [suffixes, scheme]);
+  const saved = useMemo(
+    () => new Map(entries?.map((entry) => [accountKey(entry), entry.password])),
+    [entries],
+  );
 
   const planned = useMemo(() => {
-    const passwords = new Map(entries?.map((entry) => [accountKey(entry), entry.password]));
+    const earlier = new Map<string, string>();
     return rows.map((row) => {
-      const draft = draftOf(row, scheme);
-      const known = draft && passwords.get(accountKey(draft));
-      if (draft && row.chosen) passwords.set(accountKey(draft), draft.password);
-      return { row, draft, replaces: known !== undefined && known !== draft?.password };
+      const { key = '', ...result } = resultOf(row);
+      const known = earlier.get(key) ?? saved.get(key);
+      if (result.draft && row.chosen) earlier.set(key, result.draft.password);
+      return { row, ...result, replaces: known !== undefined && known !== result.draft?.password };
     });
-  }, [rows, scheme, entries]);
+  }, [rows, resultOf, saved]);
   const drafts = planned.flatMap(({ row, draft }) => (row.chosen && draft ? draft : []));
   const [page, more] = usePaging(planned);
-  const change = (row: Row, changes: Partial<Row>) =>
-    setRows((all) => all.map((each) => (each.number === row.number ? { ...each, ...changes } : each)));
-  const chooseAll = (chosen: boolean) => setRows(rows.map((row) => ({ ...row, chosen })));
+  const change = (index: number, changes: Partial<Row>) =>
+    setRows((all) => all.map((each, at) => (at === index ? { ...each, ...changes } : each)));
+  // A row that is no working login has to be ticked by itself.
+  const isDoubtful = ({ notes }: Row) => notes.includes('deleted') || notes.includes('reference');
+  const chooseAll = (chosen: boolean) =>
+    setRows(rows.map((row) => (chosen && isDoubtful(row) ? row : { ...row, chosen })));
 
   return (
     <div class="stack">
-      <h3>{t('previewTitle', t(`format_${preview.format}`), rows.length)}</h3>
+      <h3>{plural('previewTitle', rows.length, t(`format_${preview.format}`))}</h3>
       {preview.encoding === 'windows-1252' && <Note tone="warning">{t('legacyEncoding')}</Note>}
       <div class="row bottom wrap">
-        {rows.some(({ address }) => readAddress(address)?.assumed) && (
+        {planned.some(({ assumed }) => assumed) && (
           <Choice
             name="scheme"
             label={t('assumedScheme')}
@@ -48,6 +74,7 @@ export function ImportPreview({ preview, onDone }: { preview: Preview; onDone(im
             options={[
               ['https', 'https'],
               ['http', 'http'],
+              ['*', t('bothSchemes')],
             ]}
             onChange={setScheme}
           />
@@ -61,41 +88,12 @@ export function ImportPreview({ preview, onDone }: { preview: Preview; onDone(im
         </button>
       </div>
       <ul class="list">
-        {page.map(({ row, draft, replaces }) => (
-          <li key={row.number}>
-            <input
-              type="checkbox"
-              aria-label={t('importRow', row.number)}
-              disabled={!draft}
-              checked={row.chosen && Boolean(draft)}
-              onChange={(event) => change(row, { chosen: event.currentTarget.checked })}
-            />
-            <div class="grow">
-              <div class="origin">
-                {draft ? draft.origin + (draft.path ?? '') : <code>{displayText(row.source)}</code>}
-              </div>
-              <small>
-                {[
-                  t('rowNumber', row.number),
-                  displayText(row.login.username, 60),
-                  row.problem && !draft && t(`row_${row.problem}`),
-                ]
-                  .filter(Boolean)
-                  .join(' · ')}
-              </small>
-            </div>
-            {replaces && <span class="tag bad">{t('replacesTag')}</span>}
-            {isFixable(row) && (
-              <input
-                type="text"
-                class="fix"
-                placeholder={t('address')}
-                aria-label={t('addressForRow', row.number)}
-                value={row.address}
-                onInput={(event) => change(row, { address: event.currentTarget.value, chosen: true })}
-              />
-            )}
-          </li>
+        {page.map((each, index) => (
+          <ImportRow
+            key={`${each.row.number} ${each.row.login.path}`}
+            {...each}
+            onChange={(changes) => change(index, changes)}
+          />
         ))}
       </ul>
       {more}

@@ -1,12 +1,14 @@
 import { useState } from 'preact/hooks';
+import type { Suffixes } from '../../protocol/suffixes.ts';
 import { type Preview, readFile } from '../../vault/import/read-file.ts';
 import { VaultProblem } from '../../vault/problem.ts';
 import { Field, Note, submitting } from '../controls.tsx';
 import { useAction } from '../hooks.ts';
-import { t } from '../text.ts';
+import { plural, t } from '../text.ts';
 import { ImportPreview } from './import-preview.tsx';
+import { loadSuffixes } from './suffixes.ts';
 
-type Step = { encrypted: File } | { preview: Preview } | { imported: number };
+type Step = { encrypted: File } | { preview: Preview; suffixes: Suffixes } | { imported: number };
 
 export function Import() {
   const [step, setStep] = useState<Step>();
@@ -15,7 +17,8 @@ export function Import() {
   const read = (file: File, passphrase?: string) =>
     run(async () => {
       try {
-        setStep({ preview: await readFile(file, passphrase) });
+        const suffixes = await loadSuffixes();
+        setStep({ preview: await readFile(file, suffixes, passphrase), suffixes });
       } catch (problem) {
         if (!(problem instanceof VaultProblem) || problem.code !== 'needsPassphrase') throw problem;
         setStep({ encrypted: file });
@@ -38,7 +41,7 @@ export function Import() {
         <input type="file" class="hidden" onChange={(event) => choose(event.currentTarget)} />
       </label>
       {error && <Note tone="error">{t('importFailed', error)}</Note>}
-      {step && 'imported' in step && <Note tone="good">{t('imported', step.imported)}</Note>}
+      {step && 'imported' in step && <Note tone="good">{plural('imported', step.imported)}</Note>}
       {step && 'encrypted' in step && (
         <form
           class="row bottom"
@@ -51,10 +54,7 @@ export function Import() {
         </form>
       )}
       {step && 'preview' in step && (
-        <ImportPreview
-          preview={step.preview}
-          onDone={(imported) => setStep(imported ? { imported } : undefined)}
-        />
+        <ImportPreview {...step} onDone={(imported) => setStep(imported ? { imported } : undefined)} />
       )}
     </section>
   );

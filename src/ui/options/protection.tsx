@@ -1,31 +1,22 @@
 import { useState } from 'preact/hooks';
 import type { VaultStatus } from '../../vault/vault.ts';
-import { Choice, Field, Note, submitting } from '../controls.tsx';
+import { Choice, Note } from '../controls.tsx';
 import { useAction } from '../hooks.ts';
 import { send } from '../send.ts';
 import { t } from '../text.ts';
+import { Unlock } from '../unlock.tsx';
 import { minuteOptions } from './minutes.ts';
 import { PassphraseForm } from './passphrase-form.tsx';
 
 /** Stands in for the saved logins while they are locked or cannot be read. */
 export function Closed({ state, onChange }: { state: VaultStatus['state']; onChange(): void }) {
   const [warned, warn] = useState(false);
-  const { error, busy, run } = useAction();
+  const { error, run } = useAction();
   return (
     <section class="card stack">
       <h2>{t('savedLogins')}</h2>
       {state !== 'open' && <Note tone={state === 'locked' ? 'info' : 'error'}>{t(`problem_${state}`)}</Note>}
-      {state === 'locked' && (
-        <form
-          class="row bottom"
-          onSubmit={submitting((field) => run(() => send('unlock', field('passphrase')).then(onChange)))}
-        >
-          <Field type="password" name="passphrase" label={t('passphrase')} />
-          <button type="submit" class="primary" aria-busy={busy}>
-            {t('unlock')}
-          </button>
-        </form>
-      )}
+      {state === 'locked' && <Unlock onDone={onChange} />}
       {error && <Note tone="error">{error}</Note>}
       <div>
         <button type="button" class="link" aria-expanded={warned} onClick={() => warn(!warned)}>

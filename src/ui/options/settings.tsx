@@ -1,5 +1,6 @@
 import { MODES, type Settings, type SiteSettings, settingsFor } from '../../session/settings.ts';
 import { readAddress } from '../../vault/address.ts';
+import type { Policy } from '../../vault/policy.ts';
 import { Check, Choice, Field, Note, submitting } from '../controls.tsx';
 import { useAction, useLive } from '../hooks.ts';
 import { send } from '../send.ts';
@@ -10,12 +11,16 @@ const loadSettings = () => send('settings');
 const seesLock = __BUILD__ !== 'firefox';
 
 function SiteFields({
-  value,
+  own,
+  managed,
   onChange,
 }: {
-  value: SiteSettings;
+  own: SiteSettings;
+  /** What a policy sets, and the user cannot change. */
+  managed: Partial<SiteSettings>;
   onChange(changes: Partial<SiteSettings>): void;
 }) {
+  const value = { ...own, ...managed };
   return (
     <>
       <div class="columns">
@@ -23,6 +28,7 @@ function SiteFields({
           name="mode"
           label={t('mode')}
           value={value.mode}
+          disabled={'mode' in managed}
           options={MODES.map((mode) => [mode, t(`mode_${mode}`)])}
           onChange={(mode) => onChange({ mode })}
         />
@@ -30,6 +36,7 @@ function SiteFields({
           name="idle"
           label={t('idleLogout')}
           value={value.idleMinutes}
+          disabled={'idleMinutes' in managed}
           options={minuteOptions(value.idleMinutes)}
           onChange={(idleMinutes) => onChange({ idleMinutes })}
         />
@@ -37,15 +44,16 @@ function SiteFields({
       <Check
         name="lock"
         label={t(seesLock ? 'logOutOnLock' : 'logOutOnLockMissing')}
-        disabled={!seesLock}
+        disabled={!seesLock || 'logOutOnLock' in managed}
         checked={value.logOutOnLock}
         onChange={(logOutOnLock) => onChange({ logOutOnLock })}
       />
+      {Object.keys(managed).length > 0 && <small>{t('managedSettings')}</small>}
     </>
   );
 }
 
-export function SettingsForm() {
+export function SettingsForm({ policy }: { policy: Pick<Policy, 'defaults' | 'sites'> }) {
   const [settings, refresh] = useLive(loadSettings, ['local']);
   const { error, run, fail } = useAction();
   if (!settings) return null;
@@ -66,7 +74,8 @@ export function SettingsForm() {
       <section class="card stack">
         <h2>{t('allSites')}</h2>
         <SiteFields
-          value={defaults}
+          own={defaults}
+          managed={policy.defaults}
           onChange={(changes) => save({ defaults: { ...defaults, ...changes } })}
         />
         <small>{t('modeHint')}</small>
@@ -78,18 +87,21 @@ export function SettingsForm() {
           <button type="submit">{t('addSite')}</button>
         </form>
         {error && <Note tone="error">{error}</Note>}
-        {Object.keys(sites)
+        {Object.keys({ ...sites, ...policy.sites })
           .sort()
           .map((origin) => (
             <fieldset key={origin} class="site stack" aria-label={origin}>
               <div class="row">
                 <h3 class="origin grow">{origin}</h3>
-                <button type="button" class="link" onClick={() => removeSite(origin)}>
-                  {t('removeSite')}
-                </button>
+                {origin in sites && (
+                  <button type="button" class="link" onClick={() => removeSite(origin)}>
+                    {t('removeSite')}
+                  </button>
+                )}
               </div>
               <SiteFields
-                value={settingsFor(settings, origin)}
+                own={settingsFor(settings, origin)}
+                managed={{ ...policy.defaults, ...policy.sites[origin] }}
                 onChange={(changes) => saveSite(origin, changes)}
               />
             </fieldset>

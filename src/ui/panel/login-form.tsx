@@ -1,12 +1,14 @@
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import type { PanelView } from '../../background/handlers.ts';
 import { displayText } from '../../protocol/display-text.ts';
+import { isLoopback } from '../../protocol/origin.ts';
 import type { LoginProblem } from '../../session/index.ts';
 import type { OfferView } from '../../session/view.ts';
-import { Check, Choice, Field, Icon, Note, submitting } from '../controls.tsx';
+import { Check, Choice, Field, focusFirstEmpty, Icon, Note, submitting } from '../controls.tsx';
 import { useAction } from '../hooks.ts';
 import { send } from '../send.ts';
 import { t } from '../text.ts';
+import { maySave } from './save-form.tsx';
 import { Details, Realm } from './site-words.tsx';
 
 interface Props {
@@ -20,7 +22,7 @@ const RESUBMIT_DELAY = 5000;
 function Warnings({ offer, offers }: { offer: OfferView; offers: OfferView[] }) {
   const beyondUs = offers.find(({ problem }) => problem === 'needsFullBuild');
   const problem = offer.problem ?? beyondUs?.problem;
-  const plain = offer.origin.startsWith('http:') && !offer.problem;
+  const plain = offer.origin.startsWith('http:') && !isLoopback(offer.origin) && !offer.problem;
   return (
     <>
       {problem && <Note tone="warning">{t(`problem_${problem}`)}</Note>}
@@ -39,10 +41,7 @@ function Credentials({ view, offer, onCancel }: Props & { offer: OfferView }) {
   const accounts = view.accounts[offer.key] ?? [];
 
   // A refusal puts the focus back in the form.
-  useLayoutEffect(() => {
-    const inputs = [...(form.current?.querySelectorAll<HTMLInputElement>('.field input') ?? [])];
-    (inputs.find(({ value }) => !value) ?? inputs[0])?.focus();
-  }, [notice]);
+  useLayoutEffect(() => focusFirstEmpty(form.current), [notice]);
 
   async function attempt(start: () => Promise<LoginProblem | undefined>): Promise<void> {
     if (busy && Date.now() - submitted.current < RESUBMIT_DELAY) return;
@@ -77,11 +76,12 @@ function Credentials({ view, offer, onCancel }: Props & { offer: OfferView }) {
       {error && <Note tone="error">{error}</Note>}
       {accounts.length > 0 && (
         <ul class="accounts" aria-label={t('savedLogins')}>
-          {accounts.map(({ id, username, rejected }) => (
+          {accounts.map(({ id, username, rejected, managed }) => (
             <li key={id}>
               <button type="button" onClick={() => attempt(() => send('logInSaved', tabId, offer.key, id))}>
                 <Icon name="person" />
                 <bdi>{username ? t('logInAs', displayText(username, 40)) : t('useSavedToken')}</bdi>
+                {managed && <span class="tag">{t('managedTag')}</span>}
                 {rejected && <span class="tag bad">{t('rejectedTag')}</span>}
               </button>
             </li>
@@ -97,13 +97,13 @@ function Credentials({ view, offer, onCancel }: Props & { offer: OfferView }) {
         label={t(offer.entry)}
         hint={offer.entry === 'parameters' ? t('parametersHint', offer.label) : undefined}
       />
-      {!view.private && view.vault === 'open' && (
+      {maySave(view) && (
         <div class="row wrap">
           <Check name="remember" label={t('remember')} checked={remember} onChange={setRemember} />
           {remember && <Check name="automatic" label={t('automatic')} />}
         </div>
       )}
-      {view.vault !== 'open' && <small>{t(view.vault === 'locked' ? 'lockedHint' : 'unreadableHint')}</small>}
+      {view.vault !== 'open' && view.vault !== 'locked' && <small>{t('unreadableHint')}</small>}
       <div class="row end">
         {onCancel && (
           <button type="button" onClick={onCancel}>

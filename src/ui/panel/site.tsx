@@ -1,27 +1,21 @@
-import browser from 'webextension-polyfill';
 import type { PanelView } from '../../background/handlers.ts';
 import { Note } from '../controls.tsx';
-import { useLive } from '../hooks.ts';
+import { useSiteAccess } from '../hooks.ts';
 import { t } from '../text.ts';
+import { Unlock } from '../unlock.tsx';
 import { LoginForm } from './login-form.tsx';
 import { CurrentLogin } from './logins.tsx';
-
-const ALL_SITES = { origins: ['<all_urls>'] };
-const hasAccess = () => browser.permissions.contains(ALL_SITES);
+import { maySave, SaveForm } from './save-form.tsx';
 
 /** Without access the browser hides a tab's address, so a tab with no origin may be such a site. */
 function NothingHere({ view }: { view: PanelView }) {
-  const [granted, refresh] = useLive(hasAccess, []);
-  if (granted !== false || view.origin) return <p class="quiet">{t(view.off ? 'offHere' : 'nothingHere')}</p>;
+  const [granted, ask] = useSiteAccess();
+  if (granted || view.origin) return <p class="quiet">{t(view.off ? 'offHere' : 'nothingHere')}</p>;
   return (
     <>
       <Note tone="warning">{t('noAccess')}</Note>
       <div class="row end">
-        <button
-          type="button"
-          class="primary"
-          onClick={() => browser.permissions.request(ALL_SITES).then(refresh)}
-        >
+        <button type="button" class="primary" onClick={ask}>
           {t('grantAccess')}
         </button>
       </div>
@@ -31,7 +25,7 @@ function NothingHere({ view }: { view: PanelView }) {
 
 /** The tab's site: its origin first, then its login or its form. */
 export function Site({ view, onCancel }: { view: PanelView; onCancel?(): void }) {
-  const { status, origin, login, notice, offers } = view;
+  const { status, origin, login, notice, offers, fromDialog } = view;
   const proxy = !login && offers[0]?.proxy;
   return (
     <section class="section stack">
@@ -45,7 +39,16 @@ export function Site({ view, onCancel }: { view: PanelView; onCancel?(): void })
       ) : (
         <LoginForm view={view} onCancel={onCancel} />
       )}
-      {!login && offers.length === 0 && !notice && <NothingHere view={view} />}
+      {fromDialog && maySave(view) && (login || offers.length === 0) && (
+        <SaveForm key={fromDialog.key} space={fromDialog} />
+      )}
+      {view.vault === 'locked' && (fromDialog || (!login && offers.length > 0)) && (
+        <div class="stack aside">
+          <p class="quiet">{t('problem_locked')}</p>
+          <Unlock tabId={view.tabId} />
+        </div>
+      )}
+      {!login && !fromDialog && offers.length === 0 && !notice && <NothingHere view={view} />}
     </section>
   );
 }

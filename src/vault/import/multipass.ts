@@ -1,67 +1,84 @@
-import { type Row, row } from './row.ts';
+// The two extensions that match addresses by regular expression.
+import type { Suffixes } from '../../protocol/suffixes.ts';
+import type { Draft } from '../entry.ts';
+import { indexEntries, ranked } from '../lookup.ts';
+import { readExpression } from './expression.ts';
+import { isRecord, type Json, type Row, resolve, row, skipped, textOf } from './row.ts';
 
-const SCHEME =
-  /^(https\?|http\[s\]\?|http\(s\)\?|\(https\?\)|\(http\|https\)|\(https\|http\)|https|http):\/\//i;
-// A bare dot could be any character, but in a host name its author meant a dot. Reading it so only narrows.
-const HOST = /^([a-z\d_-]+(?:\\?\.[a-z\d_-]+)*)(:\d{1,5})?/i;
+const KEYS = ['url', 'username', 'password', 'priority'];
 
-/**
- * The address that a MultiPass pattern names, if it names exactly one host. The pattern is read, never
- * run, and the result matches nothing that the pattern would not.
- */
-export function readPattern(pattern: string): { address: string; path?: string } | undefined {
-  let rest = pattern
-    .trim()
-    .replace(/^\^/, '')
-    .replace(/\\([/:-])/g, '$1');
-  const scheme = SCHEME.exec(rest)?.[1]?.toLowerCase();
-  rest = rest.replace(SCHEME, '');
-  const [whole, escapedHost, port = ''] = HOST.exec(rest) ?? [];
-  if (!whole || !escapedHost) return undefined;
-  const host = escapedHost.replaceAll('\\', '');
-  // A lone word such as "staging" is a fragment of many hosts, and "192.168.1" of many addresses.
-  if (!scheme && !port && !host.includes('.') && host !== 'localhost') return undefined;
-  if (/(^|\.)(\d+|0x[\da-f]*)$/i.test(host) && !/^(0|[1-9]\d*)(\.(0|[1-9]\d*)){3}$/.test(host))
-    return undefined;
-
-  rest = rest.slice(whole.length).replace(/(?<!\$)(\(\/\.\*\)\?|\(\.\*\)|\.\*)\$?$|(?<=\/)\*$/, '');
-  const exact = rest.endsWith('$');
-  const path = rest.replace(/\$$/, '').replace(/\/\?$/, '');
-  if (!/^(\/([\w~%@,=/.-]|\\\.)*)?$/.test(path) || /(^|\/)(\\?\.){1,2}(\/|$)/.test(path)) return undefined;
-
-  const literal = path.replaceAll('\\', '');
-  const prefix = scheme === 'http' || scheme === 'https' ? `${scheme}://` : '';
-  return {
-    address: prefix + host + port,
-    path:
-      literal.length > 1 ? literal + (exact ? '?' : '') : exact && rest.startsWith('/') ? '/?' : undefined,
-  };
-}
-
-export const looksLikeMultiPass = (items: unknown[]): boolean =>
-  items.some(
-    (item) =>
-      typeof item === 'object' &&
-      item !== null &&
-      Object.keys(item).some((key) => key.toLowerCase() === 'url'),
+const lowered = (item: unknown): Json =>
+  Object.fromEntries(
+    Object.entries(isRecord(item) ? item : {}).map(([key, value]) => [key.toLowerCase(), value]),
   );
 
-export function readMultiPass(items: unknown[]): Row[] {
-  return items.map((item, index) => {
-    const fields = new Map(Object.entries(item ?? {}).map(([key, value]) => [key.toLowerCase(), value]));
-    const [url, username, password] = ['url', 'username', 'password'].map((key) => fields.get(key));
-    if (typeof url !== 'string' || typeof username !== 'string' || typeof password !== 'string') {
-      return row(index + 1, typeof url === 'string' ? url : '', {}, { problem: 'incomplete' });
-    }
-    const priority = Number.parseFloat(String(fields.get('priority')));
-    const place = readPattern(url);
-    const login = {
-      username,
-      password,
-      automatic: true,
-      path: place?.path,
-      priority: Number.isFinite(priority) ? priority : undefined,
-    };
-    return row(index + 1, url, login, place ? { address: place.address } : { problem: 'pattern' });
-  });
+/** Many lists have a `url`. MultiPass's has logins, and nothing else. */
+export function isMultiPass(items: unknown[]): boolean {
+  const all = items.map(lowered);
+  return (
+    all.every((item) => Object.keys(item).every((key) => KEYS.includes(key))) &&
+    all.some((item) => KEYS.slice(0, 3).every((key) => typeof item[key] === 'string'))
+  );
 }
+
+function rowsFor(
+  number: number,
+  { url, username, password, priority: given }: Json,
+  suffixes: Suffixes,
+): Row[] {
+  if (typeof url !== 'string' || typeof username !== 'string' || typeof password !== 'string')
+    return [skipped(number, textOf(url), 'incomplete')];
+  const priority = Number.parseFloat(String(given));
+  const login = {
+    username,
+    password,
+    automatic: true,
+    priority: Number.isFinite(priority) ? priority : undefined,
+  };
+  const { places = [], notes = [] } = readExpression(url, suffixes) ?? {};
+  if (places.length === 0) return [row(number, url, login, { problem: 'pattern' })];
+  return places.map(({ origins, path }) =>
+    row(number, url, { ...login, path }, { address: origins.join(', '), notes: [...notes] }),
+  );
+}
+
+/** An origin that a pattern covers. */
+const sampleOf = (pattern: string) =>
+  pattern
+    .replace(/^\*/, 'https')
+    .replace(/:\*$/, '')
+    .replace(/\/\d\d?(?=:|$)/, '')
+    .replaceAll('*', 'x');
+
+/** Here the most specific entry wins. This notes each row whose better priority therefore no longer holds. */
+function noteOutranked(rows: Row[], suffixes: Suffixes): Row[] {
+  const drafts = new Map<Draft, Row>();
+  for (const each of rows) {
+    const result = each.problem ? undefined : resolve(each, suffixes);
+    if (result && 'draft' in result) drafts.set(result.draft, each);
+  }
+  const at = indexEntries([...drafts.keys()]);
+  for (const { origin, moreOrigins = [], path = '/' } of drafts.keys()) {
+    for (const sample of [origin, ...moreOrigins].map(sampleOf)) {
+      const [winner, ...others] = ranked(at(sample), sample + path, false);
+      for (const other of others.filter(({ priority = 1 }) => priority < (winner?.priority ?? 1))) {
+        const { notes = [] } = drafts.get(other) ?? {};
+        if (!notes.includes('outranked')) notes.unshift('outranked');
+      }
+    }
+  }
+  return rows;
+}
+
+export const readMultiPass = (items: unknown[], suffixes: Suffixes): Row[] =>
+  noteOutranked(
+    items.flatMap((item, index) => rowsFor(index + 1, lowered(item), suffixes)),
+    suffixes,
+  );
+
+export const readBasicAuthentication = (items: unknown[], suffixes: Suffixes): Row[] =>
+  items
+    .map(lowered)
+    .flatMap(({ url, login, password }, index) =>
+      rowsFor(index + 1, { url, username: login, password }, suffixes),
+    );

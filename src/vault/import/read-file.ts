@@ -1,19 +1,36 @@
-import { isDraft } from '../entry.ts';
-import { deriveKey, FORMAT, importKey, open, readEnvelope, VERSION } from '../envelope.ts';
+import type { Suffixes } from '../../protocol/suffixes.ts';
+import { readPattern } from '../address.ts';
+import { isDraft, originsOf } from '../entry.ts';
+import { deriveKey, FORMAT, importKey, open, READABLE, readEnvelope } from '../envelope.ts';
+import { isOneOrigin } from '../pattern.ts';
 import { VaultProblem } from '../problem.ts';
-import { looksLikeAutoAuth, readAutoAuth } from './auto-auth.ts';
+import { isAutoAuth, isAutoAuthObjects, readAutoAuth } from './auto-auth.ts';
+import { isBitwarden, readBitwarden } from './bitwarden.ts';
 import { type CsvFormat, readCsv } from './csv.ts';
 import { decodeFile, type Encoding } from './decode.ts';
-import { looksLikeMultiPass, readMultiPass } from './multipass.ts';
-import { type Row, row } from './row.ts';
+import { isFoxyProxy, readFoxyProxy } from './foxyproxy.ts';
+import { isMultiPass, readBasicAuthentication, readMultiPass } from './multipass.ts';
+import { isNetrc, readNetrc } from './netrc.ts';
+import { checked, type Json, type Row, row, skipped } from './row.ts';
 
-const MAX_FILE_SIZE = 20 * 1000 * 1000;
+/** More than the export of the largest list that a browser lets the extension's pages hold. */
+const MAX_FILE_SIZE = 100 * 1000 * 1000;
 
 export interface Preview {
-  format: 'vestibule' | 'multipass' | 'autoAuth' | CsvFormat;
+  format:
+    | 'vestibule'
+    | 'multipass'
+    | 'autoAuth'
+    | 'autoAuthObjects'
+    | 'basicAuthentication'
+    | 'foxyProxy'
+    | 'netrc'
+    | CsvFormat;
   encoding: Encoding;
   rows: Row[];
 }
+
+type Found = Omit<Preview, 'encoding'>;
 
 function parseJson(text: string): object {
   try {
@@ -28,40 +45,62 @@ function parseJson(text: string): object {
   }
 }
 
-async function readOwn(file: Record<string, unknown>, passphrase?: string): Promise<Row[]> {
+async function readOwn(file: Json, suffixes: Suffixes, passphrase?: string): Promise<Row[]> {
   let entries = file.entries;
-  if (!Array.isArray(entries) || file.version !== VERSION) {
+  if (!Array.isArray(entries) || !READABLE.includes(file.version)) {
     const envelope = readEnvelope(file);
     if (passphrase === undefined) throw new VaultProblem('needsPassphrase');
     entries = await open(envelope, await importKey(await deriveKey(passphrase, envelope.protection)));
   }
   return (entries as unknown[]).map((entry, index) => {
-    if (!isDraft(entry)) return row(index + 1, '', {}, { problem: 'incomplete' });
-    const { id: _, origin, ...login } = entry;
-    return row(index + 1, origin, login);
+    if (!isDraft(entry)) return skipped(index + 1, '', 'incomplete');
+    const { id: _, origin, moreOrigins, ...login } = entry;
+    const source = originsOf(entry).join(', ');
+    // Anyone can write such a file, so its patterns are checked like typed ones.
+    const problem = originsOf(entry)
+      .map((each) => (isOneOrigin(each) ? undefined : readPattern(each, suffixes)))
+      .find((result) => typeof result === 'string');
+    return row(
+      index + 1,
+      source + (login.path ?? ''),
+      login,
+      problem ? { problem } : { stored: { origin, ...(moreOrigins && { moreOrigins }) } },
+    );
   });
 }
 
-async function readJson(json: object, passphrase?: string): Promise<Omit<Preview, 'encoding'> | undefined> {
-  const record = json as Record<string, unknown>;
+/** JSON is read only where its shape is that of a known file. */
+async function readJson(json: object, suffixes: Suffixes, passphrase?: string): Promise<Found | undefined> {
+  const record = json as Json;
   const values = Object.values(json);
-  if (record.format === FORMAT) return { format: 'vestibule', rows: await readOwn(record, passphrase) };
+  if (record.format === FORMAT)
+    return { format: 'vestibule', rows: await readOwn(record, suffixes, passphrase) };
   if (values.length === 0) throw new VaultProblem('emptyFile');
-  if (looksLikeMultiPass(values)) return { format: 'multipass', rows: readMultiPass(values) };
-  return !Array.isArray(json) && looksLikeAutoAuth(values)
-    ? { format: 'autoAuth', rows: readAutoAuth(record) }
-    : undefined;
+  if (isBitwarden(record)) return { format: 'bitwarden', rows: readBitwarden(record) };
+  if (isFoxyProxy(record)) return { format: 'foxyProxy', rows: readFoxyProxy(record) };
+  if (Array.isArray(record.credentialsArray))
+    return {
+      format: 'basicAuthentication',
+      rows: readBasicAuthentication(record.credentialsArray, suffixes),
+    };
+  if (isMultiPass(values)) return { format: 'multipass', rows: readMultiPass(values, suffixes) };
+  if (Array.isArray(json)) return undefined;
+  if (isAutoAuthObjects(values)) return { format: 'autoAuthObjects', rows: readAutoAuth(record) };
+  return isAutoAuth(values) ? { format: 'autoAuth', rows: readAutoAuth(record) } : undefined;
 }
 
+const readText = (text: string): Found | undefined =>
+  isNetrc(text) ? { format: 'netrc', rows: readNetrc(text) } : readCsv(text);
+
 /** Tells a file's format by its content, and lists what it holds. Nothing is saved. */
-export async function readFile(file: Blob, passphrase?: string): Promise<Preview> {
+export async function readFile(file: Blob, suffixes: Suffixes, passphrase?: string): Promise<Preview> {
   if (file.size > MAX_FILE_SIZE) throw new VaultProblem('tooLarge');
   const { text, encoding } = decodeFile(new Uint8Array(await file.arrayBuffer()));
   if (text.trim() === '') throw new VaultProblem('emptyFile');
   const found = /^\s*(\{|\[\s*([{\]"]|$))/.test(text)
-    ? await readJson(parseJson(text.trimEnd()), passphrase)
-    : readCsv(text);
+    ? await readJson(parseJson(text.trimEnd()), suffixes, passphrase)
+    : readText(text);
   if (!found) throw new VaultProblem('unknownFormat');
   if (found.rows.length === 0) throw new VaultProblem('emptyFile');
-  return { ...found, encoding };
+  return { format: found.format, rows: found.rows.map((each) => checked(each, suffixes)), encoding };
 }

@@ -1,47 +1,98 @@
-import { readAddress } from '../address.ts';
+import type { Suffixes } from '../../protocol/suffixes.ts';
+import { type Addresses, type AddressProblem, readAddresses } from '../address.ts';
 import type { Draft } from '../entry.ts';
 
 export type RowProblem =
-  'pattern' | 'address' | 'incomplete' | 'noColon' | 'ignored' | 'notLogin' | 'columns';
+  | AddressProblem
+  | 'pattern'
+  | 'incomplete'
+  | 'noColon'
+  | 'notLogin'
+  | 'columns'
+  | 'notHttpProxy'
+  | 'netrcDefault'
+  | 'netrcMacro';
+
+/** What the user should know of a row that can be imported. */
+export type RowNote = 'lookalikes' | 'partly' | 'wider' | 'outranked' | 'deleted' | 'reference' | 'unsure';
 
 /** One login of an imported file, before the user has agreed to it. */
 export interface Row {
-  /** The row of a CSV file, or the item of a JSON one, from 1. */
+  /** The row or line of a text file, or the item of a JSON one, from 1. */
   number: number;
   /** The address or pattern as the file has it. */
   source: string;
-  /** The address in the form that `readAddress` takes. Empty when the user has to supply one. */
+  /** The addresses in the form that `readAddresses` takes. Empty when the user has to supply one. */
   address: string;
-  login: Omit<Draft, 'origin'>;
+  /** Addresses that are in their stored form already. */
+  stored?: Addresses;
+  login: Omit<Draft, 'origin' | 'moreOrigins'>;
   problem?: RowProblem;
+  notes: RowNote[];
   /** Whether the preview ticks it. */
   chosen: boolean;
 }
 
-/** Whether an address from the user would make the row usable. */
-export const isFixable = ({ problem }: Row): boolean => problem === 'pattern' || problem === 'address';
+export type Scheme = 'https' | 'http' | '*';
 
-export function row(
+const FIXABLE: readonly (RowProblem | undefined)[] = [
+  'pattern',
+  'address',
+  'wildcardPlace',
+  'manyOwners',
+  'publicRange',
+  'manyPaths',
+];
+
+/** Whether an address from the user would make the row usable. */
+export const isFixable = ({ problem }: Row): boolean => FIXABLE.includes(problem);
+
+export const row = (
   number: number,
   source: string,
   login: Partial<Row['login']>,
   rest: Partial<Row> = {},
-): Row {
-  const address = rest.problem ? '' : (rest.address ?? source.trim());
-  const problem = rest.problem ?? (readAddress(address) ? undefined : 'address');
-  return {
-    number,
-    source,
-    address: problem ? '' : address,
-    login: { username: '', password: '', proxy: false, automatic: false, ...login },
-    problem,
-    chosen: !problem && (rest.chosen ?? true),
-  };
+): Row => ({
+  ...{ number, source, address: source.trim(), notes: [], chosen: true, ...rest },
+  ...(rest.problem && { address: '', chosen: false }),
+  login: { username: '', password: '', proxy: false, automatic: false, ...login },
+});
+
+export const skipped = (number: number, source: string, problem: RowProblem): Row =>
+  row(number, source, {}, { problem });
+
+/** What a row gives. `scheme` is for addresses that name none, and `assumed` says whether it was used. */
+export function resolve(
+  { address, stored, login }: Row,
+  suffixes: Suffixes,
+  scheme: Scheme = 'https',
+): { draft: Draft; assumed: boolean } | { problem: AddressProblem } {
+  if (stored) return { draft: { ...login, ...stored }, assumed: false };
+  const place = readAddresses(address, suffixes, { scheme, proxy: login.proxy });
+  if ('problem' in place) return place;
+  const { assumed, origin, moreOrigins, path } = place;
+  return { draft: { ...login, origin, moreOrigins, path: login.path ?? path }, assumed };
 }
 
-/** The entry that a row gives. `scheme` is for an address that names none. */
-export function draftOf({ address, login }: Row, scheme: 'https' | 'http' = 'https'): Draft | undefined {
-  const first = readAddress(address);
-  const place = first?.assumed ? readAddress(`${scheme}://${address.trim()}`) : first;
-  return place && { ...login, origin: place.origin, path: login.path ?? place.path };
+/** The row, with the problem that its address has, if any. */
+export function checked(each: Row, suffixes: Suffixes): Row {
+  const result = each.problem ? undefined : resolve(each, suffixes);
+  return result && 'problem' in result
+    ? { ...each, problem: result.problem, address: '', chosen: false }
+    : each;
 }
+
+/** The web addresses among a password manager's. Their paths are those of login forms, so they are dropped. */
+export const sitesAmong = (urls: string[]): string =>
+  urls
+    .map((url) => url.trim())
+    .filter((url) => /^https?:\/\/\S+$/i.test(url) || /^[^\s:/]+(:\d+)?(\/\S*)?$/.test(url))
+    .map((url) => url.replace(/^((?:\w+:\/\/)?)(?:[^/]*@)?([^/?#]*).*$/s, '$1$2'))
+    .join(', ');
+
+export type Json = Record<string, unknown>;
+
+export const isRecord = (value: unknown): value is Json =>
+  typeof value === 'object' && value !== null && !Array.isArray(value);
+
+export const textOf = (value: unknown): string => (typeof value === 'string' ? value : '');

@@ -5,12 +5,14 @@ import type { Challenge } from '../../scan.ts';
 import { serializeCredentials } from '../../serialize.ts';
 import type { Outcome, Reply, Scheme } from '../scheme.ts';
 import { MUTUAL_ALGORITHMS, type MutualAlgorithm, mutualAlgorithm } from './algorithms.ts';
-import type * as engine from './engine.ts';
 import type { Kam3, Transcript } from './kam3.ts';
 import { prepareMutualIdentity } from './precis.ts';
 import { validationFor, validationValue } from './validation.ts';
 
-export type LoadMutualEngine = () => Promise<typeof engine>;
+export type LoadMutualEngine = () => Promise<{
+  kam3(algorithm: MutualAlgorithm): Kam3;
+  isValidScope(authScope: string, url: string): boolean | Promise<boolean>;
+}>;
 
 export interface Keys extends Transcript {
   sid: string;
@@ -132,7 +134,9 @@ export const createMutual = (load: LoadMutualEngine): Scheme<MutualState, KeyExc
     if (!params.has('reason') || params.has('ks1')) return 'unsupportedChallenge';
     if (params.get('validation')?.toLowerCase() !== validationFor(url)) return 'badValidation';
     const authScope = params.get('auth-scope');
-    return authScope === undefined || (await load()).isValidScope(authScope, url) ? undefined : 'badScope';
+    return authScope === undefined || (await (await load()).isValidScope(authScope, url))
+      ? undefined
+      : 'badScope';
   },
 
   begin({ params }, url) {

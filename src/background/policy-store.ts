@@ -1,0 +1,28 @@
+import browser from 'webextension-polyfill';
+import type { SavedChange } from '../session/index.ts';
+import { indexEntries } from '../vault/lookup.ts';
+import { type Policy, readPolicy } from '../vault/policy.ts';
+import { changesBetween } from './saved-logins.ts';
+import { suffixes } from './suffixes.ts';
+
+/** Chrome reports a change of policy. Firefox reads its policies once, as it starts. */
+export function createPolicyStore(onChange: (changes: SavedChange[]) => unknown) {
+  // Firefox fails where there is no policy.
+  const fetchStored = () => browser.storage.managed.get(null).catch(() => ({}));
+  const withIndex = (policy: Policy) => ({ ...policy, at: indexEntries(policy.entries) });
+  const read = async () => withIndex(await readPolicy(await fetchStored(), suffixes));
+  let loading = read();
+
+  browser.storage.onChanged.addListener(async (changes, area) => {
+    if (area !== 'managed') return;
+    loading = read();
+    // The change may have woken the background, so the policy before it comes from the event.
+    const before = await readPolicy({ logins: changes.logins?.oldValue }, suffixes);
+    const { entries } = await loading;
+    onChange(changes.logins ? changesBetween(before.entries, entries) : []);
+  });
+
+  return () => loading;
+}
+
+export type PolicyStore = ReturnType<typeof createPolicyStore>;

@@ -1,0 +1,42 @@
+import { useMemo, useState } from 'preact/hooks';
+import { readAddress } from '../../vault/address.ts';
+import type { Draft } from '../../vault/entry.ts';
+import { indexEntries, ranked } from '../../vault/lookup.ts';
+import { Field } from '../controls.tsx';
+import { t } from '../text.ts';
+import { addressesOf } from './entry-summary.tsx';
+
+/** Says which login a URL would get: the one being edited, or one of the `others`. */
+export function TryUrl({ draft, others }: { draft?: Draft; others: Draft[] }) {
+  const [text, setText] = useState('');
+  const trying = text.trim() !== '';
+  const at = useMemo(() => indexEntries(trying ? others : []), [others, trying]);
+
+  function outcome(): string {
+    const { origin, path = '/' } = readAddress(text) ?? {};
+    if (!origin) return t('row_address');
+    const found = ranked(
+      [...indexEntries(draft ? [draft] : [])(origin), ...at(origin)],
+      origin + path,
+      draft?.proxy ?? false,
+    );
+    const [first] = found;
+    if (!first) return t('try_none');
+    if (first.ignore) return t('try_ignored', addressesOf(first));
+    if (first === draft) return t('try_this');
+    return t(
+      draft && found.includes(draft) ? 'try_outranked' : 'try_another',
+      first.username,
+      addressesOf(first),
+    );
+  }
+
+  return (
+    <div class="field">
+      <Field name="try" label={t('tryUrl')} onInput={(event) => setText(event.currentTarget.value)} />
+      <small class="origin" role="status">
+        {trying ? outcome() : t('tryUrlHint')}
+      </small>
+    </div>
+  );
+}

@@ -1,0 +1,69 @@
+import browser from 'webextension-polyfill';
+import { Icon, Note } from './controls.tsx';
+import { useLive, useSiteAccess } from './hooks.ts';
+import { mount } from './mount.ts';
+import { t } from './text.ts';
+import './options/options.css';
+
+/** The shortcut that the browser really gave the button, which may be none. */
+const loadShortcut = async () =>
+  (await browser.commands?.getAll())?.find(({ name }) => name === '_execute_action')?.shortcut;
+
+function Welcome() {
+  const [granted, ask] = useSiteAccess();
+  const [shortcut] = useLive(loadShortcut, []);
+  return (
+    <div class="options welcome">
+      <header class="row">
+        <img src="/icons/closed-48.png" alt="" width="32" height="32" />
+        <h1>{t('welcomeTitle')}</h1>
+      </header>
+      <main class="stack">
+        {!granted && (
+          <Note tone="warning">
+            <p>{t('welcomeAccess')}</p>
+            <button type="button" onClick={ask}>
+              {t('grantAccess')}
+            </button>
+          </Note>
+        )}
+        <section class="card stack">
+          <h2>{t('welcomeChanges')}</h2>
+          <ul>
+            <li>{t('welcomeLogout')}</li>
+            <li>{t('welcomeSaved')}</li>
+            <li>{t('welcomeGuest')}</li>
+          </ul>
+          <h2>{t('welcomeStays')}</h2>
+          <ul>
+            <li>{t('welcomeDialog')}</li>
+            <li>{t('welcomePrivacy')}</li>
+          </ul>
+        </section>
+        <section class="card stack">
+          <h2>{t('welcomePin')}</h2>
+          <div class="toolbar-sketch" aria-hidden="true">
+            <span class="grow" />
+            <img src="/icons/closed-32.png" alt="" width="16" height="16" />
+            <Icon name="puzzle" />
+          </div>
+          <p>{t(__BUILD__ === 'firefox' ? 'welcomePinFirefox' : 'welcomePinChrome')}</p>
+          {shortcut && (
+            <p>
+              {t('welcomeShortcut')} <kbd>{shortcut}</kbd>
+            </p>
+          )}
+        </section>
+        <section class="card stack">
+          <h2>{t('welcomeImport')}</h2>
+          <p class="quiet">{t('importIntro')}</p>
+          <a class="button file" href="options.html#importAndExport">
+            {t('welcomeImportButton')}
+          </a>
+        </section>
+      </main>
+    </div>
+  );
+}
+
+mount('welcomeTitle', <Welcome />);

@@ -1,0 +1,103 @@
+// An administrator's policy. public/policy-schema.json describes it, but only Chrome checks that, and only in part.
+import { readSuffixes, type Suffixes } from '../protocol/suffixes.ts';
+import { defaultSettings, isSettings, type Settings } from '../session/index.ts';
+import { type AddressProblem, readAddress, readAddresses } from './address.ts';
+import { accountKey, type Entry, isDraft } from './entry.ts';
+
+type SiteSettings = Partial<Settings['defaults']>;
+
+export interface PolicyFault {
+  /** Such as `logins[2]`. */
+  where: string;
+  problem: AddressProblem | 'policyValue' | 'policyKey';
+  /** The address or the name at fault, and never a value. */
+  at: string;
+}
+
+export interface Policy {
+  entries: Entry[];
+  defaults: SiteSettings;
+  sites: Record<string, SiteSettings>;
+  allowSaving: boolean;
+  faults: PolicyFault[];
+}
+
+type Fields = Record<string, unknown>;
+
+export const MANAGED_ID = 'managed ';
+
+const SETTINGS = { mode: 'string', idleMinutes: 'number', logOutOnLock: 'boolean' };
+const LOGIN = {
+  address: 'string',
+  username: 'string',
+  password: 'string',
+  realm: 'string',
+  proxy: 'boolean',
+  automatic: 'boolean',
+};
+
+const isFields = (value: unknown): value is Fields =>
+  typeof value === 'object' && value !== null && !Array.isArray(value);
+const isAllowed = (settings: Fields) => isSettings({ ...defaultSettings(), sites: { any: settings } });
+
+/** Takes what is sound and names the rest. `suffixes` is only asked for when a pattern needs it. */
+export async function readPolicy(stored: Fields, suffixes: () => Promise<Suffixes>): Promise<Policy> {
+  const policy: Policy = { entries: [], defaults: {}, sites: {}, allowSaving: true, faults: [] };
+  const fault = (where: string, problem: PolicyFault['problem'], at: string) =>
+    void policy.faults.push({ where, problem, at });
+
+  /** A misspelt key may have been meant to narrow an entry, so the whole entry is left out. */
+  function fieldsOf(
+    value: unknown,
+    where: string,
+    types: Record<string, string>,
+    required: string[] = [],
+  ): Fields | undefined {
+    if (!isFields(value)) return fault(where, 'policyValue', where);
+    const unknown = Object.keys(value).find((key) => !Object.hasOwn(types, key));
+    const wrong = [...required, ...Object.keys(value)].find(
+      (key) => typeof value[key] !== types[key] || (key in SETTINGS && !isAllowed({ [key]: value[key] })),
+    );
+    if (unknown !== undefined) return fault(where, 'policyKey', unknown);
+    return wrong === undefined ? value : fault(where, 'policyValue', wrong);
+  }
+
+  const itemsOf = (name: string): [string, unknown][] => {
+    const list = stored[name] ?? [];
+    return Array.isArray(list)
+      ? list.map((item, index) => [`${name}[${index}]`, item])
+      : (fault(name, 'policyValue', name) ?? []);
+  };
+  const shown = (address: string) => address.replace(/[^/]*@/, '');
+
+  for (const key of Object.keys(stored))
+    if (!['logins', 'defaults', 'sites', 'allowSaving'].includes(key)) fault(key, 'policyKey', key);
+  // An administrator who wrote anything but `true` here did not mean to allow it.
+  policy.allowSaving = (stored.allowSaving ?? true) === true;
+  if (typeof (stored.allowSaving ?? true) !== 'boolean') fault('allowSaving', 'policyValue', 'allowSaving');
+  policy.defaults = fieldsOf(stored.defaults ?? {}, 'defaults', SETTINGS) ?? {};
+
+  for (const [where, item] of itemsOf('sites')) {
+    const { address, ...settings } =
+      fieldsOf(item, where, { address: 'string', ...SETTINGS }, ['address']) ?? {};
+    if (typeof address !== 'string') continue;
+    const origin = readAddress(address)?.origin;
+    if (origin) policy.sites[origin] = settings;
+    else fault(where, 'address', shown(address));
+  }
+
+  for (const [where, item] of itemsOf('logins')) {
+    const { address, ...login } = fieldsOf(item, where, LOGIN, ['address', 'username', 'password']) ?? {};
+    if (typeof address !== 'string') continue;
+    const list = /\*[\w*-]*\./.test(address) ? await suffixes() : readSuffixes('');
+    const place = readAddresses(address, list, { proxy: login.proxy === true });
+    if ('problem' in place) {
+      fault(where, place.problem, shown(place.at));
+      continue;
+    }
+    const { assumed: _, ...addresses } = place;
+    const draft = { proxy: false, automatic: true, ...login, ...addresses };
+    if (isDraft(draft)) policy.entries.push({ ...draft, id: MANAGED_ID + accountKey(draft) });
+  }
+  return policy;
+}

@@ -1,0 +1,45 @@
+import { runnerImport } from 'vite';
+import { root } from '../../src/tools/run.js';
+import { interleave, report, reportRatio, spread, timed } from './measure.js';
+
+const LOOKUPS = 5000;
+
+/** One entry in ten is a pattern, of each kind in turn. All hosts share one domain, which is the hard case. */
+export function manyEntries(count) {
+  const patterns = [
+    (index) => `https://*.p${index}.example.com`,
+    (index) => `https://pr${index}-*.example.com:*`,
+    (index) => `http://10.${index >> 8}.${index & 255}.0/24`,
+  ];
+  return Array.from({ length: count }, (_, index) => ({
+    origin: index % 10 ? `https://host${index}.example.com` : patterns[(index / 10) % 3](index),
+    ...{ proxy: false, username: 'alice', password: 'wonder', automatic: true },
+  }));
+}
+
+export async function lookup() {
+  const { entriesFor, indexEntries } = (await runnerImport(`${root}src/vault/lookup.ts`)).module;
+  function among(count) {
+    const entries = manyEntries(count);
+    const at = indexEntries(entries);
+    // A hit on an entry from anywhere in the list, or every tenth time a miss.
+    const offers = Array.from({ length: LOOKUPS }, (_, index) => {
+      const hit = entries[(index * 7919) % count].origin
+        .replace(/:\*$/, '')
+        .replace('0/24', '9')
+        .replace('*', 'x');
+      const origin = index % 10 === 9 ? `https://none${index}.example.com` : hit;
+      return { url: `${origin}/`, space: { origin, proxy: false, scheme: 'basic', realm: 'R' } };
+    });
+    return timed(() => {
+      const hits = offers.filter((offer) => entriesFor(at(offer.space.origin), offer, () => true).length > 0);
+      if (hits.length !== LOOKUPS * 0.9) throw new Error(`${hits.length} look-ups found an entry`);
+    });
+  }
+  const times = await interleave({ few: among(100), many: among(10_000) }, 41);
+  report(
+    'microseconds per look-up among 10,000 entries',
+    spread(times.many.map((time) => (time * 1000) / LOOKUPS)),
+  );
+  reportRatio('against one among 100', times.many, times.few);
+}
