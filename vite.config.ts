@@ -100,7 +100,10 @@ const library: ViteUserConfig = {
       entry: {
         protocol: 'src/protocol/index.ts',
         server: 'src/server/index.ts',
-        command: 'src/server/command/main.ts',
+        client: 'src/client/index.ts',
+        files: 'src/files/index.ts',
+        'mutual-worker': 'src/server/schemes/mutual-worker.ts',
+        command: 'src/command/main.ts',
       },
     },
     rolldownOptions: {
@@ -126,14 +129,15 @@ const tests: ViteUserConfig = {
           ...inBrowsers,
         },
       })),
-      ...['chrome', 'firefox'].map((build) => ({
+      ...BUILDS.map((build) => ({
         test: {
           name: `interop-${build}`,
-          include: ['test/interop/*.test.js'],
+          include: [`test/interop/${build === 'chrome-full' ? 'gate' : '*'}.test.js`],
           env: { BUILD: build },
           ...inBrowsers,
         },
       })),
+      { test: { name: 'interop', include: ['test/interop/no-browser/*.test.js'], ...inBrowsers } },
       {
         test: {
           name: 'shipping',

@@ -108,6 +108,8 @@ export function scan(line: string, found: Draft[], onFault?: OnFault): void {
   let extended: Set<string> | undefined;
   let separated = true;
   let afterScheme = false;
+  /** A scheme with a comma right after it takes no parameters. */
+  let bare = false;
   let at = 0;
 
   while (at < line.length) {
@@ -145,6 +147,7 @@ export function scan(line: string, found: Draft[], onFault?: OnFault): void {
       extended = undefined;
       separated = false;
       afterScheme = true;
+      bare = at === nameEnd && endsItem(line, at);
       if (at === nameEnd) {
         if (!endsItem(line, at)) onFault?.('missing-space', at);
         continue;
@@ -156,7 +159,8 @@ export function scan(line: string, found: Draft[], onFault?: OnFault): void {
     }
 
     if (!separated && !afterScheme) onFault?.('missing-comma', start);
-    separated = afterScheme = false;
+    if (bare) onFault?.('missing-space', start);
+    separated = afterScheme = bare = false;
     at = skip(line, at + 1, SPACE);
     let value: string;
     if (codeAt(line, at) === QUOTE) {

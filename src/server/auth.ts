@@ -1,10 +1,16 @@
+import { encodeText } from '../protocol/bytes.ts';
 import { serializeControl } from '../protocol/control.ts';
+import type { ResponseKind } from '../protocol/response.ts';
 import { serializeChallenge } from '../protocol/serialize.ts';
-import type { Route, RouteOptions } from './decide.ts';
+import { type AttemptLimits, createAttempts } from './attempts.ts';
+import type { AuthOutcome, Route, RouteOptions, Visit } from './decide.ts';
 import { guardFetch } from './fetch-adapter.ts';
-import { guardNode, type NodeRequest, type NodeResponse } from './node-adapter.ts';
-import type { Awaitable, ServerScheme } from './schemes/scheme.ts';
+import { type Offered, whenReady } from './identify.ts';
+import { guardNode, type NodeResponse } from './node-adapter.ts';
+import { CONTENT_TYPES } from './refusal.ts';
+import type { Awaitable, IncomingRequest, NodeRequest, ServerScheme } from './schemes/scheme.ts';
 import { memoryStore, type Store } from './store.ts';
+import { guarded } from './unavailable.ts';
 
 export interface AuthOptions<User> extends RouteOptions<User> {
   realm: string;
@@ -12,11 +18,18 @@ export interface AuthOptions<User> extends RouteOptions<User> {
   schemes: readonly ServerScheme<User>[];
   /** The default is a bounded store in memory for each scheme. */
   store?: Store;
+  /** Limits failed attempts. `true` takes the default limits. */
+  attempts?: boolean | AttemptLimits;
+  /** The client's address. The default is Express's `request.ip`, else the socket's. `rest` is from `wrap`. */
+  address?(request: IncomingRequest, ...rest: unknown[]): string | undefined;
+  onOutcome?(outcome: AuthOutcome): unknown;
 }
 
-/** Middleware for node:http and Express. It sets `request.user`, and passes a look-up's error to `next`. */
+/** Middleware for node:http and Express. It sets a member's `request.user`, and passes a look-up's error to `next`. */
 export interface Guard<Visitor> {
   (request: NodeRequest, response: NodeResponse, next: (error?: unknown) => void): void;
+  /** The same as a promise: true when the request may go on, false when it has been answered. */
+  check(request: NodeRequest, response: NodeResponse): Promise<boolean>;
   /** Guards a Fetch-style handler. */
   wrap<Rest extends unknown[]>(
     handler: (request: Request, user: Visitor, ...rest: Rest) => Awaitable<Response>,
@@ -29,44 +42,91 @@ export interface Auth<User> {
   /** Guests get a 401. */
   required(options?: RouteOptions<User>): Guard<User>;
   /** The user of a request that a guard let through: `request.user`, with its type. */
-  user(request: NodeRequest): User | undefined;
+  user(request: IncomingRequest): User | undefined;
 }
 
-export function createAuth<User>({ realm, schemes, store, ...shared }: AuthOptions<User>): Auth<User> {
-  if (typeof realm !== 'string') throw new TypeError('createAuth: realm must be a string');
+const KINDS = ['initializing', 'successful', 'intermediate', 'negative'] as const;
+
+const ownAddress = (request: IncomingRequest) =>
+  (request as NodeRequest).ip ?? (request as NodeRequest).socket?.remoteAddress;
+
+export function createAuth<User>(options: AuthOptions<User>): Auth<User> {
+  const { realm: realmText, schemes, store, attempts: limits, address = ownAddress, ...shared } = options;
+  if (typeof realmText !== 'string') throw new TypeError('createAuth: realm must be a string');
   if (!schemes?.length) throw new TypeError('createAuth: schemes must list at least one scheme');
-  const stored = schemes.map((scheme) => ({ scheme, store: store ?? memoryStore() }));
-  const users = new WeakMap<NodeRequest, User | undefined>();
+  const realm = encodeText(realmText);
+  const storeOf = () => (store ? guarded(store) : memoryStore());
+  const offered = schemes.map((scheme) => ({ scheme, store: storeOf() }));
+  const attempts = limits ? createAttempts(storeOf(), realm, limits === true ? {} : limits) : undefined;
 
-  function guard<Visitor>(required: boolean, options: RouteOptions<User> = {}): Guard<Visitor> {
-    const control = { ...shared.control, ...options.control };
+  // A property is much cheaper than a WeakMap's entry, and goes with the request just the same.
+  const VISIT = Symbol('visit');
+  const visitOf = (request: IncomingRequest & { [VISIT]?: Visit<User> }) => {
+    request[VISIT] ??= {};
+    return request[VISIT];
+  };
+
+  function routeOf(required: boolean, own: RouteOptions<User>): Route<User> {
+    const control = { ...shared.control, ...own.control };
+    const { format = shared.format ?? 'html' } = own;
+    if (!Object.hasOwn(CONTENT_TYPES, format))
+      throw new TypeError('createAuth: format must be html, json or text');
     // A value that no header can hold fails now, not at the first request.
-    for (const { name } of schemes) {
-      serializeChallenge({ scheme: name, params: { realm } });
-      serializeControl({ scheme: name, realm }, control);
-    }
-    const route: Route<User> = { ...shared, ...options, control, realm, required, schemes: stored };
-
-    const middleware = (request: NodeRequest, response: NodeResponse, next: (error?: unknown) => void) =>
-      void guardNode(route, request, response).then(
-        ({ user, refusal }) => {
-          if (refusal) return;
-          users.set(request, user);
-          Object.assign(request, { user });
-          next();
-        },
-        (error) => next(error || new Error('A look-up failed')),
+    const lines = new Map<Offered<User>, Map<ResponseKind, string | undefined>>();
+    for (const each of offered) {
+      const { name: scheme } = each.scheme;
+      serializeChallenge({ scheme, params: { realm } });
+      lines.set(
+        each,
+        new Map(KINDS.map((kind) => [kind, serializeControl({ scheme, realm }, control, kind)])),
       );
+    }
+    const controlLine: Route<User>['controlLine'] = (each, kind) => lines.get(each)?.get(kind);
+    return { ...shared, ...own, format, realm, required, schemes: offered, attempts, controlLine };
+  }
+
+  function guard<Visitor>(required: boolean, own: RouteOptions<User> = {}): Guard<Visitor> {
+    const route = routeOf(required, own);
+    const admits = (request: NodeRequest & { user?: unknown }, response: NodeResponse) =>
+      whenReady(
+        guardNode(route, request, response, visitOf(request), () => address(request)),
+        ({ user, refusal }) => {
+          if (user !== undefined) request.user = user;
+          return !refusal;
+        },
+      );
+
+    function middleware(request: NodeRequest, response: NodeResponse, next: (error?: unknown) => void): void {
+      const fail = (error: unknown) =>
+        next(error instanceof Error ? error : new Error('A look-up failed', { cause: error }));
+      let admitted: Awaitable<boolean>;
+      try {
+        admitted = admits(request, response);
+      } catch (error) {
+        admitted = Promise.reject(error);
+      }
+      if (admitted === true) next();
+      else if (admitted) admitted.then((passed) => passed && next(), fail);
+    }
     const wrap: Guard<Visitor>['wrap'] =
       (handler) =>
       (request, ...rest) =>
-        guardFetch(route, request, (user) => handler(request, user as Visitor, ...rest));
-    return Object.assign(middleware, { wrap });
+        guardFetch(
+          route,
+          request,
+          visitOf(request),
+          () => address(request, ...rest),
+          (user) => handler(request, user as Visitor, ...rest),
+        );
+    return Object.assign(middleware, {
+      wrap,
+      check: async (request: NodeRequest, response: NodeResponse) => admits(request, response),
+    });
   }
 
   return {
-    optional: (options) => guard(false, options),
-    required: (options) => guard(true, options),
-    user: (request) => users.get(request),
+    optional: (own) => guard(false, own),
+    required: (own) => guard(true, own),
+    user: (request) => visitOf(request).decision?.user,
   };
 }

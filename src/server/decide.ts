@@ -1,80 +1,171 @@
 // Decides a request, whatever the HTTP interface.
-import { encodeText } from '../protocol/bytes.ts';
-import { type Control, serializeControl } from '../protocol/control.ts';
-import { parseCredentials } from '../protocol/parse.ts';
+import type { Control } from '../protocol/control.ts';
 import type { ResponseKind } from '../protocol/response.ts';
-import type { Awaitable, ServerScheme } from './schemes/scheme.ts';
-import type { Store } from './store.ts';
+import {
+  contextOf,
+  type Identified,
+  type Incoming,
+  identify,
+  type Offered,
+  type Site,
+  whenReady,
+} from './identify.ts';
+import { CONTENT_TYPES, defaultBody, type RefusalFormat, type RefusalStatus } from './refusal.ts';
+import type { Awaitable } from './schemes/scheme.ts';
+import { Unavailable } from './unavailable.ts';
 
 export interface RouteOptions<User> {
   /** Authentication-Control. Each parameter goes out only on the responses on which it counts. */
   control?: Control;
   /** Whether this user may use the route. If not, the answer is 403. */
   allow?(user: User): Awaitable<boolean>;
-  /** The HTML of a 401 or 403. With `authStyle: 'non-modal'` it is what a guest sees. */
+  /** The body of a 401 or 403. With `authStyle: 'non-modal'` it is what a guest sees. */
   page?(status: 401 | 403, target: string): Awaitable<string>;
+  /** The format of a refusal's body. The default is HTML. */
+  format?: RefusalFormat;
 }
 
-export interface Route<User> extends RouteOptions<User> {
-  realm: string;
-  required: boolean;
-  schemes: readonly { scheme: ServerScheme<User>; store: Store }[];
+/** What became of a request. It holds no password, token or query. */
+export interface AuthOutcome {
+  /** `continued` is a step of Mutual, or a stale Digest nonce. */
+  outcome:
+    | 'guest'
+    | 'challenged'
+    | 'continued'
+    | 'accepted'
+    | 'refused'
+    | 'forbidden'
+    | 'limited'
+    | 'unavailable';
+  method: string;
+  path: string;
+  scheme?: string;
+  /** As the client gave it, so treat it like any other input. */
+  username?: string;
+  address?: string;
+  /** With `unavailable`: why. */
+  error?: Error;
 }
+
+export interface Route<User> extends RouteOptions<User>, Site<User> {
+  required: boolean;
+  controlLine(offered: Offered<User>, kind: ResponseKind): string | undefined;
+  onOutcome?(outcome: AuthOutcome): unknown;
+}
+
+export type Header = [name: string, value: string];
 
 export interface Decision<User> {
+  outcome: AuthOutcome['outcome'];
   user?: User;
-  headers: [string, string][];
+  headers: Header[];
   /** Set when the handler must not run. */
-  refusal?: { status: 401 | 403; html: string };
+  refusal?: { status: RefusalStatus; type: string; body: string };
 }
 
-const defaultPage = (status: 401 | 403) => {
-  const text = status === 401 ? 'Please log in' : 'This account may not see this page';
-  return `<!doctype html><html lang="en"><meta name="color-scheme" content="light dark"><title>${text}</title><h1>${text}</h1></html>`;
-};
+/** One request's way through the guards of one `Auth`. The last guard's decision counts. */
+export interface Visit<User> {
+  identified?: Awaitable<Identified<User>>;
+  decision?: Decision<User>;
+}
 
-export async function decide<User>(
-  route: Route<User>,
-  method: string,
-  target: string,
-  authorization?: string,
+const line = (name: string, value: string | undefined): Header[] => (value ? [[name, value]] : []);
+
+async function refuse<User>(
+  { page, format = 'html' }: Route<User>,
+  { target }: Incoming,
+  outcome: Decision<User>['outcome'],
+  status: RefusalStatus,
+  headers: Header[],
 ): Promise<Decision<User>> {
-  const { schemes, control = {}, allow, page = defaultPage } = route;
-  const realm = encodeText(route.realm);
-  const credentials = authorization ? parseCredentials(authorization) : undefined;
-  const entries = schemes.map(({ scheme, store }) => ({ scheme, context: { realm, method, target, store } }));
-  const used = entries.find(({ scheme }) => scheme.name.toLowerCase() === credentials?.scheme);
-  const result =
-    (credentials && (await used?.scheme.verify(credentials, used.context))) ||
-    ({ kind: 'initializing' } as const);
-
-  const headers: [string, string][] = [];
-  const add = (name: string, value: string | undefined) => value && headers.push([name, value]);
-  const addControl = (scheme: ServerScheme<User>, kind: ResponseKind) =>
-    add('Authentication-Control', serializeControl({ scheme: scheme.name, realm }, control, kind));
-  const refuse = async (status: 401 | 403) => ({
-    headers,
-    refusal: { status, html: await page(status, target) },
-  });
-
-  if (result.kind === 'successful' && used) {
-    add('Authentication-Info', result.info);
-    addControl(used.scheme, 'successful');
-    if (!allow || (await allow(result.user))) return { user: result.user, headers };
-    add('WWW-Authenticate', used.scheme.forbidden?.(used.context));
-    return refuse(403);
-  }
-
-  // RFC 8053 §3: a failed or unfinished attempt gets a 401, also on an optional route.
-  const demand = route.required || result.kind !== 'initializing';
-  for (const entry of result.kind === 'intermediate' && used ? [used] : entries) {
-    const challenges =
-      entry === used && 'challenges' in result
-        ? result.challenges
-        : await entry.scheme.challenges(entry.context);
-    for (const challenge of challenges)
-      add(demand ? 'WWW-Authenticate' : 'Optional-WWW-Authenticate', challenge);
-    addControl(entry.scheme, result.kind);
-  }
-  return demand ? refuse(401) : { headers };
+  const body =
+    page && (status === 401 || status === 403) ? await page(status, target) : defaultBody(status, format);
+  return { outcome, headers, refusal: { status, type: CONTENT_TYPES[format], body } };
 }
+
+async function challenge<User>(
+  route: Route<User>,
+  incoming: Incoming,
+  who: Identified<User>,
+): Promise<Decision<User>> {
+  if (who.kind === 'limited')
+    return refuse(route, incoming, 'limited', 429, [['Retry-After', String(who.wait)]]);
+  // RFC 8053 §3: a failed or unfinished attempt gets a 401, also on an optional route.
+  const demand = route.required || who.kind !== 'initializing';
+  const headers: Header[] = [];
+  for (const offered of who.kind === 'intermediate' && who.used ? [who.used] : route.schemes) {
+    const own = offered === who.used && 'challenges' in who ? who.challenges : undefined;
+    for (const each of own ?? (await offered.scheme.challenges(contextOf(route, offered, incoming))))
+      headers.push(...line(demand ? 'WWW-Authenticate' : 'Optional-WWW-Authenticate', each));
+    headers.push(...line('Authentication-Control', route.controlLine(offered, who.kind)));
+  }
+  if (!demand) return { outcome: 'guest', headers };
+  const outcome =
+    who.kind === 'negative' ? 'refused' : who.kind === 'intermediate' ? 'continued' : 'challenged';
+  return refuse(route, incoming, outcome, 401, headers);
+}
+
+function admit<User>(
+  route: Route<User>,
+  incoming: Incoming,
+  who: Identified<User>,
+): Awaitable<Decision<User>> {
+  if (who.kind !== 'successful' || !who.used) return challenge(route, incoming, who);
+  const { used, user } = who;
+  const headers = [
+    ...line('Authentication-Info', who.info),
+    ...line('Authentication-Control', route.controlLine(used, 'successful')),
+  ];
+  return whenReady(route.allow ? route.allow(user) : true, (allowed): Awaitable<Decision<User>> => {
+    if (allowed) return { outcome: 'accepted', user, headers };
+    const reason = line('WWW-Authenticate', used.scheme.forbidden?.(contextOf(route, used, incoming)));
+    return refuse(route, incoming, 'forbidden', 403, [...headers, ...reason]);
+  });
+}
+
+/** The hook is told, and can change nothing: its own failure is dropped. */
+function report<User>(
+  { onOutcome }: Route<User>,
+  { method, target, address }: Incoming,
+  more: Omit<AuthOutcome, 'method' | 'path'>,
+) {
+  const path = target.replace(/^\w+:\/\/[^/]*|\?.*/gs, '');
+  void (async () => onOutcome?.({ method, path, address: address(), ...more }))().catch(() => {});
+}
+
+/** It throws, or rejects, with the error of a look-up. */
+export function decide<User>(
+  route: Route<User>,
+  incoming: Incoming,
+  visit: Visit<User>,
+): Awaitable<Decision<User>> {
+  function settle(decision: Decision<User>, who?: Identified<User>, error?: Error): Decision<User> {
+    const { outcome } = decision;
+    if (route.onOutcome && outcome !== visit.decision?.outcome)
+      report(route, incoming, { outcome, scheme: who?.used?.scheme.name, username: who?.username, error });
+    visit.decision = decision;
+    return decision;
+  }
+  async function failed(error: unknown): Promise<Decision<User>> {
+    if (!(error instanceof Unavailable)) throw error;
+    return settle(
+      await refuse(route, incoming, 'unavailable', 503, [['Retry-After', '1']]),
+      undefined,
+      error,
+    );
+  }
+
+  try {
+    visit.identified ??= identify(route, incoming);
+    const decided = whenReady(visit.identified, (who) =>
+      whenReady(admit(route, incoming, who), (decision) => settle(decision, who)),
+    );
+    return decided instanceof Promise ? decided.catch(failed) : decided;
+  } catch (error) {
+    return failed(error);
+  }
+}
+
+/** RFC 8053 §3: where the handler answers a guest with 401, the offer becomes a demand. */
+export const nameFor = (status: number, name: string): string =>
+  status === 401 && name === 'Optional-WWW-Authenticate' ? 'WWW-Authenticate' : name;

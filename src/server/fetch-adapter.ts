@@ -1,31 +1,34 @@
 import { requestTarget } from '../protocol/paths.ts';
 import { cachingHeaders } from './caching.ts';
-import { decide, type Route } from './decide.ts';
+import { decide, nameFor, type Route, type Visit } from './decide.ts';
 import type { Awaitable } from './schemes/scheme.ts';
 
 export async function guardFetch<User>(
   route: Route<User>,
   request: Request,
+  visit: Visit<User>,
+  address: () => string | undefined,
   handle: (user: User | undefined) => Awaitable<Response>,
 ): Promise<Response> {
+  const authorization = request.headers.get('authorization') ?? undefined;
   const decision = await decide(
     route,
-    request.method,
-    requestTarget(request.url),
-    request.headers.get('authorization') ?? undefined,
+    { request, method: request.method, target: requestTarget(request.url), authorization, address },
+    visit,
   );
   const { refusal, user } = decision;
   const answer = refusal
-    ? new Response(refusal.html, {
-        status: refusal.status,
-        headers: { 'Content-Type': 'text/html; charset=utf-8' },
-      })
+    ? new Response(refusal.body, { status: refusal.status, headers: { 'Content-Type': refusal.type } })
     : await handle(user);
+  // A guard inside the handler has set the headers.
+  if (visit.decision !== decision) return answer;
+  // Guarding the same Request again from outside is another visit.
+  visit.identified = undefined;
 
   // The headers of a redirect or of a fetched response cannot be changed in place.
   const response = new Response(answer.body, answer);
-  const { headers } = response;
-  for (const [name, value] of decision.headers) headers.append(name, value);
+  const { headers, status } = response;
+  for (const [name, value] of decision.headers) headers.append(nameFor(status, name), value);
   for (const [name, value] of cachingHeaders(
     decision,
     headers.get('vary') ?? '',

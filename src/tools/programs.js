@@ -42,6 +42,11 @@ const programs = {
     debian: ['lighttpd', 'lighttpd-mod-openssl'],
     needs: ['/usr/lib/lighttpd/mod_openssl.so'],
   },
+  caddy: { names: ['caddy'], debian: ['caddy'] },
+  redis: { names: ['redis-server'], debian: ['redis-server'] },
+  htpasswd: { names: ['htpasswd'], debian: ['apache2-utils'] },
+  python: { names: ['python3'], debian: ['python3'] },
+  wget: { names: ['wget'], debian: ['wget'] },
   squid: { names: ['squid'], debian: ['squid'] },
 };
 
@@ -59,7 +64,17 @@ export const FOR_BROWSER_TESTS = [
   'openssl',
 ];
 /** @type {Name[]} */
-export const SERVERS = ['apache2', 'nginx', 'lighttpd', 'squid'];
+export const SERVERS = [
+  'apache2',
+  'nginx',
+  'lighttpd',
+  'squid',
+  'caddy',
+  'redis',
+  'htpasswd',
+  'python',
+  'wget',
+];
 
 /** @param {Name} name @returns {string | undefined} */
 export function find(name) {

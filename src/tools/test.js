@@ -5,7 +5,10 @@ import { BUILDS, fail, run } from './run.js';
 /** @type {Record<string, { needs: import('./programs.js').Name[], projects: string[] }>} */
 const suites = {
   main: { needs: FOR_BROWSER_TESTS, projects: ['unit', ...BUILDS] },
-  interop: { needs: [...FOR_BROWSER_TESTS, ...SERVERS], projects: ['interop-chrome', 'interop-firefox'] },
+  interop: {
+    needs: [...FOR_BROWSER_TESTS, ...SERVERS],
+    projects: ['interop', ...BUILDS.map((build) => `interop-${build}`)],
+  },
   shipping: { needs: ['git'], projects: ['shipping'] },
 };
 

@@ -3,10 +3,11 @@ import { cpus } from 'node:os';
 import { heap, size, sleeping } from './background.js';
 import { mutual, parser } from './library.js';
 import { lookup } from './lookup.js';
+import { exchanges, middleware } from './middleware.js';
 import { pages } from './pages.js';
 import { popup } from './popup.js';
 
-const inNode = { parser, mutual, lookup, size };
+const inNode = { parser, mutual, lookup, size, middleware, exchanges };
 const inBrowsers = { ...pages, popup, sleeping, heap };
 const BROWSERS = ['chrome', 'firefox'];
 

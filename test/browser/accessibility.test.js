@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { expect, test } from 'vitest';
-import { serveDemo } from '../../src/server/demo/serve.ts';
+import { serveDemo } from '../../src/command/demo/serve.ts';
 import { eventually, useBrowser } from '../support/browser.js';
 import { basicRealm, serve } from '../support/site.js';
 import { tour } from '../support/tour.js';

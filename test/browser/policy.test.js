@@ -1,7 +1,15 @@
-// Real policy files, which only root can write. No other browser is affected: Chrome's names a copy of the build,
-// which has an id of its own, and Firefox reads its file only with a preference.
+// Real policy files, which only root can write. They name a copy of the build that has an id of its own.
 import { createHash } from 'node:crypto';
-import { cpSync, mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readFileSync,
+  realpathSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { afterAll, describe, expect, test } from 'vitest';
@@ -28,15 +36,20 @@ describe.runIf(isRoot)('a managed policy', () => {
     .slice(0, 32)
     .replace(/./g, (digit) => String.fromCharCode(97 + Number.parseInt(digit, 16)));
   const files = isFirefox
-    ? ['firefox', 'firefox-esr'].map((name) => `/run/user/${process.getuid()}/${name}/policies.json`)
+    ? ['firefox', 'firefox-esr'].map((name) => `/etc/${name}/policies/policies.json`)
     : [`/etc/chromium/policies/managed/vestibule-test-${id}.json`];
+  const geckoId = 'policy@vestibule.test';
+  const written = [];
   let user;
 
   function writePolicy(policy) {
     const content = isFirefox
-      ? { policies: { '3rdparty': { Extensions: { [GECKO_ID]: policy } } } }
+      ? { policies: { '3rdparty': { Extensions: { [geckoId]: policy } } } }
       : { '3rdparty': { extensions: { [id]: policy } } };
     for (const file of files) {
+      if (isFirefox && existsSync(file) && !readFileSync(file, 'utf8').includes(geckoId))
+        throw new Error(`${file} holds a policy of this machine, which the test will not replace`);
+      written.push(file);
       mkdirSync(dirname(file), { recursive: true });
       writeFileSync(file, JSON.stringify(content));
     }
@@ -44,7 +57,7 @@ describe.runIf(isRoot)('a managed policy', () => {
 
   afterAll(async () => {
     await user?.browser.close();
-    for (const each of [scratch, ...files]) rmSync(each, { recursive: true, force: true });
+    for (const each of [scratch, ...written]) rmSync(each, { recursive: true, force: true });
     await closeSites();
   });
 
@@ -74,12 +87,14 @@ describe.runIf(isRoot)('a managed policy', () => {
     });
     writePolicy(policy('wonder'));
     cpSync(builtPath(build), path, { recursive: true });
+    const manifest = join(path, 'manifest.json');
+    writeFileSync(manifest, readFileSync(manifest, 'utf8').replace(GECKO_ID, geckoId));
     const pac = `function FindProxyForURL(url, host) { return host === "proxied.test" ? "PROXY 127.0.0.1:${proxy.port}" : "DIRECT"; }`;
     const start = () =>
       startExtension(build, {
         path,
         proxy: `data:application/x-ns-proxy-autoconfig;base64,${btoa(pac)}`,
-        prefs: { 'toolkit.policies.perUserDir': true },
+        geckoId,
       });
     user = await start();
     // Chrome reads an extension's policy some time after the extension is first installed.

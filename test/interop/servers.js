@@ -7,8 +7,9 @@ import { connect, createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { find } from '../../src/tools/programs.js';
-import { isRoot, root } from '../../src/tools/run.js';
+import { isRoot } from '../../src/tools/run.js';
 import { makeCertificate } from '../support/certificate.js';
+import { codeBlocks } from '../support/docs.js';
 import { PIXEL } from '../support/site.js';
 import { waitFor } from '../support/wait.js';
 
@@ -16,7 +17,7 @@ const hash = (algorithm, text) => createHash(algorithm).update(text).digest('hex
 
 /** Each worker has its own ports, below the range that the system hands out, so none is taken meanwhile. */
 let nextPort = 21000 + 200 * Number(process.env.VITEST_POOL_ID ?? 0);
-async function freePort() {
+export async function freePort() {
   const port = nextPort++;
   const server = createServer().listen(port, '127.0.0.1');
   const free = await once(server, 'listening').then(
@@ -27,20 +28,45 @@ async function freePort() {
   return free ? port : freePort();
 }
 
-const isListening = (port) => {
+export const isListening = (port) => {
   const socket = connect(port, '127.0.0.1');
   return once(socket, 'connect').then(() => socket.destroy());
 };
 
 /** A configuration from the site owners' guide, moved to a test's port and folder. */
 function documented(language, dir, port) {
-  const [, text] = new RegExp(`\`\`\`${language}\n([^]*?)\`\`\``).exec(
-    readFileSync(join(root, 'docs/site-owners.md'), 'utf8'),
-  );
-  return text
+  return codeBlocks('site-owners', language)[0]
     .replace(/(\*:)?8080/, `127.0.0.1:${port}`)
     .replaceAll('/var/www/html', `${dir}/www`)
     .replace(/\/etc\/\w+\/members\.htpasswd/, `${dir}/htpasswd`);
+}
+
+export const nginxAround = (dir, servers) => `
+daemon off;
+pid ${dir}/pid;
+events {}
+http {
+  include /etc/nginx/mime.types;
+  ${['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map((name) => `${name}_temp_path ${dir}/${name};`).join(' ')}
+  log_format short '$status $request_method $uri $remote_user';
+  access_log ${dir}/access.log short;
+  ${servers}
+}`;
+
+/** Starts a program, and waits until it listens on a port. */
+export async function startProgram(path, args, port, options) {
+  const child = spawn(path, args, { detached: true, stdio: ['ignore', 'ignore', 'pipe'], ...options });
+  const exited = once(child, 'exit');
+  let output = '';
+  child.stderr.on('data', (chunk) => {
+    output += chunk;
+  });
+  const stop = () => child.kill() && exited;
+  await waitFor(path, () => isListening(port)).catch(async () => {
+    await stop();
+    throw new Error(`${path} did not start: ${output}`);
+  });
+  return { stop, output: () => output };
 }
 
 const configs = {
@@ -81,16 +107,9 @@ ${documented('apache', dir, guide)}`,
 
   nginx: (dir, [plain, secure, guide]) => ({
     args: ['-c', `${dir}/config`, '-e', 'stderr'],
-    text: `
-daemon off;
-pid ${dir}/pid;
-events {}
-http {
-  include /etc/nginx/mime.types;
-  ${['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map((name) => `${name}_temp_path ${dir}/${name};`).join(' ')}
-  log_format short '$status $request_method $uri $remote_user';
-  access_log ${dir}/access.log short;
-  server {
+    text: nginxAround(
+      dir,
+      `server {
     listen 127.0.0.1:${plain};
     listen 127.0.0.1:${secure} ssl http2;
     ssl_certificate ${dir}/cert;
@@ -98,8 +117,8 @@ http {
     root ${dir}/www;
     location /basic/ { auth_basic Members; auth_basic_user_file ${dir}/htpasswd; }
   }
-  ${documented('nginx', dir, guide)}
-}`,
+  ${documented('nginx', dir, guide)}`,
+    ),
   }),
 
   lighttpd: (dir, [plain, secure]) => ({
@@ -174,15 +193,7 @@ export async function startServer(name, scheme) {
   chmodSync(dir, 0o755);
   chmodSync(join(dir, 'access.log'), 0o666);
 
-  const child = spawn(find(name), args, { detached: true, stdio: ['ignore', 'ignore', 'pipe'] });
-  const exited = once(child, 'exit');
-  let output = '';
-  child.stderr.on('data', (chunk) => {
-    output += chunk;
-  });
-  await waitFor(name, () => isListening(ports[0])).catch(() =>
-    Promise.reject(new Error(`${name} did not start: ${output}`)),
-  );
+  const program = await startProgram(find(name), args, ports[0]);
 
   let seen = 0;
   const lines = () => readFileSync(join(dir, 'access.log'), 'utf8').split('\n').filter(Boolean);
@@ -194,8 +205,7 @@ export async function startServer(name, scheme) {
       seen = lines().length;
     },
     async stop() {
-      child.kill();
-      await exited;
+      await program.stop();
       rmSync(dir, { recursive: true, force: true });
     },
   };

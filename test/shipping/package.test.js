@@ -102,6 +102,10 @@ test('web-ext lint has no errors and no warnings', async () => {
 const PROGRAM = `
 import { type Challenge, parseChallenges } from 'vestibule-http-auth/protocol';
 import { basic, createAuth } from 'vestibule-http-auth/server';
+import { createFetch } from 'vestibule-http-auth/client';
+import { htpasswd } from 'vestibule-http-auth/files';
+const ours: typeof fetch = createFetch({ token: 'x' });
+if (!ours || !htpasswd) throw new Error('An export is missing');
 const auth = createAuth({ realm: 'R', schemes: [basic((name) => ({ name }))] });
 const response = await auth.required().wrap((_request, user) => new Response(user.name))(new Request('http://a.test/'));
 const challenges: Challenge[] = parseChallenges(response.headers.get('www-authenticate') ?? '');

@@ -5,10 +5,13 @@ import { root } from '../../src/tools/run.js';
 export const COMMAND = join(root, 'dist/lib/command.js');
 
 /** Runs the built `vestibule` command. */
-export const runCommand = (args, input = '') =>
+export const runCommand = (args, input = '', env = {}) =>
   new Promise((resolve) => {
-    const child = execFile(process.execPath, [COMMAND, ...args], (error, stdout, stderr) =>
-      resolve({ code: error?.code ?? 0, stdout, stderr }),
+    const child = execFile(
+      process.execPath,
+      [COMMAND, ...args],
+      { env: { ...process.env, ...env } },
+      (error, stdout, stderr) => resolve({ code: error?.code ?? 0, stdout, stderr }),
     );
     child.stdin.on('error', () => {}).end(input);
   });

@@ -13,7 +13,7 @@ export const HELPER = { id: 'helper@vestibule.test', uuid: '80538120-0000-4000-8
 export const builtPath = (build) => join(process.env.DIST ?? join(root, 'dist'), build);
 
 /** Every host name leads to this machine, so no test can reach anything else. */
-export function launchOptions(build, { args = [], prefs = {}, proxy, ...rest } = {}) {
+export function launchOptions(build, { args = [], prefs = {}, proxy, geckoId = GECKO_ID, ...rest } = {}) {
   const chromeArgs = [
     '--host-resolver-rules=MAP *.test 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1',
     '--ignore-certificate-errors',
@@ -30,7 +30,7 @@ export function launchOptions(build, { args = [], prefs = {}, proxy, ...rest } =
         ? ['--remote-allow-system-access', '--width=900', '--height=700']
         : [...chromeArgs, ...(proxy ? [`--proxy-pac-url=${proxy}`] : []), ...args],
     extraPrefsFirefox: {
-      'extensions.webextensions.uuids': JSON.stringify({ [GECKO_ID]: UUID, [HELPER.id]: HELPER.uuid }),
+      'extensions.webextensions.uuids': JSON.stringify({ [geckoId]: UUID, [HELPER.id]: HELPER.uuid }),
       'focusmanager.testmode': false,
       'network.dns.forceResolve': '127.0.0.1',
       'dom.security.https_first': false,
@@ -139,7 +139,7 @@ export async function startExtension(
   const panel = screen(() => (panelShown ??= show(panelPage, 'popup')));
 
   const inBrowserWindow = (expression) => inFirefoxWindow(browser, expression);
-  const gecko = `WebExtensionPolicy.getByID("${GECKO_ID}").extension`;
+  const gecko = `WebExtensionPolicy.getByID("${options.geckoId ?? GECKO_ID}").extension`;
   const devtools = build === 'firefox' ? undefined : await browser.target().createCDPSession();
   const worker = async () =>
     (await devtools.send('Target.getTargets')).targetInfos.find(

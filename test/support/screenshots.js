@@ -29,7 +29,7 @@ const vite = await createServer({
 const { tour } = await vite.ssrLoadModule('/test/support/tour.js');
 // The tour's sites belong to Vite's copy of this module.
 const { closeSites } = await vite.ssrLoadModule('/test/support/site.js');
-const { serveDemo } = await vite.ssrLoadModule('/src/server/demo/serve.ts');
+const { serveDemo } = await vite.ssrLoadModule('/src/command/demo/serve.ts');
 const desktop = await startDesktop('1600x860');
 const user = await startExtension('chrome', {
   headless: false,

@@ -151,7 +151,7 @@ describe('MultiPass', () => {
           // An anchor beside a bare host is read as meant, though a real URL has a scheme and a slash there.
           // So is a star that only a shell would take.
           const meant = pattern.replace(/^\^(?!http)/, '').replace(/(?<=^|\/\/|\)\?)([^/]*)\$$/, '$1');
-          const original = new RegExp(meant.replace(/^\*/, '.*').replace(/\/\/\*?(\\?\.(?![*?]))/, '//.*$1'));
+          const original = new RegExp(meant.replace(/(?<=^|:\/\/)\*/, '.*'));
           const samples = origins.flatMap((origin) =>
             ['http', 'https'].map((scheme) =>
               origin.replace(/^\*/, scheme).replace(/:\*$/, ':8').replaceAll('*', 'x'),

@@ -17,10 +17,13 @@ export function digestRank(algorithm = 'MD5'): number {
   return hashes.findIndex(([known]) => known === name);
 }
 
-function hash(algorithm: string | undefined, data: string | Uint8Array): string {
+/** Gives a hash in hex. A string is a byte string. */
+export type Hash = (data: string | Uint8Array) => string;
+
+export function digestHash(algorithm: string | undefined): Hash {
   const entry = hashes[digestRank(algorithm)];
   if (!entry) throw new TypeError('Unknown Digest algorithm');
-  return bytesToHex(entry[1](typeof data === 'string' ? toBytes(data) : data));
+  return (data) => bytesToHex(entry[1](typeof data === 'string' ? toBytes(data) : data));
 }
 
 /** H(username:realm:password), which a server can store in place of the password. `realm` is a byte string. */
@@ -28,11 +31,11 @@ export const digestSecret = (
   algorithm: string | undefined,
   { username, password }: Identity,
   realm: string,
-): string => hash(algorithm, `${encodeText(username)}:${realm}:${encodeText(password)}`);
+): string => digestHash(algorithm)(`${encodeText(username)}:${realm}:${encodeText(password)}`);
 
 /** RFC 7616 §3.4.4 */
 export const digestUserhash = (algorithm: string | undefined, username: string, realm: string): string =>
-  hash(algorithm, `${encodeText(username)}:${realm}`);
+  digestHash(algorithm)(`${encodeText(username)}:${realm}`);
 
 export interface DigestInput {
   algorithm?: string;
@@ -49,20 +52,15 @@ export interface DigestInput {
   body?: Uint8Array;
 }
 
-/** RFC 7616 §3.4.1 to §3.4.3, and RFC 2617 §3.2.2.1 when there is no qop. */
-export function digestResponse({
-  algorithm,
-  secret,
-  nonce,
-  method,
-  uri,
-  qop,
-  nc,
-  cnonce,
-  body,
-}: DigestInput): string {
-  const a1 = /-sess$/i.test(algorithm ?? '') ? hash(algorithm, `${secret}:${nonce}:${cnonce}`) : secret;
-  const integrity = qop === 'auth-int' ? `:${hash(algorithm, body ?? '')}` : '';
-  const a2 = hash(algorithm, `${method}:${uri}${integrity}`);
-  return hash(algorithm, qop ? `${a1}:${nonce}:${nc}:${cnonce}:${qop}:${a2}` : `${a1}:${nonce}:${a2}`);
+/** RFC 7616 §3.4.1 to §3.4.3, and RFC 2617 §3.2.2.1 when there is no qop. Gives the response for any method. */
+export function digestResponder(
+  { algorithm, secret, nonce, uri, qop, nc, cnonce, body }: Omit<DigestInput, 'method'>,
+  hash = digestHash(algorithm),
+): (method: string) => string {
+  const a1 = /-sess$/i.test(algorithm ?? '') ? hash(`${secret}:${nonce}:${cnonce}`) : secret;
+  const integrity = qop === 'auth-int' ? `:${hash(body ?? '')}` : '';
+  const start = qop ? `${a1}:${nonce}:${nc}:${cnonce}:${qop}` : `${a1}:${nonce}`;
+  return (method) => hash(`${start}:${hash(`${method}:${uri}${integrity}`)}`);
 }
+
+export const digestResponse = (input: DigestInput): string => digestResponder(input)(input.method);

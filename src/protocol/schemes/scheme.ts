@@ -32,7 +32,8 @@ export type Outcome =
   | { is: 'accepted'; verified?: boolean }
   /** Sign again and repeat the request. `paths` extends the protection space. */
   | { is: 'continued'; paths?: string[] }
-  | { is: 'rejected' }
+  /** `stale`: the server keeps losing the session, which says nothing of the password. */
+  | { is: 'rejected'; stale?: true }
   /** The response belongs to another protection space. */
   | { is: 'elsewhere' }
   /** The response lacks a proof, though the server gave one before. It must not be used. */

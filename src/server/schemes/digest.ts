@@ -1,9 +1,10 @@
-import { decodeText, randomHex, sameSecret } from '../../protocol/bytes.ts';
-import { digestRank, digestResponse, digestSecret } from '../../protocol/schemes/digest-hash.ts';
+import { decodeText, encodeText, isAscii, sameSecret, toBytes } from '../../protocol/bytes.ts';
+import { digestHash, digestRank, digestResponder, type Hash } from '../../protocol/schemes/digest-hash.ts';
 import { serializeAuthenticationInfo, serializeChallenge } from '../../protocol/serialize.ts';
-import { type Counts, noCounts, spend } from '../counts.ts';
+import { native } from '../native.ts';
 import { accountOf } from './account.ts';
-import type { Found, SchemeContext, ServerScheme } from './scheme.ts';
+import { createNonces } from './nonces.ts';
+import type { Found, IncomingRequest, SchemeContext, ServerScheme } from './scheme.ts';
 
 export type DigestAlgorithm = `${'MD5' | 'SHA-256' | 'SHA-512-256'}${'' | '-sess'}`;
 
@@ -17,64 +18,83 @@ export interface DigestOptions {
   domain?: readonly string[];
   /** Seconds for which a nonce is good. The default is 300. */
   nonceLifetime?: number;
+  /** The start of the path that a proxy in front removes, such as `/app`. */
+  pathPrefix?: string;
 }
 
-interface Issued {
-  expires: number;
-  counts: Counts;
+/** Node.js hashes several times as fast as JavaScript does, unless it is set to refuse the algorithm. */
+function hashOf(algorithm: DigestAlgorithm): Hash {
+  const name = ['md5', 'sha256', 'sha512-256'][digestRank(algorithm)] ?? '';
+  const crypto = native('node:crypto');
+  if (!crypto?.hash || !crypto.getHashes().includes(name) || crypto.getFips()) return digestHash(algorithm);
+  return (data) => crypto.hash(name, typeof data === 'string' && !isAscii(data) ? toBytes(data) : data);
 }
-
-const WINDOW = 1024;
 
 /** H(username:realm:password) of an account. Without a usable password or secret it is not `known`. */
 function secretOf(
   account: Record<string, unknown> | undefined,
-  algorithm: DigestAlgorithm,
+  hash: Hash,
   username: string,
   realm: string,
 ): { secret: string; known: boolean } {
   const { password, secret } = account ?? {};
   const hasPassword = typeof password === 'string';
-  const derived = digestSecret(
-    algorithm,
-    { username, password: hasPassword ? password.normalize() : '' },
-    realm,
+  const derived = hash(
+    `${encodeText(username)}:${realm}:${hasPassword ? encodeText(password.normalize()) : ''}`,
   );
   if (secret === undefined || secret === null) return { secret: derived, known: hasPassword };
   const known = typeof secret === 'string' && secret.length === derived.length && /^[\da-f]+$/i.test(secret);
   return { secret: known ? secret.toLowerCase() : derived, known };
 }
 
+/** Clients, proxies and frameworks each escape a target in their own way, and some write it as a whole URL. */
+function normalized(target: string): string | undefined {
+  const url = target.startsWith('/') ? `http://host${target}` : target;
+  if (!/^https?:\/\//i.test(url) || !URL.canParse(url)) return undefined;
+  const { pathname, search } = new URL(url);
+  return pathname + search;
+}
+
+/** RFC 7616 §3.4 forbids both forms of the name, which the parser would merge. */
+function namesTwice(authorization = ''): boolean {
+  const names =
+    authorization.includes('*') &&
+    authorization.replace(/"(?:[^"\\]|\\.)*"/g, '').match(/(?<![\w-])username\*?\s*=/gi);
+  return Boolean(names && names.length > 1);
+}
+
 /** RFC 7616 with qop=auth. `lookup` finds an account by its name. */
-export function digest<User>(
-  lookup: (username: string, algorithm: DigestAlgorithm) => Found<DigestAccount<User>>,
-  { algorithms = ['SHA-256'], domain, nonceLifetime = 300 }: DigestOptions = {},
+export function digest<User, Incoming = IncomingRequest>(
+  lookup: (username: string, algorithm: DigestAlgorithm, request: Incoming) => Found<DigestAccount<User>>,
+  { algorithms = ['SHA-256'], domain, nonceLifetime = 300, pathPrefix = '' }: DigestOptions = {},
 ): ServerScheme<User> {
   if (algorithms.length === 0 || algorithms.some((name) => digestRank(name) < 0)) {
     throw new TypeError('digest: algorithms must list MD5, SHA-256, SHA-512-256 or their -sess forms');
   }
-  const ttl = nonceLifetime * 1000;
+  if (pathPrefix && !pathPrefix.startsWith('/')) throw new TypeError('digest: pathPrefix must start with /');
+  const prefix = pathPrefix.replace(/\/$/, '');
+  const nonces = createNonces(nonceLifetime * 1000);
+  const variants = new Map(
+    algorithms.map((algorithm) => [algorithm.toLowerCase(), { algorithm, hash: hashOf(algorithm) }]),
+  );
+
+  const isFor = (uri: string, target: string) =>
+    uri === prefix + target || (normalized(uri) ?? '') === `${prefix}${normalized(target)}`;
 
   async function challenges({ realm, store }: SchemeContext, stale?: 'true'): Promise<string[]> {
-    const nonce = randomHex(18);
-    await store.update<Issued>(`digest ${nonce}`, ttl, () => ({
-      expires: Date.now() + ttl,
-      counts: noCounts(),
-    }));
+    const nonce = await nonces.issue(store, realm);
+    const params = (algorithm: string) => ({
+      realm,
+      qop: 'auth',
+      algorithm,
+      nonce,
+      domain: domain?.join(' '),
+      charset: 'UTF-8',
+      stale,
+    });
     return algorithms.map((algorithm) =>
       serializeChallenge(
-        {
-          scheme: 'Digest',
-          params: {
-            realm,
-            qop: 'auth',
-            algorithm,
-            nonce,
-            domain: domain?.join(' '),
-            charset: 'UTF-8',
-            stale,
-          },
-        },
+        { scheme: 'Digest', params: params(algorithm) },
         { bare: ['algorithm', 'charset', 'stale'] },
       ),
     );
@@ -83,53 +103,40 @@ export function digest<User>(
   return {
     name: 'Digest',
     challenges: (context) => challenges(context),
+    username: ({ params }) => decodeText(params.get('username') ?? ''),
 
     async verify({ params }, context) {
       const { realm, method, target, store } = context;
       if (params.get('realm') !== realm) return { kind: 'initializing' };
-      const refuse = async () => ({ kind: 'negative', challenges: await challenges(context) }) as const;
-      const { nonce, uri, nc = '', cnonce, qop, response, username: name } = Object.fromEntries(params);
-      const algorithm = algorithms.find(
-        (each) => each.toLowerCase() === (params.get('algorithm') ?? 'md5').toLowerCase(),
-      );
-      if (!algorithm || !nonce || !cnonce || !response || name === undefined) return refuse();
-      if (qop !== 'auth' || uri !== target || !/^[\da-f]{8}$/i.test(nc)) return refuse();
+      const username = decodeText(params.get('username') ?? '');
+      const refuse = async () =>
+        ({ kind: 'negative', username, challenges: await challenges(context) }) as const;
+      const [nonce, uri, nc = '', cnonce, qop, response] = [
+        'nonce',
+        'uri',
+        'nc',
+        'cnonce',
+        'qop',
+        'response',
+      ].map((name) => params.get(name));
+      const { algorithm, hash } = variants.get((params.get('algorithm') ?? 'md5').toLowerCase()) ?? {};
+      if (!algorithm || !hash || !nonce || !cnonce || !response || !params.has('username')) return refuse();
+      if (qop !== 'auth' || !uri || !isFor(uri, target) || !/^[\da-f]{8}$/i.test(nc)) return refuse();
+      if (namesTwice(context.authorization) || /[^ -~\u0080-\u00ff]/.test(cnonce)) return refuse();
 
       // An unknown user costs the same work as a known one.
-      const username = decodeText(name);
-      const account = accountOf(await lookup(username, algorithm));
-      const { secret, known } = secretOf(account, algorithm, username, realm);
-      const input = {
-        algorithm,
-        secret,
-        nonce,
-        method,
-        uri,
-        qop,
-        nc,
-        cnonce,
-      };
-      if (!sameSecret(response.toLowerCase(), digestResponse(input)) || !known || !account) return refuse();
+      const account = accountOf(await lookup(username, algorithm, context.request as Incoming));
+      const { secret, known } = secretOf(account, hash, username, realm);
+      const responseTo = digestResponder({ algorithm, secret, nonce, uri, qop, nc, cnonce }, hash);
+      if (!sameSecret(response.toLowerCase(), responseTo(method)) || !known || !account) return refuse();
 
-      let fresh = false;
-      await store.update<Issued>(`digest ${nonce}`, ttl, (issued) => {
-        const counts =
-          issued && issued.expires > Date.now()
-            ? spend(issued.counts, Number.parseInt(nc, 16), WINDOW)
-            : undefined;
-        fresh = counts !== undefined;
-        return issued && counts ? { ...issued, counts } : issued;
-      });
-      if (!fresh) return { kind: 'intermediate', challenges: await challenges(context, 'true') };
-      const rspauth = digestResponse({ ...input, method: '' });
-      return {
-        kind: 'successful',
-        user: account.user,
-        info: serializeAuthenticationInfo(
-          { qop, rspauth, cnonce, nc },
-          { bare: ['qop', 'nc'], bytes: ['cnonce'] },
-        ),
-      };
+      if (!(await nonces.spend(store, realm, nonce, Number.parseInt(nc, 16))))
+        return { kind: 'intermediate', username, challenges: await challenges(context, 'true') };
+      const info = serializeAuthenticationInfo(
+        { qop, rspauth: responseTo(''), cnonce, nc },
+        { bare: ['qop', 'nc'], bytes: ['cnonce'] },
+      );
+      return { kind: 'successful', user: account.user, username, info };
     },
   };
 }

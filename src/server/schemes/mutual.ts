@@ -8,7 +8,8 @@ import { validationFor, validationValue } from '../../protocol/schemes/mutual/va
 import { serializeAuthenticationInfo, serializeChallenge } from '../../protocol/serialize.ts';
 import { type Counts, noCounts, spend } from '../counts.ts';
 import { accountOf } from './account.ts';
-import type { Found, SchemeContext, ServerScheme, Verification } from './scheme.ts';
+import { queueExchange } from './exchange-queue.ts';
+import type { Found, IncomingRequest, SchemeContext, ServerScheme, Verification } from './scheme.ts';
 import { DEFAULT_ALGORITHM } from './verifier.ts';
 
 export interface MutualOptions {
@@ -25,6 +26,8 @@ export interface MutualOptions {
   time?: number;
   ncMax?: number;
   ncWindow?: number;
+  /** How many key exchanges may wait. Any more get a 503 at once. The default is 16. */
+  maxWaiting?: number;
 }
 
 interface Session extends Transcript {
@@ -37,6 +40,7 @@ interface Session extends Transcript {
 
 /** Lets a request that was signed just before `time` ran out still arrive. */
 const GRACE = 30_000;
+const MAX_USERNAME_LENGTH = 256;
 
 function toDer(certificate: MutualOptions['certificate']): Uint8Array | undefined {
   if (certificate === undefined || (typeof certificate !== 'string' && certificate[0] === 0x30))
@@ -47,8 +51,8 @@ function toDer(certificate: MutualOptions['certificate']): Uint8Array | undefine
 }
 
 /** RFC 8120. `lookup` finds a user and their verifier by name. */
-export function mutual<User>(
-  lookup: (username: string) => Found<{ user: User; verifier: string }>,
+export function mutual<User, Incoming = IncomingRequest>(
+  lookup: (username: string, request: Incoming) => Found<{ user: User; verifier: string }>,
   options: MutualOptions,
 ): ServerScheme<User> {
   if (!/^https?:\/\//.test(options?.origin))
@@ -61,6 +65,7 @@ export function mutual<User>(
     time = 900,
     ncMax = 2 ** 31 - 1,
     ncWindow = 1024,
+    maxWaiting = 16,
   } = options;
   if (mutualAlgorithm(algorithm) !== algorithm)
     throw new TypeError('mutual: the algorithm is not one of RFC 8121');
@@ -76,14 +81,18 @@ export function mutual<User>(
   const challenge = ({ realm }: SchemeContext, rest: Record<string, string | number | undefined>) => [
     serializeChallenge({ scheme: 'Mutual', params: { ...common, realm, ...rest } }, math),
   ];
-  const refuse = (context: SchemeContext, reason: string): Verification<User> => ({
+  const refuse = (context: SchemeContext, reason: string, username?: string): Verification<User> => ({
+    username,
     kind: reason === 'stale-session' ? 'intermediate' : 'negative',
     challenges: challenge(context, { reason }),
   });
   const keyOf = ({ realm }: SchemeContext, sid: string) => `mutual ${origin} ${sid.toLowerCase()} ${realm}`;
 
-  async function find(username: string): Promise<{ user: User; verifier: string } | undefined> {
-    const account = accountOf(await lookup(username));
+  async function find(
+    username: string,
+    { request }: SchemeContext,
+  ): Promise<{ user: User; verifier: string } | undefined> {
+    const account = accountOf(await lookup(username, request as Incoming));
     const verifier = account?.verifier;
     return account && typeof verifier === 'string' && verifier ? { user: account.user, verifier } : undefined;
   }
@@ -93,13 +102,14 @@ export function mutual<User>(
     username: string,
     kc1: string,
   ): Promise<Verification<User>> {
-    const verifier = (await find(username))?.verifier ?? decoy;
-    let transcript: Transcript;
-    try {
-      transcript = math.serverExchange(verifier, kc1, math.randomSecret());
-    } catch {
-      return refuse(context, 'invalid-parameters');
-    }
+    if (username.length > MAX_USERNAME_LENGTH) return refuse(context, 'invalid-parameters');
+    const verifier = (await find(username, context))?.verifier ?? decoy;
+    const transcript = await queueExchange({ algorithm, verifier, kc1 }, maxWaiting);
+    if (transcript === 'badKey') return refuse(context, 'invalid-parameters');
+    if (transcript === 'badVerifier')
+      throw new TypeError(
+        `mutual: the look-up gave a malformed verifier. It must be one for ${algorithm}, with no space or line break`,
+      );
     const sid = randomHex(16);
     const session = { ...transcript, username, verifier, expires: Date.now() + ttl, counts: noCounts() };
     await context.store.update<Session>(keyOf(context, sid), ttl, () => session);
@@ -124,7 +134,7 @@ export function mutual<User>(
     const session = await context.store.get<Session>(key);
     if (!session || session.expires <= Date.now()) return refuse(context, 'stale-session');
     // Looked up each time, so that a changed password or a removed user ends the session.
-    const account = await find(session.username);
+    const account = await find(session.username, context);
     const right = sameSecret(math.canonical(vkc), math.proof('client', session, nc, vh));
     const valid = right && account && account.verifier === session.verifier;
 
@@ -137,16 +147,17 @@ export function mutual<User>(
       if (!valid) return current.counts.largest > 0 ? current : undefined;
       return { ...current, counts };
     });
-    if (reason || !account) return refuse(context, reason ?? 'auth-failed');
+    if (reason || !account) return refuse(context, reason ?? 'auth-failed', session.username);
     const info = serializeAuthenticationInfo(
       { version: 1, sid, vks: math.proof('server', session, nc, vh) },
       math,
     );
-    return { kind: 'successful', user: account.user, info };
+    return { kind: 'successful', user: account.user, username: session.username, info };
   }
 
   return {
     name: 'Mutual',
+    username: ({ params }) => (params.has('user') ? decodeText(params.get('user') ?? '') : undefined),
     challenges: (context) => challenge(context, { reason: 'initial' }),
 
     verify({ params }, context) {

@@ -6,6 +6,20 @@ export type Awaitable<Value> = Value | Promise<Value>;
 /** What a look-up gives: its result, or any falsy value for "no such user". */
 export type Found<Value> = Awaitable<Value | undefined | null | false>;
 
+/** The parts of node:http's type that are used, so that Fetch users need no Node.js types. */
+export interface NodeRequest {
+  method?: string;
+  url?: string;
+  /** Express keeps the whole target here when a router has cut `url`. */
+  originalUrl?: string;
+  headers: { authorization?: string };
+  ip?: string;
+  socket?: { remoteAddress?: string };
+}
+
+/** The request as the guard got it. A look-up may declare its own framework's type for it. */
+export type IncomingRequest = NodeRequest | Request;
+
 export interface SchemeContext {
   /** As a byte string. */
   realm: string;
@@ -13,12 +27,15 @@ export interface SchemeContext {
   /** The request's path and query. */
   target: string;
   store: Store;
+  request?: IncomingRequest;
+  /** The header as it came. */
+  authorization?: string;
 }
 
 export type Verification<User> =
-  /** `info` is the value of Authentication-Info. */
-  | { kind: 'successful'; user: User; info?: string }
-  | { kind: 'intermediate' | 'negative'; challenges: string[] }
+  /** `info` is the value of Authentication-Info. `username` is for the count of attempts and the hook. */
+  | { kind: 'successful'; user: User; info?: string; username?: string }
+  | { kind: 'intermediate' | 'negative'; challenges: string[]; username?: string }
   /** The credentials are for another realm. */
   | { kind: 'initializing' };
 
@@ -28,6 +45,8 @@ export interface ServerScheme<User> {
   name: string;
   challenges(context: SchemeContext): Awaitable<string[]>;
   verify(credentials: Credentials, context: SchemeContext): Awaitable<Verification<User>>;
+  /** The account that credentials claim, so that a locked one is refused before its password is checked. */
+  username?(credentials: Credentials): string | undefined;
   /** A challenge to send with a 403. */
   forbidden?(context: SchemeContext): string;
 }

@@ -2,8 +2,9 @@
 import type { Credentials } from '../../protocol/parse.ts';
 import { decodeBasic } from '../../protocol/schemes/basic.ts';
 import { serializeChallenge } from '../../protocol/serialize.ts';
+import { whenReady } from '../identify.ts';
 import { isUser } from './account.ts';
-import type { Found, SchemeContext, ServerScheme } from './scheme.ts';
+import type { Found, IncomingRequest, SchemeContext, ServerScheme, Verification } from './scheme.ts';
 
 export interface CustomOptions {
   /** Parameters of the challenge besides the realm. */
@@ -12,48 +13,68 @@ export interface CustomOptions {
   refusal?: Record<string, string>;
 }
 
-/** A scheme of your own. `lookup` gets the parsed credentials and returns their user. */
-export function custom<User>(
-  name: string,
-  lookup: (credentials: Credentials, context: SchemeContext) => Found<User>,
-  { params, refusal }: CustomOptions = {},
-): ServerScheme<User> {
+function simple<User>(name: string, { params, refusal }: CustomOptions) {
   const challenge = ({ realm }: SchemeContext, more?: object) =>
     serializeChallenge({ scheme: name, params: { realm, ...params, ...more } });
+  const verdict = (found: Found<User>, context: SchemeContext, username?: string) =>
+    whenReady(
+      found,
+      (user): Verification<User> =>
+        user && isUser(user)
+          ? { kind: 'successful', user, username }
+          : { kind: 'negative', username, challenges: [challenge(context, refusal)] },
+    );
+  return [{ name, challenges: (context: SchemeContext) => [challenge(context)] }, verdict] as const;
+}
+
+/** A scheme of your own. `lookup` gets the parsed credentials and returns their user. */
+export function custom<User, Incoming = IncomingRequest>(
+  name: string,
+  lookup: (credentials: Credentials, context: SchemeContext, request: Incoming) => Found<User>,
+  options: CustomOptions = {},
+): ServerScheme<User> {
+  const [scheme, verdict] = simple<User>(name, options);
   return {
-    name,
-    challenges: (context) => [challenge(context)],
-    async verify(credentials, context) {
-      const user = await lookup(credentials, context);
-      return user && isUser(user)
-        ? { kind: 'successful', user }
-        : { kind: 'negative', challenges: [challenge(context, refusal)] };
-    },
+    ...scheme,
+    verify: (credentials, context) =>
+      verdict(lookup(credentials, context, context.request as Incoming), context),
   };
 }
 
 /** RFC 7617. `lookup` checks the password and returns the user. */
-export const basic = <User>(
-  lookup: (username: string, password: string) => Found<User>,
-): ServerScheme<User> =>
-  custom<User>(
-    'Basic',
-    (credentials) => {
+export function basic<User, Incoming = IncomingRequest>(
+  lookup: (username: string, password: string, request: Incoming) => Found<User>,
+): ServerScheme<User> {
+  const [scheme, verdict] = simple<User>('Basic', { params: { charset: 'UTF-8' } });
+  return {
+    ...scheme,
+    username: (credentials) => decodeBasic(credentials)?.username,
+    verify(credentials, context) {
       const identity = decodeBasic(credentials);
-      return identity && lookup(identity.username.normalize(), identity.password.normalize());
+      if (!identity) return verdict(undefined, context);
+      const username = identity.username.normalize();
+      return verdict(
+        lookup(username, identity.password.normalize(), context.request as Incoming),
+        context,
+        username,
+      );
     },
-    { params: { charset: 'UTF-8' } },
-  );
+  };
+}
 
 /** RFC 6750. `lookup` returns the token's user. */
-export const bearer = <User>(
-  lookup: (token: string) => Found<User>,
+export const bearer = <User, Incoming = IncomingRequest>(
+  lookup: (token: string, request: Incoming) => Found<User>,
   { scope }: { scope?: string } = {},
 ): ServerScheme<User> => ({
-  ...custom<User>('Bearer', ({ token68 }) => token68 !== undefined && lookup(token68), {
-    params: { scope },
-    refusal: { error: 'invalid_token' },
-  }),
+  ...custom<User, Incoming>(
+    'Bearer',
+    ({ token68 }, _context, request) => token68 !== undefined && lookup(token68, request),
+    {
+      params: { scope },
+      refusal: { error: 'invalid_token' },
+    },
+  ),
   forbidden: ({ realm }) =>
     serializeChallenge({ scheme: 'Bearer', params: { realm, scope, error: 'insufficient_scope' } }),
 });

@@ -53,8 +53,8 @@ export async function judge(
   switch (outcome.is) {
     case 'accepted':
       reception.kind = 'successful';
-      // A server error says nothing of the password.
-      if (response.status >= 500 && !isAccepted(login) && !outcome.verified) {
+      // A server error or a limit on attempts says nothing of the password.
+      if ((response.status >= 500 || response.status === 429) && !isAccepted(login) && !outcome.verified) {
         await endLogins(context, [login], { notice: 'unreachable' });
         return 'done';
       }
@@ -67,6 +67,11 @@ export async function judge(
       context.touch();
       return 'continued';
     case 'rejected': {
+      if (outcome.stale) {
+        await endLogins(context, [login], { notice: 'unreachable', pause: 'refusal' });
+        reception.refuses = 'entered';
+        return 'open';
+      }
       // With no challenge, a 401 to one of a page's requests is the application's own affair.
       const applications =
         offers.length === 0 &&

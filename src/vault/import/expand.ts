@@ -18,7 +18,7 @@ function repeated(atom: string, forms: string[], quantifier: string): string[] {
   if (atom === '^' || atom === '$') throw new Unreadable();
   if (quantifier === '?') return ['', ...forms];
   if (atom === '.' || forms.join() === '*') return ['*'];
-  // Written as in a shell: `/*` and `https://*.`
+  // Written as in a shell: `/*`
   if (atom === '/' && quantifier === '*') return ['/'];
   if (/^(\[|\\[dw])/.test(atom)) return ['+'];
   if (forms.length === 1 && /^[*+]\.$/.test(forms[0] ?? '')) return quantifier === '*' ? ['', '*.'] : ['*.'];
@@ -28,7 +28,8 @@ function repeated(atom: string, forms: string[], quantifier: string): string[] {
 /** Undefined when the expression has no such reading. A bare dot is read as a dot, which only narrows. */
 export function expand(expression: string): string[] | undefined {
   const tokens =
-    expression.replace(/^\*/, '.*').match(/\(\?:|\[(?:\\.|[^\]\\])*\]|\\.|\{\d+(?:,\d*)?\}|./gs) ?? [];
+    expression.replace(/(?<=^|:\/\/)\*/, '.*').match(/\(\?:|\[(?:\\.|[^\]\\])*\]|\\.|\{\d+(?:,\d*)?\}|./gs) ??
+    [];
   let at = 0;
 
   function atom(token: string): string[] {

@@ -16,7 +16,7 @@ function hostsOf(text: string, open: boolean, sure: boolean, suffixes: Suffixes)
   const range = /^\*?((?:\d+\.){1,3})(?:[*+](?:\.[*+])*)?$|^\*?((?:\d+\.){1,2}\d+)\*$/.exec(text);
   if (range) return [`${range[1] ?? `${range[2]}.`}*`];
   const [, lead = '', host = '', trail] =
-    /^(\*(?!\.))?(.*?)(\*?)$/.exec(text.replace(/^\./, '*.').replaceAll('+', '*')) ?? [];
+    /^(\*(?!\.))?(.*?)(\*?)$/.exec(text.replace(/^\./, open ? '*.' : '.').replaceAll('+', '*')) ?? [];
   // `example.com.*` names a host. `staging.*` is only the start of one.
   if (
     trail &&
@@ -69,7 +69,10 @@ export function readExpression(
   expression: string,
   suffixes: Suffixes,
 ): { places: Place[]; notes: RowNote[] } | undefined {
-  const forms = expand(expression.trim()) ?? [];
+  // In `host/?$` the form without the slash is the same page.
+  const forms = (expand(expression.trim()) ?? []).filter(
+    (form, _, all) => !/^[^/]*(\/\/)?[^/]*\$$/.test(form) || !all.includes(form.replace(/\$$/, () => '/$')),
+  );
   const found = forms.flatMap((form) => placeOf(form, suffixes) ?? []);
   const paths = [...new Set(found.map(({ path }) => path))];
   const places = paths.map((path) => ({

@@ -34,10 +34,15 @@ export interface MutualState {
   /** Decimal. */
   pi?: string;
   keys?: Keys;
+  /** Exchanges in a row that the server lost before it judged the proof. */
+  lost?: number;
 }
 
 type KeyExchange = { pi: bigint; sc1: bigint; kc1: string };
 type Verification = { keys: Keys; nc: number; midExchange: boolean };
+
+/** A server may restart in the middle of an exchange. But each new one gives an impostor another guess. */
+const MAX_LOST = 2;
 
 const FORGED: Outcome = { is: 'forged' };
 
@@ -97,8 +102,10 @@ async function judgeProof(
     if (!params.has('reason') || params.has('ks1')) return FORGED;
     if (state.keys === keys) state.keys = undefined;
     // A renewed certificate voids the keys as a stale session does.
-    const stale = params.get('reason')?.toLowerCase() === 'stale-session' || vh !== keys.vh;
-    return { is: stale && !midExchange ? 'continued' : 'rejected' };
+    const stale = params.get('reason')?.toLowerCase() === 'stale-session' || (vh !== keys.vh && !midExchange);
+    if (!stale) return { is: 'rejected' };
+    if (midExchange) state.lost = (state.lost ?? 0) + 1;
+    return (state.lost ?? 0) > MAX_LOST ? { is: 'rejected', stale: true } : { is: 'continued' };
   }
 
   const vks = reply.info.get('vks');
@@ -107,6 +114,7 @@ async function judgeProof(
     reply.info.get('version') === '1' && reply.info.get('sid')?.toLowerCase() === keys.sid.toLowerCase();
   if (!framed || !vh || !sameSecret(math.canonical(vks), math.proof('server', keys, nc, vh))) return FORGED;
   keys.proven = true;
+  state.lost = 0;
   return { is: 'accepted', verified: true };
 }
 

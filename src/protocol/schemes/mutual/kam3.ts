@@ -25,6 +25,8 @@ export interface Kam3 {
   clientExchange(pi: bigint, sc1: bigint, kc1: string, ks1: string): Transcript;
   /** VK_c or VK_s. `vh` is a byte string. */
   proof(side: 'client' | 'server', transcript: Transcript, nc: number, vh: string): string;
+  /** Whether a number is a valid verifier or key. */
+  isElement(number: string): boolean;
   /** The form in which to compare a number that the peer sent. */
   canonical(number: string): string;
   /** The parameters that go without quotes (RFC 8120 §3.2.3). */
@@ -66,6 +68,14 @@ export function kam3(algorithm: MutualAlgorithm): Kam3 {
     ),
     canonical: (number) => (inHex ? number.toLowerCase() : number),
     publicValue: (secret) => power(generator, secret),
+
+    isElement(number) {
+      try {
+        return element(number) !== undefined;
+      } catch {
+        return false;
+      }
+    },
 
     async credential({ username, password }, authScope, realm) {
       const salt = new Uint8Array(

@@ -1,11 +1,12 @@
-import messages from '../../../public/_locales/en/messages.json';
-import { decodeText } from '../../protocol/bytes.ts';
-import { type Diagnosis, diagnose, type Observation } from '../../protocol/diagnose.ts';
-import { displayBytes } from '../../protocol/display-text.ts';
-import { webLocation } from '../../protocol/response.ts';
+import messages from '../../public/_locales/en/messages.json';
+import { rankChallenges } from '../client/choose.ts';
+import { decodeText } from '../protocol/bytes.ts';
+import { type Diagnosis, diagnose, type Observation } from '../protocol/diagnose.ts';
+import { displayBytes } from '../protocol/display-text.ts';
+import { challengesOf, webLocation } from '../protocol/response.ts';
 import { guestOutlook, memberOutlook } from './outlook.ts';
 import { askPassword } from './password.ts';
-import { rankChallenges, visitAsGuest, visitAsUser } from './visit.ts';
+import { type Visit, visitAsGuest, visitAsUser } from './visit.ts';
 
 /** The inspector's own sentence for a code. */
 function sentence(name: string, subjects: string[] = []): string {
@@ -18,7 +19,7 @@ function report(
   { url, status }: Observation,
   diagnosis: Diagnosis,
   client: string[],
-  errors: [code: string, message: string][],
+  errors: [code: string, message: string, level?: 'warning'][],
 ) {
   return {
     as,
@@ -36,7 +37,7 @@ function report(
     })),
     client,
     findings: [
-      ...errors.map(([code, message]) => ({ level: 'error', code, message })),
+      ...errors.map(([code, message, level = 'error']) => ({ level, code, message })),
       ...diagnosis.findings.map(({ level, code, subjects }) => ({
         level,
         code,
@@ -48,7 +49,7 @@ function report(
 
 async function checkGuest(guest: Observation) {
   const diagnosis = diagnose(guest);
-  const ranked = await rankChallenges(guest);
+  const ranked = await rankChallenges(guest, guest.url);
   const outlook = guestOutlook(
     diagnosis,
     ranked.find(({ problem }) => !problem),
@@ -60,15 +61,34 @@ async function checkGuest(guest: Observation) {
   return report('guest', guest, diagnosis, outlook, refused);
 }
 
-async function checkMember(guest: Observation, username: string) {
-  const { response, outcome } = await visitAsUser(guest, {
-    username,
-    password: await askPassword({ twice: false }),
-  });
-  const diagnosis = diagnose(response);
-  if (outcome === 'accepted') return report('user', response, diagnosis, memberOutlook(diagnosis), []);
-  const notice = outcome === 'forged' || outcome === 'unproven' ? 'notice_forged' : 'notice_rejected';
-  return report('user', response, diagnosis, [], [['login-failed', sentence(notice)]]);
+/** On an optional page a 200 proves nothing, since a server that ignores the login gives one too. */
+function showsLogin(guest: Visit, member: Visit): boolean {
+  if (guest.status === 401 || 'authentication-info' in member.fields) return true;
+  if (challengesOf(member).length > 0) return false;
+  return (
+    member.body !== guest.body || member.status !== guest.status || 'authentication-control' in member.fields
+  );
+}
+
+async function checkMember(guest: Visit, username: string) {
+  const member = await visitAsUser(guest.url, { username, password: await askPassword({ twice: false }) });
+  const { outcome, status } = member;
+  const diagnosis = diagnose(member);
+  const failed = (notice: string) =>
+    report('user', member, diagnosis, [], [['login-failed', sentence(notice)]]);
+  if (outcome?.is === 'forged' || outcome?.is === 'unproven') return failed('notice_forged');
+  if (outcome?.is === 'rejected' && !outcome.stale) return failed('notice_rejected');
+  if (outcome?.is !== 'accepted' || status >= 500 || status === 429) return failed('notice_unreachable');
+  if (showsLogin(guest, member)) return report('user', member, diagnosis, memberOutlook(diagnosis), []);
+  const same = member.body === guest.body;
+  const message = `Nothing shows that the login was accepted: ${same ? 'the page is the same as a guest’s' : 'the page still offers a login'}.`;
+  return report(
+    'user',
+    member,
+    diagnosis,
+    [],
+    [['login-unconfirmed', message, same ? undefined : 'warning']],
+  );
 }
 
 /** Prints what a client does with a URL's headers. Returns whether they are free of errors. */

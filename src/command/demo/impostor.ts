@@ -1,6 +1,6 @@
 import { randomHex } from '../../protocol/bytes.ts';
 import { serializeAuthenticationInfo } from '../../protocol/serialize.ts';
-import { createVerifier, mutual, type ServerScheme } from '../index.ts';
+import { createVerifier, mutual, type ServerScheme } from '../../server/index.ts';
 
 /** A Mutual server that knows no account. It lets everyone in, and has to make up its proof. */
 export async function impostor(origin: string, realm: string): Promise<ServerScheme<string>> {

@@ -8,7 +8,7 @@ import {
   mutual,
   type ServerScheme,
   sameSecret,
-} from '../index.ts';
+} from '../../server/index.ts';
 import { home } from './home.ts';
 import { impostor } from './impostor.ts';
 import { DEMO_LOGIN, escapeHtml, HOW_TO_LOG_IN, layout } from './layout.ts';

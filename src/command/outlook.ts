@@ -1,11 +1,11 @@
 // What a client does with a response, in words.
 
-import type { Diagnosis } from '../../protocol/diagnose.ts';
-import { displayBytes } from '../../protocol/display-text.ts';
-import { isFor } from '../../protocol/response.ts';
-import { isNative } from '../../protocol/schemes/registry.ts';
-import { isModal } from '../../protocol/schemes/scheme.ts';
-import type { Choice } from './visit.ts';
+import type { Choice } from '../client/choose.ts';
+import type { Diagnosis } from '../protocol/diagnose.ts';
+import { displayBytes } from '../protocol/display-text.ts';
+import { isFor } from '../protocol/response.ts';
+import { isNative } from '../protocol/schemes/registry.ts';
+import { isModal } from '../protocol/schemes/scheme.ts';
 
 export function guestOutlook(
   { optional, controls, challenges }: Diagnosis,

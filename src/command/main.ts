@@ -1,11 +1,14 @@
 #!/usr/bin/env node
 import { parseArgs } from 'node:util';
-import { MUTUAL_ALGORITHMS, mutualAlgorithm } from '../../protocol/schemes/mutual/algorithms.ts';
-import { isValidScope } from '../../protocol/schemes/mutual/auth-scope.ts';
-import { DEMO_LOGIN } from '../demo/layout.ts';
-import { serveDemo } from '../demo/serve.ts';
-import { createVerifier, DEFAULT_ALGORITHM } from '../schemes/verifier.ts';
+import { version } from '../../package.json';
+import { MUTUAL_ALGORITHMS, mutualAlgorithm } from '../protocol/schemes/mutual/algorithms.ts';
+import { isValidScope } from '../protocol/schemes/mutual/auth-scope.ts';
+import { createVerifier, DEFAULT_ALGORITHM } from '../server/schemes/verifier.ts';
 import { check } from './check.ts';
+import { DEMO_LOGIN } from './demo/layout.ts';
+import { serveDemo } from './demo/serve.ts';
+import { readConfig } from './gate/config.ts';
+import { GATE_PORT, serveGate } from './gate/serve.ts';
 import { askPassword } from './password.ts';
 
 const DEMO_PORT = 8053;
@@ -19,6 +22,12 @@ const HELP = `Usage:
   vestibule verifier --user NAME --realm REALM --scope SCOPE [--algorithm NAME]
       Asks for a password and prints its Mutual verifier. SCOPE is the site's origin, unless the
       server sets another authScope. The default algorithm is ${DEFAULT_ALGORITHM}.
+  vestibule gate --users FILE --realm REALM [--port N] [--optional] [--config FILE] [...]
+      Answers nginx's auth_request and Caddy's forward_auth, on 127.0.0.1, port ${GATE_PORT}.
+      Accounts: --users, --digest-users, or --verifiers with --origin and --certificate.
+      More: --host --schemes --algorithm --redis --logout-path --auth-style --logout-timeout
+      --location-when-logout --location-when-unauthenticated --username --no-auth
+  vestibule --version
 
 Exit codes: 0 fine, 1 check found errors, 2 the command could not run.`;
 
@@ -51,6 +60,11 @@ const commands: Record<string, (args: string[]) => Promise<number>> = {
       if (values.json) console.log(JSON.stringify({ ok: false, error: (error as Error).message }));
       throw error;
     }
+  },
+
+  async gate(args) {
+    console.log(`The gate is at ${(await serveGate(readConfig(args))).origin}/`);
+    return 0;
   },
 
   async verifier(args) {
@@ -86,9 +100,11 @@ const [name = '', ...args] = process.argv.slice(2);
 try {
   if ([name, ...args].some((word) => word === '--help' || word === '-h') || name === 'help')
     console.log(HELP);
+  else if (name === '--version' || name === '-v') console.log(version);
   else if (Object.hasOwn(commands, name)) process.exitCode = await commands[name]?.(args);
   else throw new Error(`${name ? `There is no command "${name}"` : 'Name a command'}.\n\n${HELP}`);
 } catch (error) {
   console.error(`vestibule: ${(error as Error).message}`);
-  process.exitCode = 2;
+  // A gate that failed to start may still hold a connection to Redis.
+  process.stdout.write('', () => process.exit(2));
 }
