@@ -1,5 +1,6 @@
 // The stored and the exported form of the saved logins. docs/architecture.md describes the format.
 import { fromBase64, toBase64 } from '../protocol/bytes.ts';
+import { decrypt, encrypt, type Sealed } from './cipher.ts';
 import { type Entry, isDraft } from './entry.ts';
 import { VaultProblem } from './problem.ts';
 
@@ -10,12 +11,10 @@ export const READABLE: readonly unknown[] = [1, VERSION];
 
 export type Protection = { kind: 'device' } | { kind: 'passphrase'; salt: string; iterations: number };
 
-export interface Envelope {
+export interface Envelope extends Sealed {
   format: typeof FORMAT;
   version: number;
   protection: Protection;
-  iv: string;
-  data: string;
 }
 
 const ITERATIONS = 600_000;
@@ -23,12 +22,11 @@ const ITERATIONS = 600_000;
 const MAX_ITERATIONS = 10_000_000;
 
 const encoder = new TextEncoder();
-const random = (length: number) => crypto.getRandomValues(new Uint8Array(length));
-const additionalDataOf = (version: number) => encoder.encode(`${FORMAT} ${version}`);
+const labelOf = (version: number) => `${FORMAT} ${version}`;
 
 export const newPassphraseProtection = (): Protection => ({
   kind: 'passphrase',
-  salt: toBase64(random(16)),
+  salt: toBase64(crypto.getRandomValues(new Uint8Array(16))),
   iterations: ITERATIONS,
 });
 
@@ -76,39 +74,22 @@ export async function deriveKey(
 export const importKey = (raw: Uint8Array<ArrayBuffer>): Promise<CryptoKey> =>
   crypto.subtle.importKey('raw', raw, 'AES-GCM', false, ['encrypt', 'decrypt']);
 
-export async function seal(
+export const seal = async (
   entries: readonly Entry[],
   key: CryptoKey,
   protection: Protection,
-): Promise<Envelope> {
-  const iv = random(12);
-  const data = await crypto.subtle.encrypt(
-    { name: 'AES-GCM', iv, additionalData: additionalDataOf(VERSION) },
-    key,
-    encoder.encode(JSON.stringify(entries)),
-  );
-  return {
-    format: FORMAT,
-    version: VERSION,
-    protection,
-    iv: toBase64(iv),
-    data: toBase64(new Uint8Array(data)),
-  };
-}
+): Promise<Envelope> => ({
+  format: FORMAT,
+  version: VERSION,
+  protection,
+  ...(await encrypt(entries, key, labelOf(VERSION))),
+});
 
-export async function open({ iv, data, protection, version }: Envelope, key: CryptoKey): Promise<Entry[]> {
-  const [nonce, sealed] = [fromBase64(iv), fromBase64(data)];
-  if (!nonce || !sealed) throw new VaultProblem('unreadable');
-  const plain = await crypto.subtle
-    .decrypt({ name: 'AES-GCM', iv: nonce, additionalData: additionalDataOf(version) }, key, sealed)
-    .catch(() => {
-      throw new VaultProblem(protection.kind === 'passphrase' ? 'wrongPassphrase' : 'unreadable');
-    });
-  try {
-    const entries: Entry[] = JSON.parse(new TextDecoder().decode(plain));
-    if (entries.every(isDraft)) return entries;
-  } catch {
-    // A parser's message would quote the text.
-  }
-  throw new VaultProblem('unreadable');
+export async function open(envelope: Envelope, key: CryptoKey): Promise<Entry[]> {
+  const result = await decrypt<unknown>(envelope, key, labelOf(envelope.version));
+  if (typeof result === 'object' && Array.isArray(result.value) && result.value.every(isDraft))
+    return result.value as Entry[];
+  throw new VaultProblem(
+    result === 'refused' && envelope.protection.kind === 'passphrase' ? 'wrongPassphrase' : 'unreadable',
+  );
 }

@@ -18,6 +18,7 @@ import type { VaultHost } from './host.ts';
 import { indexEntries, type Match } from './lookup.ts';
 import { VaultProblem } from './problem.ts';
 import { automaticHosts } from './second-hosts.ts';
+import { createShards } from './shards.ts';
 import { createUnlockedKey } from './unlocked-key.ts';
 
 export interface VaultStatus {
@@ -30,7 +31,6 @@ export interface VaultStatus {
 interface Opened {
   entries: Entry[];
   at(origin: string): Match<Entry>[];
-  hosts?: string[];
   protection: Protection;
   key?: CryptoKey;
 }
@@ -47,6 +47,8 @@ function opened(entries: Entry[], protection: Protection, key?: CryptoKey): Open
 export function createVault(host: VaultHost) {
   const { lasting, deviceKey, now } = host;
   let cache: Opened | undefined;
+  let hosts: string[] | undefined;
+  let device: CryptoKey | undefined;
   let queue: Promise<unknown> = Promise.resolve();
 
   const inTurn =
@@ -59,11 +61,32 @@ export function createVault(host: VaultHost) {
 
   const unlocked = createUnlockedKey(host, () => {
     cache = undefined;
+    hosts = undefined;
   });
+
+  async function keyFor(kind: Protection['kind']): Promise<CryptoKey> {
+    if (kind === 'device') {
+      device ??= await deviceKey().catch(() => undefined);
+      if (!device) throw new VaultProblem('unreadable');
+      return device;
+    }
+    const raw = await unlocked.get();
+    if (!raw?.length) throw new VaultProblem('locked');
+    return importKey(raw);
+  }
+
+  const shards = createShards(host.session, keyFor);
+  // Shards only save time, so nothing fails for want of them.
+  const shard = ({ entries, protection }: Opened) =>
+    void inTurn(
+      async () =>
+        cache?.entries === entries && !(await shards.exist()) && shards.write(entries, protection.kind),
+    )().catch(() => {});
 
   async function read(): Promise<Opened> {
     if (cache && (cache.protection.kind === 'device' || (await unlocked.get()))) return cache;
     cache = await load();
+    shard(cache);
     return cache;
   }
 
@@ -71,14 +94,7 @@ export function createVault(host: VaultHost) {
     const { vault } = await lasting.get('vault');
     if (vault === undefined || vault === null) return opened([], { kind: 'device' });
     const envelope = readEnvelope(vault);
-    let key: CryptoKey;
-    if (envelope.protection.kind === 'device') {
-      key = await deviceKey().catch(() => Promise.reject(new VaultProblem('unreadable')));
-    } else {
-      const raw = await unlocked.get();
-      if (!raw?.length) throw new VaultProblem('locked');
-      key = await importKey(raw);
-    }
+    const key = await keyFor(envelope.protection.kind);
     const entries = await open(envelope, key).catch(async (problem: VaultProblem) => {
       if (problem.code !== 'wrongPassphrase') throw problem;
       // The key is from before a passphrase change that was cut short.
@@ -103,8 +119,11 @@ export function createVault(host: VaultHost) {
     { protection, key }: Pick<Opened, 'protection' | 'key'>,
   ): Promise<void> {
     const vault = await seal(entries, key ?? (await deviceKey()), protection);
+    await shards.drop();
     await lasting.set({ vault }).catch(() => Promise.reject(new VaultProblem('storageFull')));
     cache = opened(entries, protection, key);
+    hosts = undefined;
+    shard(cache);
   }
 
   async function change(edit: (entries: readonly Entry[]) => Entry[]): Promise<void> {
@@ -131,12 +150,18 @@ export function createVault(host: VaultHost) {
     list: inTurn(async () => (await read()).entries),
 
     /** An origin's entries; none while the vault is locked or unreadable. */
-    at: inTurn(async (origin: string) => (await read().catch(() => undefined))?.at(origin) ?? []),
+    at: inTurn(async (origin: string) => {
+      const quick = cache ? undefined : await shards.at(origin).catch(() => undefined);
+      return quick ?? (await read().catch(() => undefined))?.at(origin) ?? [];
+    }),
 
     automaticHosts: inTurn(async () => {
-      const current = await read().catch(() => undefined);
-      if (current) current.hosts ??= automaticHosts(current.entries);
-      return current?.hosts ?? [];
+      hosts ??= cache ? undefined : await shards.hosts().catch(() => undefined);
+      hosts ??= await read().then(
+        ({ entries }) => automaticHosts(entries),
+        () => undefined,
+      );
+      return hosts ?? [];
     }),
 
     /** Adds or replaces entries, all or none. A draft replaces the entry of its id, else of its account. */
@@ -172,6 +197,7 @@ export function createVault(host: VaultHost) {
       const key = await importKey(raw);
       cache = await migrated(envelope, await open(envelope, key), key);
       await unlocked.keep(raw);
+      shard(cache);
     }),
 
     lock: inTurn(unlocked.lock),
@@ -194,6 +220,7 @@ export function createVault(host: VaultHost) {
     /** Starts an empty vault. The one that cannot be opened stays in storage under another name. */
     setAside: inTurn(async () => {
       const { vault } = await lasting.get('vault');
+      await shards.drop();
       await lasting.set({ [`vault-set-aside-${now()}`]: vault, vault: null });
       await unlocked.lock();
     }),

@@ -1,10 +1,11 @@
 import { readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { BUILDS, root } from '../../src/tools/run.js';
+import { manyEntries } from '../support/entries.js';
 import { startExtension } from '../support/extension.js';
 import { basicRealm, closeSites, publicPage, savedLogin, serve } from '../support/site.js';
 import { sleep, waitFor } from '../support/wait.js';
-import { report } from './measure.js';
+import { interleave, report, reportRatio, spread } from './measure.js';
 
 /** The bytes that the background imports at start. */
 export function size() {
@@ -47,6 +48,46 @@ export async function sleeping(build) {
   for (; Date.now() - start < 75_000; await sleep(1000)) stayed &&= await staying.user.isAwake();
   report('with a login it stayed awake for 75 seconds', stayed);
   await Promise.all([staying, leaving].map(({ user }) => user.browser.close()));
+  await closeSites();
+}
+
+/** From the start of a navigation, with the background stopped, until the server has the signed request. */
+export async function waking(build) {
+  const times = [];
+  const realm = basicRealm();
+  const { port } = await serve({
+    '/': (request, response) => {
+      if (request.url === '/') times.push(performance.now());
+      return realm(request, response);
+    },
+  });
+  const users = [];
+  let visits = 0;
+  async function withSaved(count) {
+    const user = await startExtension(build);
+    users.push(user);
+    await user.send('putEntries', [
+      ...manyEntries(count - 1),
+      { ...savedLogin({ origin: `http://*.wake.test:${port}` }), scheme: 'basic' },
+    ]);
+    const tab = await user.open();
+    return async () => {
+      await user.stopBackground();
+      await waitFor('the background to sleep', async () => !(await user.isAwake()));
+      times.length = 0;
+      const start = performance.now();
+      await tab.page.goto(`http://host${visits++}.wake.test:${port}/`);
+      await waitFor('the login', async () => (await tab.text()) === 'hello alice');
+      const time = times[1] - start;
+      await tab.page.goto('about:blank');
+      await sleep(300);
+      return time;
+    };
+  }
+  const { one, many } = await interleave({ one: await withSaved(1), many: await withSaved(10_000) }, 15, 1);
+  report('milliseconds to the signed request, with one entry', spread(one, 0));
+  reportRatio('with 10,000 entries', many, one);
+  await Promise.all(users.map(({ browser }) => browser.close()));
   await closeSites();
 }
 

@@ -16,10 +16,12 @@ const additions = {
     action: { type: 'modifyHeaders', requestHeaders: [{ header: 'authorization', operation: 'set', value: '${ALICE}' }] } }] });`,
   requests: `chrome.webRequest.onBeforeSendHeaders.addListener(({ requestHeaders }) => ({ requestHeaders }), ${IMAGES}, ['blocking', 'requestHeaders']);`,
   responses: `chrome.webRequest.onHeadersReceived.addListener(() => ({}), ${IMAGES}, ['blocking', 'responseHeaders']);`,
+  // With the floor's listener for challenges, this is what the Auto Auth extension registers.
+  peer: `for (const event of ['onCompleted', 'onErrorOccurred']) chrome.webRequest[event].addListener(() => {}, { urls: ['<all_urls>'] });`,
 };
 
 /** The floor: empty listeners for challenges and for documents. Gives its folder. */
-export function floorExtension(build, { hosts = '<all_urls>', add = [] } = {}) {
+export function floorExtension(build, { add = [] } = {}) {
   const folder = mkdtempSync(join(scratch, build));
   const firefox = build === 'firefox';
   const manifest = {
@@ -31,14 +33,14 @@ export function floorExtension(build, { hosts = '<all_urls>', add = [] } = {}) {
       firefox ? 'webRequestBlocking' : 'webRequestAuthProvider',
       ...(add.includes('rule') ? ['declarativeNetRequestWithHostAccess'] : []),
     ],
-    host_permissions: [hosts],
+    host_permissions: ['<all_urls>'],
     background: firefox ? { scripts: ['floor.js'] } : { service_worker: 'floor.js' },
   };
   writeFileSync(join(folder, 'manifest.json'), JSON.stringify(manifest));
   writeFileSync(
     join(folder, 'floor.js'),
-    `chrome.webRequest.onAuthRequired.addListener((details, answer) => answer?.({}), { urls: ['${hosts}'] }, ['${firefox ? 'blocking' : 'asyncBlocking'}']);
-     chrome.webRequest.onHeadersReceived.addListener(() => {}, { urls: ['${hosts}'], types: ['main_frame'] }, ['responseHeaders']);
+    `chrome.webRequest.onAuthRequired.addListener((details, answer) => answer?.({}), { urls: ['<all_urls>'] }, ['${firefox ? 'blocking' : 'asyncBlocking'}']);
+     ${add.includes('peer') ? '' : `chrome.webRequest.onHeadersReceived.addListener(() => {}, { urls: ['<all_urls>'], types: ['main_frame'] }, ['responseHeaders']);`}
      ${add.map((name) => additions[name]).join('\n')}`,
   );
   return folder;

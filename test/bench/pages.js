@@ -23,6 +23,7 @@ async function open(build) {
   const browsers = {
     bare: await withoutVestibule(build),
     floor: await withoutVestibule(build, { floor: {} }),
+    peer: await withoutVestibule(build, { floor: { add: ['peer'] } }),
     'no login': await withVestibule(build),
     'Basic elsewhere': await withVestibule(build, [(await serveBasic()).origin]),
     'optional elsewhere': await withVestibule(build, [(await serveOptional()).origin]),
@@ -30,14 +31,12 @@ async function open(build) {
   const pairs = [
     ['floor', 'bare'],
     ['no login', 'bare'],
+    ['no login', 'peer'],
     ...['no login', 'Basic elsewhere', 'optional elsewhere'].map((name) => [name, 'floor']),
   ];
   if (build === 'chrome') {
     browsers['floor with a rule'] = await withoutVestibule(build, { floor: { add: ['rule'] } });
-    browsers['floor on one other site'] = await withoutVestibule(build, {
-      floor: { hosts: 'http://chosen.test/*' },
-    });
-    pairs.push(['floor with a rule', 'floor'], ['floor on one other site', 'bare']);
+    pairs.push(['floor with a rule', 'floor']);
   }
   await race(Object.fromEntries(Object.entries(browsers).map(([name, each]) => [name, [site, each]])), pairs);
   await close(...Object.values(browsers));
@@ -57,18 +56,16 @@ async function member(build) {
 
     const floor = await withoutVestibule(build, { floor: {}, at: site });
     const one = await withVestibule(build, [site.origin]);
-    const add = scheme === 'Basic' ? ['requests'] : ['requests', 'responses'];
-    const listening = build === 'firefox' && (await withoutVestibule(build, { floor: { add }, at: site }));
+    const peer = await withoutVestibule(build, { floor: { add: ['peer'] }, at: site });
     await race(
-      {
-        floor: [site, floor],
-        [scheme]: [site, one],
-        '100 logins': [site, many],
-        ...(listening && { 'floor with listeners': [site, listening] }),
-      },
-      [[scheme, 'floor'], ['100 logins', scheme], ...(listening ? [['floor with listeners', 'floor']] : [])],
+      { floor: [site, floor], peer: [site, peer], [scheme]: [site, one], '100 logins': [site, many] },
+      [
+        [scheme, 'floor'],
+        [scheme, 'peer'],
+        ['100 logins', scheme],
+      ],
     );
-    await close(floor, one, ...(listening ? [listening] : []));
+    await close(floor, one, peer);
   }
   await close(many);
 }
@@ -79,11 +76,22 @@ async function optional(build) {
   const floor = await withoutVestibule(build, { floor: {}, at: basic });
   const one = await withVestibule(build, [site.origin]);
   const many = await crowded(build, [site], true);
-  await race({ floor: [basic, floor], optional: [site, one], '100 logins': [site, many] }, [
-    ['optional', 'floor'],
-    ['100 logins', 'optional'],
-  ]);
-  await close(floor, one, many);
+  const add = build === 'firefox' ? ['requests', 'responses'] : ['rule'];
+  const empty = await withoutVestibule(build, { floor: { add }, at: basic });
+  await race(
+    {
+      floor: [basic, floor],
+      'same mechanism': [build === 'firefox' ? basic : site, empty],
+      optional: [site, one],
+      '100 logins': [site, many],
+    },
+    [
+      ['optional', 'floor'],
+      ['same mechanism', 'floor'],
+      ['100 logins', 'optional'],
+    ],
+  );
+  await close(floor, empty, one, many);
 }
 
 export const pages = Object.fromEntries(

@@ -1,6 +1,6 @@
 // `npm run bench [-- section… browser…]`. docs/performance.md describes the method.
 import { cpus } from 'node:os';
-import { heap, size, sleeping } from './background.js';
+import { heap, size, sleeping, waking } from './background.js';
 import { mutual, parser } from './library.js';
 import { lookup } from './lookup.js';
 import { exchanges, middleware } from './middleware.js';
@@ -8,7 +8,7 @@ import { pages } from './pages.js';
 import { popup } from './popup.js';
 
 const inNode = { parser, mutual, lookup, size, middleware, exchanges };
-const inBrowsers = { ...pages, popup, sleeping, heap };
+const inBrowsers = { ...pages, popup, waking, sleeping, heap };
 const BROWSERS = ['chrome', 'firefox'];
 
 const words = process.argv.slice(2).flatMap((word) => (word === 'pages' ? Object.keys(pages) : word));

@@ -60,7 +60,7 @@ describe('in the login form', () => {
       site.forget();
       await user.stopBackground();
       await user.open(site.url('/team/again'));
-      await eventually(() => site.log.length).toBe(1);
+      await eventually(() => site.sentTo('/team/again')).toHaveLength(1);
       await settle();
       expect(site.signed()).toEqual([]);
     },

@@ -116,17 +116,12 @@ export async function startExtension(
   await waitFor('the background', () => send('settings'));
 
   // The first-run page would take the place of a test's tab.
-  const welcomeTabs = () =>
-    control
-      .evaluate(async () => {
-        const views = chrome.extension
-          .getViews({ type: 'tab' })
-          .filter(({ location }) => location.pathname.endsWith('welcome.html'));
-        return JSON.stringify(
-          await Promise.all(views.map(async (view) => (await view.chrome.tabs.getCurrent()).id)),
+  const welcomeTabs = async () =>
+    build === 'firefox'
+      ? (await api('tabs.query', {})).filter(({ url }) => url?.endsWith('welcome.html')).map(({ id }) => id)
+      : (await api('runtime.getContexts', { documentUrls: [`${base}/src/ui/welcome.html`] })).map(
+          ({ tabId }) => tabId,
         );
-      })
-      .then(JSON.parse);
   const expectsWelcome = welcomes && existsSync(join(path, 'src/ui/welcome.html'));
   const welcomed = expectsWelcome
     ? await waitFor('the first-run page', async () => (await welcomeTabs()).length > 0 && welcomeTabs())

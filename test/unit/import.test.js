@@ -150,7 +150,7 @@ describe('MultiPass', () => {
             : [path, `${path.replace(/\/$/, '')}/deeper`];
           // An anchor beside a bare host is read as meant, though a real URL has a scheme and a slash there.
           // So is a star that only a shell would take.
-          const meant = pattern.replace(/^\^(?!http)/, '').replace(/(?<=^|\/\/|\)\?)([^/]*)\$$/, '$1');
+          const meant = pattern.replace(/^\^(?!http)/, '').replace(/(?<=^|\/\/|\)\?)([^/]*)\$/, '$1');
           const original = new RegExp(meant.replace(/(?<=^|:\/\/)\*/, '.*'));
           const samples = origins.flatMap((origin) =>
             ['http', 'https'].map((scheme) =>

@@ -1,9 +1,10 @@
 import { readFileSync } from 'node:fs';
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { isSettings } from '../../src/session/settings.ts';
 import { importKey } from '../../src/vault/envelope.ts';
 import { entriesFor, indexEntries } from '../../src/vault/lookup.ts';
 import { createVault } from '../../src/vault/vault.ts';
+import { manyEntries } from '../support/entries.js';
 
 const draft = (more) => ({
   origin: 'https://a.test',
@@ -17,16 +18,19 @@ const DEVICE_KEY = await importKey(new Uint8Array(32).fill(7));
 
 /** A profile whose vault can be opened again, as after a restart. `fuse` is the number of writes that succeed. */
 function profile(lasting = {}) {
-  const self = { lasting, session: {}, time: 0, fuse: Infinity };
+  const self = { lasting, session: {}, time: 0, read: [], fuse: Infinity };
   const area = (name) => {
     const write = async (change) => {
       if (self.fuse-- <= 0 || (self.full && name === 'lasting')) throw new Error('interrupted');
       change();
     };
     return {
-      get: async (key) => structuredClone({ [key]: self[name][key] }),
+      get: async (keys) => {
+        self.read.push(keys);
+        return structuredClone(Object.fromEntries([keys].flat().map((key) => [key, self[name][key]])));
+      },
       set: (items) => write(() => Object.assign(self[name], structuredClone(items))),
-      remove: (key) => write(() => delete self[name][key]),
+      remove: (keys) => write(() => [keys].flat().map((key) => delete self[name][key])),
     };
   };
   self.open = (key = DEVICE_KEY) =>
@@ -182,4 +186,54 @@ test.each([
   expect(
     entriesFor(indexEntries([draft(more)])(offer.space.origin), offer, (scheme) => scheme !== 'bearer'),
   ).toHaveLength(Number(fits));
+});
+
+describe('a large vault, from a background that has just woken', () => {
+  const many = manyEntries(600);
+  const hit = 'https://host7.example.com';
+
+  async function filled() {
+    const disk = profile();
+    const vault = disk.open();
+    await vault.put([
+      ...many,
+      draft({ origin: 'https://*.example.com', moreOrigins: [hit], username: 'bob' }),
+    ]);
+    await vault.status();
+    return { disk, vault };
+  }
+
+  test('finds what the whole vault does, without reading it', async () => {
+    const { disk, vault } = await filled();
+    const origins = [
+      ...many.map(({ origin }) => origin.replace(/:\*$/, '').replace('0/24', '9').replace('*', 'x')),
+      'https://none.test',
+    ];
+    const woken = disk.open();
+    disk.read = [];
+    for (const origin of origins) expect(await woken.at(origin)).toEqual(await vault.at(origin));
+    expect(await woken.automaticHosts()).toEqual(await vault.automaticHosts());
+    expect([(await woken.at(hit)).length, disk.read.includes('vault')]).toEqual([2, false]);
+    expect(JSON.stringify(disk.session)).not.toMatch(/wonder|example/);
+  });
+
+  test('finds nothing while it is locked', async () => {
+    const { disk, vault } = await filled();
+    await vault.setPassphrase('correct horse');
+    await vault.status();
+    expect(await disk.open().at(hit)).toHaveLength(2);
+    await vault.lock();
+    expect([await disk.open().at(hit), await disk.open().automaticHosts()]).toEqual([[], []]);
+  });
+
+  test.each([0, 1, 2, 3])('never finds a deleted login, if stopped after %i writes', async (writes) => {
+    const { disk, vault } = await filled();
+    const { id } = (await vault.list()).find(({ origin }) => origin === hit);
+    disk.fuse = writes;
+    await vault.remove(id).catch(() => {});
+    await vault.status();
+    disk.fuse = Infinity;
+    const found = (await disk.open().at(hit)).some(({ entry }) => entry.id === id);
+    expect(found).toBe((await disk.open().list()).some((entry) => entry.id === id));
+  });
 });

@@ -1,6 +1,6 @@
 // A page often takes images, scripts and frames from a second host behind the same kind of login. An automatic
 // login answers those if the page is of the same site, or has a login itself. No other page can set one off.
-import { hostOf, originOf, widestDomain } from '../../protocol/origin.ts';
+import { hostOf, isWithin, originOf, widestDomain } from '../../protocol/origin.ts';
 import type { Context } from '../context.ts';
 import type { Request } from '../http.ts';
 import type { Offer } from '../offers.ts';
@@ -48,8 +48,7 @@ export async function expectSecondHosts(
   const all = store === PRIVATE_STORE || !own ? [] : await host.saved.automaticHosts();
   const anySite = all.length > 0 && (await hasLogin(context, store, url));
   const domain = widestDomain(own);
-  const wanted = (each: string) =>
-    each !== own && (each !== '*' && widestDomain(each) === domain ? transport.seesCopies : anySite);
+  const wanted = (each: string) => each !== own && (isWithin(each, domain) ? transport.seesCopies : anySite);
   const found = anySite || transport.seesCopies ? all.filter(wanted) : [];
   const hosts = found.length > MAX_HOSTS ? ['*'] : found;
   if (hosts.join() === (secondHosts.get(tabId) ?? []).join() || context.closed.has(tabId)) return;

@@ -15,7 +15,9 @@ export function inferHeader(
 ): void {
   const { header } = exchange;
   const { asks, status, challenges } = response;
-  if (asks) {
+  if (header?.is === 'withheld') {
+    if (header.login && status === 401) copyDropped(header.login);
+  } else if (asks) {
     const space = { ...siteOf(request, response), ...asks };
     const login = request.from !== 'elsewhere' || space.proxy ? loginFor(context.state, space) : undefined;
     if (!login || (header && header.is !== 'unknown')) return;
@@ -24,8 +26,6 @@ export function inferHeader(
     if (life.signer.by === 'vestibule') copyDropped(login);
     else if (life.is === 'active' && browserHolds(login) && request.at > life.since)
       exchange.header = { is: 'login', login, by: 'browser' };
-  } else if (header?.is === 'withheld') {
-    if (header.login && status === 401) copyDropped(header.login);
   } else if (
     header?.is === 'unknown' ? !demandsLogin(status) : !header && (challenges.length === 0 || status === 401)
   ) {

@@ -87,7 +87,10 @@ function finish(context: Context, { request, response, exchange, moves }: Recept
   if (!answered) endTest(context, exchange);
   if (!goesOn && !moves) context.exchanges.delete(exchangeKey(request.id, proxy !== undefined));
   // A page's own header stays on the request, and the browser's retry carries the login that it was just given.
-  if (verdict.do !== 'answer' && exchange.header?.is !== 'page' && !moves) exchange.header = undefined;
+  // Firefox goes on to ask about this same 401, which says nothing of a login that was withheld from it.
+  const stays =
+    exchange.header?.is === 'page' || (exchange.header?.is === 'withheld' && context.transport.seesCopies);
+  if (verdict.do !== 'answer' && !stays && !moves) exchange.header = undefined;
 
   const tab = request.kind === 'document' ? context.state.tabs[request.tabId] : undefined;
   const redirects = status >= 300 && status < 400 && status !== 304;

@@ -15,6 +15,7 @@ import { DOCUMENTS, EVERYWHERE, RESOURCES, watcher } from '../watch.ts';
 import { joinBatch } from './batches.ts';
 
 type FirefoxDetails = Details & {
+  timeStamp: number;
   incognito?: boolean;
   cookieStoreId?: string;
   documentUrl?: string;
@@ -66,7 +67,7 @@ export const webRequestTransport: CreateTransport = (ready, navigations) => {
     const seen = prefetches.has(details.requestId)
       ? { ...details, type: 'speculative' }
       : asNavigation(details, navigations);
-    const request = toRequest(seen, { store: storeOf(details), topUrl }, navigations);
+    const request = toRequest(seen, { store: storeOf(details), topUrl }, navigations, details.timeStamp);
     // A redirect to the same URL repeats a request. It cannot tell whether another origin's request may carry
     // credentials, and a WebSocket and a service worker's fetch of a navigation follow none.
     const byWorker = details.tabId < 0 && request.kind === 'document';
