@@ -76,6 +76,8 @@ const extension = (build: Build): ViteUserConfig => ({
     withSuffixList,
     crx({ manifest: manifestOf(build) as never, browser: build === 'firefox' ? 'firefox' : 'chrome' }),
   ],
+  // In Firefox the polyfill only passes on the browser's own object.
+  resolve: { alias: build === 'firefox' ? { 'webextension-polyfill': '/src/tools/firefox-browser.js' } : {} },
   define: { __BUILD__: JSON.stringify(build) },
   build: {
     outDir: `dist/${build}`,
@@ -120,7 +122,7 @@ const tests: ViteUserConfig = {
   test: {
     maxWorkers: 2,
     projects: [
-      { test: { name: 'unit', include: ['test/unit/**/*.test.js'], testTimeout: 60_000 } },
+      { test: { name: 'unit', include: ['test/unit/**/*.test.js'], isolate: false, testTimeout: 60_000 } },
       ...BUILDS.map((build) => ({
         test: {
           name: build,

@@ -4,6 +4,7 @@ import { BUILDS, fail, run } from './run.js';
 
 /** @type {Record<string, { needs: import('./programs.js').Name[], projects: string[] }>} */
 const suites = {
+  quick: { needs: [], projects: ['unit'] },
   main: { needs: FOR_BROWSER_TESTS, projects: ['unit', ...BUILDS] },
   interop: {
     needs: [...FOR_BROWSER_TESTS, ...SERVERS],
@@ -19,8 +20,12 @@ const chosen = names.map(
 );
 provide([...new Set(chosen.flatMap(({ needs }) => needs))]);
 run('node', 'src/tools/build.js');
-if (names.includes('main')) {
+if (chosen.some(({ projects }) => projects.includes('unit'))) {
   run('biome', 'ci', '--error-on-warnings');
   run('tsc');
 }
-run('vitest', 'run', ...chosen.flatMap(({ projects }) => projects.map((project) => `--project=${project}`)));
+run(
+  'vitest',
+  'run',
+  ...new Set(chosen.flatMap(({ projects }) => projects.map((project) => `--project=${project}`))),
+);

@@ -36,15 +36,18 @@ export function createShards(session: Storage, keyFor: (kind: Protection['kind']
     return parts.every((part) => typeof part === 'object') ? parts.flatMap(({ value }) => value) : undefined;
   }
 
-  return {
-    exist: async () => Boolean((await session.get(['shards'])).shards),
+  const exist = async () => Boolean((await session.get('shards')).shards);
 
+  return {
     /** To be called before the vault changes. */
-    drop: () =>
-      session.remove(['shards', HOSTS, ...Array.from({ length: COUNT }, (_, index) => `shard ${index}`)]),
+    async drop(): Promise<void> {
+      const parts = Array.from({ length: COUNT }, (_, index) => `shard ${index}`);
+      if (await exist()) await session.remove(['shards', HOSTS, ...parts]);
+    },
 
     async write(entries: readonly Entry[], kind: Protection['kind']): Promise<void> {
-      if (entries.length < MIN_ENTRIES || JSON.stringify(entries).length > MAX_CHARACTERS) return;
+      if (entries.length < MIN_ENTRIES || (await exist()) || JSON.stringify(entries).length > MAX_CHARACTERS)
+        return;
       // An entry's place in the vault settles a tie.
       const filed = new Map<string, unknown[]>([[HOSTS, automaticHosts(entries)]]);
       for (const [place, entry] of entries.entries()) {

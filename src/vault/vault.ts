@@ -78,10 +78,9 @@ export function createVault(host: VaultHost) {
   const shards = createShards(host.session, keyFor);
   // Shards only save time, so nothing fails for want of them.
   const shard = ({ entries, protection }: Opened) =>
-    void inTurn(
-      async () =>
-        cache?.entries === entries && !(await shards.exist()) && shards.write(entries, protection.kind),
-    )().catch(() => {});
+    void inTurn(async () => cache?.entries === entries && shards.write(entries, protection.kind))().catch(
+      () => {},
+    );
 
   async function read(): Promise<Opened> {
     if (cache && (cache.protection.kind === 'device' || (await unlocked.get()))) return cache;

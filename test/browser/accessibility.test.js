@@ -92,7 +92,8 @@ test('no screen has an axe-core violation, light or dark', async () => {
     for (const scheme of ['light', 'dark']) {
       const found = await page.evaluate(async (scheme) => {
         document.documentElement.style.colorScheme = scheme;
-        const { violations } = await axe.run();
+        // Only the colours differ in the dark.
+        const { violations } = await axe.run(scheme === 'dark' ? { runOnly: ['cat.color'] } : {});
         const ink = getComputedStyle(document.body).color;
         document.documentElement.style.colorScheme = '';
         return {

@@ -95,6 +95,7 @@ describe.runIf(isRoot)('a managed policy', () => {
         path,
         proxy: `data:application/x-ns-proxy-autoconfig;base64,${btoa(pac)}`,
         geckoId,
+        thrifty: true,
       });
     user = await start();
     // Chrome reads an extension's policy some time after the extension is first installed.

@@ -24,7 +24,12 @@ export function useBrowser(getOptions = () => ({})) {
     Object.assign(
       user,
       { desktop },
-      await startExtension(build, { headless: false, env: desktop.env, ...(await getOptions()) }),
+      await startExtension(build, {
+        headless: false,
+        thrifty: true,
+        env: desktop.env,
+        ...(await getOptions()),
+      }),
     );
 
     /** Opens a page and logs in from the toolbar. */

@@ -12,14 +12,38 @@ export const HELPER = { id: 'helper@vestibule.test', uuid: '80538120-0000-4000-8
 
 export const builtPath = (build) => join(process.env.DIST ?? join(root, 'dist'), build);
 
+/** The tests are bound by processor time, and much of it would go on animations and spare processes. */
+const THRIFTY = {
+  args: [
+    '--force-prefers-reduced-motion',
+    '--animation-duration-scale=0',
+    '--disable-features=SpareRendererForSitePerProcess,PreloadTopChromeWebUI,WebUIOmniboxPopup,WebUIOmniboxAimPopup,WebUIReloadButton,InitialWebUI,TabHoverCardImages',
+  ],
+  prefs: {
+    'layout.frame_rate': 10,
+    'ui.prefersReducedMotion': 1,
+    'browser.newtab.preload': false,
+    'browser.pagethumbnails.capturing_disabled': true,
+    'places.history.enabled': false,
+    'dom.ipc.processPrelaunch.enabled': false,
+    'dom.ipc.processCount': 2,
+    'dom.ipc.keepProcessesAlive.web': 2,
+    'fission.autostart': false,
+  },
+};
+
 /** Every host name leads to this machine, so no test can reach anything else. */
-export function launchOptions(build, { args = [], prefs = {}, proxy, geckoId = GECKO_ID, ...rest } = {}) {
+export function launchOptions(
+  build,
+  { args = [], prefs = {}, proxy, geckoId = GECKO_ID, thrifty = false, ...rest } = {},
+) {
   const chromeArgs = [
     '--host-resolver-rules=MAP *.test 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1',
     '--ignore-certificate-errors',
     '--disable-gpu',
     '--window-size=1200,700',
     '--window-position=0,0',
+    ...(thrifty ? THRIFTY.args : []),
   ];
   const proxyPrefs = proxy && { 'network.proxy.type': 2, 'network.proxy.autoconfig_url': proxy };
   return {
@@ -37,6 +61,7 @@ export function launchOptions(build, { args = [], prefs = {}, proxy, geckoId = G
       // The tests read the extension's pages in background tabs.
       'dom.min_background_timeout_value': 4,
       'dom.timeout.enable_budget_timer_throttling': false,
+      ...(thrifty && THRIFTY.prefs),
       ...proxyPrefs,
       ...prefs,
     },

@@ -178,8 +178,8 @@ async function visitor(build, browser, user) {
 
 export async function startPair(build) {
   const [user, { browser }] = await Promise.all([
-    startExtension(build, { prefs }),
-    launch(build, { ...launchOptions(build, { prefs }), extension: null }),
+    startExtension(build, { prefs, thrifty: true }),
+    launch(build, { ...launchOptions(build, { prefs, thrifty: true }), extension: null }),
   ]);
   await user.send('saveSettings', {
     version: 1,
