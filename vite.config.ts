@@ -123,6 +123,7 @@ const tests: ViteUserConfig = {
     maxWorkers: 2,
     projects: [
       { test: { name: 'unit', include: ['test/unit/**/*.test.js'], isolate: false, testTimeout: 60_000 } },
+      { test: { name: 'command', include: ['test/command/*.test.js'], testTimeout: 60_000 } },
       ...BUILDS.map((build) => ({
         test: {
           name: build,

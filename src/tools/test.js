@@ -5,7 +5,7 @@ import { BUILDS, fail, run } from './run.js';
 /** @type {Record<string, { needs: import('./programs.js').Name[], projects: string[] }>} */
 const suites = {
   quick: { needs: [], projects: ['unit'] },
-  main: { needs: FOR_BROWSER_TESTS, projects: ['unit', ...BUILDS] },
+  main: { needs: FOR_BROWSER_TESTS, projects: ['unit', 'command', ...BUILDS] },
   interop: {
     needs: [...FOR_BROWSER_TESTS, ...SERVERS],
     projects: ['interop', ...BUILDS.map((build) => `interop-${build}`)],

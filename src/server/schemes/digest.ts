@@ -1,6 +1,6 @@
 import { decodeText, encodeText, isAscii, sameSecret, toBytes } from '../../protocol/bytes.ts';
 import { digestHash, digestRank, digestResponder, type Hash } from '../../protocol/schemes/digest-hash.ts';
-import { serializeAuthenticationInfo, serializeChallenge } from '../../protocol/serialize.ts';
+import { serializeChallenge } from '../../protocol/serialize.ts';
 import { native } from '../native.ts';
 import { accountOf } from './account.ts';
 import { createNonces } from './nonces.ts';
@@ -30,21 +30,28 @@ function hashOf(algorithm: DigestAlgorithm): Hash {
   return (data) => crypto.hash(name, typeof data === 'string' && !isAscii(data) ? toBytes(data) : data);
 }
 
-/** H(username:realm:password) of an account. Without a usable password or secret it is not `known`. */
-function secretOf(
-  account: Record<string, unknown> | undefined,
-  hash: Hash,
-  username: string,
-  realm: string,
-): { secret: string; known: boolean } {
-  const { password, secret } = account ?? {};
-  const hasPassword = typeof password === 'string';
-  const derived = hash(
-    `${encodeText(username)}:${realm}:${hasPassword ? encodeText(password.normalize()) : ''}`,
-  );
-  if (secret === undefined || secret === null) return { secret: derived, known: hasPassword };
-  const known = typeof secret === 'string' && secret.length === derived.length && /^[\da-f]+$/i.test(secret);
-  return { secret: known ? secret.toLowerCase() : derived, known };
+/**
+ * Gives H(username:realm:password) of an account, if it has a usable password or secret. An unknown user costs
+ * what the last known one did.
+ */
+function createSecrets(hash: Hash) {
+  const { length } = hash('');
+  let derives = true;
+  return (
+    account: Record<string, unknown> | undefined,
+    username: string,
+    realm: string,
+  ): string | undefined => {
+    const { password, secret } = account ?? {};
+    if (account) derives = secret === undefined || secret === null;
+    if (!derives)
+      return typeof secret === 'string' && secret.length === length && /^[\da-f]+$/i.test(secret)
+        ? secret.toLowerCase()
+        : undefined;
+    const known = typeof password === 'string';
+    const derived = hash(`${encodeText(username)}:${realm}:${known ? encodeText(password.normalize()) : ''}`);
+    return known ? derived : undefined;
+  };
 }
 
 /** Clients, proxies and frameworks each escape a target in their own way, and some write it as a whole URL. */
@@ -75,7 +82,10 @@ export function digest<User, Incoming = IncomingRequest>(
   const prefix = pathPrefix.replace(/\/$/, '');
   const nonces = createNonces(nonceLifetime * 1000);
   const variants = new Map(
-    algorithms.map((algorithm) => [algorithm.toLowerCase(), { algorithm, hash: hashOf(algorithm) }]),
+    algorithms.map((algorithm) => {
+      const hash = hashOf(algorithm);
+      return [algorithm.toLowerCase(), { algorithm, hash, secretOf: createSecrets(hash) }];
+    }),
   );
 
   const isFor = (uri: string, target: string) =>
@@ -111,31 +121,29 @@ export function digest<User, Incoming = IncomingRequest>(
       const username = decodeText(params.get('username') ?? '');
       const refuse = async () =>
         ({ kind: 'negative', username, challenges: await challenges(context) }) as const;
-      const [nonce, uri, nc = '', cnonce, qop, response] = [
-        'nonce',
-        'uri',
-        'nc',
-        'cnonce',
-        'qop',
-        'response',
-      ].map((name) => params.get(name));
-      const { algorithm, hash } = variants.get((params.get('algorithm') ?? 'md5').toLowerCase()) ?? {};
-      if (!algorithm || !hash || !nonce || !cnonce || !response || !params.has('username')) return refuse();
+      const nonce = params.get('nonce');
+      const uri = params.get('uri');
+      const nc = params.get('nc') ?? '';
+      const cnonce = params.get('cnonce');
+      const qop = params.get('qop');
+      const response = params.get('response');
+      const variant = variants.get((params.get('algorithm') ?? 'md5').toLowerCase());
+      if (!variant || !nonce || !cnonce || !response || !params.has('username')) return refuse();
       if (qop !== 'auth' || !uri || !isFor(uri, target) || !/^[\da-f]{8}$/i.test(nc)) return refuse();
       if (namesTwice(context.authorization) || /[^ -~\u0080-\u00ff]/.test(cnonce)) return refuse();
 
-      // An unknown user costs the same work as a known one.
+      const { algorithm, hash, secretOf } = variant;
       const account = accountOf(await lookup(username, algorithm, context.request as Incoming));
-      const { secret, known } = secretOf(account, hash, username, realm);
-      const responseTo = digestResponder({ algorithm, secret, nonce, uri, qop, nc, cnonce }, hash);
-      if (!sameSecret(response.toLowerCase(), responseTo(method)) || !known || !account) return refuse();
+      const secret = secretOf(account, username, realm);
+      const responseTo = digestResponder(
+        { algorithm, secret: secret ?? '', nonce, uri, qop, nc, cnonce },
+        hash,
+      );
+      if (!sameSecret(response.toLowerCase(), responseTo(method)) || !secret || !account) return refuse();
 
       if (!(await nonces.spend(store, realm, nonce, Number.parseInt(nc, 16))))
         return { kind: 'intermediate', username, challenges: await challenges(context, 'true') };
-      const info = serializeAuthenticationInfo(
-        { qop, rspauth: responseTo(''), cnonce, nc },
-        { bare: ['qop', 'nc'], bytes: ['cnonce'] },
-      );
+      const info = `qop=auth, rspauth="${responseTo('')}", cnonce="${cnonce.replace(/["\\]/g, '\\$&')}", nc=${nc}`;
       return { kind: 'successful', user: account.user, username, info };
     },
   };

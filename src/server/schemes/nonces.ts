@@ -13,8 +13,8 @@ import type { Store } from '../store.ts';
 const WINDOW = 1024;
 /** How long a process issues nonces under one key. */
 const KEY_USE = 24 * 3600_000;
-/** The key's id, the expiry, a random part and the proof. */
-const NONCE = /^([\da-f]{12})([\da-f]{12})[\da-f]{16}[\da-f]{32}$/;
+/** In hex digits: 12 of the key's id, 12 of the expiry, 16 at random and 32 of the proof. */
+const NONCE = /^[\da-f]{72}$/;
 
 interface Key {
   id: string;
@@ -63,8 +63,7 @@ export function createNonces(lifetime: number) {
 
     /** Uses up one count of a nonce. False when the nonce is not ours or has expired, or the count was used. */
     async spend(store: Store, realm: string, nonce: string, count: number): Promise<boolean> {
-      const [, id, expires = ''] = NONCE.exec(nonce) ?? [];
-      if (!id || Number.parseInt(expires, 16) <= Date.now()) return false;
+      if (!NONCE.test(nonce) || Number.parseInt(nonce.slice(12, 24), 16) <= Date.now()) return false;
       let [known, fresh] = [false, false];
       const use = (first?: Counts) =>
         store.update<Counts>(`digest ${nonce}`, lifetime, (stored = first) => {
@@ -73,7 +72,7 @@ export function createNonces(lifetime: number) {
           return next ?? stored;
         });
       await use();
-      if (!known && (await isGenuine(store, realm, nonce, id))) await use(noCounts());
+      if (!known && (await isGenuine(store, realm, nonce, nonce.slice(0, 12)))) await use(noCounts());
       return fresh;
     },
   };
