@@ -3,6 +3,7 @@
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { createServer } from 'vite';
+import { launch } from '../../src/tools/launch.js';
 import { root } from '../../src/tools/run.js';
 import { startDesktop } from './desktop.js';
 import { startExtension } from './extension.js';
@@ -38,8 +39,40 @@ const user = await startExtension('chrome', {
   ignoreDefaultArgs: ['--enable-automation'],
 });
 
+/** Runs in a screen. Gives it as a page that stands alone. */
+async function markup() {
+  const copy = document.documentElement.cloneNode(true);
+  const originals = document.querySelectorAll('body *');
+  for (const [index, each] of copy.querySelectorAll('body *').entries()) {
+    const { checked, selected, value, src } = originals[index];
+    if (each.matches('input')) each.setAttribute('value', value);
+    if (each.matches('img')) {
+      const bytes = new Uint8Array(await (await fetch(src)).arrayBuffer());
+      each.src = `data:image/png;base64,${btoa(String.fromCharCode(...bytes))}`;
+    }
+    each.toggleAttribute('checked', checked === true);
+    each.toggleAttribute('selected', selected === true);
+  }
+  const rules = [...document.styleSheets].flatMap(({ cssRules }) =>
+    [...cssRules].map(({ cssText }) => cssText),
+  );
+  copy
+    .querySelector('head')
+    .replaceChildren(Object.assign(document.createElement('style'), { textContent: rules.join('') }));
+  return `<!doctype html>${copy.outerHTML}`;
+}
+
+// The screens are in background tabs, which Chrome may never draw. So a second browser draws a copy.
+const { browser: studio } = await launch('chrome', { extension: null });
+const page = await studio.newPage();
+
 await tour(user, async (name, screen) => {
-  const page = await screen.page();
+  await page.setContent(await screen.evaluate(markup));
+  await page.evaluate(() => {
+    const dialog = document.querySelector('dialog[open]');
+    dialog?.removeAttribute('open');
+    dialog?.showModal();
+  });
   const width =
     name.startsWith('options') || name === 'blocked' || name === 'welcome'
       ? 820
@@ -80,6 +113,6 @@ await sleep(2000);
 await desktop.type('demo\tvestibule');
 await desktop.run('import', '-window', 'root', join(folder, 'demo.png'));
 
-await Promise.all([user.browser.close(), closeSites(), vite.close()]);
+await Promise.all([user.browser.close(), studio.close(), closeSites(), vite.close()]);
 server.close().closeAllConnections();
 desktop.stop();

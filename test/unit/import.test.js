@@ -491,3 +491,10 @@ test('any content gives a preview or a named problem', async () => {
     { seed: 5, numRuns: 500 },
   );
 });
+
+test('a typed CSV loses the space after each comma, also beside a quoted cell', async () => {
+  expect(await drafts('url, username, password\na.test, alice,"p,q"\nb.test, bob, r')).toMatchObject([
+    { username: 'alice', password: 'p,q' },
+    { username: 'bob', password: 'r' },
+  ]);
+});

@@ -180,3 +180,37 @@ test.each([
     do: verdict,
   });
 });
+
+test('a 401 to a request from which the login was withheld is no refusal, however late Firefox asks about it', async () => {
+  const identity = { username: 'u', password: 'right' };
+  const world = createWorld();
+  await world.restart();
+  const { session } = world;
+  const request = (id, more) => ({
+    ...{ id, store: 'default', tabId: 0, url: `http://a.test/${id}`, origin: 'http://a.test', method: 'GET' },
+    ...{ kind: 'fetch', from: 'origin', at: ++world.now, ...more },
+  });
+  const challenge = parseResponse({
+    status: 401,
+    fields: {
+      'www-authenticate': ['Basic realm=R'],
+      'authentication-control': ['Basic realm=R, auth-style=non-modal'],
+    },
+  });
+  const asking = { ...challenge, asks: { scheme: 'basic', realm: 'R' } };
+  const header = `Basic ${btoa('u:right')}`;
+  await session.response(request('page', { kind: 'document' }), challenge);
+  session.documentShown(0, 'http://a.test/page');
+  await session.logIn(0, spaceKey(session.offersOf(0)[0].space), identity, {});
+
+  expect((await session.response(request('first'), asking)).do).toBe('answer');
+  await session.request(request('first'), header);
+  expect(await session.request(request('second', { holdsUp: new Map([['first', {}]]) }), header)).toEqual({});
+  await session.response(request('second'), challenge);
+  await session.response(request('first'), parseResponse({ status: 200, fields: {} }));
+  await session.response(request('third'), asking);
+  await session.request(request('third'), header);
+  await session.response(request('third'), parseResponse({ status: 200, fields: {} }));
+
+  expect((await session.response(request('second'), asking)).do).toBe('answer');
+});

@@ -9,8 +9,8 @@ import { Realm } from './site-words.tsx';
 export const maySave = (view: PanelView): boolean =>
   view.allowSaving && !view.private && view.vault === 'open';
 
-/** Offers to save the login that the browser's dialog took. */
-export function SaveForm({ space }: { space: NonNullable<PanelView['fromDialog']> }) {
+/** Offers to save the login that the browser's dialog took. `named`: its site and realm already stand above. */
+export function SaveForm({ space, named }: { space: NonNullable<PanelView['fromDialog']>; named: boolean }) {
   const form = useRef<HTMLFormElement>(null);
   const [open, setOpen] = useState(false);
   const { error, run, fail } = useAction();
@@ -36,8 +36,8 @@ export function SaveForm({ space }: { space: NonNullable<PanelView['fromDialog']
   });
   return (
     <form ref={form} class="stack aside" onSubmit={onSubmit}>
-      <h2 class="origin">{space.origin}</h2>
-      <Realm space={space} />
+      {!named && <h2 class="origin">{space.origin}</h2>}
+      {!named && <Realm space={space} />}
       <small>{t('saveLoginHint')}</small>
       {error && <Note tone="error">{error}</Note>}
       <Field name="username" label={t('username')} defaultValue={space.username} />

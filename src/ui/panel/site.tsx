@@ -40,7 +40,7 @@ export function Site({ view, onCancel }: { view: PanelView; onCancel?(): void })
         <LoginForm view={view} onCancel={onCancel} />
       )}
       {fromDialog && maySave(view) && (login || offers.length === 0) && (
-        <SaveForm key={fromDialog.key} space={fromDialog} />
+        <SaveForm key={fromDialog.key} space={fromDialog} named={login?.key === fromDialog.key} />
       )}
       {view.vault === 'locked' && (fromDialog || (!login && offers.length > 0)) && (
         <div class="stack aside">

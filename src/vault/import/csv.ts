@@ -61,8 +61,11 @@ function formatOf(header: string[]): CsvFormat {
 
 const isBlank = (cells: string[]) => cells.every((cell) => cell.trim() === '');
 
-/** Whether each separator has a space after it, as in a file that was typed. */
-const isPadded = (cells: string[]) => cells.slice(1).every((cell) => cell === '' || cell.startsWith(' '));
+/** Whether most separators have a space after them, as in a file that was typed. A quoted cell may lack it. */
+function isPadded(cells: string[]): boolean {
+  const filled = cells.slice(1).filter(Boolean);
+  return filled.filter((cell) => cell.startsWith(' ')).length * 2 >= filled.length;
+}
 const unpadded = (cells: string[]) =>
   cells.map((cell) => cell.replace(/^ "(.*)"$|^ /s, (_, quoted = '') => quoted.replaceAll('""', '"')));
 
