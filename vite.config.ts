@@ -1,5 +1,6 @@
 import { crx } from '@crxjs/vite-plugin';
 import { defineConfig, type Plugin, type ViteUserConfig } from 'vitest/config';
+import { BaseSequencer, type TestSpecification } from 'vitest/node';
 import base from './manifest.json' with { type: 'json' };
 import pack from './package.json' with { type: 'json' };
 import { BUILDS } from './src/tools/run.js';
@@ -118,8 +119,17 @@ const library: ViteUserConfig = {
 const WITH_DEBUGGER = process.env.EVERYTHING ? '*' : '{schemes,mutual}';
 const inBrowsers = { testTimeout: 60_000, hookTimeout: 60_000 };
 
+/** The shipping tests are one long file, which would otherwise run last and leave a core idle. */
+class ShippingFirst extends BaseSequencer {
+  override async sort(files: TestSpecification[]) {
+    const rank = ({ project }: TestSpecification) => Number(project.name !== 'shipping');
+    return (await super.sort(files)).sort((a, b) => rank(a) - rank(b));
+  }
+}
+
 const tests: ViteUserConfig = {
   test: {
+    sequence: { sequencer: ShippingFirst },
     maxWorkers: 2,
     projects: [
       { test: { name: 'unit', include: ['test/unit/**/*.test.js'], isolate: false, testTimeout: 60_000 } },

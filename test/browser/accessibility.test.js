@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { expect, test } from 'vitest';
 import { serveDemo } from '../../src/command/demo/serve.ts';
-import { eventually, useBrowser } from '../support/browser.js';
+import { eventually, isFirefox, useBrowser } from '../support/browser.js';
 import { basicRealm, serve } from '../support/site.js';
 import { tour } from '../support/tour.js';
 import { waitFor } from '../support/wait.js';
@@ -12,6 +12,11 @@ const axeSource = readFileSync(createRequire(import.meta.url).resolve('axe-core/
 
 /** Opens the real toolbar popup by its shortcut, and waits until it has the keyboard. */
 async function openPopup() {
+  // While Firefox's panel is still closing, the shortcut would count as closing it.
+  if (isFirefox)
+    await eventually(() =>
+      user.inBrowserWindow(`document.querySelector('#customizationui-widget-panel') === null`),
+    ).toBe(true);
   await user.desktop.press('alt+shift+l');
   await waitFor('the popup', async () => /^(INPUT|BUTTON)$/.test(await user.popupFocus()));
 }
@@ -93,7 +98,9 @@ test('no screen has an axe-core violation, light or dark', async () => {
       const found = await page.evaluate(async (scheme) => {
         document.documentElement.style.colorScheme = scheme;
         // Only the colours differ in the dark.
-        const { violations } = await axe.run(scheme === 'dark' ? { runOnly: ['cat.color'] } : {});
+        const { violations } = await axe.run(
+          scheme === 'dark' ? { runOnly: ['color-contrast', 'link-in-text-block'] } : {},
+        );
         const ink = getComputedStyle(document.body).color;
         document.documentElement.style.colorScheme = '';
         return {

@@ -85,7 +85,8 @@ test.each(BUILDS)('the %s zip holds its icons, its licence and those of its libr
   for (const [size, path] of Object.entries(JSON.parse(text('manifest.json')).icons))
     expect(Buffer.from(files[path]).readUInt32BE(16)).toBe(Number(size));
   expect(text('LICENSE')).toContain('MIT');
-  for (const name of ['@noble/hashes', 'papaparse', 'preact', 'webextension-polyfill'])
+  const polyfill = build === 'firefox' ? [] : ['webextension-polyfill'];
+  for (const name of ['@noble/hashes', 'papaparse', 'preact', ...polyfill])
     expect(text('THIRD-PARTY-LICENSES.md')).toContain(`## ${name} `);
 });
 

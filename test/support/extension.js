@@ -20,7 +20,7 @@ const THRIFTY = {
     '--disable-features=SpareRendererForSitePerProcess,PreloadTopChromeWebUI,WebUIOmniboxPopup,WebUIOmniboxAimPopup,WebUIReloadButton,InitialWebUI,TabHoverCardImages',
   ],
   prefs: {
-    'layout.frame_rate': 10,
+    'layout.frame_rate': 20,
     'ui.prefersReducedMotion': 1,
     'browser.newtab.preload': false,
     'browser.pagethumbnails.capturing_disabled': true,
@@ -147,10 +147,13 @@ export async function startExtension(
       : (await api('runtime.getContexts', { documentUrls: [`${base}/src/ui/welcome.html`] })).map(
           ({ tabId }) => tabId,
         );
-  const expectsWelcome = welcomes && existsSync(join(path, 'src/ui/welcome.html'));
-  const welcomed = expectsWelcome
-    ? await waitFor('the first-run page', async () => (await welcomeTabs()).length > 0 && welcomeTabs())
-    : [];
+  // To allow private windows Firefox restarts the extension, which may lose the event of its install.
+  const mayLack = inPrivate && build === 'firefox';
+  const welcoming = () =>
+    waitFor('the first-run page', async () => (await welcomeTabs()).length > 0, mayLack ? 2000 : undefined);
+  if (welcomes && existsSync(join(path, 'src/ui/welcome.html')))
+    await (mayLack ? welcoming().catch(() => {}) : welcoming());
+  const welcomed = await welcomeTabs();
   await api('tabs.remove', welcomed);
 
   // The popup's page, in a background tab of the same window, shows the active tab as the popup does.

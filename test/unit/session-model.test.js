@@ -214,3 +214,36 @@ test('a 401 to a request from which the login was withheld is no refusal, howeve
 
   expect((await session.response(request('second'), asking)).do).toBe('answer');
 });
+
+test('a prompt that comes while an answered one waits for the server is shown first', async () => {
+  let plan;
+  const world = createWorld({
+    present: async (next) => {
+      plan = next;
+    },
+  });
+  await world.restart();
+  const { session } = world;
+  async function challenge(tabId) {
+    const fields = {
+      'www-authenticate': [`Basic realm=R${tabId}`],
+      'authentication-control': [`Basic realm=R${tabId}, auth-style=modal`],
+    };
+    const request = {
+      id: `${tabId}`,
+      store: 'default',
+      url: `http://a.test/${tabId}/`,
+      origin: 'http://a.test',
+      method: 'GET',
+    };
+    void session.response(
+      { ...request, tabId, kind: 'frame', from: 'origin' },
+      parseResponse({ status: 401, fields }),
+    );
+    await expect.poll(() => session.offersOf(tabId)).toHaveLength(1);
+  }
+  await challenge(1);
+  await session.logIn(1, spaceKey(session.offersOf(1)[0].space), { username: 'u', password: 'p' }, {});
+  await challenge(2);
+  await expect.poll(() => plan.prompts.flatMap(({ tabIds }) => tabIds)).toEqual([2, 1]);
+});

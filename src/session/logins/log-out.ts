@@ -60,14 +60,15 @@ export async function logOut(context: Context, chosen: readonly LiveLogin[], sta
     }),
   );
 
-  // An eviction takes time, in which the user may have gone elsewhere.
+  await context.commit();
+  // An eviction takes time, in which the user may have gone elsewhere. Nothing waits from here to the loads.
   for (const { id, tab, page } of moves.values()) {
     const left = tab.shown.url !== page.url && tab.load.is !== 'evicting';
     if (left || tab.load.is === 'abandoned') moves.delete(id);
     if (moves.has(id)) quietNext(tab);
     else settle(tab);
   }
-  await context.commit();
+  void context.commit();
   await Promise.all(
     [...moves.values()].map(({ id, page }) => {
       const target =

@@ -1,6 +1,7 @@
 import { randomHex } from '../../protocol/bytes.ts';
 import type { Context, Held } from '../context.ts';
 import { isPageOrFrame, type Request } from '../http.ts';
+import { loginFor } from '../logins/login.ts';
 import type { Offer } from '../offers.ts';
 import { type Space, sameSpace, spaceKey } from '../space.ts';
 import { pageOf, type Tab } from './tab.ts';
@@ -25,6 +26,12 @@ export const offersOf = (state: Prompts, tabId: number): Offer[] =>
 
 export const offerFor = (state: Prompts, tabId: number, key: string): Offer | undefined =>
   offersOf(state, tabId).find(({ space }) => spaceKey(space) === key);
+
+/** A prompt that was answered goes behind the others: in Firefox its request may be held up until they are too. */
+function inOrder(state: Context['state'], prompts: Prompt[]): Prompt[] {
+  const answered = ({ offers }: Prompt) => Number(offers.some(({ space }) => loginFor(state, space)));
+  return prompts.sort((a, b) => answered(a) - answered(b));
+}
 
 /** Lets held requests go on. Returns them. */
 function release({ held }: Context, submitted: boolean, matches: (each: Held) => boolean): Request[] {
@@ -51,7 +58,7 @@ export function waitForUser(
   const reused = own?.waiting.every((each) => each.tabId === tabId && each.url === url) ? own : undefined;
   const prompt = shared ?? reused ?? { id: randomHex(8), offers, waiting: [] };
   if (!shared) prompt.offers = offers;
-  if (!state.prompts.includes(prompt)) state.prompts.push(prompt);
+  if (!state.prompts.includes(prompt)) state.prompts = inOrder(state, [...state.prompts, prompt]);
   if (kind === 'document')
     release(context, false, (each) => each.request.tabId === tabId && each.request.kind === 'document');
   if (isPageOrFrame(request) && !prompt.waiting.some((each) => each.tabId === tabId))
@@ -65,7 +72,7 @@ export function submitPrompt(context: Context, space: Space): Request[] {
   const { state } = context;
   const prompt = promptFor(state, space);
   if (!prompt) return [];
-  state.prompts = [...state.prompts.filter((each) => each !== prompt), prompt];
+  state.prompts = inOrder(state, [...state.prompts.filter((each) => each !== prompt), prompt]);
   return release(context, true, ({ promptId }) => promptId === prompt.id);
 }
 
