@@ -82,5 +82,3 @@ export function createSiteData(ready: () => Promise<Session>) {
     },
   };
 }
-
-export type SiteData = ReturnType<typeof createSiteData>;
