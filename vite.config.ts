@@ -4,20 +4,21 @@ import { BaseSequencer, type TestSpecification } from 'vitest/node';
 import base from './manifest.json' with { type: 'json' };
 import pack from './package.json' with { type: 'json' };
 import { BUILDS } from './src/tools/run.js';
+import { serviceWorker } from './src/tools/service-worker.js';
 import { suffixList } from './src/tools/suffix-list.js';
 
 type Build = (typeof BUILDS)[number];
 
 const SIDE_PANEL = 'src/ui/side-panel.html';
+const entryOf = (build: Build) => `src/background/${build}.ts`;
 
 /** docs/security.md says why each permission is needed. */
 function manifestOf(build: Build) {
   const common = { ...base, version: pack.version };
-  const entry = `src/background/${build}.ts`;
   if (build === 'firefox') {
     return {
       ...common,
-      background: { scripts: [entry] },
+      background: { scripts: [entryOf(build)] },
       action: { ...base.action, default_area: 'navbar' },
       permissions: [...base.permissions, 'webRequestBlocking'],
       sidebar_action: {
@@ -40,7 +41,6 @@ function manifestOf(build: Build) {
     ...common,
     name: full ? '__MSG_nameFull__' : base.name,
     minimum_chrome_version: '128',
-    background: { service_worker: entry, type: 'module' },
     permissions: [
       ...base.permissions,
       ...[
@@ -71,26 +71,41 @@ const withSuffixList: Plugin = {
   },
 };
 
-const extension = (build: Build): ViteUserConfig => ({
-  plugins: [
-    withoutInnerHtml,
-    withSuffixList,
-    crx({ manifest: manifestOf(build) as never, browser: build === 'firefox' ? 'firefox' : 'chrome' }),
-  ],
-  // In Firefox the polyfill only passes on the browser's own object.
-  resolve: { alias: build === 'firefox' ? { 'webextension-polyfill': '/src/tools/firefox-browser.js' } : {} },
-  define: { __BUILD__: JSON.stringify(build) },
-  build: {
-    outDir: `dist/${build}`,
-    target: ['chrome128', 'firefox142'],
-    license: { fileName: 'THIRD-PARTY-LICENSES.md' },
-    modulePreload: { polyfill: false },
-    rolldownOptions: {
-      checks: { pluginTimings: false },
-      input: [SIDE_PANEL, 'src/ui/prompt.html', 'src/ui/blocked.html', 'src/ui/welcome.html'],
+function extension(build: Build): ViteUserConfig {
+  const firefox = build === 'firefox';
+  const shared = {
+    define: { __BUILD__: JSON.stringify(build) },
+    build: {
+      target: ['chrome128', 'firefox142'],
+      license: { fileName: 'THIRD-PARTY-LICENSES.md' },
+      rolldownOptions: {
+        checks: { pluginTimings: false },
+        // Whoever imports one helper from session/index.ts does not get the whole session with it.
+        treeshake: { moduleSideEffects: (id: string) => !/\/src\/(session|protocol|vault)\//.test(id) },
+      },
     },
-  },
-});
+  };
+  return {
+    plugins: [
+      withoutInnerHtml,
+      withSuffixList,
+      crx({ manifest: manifestOf(build) as never, browser: firefox ? 'firefox' : 'chrome' }),
+      !firefox && serviceWorker(entryOf(build), shared),
+    ],
+    // In Firefox the polyfill only passes on the browser's own object.
+    resolve: { alias: firefox ? { 'webextension-polyfill': '/src/tools/firefox-browser.js' } : {} },
+    define: shared.define,
+    build: {
+      ...shared.build,
+      outDir: `dist/${build}`,
+      modulePreload: { polyfill: false },
+      rolldownOptions: {
+        ...shared.build.rolldownOptions,
+        input: [SIDE_PANEL, 'src/ui/prompt.html', 'src/ui/blocked.html', 'src/ui/welcome.html'],
+      },
+    },
+  };
+}
 
 const library: ViteUserConfig = {
   publicDir: false,
@@ -117,7 +132,8 @@ const library: ViteUserConfig = {
 
 // Until a Digest or Mutual login needs its debugger, chrome-full runs the same code as chrome.
 const WITH_DEBUGGER = process.env.EVERYTHING ? '*' : '{schemes,mutual}';
-const inBrowsers = { testTimeout: 60_000, hookTimeout: 60_000 };
+// A worker that is not isolated keeps its browser from one file to the next.
+const inBrowsers = { isolate: false, testTimeout: 60_000, hookTimeout: 60_000 };
 
 /** The shipping tests are one long file, which would otherwise run last and leave a core idle. */
 class ShippingFirst extends BaseSequencer {

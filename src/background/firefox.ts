@@ -1,8 +1,5 @@
 import { webRequestTransport } from '../transport/web-request/transport.ts';
+import { loadMutual } from './mutual.ts';
 import { start } from './start.ts';
-import { isValidScope } from './suffixes.ts';
 
-start(webRequestTransport, async () => ({
-  kam3: (await import('../protocol/schemes/mutual/kam3.ts')).kam3,
-  isValidScope,
-}));
+start(webRequestTransport, loadMutual);

@@ -29,7 +29,7 @@ export interface PanelView extends View {
 }
 
 interface Parts {
-  ready(): Promise<Session>;
+  session: Session;
   settings: SettingsStore;
   saved: SavedLogins;
   policy: PolicyStore;
@@ -37,14 +37,11 @@ interface Parts {
 }
 
 /** All that the extension's pages can ask of the background. */
-export function createHandlers({ ready, settings, saved, policy, inspector }: Parts) {
+export function createHandlers({ session, settings, saved, policy, inspector }: Parts) {
   const { vault } = saved;
 
   async function tabPanel(tabId: number): Promise<PanelView> {
-    const [session, tab] = await Promise.all([
-      ready(),
-      tabId < 0 ? undefined : browser.tabs.get(tabId).catch(() => undefined),
-    ]);
+    const tab = tabId < 0 ? undefined : await browser.tabs.get(tabId).catch(() => undefined);
     void session.lookAgain(tabId);
     const offers = session.offersOf(tabId);
     const accounts = await Promise.all(
@@ -67,8 +64,7 @@ export function createHandlers({ ready, settings, saved, policy, inspector }: Pa
   const followed =
     <Args extends unknown[]>(change: (...args: Args) => Promise<SavedChange[]>) =>
     async (...args: Args): Promise<void> => {
-      const changes = await change(...args);
-      await (await ready()).savedChanged(changes);
+      await session.savedChanged(await change(...args));
     };
 
   return {
@@ -79,13 +75,12 @@ export function createHandlers({ ready, settings, saved, policy, inspector }: Pa
       return panel.promptId === id ? panel : undefined;
     },
 
-    cancelPrompt: async (id: string) => (await ready()).cancelPrompt(id),
+    cancelPrompt: async (id: string) => session.cancelPrompt(id),
 
     logIn: async (tabId: number, key: string, identity: Identity, remember: Remember | false) =>
-      (await ready()).logIn(tabId, key, identity, { remember: remember || undefined }),
+      session.logIn(tabId, key, identity, { remember: remember || undefined }),
 
     async logInSaved(tabId: number, key: string, savedId: string) {
-      const session = await ready();
       const offer = session.offersOf(tabId).find(({ space }) => spaceKey(space) === key);
       const entry = offer && (await saved.entries(offer)).find(({ id }) => id === savedId);
       return entry ? session.logIn(tabId, key, entry, { savedId }) : 'offerGone';
@@ -93,7 +88,7 @@ export function createHandlers({ ready, settings, saved, policy, inspector }: Pa
 
     /** Saves a login for the site and realm that the browser's dialog asked about. */
     async saveFor(key: string, { username, password }: Identity, automatic: boolean) {
-      const space = (await ready()).spaceOf(key);
+      const space = session.spaceOf(key);
       if (!space || space.store === PRIVATE_STORE) return 'offerGone';
       const { origin, proxy, scheme } = space;
       await saved.put([
@@ -102,10 +97,10 @@ export function createHandlers({ ready, settings, saved, policy, inspector }: Pa
       return undefined;
     },
 
-    logOut: async (key: string) => (await ready()).logOut(key),
-    logOutOfEverything: async () => (await ready()).logOut(),
-    switchUser: async (tabId: number, key: string) => (await ready()).logOut(key, tabId),
-    clearCopy: async (key: string) => (await ready()).clearCopy(key),
+    logOut: async (key: string) => session.logOut(key),
+    logOutOfEverything: async () => session.logOut(),
+    switchUser: async (tabId: number, key: string) => session.logOut(key, tabId),
+    clearCopy: async (key: string) => session.clearCopy(key),
 
     async closePrivateWindows(): Promise<void> {
       const open = (await browser.windows.getAll()).filter(({ incognito }) => incognito);
@@ -119,7 +114,7 @@ export function createHandlers({ ready, settings, saved, policy, inspector }: Pa
 
     async saveSettings(next: Settings): Promise<void> {
       await settings.write(next);
-      await (await ready()).settingsChanged();
+      await session.settingsChanged();
     },
 
     /** No page is given a policy's passwords. */
@@ -142,7 +137,7 @@ export function createHandlers({ ready, settings, saved, policy, inspector }: Pa
     /** With a tab, its waiting page goes on. */
     async unlock(passphrase: string, tabId?: number): Promise<void> {
       await vault.unlock(passphrase);
-      if (tabId !== undefined) await (await ready()).savedUnlocked(tabId);
+      if (tabId !== undefined) await session.savedUnlocked(tabId);
     },
 
     lock: vault.lock,

@@ -1,6 +1,6 @@
 import type { Observation } from '../protocol/diagnose.ts';
 import { RecentMap } from '../protocol/recent-map.ts';
-import { AUTH_FIELDS } from '../protocol/response.ts';
+import { hasAuthFields } from '../protocol/response.ts';
 import type { Action, Trace } from '../session/index.ts';
 import { MAX_LINE_LENGTH, maskField, maskUrl } from './mask.ts';
 
@@ -24,7 +24,7 @@ export function createInspector() {
   return {
     record({ request, response, sent, kind, action }: Trace): void {
       const { tabId, method } = request;
-      const spoken = AUTH_FIELDS.some((name) => name in response.fields);
+      const spoken = hasAuthFields(response.fields);
       // A page's many signed images would crowd out what matters.
       const routine =
         (request.kind === 'resource' || request.kind === 'fetch') &&

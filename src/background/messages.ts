@@ -10,14 +10,15 @@ export interface Message<Name extends keyof Handlers = keyof Handlers> {
 export type Reply<Value> = { value: Value } | { problem: VaultProblemCode | 'unexpected' };
 
 /** Answers the extension's own pages, and nobody else. */
-export function serve(handlers: Handlers): void {
+export function serve(getHandlers: () => Promise<Handlers>): void {
   browser.runtime.onMessage.addListener((message, sender, reply: (answer: Reply<unknown>) => void): true => {
     const { name, args } = message as Message;
-    if (!sender.url?.startsWith(browser.runtime.getURL('')) || !Object.hasOwn(handlers, name)) {
-      reply({ problem: 'unexpected' });
-      return true;
-    }
-    (handlers[name] as (...args: unknown[]) => Promise<unknown>)(...args).then(
+    const answer = async () => {
+      const handlers = sender.url?.startsWith(browser.runtime.getURL('')) && (await getHandlers());
+      if (!handlers || !Object.hasOwn(handlers, name)) throw new Error('Not a message of our own');
+      return (handlers[name] as (...args: unknown[]) => Promise<unknown>)(...args);
+    };
+    answer().then(
       (value) => reply({ value }),
       (error) => reply({ problem: error instanceof VaultProblem ? error.code : 'unexpected' }),
     );

@@ -1,15 +1,20 @@
 import browser from 'webextension-polyfill';
 import type { SavedChange } from '../session/index.ts';
+import { changesBetween } from '../vault/entry.ts';
 import { indexEntries } from '../vault/lookup.ts';
 import { type Policy, readPolicy } from '../vault/policy.ts';
-import { changesBetween } from './saved-logins.ts';
+import { automaticHosts } from '../vault/second-hosts.ts';
 import { suffixes } from './suffixes.ts';
 
 /** Chrome reports a change of policy. Firefox reads its policies once, as it starts. */
 export function createPolicyStore(onChange: (changes: SavedChange[]) => unknown) {
   // Firefox fails where there is no policy.
   const fetchStored = () => browser.storage.managed.get(null).catch(() => ({}));
-  const withIndex = (policy: Policy) => ({ ...policy, at: indexEntries(policy.entries) });
+  const withIndex = (policy: Policy) => ({
+    ...policy,
+    at: indexEntries(policy.entries),
+    hosts: automaticHosts(policy.entries),
+  });
   const read = async () => withIndex(await readPolicy(await fetchStored(), suffixes));
   let loading = read();
 

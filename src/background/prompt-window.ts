@@ -1,6 +1,7 @@
 // One prompt is on show at a time, and only for the tab that the user is looking at. The others wait.
 import browser, { type Tabs } from 'webextension-polyfill';
-import type { Plan, Session } from '../session/index.ts';
+import type { Plan } from '../session/index.ts';
+import type { Sessions } from '../transport/transport.ts';
 import { closeSurface, openSurface } from './prompt-surface.ts';
 
 type Prompt = Plan['prompts'][number];
@@ -20,7 +21,7 @@ async function tabsOnShow(open?: Open): Promise<(Tabs.Tab | undefined)[]> {
 }
 
 /** Returns a function that shows the prompt whose turn it is. */
-export function createPromptWindow(ready: () => Promise<Session>): (plan: Plan) => Promise<void> {
+export function createPromptWindow({ ready, ifNeeded }: Sessions): (plan: Plan) => Promise<void> {
   const { windows, tabs, storage } = browser;
   let open: Open | undefined;
   let waiting = false;
@@ -33,8 +34,8 @@ export function createPromptWindow(ready: () => Promise<Session>): (plan: Plan) 
   };
 
   const lookAgain = async () => {
-    const session = await ready();
-    if (waiting) await session.applyAgain();
+    const session = await ifNeeded();
+    if (waiting) await session?.applyAgain();
   };
   tabs.onActivated.addListener(lookAgain);
   windows?.onFocusChanged.addListener(lookAgain);

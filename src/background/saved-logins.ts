@@ -1,45 +1,27 @@
-import browser from 'webextension-polyfill';
 import { decodeText } from '../protocol/bytes.ts';
-import { originOf } from '../protocol/origin.ts';
 import type { FindScheme } from '../protocol/schemes/registry.ts';
 import { type Host, isWeaker, type Offer, PRIVATE_STORE, type SavedChange } from '../session/index.ts';
-import { type Draft, type Entry, isForOneOrigin, isRejectedBy, markRejected } from '../vault/entry.ts';
-import { entriesFor, type Match, ranked } from '../vault/lookup.ts';
-import { MANAGED_ID, type Policy } from '../vault/policy.ts';
+import {
+  changesBetween,
+  type Draft,
+  type Entry,
+  isForOneOrigin,
+  isRejectedBy,
+  markRejected,
+} from '../vault/entry.ts';
+import { entriesFor } from '../vault/lookup.ts';
+import { MANAGED_ID } from '../vault/policy.ts';
 import { VaultProblem } from '../vault/problem.ts';
-import { automaticHosts } from '../vault/second-hosts.ts';
-import { createVault } from '../vault/vault.ts';
-import { deviceKey } from './device-key.ts';
+import type { PolicyStore } from './policy-store.ts';
+import type { SavedStore } from './saved-store.ts';
 
 export type Account = Pick<Entry, 'id' | 'username' | 'rejected'> & { managed: boolean };
 
-export const LOCK_ALARM = 'lock';
-
 const isManaged = (id: string) => id.startsWith(MANAGED_ID);
 
-/** What became of each of the entries from before. */
-export function changesBetween(before: readonly Entry[], after: readonly Entry[]): SavedChange[] {
-  const byId = new Map(after.map((entry) => [entry.id, entry]));
-  return before.map(({ id, username, password }) => {
-    const now = byId.get(id);
-    return { id, now, differs: now?.username !== username || now.password !== password };
-  });
-}
-
 /** The vault and the policy's logins, as the session sees them. */
-export function createSavedLogins(
-  schemes: FindScheme,
-  policy: () => Promise<Policy & { at(origin: string): Match<Entry>[] }>,
-) {
-  const vault = createVault({
-    lasting: browser.storage.local,
-    session: browser.storage.session,
-    deviceKey,
-    now: () => Date.now(),
-    wakeAt: (when) => void browser.alarms.create(LOCK_ALARM, { when }),
-  });
-
-  const at = async (origin: string) => [...(await policy()).at(origin), ...(await vault.at(origin))];
+export function createSavedLogins(schemes: FindScheme, store: SavedStore, policy: PolicyStore) {
+  const { vault, at, covers, automaticHosts } = store;
   const entries = async (offer: Pick<Offer, 'space' | 'url'>) =>
     entriesFor(await at(offer.space.origin), offer, (scheme) => schemes(scheme).entry === 'password');
 
@@ -91,14 +73,8 @@ export function createSavedLogins(
         automatic: automatic && !isRejectedBy(automatic, offer.space.origin) ? automatic : undefined,
       };
     },
-    async covers(url) {
-      const [first] = ranked(await at(originOf(url)), url, false);
-      return first !== undefined && !first.ignore;
-    },
-    automaticHosts: async () => [
-      ...automaticHosts((await policy()).entries),
-      ...(await vault.automaticHosts()),
-    ],
+    covers,
+    automaticHosts,
     // The form offers "Remember" only while the vault is open, and a login works whether it is saved or not.
     accepted: (login) => keep(login).catch(() => login.savedId),
     // A policy's login cannot be marked. The session's pause holds it back until the browser restarts.

@@ -3,7 +3,7 @@
 // never sent and which no page can read. When the marker is gone, the data was cleared.
 import browser, { type Cookies } from 'webextension-polyfill';
 import { randomHex } from '../protocol/bytes.ts';
-import { DEFAULT_STORE, type Place, type Plan, PRIVATE_STORE, type Session } from '../session/index.ts';
+import { DEFAULT_STORE, type Place, type Plan, PRIVATE_STORE } from '../session/index.ts';
 
 const NAME = 'vestibule-login-marker';
 const STORE_IDS: Record<string, string> =
@@ -21,7 +21,7 @@ const cookieOf = ({ store, origin, path }: Marker) => ({
   storeId: STORE_IDS[store] ?? store,
 });
 
-export function createSiteData(ready: () => Promise<Session>) {
+export function createSiteData(onCleared: (place: Place) => Promise<void>) {
   const { cookies, storage } = browser;
   let markers: Record<string, Marker> = {};
   let signed: Place[] = [];
@@ -41,7 +41,7 @@ export function createSiteData(ready: () => Promise<Session>) {
 
   /** The logins that the browser signs end by themselves. Those that Vestibule signs have to be told. */
   async function check(): Promise<void> {
-    for (const place of signed) if (await wasCleared(place)) await (await ready()).siteDataCleared(place);
+    for (const place of signed) if (await wasCleared(place)) await onCleared(place);
   }
 
   const onChanged = ({ removed, cookie }: Cookies.OnChangedChangeInfoType) =>

@@ -29,3 +29,5 @@ export function createStateStore() {
       write({ state, tabs }).catch(() => write({ state, tabs: {} })),
   };
 }
+
+export type StateStore = ReturnType<typeof createStateStore>;

@@ -1,25 +1,32 @@
 import browser from 'webextension-polyfill';
 import { originOf, plainUrl } from '../protocol/origin.ts';
-import { PRIVATE_STORE, type Session } from '../session/index.ts';
+import { PRIVATE_STORE } from '../session/index.ts';
 import type { Navigations } from '../transport/navigations.ts';
 import { storeOf } from '../transport/requests.ts';
+import type { Sessions } from '../transport/transport.ts';
 import type { Inspector } from './inspector.ts';
 import type { Toolbar } from './toolbar.ts';
 
 export function followTabs(
-  ready: () => Promise<Session>,
+  { ready, ifNeeded }: Sessions,
   navigations: Navigations,
   toolbar: Toolbar,
   inspector: Inspector,
 ): void {
   const { webNavigation, tabs, windows } = browser;
 
-  async function onShown(tabId: number, fullUrl: string, fetched: boolean): Promise<void> {
+  function onShown(tabId: number, fullUrl: string, fetched: boolean): Promise<void> {
     const url = plainUrl(fullUrl);
+    return navigations.committed(tabId, url, (unseen) =>
+      tell(tabId, url, unseen && fetched && originOf(url) !== ''),
+    );
+  }
+
+  async function tell(tabId: number, url: string, unseen: boolean): Promise<void> {
     const origin = originOf(url);
-    const unseen = navigations.committed(tabId, url) && fetched && origin !== '';
     toolbar.reset(tabId);
-    const session = await ready();
+    const session = await ifNeeded(unseen);
+    if (!session) return;
     const known = origin !== '' && session.knows(origin);
     if ((unseen || known) && !session.tracks(tabId)) {
       const tab = await tabs.get(tabId).catch(() => undefined);
@@ -27,13 +34,13 @@ export function followTabs(
     }
     session.documentShown(tabId, url, unseen);
     // Any other site is asked only once the user opens the popup on it.
-    if (unseen && known) await session.lookAgain(tabId);
+    if (unseen && known) void session.lookAgain(tabId);
   }
 
   webNavigation.onBeforeNavigate.addListener(async ({ tabId, frameId, url }) => {
     if (frameId !== 0) return;
     navigations.started(tabId, url);
-    (await ready()).navigationStarted(tabId, plainUrl(url));
+    (await ifNeeded())?.navigationStarted(tabId, plainUrl(url));
   });
   webNavigation.onCommitted.addListener(({ tabId, frameId, url, transitionQualifiers }) => {
     if (frameId === 0) void onShown(tabId, url, !transitionQualifiers?.includes('forward_back'));
@@ -43,7 +50,8 @@ export function followTabs(
     webNavigation.onDOMContentLoaded.addListener(async ({ tabId, frameId }) => {
       if (frameId !== 0) return;
       toolbar.reset(tabId);
-      toolbar.paint(await ready());
+      const session = await ifNeeded();
+      if (session) toolbar.paint(session);
     });
   } else {
     // Chrome shows its own error page for a 401 with no body, and reports that as an error.
@@ -53,10 +61,12 @@ export function followTabs(
   }
 
   async function onClosed(tabId: number): Promise<void> {
+    // The response that the tab was waiting for may still come, and must find it closed.
+    const loading = navigations.trails.get(tabId)?.heading !== undefined;
     navigations.closed(tabId);
     toolbar.reset(tabId);
     inspector.clear(tabId);
-    (await ready()).tabClosed(tabId);
+    (await ifNeeded(loading))?.tabClosed(tabId);
   }
   tabs.onRemoved.addListener(onClosed);
   // Chrome gives a tab a new id when it discards it.

@@ -1,6 +1,6 @@
 import browser from 'webextension-polyfill';
 import type { Plan } from '../session/index.ts';
-import { LOCK_ALARM } from './saved-logins.ts';
+import { LOCK_ALARM } from './saved-store.ts';
 
 /** Both browsers stop a background that calls no API for 30 seconds. */
 const HEARTBEAT = 20_000;

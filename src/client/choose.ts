@@ -1,7 +1,8 @@
 import { challengesOf, type ResponseHead } from '../protocol/response.ts';
 import type { Challenge } from '../protocol/scan.ts';
 import * as engine from '../protocol/schemes/mutual/engine.ts';
-import { createSchemes, isConnectionBased } from '../protocol/schemes/registry.ts';
+import { isConnectionBased } from '../protocol/schemes/native.ts';
+import { createSchemes } from '../protocol/schemes/registry.ts';
 import { byPreference, type ChallengeProblem, type Scheme } from '../protocol/schemes/scheme.ts';
 
 const schemes = createSchemes(async () => engine);

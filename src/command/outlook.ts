@@ -4,7 +4,7 @@ import type { Choice } from '../client/choose.ts';
 import type { Diagnosis } from '../protocol/diagnose.ts';
 import { displayBytes } from '../protocol/display-text.ts';
 import { isFor } from '../protocol/response.ts';
-import { isNative } from '../protocol/schemes/registry.ts';
+import { isNative } from '../protocol/schemes/native.ts';
 import { isModal } from '../protocol/schemes/scheme.ts';
 
 export function guestOutlook(

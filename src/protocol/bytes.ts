@@ -35,14 +35,19 @@ export function decodeText(byteString: string): string {
 
 export const toBase64 = (bytes: Uint8Array): string => btoa(fromBytes(bytes));
 
-/** Decodes canonical base64; anything else gives undefined. */
-export function fromBase64(text: string): Uint8Array<ArrayBuffer> | undefined {
+/** Decodes canonical base64 to a byte string; anything else gives undefined. */
+export function decodeBase64(text: string): string | undefined {
   try {
     const byteString = atob(text);
-    return btoa(byteString) === text ? toBytes(byteString) : undefined;
+    return btoa(byteString) === text ? byteString : undefined;
   } catch {
     return undefined;
   }
+}
+
+export function fromBase64(text: string): Uint8Array<ArrayBuffer> | undefined {
+  const byteString = decodeBase64(text);
+  return byteString === undefined ? undefined : toBytes(byteString);
 }
 
 export const randomHex = (length: number): string =>

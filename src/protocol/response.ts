@@ -26,6 +26,8 @@ export const AUTH_FIELDS: readonly string[] = [
   'authentication-info',
 ];
 
+export const hasAuthFields = (fields: Fields): boolean => AUTH_FIELDS.some((name) => name in fields);
+
 export const realmOf = ({ scheme, params }: Challenge): Realm => ({
   scheme,
   realm: params.get('realm') ?? '',

@@ -3,14 +3,16 @@ import { serializeControl } from '../protocol/control.ts';
 import type { ResponseKind } from '../protocol/response.ts';
 import { serializeChallenge } from '../protocol/serialize.ts';
 import { type AttemptLimits, createAttempts } from './attempts.ts';
-import type { AuthOutcome, Route, RouteOptions, Visit } from './decide.ts';
+import type { AuthOutcome, Route, RouteOptions } from './decide.ts';
 import { guardFetch } from './fetch-adapter.ts';
-import { type Offered, whenReady } from './identify.ts';
+import type { Offered } from './identify.ts';
 import { guardNode, type NodeResponse } from './node-adapter.ts';
 import { CONTENT_TYPES } from './refusal.ts';
 import type { Awaitable, IncomingRequest, NodeRequest, ServerScheme } from './schemes/scheme.ts';
 import { memoryStore, type Store } from './store.ts';
 import { guarded } from './unavailable.ts';
+import { createVisits } from './visits.ts';
+import { whenReady } from './when-ready.ts';
 
 export interface AuthOptions<User> extends RouteOptions<User> {
   realm: string;
@@ -59,12 +61,7 @@ export function createAuth<User>(options: AuthOptions<User>): Auth<User> {
   const offered = schemes.map((scheme) => ({ scheme, store: storeOf() }));
   const attempts = limits ? createAttempts(storeOf(), realm, limits === true ? {} : limits) : undefined;
 
-  // A property is much cheaper than a WeakMap's entry, and goes with the request just the same.
-  const VISIT = Symbol('visit');
-  const visitOf = (request: IncomingRequest & { [VISIT]?: Visit<User> }) => {
-    request[VISIT] ??= {};
-    return request[VISIT];
-  };
+  const visitOf = createVisits<User>();
 
   function routeOf(required: boolean, own: RouteOptions<User>): Route<User> {
     const control = { ...shared.control, ...own.control };

@@ -1,18 +1,11 @@
 // Decides a request, whatever the HTTP interface.
 import type { Control } from '../protocol/control.ts';
 import type { ResponseKind } from '../protocol/response.ts';
-import {
-  contextOf,
-  type Identified,
-  type Incoming,
-  identify,
-  type Offered,
-  type Site,
-  whenReady,
-} from './identify.ts';
+import { contextOf, type Identified, type Incoming, identify, type Offered, type Site } from './identify.ts';
 import { CONTENT_TYPES, defaultBody, type RefusalFormat, type RefusalStatus } from './refusal.ts';
 import type { Awaitable } from './schemes/scheme.ts';
 import { Unavailable } from './unavailable.ts';
+import { whenReady } from './when-ready.ts';
 
 export interface RouteOptions<User> {
   /** Authentication-Control. Each parameter goes out only on the responses on which it counts. */

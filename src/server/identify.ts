@@ -10,6 +10,7 @@ import type {
   Verification,
 } from './schemes/scheme.ts';
 import type { Store } from './store.ts';
+import { whenReady } from './when-ready.ts';
 
 export interface Offered<User> {
   scheme: ServerScheme<User>;
@@ -45,15 +46,6 @@ export const contextOf = (
   const { method, target, request, authorization } = incoming;
   return { realm, method, target, store, request, authorization };
 };
-
-/** Goes on with a value at once, or when its promise resolves. A member's request then costs no turn of the event loop. */
-export const whenReady = <Value, Result>(
-  value: Awaitable<Value>,
-  next: (value: Value) => Awaitable<Result>,
-): Awaitable<Result> =>
-  typeof (value as PromiseLike<Value>)?.then === 'function'
-    ? Promise.resolve(value).then(next)
-    : next(value as Value);
 
 /** The count is read again after the check, or parallel guesses would all be judged before the first is counted. */
 async function withinLimits<User>(

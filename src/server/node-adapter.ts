@@ -1,8 +1,8 @@
 import { isAscii } from '../protocol/bytes.ts';
 import { cachingHeaders } from './caching.ts';
 import { type Decision, decide, type Header, type Route, type Visit } from './decide.ts';
-import { whenReady } from './identify.ts';
 import type { Awaitable, NodeRequest } from './schemes/scheme.ts';
+import { whenReady } from './when-ready.ts';
 
 /** The parts of node:http's type that are used, so that Fetch users need no Node.js types. */
 export interface NodeResponse {

@@ -15,6 +15,19 @@ export interface Store {
   ): Promise<void>;
 }
 
+const inMemory = new WeakSet<Store>();
+
+/** `store.update`, with nothing to wait for where the store is in memory. */
+export function update<Value>(
+  store: Store,
+  key: string,
+  ttl: number,
+  change: (value: Value | undefined) => Value | undefined,
+): Promise<void> | undefined {
+  const updating = store.update(key, ttl, change);
+  return inMemory.has(store) ? undefined : updating;
+}
+
 /** A store for one process. When it is full, the entry that was changed longest ago goes. */
 export function memoryStore({ maxEntries = 10_000 } = {}): Store {
   const entries = new RecentMap<string, { value: unknown; expires: number }>(maxEntries);
@@ -22,7 +35,7 @@ export function memoryStore({ maxEntries = 10_000 } = {}): Store {
     const entry = entries.get(key);
     return entry && entry.expires > Date.now() ? (entry.value as Value) : undefined;
   }
-  return {
+  const store: Store = {
     get: async (key) => read(key),
     async update(key, ttl, change) {
       const value = change(read(key));
@@ -30,4 +43,6 @@ export function memoryStore({ maxEntries = 10_000 } = {}): Store {
       else entries.set(key, { value, expires: Date.now() + ttl });
     },
   };
+  inMemory.add(store);
+  return store;
 }

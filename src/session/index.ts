@@ -1,38 +1,5 @@
 // The session's one entry point. Events go in through a Session's methods. Verdicts come out as their results,
 // and after each change the transport and the host are given a read-only Plan.
-import { originOf } from '../protocol/origin.ts';
-import { createContext } from './commit.ts';
-import type { Context } from './context.ts';
-import { endLogins } from './logins/end.ts';
-import { clearCopy, evict } from './logins/evict.ts';
-import { logIn, savedUnlocked } from './logins/log-in.ts';
-import { logOut } from './logins/log-out.ts';
-import { type LiveLogin, liveLogins, loginsIn } from './logins/login.ts';
-import { savedChanged } from './logins/saved.ts';
-import { expectSecondHosts } from './logins/second-host.ts';
-import { siteDataCleared } from './logins/site-logout.ts';
-import { expire, restartIdleTime } from './logins/timeouts.ts';
-import { watchOf } from './plan.ts';
-import type { Host, Transport } from './ports.ts';
-import { onFailure } from './requests/on-failure.ts';
-import { onRequest } from './requests/on-request.ts';
-import { concerns, onResponse } from './requests/on-response.ts';
-import { onPageRequest } from './requests/page-header.ts';
-import { onSentByRule } from './requests/signed-load.ts';
-import { PRIVATE_STORE, spaceKey } from './space.ts';
-import { emptyState, STATE_VERSION, type State } from './state.ts';
-import {
-  checksLost,
-  documentShown,
-  lookAgain,
-  navigationStarted,
-  storeClosed,
-  tabClosed,
-} from './tabs/events.ts';
-import { closePrompt, offersOf } from './tabs/prompt.ts';
-import { trackedTabs, trackTab } from './tabs/tab.ts';
-import { tabView, view } from './view.ts';
-
 export type { Action, Request, Response, Signing, Trace, Verdict } from './http.ts';
 export type { LoginProblem } from './logins/log-in.ts';
 export type { Remember } from './logins/login.ts';
@@ -41,6 +8,7 @@ export { isWeaker } from './logins/strength.ts';
 export type { Offer } from './offers.ts';
 export type { Plan, PlannedTab, Signed } from './plan.ts';
 export type { Host, Transport } from './ports.ts';
+export { createSession, type Session } from './session.ts';
 export { defaultSettings, isSettings, type Settings, settingsFor } from './settings.ts';
 export {
   type Area,
@@ -51,112 +19,5 @@ export {
   type Space,
   spaceKey,
 } from './space.ts';
-export type { State } from './state.ts';
+export { isAtRest, type State } from './state.ts';
 export type { Status, View } from './view.ts';
-
-/** `stored` is the state of a background that was stopped, or what outlasted an update. */
-export function createSession(host: Host, transport: Transport, stored?: State) {
-  const state = stored?.version === STATE_VERSION ? stored : emptyState();
-  for (const { space, life } of liveLogins(state))
-    if (life.signer.state) host.schemes(space.scheme).resume?.(life.signer.state);
-  const context = createContext(host, transport, state);
-
-  const event =
-    <Args extends unknown[], Result>(handle: (context: Context, ...args: Args) => Result) =>
-    (...args: Args): Result =>
-      handle(context, ...args);
-  const logins = (matches: (login: LiveLogin) => boolean) => liveLogins(state).filter(matches);
-  const settingsOf = ({ space }: LiveLogin) => host.settings(space.origin);
-
-  return {
-    // From a transport.
-    request: event(onRequest),
-    pageRequest: event(onPageRequest),
-    sentByRule: event(onSentByRule),
-    response: event(onResponse),
-    failure: event(onFailure),
-    /** A tab is about to show a document. */
-    documentComing: event(expectSecondHosts),
-    checksLost: event(checksLost),
-    /** The browser has no room for the rules of these logins. */
-    noRoom: (keys: readonly string[]) =>
-      endLogins(
-        context,
-        logins(({ space }) => keys.includes(spaceKey(space))),
-        { notice: 'noRoom', pause: 'refusal' },
-      ),
-    /** Something has changed that the transport needs to apply the plan, such as a tab's frames. */
-    applyAgain: context.commit,
-
-    // From the browser.
-    navigationStarted: event(navigationStarted),
-    documentShown: event(documentShown),
-    tabOpened: (tabId: number, store: string): void => void trackTab(context, { tabId, store }),
-    tabClosed: event(tabClosed),
-    storeClosed: event(storeClosed),
-    siteDataCleared: event(siteDataCleared),
-    timePassed: event(expire),
-    screenLocked: () =>
-      endLogins(
-        context,
-        logins((login) => settingsOf(login).logOutOnLock),
-        { pause: 'logout' },
-      ),
-
-    /** Finishes what a stop of the background may have interrupted. */
-    async started(): Promise<void> {
-      const pending = loginsIn(state, 'ended').filter(({ life }) => life.left === 'withheld');
-      await Promise.all([expire(context), context.commit()]);
-      await Promise.all(pending.map((login) => evict(context, login)));
-    },
-
-    // From the user.
-    logIn: event(logIn),
-    /** With no key, of everything. `stay` names a tab that keeps its page. */
-    logOut: (key?: string, stay?: number) =>
-      logOut(
-        context,
-        logins(({ space }) => key === undefined || spaceKey(space) === key),
-        stay,
-      ),
-    cancelPrompt: (id: string) => closePrompt(context, id),
-    lookAgain: event(lookAgain),
-    savedUnlocked: event(savedUnlocked),
-    savedChanged: event(savedChanged),
-
-    async clearCopy(key: string): Promise<void> {
-      const login = loginsIn(state, 'ended').find(({ space }) => spaceKey(space) === key);
-      if (login) await clearCopy(context, login);
-    },
-
-    settingsChanged(): Promise<void> {
-      for (const login of liveLogins(state)) restartIdleTime(context, login);
-      return endLogins(
-        context,
-        logins((login) => settingsOf(login).mode === 'off'),
-        { pause: 'logout' },
-      );
-    },
-
-    // Questions, which change nothing.
-    concerns: event(concerns),
-    view: event(view),
-    /** Whether a site has a login, an offer or a prompt. */
-    knows: (origin: string) => watchOf(context).sites.some((url) => originOf(url) === origin),
-    tracks: (tabId: number) => tabId in state.tabs,
-    spaceOf: (key: string) => state.logins.find(({ space }) => spaceKey(space) === key)?.space,
-    offersOf: (tabId: number) => offersOf(state, tabId),
-    statuses: () =>
-      trackedTabs(state).map(
-        ([id, { store, shown }]) => [id, tabView(context, id, store, shown.url).status] as const,
-      ),
-    /** The state that keeps logouts final across an update. It holds no password. */
-    lasting: (): State => ({
-      ...emptyState(),
-      logins: loginsIn(state, 'ended').filter(({ space }) => space.store !== PRIVATE_STORE),
-      pauses: state.pauses.filter(({ space }) => space.store !== PRIVATE_STORE),
-    }),
-  };
-}
-
-export type Session = ReturnType<typeof createSession>;

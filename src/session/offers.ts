@@ -1,7 +1,7 @@
 import { type Control, controlAmong } from '../protocol/control.ts';
 import { demandsLogin, type ResponseKind, realmOf } from '../protocol/response.ts';
 import type { Challenge } from '../protocol/scan.ts';
-import { isConnectionBased, isNative } from '../protocol/schemes/registry.ts';
+import { isConnectionBased, isNative } from '../protocol/schemes/native.ts';
 import { byPreference, type ChallengeProblem } from '../protocol/schemes/scheme.ts';
 import type { Context } from './context.ts';
 import type { Request, Response } from './http.ts';

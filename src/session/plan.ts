@@ -93,15 +93,19 @@ export function watchOf({ state, host, secondHosts }: Context): Watch {
   );
   const ours = live.filter(({ life }) => life.signer.by !== 'browser');
   const opening = ours.filter(({ space }) => host.schemes(space.scheme).isOpening);
+  // A site's timeout is renewed by each of its responses.
+  const timed = live.filter(({ life }) => life.is !== 'onTrial' && life.timeout?.setBy === 'site');
+  const keys = new Set(Object.values(state.tabs).flatMap(({ borrows }) => borrows?.keys ?? []));
+  const borrowed = keys.size > 0 ? live.filter(({ space }) => keys.has(spaceKey(space))) : [];
   return {
     sites: [...undecided, ...siteOrigins([...live, ...withheld]), ...offered, ...held],
     undecided,
-    secondHosts: [...new Set([...secondHosts.values()].flat())].map((each) => `*://${each}`),
+    secondHosts: [...secondHosts.values()].flat().map((each) => `*://${each}`),
     unconfirmed: loginsIn(state, 'ended').flatMap(({ life }) =>
       life.left === 'unconfirmed' ? life.copy.url : [],
     ),
-    requests: [...undecided, ...siteOrigins([...ours, ...withheld])],
-    responses: [...undecided, ...siteOrigins(ours)],
+    requests: [...undecided, ...siteOrigins([...ours, ...timed, ...borrowed, ...withheld])],
+    responses: [...undecided, ...siteOrigins([...ours, ...timed])],
     failures: [...undecided, ...siteOrigins([...opening, ...withheld]), ...held],
   };
 }

@@ -19,6 +19,8 @@ export interface Transport {
   apply(plan: Plan): Promise<void>;
   /** Asks a site from the background, with no cookies and no redirects. Undefined when that tells nothing. */
   probe(url: string, method: 'GET' | 'HEAD', timeout: number, header?: string): Promise<Response | undefined>;
+  /** Whether a tab has a frame that rules cannot tell from this origin, so that they sign none of its sub-resources. */
+  holdsLookalike?(tabId: number, origin: string): boolean;
   /** How to reach the browser's copies in the default store, where it allows that. */
   copies?: {
     /** Sends credentials that the server must refuse, which the browser takes for a refusal of its copy. */
@@ -50,8 +52,11 @@ export interface Host {
     find(offer: Pick<Offer, 'space' | 'url' | 'strength'>): Promise<SavedMatch>;
     /** Whether a login of any realm is saved for a page. */
     covers(url: string): Promise<boolean>;
-    /** The hosts that have an automatic login. `*` may stand for a host's start, or for any host. */
-    automaticHosts(): Promise<readonly string[]>;
+    /**
+     * The hosts that have an automatic login: those of one `widestDomain`, or all. `*` may stand for a host's
+     * start, or for any host, and so take in more.
+     */
+    automaticHosts(domain?: string): Promise<readonly string[]>;
     /** Resolves to the id under which the login is saved, if it is. */
     accepted(login: {
       offer: Offer;

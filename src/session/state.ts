@@ -27,3 +27,7 @@ export const emptyState = (): State => ({
   pauses: [],
   strongest: {},
 });
+
+/** Whether nothing is under way, so that only a challenge or the user can change the state. */
+export const isAtRest = ({ logins, prompts, tabs }: State): boolean =>
+  logins.length + prompts.length + Object.keys(tabs).length === 0;

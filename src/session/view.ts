@@ -3,6 +3,7 @@
 import { displayBytes, displayText } from '../protocol/display-text.ts';
 import { originOf } from '../protocol/origin.ts';
 import type { Scheme } from '../protocol/schemes/scheme.ts';
+import { type Caveat, caveatsOf } from './caveats.ts';
 import type { Context } from './context.ts';
 import { endedWith } from './logins/evict.ts';
 import { deadlineOf, isAccepted, type LiveLogin, liveLogins, loginFor, loginsIn } from './logins/login.ts';
@@ -57,13 +58,14 @@ export interface TabView {
 }
 
 export interface View extends TabView {
+  caveats: Caveat[];
   logins: LoginView[];
   /** Logins that have ended, but that the browser would not give up. */
   stuck: StuckView[];
 }
 
 /** The notices that are no failure. */
-const CALM: readonly NoticeCode[] = ['timedOut', 'resend', 'notRepeated', 'secondHost'];
+const CALM: readonly NoticeCode[] = ['timedOut', 'resend', 'notRepeated', 'secondHost', 'cookiesLost'];
 
 const spaceView = ({ host }: Context, space: Space): SpaceView => ({
   key: spaceKey(space),
@@ -153,6 +155,7 @@ export function view(context: Context, tabId: number, store: string, url: string
   const visible = ({ space }: { space: Space }) => space.store !== PRIVATE_STORE || store === PRIVATE_STORE;
   return {
     ...tabView(context, tabId, store, url),
+    caveats: caveatsOf(context, tabId, loginOfTab(context, tabId, store, url)),
     logins: liveLogins(context.state)
       .filter((login) => isAccepted(login) && visible(login))
       .map((login) => loginView(context, login)),

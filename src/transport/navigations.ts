@@ -53,8 +53,11 @@ export function createNavigations() {
       trail(tabId).answered = { url: plainUrl(url), method, at: Date.now() };
     },
 
-    /** Returns whether the navigation was seen to start but its response was not seen. */
-    committed(tabId: number, url: string): boolean {
+    /**
+     * `tell` hears whether the navigation was seen to start but its response was not seen.
+     * Whoever waits for the arrival goes on after that.
+     */
+    async committed(tabId: number, url: string, tell: (unseen: boolean) => Promise<void>): Promise<void> {
       const current = trail(tabId);
       const unseen = current.heading !== undefined && current.answered?.url !== url;
       current.makers = isBlank(url) ? originsIn(current) : undefined;
@@ -62,8 +65,9 @@ export function createNavigations() {
       current.shown = url;
       current.frames.clear();
       current.commits++;
-      for (const listener of current.listeners.splice(0)) listener();
-      return unseen;
+      const listeners = current.listeners.splice(0);
+      await tell(unseen);
+      for (const listener of listeners) listener();
     },
 
     /** A page has opened a tab. */

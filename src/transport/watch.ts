@@ -55,7 +55,14 @@ export function watcher<Event extends { requestId: string; timeStamp: number; ur
     return handle(details);
   }
 
+  // Chrome tries each pattern on each request, before it looks at the type.
+  const schemes =
+    __BUILD__ !== 'firefox' && (!types || types.includes('websocket')) ? ['*', 'ws', 'wss'] : ['*'];
+  let asked: string | undefined;
+
   return (urls) => {
+    if (asked === String(urls)) return;
+    asked = String(urls);
     const hosts = urls === 'all' ? ['*'] : [...new Set(urls.map(hostOf))].sort();
     const key = hosts.join();
     if (key === current.key) return;
@@ -64,7 +71,6 @@ export function watcher<Event extends { requestId: string; timeStamp: number; ur
     current = { key, listener: key ? listener : undefined };
     if (key) {
       listeners.add(listener);
-      const schemes = __BUILD__ === 'firefox' ? ['*'] : ['*', 'ws', 'wss'];
       const filter = {
         urls: hosts.flatMap((host) => schemes.map((scheme) => `${scheme}://${host}/*`)),
         ...(types && { types }),

@@ -37,6 +37,7 @@ function Welcome() {
           <h2>{t('welcomeStays')}</h2>
           <ul>
             <li>{t('welcomeDialog')}</li>
+            {__BUILD__ !== 'firefox' && <li>{t('welcomeEarlier')}</li>}
             <li>{t('welcomePrivacy')}</li>
           </ul>
         </section>

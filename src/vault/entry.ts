@@ -1,4 +1,5 @@
 import { originOf } from '../protocol/origin.ts';
+import type { SavedChange } from '../session/index.ts';
 import { isOneOrigin, parsePattern } from './pattern.ts';
 
 /** A saved login. */
@@ -84,4 +85,13 @@ export function markRejected(entry: Entry, origin: string, rejected: boolean): P
     ...(rejected ? [origin] : []),
   ];
   return { rejected: undefined, rejectedBy: origins.length > 0 ? origins.slice(-MAX_REFUSALS) : undefined };
+}
+
+/** What became of each of the entries from before. */
+export function changesBetween(before: readonly Entry[], after: readonly Entry[]): SavedChange[] {
+  const byId = new Map(after.map((entry) => [entry.id, entry]));
+  return before.map(({ id, username, password }) => {
+    const now = byId.get(id);
+    return { id, now, differs: now?.username !== username || now.password !== password };
+  });
 }

@@ -19,7 +19,7 @@ const START = 8;
 const RANGE_BITS = [8, 16, 24, 32];
 
 /** Each pattern is filed under one key. */
-export function keyOf(hosts: Hosts): string {
+function keyOf(hosts: Hosts): string {
   if (hosts.is === 'one') return hosts.host;
   if (hosts.is === 'below') return `*.${hosts.parent}`;
   if (hosts.is === 'label') return `${hosts.parts[0]?.slice(0, START)}*.${hosts.parent}`;
@@ -46,10 +46,8 @@ export interface Match<Each> {
   closeness: number;
 }
 
-/** Returns a function that gives the entries for an origin. */
-export function indexEntries<Each extends Draft>(
-  entries: readonly Each[],
-): (origin: string) => Match<Each>[] {
+/** Each entry under the key of each of its patterns. */
+export function fileEntries<Each extends Draft>(entries: readonly Each[]) {
   const filed = new Map<string, { entry: Each; pattern: Pattern }[]>();
   for (const entry of entries) {
     for (const pattern of originsOf(entry).flatMap((origin) => parsePattern(origin) ?? [])) {
@@ -57,6 +55,14 @@ export function indexEntries<Each extends Draft>(
       filed.get(key)?.push({ entry, pattern }) ?? filed.set(key, [{ entry, pattern }]);
     }
   }
+  return filed;
+}
+
+/** Returns a function that gives the entries for an origin. */
+export function indexEntries<Each extends Draft>(
+  entries: readonly Each[],
+): (origin: string) => Match<Each>[] {
+  const filed = fileEntries(entries);
   return (origin) => {
     const target = targetOf(origin);
     const found = new Map<Each, number>();

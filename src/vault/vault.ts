@@ -31,6 +31,7 @@ export interface VaultStatus {
 interface Opened {
   entries: Entry[];
   at(origin: string): Match<Entry>[];
+  hosts(domain: string): string[];
   protection: Protection;
   key?: CryptoKey;
 }
@@ -41,13 +42,17 @@ function opened(entries: Entry[], protection: Protection, key?: CryptoKey): Open
     index ??= indexEntries(entries);
     return index(origin);
   };
-  return { entries, at, protection, key };
+  let lists: Map<string, string[]> | undefined;
+  const hosts = (domain: string) => {
+    lists ??= automaticHosts(entries);
+    return lists.get(domain) ?? [];
+  };
+  return { entries, at, hosts, protection, key };
 }
 
 export function createVault(host: VaultHost) {
   const { lasting, deviceKey, now } = host;
   let cache: Opened | undefined;
-  let hosts: string[] | undefined;
   let device: CryptoKey | undefined;
   let queue: Promise<unknown> = Promise.resolve();
 
@@ -61,7 +66,6 @@ export function createVault(host: VaultHost) {
 
   const unlocked = createUnlockedKey(host, () => {
     cache = undefined;
-    hosts = undefined;
   });
 
   async function keyFor(kind: Protection['kind']): Promise<CryptoKey> {
@@ -117,11 +121,10 @@ export function createVault(host: VaultHost) {
     entries: Entry[],
     { protection, key }: Pick<Opened, 'protection' | 'key'>,
   ): Promise<void> {
-    const vault = await seal(entries, key ?? (await deviceKey()), protection);
+    const vault = await seal(entries, key ?? (await keyFor('device')), protection);
     await shards.drop();
     await lasting.set({ vault }).catch(() => Promise.reject(new VaultProblem('storageFull')));
     cache = opened(entries, protection, key);
-    hosts = undefined;
     shard(cache);
   }
 
@@ -154,13 +157,10 @@ export function createVault(host: VaultHost) {
       return quick ?? (await read().catch(() => undefined))?.at(origin) ?? [];
     }),
 
-    automaticHosts: inTurn(async () => {
-      hosts ??= cache ? undefined : await shards.hosts().catch(() => undefined);
-      hosts ??= await read().then(
-        ({ entries }) => automaticHosts(entries),
-        () => undefined,
-      );
-      return hosts ?? [];
+    /** The hosts of a `widestDomain`, or of ANY_DOMAIN, that have an automatic login. */
+    automaticHosts: inTurn(async (domain: string) => {
+      const quick = cache ? undefined : await shards.hosts(domain).catch(() => undefined);
+      return quick ?? (await read().catch(() => undefined))?.hosts(domain) ?? [];
     }),
 
     /** Adds or replaces entries, all or none. A draft replaces the entry of its id, else of its account. */

@@ -112,6 +112,7 @@ test.each(kinds)("%s leaves a page's own header, and survives its refusal", asyn
     // Chrome's rule cannot spare the first such fetch of a tab. It lets go of the tab once it has seen one.
     expect(await tab.fetch('/first', own)).toBe('200 hello alice');
     await eventually(() => tab.fetch('/next', own)).toBe('401 denied');
+    await eventually(user.panel.text).toContain('scripts send a login of their own');
   }
   expect(await tab.fetch('/own', own)).toBe('401 denied');
   expect(site.sentTo('/own')).toEqual(['Bearer x']);
@@ -311,4 +312,22 @@ test("an optional login ends when the site's data is cleared, and its marker is 
   expect(await tab.fetch('/after')).toBe('200 guest');
   await eventually(tab.status).toBe('Login offered');
   expect(site.log.filter(({ cookie }) => cookie)).toEqual([]);
+});
+
+test.skipIf(isFirefox)('the popup says why a page with a frame of a subdomain goes unsigned', async () => {
+  const frame = (await serve({}, { host: 'sub.example.test' })).url('/');
+  const site = await serve(
+    {
+      '/': basicRealm({ optional: true }),
+      '/framed': basicRealm({ optional: true, html: `<iframe src="${frame}"></iframe>` }),
+    },
+    { host: 'example.test' },
+  );
+  const tab = await user.logInAt(site.url('/'));
+  await tab.go(site.url('/framed'));
+  await eventually(() => tab.fetch('/data')).toBe('200 guest');
+  await eventually(user.panel.text).toMatch(/went without your login[\s\S]*a frame from a subdomain/);
+  await tab.go(site.url('/'));
+  await eventually(user.panel.text).not.toMatch(/went without your login|a frame from a subdomain/);
+  await eventually(() => tab.fetch('/data')).toBe('200 hello alice');
 });

@@ -8,8 +8,7 @@ import { addHelper } from '../support/helper.js';
 import { deniedPage, guarded, publicPage, serve } from '../support/site.js';
 import { sleep } from '../support/wait.js';
 
-// The bar that announces automation would stand in place of the debugger's.
-const user = useBrowser(() => ({ ignoreDefaultArgs: ['--enable-automation'], args: ['--test-type'] }));
+const user = useBrowser();
 const VERIFIED = 'Logged in, server verified';
 
 async function mutualSite({
@@ -107,6 +106,15 @@ describe.runIf(intercepts)('Mutual', () => {
     const tab = await user.logInAt(site.url('/in/'));
     await eventually(user.panel.text).toMatch(/server verified[\s\S]*Logs out in/);
     expect(await tab.fetch('cookie')).toBe('200 hello alice');
+    site.routes['/in/events'] = (request, response) => {
+      const writeHead = response.writeHead.bind(response);
+      response.writeHead = (status) =>
+        writeHead(status, { 'content-type': 'text/event-stream', 'set-cookie': 'streamed=1' });
+      site.honest(request, response);
+    };
+    expect(await tab.fetch('events')).toBe('200 hello alice');
+    if (build === 'firefox') expect(await tab.page.evaluate(() => document.cookie)).toContain('streamed');
+    else await eventually(user.panel.text).toContain('cookies of a stream');
     await user.panel.click('Log out');
     await eventually(tab.url).toBe(site.url('/bye'));
     expect(site.log.at(-1)).toMatchObject({
@@ -192,6 +200,7 @@ describe.runIf(intercepts)('Mutual', () => {
     const tab = await user.logInAt(site.url('/in/'));
     await eventually(tab.status).toBe(VERIFIED);
     expect(site.sentTo('/in/').at(-1)).toContain('validation=tls-server-end-point');
+    if (build !== 'firefox') await eventually(user.panel.text).toContain('only once per tab');
 
     const forward = (request, response) =>
       secureRequest(

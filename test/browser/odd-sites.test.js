@@ -4,7 +4,7 @@ import { eventually, isFirefox, settle, useBrowser } from '../support/browser.js
 import { digestRealm } from '../support/digest-realm.js';
 import { ALICE, basicHeader, basicRealm, publicPage, reply, savedLogin, serve } from '../support/site.js';
 
-const user = useBrowser(() => ({ prefs: { 'network.prefetch-next': true } }));
+const user = useBrowser();
 const control = 'auth-style=non-modal';
 const save = (...entries) => user.send('putEntries', entries);
 const rejected = async () => (await user.send('entries')).filter((entry) => entry.rejected).length;

@@ -1,19 +1,10 @@
-import { tmpdir } from 'node:os';
 import { expect, test } from 'vitest';
 import { WebSocketServer } from 'ws';
 import { eventually, isFirefox, settle, useBrowser } from '../support/browser.js';
 import { digestRealm } from '../support/digest-realm.js';
 import { ALICE, basicHeader, basicRealm, publicPage, reply, serve } from '../support/site.js';
 
-const user = useBrowser(() => ({
-  prefs: {
-    'browser.download.alwaysOpenPanel': false,
-    'browser.download.folderList': 2,
-    'browser.download.dir': tmpdir(),
-    'network.auth.confirmAuth.enabled': false,
-  },
-  downloadBehavior: isFirefox ? undefined : { policy: 'deny' },
-}));
+const user = useBrowser();
 
 async function logInByDialog(url, username = 'alice', password = 'wonder') {
   const tab = await user.open(url);
@@ -44,6 +35,7 @@ test.each([
     await eventually(tab.text).toBe('denied');
   } else {
     // A tab that has shown Chrome's dialog shows it again, and a login there must not go unnoticed.
+    await eventually(user.panel.text).toContain('keeps showing its own dialog');
     await user.answerDialog('alice', 'wonder');
     await eventually(tab.status).toBe('Logged in');
     await eventually(tab.text).toBe('hello alice');

@@ -204,3 +204,25 @@ test.runIf(isFirefox)('an update waits for the last logout, which it does not un
   await settle();
   expect(site.signed()).toEqual([]);
 });
+
+test('ordinary browsing does not start the session, and the first challenge does', async () => {
+  const site = await serve({ '/in/': basicRealm({ optional: true }) });
+  await user.forgetEverything();
+  const tab = await user.open(site.url('/'));
+  await eventually(tab.text).toBe('public');
+  await eventually(user.isAwake).toBe(true);
+  await settle();
+  expect(await user.api('storage.session.get', null)).toEqual({});
+  await tab.go(site.url('/in/'));
+  await eventually(tab.status).toBe('Login offered');
+  expect(await user.api('storage.session.get', null)).toHaveProperty('state');
+});
+
+test.skipIf(isFirefox)('rules that outlast the state are removed at the next start', async () => {
+  const site = await serve({ '/': basicRealm({ optional: true }) });
+  const tab = await user.logInAt(site.url('/'));
+  await user.forgetEverything();
+  await user.open((await serve()).url('/'));
+  await eventually(user.rules).toEqual([]);
+  expect(await tab.fetch('/data')).toBe('200 guest');
+});

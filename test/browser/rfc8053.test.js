@@ -70,6 +70,7 @@ describe('optional authentication', () => {
     await eventually(tab.text).toBe('guest');
     await settle();
     expect(site.sentTo('/c/post')).toEqual([undefined]);
+    await eventually(user.panel.text).toContain('went without your login');
   });
 
   test.each([{ optional: true }, { control: 'auth-style=non-modal' }])(

@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { eventually, isFirefox, settle, useBrowser } from '../support/browser.js';
 import { digestRealm } from '../support/digest-realm.js';
+import { GECKO_ID } from '../support/extension.js';
 import { basicRealm, serve } from '../support/site.js';
 
 const user = useBrowser();
@@ -100,22 +101,30 @@ test('the inspector explains each exchange, and masks secrets also when copied',
   expect(copied + (await sidePanel.text())).not.toMatch(/hunter2|wonder|[\da-f]{20}/);
 });
 
+/** Sets the extension's site access, as the browser's page of extensions does. */
+async function allowSites(allowed) {
+  if (isFirefox)
+    return user.inBrowserWindow(`(async () => {
+      const { ExtensionPermissions } = ChromeUtils.importESModule('resource://gre/modules/ExtensionPermissions.sys.mjs');
+      await ExtensionPermissions.${allowed ? 'add' : 'remove'}('${GECKO_ID}', { permissions: [], origins: ['<all_urls>'] },
+        WebExtensionPolicy.getByID('${GECKO_ID}').extension);
+    })()`);
+  const page = await user.browser.newPage();
+  await page.goto('chrome://extensions');
+  await page.evaluate((change) => chrome.developerPrivate.updateExtensionConfiguration(change), {
+    extensionId: new URL(user.base).host,
+    hostAccess: allowed ? 'ON_ALL_SITES' : 'ON_CLICK',
+  });
+}
+
 test('without site access the popup says so and asks', async () => {
   const site = await serve({ '/': basicRealm({ optional: true }) });
-  if (isFirefox) {
-    await user.api('permissions.remove', { origins: ['<all_urls>'] });
-  } else {
-    const page = await user.browser.newPage();
-    await page.goto('chrome://extensions');
-    await page.evaluate(
-      (extensionId) =>
-        chrome.developerPrivate.updateExtensionConfiguration({ extensionId, hostAccess: 'ON_CLICK' }),
-      new URL(user.base).host,
-    );
-  }
+  await allowSites(false);
   const popup = await user.openPage('popup');
   const tab = await user.open(site.url('/'));
   await eventually(tab.text).toBe('guest');
   await eventually(popup.text).toMatch(/has no access to this site[\s\S]*Allow access to sites/);
   await eventually((await user.openPage('welcome')).text).toContain('Allow access to sites');
+  await allowSites(true);
+  await user.logInAt(site.url('/'));
 });

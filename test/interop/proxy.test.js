@@ -80,7 +80,7 @@ describe.each([
       await prompt.logIn('alice', 'wonder');
     }
     await eventually(tab.text).toBe('public');
-    await eventually(user.panel.text).toMatch(new RegExp(`${originOf(squid)} Proxy`));
+    await eventually(user.panel.text).toMatch(new RegExp(`${originOf(squid)} Proxy[^]*open connections`));
     await eventually(() => squid.log().some((line) => /^200 .* alice$/.test(line))).toBe(true);
 
     // The site has the proxy's realm, and still neither gets the other's login.

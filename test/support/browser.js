@@ -1,4 +1,5 @@
-import { afterAll, afterEach, beforeAll, expect } from 'vitest';
+import { tmpdir } from 'node:os';
+import { afterAll, afterEach, expect, test } from 'vitest';
 import { startDesktop } from './desktop.js';
 import { startExtension } from './extension.js';
 import { closeSites } from './site.js';
@@ -15,22 +16,48 @@ export const eventually = (read, timeout = 15_000) => expect.poll(read, { timeou
 /** Waits long enough for a stray request, prompt or loop to show. */
 export const settle = () => sleep(500);
 
-/** One real browser for the tests of a file. Each test brings its own site, so they share no login. */
-export function useBrowser(getOptions = () => ({})) {
-  const user = {};
+const COMMON = {
+  headless: false,
+  thrifty: true,
+  // The bar that announces automation would stand in place of the debugger's.
+  ignoreDefaultArgs: ['--enable-automation'],
+  args: ['--test-type'],
+  downloadBehavior: isFirefox ? undefined : { policy: 'deny' },
+  prefs: {
+    'network.prefetch-next': true,
+    'network.auth.confirmAuth.enabled': false,
+    'browser.download.alwaysOpenPanel': false,
+    'browser.download.folderList': 2,
+    'browser.download.dir': tmpdir(),
+  },
+};
 
-  beforeAll(async () => {
-    const desktop = await startDesktop();
-    Object.assign(
-      user,
-      { desktop },
-      await startExtension(build, {
-        headless: false,
-        thrifty: true,
-        env: desktop.env,
-        ...(await getOptions()),
-      }),
-    );
+async function startBrowser(options) {
+  const desktop = await startDesktop();
+  const user = await startExtension(build, { ...COMMON, env: desktop.env, ...options });
+  return { ...user, desktop, quit: () => user.browser.close().finally(desktop.stop) };
+}
+
+/** A worker's files take turns with one browser. */
+// biome-ignore lint/correctness/noEmptyPattern: Vitest reads from the pattern which fixtures this one needs.
+const inWorker = test.extend('shared', { scope: 'worker' }, ({}, { onCleanup }) => {
+  const shared = {};
+  onCleanup(() => shared.browser?.quit());
+  return shared;
+});
+
+/**
+ * A real browser for the tests of a file. Each test brings its own site, so they share no login.
+ * A file that gives options has the browser to itself.
+ */
+export function useBrowser(getOptions) {
+  const user = {};
+  let sharing;
+
+  inWorker.beforeAll(async ({ shared }) => {
+    sharing = getOptions ? undefined : shared;
+    Object.assign(user, sharing?.browser ?? (await startBrowser(await getOptions?.())));
+    if (sharing) sharing.browser = { ...user };
 
     /** Opens a page and logs in from the toolbar. */
     user.logInAt = async (url, username = 'alice', password = 'wonder', more) => {
@@ -65,23 +92,22 @@ export function useBrowser(getOptions = () => ({})) {
         });
         await sleep(1000);
       }
-      await desktop.type(username);
-      await desktop.press('Tab');
-      await desktop.type(password);
+      await user.desktop.type(username);
+      await user.desktop.press('Tab');
+      await user.desktop.type(password);
       await sleep(isFirefox ? 300 : 0);
-      await desktop.press('Return');
+      await user.desktop.press('Return');
     };
   });
 
-  afterEach(async () => {
+  afterEach(async ({ task }) => {
+    // What a failure leaves behind must not fail the next file too.
+    if (sharing && task.result.state === 'fail') sharing.browser = undefined;
     await user.reset();
     await closeSites();
   });
 
-  afterAll(async () => {
-    await user.browser?.close();
-    user.desktop?.stop();
-  });
+  afterAll(() => (sharing?.browser ? user.forgetEverything() : user.quit?.()));
 
   return user;
 }

@@ -12,11 +12,16 @@ export const HELPER = { id: 'helper@vestibule.test', uuid: '80538120-0000-4000-8
 
 export const builtPath = (build) => join(process.env.DIST ?? join(root, 'dist'), build);
 
-/** The tests are bound by processor time, and much of it would go on animations and spare processes. */
+/** The tests are bound by processor time, and much of it would go on animations and processes. */
 const THRIFTY = {
   args: [
     '--force-prefers-reduced-motion',
     '--animation-duration-scale=0',
+    '--disable-site-isolation-trials',
+    '--renderer-process-limit=2',
+    '--in-process-gpu',
+    '--disable-software-rasterizer',
+    '--disable-gpu-rasterization',
     '--disable-features=SpareRendererForSitePerProcess,PreloadTopChromeWebUI,WebUIOmniboxPopup,WebUIOmniboxAimPopup,WebUIReloadButton,InitialWebUI,TabHoverCardImages',
   ],
   prefs: {
@@ -37,13 +42,14 @@ export function launchOptions(
   build,
   { args = [], prefs = {}, proxy, geckoId = GECKO_ID, thrifty = false, ...rest } = {},
 ) {
+  const lean = thrifty && !process.env.EVERYTHING;
   const chromeArgs = [
     '--host-resolver-rules=MAP *.test 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1',
     '--ignore-certificate-errors',
     '--disable-gpu',
     '--window-size=1200,700',
     '--window-position=0,0',
-    ...(thrifty ? THRIFTY.args : []),
+    ...(lean ? THRIFTY.args : []),
   ];
   const proxyPrefs = proxy && { 'network.proxy.type': 2, 'network.proxy.autoconfig_url': proxy };
   return {
@@ -61,7 +67,7 @@ export function launchOptions(
       // The tests read the extension's pages in background tabs.
       'dom.min_background_timeout_value': 4,
       'dom.timeout.enable_budget_timer_throttling': false,
-      ...(thrifty && THRIFTY.prefs),
+      ...(lean && THRIFTY.prefs),
       ...proxyPrefs,
       ...prefs,
     },
@@ -287,6 +293,16 @@ export async function startExtension(
       const ids = (await api('tabs.query', {})).map(({ id }) => id).filter((id) => !ownTabs.has(id));
       for (const id of ids) await api('tabs.remove', id).catch(() => {});
       await send('logOutOfEverything');
+    },
+
+    /** Takes the extension back to how it was installed. */
+    async forgetEverything() {
+      await this.stopBackground();
+      await waitFor('an empty storage', async () => {
+        await Promise.all([api('storage.local.clear'), api('storage.session.clear')]);
+        await this.stopBackground();
+        return !(await api('storage.session.get', 'state')).state && !(await isAwake());
+      });
     },
   };
 }

@@ -212,7 +212,10 @@ describe('a large vault, from a background that has just woken', () => {
     const woken = disk.open();
     disk.read = [];
     for (const origin of origins) expect(await woken.at(origin)).toEqual(await vault.at(origin));
-    expect(await woken.automaticHosts()).toEqual(await vault.automaticHosts());
+    for (const domain of ['*', 'example.com']) {
+      expect(await vault.automaticHosts(domain)).not.toEqual([]);
+      expect(await woken.automaticHosts(domain)).toEqual(await vault.automaticHosts(domain));
+    }
     expect([(await woken.at(hit)).length, disk.read.includes('vault')]).toEqual([2, false]);
     expect(JSON.stringify(disk.session)).not.toMatch(/wonder|example/);
   });
@@ -223,7 +226,7 @@ describe('a large vault, from a background that has just woken', () => {
     await vault.status();
     expect(await disk.open().at(hit)).toHaveLength(2);
     await vault.lock();
-    expect([await disk.open().at(hit), await disk.open().automaticHosts()]).toEqual([[], []]);
+    expect([await disk.open().at(hit), await disk.open().automaticHosts('*')]).toEqual([[], []]);
   });
 
   test.each([0, 1, 2, 3])('never finds a deleted login, if stopped after %i writes', async (writes) => {

@@ -1,4 +1,4 @@
-import { decodeText, encodeText, fromBase64, fromBytes } from '../bytes.ts';
+import { decodeBase64, decodeText, encodeText } from '../bytes.ts';
 import type { Credentials } from '../parse.ts';
 import { fixedScheme } from './fixed.ts';
 import type { Identity, Scheme } from './scheme.ts';
@@ -17,8 +17,7 @@ export function encodeBasic({ username, password }: Identity): string {
 }
 
 export function decodeBasic({ scheme, token68 }: Credentials): Identity | undefined {
-  const bytes = scheme === 'basic' && token68 ? fromBase64(token68) : undefined;
-  const pair = bytes ? decodeText(fromBytes(bytes)) : '';
+  const pair = decodeText((scheme === 'basic' && token68 && decodeBase64(token68)) || '');
   const colon = pair.indexOf(':');
   return colon < 0 ? undefined : { username: pair.slice(0, colon), password: pair.slice(colon + 1) };
 }

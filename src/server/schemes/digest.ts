@@ -2,9 +2,17 @@ import { decodeText, encodeText, isAscii, sameSecret, toBytes } from '../../prot
 import { digestHash, digestRank, digestResponder, type Hash } from '../../protocol/schemes/digest-hash.ts';
 import { serializeChallenge } from '../../protocol/serialize.ts';
 import { native } from '../native.ts';
+import { whenReady } from '../when-ready.ts';
 import { accountOf } from './account.ts';
 import { createNonces } from './nonces.ts';
-import type { Found, IncomingRequest, SchemeContext, ServerScheme } from './scheme.ts';
+import type {
+  Awaitable,
+  Found,
+  IncomingRequest,
+  SchemeContext,
+  ServerScheme,
+  Verification,
+} from './scheme.ts';
 
 export type DigestAlgorithm = `${'MD5' | 'SHA-256' | 'SHA-512-256'}${'' | '-sess'}`;
 
@@ -115,12 +123,15 @@ export function digest<User, Incoming = IncomingRequest>(
     challenges: (context) => challenges(context),
     username: ({ params }) => decodeText(params.get('username') ?? ''),
 
-    async verify({ params }, context) {
+    verify({ params }, context) {
       const { realm, method, target, store } = context;
       if (params.get('realm') !== realm) return { kind: 'initializing' };
       const username = decodeText(params.get('username') ?? '');
-      const refuse = async () =>
-        ({ kind: 'negative', username, challenges: await challenges(context) }) as const;
+      const refuse = async (kind: 'negative' | 'intermediate' = 'negative') => ({
+        kind,
+        username,
+        challenges: await challenges(context, kind === 'negative' ? undefined : 'true'),
+      });
       const nonce = params.get('nonce');
       const uri = params.get('uri');
       const nc = params.get('nc') ?? '';
@@ -133,18 +144,27 @@ export function digest<User, Incoming = IncomingRequest>(
       if (namesTwice(context.authorization) || /[^ -~\u0080-\u00ff]/.test(cnonce)) return refuse();
 
       const { algorithm, hash, secretOf } = variant;
-      const account = accountOf(await lookup(username, algorithm, context.request as Incoming));
-      const secret = secretOf(account, username, realm);
-      const responseTo = digestResponder(
-        { algorithm, secret: secret ?? '', nonce, uri, qop, nc, cnonce },
-        hash,
-      );
-      if (!sameSecret(response.toLowerCase(), responseTo(method)) || !secret || !account) return refuse();
+      return whenReady(
+        lookup(username, algorithm, context.request as Incoming),
+        (found): Awaitable<Verification<User>> => {
+          const account = accountOf(found);
+          const secret = secretOf(account, username, realm);
+          const responseTo = digestResponder(
+            { algorithm, secret: secret ?? '', nonce, uri, qop, nc, cnonce },
+            hash,
+          );
+          if (!sameSecret(response.toLowerCase(), responseTo(method)) || !secret || !account) return refuse();
 
-      if (!(await nonces.spend(store, realm, nonce, Number.parseInt(nc, 16))))
-        return { kind: 'intermediate', username, challenges: await challenges(context, 'true') };
-      const info = `qop=auth, rspauth="${responseTo('')}", cnonce="${cnonce.replace(/["\\]/g, '\\$&')}", nc=${nc}`;
-      return { kind: 'successful', user: account.user, username, info };
+          return whenReady(
+            nonces.spend(store, realm, nonce, Number.parseInt(nc, 16)),
+            (fresh): Awaitable<Verification<User>> => {
+              if (!fresh) return refuse('intermediate');
+              const info = `qop=auth, rspauth="${responseTo('')}", cnonce="${cnonce.replace(/["\\]/g, '\\$&')}", nc=${nc}`;
+              return { kind: 'successful', user: account.user, username, info };
+            },
+          );
+        },
+      );
     },
   };
 }

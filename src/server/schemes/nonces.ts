@@ -8,7 +8,9 @@ import { sha256 } from '@noble/hashes/sha2.js';
 import { bytesToHex } from '@noble/hashes/utils.js';
 import { randomHex, sameSecret, toBytes } from '../../protocol/bytes.ts';
 import { type Counts, noCounts, spend } from '../counts.ts';
-import type { Store } from '../store.ts';
+import { type Store, update } from '../store.ts';
+import { whenReady } from '../when-ready.ts';
+import type { Awaitable } from './scheme.ts';
 
 const WINDOW = 1024;
 /** How long a process issues nonces under one key. */
@@ -62,18 +64,20 @@ export function createNonces(lifetime: number) {
     },
 
     /** Uses up one count of a nonce. False when the nonce is not ours or has expired, or the count was used. */
-    async spend(store: Store, realm: string, nonce: string, count: number): Promise<boolean> {
+    spend(store: Store, realm: string, nonce: string, count: number): Awaitable<boolean> {
       if (!NONCE.test(nonce) || Number.parseInt(nonce.slice(12, 24), 16) <= Date.now()) return false;
       let [known, fresh] = [false, false];
       const use = (first?: Counts) =>
-        store.update<Counts>(`digest ${nonce}`, lifetime, (stored = first) => {
+        update<Counts>(store, `digest ${nonce}`, lifetime, (stored = first) => {
           const next = stored && spend(stored, count, WINDOW);
           [known, fresh] = [stored !== undefined, next !== undefined];
           return next ?? stored;
         });
-      await use();
-      if (!known && (await isGenuine(store, realm, nonce, nonce.slice(0, 12)))) await use(noCounts());
-      return fresh;
+      const useFirst = async () => {
+        if (await isGenuine(store, realm, nonce, nonce.slice(0, 12))) await use(noCounts());
+        return fresh;
+      };
+      return whenReady(use(), () => (known ? fresh : useFirst()));
     },
   };
 }

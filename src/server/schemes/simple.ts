@@ -2,7 +2,7 @@
 import type { Credentials } from '../../protocol/parse.ts';
 import { decodeBasic } from '../../protocol/schemes/basic.ts';
 import { serializeChallenge } from '../../protocol/serialize.ts';
-import { whenReady } from '../identify.ts';
+import { whenReady } from '../when-ready.ts';
 import { isUser } from './account.ts';
 import type { Found, IncomingRequest, SchemeContext, ServerScheme, Verification } from './scheme.ts';
 

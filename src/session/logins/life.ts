@@ -4,7 +4,7 @@
 // referred to after an `await` is never in a stage that its type rules out.
 import { isAscii } from '../../protocol/bytes.ts';
 import { directoryOf } from '../../protocol/paths.ts';
-import { isNative } from '../../protocol/schemes/registry.ts';
+import { isNative } from '../../protocol/schemes/native.ts';
 import type { Identity } from '../../protocol/schemes/scheme.ts';
 import type { Context } from '../context.ts';
 import type { Request } from '../http.ts';

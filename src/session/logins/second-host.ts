@@ -7,9 +7,6 @@ import type { Offer } from '../offers.ts';
 import { isAt, PRIVATE_STORE } from '../space.ts';
 import { isAccepted, liveLogins } from './login.ts';
 
-/** Past this many, listening to every image is cheaper than matching each against the list. */
-const MAX_HOSTS = 2000;
-
 const hasLogin = async ({ state, host }: Context, store: string, url: string): Promise<boolean> =>
   liveLogins(state).some(
     (login) => isAccepted(login) && isAt(login.space, { store, origin: originOf(url) }),
@@ -45,12 +42,19 @@ export async function expectSecondHosts(
 ): Promise<void> {
   const { host, transport, secondHosts } = context;
   const own = hostOf(originOf(url));
-  const all = store === PRIVATE_STORE || !own ? [] : await host.saved.automaticHosts();
-  const anySite = all.length > 0 && (await hasLogin(context, store, url));
+  const mayUse = store !== PRIVATE_STORE && own !== '';
+  const anySite = mayUse && (await hasLogin(context, store, url));
   const domain = widestDomain(own);
-  const wanted = (each: string) => each !== own && (isWithin(each, domain) ? transport.seesCopies : anySite);
-  const found = anySite || transport.seesCopies ? all.filter(wanted) : [];
-  const hosts = found.length > MAX_HOSTS ? ['*'] : found;
+  const [near, far] = await Promise.all([
+    anySite || (mayUse && transport.seesCopies) ? host.saved.automaticHosts(domain) : [],
+    anySite ? host.saved.automaticHosts() : [],
+  ]);
+  // A pattern stays within one site. So for one that covers the page, Chrome asks by itself.
+  const covers = (each: string) => each.startsWith('*.') && isWithin(own, each.slice(2));
+  const hosts = [
+    ...near.filter((each) => each !== own && (transport.seesCopies || !covers(each))),
+    ...far.filter((each) => !isWithin(each, domain)),
+  ];
   if (hosts.join() === (secondHosts.get(tabId) ?? []).join() || context.closed.has(tabId)) return;
   secondHosts.set(tabId, hosts);
   await context.commit();

@@ -1,5 +1,5 @@
 // What happens when a response holds challenges and no login was accepted.
-import { isConnectionBased } from '../../protocol/schemes/registry.ts';
+import { isConnectionBased } from '../../protocol/schemes/native.ts';
 import type { Context } from '../context.ts';
 import { PASS, type Verdict } from '../http.ts';
 import { forget } from '../logins/end.ts';
@@ -13,7 +13,7 @@ import { promptFor } from '../tabs/prompt.ts';
 import { notePage } from '../tabs/tab.ts';
 import { leaveToDialog, offerLogin } from './offer-login.ts';
 import type { Reception } from './reception.ts';
-import { retry } from './retry.ts';
+import { noteUnsigned, retry } from './retry.ts';
 import { vestibuleAsks } from './who-asks.ts';
 
 /** A password that was entered for a URL and not sent yet is for that URL, even if its realm has a new name now. */
@@ -62,6 +62,7 @@ function answer(
   // With an optional challenge the server has already acted on the request.
   if (!offer.optional || (request.from === 'origin' && /^(GET|HEAD)$/.test(request.method)))
     return retry(context, reception, login);
+  noteUnsigned(context, request, login);
   reception.trace('nothing');
   return PASS;
 }

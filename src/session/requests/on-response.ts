@@ -1,5 +1,5 @@
-import { AUTH_FIELDS, demandsLogin, type Fields } from '../../protocol/response.ts';
-import { isConnectionBased } from '../../protocol/schemes/registry.ts';
+import { demandsLogin, type Fields, hasAuthFields } from '../../protocol/response.ts';
+import { isConnectionBased } from '../../protocol/schemes/native.ts';
 import { type Context, exchangeKey, exchangeOf, sentIn } from '../context.ts';
 import { PASS, type Request, type Response, SHOW, type Verdict } from '../http.ts';
 import { isLive } from '../logins/login.ts';
@@ -28,7 +28,7 @@ export function concerns(
 ): boolean {
   return (
     tabId in state.tabs ||
-    AUTH_FIELDS.some((name) => name in fields) ||
+    hasAuthFields(fields) ||
     // Any request may have gone through a proxy.
     state.logins.some(({ space }) => space.proxy || space.origin === origin)
   );

@@ -2,16 +2,16 @@
 
 import { originOf } from '../../protocol/origin.ts';
 import { isFor } from '../../protocol/response.ts';
-import { isNative } from '../../protocol/schemes/registry.ts';
+import { isNative } from '../../protocol/schemes/native.ts';
 import { type Context, delay, sentIn } from '../context.ts';
-import { PASS, REPEAT, SHOW, type Verdict } from '../http.ts';
+import { PASS, REPEAT, type Request, SHOW, type Verdict } from '../http.ts';
 import { handOver, recheck, signBy } from '../logins/life.ts';
 import { browserHolds, isAccepted, isLive, isOverdue, type LiveLogin } from '../logins/login.ts';
 import { ANSWER_WAIT, endTest, testOf, waitToSend } from '../logins/one-at-a-time.ts';
 import { checkCleared } from '../logins/site-logout.ts';
 import { spaceKey } from '../space.ts';
 import { reloadAfter } from '../tabs/reload.ts';
-import { borrow, notify, trackTab } from '../tabs/tab.ts';
+import { borrow, notify, shows, trackedTabs, trackTab } from '../tabs/tab.ts';
 import { probeWith } from './probe.ts';
 import type { Reception } from './reception.ts';
 import { signNextLoad } from './signed-load.ts';
@@ -102,6 +102,21 @@ async function signForPage(
   return PASS;
 }
 
+/** Firefox can repeat it, once the second host's requests are listened to. */
+async function repeatForPage(context: Context, { request }: Reception, login: LiveLogin): Promise<Verdict> {
+  borrow(trackTab(context, request), originOf(request.page?.url), spaceKey(login.space));
+  await context.commit();
+  return REPEAT;
+}
+
+/** A request of a login's own site went without it, and stays so. Its tab is told, or for a worker all of the site's. */
+export function noteUnsigned(context: Context, request: Request, login: LiveLogin): void {
+  if (!isAccepted(login) || request.from !== 'origin') return;
+  for (const [id, tab] of trackedTabs(context.state))
+    if (!tab.notice && (request.tabId < 0 ? shows(tab, request) : id === request.tabId))
+      notify(context.state, id, 'notRepeated', request.origin);
+}
+
 /** In Firefox a fetch that forbids redirects fails here, and nothing tells that beforehand. So the user is told. */
 function repeat(context: Context, { request, exchange }: Reception): Verdict {
   if (request.kind !== 'fetch' || !context.transport.seesCopies) return REPEAT;
@@ -138,7 +153,8 @@ export async function retry(
     return answerBrowser(context, reception, login);
 
   trace('retried');
-  if (secondHost) return context.transport.seesCopies ? REPEAT : signForPage(context, reception, login);
+  if (secondHost)
+    return (context.transport.seesCopies ? repeatForPage : signForPage)(context, reception, login);
   if (request.from !== 'origin' || space.proxy) return shown;
   // The 401 answered a rule's placeholder. Without that rule the browser can be handed the password.
   const withheld = exchange.header?.is === 'withheld' && !context.transport.seesCopies;
@@ -146,6 +162,7 @@ export async function retry(
   if (request.repeatable && !asks) return repeat(context, reception);
 
   reception.moves = true;
+  if (request.kind !== 'document' || request.method !== 'GET') noteUnsigned(context, request, login);
   const prepare = withheld ? undefined : () => signNextLoad(context, login, exchange, request);
   void context.commit();
   void reloadAfter(context, request, { prepare }).then(

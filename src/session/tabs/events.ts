@@ -1,6 +1,7 @@
 // Tabs come, go and navigate; the state follows them.
 import { originOf } from '../../protocol/origin.ts';
 import type { Context } from '../context.ts';
+import type { Request } from '../http.ts';
 import { endLogins, forget } from '../logins/end.ts';
 import { discard } from '../logins/life.ts';
 import { ownRequest } from '../logins/log-in.ts';
@@ -8,7 +9,7 @@ import { liveLogins } from '../logins/login.ts';
 import { lift } from '../logins/pause.ts';
 import { onResponse } from '../requests/on-response.ts';
 import { leavePrompts, promptOfTab } from './prompt.ts';
-import { abandonEviction, clearNotice, quietNext, show, shows } from './tab.ts';
+import { abandonEviction, clearNotice, notify, quietNext, show, shows } from './tab.ts';
 
 const PROBE_TIMEOUT = 10_000;
 
@@ -80,4 +81,10 @@ export function checksLost(
   if (tab && lost.some(({ space }) => signing(space) === 'proven'))
     show(tab, { ...tab.shown, is: 'unchecked' });
   return endLogins(context, lost, { notice, pause: 'logout' });
+}
+
+/** A response was checked, but the cookies that were held back meanwhile could not be put back. */
+export function cookiesLost(context: Context, { tabId, origin }: Request): void {
+  notify(context.state, tabId, 'cookiesLost', origin);
+  void context.commit();
 }

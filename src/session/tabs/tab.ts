@@ -27,6 +27,7 @@ export type NoticeCode =
   | 'debuggerLost'
   | 'noRoom'
   | 'notRepeated'
+  | 'cookiesLost'
   | 'secondHost'
   | 'resend';
 
@@ -61,7 +62,7 @@ export interface Tab {
   /** Recent documents, newest last: Back can show one again with no request. */
   readonly pages: readonly Page[];
   readonly notice?: { code: NoticeCode; origin: string };
-  /** The keys of second hosts' logins that rules sign for while it shows this origin. */
+  /** The keys of second hosts' logins that Vestibule signs for while it shows this origin. */
   readonly borrows?: { origin: string; keys: readonly string[] };
   /** What the tab has done that changes how Chrome must be handled there. */
   readonly past: Readonly<{ showedDialog?: true; setOwnHeaderAt?: string }>;

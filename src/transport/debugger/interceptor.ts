@@ -9,7 +9,7 @@ import { type Header, headerValue, readFields, signedHeaders } from '../headers.
 import type { Navigations } from '../navigations.ts';
 import { toRequest } from '../requests.ts';
 import type { Interceptor } from '../rules/transport.ts';
-import { showBlockedPage } from '../transport.ts';
+import { type Sessions, showBlockedPage } from '../transport.ts';
 import { createAttachments, send } from './attachments.ts';
 import { createCookieHold } from './cookies.ts';
 import { flightId, type Paused, requestHeaders, toDetails } from './paused.ts';
@@ -29,10 +29,7 @@ const isUnbounded = (headers: Header[]) =>
   Number(headerValue(headers, 'content-length')) > MAX_BUFFERED_BODY ||
   /event-stream|x-mixed-replace/i.test(headerValue(headers, 'content-type') ?? '');
 
-export function createDebuggerInterceptor(
-  ready: () => Promise<Session>,
-  navigations: Navigations,
-): Interceptor {
+export function createDebuggerInterceptor({ ready }: Sessions, navigations: Navigations): Interceptor {
   const attachments = createAttachments((tabId) => void onLost(tabId, 'debuggerLost'));
   let tabs: readonly PlannedTab[] = [];
   const flights = new RecentMap<string, Flight>(MAX_FLIGHTS);
@@ -108,8 +105,9 @@ export function createDebuggerInterceptor(
       });
     }
     if (status < 300 || status >= 400) flights.delete(request.id);
-    if (cookies.length === 0 || isUnbounded(responseHeaders))
-      return send(tabId, 'Fetch.continueResponse', { requestId });
+    const lost = cookies.length > 0 && isUnbounded(responseHeaders);
+    if (lost) session.cookiesLost(request);
+    if (lost || cookies.length === 0) return send(tabId, 'Fetch.continueResponse', { requestId });
     // Chrome stores the cookies of a response only if the debugger hands over its body too.
     const { body } = await send<{ body: string }>(tabId, 'Fetch.getResponseBody', { requestId }).catch(
       () => ({ body: '' }),

@@ -4,7 +4,15 @@ import { closest, type Place, type Plan, type Session, type Signed } from '../..
 import type { Navigations } from '../navigations.ts';
 import type { Details } from '../requests.ts';
 import { PLACEHOLDER } from './copies.ts';
-import { embeddedRules, isLookalike, loadRules, type Rule, type Surroundings, siteRules } from './rules.ts';
+import {
+  embeddedRules,
+  isLookalike,
+  loadRules,
+  type Rule,
+  type Surroundings,
+  siteRules,
+  type TabFacts,
+} from './rules.ts';
 import { surveyTabs } from './tabs.ts';
 
 const { declarativeNetRequest: api } = chrome;
@@ -36,6 +44,7 @@ async function rulesFor(plan: Plan, signed: Signed[], first: Rule[], surrounding
 export function createRules(navigations: Navigations) {
   let current: Plan | undefined;
   let signed: Signed[] = [];
+  let surveyed: TabFacts[] = [];
   let applied: { rules: chrome.declarativeNetRequest.Rule[]; json: string } | undefined;
 
   async function replace(rules: chrome.declarativeNetRequest.Rule[]): Promise<void> {
@@ -64,6 +73,7 @@ export function createRules(navigations: Navigations) {
         origins.length + plan.withhold.length > 0
           ? await Promise.all([surveyTabs(origins, navigations), chrome.extension.isAllowedIncognitoAccess()])
           : [[], false];
+      surveyed = tabs;
       const first = [
         ...extra,
         ...(await Promise.all([...plan.loads.map(loadRules), ...plan.embedded.map(embeddedRules)])).flat(),
@@ -92,6 +102,11 @@ export function createRules(navigations: Navigations) {
       const addRules = narrowed.filter(({ condition }) => condition.tabIds?.length);
       void api.updateSessionRules({ removeRuleIds: affected.map(({ id }) => id), addRules });
     },
+
+    holdsLookalike: (tabId: number, origin: string): boolean =>
+      surveyed.some(
+        ({ id, origins }) => id === tabId && origins?.some((other) => isLookalike(other, origin)),
+      ),
 
     /** Whether the rules depend on a tab or frame that goes to this URL. */
     dependOn(url: string): boolean {

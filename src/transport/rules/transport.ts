@@ -1,7 +1,8 @@
 // Chrome lets an extension watch requests and answer the browser's request for a password. Rules do the rest.
 import { originOf, plainUrl } from '../../protocol/origin.ts';
 import { RecentMap } from '../../protocol/recent-map.ts';
-import { isConnectionBased, isNative } from '../../protocol/schemes/registry.ts';
+import { hasAuthFields } from '../../protocol/response.ts';
+import { isConnectionBased, isNative } from '../../protocol/schemes/native.ts';
 import { DEFAULT_STORE, type Plan, type Request } from '../../session/index.ts';
 import { headerValue, readFields } from '../headers.ts';
 import { probe } from '../probe.ts';
@@ -38,8 +39,11 @@ const isSpeculative = ({ type, documentId, documentLifecycle }: Event): boolean 
 
 export const rulesTransport =
   (createInterceptor?: (...args: Parameters<CreateTransport>) => Interceptor): CreateTransport =>
-  (ready, navigations) => {
-    const interceptor = createInterceptor?.(ready, navigations);
+  (sessions, navigations) => {
+    const { ready } = sessions;
+    const interceptor = createInterceptor?.(sessions, navigations);
+    // Rules can outlast the state, as when the extension is switched off and on.
+    void chrome.declarativeNetRequest.getSessionRules().then(({ length }) => sessions.ifNeeded(length > 0));
     const rules = createRules(navigations);
     /** The requests for which Chrome has asked: true until their next response. */
     const asked = new RecentMap<string, boolean>(500);
@@ -61,7 +65,8 @@ export const rulesTransport =
       const stays = top && originOf(trail?.heading ?? trail?.shown) === originOf(url);
       navigations.requested(tabId, url, top);
       if (!stays) rules.shutOut(tabId, url);
-      const session = await ready();
+      const session = await (top ? sessions.forPage(plainUrl(url)) : sessions.ifNeeded());
+      if (!session) return;
       // A private tab is told apart once a login is called for. Asking the browser now would take too long.
       if (top) void session.documentComing({ tabId, store: DEFAULT_STORE, url: plainUrl(url) });
       if (stays) return;
@@ -78,9 +83,10 @@ export const rulesTransport =
       if (type.endsWith('_frame')) void onFrameRequested(tabId, url, type === 'main_frame');
       if (status === 407 || interceptor?.owns(details)) return;
 
-      const session = await ready();
       const fields = readFields(details.responseHeaders);
-      if (!session.concerns({ tabId, origin: originOf(url) }, fields) && !userinfoOf(details.url)) return;
+      const telling = hasAuthFields(fields) || userinfoOf(details.url) !== undefined;
+      const session = await sessions.ifNeeded(telling);
+      if (!session || !(telling || session.concerns({ tabId, origin: originOf(url) }, fields))) return;
       const response = toResponse(details, fields);
       // Chrome goes on to ask for a password, unless the page has put one in the URL.
       const asksNext =
@@ -222,6 +228,7 @@ export const rulesTransport =
       seesCopies: false,
       probe,
       copies,
+      holdsLookalike: rules.holdsLookalike,
 
       async apply(plan) {
         ({ unconfirmed } = plan.watch);

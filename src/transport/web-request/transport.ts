@@ -3,9 +3,10 @@
 import browser, { type WebRequest } from 'webextension-polyfill';
 import { originOf } from '../../protocol/origin.ts';
 import { RecentMap } from '../../protocol/recent-map.ts';
+import { type Fields, hasAuthFields } from '../../protocol/response.ts';
 import type { Challenge } from '../../protocol/scan.ts';
 import { serializeChallenge } from '../../protocol/serialize.ts';
-import type { Plan, Request } from '../../session/index.ts';
+import type { Plan, Request, Signing } from '../../session/index.ts';
 import { headerValue, readFields, signedHeaders, without } from '../headers.ts';
 import { probe } from '../probe.ts';
 import { asNavigation, type Details, isOwnFetch, storeOf, toRequest } from '../requests.ts';
@@ -13,6 +14,7 @@ import { proxyOrigin, toAskingResponse, toResponse } from '../responses.ts';
 import { type CreateTransport, showBlockedPage } from '../transport.ts';
 import { DOCUMENTS, EVERYWHERE, RESOURCES, watcher } from '../watch.ts';
 import { joinBatch } from './batches.ts';
+import { createPlainSigning } from './plain-signing.ts';
 
 type FirefoxDetails = Details & {
   timeStamp: number;
@@ -24,7 +26,8 @@ type FirefoxDetails = Details & {
 type Sending = WebRequest.OnBeforeSendHeadersDetailsType & {
   proxyInfo?: { host: string; port: number } | null;
 };
-type Answer = Promise<WebRequest.BlockingResponse>;
+type Received = WebRequest.OnHeadersReceivedDetailsType & { fromCache?: boolean };
+type Answer = WebRequest.BlockingResponse;
 
 const { webRequest } = browser;
 /** A prefetch has the type `other`, and only its request header tells it from a download. */
@@ -58,8 +61,10 @@ function rewrite(challenge: Challenge): string | undefined {
   }
 }
 
-export const webRequestTransport: CreateTransport = (ready, navigations) => {
+export const webRequestTransport: CreateTransport = (sessions, navigations) => {
+  const { ready } = sessions;
   const prefetches = new RecentMap<string, true>(200);
+  const plain = createPlainSigning();
   let withheld: Plan['withhold'] = [];
 
   function describe(details: FirefoxDetails): Request {
@@ -78,24 +83,40 @@ export const webRequestTransport: CreateTransport = (ready, navigations) => {
     return request;
   }
 
-  async function onSending(details: Sending): Answer {
+  function onSending(details: Sending): Answer | Promise<Answer> {
     if (isOwnFetch(details)) return {};
     const { requestId, requestHeaders } = details;
     if (headerValue(requestHeaders, 'sec-purpose')?.includes('prefetch')) prefetches.set(requestId, true);
     const request = describe(details);
-    const signing = await (await ready()).request(request, headerValue(requestHeaders, 'authorization'));
-    return signing ? { requestHeaders: signedHeaders(requestHeaders, signing) } : {};
+    const present = headerValue(requestHeaders, 'authorization');
+    const answer = (signing?: Signing) =>
+      signing ? { requestHeaders: signedHeaders(requestHeaders, signing) } : {};
+    const header = present === undefined && plain.headerFor(request);
+    if (header) return answer({ header });
+    return sessions
+      .ifNeeded(present !== undefined)
+      .then(async (session) => answer(await session?.request(request, present)));
   }
 
-  async function onHeaders(
-    details: WebRequest.OnHeadersReceivedDetailsType & { fromCache?: boolean },
-  ): Answer {
+  function onHeaders(details: Received): Answer | Promise<Answer> {
     if (isOwnFetch(details) || details.statusCode === 407) return {};
     const request = describe(details);
-    if (request.kind === 'document') navigations.answered(request.tabId, request.url, request.method);
-    const session = await ready();
     const fields = readFields(details.responseHeaders);
-    if (request.kind === 'document' && details.statusCode !== 401) await session.documentComing(request);
+    const key = plain.take(request);
+    if (key && details.statusCode !== 401 && !hasAuthFields(fields)) return {};
+    return report(details, request, fields, key);
+  }
+
+  /** `key` names the login with which the request was signed from the plan. */
+  async function report(details: Received, request: Request, fields: Fields, key?: string): Promise<Answer> {
+    if (request.kind === 'document') navigations.answered(request.tabId, request.url, request.method);
+    const stays = request.kind === 'document' && details.statusCode !== 401;
+    const session = await (stays && !hasAuthFields(fields)
+      ? sessions.forPage(request.url)
+      : sessions.ifNeeded(hasAuthFields(fields)));
+    if (!session) return {};
+    if (key) session.sentByRule(request, { is: 'login', key });
+    if (stays) await session.documentComing(request);
     if (!session.concerns(request, fields)) return {};
     const certificate = () => certificateOf(details.requestId);
     const verdict = await session.response(request, {
@@ -120,7 +141,7 @@ export const webRequestTransport: CreateTransport = (ready, navigations) => {
     }
   }
 
-  async function onAuthRequired(details: WebRequest.OnAuthRequiredDetailsType): Answer {
+  async function onAuthRequired(details: WebRequest.OnAuthRequiredDetailsType): Promise<Answer> {
     if (isOwnFetch(details)) return { cancel: true };
     // Cancelling aborts a navigation, so no document comes of it.
     const request = describe(details);
@@ -130,7 +151,7 @@ export const webRequestTransport: CreateTransport = (ready, navigations) => {
     return verdict.do === 'pass' ? {} : { cancel: true };
   }
 
-  function onSendingToProxy(details: Sending): WebRequest.BlockingResponse {
+  function onSendingToProxy(details: Sending): Answer {
     const proxy = details.proxyInfo && proxyOrigin(details.proxyInfo);
     const ended = withheld.some(
       ({ space }) => space.proxy && space.origin === proxy && space.store === storeOf(details),
@@ -158,15 +179,18 @@ export const webRequestTransport: CreateTransport = (ready, navigations) => {
   const { onBeforeSendHeaders, onHeadersReceived, onErrorOccurred } = webRequest;
   const watchFetches = watcher(onBeforeSendHeaders, ['xmlhttprequest'], [...sending], onSending);
   const watchFetched = watcher(onHeadersReceived, ['xmlhttprequest'], [...receiving], onHeaders);
-  const rest = OTHER_TYPES.filter((type) => !IMAGES.includes(type));
   const watchRequests = watcher(
     onBeforeSendHeaders,
-    rest.filter((type) => type !== 'other'),
+    OTHER_TYPES.filter((type) => type !== 'other'),
     [...sending],
     onSending,
   );
-  const watchResponses = watcher(onHeadersReceived, rest, [...receiving], onHeaders);
-  const watchImageRequests = watcher(onBeforeSendHeaders, IMAGES, [...sending], onSending);
+  const watchResponses = watcher(
+    onHeadersReceived,
+    OTHER_TYPES.filter((type) => !IMAGES.includes(type)),
+    [...receiving],
+    onHeaders,
+  );
   const watchImageResponses = watcher(onHeadersReceived, IMAGES, [...receiving], onHeaders);
   // While this listener exists, Firefox does extra work for the requests of every site.
   const watchErrors = watcher(onErrorOccurred, undefined, undefined, onError);
@@ -178,13 +202,14 @@ export const webRequestTransport: CreateTransport = (ready, navigations) => {
     seesCopies: true,
     probe,
 
-    async apply({ watch, withhold }) {
+    async apply(plan) {
+      const { watch, withhold } = plan;
+      plain.follow(plan);
       withheld = withhold;
       watchFetches(watch.sites);
       watchFetched(watch.sites);
       watchRequests(watch.requests);
       watchResponses(watch.responses);
-      watchImageRequests([...watch.requests, ...watch.secondHosts]);
       watchImageResponses([...watch.responses, ...watch.secondHosts]);
       watchErrors(watch.failures);
       watchProxied(withhold.some(({ space }) => space.proxy) ? 'all' : []);

@@ -43,7 +43,13 @@ export function CurrentLogin({ view, login }: { view: PanelView; login: LoginVie
         <button type="button" onClick={() => send('switchUser', view.tabId, login.key)}>
           {t('switchUser')}
         </button>
-        <button type="button" class="primary" ref={logOut} onClick={() => send('logOut', login.key)}>
+        <button
+          type="button"
+          class="primary"
+          ref={logOut}
+          title={t('logOutLeavesOpen')}
+          onClick={() => send('logOut', login.key)}
+        >
           {t('logOut')}
         </button>
       </div>
@@ -108,6 +114,9 @@ export function OtherLogins({ view: { logins, login: current } }: { view: PanelV
                 <bdi>{[login.username, login.realm].filter(Boolean).join(' · ')}</bdi>
               </small>
               {login.deadline ? <TimeLeft deadline={login.deadline} /> : null}
+              {login.proxy && (
+                <p class="caveat">{t(__BUILD__ === 'firefox' ? 'proxyLogOutLeaves' : 'proxyLogOutCloses')}</p>
+              )}
             </div>
             <button
               type="button"

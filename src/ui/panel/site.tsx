@@ -39,6 +39,11 @@ export function Site({ view, onCancel }: { view: PanelView; onCancel?(): void })
       ) : (
         <LoginForm view={view} onCancel={onCancel} />
       )}
+      {view.caveats.map((code) => (
+        <p key={code} class="caveat">
+          {t(`caveat_${code}`)}
+        </p>
+      ))}
       {fromDialog && maySave(view) && (login || offers.length === 0) && (
         <SaveForm key={fromDialog.key} space={fromDialog} named={login?.key === fromDialog.key} />
       )}

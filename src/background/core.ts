@@ -1,0 +1,72 @@
+// The session, the schemes and the answers to the UI: all that is loaded on demand.
+import browser from 'webextension-polyfill';
+import type { LoadMutualEngine } from '../protocol/schemes/mutual/client.ts';
+import { createSchemes } from '../protocol/schemes/registry.ts';
+import { createSession, type Host, type Plan, type State, type Transport } from '../session/index.ts';
+import type { Navigations } from '../transport/navigations.ts';
+import { createHandlers } from './handlers.ts';
+import type { Inspector } from './inspector.ts';
+import type { PolicyStore } from './policy-store.ts';
+import { createSavedLogins } from './saved-logins.ts';
+import type { SavedStore } from './saved-store.ts';
+import { createSettingsStore } from './settings-store.ts';
+import { createSiteData } from './site-data.ts';
+import { sameSite } from './suffixes.ts';
+
+export interface Parts {
+  transport: Transport;
+  navigations: Navigations;
+  policy: PolicyStore;
+  store: SavedStore;
+  inspector: Inspector;
+  loadMutual: LoadMutualEngine;
+  save: Host['save'];
+  present(plan: Plan): Promise<void>;
+}
+
+/** A tab may be gone by the time it is told to move. */
+const ifStillOpen = (work: Promise<unknown>) =>
+  work.then(
+    () => {},
+    () => {},
+  );
+
+export async function createCore(parts: Parts, state?: State) {
+  const { transport, navigations, policy, inspector } = parts;
+  const schemes = createSchemes(parts.loadMutual);
+  const settings = createSettingsStore(policy);
+  const saved = createSavedLogins(schemes, parts.store, policy);
+  const siteData = createSiteData((place) => session.siteDataCleared(place));
+  await settings.loaded;
+
+  const host: Host = {
+    now: () => Date.now(),
+    setTimer(milliseconds, run) {
+      const timer = setTimeout(run, milliseconds);
+      return () => clearTimeout(timer);
+    },
+    save: parts.save,
+    present: async (plan) => void (await Promise.all([parts.present(plan), siteData.follow(plan)])),
+    sameSite,
+    wasCleared: siteData.wasCleared,
+    schemes,
+    settings: settings.of,
+    saved,
+    navigate: (tabId, url) => ifStillOpen(browser.tabs.update(tabId, { url })),
+    // Past the cache, which may hold the page of another user, and past a site's service worker.
+    reload: (tabId) => ifStillOpen(browser.tabs.reload(tabId, { bypassCache: true })),
+    shownIn: (tabId) => navigations.trails.get(tabId)?.shown,
+    trace: inspector.record,
+  };
+  const session = createSession(host, transport, state);
+  void session.started();
+
+  return {
+    session,
+    settings,
+    siteData,
+    handlers: createHandlers({ session, settings, saved, policy, inspector }),
+  };
+}
+
+export type Core = Awaited<ReturnType<typeof createCore>>;

@@ -1,0 +1,7 @@
+import type { LoadMutualEngine } from '../protocol/schemes/mutual/client.ts';
+import { isValidScope } from './suffixes.ts';
+
+export const loadMutual: LoadMutualEngine = async () => ({
+  kam3: (await import('../protocol/schemes/mutual/kam3.ts')).kam3,
+  isValidScope,
+});

@@ -1,0 +1,41 @@
+import browser from 'webextension-polyfill';
+import { hostOf, originOf, widestDomain } from '../protocol/origin.ts';
+import { ranked } from '../vault/lookup.ts';
+import { ANY_DOMAIN } from '../vault/second-hosts.ts';
+import { createVault } from '../vault/vault.ts';
+import { deviceKey } from './device-key.ts';
+import type { PolicyStore } from './policy-store.ts';
+
+export const LOCK_ALARM = 'lock';
+
+/** The vault, and what it and the policy hold for an address. */
+export function createSavedStore(policy: PolicyStore) {
+  const vault = createVault({
+    lasting: browser.storage.local,
+    session: browser.storage.session,
+    deviceKey,
+    now: () => Date.now(),
+    wakeAt: (when) => void browser.alarms.create(LOCK_ALARM, { when }),
+  });
+
+  const at = async (origin: string) => [...(await policy()).at(origin), ...(await vault.at(origin))];
+
+  async function covers(url: string): Promise<boolean> {
+    const [first] = ranked(await at(originOf(url)), url, false);
+    return first !== undefined && !first.ignore;
+  }
+
+  const automaticHosts = async (domain = ANY_DOMAIN) => [
+    ...((await policy()).hosts.get(domain) ?? []),
+    ...(await vault.automaticHosts(domain)),
+  ];
+
+  /** Whether a page has a saved login, or another host of its domain an automatic one. */
+  const isNear = async (url: string): Promise<boolean> =>
+    originOf(url) !== '' &&
+    ((await covers(url)) || (await automaticHosts(widestDomain(hostOf(url)))).length > 0);
+
+  return { vault, at, covers, automaticHosts, isNear };
+}
+
+export type SavedStore = ReturnType<typeof createSavedStore>;
