@@ -1,4 +1,5 @@
 // The middleware as site owners deploy it.
+import { ServerResponse } from 'node:http';
 import { Worker } from 'node:worker_threads';
 import express from 'express';
 import { afterEach, describe, expect, onTestFinished, test, vi } from 'vitest';
@@ -44,7 +45,38 @@ async function digestSigner(handler) {
 afterEach(() => void vi.useRealTimers());
 afterEach(closeSites);
 
+test('made-up requests that share one list of headers do not share a login', async () => {
+  const guard = createAuth({ realm: 'R', schemes: [byBasic()] }).required();
+  const rawHeaders = [];
+  const passes = (authorization) => {
+    const request = { rawHeaders, headers: { authorization } };
+    return guard.check(request, new ServerResponse(request));
+  };
+  expect([await passes(ALICE), await passes(), await passes(ALICE)]).toEqual([true, false, true]);
+});
+
 describe('in Express', () => {
+  test('a guard adds the user and its hook, and changes no other property', async () => {
+    const app = express();
+    const own = (object) => ({ ...Object.getOwnPropertyDescriptors(object) });
+    const guard = createAuth({ realm: 'R', schemes: [byBasic()] }).required();
+    let [before, after] = [];
+    app.use((request, response) => {
+      response.sendDate = false;
+      before = [own(request), own(response)];
+      guard(request, response, () => {
+        after = [own(request), own(response)];
+        response.end();
+      });
+    });
+    const { headers } = await fetch(await served(app), { headers: { authorization: ALICE } });
+    const changed = (at) =>
+      Object.keys({ ...before[at], ...after[at] }).filter((key) =>
+        Object.entries(after[at][key]).some(([name, value]) => before[at][key]?.[name] !== value),
+      );
+    expect([changed(0), changed(1), headers.has('date')]).toEqual([['user'], ['writeHead'], false]);
+  });
+
   test.each(['basic', 'digest', 'mutual'])(
     'under two guards %s is verified once, and the inner options win',
     async (name) => {
