@@ -3,6 +3,7 @@ import { defineConfig, type Plugin, type ViteUserConfig } from 'vitest/config';
 import { BaseSequencer, type TestSpecification } from 'vitest/node';
 import base from './manifest.json' with { type: 'json' };
 import pack from './package.json' with { type: 'json' };
+import { POPUP_CHUNKS, quickPopup } from './src/tools/quick-popup.js';
 import { BUILDS } from './src/tools/run.js';
 import { serviceWorker } from './src/tools/service-worker.js';
 import { suffixList } from './src/tools/suffix-list.js';
@@ -89,6 +90,7 @@ function extension(build: Build): ViteUserConfig {
     plugins: [
       withoutInnerHtml,
       withSuffixList,
+      quickPopup,
       crx({ manifest: manifestOf(build) as never, browser: firefox ? 'firefox' : 'chrome' }),
       !firefox && serviceWorker(entryOf(build), shared),
     ],
@@ -102,6 +104,8 @@ function extension(build: Build): ViteUserConfig {
       rolldownOptions: {
         ...shared.build.rolldownOptions,
         input: [SIDE_PANEL, 'src/ui/prompt.html', 'src/ui/blocked.html', 'src/ui/welcome.html'],
+        output: { codeSplitting: { groups: POPUP_CHUNKS } },
+        preserveEntrySignatures: false,
       },
     },
   };

@@ -1,4 +1,4 @@
-import browser from 'webextension-polyfill';
+import browser, { type Tabs } from 'webextension-polyfill';
 import { decodeText } from '../protocol/bytes.ts';
 import { plainUrl } from '../protocol/origin.ts';
 import type { Identity } from '../protocol/schemes/scheme.ts';
@@ -40,8 +40,7 @@ interface Parts {
 export function createHandlers({ session, settings, saved, policy, inspector }: Parts) {
   const { vault } = saved;
 
-  async function tabPanel(tabId: number): Promise<PanelView> {
-    const tab = tabId < 0 ? undefined : await browser.tabs.get(tabId).catch(() => undefined);
+  async function panelOf(tabId: number, tab?: Tabs.Tab): Promise<PanelView> {
     void session.lookAgain(tabId);
     const offers = session.offersOf(tabId);
     const accounts = await Promise.all(
@@ -60,6 +59,9 @@ export function createHandlers({ session, settings, saved, policy, inspector }: 
     };
   }
 
+  const tabPanel = async (tabId: number) =>
+    panelOf(tabId, tabId < 0 ? undefined : await browser.tabs.get(tabId).catch(() => undefined));
+
   /** Makes a change to the saved logins, and lets the active ones follow. */
   const followed =
     <Args extends unknown[]>(change: (...args: Args) => Promise<SavedChange[]>) =>
@@ -69,6 +71,12 @@ export function createHandlers({ session, settings, saved, policy, inspector }: 
 
   return {
     tabPanel,
+
+    /** For a popup that has yet to learn its tab. */
+    async frontPanel(): Promise<PanelView> {
+      const [tab] = await browser.tabs.query({ active: true, lastFocusedWindow: true });
+      return panelOf(tab?.id ?? -1, tab);
+    },
 
     async promptPanel(id: string, tabId: number): Promise<PanelView | undefined> {
       const panel = await tabPanel(tabId);

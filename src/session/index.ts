@@ -10,14 +10,7 @@ export type { Plan, PlannedTab, Signed } from './plan.ts';
 export type { Host, Transport } from './ports.ts';
 export { createSession, type Session } from './session.ts';
 export { defaultSettings, isSettings, type Settings, settingsFor } from './settings.ts';
-export {
-  type Area,
-  closest,
-  DEFAULT_STORE,
-  type Place,
-  PRIVATE_STORE,
-  type Space,
-  spaceKey,
-} from './space.ts';
+export { type Area, closest, type Place, type Space, spaceKey } from './space.ts';
 export { isAtRest, type State } from './state.ts';
+export { DEFAULT_STORE, PRIVATE_STORE } from './stores.ts';
 export type { Status, View } from './view.ts';

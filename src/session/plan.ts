@@ -11,7 +11,8 @@ import {
   loginsIn,
   withheldLogins,
 } from './logins/login.ts';
-import { type Area, type Place, PRIVATE_STORE, type Space, spaceKey } from './space.ts';
+import { type Area, type Place, type Space, spaceKey } from './space.ts';
+import { PRIVATE_STORE } from './stores.ts';
 import { shows, trackedTabs } from './tabs/tab.ts';
 
 export interface Signed extends Area {

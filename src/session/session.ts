@@ -17,8 +17,9 @@ import { onRequest } from './requests/on-request.ts';
 import { concerns, onResponse } from './requests/on-response.ts';
 import { onPageRequest } from './requests/page-header.ts';
 import { onSentByRule } from './requests/signed-load.ts';
-import { PRIVATE_STORE, spaceKey } from './space.ts';
+import { spaceKey } from './space.ts';
 import { emptyState, STATE_VERSION, type State } from './state.ts';
+import { PRIVATE_STORE } from './stores.ts';
 import {
   checksLost,
   cookiesLost,

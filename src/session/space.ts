@@ -25,9 +25,6 @@ export interface Area extends Extent {
 
 const MAX_PATHS = 64;
 
-export const DEFAULT_STORE = 'default';
-export const PRIVATE_STORE = 'private';
-
 export const spaceKey = ({ store, origin, proxy, scheme, realm }: Space): string =>
   `${store} ${origin} ${proxy ? 'proxy' : 'site'} ${scheme} ${realm}`;
 

@@ -8,7 +8,8 @@ import type { Context } from './context.ts';
 import { endedWith } from './logins/evict.ts';
 import { deadlineOf, isAccepted, type LiveLogin, liveLogins, loginFor, loginsIn } from './logins/login.ts';
 import type { Offer, OfferProblem } from './offers.ts';
-import { closest, isAt, PRIVATE_STORE, type Space, spaceKey } from './space.ts';
+import { closest, isAt, type Space, spaceKey } from './space.ts';
+import { PRIVATE_STORE } from './stores.ts';
 import { offersOf, promptOfTab } from './tabs/prompt.ts';
 import { type NoticeCode, pageOf } from './tabs/tab.ts';
 

@@ -1,4 +1,4 @@
-import { useCallback, useEffect, useLayoutEffect, useRef, useState } from 'preact/hooks';
+import { useEffect, useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
 import browser from 'webextension-polyfill';
 import { explain } from './send.ts';
 
@@ -8,14 +8,25 @@ export function useLive<Value>(
   areas: readonly string[] = ['session', 'local'],
 ): [Value | undefined, () => void] {
   const [value, setValue] = useState<Value>();
-  const latest = useRef(0);
-  const refresh = useCallback(() => {
-    const turn = ++latest.current;
-    // A stopped background starts again, and its first save brings the next try.
-    load().then(
-      (loaded) => turn === latest.current && setValue(() => loaded),
-      () => {},
-    );
+  const latest = useRef<() => void>(undefined);
+  const refresh = useMemo(() => {
+    let state: 'idle' | 'loading' | 'outdated' = 'idle';
+    // A login stores several things in a row. All that come during one load share the next.
+    async function reload(): Promise<void> {
+      const busy = state !== 'idle';
+      state = busy ? 'outdated' : 'loading';
+      if (busy) return;
+      // A stopped background starts again, and its first save brings the next try.
+      await load().then(
+        (loaded) => latest.current === reload && setValue(() => loaded),
+        () => {},
+      );
+      const again = state === 'outdated';
+      state = 'idle';
+      if (again) await reload();
+    }
+    latest.current = reload;
+    return reload;
   }, [load]);
 
   const watched = areas.join();

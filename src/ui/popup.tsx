@@ -1,4 +1,5 @@
 import browser from 'webextension-polyfill';
+import type { PanelView } from '../background/handlers.ts';
 import { Icon } from './controls.tsx';
 import { useActiveTab } from './hooks.ts';
 import { mount } from './mount.ts';
@@ -12,12 +13,12 @@ async function openSidePanel(tabId: number): Promise<void> {
 
 const hasSidePanel = Boolean(__BUILD__ === 'firefox' ? browser.sidebarAction : chrome.sidePanel);
 
-function Popup() {
-  const tabId = useActiveTab();
+function Popup({ first }: { first?: PanelView }) {
+  const tabId = useActiveTab() ?? first?.tabId;
   if (tabId === undefined) return null;
   return (
     <main class="popup">
-      <Panel tabId={tabId}>
+      <Panel tabId={tabId} first={first}>
         {hasSidePanel && (
           <button
             type="button"
@@ -34,4 +35,4 @@ function Popup() {
   );
 }
 
-mount('name', <Popup />);
+void firstView.then((first) => mount('name', <Popup first={first} />));

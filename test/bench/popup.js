@@ -37,7 +37,7 @@ export async function popup(build) {
       'a focused form': opening('/src/ui/popup.html', true),
       'a popup that is one icon': opening('/icons/closed-16.png', false),
     },
-    15,
+    25,
     1,
   );
   for (const [name, times] of Object.entries(results)) {
@@ -49,6 +49,14 @@ export async function popup(build) {
     report(`milliseconds to ${name}`, median('total'));
     report('  of which after its page began to load', median('page'));
   }
+  const [form, icon] = Object.values(results);
+  report(
+    'milliseconds that the form adds',
+    spread(
+      form.map(({ total }, round) => total - icon[round].total),
+      0,
+    ),
+  );
   await user.browser.close();
   desktop.stop();
   await closeSites();

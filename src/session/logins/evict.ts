@@ -3,7 +3,8 @@ import { hostOf, widestDomain } from '../../protocol/origin.ts';
 import { isFor } from '../../protocol/response.ts';
 import type { Context } from '../context.ts';
 import type { Response } from '../http.ts';
-import { DEFAULT_STORE, type Space } from '../space.ts';
+import type { Space } from '../space.ts';
+import { DEFAULT_STORE } from '../stores.ts';
 import { copyDropped, discard, noteLeft } from './life.ts';
 import { type LiveLogin, type Login, liveLogins } from './login.ts';
 

@@ -4,7 +4,8 @@ import { hostOf, isWithin, originOf, widestDomain } from '../../protocol/origin.
 import type { Context } from '../context.ts';
 import type { Request } from '../http.ts';
 import type { Offer } from '../offers.ts';
-import { isAt, PRIVATE_STORE } from '../space.ts';
+import { isAt } from '../space.ts';
+import { PRIVATE_STORE } from '../stores.ts';
 import { isAccepted, liveLogins } from './login.ts';
 
 const hasLogin = async ({ state, host }: Context, store: string, url: string): Promise<boolean> =>

@@ -1,6 +1,7 @@
 import { useCallback, useEffect, useLayoutEffect, useRef, useState } from 'preact/hooks';
 import type { PanelView } from '../../background/handlers.ts';
-import { DEFAULT_STORE, PRIVATE_STORE } from '../../session/space.ts';
+
+import { DEFAULT_STORE, PRIVATE_STORE } from '../../session/stores.ts';
 import type { LoginView, SpaceView, StuckView } from '../../session/view.ts';
 import { Note } from '../controls.tsx';
 import { useInterval } from '../hooks.ts';

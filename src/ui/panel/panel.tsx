@@ -1,6 +1,7 @@
 import type { ComponentChildren } from 'preact';
 import { useCallback, useEffect } from 'preact/hooks';
 import browser from 'webextension-polyfill';
+import type { PanelView } from '../../background/handlers.ts';
 import { Icon } from '../controls.tsx';
 import { useLive } from '../hooks.ts';
 import { send } from '../send.ts';
@@ -9,9 +10,17 @@ import { OtherLogins, Stuck } from './logins.tsx';
 import { Site } from './site.tsx';
 import './panel.css';
 
-/** What the popup and the side panel show for a tab. `children` are further buttons for the footer. */
-export function Panel({ tabId, children }: { tabId: number; children?: ComponentChildren }) {
-  const [view, refresh] = useLive(useCallback(() => send('tabPanel', tabId), [tabId]));
+/** What the popup and the side panel show for a tab. `first` stands until its own view has come. `children` are further buttons for the footer. */
+export function Panel({
+  tabId,
+  first,
+  children,
+}: {
+  tabId: number;
+  first?: PanelView;
+  children?: ComponentChildren;
+}) {
+  const [view = first, refresh] = useLive(useCallback(() => send('tabPanel', tabId), [tabId]));
   useEffect(() => {
     const onUpdated = (id: number) => id === tabId && refresh();
     browser.tabs.onUpdated.addListener(onUpdated);
