@@ -150,7 +150,8 @@ class ShippingFirst extends BaseSequencer {
 const tests: ViteUserConfig = {
   test: {
     sequence: { sequencer: ShippingFirst },
-    maxWorkers: 2,
+    // One more than the cores of a small machine, since each worker waits part of the time.
+    maxWorkers: 3,
     projects: [
       { test: { name: 'unit', include: ['test/unit/**/*.test.js'], isolate: false, testTimeout: 60_000 } },
       { test: { name: 'command', include: ['test/command/*.test.js'], testTimeout: 60_000 } },

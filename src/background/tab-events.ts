@@ -37,9 +37,9 @@ export function followTabs(
     if (unseen && known) void session.lookAgain(tabId);
   }
 
-  webNavigation.onBeforeNavigate.addListener(async ({ tabId, frameId, url }) => {
+  webNavigation.onBeforeNavigate.addListener(async ({ tabId, frameId, url, timeStamp }) => {
     if (frameId !== 0) return;
-    navigations.started(tabId, url);
+    navigations.started(tabId, url, timeStamp);
     (await ifNeeded())?.navigationStarted(tabId, plainUrl(url));
   });
   webNavigation.onCommitted.addListener(({ tabId, frameId, url, transitionQualifiers }) => {

@@ -34,6 +34,8 @@ export interface Request {
   holdsUp?: ReadonlyMap<string, { origin: string; tabId: number }>;
   /** For a frame or resource, its tab's document. The method is empty when it is not known. `fresh`: it has just come. */
   page?: { url: string; method: string; fresh?: boolean };
+  /** Whether its tab has set off elsewhere since this event. */
+  isLeft?(): boolean;
   /** For a document: resolves when the tab shows it, or never will. False if the tab is going elsewhere. */
   shown?(): Promise<boolean>;
 }

@@ -4,7 +4,7 @@ interface Trail {
   /** The URL that the tab is loading. */
   heading?: string;
   /** The latest navigation to start. */
-  start?: { url: string };
+  start?: { url: string; timeStamp: number };
   shown?: string;
   /** The origins of frames that were requested and may not be committed yet. */
   frames: Set<string>;
@@ -90,8 +90,14 @@ export function createNavigations() {
     tabHeadingTo: (url: string): number | undefined =>
       [...trails].find(([, { heading }]) => heading === url)?.[0],
 
-    started(tabId: number, url: string): void {
-      trail(tabId).start = { url: plainUrl(url) };
+    started(tabId: number, url: string, timeStamp: number): void {
+      trail(tabId).start = { url: plainUrl(url), timeStamp };
+    },
+
+    /** Whether a tab set off for another URL after the event with this time stamp. */
+    leftAfter(tabId: number, url: string, timeStamp = Infinity): boolean {
+      const start = trails.get(tabId)?.start;
+      return start !== undefined && start.timeStamp > timeStamp && start.url !== url;
     },
 
     /**

@@ -10,6 +10,7 @@ export interface Details {
   method: string;
   type: string;
   tabId: number;
+  timeStamp?: number;
   initiator?: string;
   originUrl?: string;
   /** Firefox alone says this. */
@@ -101,6 +102,7 @@ export function toRequest(
     at,
     repeatable: false,
     userinfo: userinfoOf(details.url),
+    isLeft: () => navigations.leftAfter(tabId, url, details.timeStamp),
   };
   if (type === 'main_frame' && tabId >= 0) return { ...common, kind: 'document', from: 'origin' };
 

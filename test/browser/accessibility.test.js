@@ -117,7 +117,7 @@ test('no screen has an axe-core violation, light or dark', async () => {
   });
   expect(violations).toEqual([]);
   expect(checked).toHaveLength(19);
-}, 180_000);
+});
 
 test('the demo site goes from guest to member and back', async () => {
   const { server, origin } = await serveDemo(0);

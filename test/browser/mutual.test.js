@@ -287,7 +287,7 @@ describe.runIf(build === 'chrome-full')('the debugger', () => {
     const site = await mutualSite();
     const tab = await user.logInAt(site.url('/in/'));
     await sleep(1000);
-    await user.desktop.run('xdotool', 'mousemove', '1172', '115', 'click', '1');
+    await user.desktop.run('xdotool', 'mousemove', '872', '115', 'click', '1');
     await eventually(user.panel.text).toContain('debugging bar was closed');
     expect(await tab.fetch('data')).toMatch(/^401/);
     expect(site.sentTo('/in/data')).toEqual([undefined]);

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { eventually, settle, useBrowser } from '../support/browser.js';
+import { eventually, isFirefox, settle, useBrowser } from '../support/browser.js';
 import { ALICE, basicHeader, basicRealm, publicPage, reply, serve } from '../support/site.js';
 import { sleep } from '../support/wait.js';
 
@@ -337,6 +337,18 @@ describe('logout-timeout', () => {
     await tab.go(site.url('/?timeout=0'));
     await eventually(tab.status).toBe('Login offered');
     await eventually(() => tab.fetch('/data')).toBe('200 guest');
+  });
+
+  test.runIf(isFirefox).each([
+    ['an optional login', true, '/'],
+    ['a login that the browser signs, once a page has set one', false, '/?timeout=3600'],
+  ])("an image's value counts for %s", async (_, optional, path) => {
+    const control = (request) => timeouts(request) ?? 'auth-style=non-modal';
+    const site = await serve({ '/': basicRealm({ optional, control }) });
+    const tab = await user.logInAt(site.url(path));
+    await tab.page.evaluate(() => Object.assign(new Image(), { src: '/a.gif?timeout=0' }).decode());
+    await eventually(tab.status).toMatch(/Login (offered|needed)/);
+    expect(await tab.fetch('/data')).toMatch(/guest|denied/);
   });
 
   test("a fetch's value replaces the old, shows as time left, and holds to the second", async () => {

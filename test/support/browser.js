@@ -11,7 +11,7 @@ export const isFirefox = build === 'firefox';
 export const intercepts = build !== 'chrome';
 
 /** `expect` for a value that the browser gets to in its own time. */
-export const eventually = (read, timeout = 15_000) => expect.poll(read, { timeout, interval: 70 });
+export const eventually = (read, timeout = 15_000) => expect.poll(read, { timeout, interval: 120 });
 
 /** Waits long enough for a stray request, prompt or loop to show. */
 export const settle = () => sleep(500);

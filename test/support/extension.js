@@ -22,6 +22,9 @@ const THRIFTY = {
     '--in-process-gpu',
     '--disable-software-rasterizer',
     '--disable-gpu-rasterization',
+    '--js-flags=--no-opt --no-maglev --single-threaded',
+    '--disable-features=RenderDocument,PartitionAllocBackupRefPtr,PaintHolding,SegmentationPlatformFeature,OptimizationHints',
+    '--disable-features=HistoryEmbeddings,PageContentAnnotations,Journeys,LensOverlay,Glic',
     '--disable-features=SpareRendererForSitePerProcess,PreloadTopChromeWebUI,WebUIOmniboxPopup,WebUIOmniboxAimPopup,WebUIReloadButton,InitialWebUI,TabHoverCardImages',
   ],
   prefs: {
@@ -34,6 +37,13 @@ const THRIFTY = {
     'dom.ipc.processCount': 2,
     'dom.ipc.keepProcessesAlive.web': 2,
     'fission.autostart': false,
+    'javascript.options.asyncstack': false,
+    'javascript.options.mem.gc_allocation_threshold_mb': 300,
+    'javascript.options.mem.nursery.min_kb': 16384,
+    'browser.translations.enable': false,
+    'reader.parse-on-load.enabled': false,
+    'browser.newtabpage.enabled': false,
+    'browser.sessionstore.interval': 1_000_000,
   },
 };
 
@@ -47,7 +57,7 @@ export function launchOptions(
     '--host-resolver-rules=MAP *.test 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1',
     '--ignore-certificate-errors',
     '--disable-gpu',
-    '--window-size=1200,700',
+    '--window-size=900,700',
     '--window-position=0,0',
     ...(lean ? THRIFTY.args : []),
   ];
@@ -66,6 +76,7 @@ export function launchOptions(
       'dom.security.https_first': false,
       // The tests read the extension's pages in background tabs.
       'dom.min_background_timeout_value': 4,
+      'dom.min_background_timeout_value_without_budget_throttling': 4,
       'dom.timeout.enable_budget_timer_throttling': false,
       ...(lean && THRIFTY.prefs),
       ...proxyPrefs,
@@ -297,12 +308,16 @@ export async function startExtension(
 
     /** Takes the extension back to how it was installed. */
     async forgetEverything() {
-      await this.stopBackground();
-      await waitFor('an empty storage', async () => {
+      for (const { name, domain, path, secure } of await api('cookies.getAll', {}))
+        await api('cookies.remove', {
+          name,
+          url: `http${secure ? 's' : ''}://${domain.replace(/^\./, '')}${path}`,
+        });
+      // A background that is still at work stores its state again.
+      for (let left = true; left; left = 'state' in (await api('storage.session.get', 'state'))) {
         await Promise.all([api('storage.local.clear'), api('storage.session.clear')]);
         await this.stopBackground();
-        return !(await api('storage.session.get', 'state')).state && !(await isAwake());
-      });
+      }
     },
   };
 }

@@ -114,7 +114,9 @@ async function visitor(build, browser, user) {
     await waitFor(
       `the start page ${user ? 'with' : 'without'} Vestibule`,
       async () => (await shown()) === `${url} public` && !(await user?.promptCount()),
-    );
+    ).catch(async (cause) => {
+      throw new Error(`The tab shows ${await shown()}, with ${await user?.promptCount()} prompts`, { cause });
+    });
   }
 
   async function logIn(url) {

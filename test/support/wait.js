@@ -6,7 +6,12 @@ export const briefly = (work, milliseconds = 1500) =>
 
 /** Waits for a truthy value. */
 export async function waitFor(what, read, timeout = 20_000) {
-  for (const end = Date.now() + timeout; Date.now() < end; await sleep(30)) {
+  // Each look costs the browser time, so a long wait looks less often.
+  for (
+    const start = Date.now();
+    Date.now() < start + timeout;
+    await sleep(Math.min(50 + (Date.now() - start) / 4, 250))
+  ) {
     const value = await briefly(Promise.resolve().then(read));
     if (value) return value;
   }

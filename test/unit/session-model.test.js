@@ -247,3 +247,43 @@ test('a prompt that comes while an answered one waits for the server is shown fi
   await challenge(2);
   await expect.poll(() => plan.prompts.flatMap(({ tabIds }) => tabIds)).toEqual([2, 1]);
 });
+
+const modalRequest = {
+  ...{ id: '1', store: 'default', url: 'http://a.test/', origin: 'http://a.test' },
+  ...{ method: 'GET', tabId: 1, kind: 'document', from: 'origin' },
+};
+const modalChallenge = {
+  ...parseResponse({
+    status: 401,
+    fields: {
+      'www-authenticate': ['Basic realm=R'],
+      'authentication-control': ['Basic realm=R, auth-style=modal'],
+    },
+  }),
+  asks: { scheme: 'basic', realm: 'R' },
+};
+
+test.each([
+  ['cancels', (session) => session.cancelPrompt(session.view(1, 'default', '').promptId), ['http://a.test/']],
+  ['leaves', (session) => session.failure({ id: '1', origin: 'http://a.test' }, true), []],
+])(
+  'when the user %s a prompt that Firefox asked for, the 401 is loaded again or not',
+  async (_, act, expected) => {
+    const loads = [];
+    const world = modelBrowser('firefox', undefined, { navigate: async (_tabId, url) => loads.push(url) });
+    await world.restart();
+    const verdict = world.session.response(modalRequest, modalChallenge);
+    await expect.poll(() => world.session.view(1, 'default', '').promptId).toBeDefined();
+    act(world.session);
+    await world.finish(verdict);
+    expect(loads).toEqual(expected);
+  },
+);
+
+test('a challenge raises no prompt and no reload once its tab has set off elsewhere', async () => {
+  const loads = [];
+  const world = modelBrowser('firefox', undefined, { navigate: async (_tabId, url) => loads.push(url) });
+  await world.restart();
+  const verdict = world.session.response({ ...modalRequest, isLeft: () => true }, modalChallenge);
+  expect([await world.finish(verdict), loads]).toEqual([{ do: 'show' }, []]);
+});

@@ -1,4 +1,4 @@
-import type { Context } from '../context.ts';
+import { type Context, exchangeKey } from '../context.ts';
 import { SHOW, type Verdict } from '../http.ts';
 import { reloadAfter } from '../tabs/reload.ts';
 import { notePast, trackTab } from '../tabs/tab.ts';
@@ -28,7 +28,9 @@ export async function afterAsking(
   }
   // Cancelling costs Firefox the page. In Chrome the 401 answered a rule's header, and that rule is gone now.
   const lost = seesCopies ? !response.proxy : exchange.header?.is === 'withheld' || verdict.do === 'pass';
-  if (tab && lost && !moves) {
+  // A request that failed while it waited was left by the user, whose next navigation may not be reported yet.
+  const left = !context.exchanges.has(exchangeKey(request.id, response.proxy !== undefined));
+  if (tab && lost && !moves && !left) {
     reception.moves = true;
     void reloadAfter(context, request, { quiet: verdict.do === 'show' });
   }

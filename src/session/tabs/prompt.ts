@@ -52,7 +52,7 @@ export function waitForUser(
 ): Promise<boolean> {
   const { tabId, url, method, kind } = request;
   const { state } = context;
-  if (context.closed.has(tabId)) return Promise.resolve(false);
+  if (context.closed.has(tabId) || request.isLeft?.()) return Promise.resolve(false);
   // A server may name a new realm when it refuses a password. The tab's prompt stays, with the new challenge.
   const own = kind === 'document' ? promptOfTab(state, tabId) : undefined;
   const reused = own?.waiting.every((each) => each.tabId === tabId && each.url === url) ? own : undefined;

@@ -1,6 +1,6 @@
 import type { Context } from '../context.ts';
 import type { Request } from '../http.ts';
-import { mayHop, quietNext, trackTab } from './tab.ts';
+import { mayHop, quietNext, settle, trackTab } from './tab.ts';
 
 const MAX_RELOADS = 3;
 
@@ -28,6 +28,10 @@ export async function reloadAfter(
   await prepare?.();
   quietNext(tab, quiet);
   await context.commit();
+  if (request.isLeft?.()) {
+    settle(tab);
+    return false;
+  }
   await load(context, request.tabId, request.url);
   return true;
 }
