@@ -18,8 +18,7 @@ export function createPolicyStore(onChange: (changes: SavedChange[]) => unknown)
   const read = async () => withIndex(await readPolicy(await fetchStored(), suffixes));
   let loading = read();
 
-  browser.storage.onChanged.addListener(async (changes, area) => {
-    if (area !== 'managed') return;
+  browser.storage.managed.onChanged.addListener(async (changes) => {
     loading = read();
     // The change may have woken the background, so the policy before it comes from the event.
     const before = await readPolicy({ logins: changes.logins?.oldValue }, suffixes);

@@ -47,12 +47,9 @@ export function followTabs(
   });
   if (__BUILD__ === 'firefox') {
     // Firefox resets a tab's badge apart from the commit, so on a busy machine that can undo the repaint.
-    webNavigation.onDOMContentLoaded.addListener(async ({ tabId, frameId }) => {
-      if (frameId !== 0) return;
-      toolbar.reset(tabId);
-      const session = await ifNeeded();
-      if (session) toolbar.paint(session);
-    });
+    webNavigation.onDOMContentLoaded.addListener(
+      ({ tabId, frameId }) => frameId === 0 && toolbar.repair(tabId),
+    );
   } else {
     // Chrome shows its own error page for a 401 with no body, and reports that as an error.
     chrome.webNavigation.onErrorOccurred.addListener(({ tabId, frameId, url, error }) => {

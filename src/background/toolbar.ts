@@ -14,15 +14,17 @@ const looks: Record<Status, { icon: IconName; text: string; color: string }> = {
 };
 
 export function createToolbar() {
+  const { action } = browser;
   const painted = new Map<number, Status>();
+  let prepared: unknown;
 
   function show(tabId: number, status: Status): Promise<unknown> {
     const { icon, text, color } = looks[status];
-    const { action } = browser;
+    prepared ??= action.setBadgeTextColor({ color: '#ffffff' });
     return Promise.all([
+      prepared,
       action.setBadgeText({ tabId, text }),
       action.setBadgeBackgroundColor({ tabId, color }),
-      action.setBadgeTextColor({ tabId, color: '#ffffff' }),
       action.setTitle({
         tabId,
         title: browser.i18n.getMessage('toolbarTitle', browser.i18n.getMessage(`status_${status}`)),
@@ -41,6 +43,14 @@ export function createToolbar() {
     },
     /** A browser resets a tab's badge when the tab navigates. */
     reset: (tabId: number): void => void painted.delete(tabId),
+
+    /** Paints a tab again if the browser has reset it since. */
+    async repair(tabId: number): Promise<void> {
+      if (!painted.has(tabId)) return;
+      const text = await action.getBadgeText({ tabId }).catch(() => undefined);
+      const status = painted.get(tabId);
+      if (status && text === '' && status !== 'idle') await show(tabId, status).catch(() => {});
+    },
   };
 }
 

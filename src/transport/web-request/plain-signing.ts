@@ -7,7 +7,7 @@ const MAX_UNDER_WAY = 2000;
 
 export function createPlainSigning() {
   let areas: readonly (Area & Partial<Signed>)[] = [];
-  const underWay = new RecentMap<string, string>(MAX_UNDER_WAY);
+  const underWay = new RecentMap<string, { key: string; request: Request }>(MAX_UNDER_WAY);
 
   return {
     follow({ sign, leave, watch, deadline }: Plan): void {
@@ -19,15 +19,15 @@ export function createPlainSigning() {
     headerFor(request: Request): string | undefined {
       const plain = request.kind === 'resource' && request.from === 'origin' && !request.userinfo;
       const { key, header } = (plain && closest(areas, request)) || {};
-      if (key && header) underWay.set(`${request.id} ${request.url}`, key);
+      if (key && header) underWay.set(request.id, { key, request });
       return header;
     },
 
-    /** The key of the login with which a request was signed here. It is given once. */
-    take({ id, url }: Request): string | undefined {
-      const key = underWay.get(`${id} ${url}`);
-      underWay.delete(`${id} ${url}`);
-      return key;
+    /** A request that was signed here, with the key of its login. It is given once. */
+    take(id: string) {
+      const signed = underWay.get(id);
+      underWay.delete(id);
+      return signed;
     },
   };
 }

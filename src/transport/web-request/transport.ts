@@ -91,6 +91,8 @@ export const webRequestTransport: CreateTransport = (sessions, navigations) => {
     const present = headerValue(requestHeaders, 'authorization');
     const answer = (signing?: Signing) =>
       signing ? { requestHeaders: signedHeaders(requestHeaders, signing) } : {};
+    // A redirect that a listener made ends a hop with no response.
+    plain.take(requestId);
     const header = present === undefined && plain.headerFor(request);
     if (header) return answer({ header });
     return sessions
@@ -100,11 +102,12 @@ export const webRequestTransport: CreateTransport = (sessions, navigations) => {
 
   function onHeaders(details: Received): Answer | Promise<Answer> {
     if (isOwnFetch(details) || details.statusCode === 407) return {};
-    const request = describe(details);
     const fields = readFields(details.responseHeaders);
-    const key = plain.take(request);
-    if (key && details.statusCode !== 401 && !hasAuthFields(fields)) return {};
-    return report(details, request, fields, key);
+    const signed = plain.take(details.requestId);
+    if (!signed || details.statusCode === 401 || hasAuthFields(fields))
+      return report(details, describe(details), fields, signed?.key);
+    joinBatch(signed.request);
+    return {};
   }
 
   /** `key` names the login with which the request was signed from the plan. */
