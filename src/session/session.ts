@@ -26,6 +26,7 @@ import {
   documentShown,
   lookAgain,
   navigationStarted,
+  noteInterruption,
   storeClosed,
   tabClosed,
 } from './tabs/events.ts';
@@ -85,6 +86,7 @@ export function createSession(host: Host, transport: Transport, stored?: State) 
 
     /** Finishes what a stop of the background may have interrupted. */
     async started(): Promise<void> {
+      noteInterruption(context);
       const pending = loginsIn(state, 'ended').filter(({ life }) => life.left === 'withheld');
       await Promise.all([expire(context), context.commit()]);
       await Promise.all(pending.map((login) => evict(context, login)));

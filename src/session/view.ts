@@ -66,7 +66,14 @@ export interface View extends TabView {
 }
 
 /** The notices that are no failure. */
-const CALM: readonly NoticeCode[] = ['timedOut', 'resend', 'notRepeated', 'secondHost', 'cookiesLost'];
+const CALM: readonly NoticeCode[] = [
+  'timedOut',
+  'resend',
+  'notRepeated',
+  'secondHost',
+  'cookiesLost',
+  'interrupted',
+];
 
 const spaceView = ({ host }: Context, space: Space): SpaceView => ({
   key: spaceKey(space),

@@ -43,6 +43,19 @@ test.each(kinds)('a stop after each step of login and logout: %o', async (option
   expect(await user.rules()).toEqual([]);
 });
 
+test('a page whose requests went unsigned during a stop says so, until it is loaded again', async () => {
+  const site = await serve({ '/': basicRealm({ optional: true }) });
+  const tab = await user.logInAt(site.url('/'));
+  await stop();
+  await eventually(user.isAwake).toBe(false);
+  // Chrome's rules sign without the background. In Firefox only listeners from its start can wake it.
+  expect(await tab.fetch('/data')).toBe(isFirefox ? '200 guest' : '200 hello alice');
+  await eventually(user.panel.text).toContain('Logged in as');
+  expect((await user.panel.text()).includes('stopped Vestibule for a moment')).toBe(isFirefox);
+  expect(await visit(tab, site, '/next')).toBe(ALICE);
+  await eventually(user.panel.text).not.toContain('stopped Vestibule');
+});
+
 test('a challenge wakes the background, which answers it with no stray dialog', async () => {
   const site = await serve({ '/': basicRealm({ control: 'auth-style=non-modal' }) });
   const tab = await user.logInAt(site.url('/a/'));

@@ -343,7 +343,7 @@ describe('logout-timeout', () => {
     ['an optional login', true, '/'],
     ['a login that the browser signs, once a page has set one', false, '/?timeout=3600'],
   ])("an image's value counts for %s", async (_, optional, path) => {
-    const control = (request) => timeouts(request) ?? 'auth-style=non-modal';
+    const control = (request) => ['auth-style=non-modal', timeouts(request)].filter(Boolean).join(', ');
     const site = await serve({ '/': basicRealm({ optional, control }) });
     const tab = await user.logInAt(site.url(path));
     await tab.page.evaluate(() => Object.assign(new Image(), { src: '/a.gif?timeout=0' }).decode());

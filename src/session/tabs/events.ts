@@ -7,9 +7,10 @@ import { discard } from '../logins/life.ts';
 import { ownRequest } from '../logins/log-in.ts';
 import { liveLogins } from '../logins/login.ts';
 import { lift } from '../logins/pause.ts';
+import { watchOf } from '../plan.ts';
 import { onResponse } from '../requests/on-response.ts';
 import { leavePrompts, promptOfTab } from './prompt.ts';
-import { abandonEviction, clearNotice, notify, quietNext, show, shows } from './tab.ts';
+import { abandonEviction, clearNotice, notify, quietNext, show, shows, trackedTabs } from './tab.ts';
 
 const PROBE_TIMEOUT = 10_000;
 
@@ -87,4 +88,13 @@ export function checksLost(
 export function cookiesLost(context: Context, { tabId, origin }: Request): void {
   notify(context.state, tabId, 'cookiesLost', origin);
   void context.commit();
+}
+
+/** While Firefox had the background stopped, nothing changed the requests of open pages. Chrome's rules go on. */
+export function noteInterruption(context: Context): void {
+  const missed = context.transport.seesCopies ? watchOf(context).requests.map(originOf) : [];
+  for (const [tabId, { notice, shown }] of trackedTabs(context.state)) {
+    const origin = originOf(shown.url);
+    if (!notice && missed.includes(origin)) notify(context.state, tabId, 'interrupted', origin);
+  }
 }

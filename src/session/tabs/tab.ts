@@ -28,6 +28,7 @@ export type NoticeCode =
   | 'noRoom'
   | 'notRepeated'
   | 'cookiesLost'
+  | 'interrupted'
   | 'secondHost'
   | 'resend';
 
