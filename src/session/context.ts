@@ -22,6 +22,8 @@ export interface Exchange {
     | { is: 'unknown'; scheme: string; realm?: string; username?: string }
     /** Vestibule kept the browser's copy off it. The browser will take a 401 for a refusal of that copy. */
     | { is: 'withheld'; login?: LiveLogin };
+  /** Whether its last try came from the browser with a header, whatever became of that. */
+  cameSigned?: boolean;
   /** Who answers the challenge that this request got at `url`. */
   answer?: { url: string; by: LiveLogin | 'dialog' };
   retries: number;

@@ -123,8 +123,10 @@ describe('a password is judged rightly', () => {
     const site = await serve({ '/': realm });
     await save(savedLogin(site));
     const tab = await openAsMember(site.url('/'));
-    realm.expireNonces();
-    expect(await tab.fetchMany(10)).toEqual(Array(10).fill('hello alice'));
+    for (let round = 0; round < 3; round++) {
+      realm.expireNonces();
+      expect(await tab.fetchMany(10)).toEqual(Array(10).fill('hello alice'));
+    }
     realm.expireNonces();
     await visit(tab, site.url('/next'), 'hello alice');
     expect([await rejected(), await user.promptCount()]).toEqual([0, 0]);

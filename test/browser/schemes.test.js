@@ -68,6 +68,25 @@ describe('Digest', () => {
     },
   );
 
+  test.runIf(isFirefox)(
+    'a stale nonce leaves Firefox no empty login that would spoil an optional one',
+    async () => {
+      const realm = digestRealm({ optional: true });
+      const site = await serve({ '/': realm });
+      const tab = await user.logInAt(site.url('/'));
+      realm.expireNonces();
+      expect(await tab.fetch('/stale', { redirect: 'error' })).toBe('200 hello alice');
+      expect(await tab.fetch('/next')).toBe('200 hello alice');
+      await user.panel.click('Log out');
+      await eventually(tab.text).toBe('guest');
+      expect([await tab.fetch('/last'), site.sentTo('/last'), failures(realm)]).toEqual([
+        '200 guest',
+        [undefined],
+        [],
+      ]);
+    },
+  );
+
   test('an optional login works page after page, and times out', async () => {
     const site = await serve({
       '/': digestRealm({ optional: true }),

@@ -215,6 +215,43 @@ test('a 401 to a request from which the login was withheld is no refusal, howeve
   expect((await session.response(request('second'), asking)).do).toBe('answer');
 });
 
+test("a Digest refusal counts once, though another request's retry succeeds before Firefox asks about it", async () => {
+  const world = createWorld();
+  await world.restart();
+  const { session } = world;
+  const request = (id, more) => ({
+    ...{ id, store: 'default', tabId: 0, url: `http://a.test/${id}`, origin: 'http://a.test', method: 'GET' },
+    ...{ kind: 'fetch', from: 'origin', at: ++world.now, ...more },
+  });
+  const challenge = parseResponse({
+    status: 401,
+    fields: {
+      'www-authenticate': ['Digest realm=R, nonce=n, qop=auth'],
+      'authentication-control': ['Digest realm=R, auth-style=non-modal'],
+    },
+  });
+  const asking = { ...challenge, asks: { scheme: 'digest', realm: 'R' } };
+  async function send(id, response) {
+    await session.request(request(id), 'Digest username=u, realm=R');
+    await session.response(request(id), response);
+  }
+  async function succeed(id) {
+    expect((await session.response(request(id), asking)).do).toBe('answer');
+    await send(id, parseResponse({ status: 200, fields: {} }));
+  }
+  await session.response(request('page', { kind: 'document' }), challenge);
+  session.documentShown(0, 'http://a.test/page');
+  await session.logIn(0, spaceKey(session.offersOf(0)[0].space), { username: 'u', password: 'right' }, {});
+  await succeed('first');
+
+  await send('slow', challenge);
+  await send('quick', challenge);
+  await succeed('quick');
+  expect((await session.response(request('slow'), asking)).do).toBe('answer');
+  await send('slow', challenge);
+  expect(session.view(0, 'default', '').logins).toEqual([]);
+});
+
 test('a prompt that comes while an answered one waits for the server is shown first', async () => {
   let plan;
   const world = createWorld({

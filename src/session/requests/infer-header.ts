@@ -20,7 +20,8 @@ export function inferHeader(
   } else if (asks) {
     const space = { ...siteOf(request, response), ...asks };
     const login = request.from !== 'elsewhere' || space.proxy ? loginFor(context.state, space) : undefined;
-    if (!login || (header && header.is !== 'unknown')) return;
+    // Firefox asks about a 401 that it has already reported. One refusal must not count as two.
+    if (!login || exchange.rechecked || (header && header.is !== 'unknown')) return;
     // The browser had the password when this request was answered, and still it asks: it was refused or cleared.
     const { life } = login;
     if (life.signer.by === 'vestibule') copyDropped(login);

@@ -74,6 +74,7 @@ export async function onRequest(
   const exchange = exchangeOf(context, request.id);
   exchange.header = undefined;
   exchange.repeating = false;
+  exchange.cameSigned = present !== undefined;
 
   // A page cannot set the header on a navigation; on other requests an unknown one is the page's.
   const expected =

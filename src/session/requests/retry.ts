@@ -65,7 +65,7 @@ async function answerBrowser(
 /** Lets Firefox answer from its copy, or ask. It is shown only the login's challenge, or it might pick another. */
 function leaveToFirefox(
   { host }: Context,
-  { request, response }: Reception,
+  { request, response, exchange }: Reception,
   login: LiveLogin,
 ): Verdict | undefined {
   const { space, life } = login;
@@ -76,7 +76,10 @@ function leaveToFirefox(
     .filter((each) => isNative(each) && isFor(each, space))
     .sort((a, b) => strength(b) - strength(a));
   if (!only || response.status !== 401) return undefined;
-  return response.challenges.length > 1 ? { do: 'pass', only } : PASS;
+  // On `stale` Firefox reuses the request's identity without asking. If it had none, it would keep an empty one.
+  const params = new Map([...only.params].filter(([name]) => name !== 'stale' || exchange.cameSigned));
+  const changed = response.challenges.length > 1 || params.size < only.params.size;
+  return changed ? { do: 'pass', only: { ...only, params } } : PASS;
 }
 
 /** Chrome can repeat no sub-resource. A rule signs the second host's for this page, which is loaded once more. */
