@@ -7,7 +7,7 @@ export const POPUP_CHUNKS = [
     test: /polyfill\/|firefox-browser|\/(origin|problem|display-text|stores)\.ts$/,
     priority: 1,
   },
-  { name: 'screens', test: /\/preact\/|src\/ui\/(panel\/|base|controls|hooks|mount|send|text|unlock)/ },
+  { name: 'screens', test: /\/preact\/|src\/ui\/(panel\/|base|controls|focus|hooks|mount|send|text|unlock)/ },
 ];
 
 /**

@@ -206,11 +206,6 @@ export function fieldsOf(form: HTMLFormElement): (name: string) => string {
   return (name) => String(data.get(name) ?? '');
 }
 
-export function focusFirstEmpty(form: HTMLFormElement | null): void {
-  const inputs = [...(form?.querySelectorAll<HTMLInputElement>('.field input') ?? [])];
-  (inputs.find(({ value }) => !value) ?? inputs[0])?.focus();
-}
-
 /** A submit handler that reads the form's fields by name. */
 export const submitting =
   (handle: (field: (name: string) => string, form: HTMLFormElement) => unknown) => (event: Event) => {

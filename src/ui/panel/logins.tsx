@@ -4,6 +4,7 @@ import type { PanelView } from '../../background/handlers.ts';
 import { DEFAULT_STORE, PRIVATE_STORE } from '../../session/stores.ts';
 import type { LoginView, SpaceView, StuckView } from '../../session/view.ts';
 import { Note } from '../controls.tsx';
+import { takeFocus } from '../focus.ts';
 import { useInterval } from '../hooks.ts';
 import { send } from '../send.ts';
 import { t } from '../text.ts';
@@ -28,7 +29,7 @@ function TimeLeft({ deadline }: { deadline: number }) {
 
 export function CurrentLogin({ view, login }: { view: PanelView; login: LoginView }) {
   const logOut = useRef<HTMLButtonElement>(null);
-  useLayoutEffect(() => logOut.current?.focus(), []);
+  useLayoutEffect(() => takeFocus(logOut.current), []);
   const offer = view.offers.find(({ key }) => key === login.key);
   return (
     <div class="stack">
@@ -73,7 +74,7 @@ function Tags({ space: { proxy, store } }: { space: SpaceView }) {
 export function Stuck({ space, here }: { space: StuckView; here: boolean }) {
   const button = useRef<HTMLButtonElement>(null);
   // After the form's own effect, which would take the focus.
-  useEffect(() => void (here && button.current?.focus()), [here]);
+  useEffect(() => void (here && takeFocus(button.current)), [here]);
   const inChrome = __BUILD__ !== 'firefox';
   const clearable = space.store === DEFAULT_STORE;
   return (

@@ -1,6 +1,7 @@
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import type { PanelView } from '../../background/handlers.ts';
-import { Check, Field, focusFirstEmpty, Note, submitting } from '../controls.tsx';
+import { Check, Field, Note, submitting } from '../controls.tsx';
+import { focusFirstEmpty } from '../focus.ts';
 import { useAction } from '../hooks.ts';
 import { send } from '../send.ts';
 import { t } from '../text.ts';
