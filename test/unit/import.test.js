@@ -445,6 +445,17 @@ describe('other formats', () => {
     expect([(await read(content)).format, await drafts(content)]).toMatchObject([format, [draft]]);
   });
 
+  test.each(['stray', 'protocol https', 'three stray words'])(
+    '"%s" in a .netrc costs no login',
+    async (words) => {
+      const netrc = `machine a.example ${words} login a password b ${words}\nmachine b.example login c password d`;
+      expect(await drafts(netrc)).toMatchObject([
+        { origin: 'https://a.example', username: 'a', password: 'b' },
+        { origin: 'https://b.example', username: 'c', password: 'd' },
+      ]);
+    },
+  );
+
   test('what is no login is skipped with the reason', async () => {
     const netrc =
       'machine a.example login a password b\nmacdef init\nmachine x password y\n\ndefault login c password d\nmachine b.example login e';

@@ -2,6 +2,9 @@ import { type Row, row, skipped } from './row.ts';
 
 const ESCAPES: Record<string, string> = { n: '\n', r: '\r', t: '\t' };
 
+/** Any other word is passed over alone, so that it cannot take the next `machine` for its value. */
+const WITH_VALUE = ['machine', 'macdef', 'login', 'user', 'password', 'account', 'port'];
+
 export const isNetrc = (text: string): boolean =>
   /^\s*(machine|default|macdef)\s/.test(text.replace(/^\s*#.*/gm, '')) &&
   /(^|\s)(login|password)\s/.test(text);
@@ -21,7 +24,7 @@ function* pairsOf(text: string): Generator<[line: number, keyword: string, value
       if (pending) yield [...pending, unquoted(word)];
       else if (word === 'default') yield [index + 1, word, ''];
       inMacro = pending?.[1] === 'macdef';
-      pending = pending || word === 'default' ? undefined : [index + 1, word];
+      pending = !pending && WITH_VALUE.includes(word) ? [index + 1, word] : undefined;
       if (inMacro) break;
     }
   }
