@@ -181,15 +181,18 @@ test.each([
   });
 });
 
+/** Each event of a request comes a moment after the last. */
+const fetchesIn = (world) => (id, more) => ({
+  ...{ id, store: 'default', tabId: 0, url: `http://a.test/${id}`, origin: 'http://a.test', method: 'GET' },
+  ...{ kind: 'fetch', from: 'origin', at: ++world.now, ...more },
+});
+
 test('a 401 to a request from which the login was withheld is no refusal, however late Firefox asks about it', async () => {
   const identity = { username: 'u', password: 'right' };
   const world = createWorld();
   await world.restart();
   const { session } = world;
-  const request = (id, more) => ({
-    ...{ id, store: 'default', tabId: 0, url: `http://a.test/${id}`, origin: 'http://a.test', method: 'GET' },
-    ...{ kind: 'fetch', from: 'origin', at: ++world.now, ...more },
-  });
+  const request = fetchesIn(world);
   const challenge = parseResponse({
     status: 401,
     fields: {
@@ -219,10 +222,7 @@ test("a Digest refusal counts once, though another request's retry succeeds befo
   const world = createWorld();
   await world.restart();
   const { session } = world;
-  const request = (id, more) => ({
-    ...{ id, store: 'default', tabId: 0, url: `http://a.test/${id}`, origin: 'http://a.test', method: 'GET' },
-    ...{ kind: 'fetch', from: 'origin', at: ++world.now, ...more },
-  });
+  const request = fetchesIn(world);
   const challenge = parseResponse({
     status: 401,
     fields: {
