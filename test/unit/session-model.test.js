@@ -181,30 +181,33 @@ test.each([
   });
 });
 
-/** Each event of a request comes a moment after the last. */
-const fetchesIn = (world) => (id, more) => ({
-  ...{ id, store: 'default', tabId: 0, url: `http://a.test/${id}`, origin: 'http://a.test', method: 'GET' },
-  ...{ kind: 'fetch', from: 'origin', at: ++world.now, ...more },
-});
-
-test('a 401 to a request from which the login was withheld is no refusal, however late Firefox asks about it', async () => {
-  const identity = { username: 'u', password: 'right' };
+/** A session in which a password was just typed for a page's non-modal 401. `asking` is the browser's question about that 401. */
+async function withPasswordTyped(scheme, params = '') {
   const world = createWorld();
   await world.restart();
   const { session } = world;
-  const request = fetchesIn(world);
+  // Each event of a request comes a moment after the last.
+  const request = (id, more) => ({
+    ...{ id, store: 'default', tabId: 0, url: `http://a.test/${id}`, origin: 'http://a.test', method: 'GET' },
+    ...{ kind: 'fetch', from: 'origin', at: ++world.now, ...more },
+  });
   const challenge = parseResponse({
     status: 401,
     fields: {
-      'www-authenticate': ['Basic realm=R'],
-      'authentication-control': ['Basic realm=R, auth-style=non-modal'],
+      'www-authenticate': [`${scheme} realm=R${params}`],
+      'authentication-control': [`${scheme} realm=R, auth-style=non-modal`],
     },
   });
-  const asking = { ...challenge, asks: { scheme: 'basic', realm: 'R' } };
-  const header = `Basic ${btoa('u:right')}`;
+  const asking = { ...challenge, asks: { scheme: scheme.toLowerCase(), realm: 'R' } };
   await session.response(request('page', { kind: 'document' }), challenge);
   session.documentShown(0, 'http://a.test/page');
-  await session.logIn(0, spaceKey(session.offersOf(0)[0].space), identity, {});
+  await session.logIn(0, spaceKey(session.offersOf(0)[0].space), { username: 'u', password: 'right' }, {});
+  return { session, request, challenge, asking };
+}
+
+test('a 401 to a request from which the login was withheld is no refusal, however late Firefox asks about it', async () => {
+  const { session, request, challenge, asking } = await withPasswordTyped('Basic');
+  const header = `Basic ${btoa('u:right')}`;
 
   expect((await session.response(request('first'), asking)).do).toBe('answer');
   await session.request(request('first'), header);
@@ -219,18 +222,7 @@ test('a 401 to a request from which the login was withheld is no refusal, howeve
 });
 
 test("a Digest refusal counts once, though another request's retry succeeds before Firefox asks about it", async () => {
-  const world = createWorld();
-  await world.restart();
-  const { session } = world;
-  const request = fetchesIn(world);
-  const challenge = parseResponse({
-    status: 401,
-    fields: {
-      'www-authenticate': ['Digest realm=R, nonce=n, qop=auth'],
-      'authentication-control': ['Digest realm=R, auth-style=non-modal'],
-    },
-  });
-  const asking = { ...challenge, asks: { scheme: 'digest', realm: 'R' } };
+  const { session, request, challenge, asking } = await withPasswordTyped('Digest', ', nonce=n, qop=auth');
   async function send(id, response) {
     await session.request(request(id), 'Digest username=u, realm=R');
     await session.response(request(id), response);
@@ -239,9 +231,6 @@ test("a Digest refusal counts once, though another request's retry succeeds befo
     expect((await session.response(request(id), asking)).do).toBe('answer');
     await send(id, parseResponse({ status: 200, fields: {} }));
   }
-  await session.response(request('page', { kind: 'document' }), challenge);
-  session.documentShown(0, 'http://a.test/page');
-  await session.logIn(0, spaceKey(session.offersOf(0)[0].space), { username: 'u', password: 'right' }, {});
   await succeed('first');
 
   await send('slow', challenge);
