@@ -3,7 +3,7 @@ import { defineConfig, type Plugin, type ViteUserConfig } from 'vitest/config';
 import { BaseSequencer, type TestSpecification } from 'vitest/node';
 import base from './manifest.json' with { type: 'json' };
 import pack from './package.json' with { type: 'json' };
-import { POPUP_CHUNKS, quickPopup } from './src/tools/quick-popup.js';
+import { quickPopup } from './src/tools/quick-popup.js';
 import { BUILDS } from './src/tools/run.js';
 import { serviceWorker } from './src/tools/service-worker.js';
 import { suffixList } from './src/tools/suffix-list.js';
@@ -72,9 +72,24 @@ const withSuffixList: Plugin = {
   },
 };
 
+/** A page with few files opens sooner. What Firefox's background needs too stays apart from the screens. */
+const PAGE_CHUNKS = [
+  {
+    name: 'common',
+    test: /polyfill\/|firefox-browser|\/(origin|problem|display-text|stores)\.ts$/,
+    priority: 1,
+  },
+  { name: 'screens', test: /\/preact\/|src\/ui\/(panel\/|base|controls|focus|hooks|mount|send|text|unlock)/ },
+];
+
 function extension(build: Build): ViteUserConfig {
   const firefox = build === 'firefox';
   const shared = {
+    plugins: [withoutInnerHtml],
+    // In Firefox the polyfill only passes on the browser's own object.
+    resolve: {
+      alias: firefox ? [{ find: 'webextension-polyfill', replacement: '/src/tools/firefox-browser.js' }] : [],
+    },
     define: { __BUILD__: JSON.stringify(build) },
     build: {
       target: ['chrome128', 'firefox142'],
@@ -87,16 +102,14 @@ function extension(build: Build): ViteUserConfig {
     },
   };
   return {
+    ...shared,
     plugins: [
-      withoutInnerHtml,
+      ...shared.plugins,
       withSuffixList,
-      quickPopup,
+      quickPopup(shared),
       crx({ manifest: manifestOf(build) as never, browser: firefox ? 'firefox' : 'chrome' }),
       !firefox && serviceWorker(entryOf(build), shared),
     ],
-    // In Firefox the polyfill only passes on the browser's own object.
-    resolve: { alias: firefox ? { 'webextension-polyfill': '/src/tools/firefox-browser.js' } : {} },
-    define: shared.define,
     build: {
       ...shared.build,
       outDir: `dist/${build}`,
@@ -104,7 +117,7 @@ function extension(build: Build): ViteUserConfig {
       rolldownOptions: {
         ...shared.build.rolldownOptions,
         input: [SIDE_PANEL, 'src/ui/prompt.html', 'src/ui/blocked.html', 'src/ui/welcome.html'],
-        output: { codeSplitting: { groups: POPUP_CHUNKS } },
+        output: { codeSplitting: { groups: PAGE_CHUNKS } },
         preserveEntrySignatures: false,
       },
     },

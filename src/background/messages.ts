@@ -9,8 +9,14 @@ export interface Message<Name extends keyof Handlers = keyof Handlers> {
 
 export type Reply<Value> = { value: Value } | { problem: VaultProblemCode | 'unexpected' };
 
+/** What a page may call on Firefox's background page itself, which is quicker than a message. */
+export type Shortcuts = Pick<Handlers, 'frontPanel'>;
+
 /** Answers the extension's own pages, and nobody else. */
 export function serve(getHandlers: () => Promise<Handlers>): void {
+  const shortcuts: Shortcuts = { frontPanel: async () => (await getHandlers()).frontPanel() };
+  if (__BUILD__ === 'firefox') Object.assign(globalThis, shortcuts);
+
   browser.runtime.onMessage.addListener((message, sender, reply: (answer: Reply<unknown>) => void): true => {
     const { name, args } = message as Message;
     const answer = async () => {

@@ -1,32 +1,52 @@
-// Each file that the popup loads costs it milliseconds, so its build has few.
+// Each file that the popup loads costs it milliseconds, and a module more than a classic script.
+import { build } from 'vite';
 
-/** What Firefox's background needs too stays apart from the screens. */
-export const POPUP_CHUNKS = [
-  {
-    name: 'common',
-    test: /polyfill\/|firefox-browser|\/(origin|problem|display-text|stores)\.ts$/,
-    priority: 1,
-  },
-  { name: 'screens', test: /\/preact\/|src\/ui\/(panel\/|base|controls|focus|hooks|mount|send|text|unlock)/ },
-];
+const SCRIPT = 'assets/popup.js';
 
 /**
- * Builds the popup's early script, and puts its styles into its page.
- * @type {import('vite').Plugin}
+ * Builds the popup as one classic script, and puts its styles into its page.
+ * @param {import('vite').UserConfig} shared What the other pages are built with too.
+ * @returns {import('vite').Plugin}
  */
-export const quickPopup = {
-  name: 'quick-popup',
-  buildStart() {
-    this.emitFile({ type: 'chunk', id: 'src/ui/popup-early.ts', fileName: 'assets/popup-early.js' });
-  },
-  transformIndexHtml: {
-    order: 'post',
-    handler(html, { path, bundle = {} }) {
-      if (!path.endsWith('/popup.html')) return html;
-      return html.replace(/<link rel="stylesheet"[^>]*href="\/([^"]+)">/g, (link, name) => {
-        const file = bundle[name];
-        return file?.type === 'asset' ? `<style>${file.source}</style>` : link;
-      });
+export function quickPopup(shared) {
+  let styles = '';
+  return {
+    name: 'quick-popup',
+
+    async buildStart() {
+      const { output } = /** @type {import('vite').Rolldown.RolldownOutput} */ (
+        await build({
+          ...shared,
+          configFile: false,
+          publicDir: false,
+          logLevel: 'warn',
+          build: {
+            ...shared.build,
+            write: false,
+            cssCodeSplit: false,
+            rolldownOptions: {
+              ...shared.build?.rolldownOptions,
+              input: 'src/ui/popup.tsx',
+              output: { format: 'iife', strict: true },
+            },
+          },
+        })
+      );
+      this.emitFile({ type: 'asset', fileName: SCRIPT, source: output[0].code });
+      styles = output
+        .flatMap((each) => (each.type === 'asset' && each.fileName.endsWith('.css') ? each.source : []))
+        .join('');
     },
-  },
-};
+
+    transformIndexHtml: {
+      order: 'post',
+      handler: (_html, { path }) =>
+        path.endsWith('/popup.html')
+          ? [
+              { tag: 'style', children: styles, injectTo: 'head' },
+              { tag: 'script', attrs: { src: `/${SCRIPT}` }, injectTo: 'body' },
+            ]
+          : [],
+    },
+  };
+}

@@ -1,3 +1,7 @@
+import { firstView } from './first-view.ts';
+
+// The import above has to stay the first.
+
 import browser from 'webextension-polyfill';
 import type { PanelView } from '../background/handlers.ts';
 import { Icon } from './controls.tsx';
