@@ -167,7 +167,7 @@ const tests: ViteUserConfig = {
     maxWorkers: 3,
     projects: [
       { test: { name: 'unit', include: ['test/unit/**/*.test.js'], isolate: false, testTimeout: 60_000 } },
-      { test: { name: 'command', include: ['test/command/*.test.js'], testTimeout: 60_000 } },
+      { test: { name: 'built', include: ['test/built/*.test.js'], isolate: false, testTimeout: 60_000 } },
       ...BUILDS.map((build) => ({
         test: {
           name: build,

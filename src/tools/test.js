@@ -1,11 +1,11 @@
 // Sets up what the named suites need and runs them. With no name: the lint, unit and browser suites.
 import { FOR_BROWSER_TESTS, provide, SERVERS } from './programs.js';
-import { BUILDS, fail, run } from './run.js';
+import { BUILDS, fail, installPackages, run } from './run.js';
 
 /** @type {Record<string, { needs: import('./programs.js').Name[], projects: string[] }>} */
 const suites = {
   quick: { needs: [], projects: ['unit'] },
-  main: { needs: FOR_BROWSER_TESTS, projects: ['unit', 'command', ...BUILDS] },
+  main: { needs: FOR_BROWSER_TESTS, projects: ['unit', 'built', ...BUILDS] },
   interop: {
     needs: [...FOR_BROWSER_TESTS, ...SERVERS],
     projects: ['interop', ...BUILDS.map((build) => `interop-${build}`)],
@@ -19,13 +19,11 @@ const chosen = names.map(
     suites[name] ?? fail(`There is no suite "${name}". Choose from: ${Object.keys(suites).join(', ')}.`),
 );
 provide([...new Set(chosen.flatMap(({ needs }) => needs))]);
-run('node', 'src/tools/build.js');
-if (chosen.some(({ projects }) => projects.includes('unit'))) {
+const projects = new Set(chosen.flatMap((suite) => suite.projects));
+installPackages();
+if ([...projects].some((project) => project !== 'unit')) run('node', 'src/tools/build.js');
+if (projects.has('unit')) {
   run('biome', 'ci', '--error-on-warnings');
   run('tsc');
 }
-run(
-  'vitest',
-  'run',
-  ...new Set(chosen.flatMap(({ projects }) => projects.map((project) => `--project=${project}`))),
-);
+run('vitest', 'run', ...[...projects].map((project) => `--project=${project}`));

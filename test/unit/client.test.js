@@ -1,35 +1,13 @@
-import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
-import { afterEach, expect, onTestFinished, test } from 'vitest';
-import { version } from '../../package.json';
+import { afterEach, expect, test } from 'vitest';
 import { createFetch } from '../../src/client/index.ts';
-import { basic, bearer, createAuth, createVerifier, digest, mutual } from '../../src/server/index.ts';
-import { root } from '../../src/tools/run.js';
-import { makeCertificate } from '../support/certificate.js';
-import { runCommand } from '../support/command.js';
 import { digestRealm } from '../support/digest-realm.js';
-import { basicRealm, closeSites, guarded, publicPage, reply, serve } from '../support/site.js';
+import { siteWith } from '../support/kit-site.js';
+import { basicRealm, closeSites, publicPage, reply, serve } from '../support/site.js';
 
 const alice = { username: 'alice', password: 'wonder' };
 const schemesSent = (site) => site.log.map(({ authorization }) => authorization?.split(' ')[0]);
 const redirect = (status, location) => (_request, response) => response.writeHead(status, { location }).end();
 afterEach(closeSites);
-
-async function siteWith(names, tls, certificate = tls?.cert) {
-  const site = await serve({}, { tls });
-  const verifier = await createVerifier({ ...alice, realm: 'R', authScope: site.origin });
-  const schemes = {
-    Basic: () => basic((name, password) => password === 'wonder' && name),
-    Digest: () => digest((name) => ({ user: name, password: 'wonder' })),
-    Bearer: () => bearer((token) => token === 'wonder' && 'alice'),
-    Mutual: () => mutual((user) => ({ user, verifier }), { origin: site.origin, path: ['/'], certificate }),
-  };
-  site.routes['/'] = guarded(
-    createAuth({ realm: 'R', schemes: names.map((name) => schemes[name]()) }).required(),
-  );
-  return site;
-}
 
 test.each([
   [['Basic', 'Bearer'], alice, ['Basic']],
@@ -149,58 +127,4 @@ test.each([
   [{ token: 'x', schemes: ['basic'] }],
 ])('createFetch(%j) is refused', (options) => {
   expect(() => createFetch(options)).toThrow(TypeError);
-});
-
-test('check verifies Mutual over https, and fails behind another certificate', async () => {
-  const [tls, dir] = [makeCertificate(), mkdtempSync(join(tmpdir(), 'vestibule-ca-'))];
-  onTestFinished(() => rmSync(dir, { recursive: true }));
-  writeFileSync(join(dir, 'ca'), tls.cert);
-  const check = async (site) =>
-    runCommand(['check', site.url('/'), '--user', 'alice'], 'wonder\n', {
-      NODE_EXTRA_CA_CERTS: join(dir, 'ca'),
-    });
-  expect(await check(await siteWith(['Mutual'], tls))).toMatchObject({
-    code: 0,
-    stdout: expect.stringContaining('The login is accepted'),
-  });
-  expect(await check(await siteWith(['Mutual'], tls, makeCertificate().cert))).toMatchObject({
-    code: 1,
-    stdout: expect.stringContaining('not accepted'),
-  });
-});
-
-test.each([true, false])(
-  "check does not take a guest's page for a login (offer repeated: %s)",
-  async (repeats) => {
-    const site = await serve({
-      '/': (request, response) => {
-        if (repeats || !request.headers.authorization)
-          response.setHeader('optional-www-authenticate', 'Basic realm="R"');
-        reply(request, response.setHeader('vary', 'Authorization'), 200, 'guest');
-      },
-    });
-    const { code, stdout } = await runCommand(['check', site.url('/'), '--user', 'alice'], 'anything\n');
-    expect([code, stdout.includes('The login is accepted')]).toEqual([1, false]);
-    expect(stdout).toContain('Nothing shows that the login was accepted');
-  },
-);
-
-test('the command tells its version', async () => {
-  expect(await runCommand(['--version'])).toMatchObject({ code: 0, stdout: `${version}\n` });
-});
-
-test('the portable exports import nothing of Node.js', () => {
-  const folder = join(root, 'dist/lib');
-  const files = new Set(['server.js', 'protocol.js', 'client.js']);
-  const outside = [];
-  for (const file of files) {
-    for (const [, path] of readFileSync(join(folder, file), 'utf8').matchAll(
-      /^(?:import|export) (?:.* from )?"([^"]+)"/gm,
-    ))
-      path.startsWith('.') ? files.add(path.slice(2)) : outside.push(path);
-  }
-  expect(readdirSync(folder)).toEqual(expect.arrayContaining([...files]));
-  expect(new Set(outside.map((path) => /^@noble|^tldts/.exec(path)?.[0] ?? path))).toEqual(
-    new Set(['@noble', 'tldts']),
-  );
 });

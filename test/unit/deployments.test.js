@@ -1,9 +1,7 @@
 // The middleware as site owners deploy it.
 import { ServerResponse } from 'node:http';
-import { Worker } from 'node:worker_threads';
 import express from 'express';
-import { afterEach, describe, expect, onTestFinished, test, vi } from 'vitest';
-import * as built from '../../dist/lib/server.js';
+import { afterEach, describe, expect, test, vi } from 'vitest';
 import { createFetch } from '../../src/client/index.ts';
 import {
   digest as digestClient,
@@ -240,12 +238,11 @@ describe('Digest', () => {
 });
 
 describe('Mutual', () => {
-  const handlerWith = (verifier, options, library = { createAuth, mutual }) =>
-    library
-      .createAuth({
-        realm: 'R',
-        schemes: [library.mutual(() => ({ user: 'alice', verifier }), { origin, ...options })],
-      })
+  const handlerWith = (verifier, options) =>
+    createAuth({
+      realm: 'R',
+      schemes: [mutual(() => ({ user: 'alice', verifier }), { origin, ...options })],
+    })
       .required()
       .wrap(greet);
   const clientOf = (route) =>
@@ -282,24 +279,6 @@ describe('Mutual', () => {
       opening('iso-kam3-ec-p256-sha256', 'a'.repeat(257)),
     );
     expect(response.headers.get('www-authenticate')).toContain('invalid-parameters');
-  });
-
-  test('in the built package exchanges run in a thread, and those beyond the limit get a 503 first', async () => {
-    const posted = vi.spyOn(Worker.prototype, 'postMessage');
-    const ended = vi.spyOn(Worker.prototype, 'emit');
-    onTestFinished(() => vi.restoreAllMocks());
-    const handler = handlerWith(await verifierFor(origin), { maxWaiting: 2 }, built);
-    const order = [];
-    await Promise.all(
-      Array.from({ length: 12 }, async () =>
-        order.push((await call(handler, opening('iso-kam3-ec-p256-sha256'))).status),
-      ),
-    );
-    expect(order.join()).toMatch(/^(503,){6,9}(401,?){3,6}$/);
-    expect(ended.mock.calls.filter(([name]) => name === 'message')).toHaveLength(
-      order.filter((status) => status === 401).length,
-    );
-    expect(posted).toHaveBeenCalled();
   });
 });
 
