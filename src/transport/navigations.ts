@@ -8,7 +8,7 @@ interface Trail {
   shown?: string;
   /** The origins of frames that were requested and may not be committed yet. */
   frames: Set<string>;
-  /** For a blank document, the origins that may have made it, since it takes on its maker's. */
+  /** The origins that may have made a new tab's blank document, which takes on its maker's. */
   makers?: string[];
   /** The last document whose response was seen. */
   answered?: { url: string; method: string; at: number };
@@ -25,10 +25,10 @@ export const scriptOrigin = (url: string | undefined): string =>
 export const isBlank = (url: string | undefined): boolean => !url || url.startsWith('about:');
 
 /** Every origin that has run in a tab's document. Undefined when that is not known. */
-const originsIn = (trail: Trail | undefined): string[] | undefined =>
-  trail?.shown === undefined || (isBlank(trail.shown) && !trail.makers)
-    ? trail?.makers
-    : [scriptOrigin(trail.shown), ...trail.frames, ...(trail.makers ?? [])];
+export function originsIn(trail: Readonly<Trail> | undefined): string[] | undefined {
+  const own = isBlank(trail?.shown) ? trail?.makers : [scriptOrigin(trail?.shown)];
+  return own && [...own, ...(trail?.frames ?? [])];
+}
 
 /** What each tab is loading. It lives in memory only, since it covers ordinary browsing too. */
 export function createNavigations() {
@@ -60,7 +60,8 @@ export function createNavigations() {
     async committed(tabId: number, url: string, tell: (unseen: boolean) => Promise<void>): Promise<void> {
       const current = trail(tabId);
       const unseen = current.heading !== undefined && current.answered?.url !== url;
-      current.makers = isBlank(url) ? originsIn(current) : undefined;
+      // Any page with a handle on the tab may have made a later blank document.
+      if (current.commits > 0) current.makers = undefined;
       current.heading = undefined;
       current.shown = url;
       current.frames.clear();
@@ -70,10 +71,11 @@ export function createNavigations() {
       for (const listener of listeners) listener();
     },
 
-    /** A page has opened a tab. */
-    opened(tabId: number, sourceTabId: number): void {
+    /** A tab is new. If a page opened it, this is called again with that page's tab. */
+    opened(tabId: number, sourceTabId?: number): void {
       const current = trail(tabId);
-      if (isBlank(current.shown)) current.makers = originsIn(trails.get(sourceTabId));
+      if (sourceTabId !== undefined) current.makers = originsIn(trails.get(sourceTabId));
+      else current.makers ??= [];
     },
 
     /** A navigation ended with no document, as a download or a 204 does. Returns whether it was the tab's latest. */

@@ -1,4 +1,4 @@
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { build, eventually, isFirefox, settle, useBrowser } from '../support/browser.js';
 import { makeCertificate } from '../support/certificate.js';
 import { clearSiteData } from '../support/extension.js';
@@ -245,40 +245,78 @@ test('a password typed in the side panel does not follow it to another tab', asy
   expect(first.signed()).toEqual([]);
 });
 
-test.each([
-  [
-    'blob',
-    () => location.assign(URL.createObjectURL(new Blob(['<title>moved</title>'], { type: 'text/html' }))),
-  ],
-  ['blank', () => location.assign('about:blank')],
-])(
-  "a subdomain's %s page gets no login by starting a navigation that never commits",
-  async (scheme, move) => {
+describe("a subdomain's page whose address hides its origin", () => {
+  const addresses = {
+    blob: "URL.createObjectURL(new Blob([], { type: 'text/html' }))",
+    blank: "'about:blank'",
+  };
+
+  /** Logs in, and opens a page of a subdomain. */
+  async function setUp() {
     const site = await serve(
-      {
-        '/': basicRealm({ optional: true }),
-        '/empty': (_request, response) => response.writeHead(204).end(),
-      },
+      { '/': basicRealm({ optional: true }), '/never': () => {}, '/open': publicPage() },
       { host: 'example.test' },
     );
     await user.logInAt(site.url('/'));
     const tab = await user.open((await serve({}, { host: 'sub.example.test' })).url('/'));
     await eventually(tab.text).toBe('public');
-    await tab.page.evaluate(`void setTimeout(${move})`);
-    await eventually(() => briefly(tab.page.evaluate(() => location.href))).toContain(scheme);
-    await tab.loaded();
-    await tab.page.evaluate(async (origin) => {
-      location.assign(`${origin}/empty`);
-      for (let i = 0; i < 10; i++) {
-        await new Promise((resolve) => setTimeout(resolve, 30));
-        await fetch(`${origin}/pay`, { method: 'POST', mode: 'no-cors', credentials: 'omit' }).catch(
-          () => {},
-        );
-      }
-    }, site.origin);
-    expect(site.sentTo('/pay')).toEqual(Array(10).fill(undefined));
-  },
-);
+    return { site, tab };
+  }
+
+  /** Runs in a page. The navigation stays under way, so the rules have time to follow it. */
+  async function payWhileLeaving(origin) {
+    const target = window.opened ?? window;
+    target.location.assign(`${origin}/never`);
+    for (let i = 0; i < 5; i++) {
+      await new Promise((resolve) => setTimeout(resolve, 100));
+      await target.fetch(`${origin}/pay`, { method: 'POST', mode: 'no-cors', credentials: 'omit' });
+    }
+  }
+
+  test.each([
+    ['blob', false],
+    ['blank', false],
+    ['blob', true],
+    ['blank', true],
+  ])(
+    'gets no login by starting a navigation that never commits: %s, background restarted: %s',
+    async (kind, restarts) => {
+      const { site, tab } = await setUp();
+      await tab.page.evaluate(`void setTimeout(() => location.assign(${addresses[kind]}))`);
+      await eventually(() => briefly(tab.page.evaluate(() => location.href))).toContain(kind);
+      await tab.loaded();
+      if (restarts) await user.stopBackground();
+      await tab.page.evaluate(payWhileLeaving, site.origin);
+      expect(site.sentTo('/pay')).toEqual(Array(5).fill(undefined));
+    },
+  );
+
+  test.skipIf(isFirefox).each(['blob', 'blank'])(
+    "gets none in a tab that showed the login's own site: %s",
+    async (kind) => {
+      const { site, tab } = await setUp();
+      await tab.page.evaluate((url) => void Object.assign(window, { opened: open(url) }), site.url('/open'));
+      await eventually(
+        async () => (await user.api('tabs.query', { url: site.url('/open'), status: 'complete' })).length,
+      ).toBe(1);
+      await tab.page.evaluate(`void (opened.location = ${addresses[kind]})`);
+      await eventually(() => briefly(tab.page.evaluate(() => window.opened.location.href))).toContain(kind);
+      await tab.page.evaluate(payWhileLeaving, site.origin);
+      expect(site.sentTo('/pay')).toEqual(Array(5).fill(undefined));
+    },
+  );
+});
+
+test('a member page in a new tab has its first image signed', async () => {
+  const realm = basicRealm({ optional: true, html: '<img src="/first.gif">' });
+  const site = await serve({ '/': realm, '/slow': (...exchange) => setTimeout(realm, 300, ...exchange) });
+  await user.logInAt(site.url('/'));
+  site.forget();
+  for (let count = 1; count <= 3; count++) {
+    await user.open(site.url('/slow'));
+    await eventually(() => site.sentTo('/first.gif')).toEqual(Array(count).fill(ALICE));
+  }
+});
 
 test.each(['/a*b/', `/${'long'.repeat(60)}*/`])(
   'a realm at %.12s gets no outer login once it has challenged',

@@ -13,7 +13,7 @@ import {
   siteRules,
   type TabFacts,
 } from './rules.ts';
-import { surveyTabs } from './tabs.ts';
+import { seesPrivateWindows, surveyTabs } from './tabs.ts';
 
 const { declarativeNetRequest: api } = chrome;
 
@@ -71,7 +71,7 @@ export function createRules(navigations: Navigations) {
       const origins = signed.map(({ space }) => space.origin);
       const [tabs, seesPrivate] =
         origins.length + plan.withhold.length > 0
-          ? await Promise.all([surveyTabs(origins, navigations), chrome.extension.isAllowedIncognitoAccess()])
+          ? await Promise.all([surveyTabs(origins, navigations), seesPrivateWindows()])
           : [[], false];
       surveyed = tabs;
       const first = [

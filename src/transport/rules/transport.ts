@@ -182,6 +182,11 @@ export const rulesTransport =
     webNavigation.onBeforeNavigate.addListener(({ tabId, url, frameId }) =>
       onFrameRequested(tabId, url, frameId === 0),
     );
+    chrome.tabs.onCreated.addListener(({ id = -1, pendingUrl }) => {
+      navigations.opened(id);
+      // Where Chrome itself opens a tab at an address, it reports the navigation only with its commit.
+      if (pendingUrl) void onFrameRequested(id, pendingUrl, true);
+    });
     webNavigation.onCreatedNavigationTarget.addListener(({ tabId, sourceTabId }) =>
       navigations.opened(tabId, sourceTabId),
     );
