@@ -7,6 +7,8 @@ import { deviceKey } from './device-key.ts';
 import type { PolicyStore } from './policy-store.ts';
 
 export const LOCK_ALARM = 'lock';
+/** Long enough for a few edits in a row, and well short of the 30 seconds after which a background sleeps. */
+const LATER = 5000;
 
 /** The vault, and what it and the policy hold for an address. */
 export function createSavedStore(policy: PolicyStore) {
@@ -16,6 +18,7 @@ export function createSavedStore(policy: PolicyStore) {
     deviceKey,
     now: () => Date.now(),
     wakeAt: (when) => void browser.alarms.create(LOCK_ALARM, { when }),
+    later: (work) => void setTimeout(work, LATER),
   });
 
   const at = async (origin: string) => [...(await policy()).at(origin), ...(await vault.at(origin))];

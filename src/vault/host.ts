@@ -13,4 +13,6 @@ export interface VaultHost {
   now(): number;
   /** Asks for a call of `status` at this time. */
   wakeAt(time: number): void;
+  /** Runs work that can wait, but before the background sleeps. */
+  later(work: () => void): void;
 }

@@ -80,11 +80,11 @@ export function createVault(host: VaultHost) {
   }
 
   const shards = createShards(host.session, keyFor);
-  // Shards only save time, so nothing fails for want of them.
-  const shard = ({ entries, protection }: Opened) =>
-    void inTurn(async () => cache?.entries === entries && shards.write(entries, protection.kind))().catch(
-      () => {},
-    );
+  const writeShards = inTurn(
+    async (vault: Opened) => cache === vault && shards.write(vault.entries, vault.protection.kind),
+  );
+  // Shards only save time after a sleep, so nothing waits for them, and nothing fails for want of them.
+  const shard = (vault: Opened) => host.later(() => void writeShards(vault).catch(() => {}));
 
   async function read(): Promise<Opened> {
     if (cache && (cache.protection.kind === 'device' || (await unlocked.get()))) return cache;

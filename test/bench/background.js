@@ -82,6 +82,8 @@ export async function waking(build) {
       ...manyEntries(count - 1),
       { ...savedLogin({ origin: `http://*.wake.test:${port}` }), scheme: 'basic' },
     ]);
+    // A browser lets a background run on for 30 seconds, in which it files a large vault by host.
+    await sleep(10_000);
     const tab = await user.open();
     return async () => {
       await user.stopBackground();

@@ -40,6 +40,7 @@ function profile(lasting = {}) {
       deviceKey: async () => key,
       now: () => self.time,
       wakeAt() {},
+      later: (work) => (self.waiting ? self.waiting.push(work) : work()),
     });
   return self;
 }
@@ -218,6 +219,22 @@ describe('a large vault, from a background that has just woken', () => {
     }
     expect([(await woken.at(hit)).length, disk.read.includes('vault')]).toEqual([2, false]);
     expect(JSON.stringify(disk.session)).not.toMatch(/wonder|example/);
+  });
+
+  test('finds the last of several edits, before and after their parts are written', async () => {
+    const { disk, vault } = await filled();
+    disk.waiting = [];
+    for (const password of ['first', 'second']) await vault.put([draft({ password })]);
+    const works = disk.waiting.splice(0);
+    const woken = async () => {
+      disk.read = [];
+      const found = await disk.open().at('https://a.test');
+      return [found.map(({ entry }) => entry.password), disk.read.includes('vault')];
+    };
+    expect(await woken()).toEqual([['second'], true]);
+    for (const work of works) work();
+    await vault.status();
+    expect(await woken()).toEqual([['second'], false]);
   });
 
   test('finds nothing while it is locked', async () => {

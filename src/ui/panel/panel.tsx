@@ -1,6 +1,6 @@
 import type { ComponentChildren } from 'preact';
 import { useCallback, useEffect } from 'preact/hooks';
-import browser from 'webextension-polyfill';
+import browser, { type Tabs } from 'webextension-polyfill';
 import type { PanelView } from '../../background/handlers.ts';
 import { Icon } from '../controls.tsx';
 import { useLive } from '../hooks.ts';
@@ -22,7 +22,9 @@ export function Panel({
 }) {
   const [view = first, refresh] = useLive(useCallback(() => send('tabPanel', tabId), [tabId]));
   useEffect(() => {
-    const onUpdated = (id: number) => id === tabId && refresh();
+    // A tab's address is hidden where the extension has no access, so the end of a load counts too.
+    const onUpdated = (id: number, { url, status }: Tabs.OnUpdatedChangeInfoType) =>
+      id === tabId && (url || status === 'complete') && refresh();
     browser.tabs.onUpdated.addListener(onUpdated);
     return () => browser.tabs.onUpdated.removeListener(onUpdated);
   }, [tabId, refresh]);
