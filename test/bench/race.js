@@ -1,6 +1,7 @@
 // Browsers that load a page of images in turn.
 import { launch } from '../../src/tools/launch.js';
-import { launchOptions, startExtension } from '../support/extension.js';
+import { startExtension } from '../support/extension.js';
+import { launchOptions } from '../support/launch-options.js';
 import { savedLogin } from '../support/site.js';
 import { sleep, waitFor } from '../support/wait.js';
 import { floorExtension } from './floor.js';

@@ -98,9 +98,10 @@ test('no screen has an axe-core violation, light or dark', async () => {
       const found = await page.evaluate(async (scheme) => {
         document.documentElement.style.colorScheme = scheme;
         // Only the colours differ in the dark.
-        const { violations } = await axe.run(
-          scheme === 'dark' ? { runOnly: ['color-contrast', 'link-in-text-block'] } : {},
-        );
+        const { violations } = await axe.run({
+          resultTypes: ['violations'],
+          ...(scheme === 'dark' && { runOnly: ['color-contrast', 'link-in-text-block'] }),
+        });
         const ink = getComputedStyle(document.body).color;
         document.documentElement.style.colorScheme = '';
         return {

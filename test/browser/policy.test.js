@@ -15,7 +15,8 @@ import { dirname, join } from 'node:path';
 import { afterAll, describe, expect, test } from 'vitest';
 import { isRoot } from '../../src/tools/run.js';
 import { build, eventually, isFirefox } from '../support/browser.js';
-import { builtPath, GECKO_ID, startExtension } from '../support/extension.js';
+import { builtPath, startExtension } from '../support/extension.js';
+import { GECKO_ID } from '../support/launch-options.js';
 import {
   ALICE,
   basicHeader,

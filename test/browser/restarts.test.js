@@ -3,7 +3,7 @@
 import { expect, test } from 'vitest';
 import { eventually, isFirefox, settle, useBrowser } from '../support/browser.js';
 import { digestRealm } from '../support/digest-realm.js';
-import { GECKO_ID } from '../support/extension.js';
+import { GECKO_ID } from '../support/launch-options.js';
 import { ALICE, basicRealm, savedLogin, serve } from '../support/site.js';
 import { sleep } from '../support/wait.js';
 

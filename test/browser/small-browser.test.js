@@ -16,7 +16,7 @@ test('the prompt opens as a tab, and the popup has no button for a side panel', 
   cpSync(builtPath(build), path, { recursive: true });
   for (const name of readdirSync(join(path, 'assets')).filter((each) => each.endsWith('.js')))
     writeFileSync(join(path, 'assets', name), WITHOUT + readFileSync(join(path, 'assets', name), 'utf8'));
-  const user = await startExtension(build, { path });
+  const user = await startExtension(build, { path, thrifty: true });
   onTestFinished(async () => {
     await Promise.all([user.browser.close(), closeSites()]);
     rmSync(path, { recursive: true });

@@ -13,7 +13,12 @@ async function openPrivate(url) {
   return tab;
 }
 
-const openContainer = async (url) => user.open(url, await user.browser.createBrowserContext());
+async function openContainer(url) {
+  const page = await (await user.browser.createBrowserContext()).newPage();
+  const tab = user.tabFor(Math.max(...(await user.api('tabs.query', {})).map(({ id }) => id)), page);
+  await tab.go(url);
+  return tab;
+}
 
 /** A private window cannot show the popup's page in a tab, so this sends what its form would. */
 async function logIn(tab, username, remember = false) {

@@ -3,88 +3,11 @@ import { join } from 'node:path';
 import { launch } from '../../src/tools/launch.js';
 import { root } from '../../src/tools/run.js';
 import { screen } from './form.js';
+import { GECKO_ID, launchOptions, UUID } from './launch-options.js';
+import { tabHandle } from './tab.js';
 import { briefly, waitFor } from './wait.js';
 
-export const GECKO_ID = '{6d1c7a52-8053-4b8e-9c41-0f3a8120e7b5}';
-const UUID = '80538120-0000-4000-8000-000000000000';
-/** The id and the address of a second extension that a test may add. */
-export const HELPER = { id: 'helper@vestibule.test', uuid: '80538120-0000-4000-8000-000000000001' };
-
 export const builtPath = (build) => join(process.env.DIST ?? join(root, 'dist'), build);
-
-/** The tests are bound by processor time, and much of it would go on animations and processes. */
-const THRIFTY = {
-  args: [
-    '--force-prefers-reduced-motion',
-    '--animation-duration-scale=0',
-    '--disable-site-isolation-trials',
-    '--renderer-process-limit=2',
-    '--in-process-gpu',
-    '--disable-software-rasterizer',
-    '--disable-gpu-rasterization',
-    '--js-flags=--no-opt --no-maglev --single-threaded',
-    '--disable-features=RenderDocument,PartitionAllocBackupRefPtr,PaintHolding,SegmentationPlatformFeature,OptimizationHints',
-    '--disable-features=HistoryEmbeddings,PageContentAnnotations,Journeys,LensOverlay,Glic',
-    '--disable-features=SpareRendererForSitePerProcess,PreloadTopChromeWebUI,WebUIOmniboxPopup,WebUIOmniboxAimPopup,WebUIReloadButton,InitialWebUI,TabHoverCardImages',
-  ],
-  prefs: {
-    'layout.frame_rate': 20,
-    'ui.prefersReducedMotion': 1,
-    'browser.newtab.preload': false,
-    'browser.pagethumbnails.capturing_disabled': true,
-    'places.history.enabled': false,
-    'dom.ipc.processPrelaunch.enabled': false,
-    'dom.ipc.processCount': 2,
-    'dom.ipc.keepProcessesAlive.web': 2,
-    'fission.autostart': false,
-    'javascript.options.asyncstack': false,
-    'javascript.options.mem.gc_allocation_threshold_mb': 300,
-    'javascript.options.mem.nursery.min_kb': 16384,
-    'browser.translations.enable': false,
-    'reader.parse-on-load.enabled': false,
-    'browser.newtabpage.enabled': false,
-    'browser.sessionstore.interval': 1_000_000,
-  },
-};
-
-/** Every host name leads to this machine, so no test can reach anything else. */
-export function launchOptions(
-  build,
-  { args = [], prefs = {}, proxy, geckoId = GECKO_ID, thrifty = false, ...rest } = {},
-) {
-  const lean = thrifty && !process.env.EVERYTHING;
-  const chromeArgs = [
-    '--host-resolver-rules=MAP *.test 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1',
-    '--ignore-certificate-errors',
-    '--disable-gpu',
-    '--window-size=900,700',
-    '--window-position=0,0',
-    ...(lean ? THRIFTY.args : []),
-  ];
-  const proxyPrefs = proxy && { 'network.proxy.type': 2, 'network.proxy.autoconfig_url': proxy };
-  return {
-    networkEnabled: false,
-    acceptInsecureCerts: build === 'firefox',
-    args:
-      build === 'firefox'
-        ? ['--remote-allow-system-access', '--width=900', '--height=700']
-        : [...chromeArgs, ...(proxy ? [`--proxy-pac-url=${proxy}`] : []), ...args],
-    extraPrefsFirefox: {
-      'extensions.webextensions.uuids': JSON.stringify({ [geckoId]: UUID, [HELPER.id]: HELPER.uuid }),
-      'focusmanager.testmode': false,
-      'network.dns.forceResolve': '127.0.0.1',
-      'dom.security.https_first': false,
-      // The tests read the extension's pages in background tabs.
-      'dom.min_background_timeout_value': 4,
-      'dom.min_background_timeout_value_without_budget_throttling': 4,
-      'dom.timeout.enable_budget_timer_throttling': false,
-      ...(lean && THRIFTY.prefs),
-      ...proxyPrefs,
-      ...prefs,
-    },
-    ...rest,
-  };
-}
 
 async function install(browser, build, path, inPrivate) {
   if (build === 'firefox') {
@@ -188,43 +111,10 @@ export async function startExtension(
   const isAwake = async () =>
     devtools ? Boolean(await worker()) : (await inBrowserWindow(`${gecko}.backgroundState`)) !== 'stopped';
 
-  const tabFor = (id, page) => ({
-    id,
-    page,
-    go: (url) => api('tabs.update', id, { url }),
-    reload: () => api('tabs.reload', id),
-    close: () => api('tabs.remove', id),
-    text: async () => (await briefly(page.evaluate(() => document.body.innerText))) ?? '',
-    title: async () => (await api('tabs.get', id)).title,
-    url: async () => (await api('tabs.get', id)).url,
-    loaded: () => waitFor('the page to load', async () => (await api('tabs.get', id)).status === 'complete'),
-    badge: () => api('action.getBadgeText', { tabId: id }),
-    status: async () => (await api('action.getTitle', { tabId: id })).replace('Vestibule: ', ''),
-    /** The texts of many fetches that the page starts at once. */
-    fetchMany: (count) =>
-      page.evaluate(
-        (count) =>
-          Promise.all(
-            Array.from({ length: count }, (_, index) =>
-              fetch(`many?${index}`).then((response) => response.text()),
-            ),
-          ),
-        count,
-      ),
-    /** A fetch by the page: its status and text. */
-    fetch: (url, init) =>
-      page.evaluate(
-        (url, init) =>
-          fetch(url, init).then(
-            async (response) => `${response.status} ${await response.text()}`,
-            () => 'failed',
-          ),
-        url,
-        init,
-      ),
-  });
+  const tabFor = (id, page) => tabHandle(api, id, page);
 
   const ownTabs = new Set((await api('tabs.query', {})).map(({ id }) => id));
+  const [{ windowId }, pagesWindow] = [await api('tabs.getCurrent'), await control.windowId()];
   const promptWindows = async () => (await api('windows.getAll', {})).filter(({ type }) => type === 'popup');
 
   return {
@@ -240,15 +130,19 @@ export async function startExtension(
     inBrowserWindow,
     worker,
 
-    /** Opens a new, active tab. */
-    async open(url, context = browser) {
-      const before = new Set((await api('tabs.query', {})).map(({ id }) => id));
-      const page = await context.newPage();
-      const { id } = (await api('tabs.query', {})).find((tab) => !before.has(tab.id));
-      await api('tabs.update', id, { active: true });
-      const tab = tabFor(id, page);
-      if (url) await tab.go(url);
-      return tab;
+    /** Opens a new, active tab in the first window. */
+    async open(url = 'about:blank') {
+      const before = new Set(browser.targets());
+      const { id } = await api('tabs.create', { url, windowId });
+      // A prompt may open at the same time, in a window of its own.
+      const isTab = async (target) =>
+        target.type() === 'page' &&
+        !before.has(target) &&
+        (await target
+          .page()
+          .then((page) => page.windowId())
+          .catch(() => {})) === pagesWindow;
+      return tabFor(id, await (await browser.waitForTarget(isTab)).page());
     },
 
     /** Opens one of the extension's pages in a new tab. */
@@ -302,7 +196,7 @@ export async function startExtension(
     /** Closes what a test opened and ends its logins. */
     async reset() {
       const ids = (await api('tabs.query', {})).map(({ id }) => id).filter((id) => !ownTabs.has(id));
-      for (const id of ids) await api('tabs.remove', id).catch(() => {});
+      await Promise.all(ids.map((id) => api('tabs.remove', id).catch(() => {})));
       await send('logOutOfEverything');
     },
 

@@ -2,7 +2,7 @@
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { HELPER } from './extension.js';
+import { HELPER } from './launch-options.js';
 import { waitFor } from './wait.js';
 
 export async function addHelper(build, browser) {

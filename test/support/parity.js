@@ -2,8 +2,9 @@
 // and each page saw.
 import { launch } from '../../src/tools/launch.js';
 import { digestRealm } from './digest-realm.js';
-import { clearSiteData, inFirefoxWindow, launchOptions, startExtension } from './extension.js';
+import { clearSiteData, inFirefoxWindow, startExtension } from './extension.js';
 import { addHelper } from './helper.js';
+import { launchOptions } from './launch-options.js';
 import { basicRealm, publicPage, reply, serve } from './site.js';
 import { briefly, sleep, waitFor } from './wait.js';
 
