@@ -166,7 +166,15 @@ const tests: ViteUserConfig = {
     // One more than the cores of a small machine, since each worker waits part of the time.
     maxWorkers: 3,
     projects: [
-      { test: { name: 'unit', include: ['test/unit/**/*.test.js'], isolate: false, testTimeout: 60_000 } },
+      {
+        test: {
+          name: 'unit',
+          include: ['test/unit/**/*.test.js'],
+          pool: 'threads',
+          isolate: false,
+          testTimeout: 60_000,
+        },
+      },
       { test: { name: 'built', include: ['test/built/*.test.js'], isolate: false, testTimeout: 60_000 } },
       ...BUILDS.map((build) => ({
         test: {

@@ -21,7 +21,8 @@ async function openPopup() {
   await waitFor('the popup', async () => /^(INPUT|BUTTON)$/.test(await user.popupFocus()));
 }
 
-test('the popup logs in and out by keyboard alone', async () => {
+test('the popup logs in and out by keyboard alone', async ({ onTestFinished }) => {
+  onTestFinished(await user.showBars());
   const site = await serve({ '/': basicRealm({ optional: true }) });
   const tab = await user.open(site.url('/'));
   await eventually(tab.status).toBe('Login offered');

@@ -283,7 +283,8 @@ describe.runIf(build === 'chrome-full')('the debugger', () => {
     await eventually(tab.status).toBe(VERIFIED);
   });
 
-  test('logs out and says so when the user dismisses its bar', async () => {
+  test('logs out and says so when the user dismisses its bar', async ({ onTestFinished }) => {
+    onTestFinished(await user.showBars());
     const site = await mutualSite();
     const tab = await user.logInAt(site.url('/in/'));
     await sleep(1000);

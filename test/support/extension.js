@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { launch } from '../../src/tools/launch.js';
 import { root } from '../../src/tools/run.js';
 import { screen } from './form.js';
-import { GECKO_ID, launchOptions, UUID } from './launch-options.js';
+import { GECKO_ID, isLean, launchOptions, UUID } from './launch-options.js';
 import { tabHandle } from './tab.js';
 import { briefly, waitFor } from './wait.js';
 
@@ -115,6 +115,8 @@ export async function startExtension(
 
   const ownTabs = new Set((await api('tabs.query', {})).map(({ id }) => id));
   const [{ windowId }, pagesWindow] = [await api('tabs.getCurrent'), await control.windowId()];
+  const toolbar = (shown) => api('windows.update', windowId, { state: shown ? 'normal' : 'fullscreen' });
+  if (isLean(options.thrifty)) await toolbar(false);
   const promptWindows = async () => (await api('windows.getAll', {})).filter(({ type }) => type === 'popup');
 
   return {
@@ -129,6 +131,13 @@ export async function startExtension(
     isAwake,
     inBrowserWindow,
     worker,
+
+    /** Drawing the browser's own bars takes a tenth of a test's time, so a lean browser hides them until asked. */
+    async showBars() {
+      if (!isLean(options.thrifty)) return () => {};
+      await toolbar(true);
+      return () => toolbar(false);
+    },
 
     /** Opens a new, active tab in the first window. */
     async open(url = 'about:blank') {

@@ -47,12 +47,14 @@ const THRIFTY = {
   },
 };
 
+export const isLean = (thrifty) => Boolean(thrifty) && !process.env.EVERYTHING;
+
 /** Every host name leads to this machine, so no test can reach anything else. */
 export function launchOptions(
   build,
   { args = [], prefs = {}, proxy, geckoId = GECKO_ID, thrifty = false, ...rest } = {},
 ) {
-  const lean = thrifty && !process.env.EVERYTHING;
+  const lean = isLean(thrifty);
   const chromeArgs = [
     '--host-resolver-rules=MAP *.test 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1',
     '--ignore-certificate-errors',

@@ -1,5 +1,6 @@
 // Random orders of visits, logins, logouts, clock ticks and restarts, against a model that is simple
 // enough to be read as the specification.
+import assert from 'node:assert/strict';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { parseResponse } from '../../src/protocol/response.ts';
@@ -73,6 +74,7 @@ const action = fc.oneof(
   fc.record({ is: fc.constant('restart') }),
 );
 
+// In a loop of this size, Vitest's `expect` would take a quarter of the time.
 async function run(actions) {
   const world = createWorld();
   await world.restart();
@@ -89,17 +91,23 @@ async function run(actions) {
       await world.logOut(space);
       await world.visit(space, 'document');
       const password = right ? world.password(space) : `secret-${id}-wrong`;
-      expect(await world.session.logIn(id, spaceKey(space), { username: 'u', password })).toBeUndefined();
-      expect(world.session.view(id, space.store, `${space.origin}/`).status).not.toBe('loggedIn');
+      assert.equal(await world.session.logIn(id, spaceKey(space), { username: 'u', password }), undefined);
+      assert.notEqual(world.session.view(id, space.store, `${space.origin}/`).status, 'loggedIn');
       const served = await Promise.all(
         delays.map((delay, index) => world.visit(space, index ? 'resource' : 'document', { delay })),
       );
-      expect(served).toEqual(delays.map(() => right));
+      assert.deepEqual(
+        served,
+        delays.map(() => right),
+      );
       if (right) model.set(id, { password, deadline: Infinity });
-      else expect([model.delete(id), world.wire.length][1]).toBe(1);
+      else {
+        model.delete(id);
+        assert.equal(world.wire.length, 1);
+      }
     } else if (is === 'fetch' || is === 'visit') {
-      expect(await world.visit(space, is === 'visit' ? 'document' : 'resource', { timeout })).toBe(works);
-      expect(world.wire).toHaveLength(known ? 1 : 0);
+      assert.equal(await world.visit(space, is === 'visit' ? 'document' : 'resource', { timeout }), works);
+      assert.equal(world.wire.length, known ? 1 : 0);
       if (!works) model.delete(id);
       else if (timeout !== undefined) known.deadline = world.now + timeout * 1000;
     } else if (is === 'logout' || is === 'logoutInFlight') {
@@ -118,11 +126,12 @@ async function run(actions) {
     const live = JSON.parse(world.stored).logins.filter(
       ({ life }) => life.signer && (life.timeout?.at ?? Infinity) > world.now,
     );
-    expect(live.map(({ life }) => [life.signer.identity.password, life.is !== 'onTrial']).sort()).toEqual(
+    assert.deepEqual(
+      live.map(({ life }) => [life.signer.identity.password, life.is !== 'onTrial']).sort(),
       [...model.values()].map(({ password }) => [password, true]).sort(),
     );
-    for (const { tabId, password } of world.wire) expect(password).toMatch(`secret-${tabId}-`);
-    if (is === 'restart') expect(world.stored.match(/secret-/g) ?? []).toHaveLength(model.size);
+    for (const { tabId, password } of world.wire) assert.ok(password.startsWith(`secret-${tabId}-`));
+    if (is === 'restart') assert.equal(world.stored.split('secret-').length - 1, model.size);
   }
 }
 
