@@ -71,11 +71,13 @@ export function createNavigations() {
       for (const listener of listeners) listener();
     },
 
-    /** A tab is new. If a page opened it, this is called again with that page's tab. */
-    opened(tabId: number, sourceTabId?: number): void {
-      const current = trail(tabId);
-      if (sourceTabId !== undefined) current.makers = originsIn(trails.get(sourceTabId));
-      else current.makers ??= [];
+    /** Nothing has run in a new tab, unless `opened` says that a page opened it. */
+    created(tabId: number): void {
+      if (!trails.has(tabId)) trail(tabId).makers = [];
+    },
+
+    opened(tabId: number, sourceTabId: number): void {
+      trail(tabId).makers = originsIn(trails.get(sourceTabId));
     },
 
     /** A navigation ended with no document, as a download or a 204 does. Returns whether it was the tab's latest. */

@@ -7,15 +7,15 @@ import { ALICE } from '../support/site.js';
 const scratch = mkdtempSync(join(tmpdir(), 'vestibule-floor-'));
 process.on('exit', () => rmSync(scratch, { recursive: true }));
 
-const IMAGES = `{ urls: ['<all_urls>'], types: ['image'] }`;
-
 /** What can be added to the floor. */
 const additions = {
   rule: `chrome.declarativeNetRequest.updateSessionRules({ addRules: [{ id: 1,
     condition: { urlFilter: '|http://optional.test', resourceTypes: ['main_frame', 'image'] },
     action: { type: 'modifyHeaders', requestHeaders: [{ header: 'authorization', operation: 'set', value: '${ALICE}' }] } }] });`,
-  requests: `chrome.webRequest.onBeforeSendHeaders.addListener(({ requestHeaders }) => ({ requestHeaders }), ${IMAGES}, ['blocking', 'requestHeaders']);`,
-  responses: `chrome.webRequest.onHeadersReceived.addListener(() => ({}), ${IMAGES}, ['blocking', 'responseHeaders']);`,
+  signing: `chrome.webRequest.onBeforeSendHeaders.addListener(
+    ({ requestHeaders }) => ({ requestHeaders: [...requestHeaders, { name: 'Authorization', value: '${ALICE}' }] }),
+    { urls: ['http://optional.test/*'], types: ['main_frame', 'image'] }, ['blocking', 'requestHeaders']);`,
+  responses: `chrome.webRequest.onHeadersReceived.addListener(() => ({}), { urls: ['http://optional.test/*'], types: ['image'] }, ['blocking', 'responseHeaders']);`,
   // With the floor's listener for challenges, this is what the Auto Auth extension registers.
   peer: `for (const event of ['onCompleted', 'onErrorOccurred']) chrome.webRequest[event].addListener(() => {}, { urls: ['<all_urls>'] });`,
 };

@@ -76,18 +76,19 @@ async function optional(build) {
   const floor = await withoutVestibule(build, { floor: {}, at: basic });
   const one = await withVestibule(build, [site.origin]);
   const many = await crowded(build, [site], true);
-  const add = build === 'firefox' ? ['requests', 'responses'] : ['rule'];
+  const add = build === 'firefox' ? ['signing', 'responses'] : ['rule'];
   const empty = await withoutVestibule(build, { floor: { add }, at: basic });
   await race(
     {
       floor: [basic, floor],
-      'same mechanism': [build === 'firefox' ? basic : site, empty],
+      'same mechanism': [site, empty],
       optional: [site, one],
       '100 logins': [site, many],
     },
     [
       ['optional', 'floor'],
       ['same mechanism', 'floor'],
+      ['optional', 'same mechanism'],
       ['100 logins', 'optional'],
     ],
   );

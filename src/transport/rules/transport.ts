@@ -183,7 +183,7 @@ export const rulesTransport =
       onFrameRequested(tabId, url, frameId === 0),
     );
     chrome.tabs.onCreated.addListener(({ id = -1, pendingUrl }) => {
-      navigations.opened(id);
+      navigations.created(id);
       // Where Chrome itself opens a tab at an address, it reports the navigation only with its commit.
       if (pendingUrl) void onFrameRequested(id, pendingUrl, true);
     });
