@@ -178,8 +178,12 @@ test.each(['apache2', 'lighttpd'])(
     const client = createFetch(alice);
     for (const path of ['', 'pixel.gif', "?q=O'Brien"]) expect((await client(url + path)).status).toBe(200);
     expect((await createFetch({ ...alice, password: 'wrong' })(url)).status).toBe(401);
-    await expect
-      .poll(() => server.log().map((line) => line.slice(0, 3)), { timeout: 10_000 })
-      .toEqual(['401', '200', '200', '200', '401', '401']);
+    // Apache's threads log after they have answered, in any order. The wrong password takes two of the 401s.
+    const statuses = () =>
+      server
+        .log()
+        .map((line) => line.slice(0, 3))
+        .sort();
+    await expect.poll(statuses, { timeout: 10_000 }).toEqual(['200', '200', '200', '401', '401', '401']);
   },
 );
