@@ -1,5 +1,5 @@
 // Each file that the popup loads costs it milliseconds, and a module more than a classic script.
-import { build } from 'vite';
+import { buildApart } from './build-apart.js';
 
 const SCRIPT = 'assets/popup.js';
 
@@ -14,24 +14,10 @@ export function quickPopup(shared) {
     name: 'quick-popup',
 
     async buildStart() {
-      const { output } = /** @type {import('vite').Rolldown.RolldownOutput} */ (
-        await build({
-          ...shared,
-          configFile: false,
-          publicDir: false,
-          logLevel: 'warn',
-          build: {
-            ...shared.build,
-            write: false,
-            cssCodeSplit: false,
-            rolldownOptions: {
-              ...shared.build?.rolldownOptions,
-              input: 'src/ui/popup.tsx',
-              output: { format: 'iife', strict: true },
-            },
-          },
-        })
-      );
+      const output = await buildApart(shared, {
+        cssCodeSplit: false,
+        rolldownOptions: { input: 'src/ui/popup.tsx', output: { format: 'iife', strict: true } },
+      });
       this.emitFile({ type: 'asset', fileName: SCRIPT, source: output[0].code });
       styles = output
         .flatMap((each) => (each.type === 'asset' && each.fileName.endsWith('.css') ? each.source : []))

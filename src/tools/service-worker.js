@@ -2,7 +2,7 @@
 // kind. So this builds a classic one, whose parts come through `importScripts`.
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { build } from 'vite';
+import { buildApart } from './build-apart.js';
 
 const LOADER = 'service-worker-loader.js';
 
@@ -41,28 +41,17 @@ export function serviceWorker(entry, shared) {
     renderCrxManifest: (manifest) => ({ ...manifest, background: { service_worker: LOADER } }),
 
     async buildStart() {
-      const [{ output }] = /** @type {[import('vite').Rolldown.RolldownOutput]} */ (
-        await build({
-          ...shared,
-          configFile: false,
-          publicDir: false,
-          logLevel: 'warn',
-          build: {
-            ...shared.build,
-            write: false,
-            lib: { entry, formats: ['cjs'] },
-            rolldownOptions: {
-              ...shared.build.rolldownOptions,
-              output: {
-                dynamicImportInCjs: false,
-                strict: true,
-                entryFileNames: 'assets/background.js',
-                chunkFileNames: 'assets/background-[name].js',
-              },
-            },
+      const output = await buildApart(shared, {
+        lib: { entry, formats: ['cjs'] },
+        rolldownOptions: {
+          output: {
+            dynamicImportInCjs: false,
+            strict: true,
+            entryFileNames: 'assets/background.js',
+            chunkFileNames: 'assets/background-[name].js',
           },
-        })
-      );
+        },
+      });
       const chunks = output.filter((each) => each.type === 'chunk');
       for (const { fileName, code } of chunks)
         this.emitFile({
