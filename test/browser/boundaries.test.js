@@ -254,7 +254,12 @@ describe("a subdomain's page whose address hides its origin", () => {
   /** Logs in, and opens a page of a subdomain. */
   async function setUp() {
     const site = await serve(
-      { '/': basicRealm({ optional: true }), '/never': () => {}, '/open': publicPage() },
+      {
+        '/': basicRealm({ optional: true }),
+        '/empty': (_request, response) => response.writeHead(204).end(),
+        '/never': () => {},
+        '/open': publicPage(),
+      },
       { host: 'example.test' },
     );
     await user.logInAt(site.url('/'));
@@ -263,31 +268,33 @@ describe("a subdomain's page whose address hides its origin", () => {
     return { site, tab };
   }
 
-  /** Runs in a page. The navigation stays under way, so the rules have time to follow it. */
-  async function payWhileLeaving(origin) {
+  /** Runs in a page. A navigation to /never stays under way, so the rules have time to follow it. */
+  async function payWhileLeaving(origin, path) {
     const target = window.opened ?? window;
-    target.location.assign(`${origin}/never`);
-    for (let i = 0; i < 5; i++) {
-      await new Promise((resolve) => setTimeout(resolve, 100));
+    target.location.assign(origin + path);
+    for (let i = 0; i < 10; i++) {
+      await new Promise((resolve) => setTimeout(resolve, 30));
       await target.fetch(`${origin}/pay`, { method: 'POST', mode: 'no-cors', credentials: 'omit' });
     }
   }
 
   test.each([
-    ['blob', false],
-    ['blank', false],
-    ['blob', true],
-    ['blank', true],
+    ['blob', '/empty', false],
+    ['blank', '/empty', false],
+    ['blob', '/never', false],
+    ['blank', '/never', false],
+    ['blob', '/never', true],
+    ['blank', '/never', true],
   ])(
-    'gets no login by starting a navigation that never commits: %s, background restarted: %s',
-    async (kind, restarts) => {
+    'gets no login by starting a navigation that never commits: %s to %s, background restarted: %s',
+    async (kind, path, restarts) => {
       const { site, tab } = await setUp();
       await tab.page.evaluate(`void setTimeout(() => location.assign(${addresses[kind]}))`);
       await eventually(() => briefly(tab.page.evaluate(() => location.href))).toContain(kind);
       await tab.loaded();
       if (restarts) await user.stopBackground();
-      await tab.page.evaluate(payWhileLeaving, site.origin);
-      expect(site.sentTo('/pay')).toEqual(Array(5).fill(undefined));
+      await tab.page.evaluate(payWhileLeaving, site.origin, path);
+      expect(site.sentTo('/pay')).toEqual(Array(10).fill(undefined));
     },
   );
 
@@ -301,8 +308,8 @@ describe("a subdomain's page whose address hides its origin", () => {
       ).toBe(1);
       await tab.page.evaluate(`void (opened.location = ${addresses[kind]})`);
       await eventually(() => briefly(tab.page.evaluate(() => window.opened.location.href))).toContain(kind);
-      await tab.page.evaluate(payWhileLeaving, site.origin);
-      expect(site.sentTo('/pay')).toEqual(Array(5).fill(undefined));
+      await tab.page.evaluate(payWhileLeaving, site.origin, '/never');
+      expect(site.sentTo('/pay')).toEqual(Array(10).fill(undefined));
     },
   );
 });
