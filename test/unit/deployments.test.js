@@ -238,16 +238,16 @@ describe('Digest', () => {
 });
 
 describe('Mutual', () => {
-  const handlerWith = (verifier, options) =>
+  const handlerWith = (verifier) =>
     createAuth({
       realm: 'R',
-      schemes: [mutual(() => ({ user: 'alice', verifier }), { origin, ...options })],
+      schemes: [mutual(() => ({ user: 'alice', verifier }), { origin })],
     })
       .required()
       .wrap(greet);
   const clientOf = (route) =>
     createFetch({ ...alice, fetch: (url, init) => route()(new Request(url, init)) });
-  const opening = (algorithm, user = 'alice') => {
+  const opening = (algorithm, user) => {
     const math = kam3(algorithm);
     return `Mutual version=1, algorithm=${algorithm}, validation=host, realm="R", user="${user}", kc1="${math.publicValue(5000n)}"`;
   };
