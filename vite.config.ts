@@ -22,6 +22,7 @@ function manifestOf(build: Build) {
       background: { scripts: [entryOf(build)] },
       action: { ...base.action, default_area: 'navbar' },
       permissions: [...base.permissions, 'webRequestBlocking'],
+      optional_permissions: ['proxy'],
       sidebar_action: {
         default_panel: SIDE_PANEL,
         default_title: base.name,
@@ -76,7 +77,7 @@ const withSuffixList: Plugin = {
 const PAGE_CHUNKS = [
   {
     name: 'common',
-    test: /polyfill\/|firefox-browser|\/(origin|problem|display-text|stores)\.ts$/,
+    test: /polyfill\/|firefox-browser|\/(origin|problem|display-text|stores|failures\/index)\.ts$/,
     priority: 1,
   },
   { name: 'screens', test: /\/preact\/|src\/ui\/(panel\/|base|controls|focus|hooks|mount|send|text|unlock)/ },
@@ -147,8 +148,10 @@ const library: ViteUserConfig = {
   },
 };
 
-// Until a Digest or Mutual login needs its debugger, chrome-full runs the same code as chrome.
-const WITH_DEBUGGER = process.env.EVERYTHING ? '*' : '{schemes,mutual}';
+// Until a login needs its debugger, chrome-full runs the same code as chrome. It repeats the tests of who gets in.
+const WITH_DEBUGGER = process.env.EVERYTHING
+  ? '*'
+  : '{schemes,mutual,proofs,consent,logouts,neighbours,refusals,markers}';
 // A worker that is not isolated keeps its browser from one file to the next.
 const inBrowsers = { isolate: false, testTimeout: 60_000, hookTimeout: 60_000 };
 

@@ -1,16 +1,19 @@
 // The session, the schemes and the answers to the UI: all that is loaded on demand.
+
 import browser from 'webextension-polyfill';
+import { noted, noteFailure } from '../failures/index.ts';
 import type { LoadMutualEngine } from '../protocol/schemes/mutual/client.ts';
 import { createSchemes } from '../protocol/schemes/registry.ts';
 import { createSession, type Host, type Plan, type State, type Transport } from '../session/index.ts';
 import type { Navigations } from '../transport/navigations.ts';
+import type { FailureLog } from './failure-log.ts';
 import { createHandlers } from './handlers.ts';
 import type { Inspector } from './inspector.ts';
 import type { PolicyStore } from './policy-store.ts';
 import { createSavedLogins } from './saved-logins.ts';
 import type { SavedStore } from './saved-store.ts';
 import { createSettingsStore } from './settings-store.ts';
-import { createSiteData } from './site-data.ts';
+import type { SiteData } from './site-data.ts';
 import { sameSite } from './suffixes.ts';
 
 export interface Parts {
@@ -19,24 +22,18 @@ export interface Parts {
   policy: PolicyStore;
   store: SavedStore;
   inspector: Inspector;
+  siteData: SiteData;
+  failures: FailureLog;
   loadMutual: LoadMutualEngine;
   save: Host['save'];
   present(plan: Plan): Promise<void>;
 }
 
-/** A tab may be gone by the time it is told to move. */
-const ifStillOpen = (work: Promise<unknown>) =>
-  work.then(
-    () => {},
-    () => {},
-  );
-
 export async function createCore(parts: Parts, state?: State) {
-  const { transport, navigations, policy, inspector } = parts;
+  const { transport, navigations, policy, inspector, siteData, failures } = parts;
   const schemes = createSchemes(parts.loadMutual);
   const settings = createSettingsStore(policy);
   const saved = createSavedLogins(schemes, parts.store, policy);
-  const siteData = createSiteData((place) => session.siteDataCleared(place));
   await settings.loaded;
 
   const host: Host = {
@@ -52,11 +49,12 @@ export async function createCore(parts: Parts, state?: State) {
     schemes,
     settings: settings.of,
     saved,
-    navigate: (tabId, url) => ifStillOpen(browser.tabs.update(tabId, { url })),
+    navigate: async (tabId, url) => void (await browser.tabs.update(tabId, { url }).catch(noted('navigate'))),
     // Past the cache, which may hold the page of another user, and past a site's service worker.
-    reload: (tabId) => ifStillOpen(browser.tabs.reload(tabId, { bypassCache: true })),
+    reload: (tabId) => browser.tabs.reload(tabId, { bypassCache: true }).catch(noted('reload')),
     shownIn: (tabId) => navigations.trails.get(tabId)?.shown,
     trace: inspector.record,
+    failed: noteFailure,
   };
   const session = createSession(host, transport, state);
   void session.started();
@@ -64,8 +62,7 @@ export async function createCore(parts: Parts, state?: State) {
   return {
     session,
     settings,
-    siteData,
-    handlers: createHandlers({ session, settings, saved, policy, inspector }),
+    handlers: createHandlers({ session, settings, saved, policy, inspector, failures }),
   };
 }
 

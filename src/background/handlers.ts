@@ -1,4 +1,5 @@
 import browser, { type Tabs } from 'webextension-polyfill';
+import { type Described, noted } from '../failures/index.ts';
 import { decodeText } from '../protocol/bytes.ts';
 import { plainUrl } from '../protocol/origin.ts';
 import type { Identity } from '../protocol/schemes/scheme.ts';
@@ -14,6 +15,7 @@ import {
 } from '../session/index.ts';
 import { storeOf } from '../transport/requests.ts';
 import type { VaultStatus } from '../vault/vault.ts';
+import type { FailureLog } from './failure-log.ts';
 import type { Inspector } from './inspector.ts';
 import type { PolicyStore } from './policy-store.ts';
 import type { Account, SavedLogins } from './saved-logins.ts';
@@ -34,10 +36,11 @@ interface Parts {
   saved: SavedLogins;
   policy: PolicyStore;
   inspector: Inspector;
+  failures: FailureLog;
 }
 
 /** All that the extension's pages can ask of the background. */
-export function createHandlers({ session, settings, saved, policy, inspector }: Parts) {
+export function createHandlers({ session, settings, saved, policy, inspector, failures }: Parts) {
   const { vault } = saved;
 
   async function panelOf(tabId: number, tab?: Tabs.Tab): Promise<PanelView> {
@@ -48,7 +51,8 @@ export function createHandlers({ session, settings, saved, policy, inspector }: 
     );
     const view = session.view(tabId, tab ? storeOf(tab) : DEFAULT_STORE, plainUrl(tab?.url ?? ''));
     const space = view.fromDialog && session.spaceOf(view.fromDialog.key);
-    const isSaved = space && (await saved.entries({ space, url: tab?.url ?? space.origin })).length > 0;
+    const isSaved =
+      space && (await saved.lookUp({ space, url: tab?.url ?? space.origin })).entries.length > 0;
     return {
       ...view,
       tabId,
@@ -60,7 +64,7 @@ export function createHandlers({ session, settings, saved, policy, inspector }: 
   }
 
   const tabPanel = async (tabId: number) =>
-    panelOf(tabId, tabId < 0 ? undefined : await browser.tabs.get(tabId).catch(() => undefined));
+    panelOf(tabId, tabId < 0 ? undefined : await browser.tabs.get(tabId).catch(noted('get tab')));
 
   /** Makes a change to the saved logins, and lets the active ones follow. */
   const followed =
@@ -83,6 +87,7 @@ export function createHandlers({ session, settings, saved, policy, inspector }: 
       return panel.promptId === id ? panel : undefined;
     },
 
+    handBack: async (tabId: number, key: string) => session.handBack(tabId, key),
     cancelPrompt: async (id: string) => session.cancelPrompt(id),
 
     logIn: async (tabId: number, key: string, identity: Identity, remember: Remember | false) =>
@@ -90,8 +95,11 @@ export function createHandlers({ session, settings, saved, policy, inspector }: 
 
     async logInSaved(tabId: number, key: string, savedId: string) {
       const offer = session.offersOf(tabId).find(({ space }) => spaceKey(space) === key);
-      const entry = offer && (await saved.entries(offer)).find(({ id }) => id === savedId);
-      return entry ? session.logIn(tabId, key, entry, { savedId }) : 'offerGone';
+      const found = offer && (await saved.lookUp(offer));
+      const entry = found?.entries.find(({ id }) => id === savedId);
+      if (!found || !entry) return 'offerGone';
+      const { username, password } = entry;
+      return session.logIn(tabId, key, { username, password }, { savedId, ...found.termsOf(entry) });
     },
 
     /** Saves a login for the site and realm that the browser's dialog asked about. */
@@ -149,6 +157,9 @@ export function createHandlers({ session, settings, saved, policy, inspector }: 
     },
 
     lock: vault.lock,
+    failures: failures.list,
+    pageFailed: async (where: string, error: Described) => failures.add(where, error),
+
     setPassphrase: vault.setPassphrase,
     setAutoLock: vault.setAutoLock,
     setVaultAside: vault.setAside,

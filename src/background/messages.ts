@@ -1,4 +1,5 @@
 import browser from 'webextension-polyfill';
+import { noteFailure } from '../failures/index.ts';
 import { VaultProblem, type VaultProblemCode } from '../vault/problem.ts';
 import type { Handlers } from './handlers.ts';
 
@@ -26,7 +27,11 @@ export function serve(getHandlers: () => Promise<Handlers>): void {
     };
     answer().then(
       (value) => reply({ value }),
-      (error) => reply({ problem: error instanceof VaultProblem ? error.code : 'unexpected' }),
+      (error) =>
+        reply({
+          problem:
+            error instanceof VaultProblem ? error.code : (noteFailure('message', error) ?? 'unexpected'),
+        }),
     );
     return true;
   });

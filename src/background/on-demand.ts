@@ -1,4 +1,5 @@
 // Every page load wakes the background, and few have to do with a login. So the session's code waits until one does.
+import { noted } from '../failures/index.ts';
 import { isAtRest, type State } from '../session/index.ts';
 import type { Sessions } from '../transport/transport.ts';
 import type { Core } from './core.ts';
@@ -11,7 +12,10 @@ export function onDemand(
   isNear: (url: string) => Promise<boolean>,
 ): Sessions & { core(): Promise<Core> } {
   let loading: Promise<Core> | undefined;
-  const restored = Promise.all([stored.load(), takeKept()]).then(([state, kept]) => {
+  const restored = Promise.all([
+    stored.load().catch(noted('load state')),
+    takeKept().catch(noted('take kept state')),
+  ]).then(([state, kept]) => {
     // What was kept across an update is stored again by the session.
     if (kept || (state && !isAtRest(state))) loading = load(state ?? kept);
     return state;

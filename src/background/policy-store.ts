@@ -1,4 +1,5 @@
 import browser from 'webextension-polyfill';
+import { noteFailure } from '../failures/index.ts';
 import type { SavedChange } from '../session/index.ts';
 import { changesBetween } from '../vault/entry.ts';
 import { indexEntries } from '../vault/lookup.ts';
@@ -8,8 +9,12 @@ import { suffixes } from './suffixes.ts';
 
 /** Chrome reports a change of policy. Firefox reads its policies once, as it starts. */
 export function createPolicyStore(onChange: (changes: SavedChange[]) => unknown) {
+  // Firefox for Android may lack the area.
+  const managed: typeof browser.storage.managed | undefined = browser.storage.managed;
   // Firefox fails where there is no policy.
-  const fetchStored = () => browser.storage.managed.get(null).catch(() => ({}));
+  const unlessNone = (error: Error) =>
+    /not found/i.test(error.message) ? undefined : noteFailure('read policy', error);
+  const fetchStored = async () => (await managed?.get(null).catch(unlessNone)) ?? {};
   const withIndex = (policy: Policy) => ({
     ...policy,
     at: indexEntries(policy.entries),
@@ -18,7 +23,7 @@ export function createPolicyStore(onChange: (changes: SavedChange[]) => unknown)
   const read = async () => withIndex(await readPolicy(await fetchStored(), suffixes));
   let loading = read();
 
-  browser.storage.managed.onChanged.addListener(async (changes) => {
+  managed?.onChanged?.addListener(async (changes) => {
     loading = read();
     // The change may have woken the background, so the policy before it comes from the event.
     const before = await readPolicy({ logins: changes.logins?.oldValue }, suffixes);

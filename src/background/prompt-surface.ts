@@ -1,5 +1,7 @@
 // A prompt is a small window. Where the browser has no windows, it is a tab.
+
 import browser, { type Tabs } from 'webextension-polyfill';
+import { noted } from '../failures/index.ts';
 
 const WIDTH = 400;
 const HEIGHT = 440;
@@ -24,7 +26,7 @@ export async function openSurface(url: string, over: Tabs.Tab): Promise<number |
 
 export async function closeSurface(surfaceId: number, overId: number): Promise<void> {
   const { windows, tabs } = browser;
-  const wasOnShow = !windows && (await tabs.get(surfaceId).catch(() => undefined))?.active;
-  if (wasOnShow) await tabs.update(overId, { active: true }).catch(() => {});
-  await tabs.remove(surfaceId).catch(() => {});
+  const wasOnShow = !windows && (await tabs.get(surfaceId).catch(noted('get tab')))?.active;
+  if (wasOnShow) await tabs.update(overId, { active: true }).catch(noted('activate tab'));
+  await tabs.remove(surfaceId).catch(noted('close prompt'));
 }

@@ -1,5 +1,7 @@
 // One prompt is on show at a time, and only for the tab that the user is looking at. The others wait.
+
 import browser, { type Tabs } from 'webextension-polyfill';
+import { noted } from '../failures/index.ts';
 import type { Plan } from '../session/index.ts';
 import type { Sessions } from '../transport/transport.ts';
 import { closeSurface, openSurface } from './prompt-surface.ts';
@@ -16,7 +18,9 @@ async function tabsOnShow(open?: Open): Promise<(Tabs.Tab | undefined)[]> {
   const covered = !windows && open && front?.id === open.surfaceId;
   return [
     front,
-    covered ? await tabs.get(open.tabId).catch(() => undefined) : active.find(({ id }) => id === open?.tabId),
+    covered
+      ? await tabs.get(open.tabId).catch(noted('get tab'))
+      : active.find(({ id }) => id === open?.tabId),
   ];
 }
 
@@ -30,7 +34,7 @@ export function createPromptWindow({ ready, ifNeeded }: Sessions): (plan: Plan) 
   });
   const keep = (next?: Open) => {
     open = next;
-    return storage.session.set({ prompt: next ?? null });
+    return storage.session.set({ prompt: next ?? null }).catch(noted('save prompt'));
   };
 
   const lookAgain = async () => {
@@ -65,7 +69,7 @@ export function createPromptWindow({ ready, ifNeeded }: Sessions): (plan: Plan) 
     }
     if (!prompt || !tab) return;
     const url = browser.runtime.getURL(`/src/ui/prompt.html?id=${prompt.id}&tab=${tab.id}`);
-    const surfaceId = await openSurface(url, tab).catch(() => undefined);
+    const surfaceId = await openSurface(url, tab).catch(noted('open prompt'));
     if (surfaceId === undefined) (await ready()).cancelPrompt(prompt.id);
     else await keep({ promptId: prompt.id, surfaceId, tabId: tab.id ?? -1 });
   };

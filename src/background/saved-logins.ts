@@ -1,6 +1,14 @@
+import { noted, noteFailure } from '../failures/index.ts';
 import { decodeText } from '../protocol/bytes.ts';
 import type { FindScheme } from '../protocol/schemes/registry.ts';
-import { type Host, isWeaker, type Offer, PRIVATE_STORE, type SavedChange } from '../session/index.ts';
+import {
+  type Host,
+  isWeaker,
+  type Offer,
+  PRIVATE_STORE,
+  type SavedChange,
+  type Terms,
+} from '../session/index.ts';
 import {
   changesBetween,
   type Draft,
@@ -9,21 +17,36 @@ import {
   isRejectedBy,
   markRejected,
 } from '../vault/entry.ts';
-import { entriesFor } from '../vault/lookup.ts';
+import { boundsOf, entriesFor } from '../vault/lookup.ts';
 import { MANAGED_ID } from '../vault/policy.ts';
 import { VaultProblem } from '../vault/problem.ts';
 import type { PolicyStore } from './policy-store.ts';
 import type { SavedStore } from './saved-store.ts';
 
-export type Account = Pick<Entry, 'id' | 'username' | 'rejected'> & { managed: boolean };
+export type Account = Pick<Entry, 'id' | 'username' | 'rejected'> & {
+  managed: boolean;
+  /** It was saved under a stronger scheme than the offer's. */
+  stronger: boolean;
+};
 
 const isManaged = (id: string) => id.startsWith(MANAGED_ID);
 
 /** The vault and the policy's logins, as the session sees them. */
 export function createSavedLogins(schemes: FindScheme, store: SavedStore, policy: PolicyStore) {
-  const { vault, at, covers, automaticHosts } = store;
-  const entries = async (offer: Pick<Offer, 'space' | 'url'>) =>
-    entriesFor(await at(offer.space.origin), offer, (scheme) => schemes(scheme).entry === 'password');
+  const { vault, at, covers, automaticHosts, automaticBeside } = store;
+  const isStronger = ({ scheme }: Entry, than: number) =>
+    scheme !== undefined && isWeaker(than, schemes(scheme).strength());
+
+  /** What is saved for an offer, all from one look. */
+  async function lookUp(offer: Pick<Offer, 'space' | 'url'>) {
+    const { matches, locked } = await at(offer.space.origin);
+    const entries = entriesFor(matches, offer, (scheme) => schemes(scheme).entry === 'password');
+    const termsOf = (entry: Entry): Terms => ({
+      is: isManaged(entry.id) ? 'policy' : 'saved',
+      bounds: boundsOf(entry, matches, offer.space),
+    });
+    return { entries, locked, termsOf };
+  }
 
   async function put(drafts: Draft[]): Promise<SavedChange[]> {
     if (!(await policy()).allowSaving) throw new VaultProblem('savingForbidden');
@@ -42,7 +65,7 @@ export function createSavedLogins(schemes: FindScheme, store: SavedStore, policy
   const keep: Host['saved']['accepted'] = async ({ identity, offer, remember, savedId }) => {
     const { store, origin, proxy, scheme, realm } = offer.space;
     if (store === PRIVATE_STORE) return undefined;
-    const own = (await entries(offer)).filter(({ id }) => !isManaged(id));
+    const own = (await lookUp(offer)).entries.filter(({ id }) => !isManaged(id));
     const known = own.find(({ id, username }) => (savedId ? id === savedId : username === identity.username));
     // What one host says is not written into an entry that others share.
     const single = known && isForOneOrigin(known) ? known : undefined;
@@ -54,44 +77,51 @@ export function createSavedLogins(schemes: FindScheme, store: SavedStore, policy
       return entry?.id;
     }
     if (known?.password !== identity.password) return savedId;
-    if (isRejectedBy(known, origin) || (single && single.scheme !== scheme))
+    // Only the user lowers a saved scheme, by ticking Remember under the warning.
+    const learns = single && single.scheme !== scheme && !isStronger(single, offer.strength);
+    if (learns || isRejectedBy(known, origin))
       await vault.update(known.id, (entry) => ({
         ...markRejected(entry, origin, false),
-        ...(single && { scheme }),
+        ...(learns && { scheme }),
       }));
     return known.id;
   };
 
   const host: Host['saved'] = {
     async find(offer) {
-      const found = await entries(offer);
+      const { entries: found, locked, termsOf } = await lookUp(offer);
       // After one refusal no other account is tried either: each try may count towards a lockout.
       const automatic = found.find((entry) => entry.automatic);
       return {
         ids: found.map(({ id }) => id),
-        stronger: found.some(({ scheme }) => scheme && isWeaker(offer.strength, schemes(scheme).strength())),
+        locked,
+        terms: Object.fromEntries(found.map((entry) => [entry.id, termsOf(entry)])),
+        stronger: found.some((entry) => isStronger(entry, offer.strength)),
         automatic: automatic && !isRejectedBy(automatic, offer.space.origin) ? automatic : undefined,
       };
     },
     covers,
     automaticHosts,
+    automaticBeside,
     // The form offers "Remember" only while the vault is open, and a login works whether it is saved or not.
-    accepted: (login) => keep(login).catch(() => login.savedId),
+    accepted: (login) => keep(login).catch((error) => noteFailure('remember', error) ?? login.savedId),
     // A policy's login cannot be marked. The session's pause holds it back until the browser restarts.
     rejected(id, { origin }) {
-      if (!isManaged(id)) vault.update(id, (entry) => markRejected(entry, origin, true)).catch(() => {});
+      if (!isManaged(id))
+        vault.update(id, (entry) => markRejected(entry, origin, true)).catch(noted('mark refusal'));
     },
   };
 
   return {
     ...host,
-    ...{ vault, entries, put, remove },
+    ...{ vault, lookUp, put, remove },
     accounts: async (offer: Offer): Promise<Account[]> =>
-      (await entries(offer)).map((entry) => ({
+      (await lookUp(offer)).entries.map((entry) => ({
         id: entry.id,
         username: entry.username,
         rejected: isRejectedBy(entry, offer.space.origin),
         managed: isManaged(entry.id),
+        stronger: isStronger(entry, offer.strength),
       })),
   };
 }

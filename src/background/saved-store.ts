@@ -1,7 +1,8 @@
 import browser from 'webextension-polyfill';
+import { noteFailure } from '../failures/index.ts';
 import { hostOf, originOf, widestDomain } from '../protocol/origin.ts';
 import { ranked } from '../vault/lookup.ts';
-import { ANY_DOMAIN } from '../vault/second-hosts.ts';
+import { ANY_DOMAIN, isAutomaticBeside } from '../vault/second-hosts.ts';
 import { createVault } from '../vault/vault.ts';
 import { deviceKey } from './device-key.ts';
 import type { PolicyStore } from './policy-store.ts';
@@ -11,7 +12,7 @@ export const LOCK_ALARM = 'lock';
 const LATER = 5000;
 
 /** The vault, and what it and the policy hold for an address. */
-export function createSavedStore(policy: PolicyStore) {
+export function createSavedStore(policy: PolicyStore, locked: () => void) {
   const vault = createVault({
     lasting: browser.storage.local,
     session: browser.storage.session,
@@ -19,12 +20,19 @@ export function createSavedStore(policy: PolicyStore) {
     now: () => Date.now(),
     wakeAt: (when) => void browser.alarms.create(LOCK_ALARM, { when }),
     later: (work) => void setTimeout(work, LATER),
+    locked,
+    failed: noteFailure,
   });
 
-  const at = async (origin: string) => [...(await policy()).at(origin), ...(await vault.at(origin))];
+  /** While the vault is `locked`, or cannot be read, the matches are the policy's alone. */
+  async function at(origin: string) {
+    const managed = (await policy()).at(origin);
+    const own = await vault.at(origin);
+    return { matches: [...managed, ...(own ?? [])], locked: own === undefined };
+  }
 
   async function covers(url: string): Promise<boolean> {
-    const [first] = ranked(await at(originOf(url)), url, false);
+    const [first] = ranked((await at(originOf(url))).matches, url, false);
     return first !== undefined && !first.ignore;
   }
 
@@ -33,12 +41,17 @@ export function createSavedStore(policy: PolicyStore) {
     ...(await vault.automaticHosts(domain)),
   ];
 
+  const automaticBeside = async (origin: string) =>
+    (await at(`*://${hostOf(origin)}:*`)).matches.some(({ entry }) => isAutomaticBeside(entry, origin));
+
   /** Whether a page has a saved login, or another host of its domain an automatic one. */
   const isNear = async (url: string): Promise<boolean> =>
     originOf(url) !== '' &&
-    ((await covers(url)) || (await automaticHosts(widestDomain(hostOf(url)))).length > 0);
+    ((await covers(url)) ||
+      (await automaticBeside(originOf(url))) ||
+      (await automaticHosts(widestDomain(hostOf(url)))).length > 0);
 
-  return { vault, at, covers, automaticHosts, isNear };
+  return { vault, at, covers, automaticHosts, automaticBeside, isNear };
 }
 
 export type SavedStore = ReturnType<typeof createSavedStore>;

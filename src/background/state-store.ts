@@ -1,5 +1,5 @@
 import browser from 'webextension-polyfill';
-import type { State } from '../session/index.ts';
+import { lastingOf, type State } from '../session/index.ts';
 
 /**
  * Keeps the state in memory-only storage. Each page load changes the tabs and little else, so they
@@ -24,9 +24,17 @@ export function createStateStore() {
       return state ? ({ ...state, tabs } as State) : undefined;
     },
 
-    // When the storage is full, the logins matter more than what the tabs showed.
-    save: ({ tabs, ...state }: State): Promise<void> =>
-      write({ state, tabs }).catch(() => write({ state, tabs: {} })),
+    async save({ tabs, ...state }: State): Promise<void> {
+      try {
+        await write({ state, tabs });
+      } catch (error) {
+        // An older state would bring an ended login back. Failing the whole, what keeps logouts final is stored.
+        written.clear();
+        await storage.remove(['state', 'tabs']);
+        await write({ state }).catch(() => write({ state: lastingOf({ ...state, tabs }) }));
+        throw error;
+      }
+    },
   };
 }
 

@@ -1,4 +1,5 @@
 import browser from 'webextension-polyfill';
+import { noted } from '../failures/index.ts';
 import { originOf, plainUrl } from '../protocol/origin.ts';
 import { PRIVATE_STORE } from '../session/index.ts';
 import type { Navigations } from '../transport/navigations.ts';
@@ -15,9 +16,9 @@ export function followTabs(
 ): void {
   const { webNavigation, tabs, windows } = browser;
 
-  function onShown(tabId: number, fullUrl: string, fetched: boolean): Promise<void> {
+  function onShown(tabId: number, fullUrl: string, at: number, fetched: boolean): Promise<void> {
     const url = plainUrl(fullUrl);
-    return navigations.committed(tabId, url, (unseen) =>
+    return navigations.committed(tabId, url, at, (unseen) =>
       tell(tabId, url, unseen && fetched && originOf(url) !== ''),
     );
   }
@@ -29,7 +30,7 @@ export function followTabs(
     if (!session) return;
     const known = origin !== '' && session.knows(origin);
     if ((unseen || known) && !session.tracks(tabId)) {
-      const tab = await tabs.get(tabId).catch(() => undefined);
+      const tab = await tabs.get(tabId).catch(noted('get tab'));
       if (tab) session.tabOpened(tabId, storeOf(tab));
     }
     session.documentShown(tabId, url, unseen);
@@ -42,8 +43,8 @@ export function followTabs(
     navigations.started(tabId, url, timeStamp);
     (await ifNeeded())?.navigationStarted(tabId, plainUrl(url));
   });
-  webNavigation.onCommitted.addListener(({ tabId, frameId, url, transitionQualifiers }) => {
-    if (frameId === 0) void onShown(tabId, url, !transitionQualifiers?.includes('forward_back'));
+  webNavigation.onCommitted.addListener(({ tabId, frameId, url, timeStamp, transitionQualifiers }) => {
+    if (frameId === 0) void onShown(tabId, url, timeStamp, !transitionQualifiers?.includes('forward_back'));
   });
   if (__BUILD__ === 'firefox') {
     // Firefox resets a tab's badge apart from the commit, so on a busy machine that can undo the repaint.
@@ -52,8 +53,8 @@ export function followTabs(
     );
   } else {
     // Chrome shows its own error page for a 401 with no body, and reports that as an error.
-    chrome.webNavigation.onErrorOccurred.addListener(({ tabId, frameId, url, error }) => {
-      if (frameId === 0 && error !== 'net::ERR_ABORTED') void onShown(tabId, url, false);
+    chrome.webNavigation.onErrorOccurred.addListener(({ tabId, frameId, url, timeStamp, error }) => {
+      if (frameId === 0 && error !== 'net::ERR_ABORTED') void onShown(tabId, url, timeStamp, false);
     });
   }
 
@@ -65,7 +66,14 @@ export function followTabs(
     inspector.clear(tabId);
     (await ifNeeded(loading))?.tabClosed(tabId);
   }
-  tabs.onRemoved.addListener(onClosed);
+  tabs.onRemoved.addListener(async (tabId) => {
+    await onClosed(tabId);
+    if (windows) return;
+    // With no windows, as on Android, the private store lasts as long as its last tab.
+    const session = await ready();
+    if (!(await tabs.query({})).some(({ id, incognito }) => incognito && id !== tabId))
+      await session.storeClosed(PRIVATE_STORE);
+  });
   // Chrome gives a tab a new id when it discards it.
   tabs.onReplaced?.addListener((_added, removed) => onClosed(removed));
   windows?.onRemoved.addListener(async () => {

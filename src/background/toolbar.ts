@@ -1,4 +1,5 @@
 import browser from 'webextension-polyfill';
+import { noted, noteFailure } from '../failures/index.ts';
 import type { Session, Status } from '../session/index.ts';
 import type { IconName } from './icons.ts';
 import { iconImage } from './icons.ts';
@@ -38,7 +39,7 @@ export function createToolbar() {
       for (const [tabId, status] of session.statuses()) {
         if (painted.get(tabId) === status) continue;
         painted.set(tabId, status);
-        show(tabId, status).catch(() => painted.delete(tabId));
+        show(tabId, status).catch((error) => noteFailure('paint toolbar', error) ?? painted.delete(tabId));
       }
     },
     /** A browser resets a tab's badge when the tab navigates. */
@@ -47,9 +48,9 @@ export function createToolbar() {
     /** Paints a tab again if the browser has reset it since. */
     async repair(tabId: number): Promise<void> {
       if (!painted.has(tabId)) return;
-      const text = await action.getBadgeText({ tabId }).catch(() => undefined);
+      const text = await action.getBadgeText({ tabId }).catch(noted('read badge'));
       const status = painted.get(tabId);
-      if (status && text === '' && status !== 'idle') await show(tabId, status).catch(() => {});
+      if (status && text === '' && status !== 'idle') await show(tabId, status).catch(noted('paint toolbar'));
     },
   };
 }

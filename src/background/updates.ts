@@ -1,6 +1,8 @@
 // An update wipes the session's state, but not the browser's own copies. So it waits until nobody is logged in,
 // and what keeps logouts final crosses it, encrypted.
+
 import browser from 'webextension-polyfill';
+import { noted } from '../failures/index.ts';
 import type { Plan, Session, State } from '../session/index.ts';
 import { decrypt, encrypt, type Sealed } from '../vault/cipher.ts';
 import { deviceKey } from './device-key.ts';
@@ -20,7 +22,7 @@ export async function takeKept(): Promise<State | undefined> {
   const kept = (await storage.local.get(KEPT))[KEPT] as Sealed | undefined;
   if (!kept) return undefined;
   await storage.local.remove(KEPT);
-  const key = await deviceKey().catch(() => undefined);
+  const key = await deviceKey().catch(noted('device key'));
   const result = key && (await decrypt<State>(kept, key, KEPT));
   return typeof result === 'object' ? result.value : undefined;
 }
@@ -36,7 +38,7 @@ export function followUpdates(ready: () => Promise<Session>): (plan: Plan) => vo
   });
 
   async function update(): Promise<void> {
-    await keep((await ready()).lasting()).catch(() => {});
+    await keep((await ready()).lasting()).catch(noted('keep across update'));
     runtime.reload();
   }
 

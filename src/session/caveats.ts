@@ -3,7 +3,7 @@ import type { Context } from './context.ts';
 import type { LiveLogin } from './logins/login.ts';
 import { offersOf } from './tabs/prompt.ts';
 
-export type Caveat = 'dialogStays' | 'ownHeader' | 'lookalikeFrame' | 'certificateOnce';
+export type Caveat = 'dialogStays' | 'ownHeader' | 'lookalikeFrame' | 'beatRules' | 'certificateOnce';
 
 export function caveatsOf({ state, host, transport }: Context, tabId: number, login?: LiveLogin): Caveat[] {
   const past = state.tabs[tabId]?.past;
@@ -15,6 +15,7 @@ export function caveatsOf({ state, host, transport }: Context, tabId: number, lo
       past.showedDialog && !login && offersOf(state, tabId).some(({ ours, optional }) => ours && !optional),
     ownHeader: signing === 'fixed' && past.setOwnHeaderAt === origin,
     lookalikeFrame: signing === 'fixed' && transport.holdsLookalike?.(tabId, origin),
+    beatRules: signing === 'fixed' && transport.beatRules?.(tabId, origin),
     certificateOnce: signing === 'proven' && origin.startsWith('https:'),
   };
   return (Object.keys(holds) as Caveat[]).filter((code) => holds[code]);

@@ -1,10 +1,12 @@
 import { RecentMap } from '../protocol/recent-map.ts';
+import { keepWithinBudget } from './budget.ts';
 import type { Context } from './context.ts';
-import { planOf } from './plan.ts';
+import { type Plan, planOf } from './plan.ts';
 import type { Host, Transport } from './ports.ts';
 import type { State } from './state.ts';
 
 const TOUCH_DELAY = 250;
+const SAVE_RETRY = 5000;
 const MAX_EXCHANGES = 2000;
 
 /** A context whose commits run one after another. */
@@ -12,20 +14,39 @@ export function createContext(host: Host, transport: Transport, state: State): C
   let running: Promise<unknown> = Promise.resolve();
   let queued: Promise<void> | undefined;
   let touched = false;
+  let cancelRetry: (() => void) | undefined;
+
+  /** Each step is taken even if the one before has failed. Resolves to whether it worked. */
+  async function step(name: string, work: () => unknown): Promise<boolean> {
+    try {
+      await work();
+      return true;
+    } catch (error) {
+      host.failed(name, error);
+      return false;
+    }
+  }
+
+  async function pass(): Promise<void> {
+    let plan: Plan | undefined;
+    await step('trim', () => keepWithinBudget(context));
+    // The browser is changed first: a stop in between then never leaves a stored logout that still signs.
+    await step('apply', async () => {
+      plan = await planOf(context);
+      await transport.apply(plan);
+    });
+    cancelRetry?.();
+    // Trying again also keeps the background up, whose memory is now the only place that has the state.
+    if (!(await step('save', () => host.save(state)))) cancelRetry = host.setTimer(SAVE_RETRY, commit);
+    await step('present', () => plan && host.present(plan));
+  }
 
   function commit(): Promise<void> {
-    queued ??= running.then(async () => {
+    queued ??= running.then(() => {
       queued = undefined;
-      const plan = await planOf(context);
-      // The browser is changed first: a stop in between then never leaves a stored logout that still signs.
-      try {
-        await transport.apply(plan);
-      } finally {
-        await host.save(state);
-        await host.present(plan);
-      }
+      return pass();
     });
-    running = queued.catch(() => {});
+    running = queued;
     return queued;
   }
 
@@ -41,6 +62,10 @@ export function createContext(host: Host, transport: Transport, state: State): C
   const context: Context = {
     ...{ state, host, transport, commit, touch },
     exchanges: new RecentMap(MAX_EXCHANGES),
+    checks: new Map(),
+    restored: new WeakSet(state.logins),
+    contested: new RecentMap(100),
+    locks: 0,
     tests: new Map(),
     held: new Set(),
     loads: new Set(),

@@ -1,6 +1,7 @@
 import type { Request } from './http.ts';
-import type { LiveLogin } from './logins/login.ts';
+import type { LiveLogin, Login } from './logins/login.ts';
 import type { Host, Transport } from './ports.ts';
+import type { Place } from './space.ts';
 import type { State } from './state.ts';
 
 /** The login that a request carries. */
@@ -8,7 +9,7 @@ export interface Sent {
   login: LiveLogin;
   by: 'browser' | 'vestibule';
   /** What the scheme needs to judge the response. Without it, the status decides. */
-  memo?: { value: unknown };
+  memo?: { state: unknown; value: unknown };
 }
 
 /** What is known of one request's authentication, across its retries. It lives in memory only. */
@@ -21,12 +22,18 @@ export interface Exchange {
     /** The browser added a login that Vestibule does not know yet. */
     | { is: 'unknown'; scheme: string; realm?: string; username?: string }
     /** Vestibule kept the browser's copy off it. The browser will take a 401 for a refusal of that copy. */
-    | { is: 'withheld'; login?: LiveLogin };
+    | { is: 'withheld'; login?: LiveLogin }
+    /** The browser was given this login, and took another extension's answer instead. */
+    | { is: 'overruled'; login: LiveLogin };
   /** Whether its last try came from the browser with a header, whatever became of that. */
   cameSigned?: boolean;
   /** Who answers the challenge that this request got at `url`. */
   answer?: { url: string; by: LiveLogin | 'dialog' };
   retries: number;
+  /** The browser has just been given the password for it. */
+  handed?: boolean;
+  /** How often the browser has preferred another extension's answer. */
+  overruled?: number;
   /** The transport was told to repeat it, and it has not left again yet. */
   repeating?: boolean;
   /** It has had the one further try that an accepted password gets. */
@@ -58,12 +65,26 @@ export interface SignedLoad {
   exchange: Exchange;
 }
 
+/** The duty to check the proof in a response. It lasts from the signing of a request to its end. */
+export interface Check extends Place {
+  tabId: number;
+  sent: Sent;
+}
+
 /** What the parts of the session share. */
 export interface Context {
   state: State;
   host: Host;
   transport: Transport;
   exchanges: Map<string, Exchange>;
+  /** By request. Unlike an exchange, none is dropped to make room. */
+  checks: Map<string, Check>;
+  /** The logins from before a stop of the background, whose requests may have left unrecorded. */
+  restored: WeakSet<Login>;
+  /** The keys of the spaces where the browser prefers another extension's answers to Vestibule's. */
+  contested: Map<string, true>;
+  /** How often the saved logins have been locked. */
+  locks: number;
   tests: Map<LiveLogin | string, Test>;
   held: Set<Held>;
   loads: Set<SignedLoad>;
@@ -73,7 +94,7 @@ export interface Context {
   secondHosts: Map<number, readonly string[]>;
   /** Tabs that closed lately. Their last responses may still be on the way. */
   closed: Map<number, true>;
-  /** Applies and stores the state. Resolves once a pass that began after the call is done. */
+  /** Applies and stores the state. Resolves once a pass that began after the call is done, and never rejects. */
   commit(): Promise<void>;
   /** Commits soon, for changes that are safe to lose. */
   touch(): void;

@@ -45,6 +45,8 @@ export interface Response extends ParsedResponse {
   proxy?: string;
   /** The browser asks for a password for this realm, which shows that it holds none. */
   asks?: Realm;
+  /** The origin of the proxy that it came through, where the browser tells. */
+  via?: string;
   /** Whether it came from the browser's cache of pages, and so says nothing of a login. It may not be known. */
   cached?: boolean;
   certificate?: () => Promise<Uint8Array | undefined>;
@@ -71,9 +73,13 @@ export type Verdict =
 
 export const PASS: Verdict = { do: 'pass' };
 export const SHOW: Verdict = { do: 'show' };
+export const BLOCK: Verdict = { do: 'block' };
 export const REPEAT: Verdict = { do: 'repeat' };
 
 export const isPageOrFrame = ({ kind }: Request): boolean => kind === 'document' || kind === 'frame';
+
+/** Whether a request may be sent twice. */
+export const isSafe = ({ method }: Request): boolean => method === 'GET' || method === 'HEAD';
 
 export type Action =
   | 'accepted'

@@ -1,7 +1,10 @@
 // What the browser has to be made to do. It is derived from the state alone, so that a restarted
 // background repairs its rules, listeners and windows by applying it once.
+
+import { originOf } from '../protocol/origin.ts';
 import type { Context } from './context.ts';
 import {
+  boundsOf,
   deadlineOf,
   isAccepted,
   isLive,
@@ -11,9 +14,9 @@ import {
   loginsIn,
   withheldLogins,
 } from './logins/login.ts';
-import { type Area, type Place, type Space, spaceKey } from './space.ts';
+import { type Area, overlap, type Place, type Space, spaceKey } from './space.ts';
 import { PRIVATE_STORE } from './stores.ts';
-import { shows, trackedTabs } from './tabs/tab.ts';
+import { isCutOff, shows, trackedTabs } from './tabs/tab.ts';
 
 export interface Signed extends Area {
   key: string;
@@ -28,8 +31,10 @@ export interface PlannedTab {
   url: string;
   /** The origin whose pages set Authorization themselves in this tab. */
   setOwnHeaderAt?: string;
-  /** Its page trusts responses that can no longer be checked, so it is to get none but challenges. */
-  cutOff: boolean;
+  /** Its page trusts responses that can no longer be checked, so it is to get none. */
+  unchecked: boolean;
+  /** Its page trusts responses that are still to be checked or blocked, although their login may have ended. */
+  guarded: boolean;
 }
 
 /** The URLs whose requests matter at present, beyond documents and frames. Their hosts are listened to. */
@@ -42,6 +47,8 @@ export interface Watch {
   requests: readonly string[];
   /** Any response may need checking. */
   responses: readonly string[];
+  /** A sub-resource's response may set a timeout, and matters only if it does. */
+  timeouts: readonly string[];
   /** A sub-resource may call for an automatic login that the browser will not ask for. */
   secondHosts: readonly string[];
   /** A page that the server gives here shows that a copy has survived its eviction. */
@@ -79,10 +86,39 @@ export type Plan = Readonly<{
 const DIALOG_WAIT = 120_000;
 
 const areaOf = ({ space, paths, foreign }: Login): Area => ({ space, paths, foreign });
+
+/** Where Vestibule itself may sign with a login. */
+function signedArea(login: Login): Area {
+  const bounds = boundsOf(login);
+  return bounds ? { space: login.space, ...overlap(login, bounds) } : areaOf(login);
+}
+
+/** The origins of which no response may pass unchecked, whether or not they still have a login. */
+const guardedOrigins = ({ state, checks }: Context): string[] => [
+  ...new Set([
+    ...[...checks.values()].map(({ origin }) => origin),
+    ...Object.values(state.tabs).flatMap((tab) => (isCutOff(tab) ? originOf(tab.shown.url) : [])),
+  ]),
+];
+
+/**
+ * Hearing every image would slow each plain site. So they are heard where the site sends Authentication-Control,
+ * and elsewhere on a login's first page.
+ */
+function maySetTimeout({ tabs }: Context['state'], { space, served }: LiveLogin): boolean {
+  if (served?.sendsControl) return true;
+  return (
+    (served?.pages ?? 0) < 2 &&
+    Object.values(tabs).some(({ pages }) => pages.at(-1)?.login === spaceKey(space))
+  );
+}
+
 const siteOrigins = (logins: readonly { space: Space }[]) =>
   logins.flatMap(({ space }) => (space.proxy ? [] : space.origin));
 
-export function watchOf({ state, host, secondHosts }: Context): Watch {
+export function watchOf(context: Context): Watch {
+  const { state, host, secondHosts } = context;
+  const guarded = guardedOrigins(context);
   const [live, withheld] = [liveLogins(state), withheldLogins(state)];
   const undecided = loginsIn(state, 'asked', 'onTrial', 'rechecking').flatMap(({ offer, life }) => [
     offer.url,
@@ -99,15 +135,16 @@ export function watchOf({ state, host, secondHosts }: Context): Watch {
   const keys = new Set(Object.values(state.tabs).flatMap(({ borrows }) => borrows?.keys ?? []));
   const borrowed = keys.size > 0 ? live.filter(({ space }) => keys.has(spaceKey(space))) : [];
   return {
-    sites: [...undecided, ...siteOrigins([...live, ...withheld]), ...offered, ...held],
+    sites: [...undecided, ...siteOrigins([...live, ...withheld]), ...offered, ...held, ...guarded],
     undecided,
+    timeouts: siteOrigins(live.filter((login) => maySetTimeout(state, login))),
     secondHosts: [...secondHosts.values()].flat().map((each) => `*://${each}`),
     unconfirmed: loginsIn(state, 'ended').flatMap(({ life }) =>
       life.left === 'unconfirmed' ? life.copy.url : [],
     ),
-    requests: [...undecided, ...siteOrigins([...ours, ...timed, ...borrowed, ...withheld])],
-    responses: [...undecided, ...siteOrigins([...ours, ...timed])],
-    failures: [...undecided, ...siteOrigins([...opening, ...withheld]), ...held],
+    requests: [...undecided, ...siteOrigins([...ours, ...timed, ...borrowed, ...withheld]), ...guarded],
+    responses: [...undecided, ...siteOrigins([...ours, ...timed]), ...guarded],
+    failures: [...undecided, ...siteOrigins([...opening, ...withheld]), ...held, ...guarded],
   };
 }
 
@@ -123,7 +160,7 @@ async function signedBy(context: Context, login: LiveLogin): Promise<Signed | un
   if (life.signer.by !== 'vestibule' || space.proxy) return undefined;
   const header = await fixedHeader(context, login);
   const needsEach = context.host.schemes(space.scheme).signing !== 'fixed';
-  return header || needsEach ? { ...areaOf(login), key: spaceKey(space), header } : undefined;
+  return header || needsEach ? { ...signedArea(login), key: spaceKey(space), header } : undefined;
 }
 
 async function embeddedIn(context: Context): Promise<Plan['embedded']> {
@@ -133,7 +170,7 @@ async function embeddedIn(context: Context): Promise<Plan['embedded']> {
     if (!shows(tab, { store: tab.store, origin: page })) continue;
     for (const login of keys.length > 0 ? liveLogins(context.state) : []) {
       const header = keys.includes(spaceKey(login.space)) && (await fixedHeader(context, login));
-      if (header) found.push({ ...areaOf(login), header, tabId, page });
+      if (header) found.push({ ...signedArea(login), header, tabId, page });
     }
   }
   return found;
@@ -148,13 +185,14 @@ export async function planOf(context: Context): Promise<Plan> {
   const [live, withheld] = [liveLogins(state), withheldLogins(state)];
   const sites = live.filter(({ space }) => !space.proxy);
   const deadlines = live.flatMap((login) => deadlineOf(login) ?? []);
-  const busy = live.length + withheld.length + state.prompts.length > 0;
+  const inUse = live.length + state.prompts.length + guardedOrigins(context).length > 0;
+  const awaitingProof = new Set([...context.checks.values()].map(({ tabId }) => tabId));
   const exposed = ({ space }: Login) =>
     space.proxy ||
     space.store === PRIVATE_STORE ||
     Object.values(state.tabs).some((tab) => shows(tab, space));
   return {
-    mayUpdate: live.length + state.prompts.length === 0 && !withheld.some(exposed),
+    mayUpdate: !inUse && !withheld.some(exposed),
     embedded,
     sign: sites.flatMap((login) => signed.get(login) ?? []),
     leave: sites.filter((login) => !signed.get(login)).map(areaOf),
@@ -163,9 +201,13 @@ export async function planOf(context: Context): Promise<Plan> {
       .filter(({ login }) => isLive(state, login))
       .map(({ tabId, url, header }) => ({ tabId, url, header })),
     watch: watchOf(context),
-    tabs: trackedTabs(state).map(([id, { store, shown, past }]) => ({
-      ...{ id, store, url: shown.url },
-      ...{ setOwnHeaderAt: past.setOwnHeaderAt, cutOff: shown.is === 'unchecked' },
+    tabs: trackedTabs(state).map(([id, tab]) => ({
+      id,
+      store: tab.store,
+      url: tab.shown.url,
+      setOwnHeaderAt: tab.past.setOwnHeaderAt,
+      unchecked: tab.shown.is === 'unchecked',
+      guarded: isCutOff(tab) || awaitingProof.has(id),
     })),
     passwords: sites
       .filter(({ life }) => life.signer.identity)
@@ -175,8 +217,9 @@ export async function planOf(context: Context): Promise<Plan> {
       tabIds: waiting.map(({ tabId }) => tabId),
     })),
     deadline: deadlines.length > 0 ? Math.min(...deadlines) : undefined,
-    busyUntil: busy
-      ? Infinity
-      : Math.max(0, ...loginsIn(state, 'asked').map(({ life }) => life.since + DIALOG_WAIT)),
+    busyUntil:
+      inUse || withheld.length > 0
+        ? Infinity
+        : Math.max(0, ...loginsIn(state, 'asked').map(({ life }) => life.since + DIALOG_WAIT)),
   };
 }

@@ -2,7 +2,7 @@
 import type { FindScheme } from '../protocol/schemes/registry.ts';
 import type { Identity } from '../protocol/schemes/scheme.ts';
 import type { Response, Trace } from './http.ts';
-import type { Remember } from './logins/login.ts';
+import type { Remember, Terms } from './logins/login.ts';
 import type { Offer } from './offers.ts';
 import type { Plan } from './plan.ts';
 import type { SiteSettings } from './settings.ts';
@@ -21,6 +21,8 @@ export interface Transport {
   probe(url: string, method: 'GET' | 'HEAD', timeout: number, header?: string): Promise<Response | undefined>;
   /** Whether a tab has a frame that rules cannot tell from this origin, so that they sign none of its sub-resources. */
   holdsLookalike?(tabId: number, origin: string): boolean;
+  /** Whether a tab's page began to load before the rules for this origin took in the tab. */
+  beatRules?(tabId: number, origin: string): boolean;
   /** How to reach the browser's copies in the default store, where it allows that. */
   copies?: {
     /** Sends credentials that the server must refuse, which the browser takes for a refusal of its copy. */
@@ -34,6 +36,10 @@ export interface Transport {
 export interface SavedMatch {
   /** The most specific comes first. */
   ids: string[];
+  /** The user's own logins could not be looked at, so only a policy's are here. That is not "none is saved". */
+  locked?: boolean;
+  /** By id. */
+  terms?: Record<string, Terms>;
   /** One was saved under a stronger scheme. */
   stronger?: boolean;
   automatic?: Identity & { id: string };
@@ -43,6 +49,7 @@ export interface Host {
   now(): number;
   /** Returns a function that cancels the timer. */
   setTimer(milliseconds: number, run: () => void): () => void;
+  /** If it fails, no older state is left stored. */
   save(state: State): Promise<void>;
   /** Brings the toolbar, the prompt's window and the alarms in line with the plan. */
   present(plan: Plan): Promise<void>;
@@ -57,6 +64,8 @@ export interface Host {
      * start, or for any host, and so take in more.
      */
     automaticHosts(domain?: string): Promise<readonly string[]>;
+    /** Whether another port or scheme of an origin's host has an automatic login. */
+    automaticBeside(origin: string): Promise<boolean>;
     /** Resolves to the id under which the login is saved, if it is. */
     accepted(login: {
       offer: Offer;
@@ -75,4 +84,6 @@ export interface Host {
   navigate(tabId: number, url: string): Promise<void>;
   reload(tabId: number): Promise<void>;
   trace(trace: Trace): void;
+  /** Hears of an error that the session has got over. */
+  failed(where: string, error: unknown): void;
 }

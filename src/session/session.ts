@@ -3,22 +3,24 @@ import { createContext } from './commit.ts';
 import type { Context } from './context.ts';
 import { endLogins } from './logins/end.ts';
 import { clearCopy, evict } from './logins/evict.ts';
+import { handBack } from './logins/hand-back.ts';
 import { logIn, savedUnlocked } from './logins/log-in.ts';
 import { logOut } from './logins/log-out.ts';
 import { type LiveLogin, liveLogins, loginsIn } from './logins/login.ts';
-import { savedChanged } from './logins/saved.ts';
+import { savedChanged, savedLocked } from './logins/saved.ts';
 import { expectSecondHosts } from './logins/second-host.ts';
 import { siteDataCleared } from './logins/site-logout.ts';
 import { expire, restartIdleTime } from './logins/timeouts.ts';
 import { watchOf } from './plan.ts';
 import type { Host, Transport } from './ports.ts';
+import { onOverruled } from './requests/neighbours.ts';
 import { onFailure } from './requests/on-failure.ts';
 import { onRequest } from './requests/on-request.ts';
 import { concerns, onResponse } from './requests/on-response.ts';
 import { onPageRequest } from './requests/page-header.ts';
 import { onSentByRule } from './requests/signed-load.ts';
 import { spaceKey } from './space.ts';
-import { emptyState, STATE_VERSION, type State } from './state.ts';
+import { emptyState, lastingOf, STATE_VERSION, type State } from './state.ts';
 import { PRIVATE_STORE } from './stores.ts';
 import {
   checksLost,
@@ -55,6 +57,7 @@ export function createSession(host: Host, transport: Transport, stored?: State) 
     sentByRule: event(onSentByRule),
     response: event(onResponse),
     failure: event(onFailure),
+    overruled: event(onOverruled),
     /** A tab is about to show a document. */
     documentComing: event(expectSecondHosts),
     checksLost: event(checksLost),
@@ -103,6 +106,8 @@ export function createSession(host: Host, transport: Transport, stored?: State) 
       ),
     cancelPrompt: (id: string) => closePrompt(context, id),
     lookAgain: event(lookAgain),
+    handBack: event(handBack),
+    savedLocked: event(savedLocked),
     savedUnlocked: event(savedUnlocked),
     savedChanged: event(savedChanged),
 
@@ -116,7 +121,7 @@ export function createSession(host: Host, transport: Transport, stored?: State) 
       return endLogins(
         context,
         logins((login) => settingsOf(login).mode === 'off'),
-        { pause: 'logout' },
+        { pause: 'forgotten' },
       );
     },
 
@@ -132,12 +137,8 @@ export function createSession(host: Host, transport: Transport, stored?: State) 
       trackedTabs(state).map(
         ([id, { store, shown }]) => [id, tabView(context, id, store, shown.url).status] as const,
       ),
-    /** The state that keeps logouts final across an update. It holds no password. */
-    lasting: (): State => ({
-      ...emptyState(),
-      logins: loginsIn(state, 'ended').filter(({ space }) => space.store !== PRIVATE_STORE),
-      pauses: state.pauses.filter(({ space }) => space.store !== PRIVATE_STORE),
-    }),
+    /** What crosses an update, on disk. */
+    lasting: () => lastingOf(state, ({ store }) => store !== PRIVATE_STORE),
   };
 }
 

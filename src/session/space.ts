@@ -9,6 +9,7 @@ export interface Space extends Realm {
   proxy: boolean;
 }
 
+export type Server = Pick<Space, 'store' | 'origin' | 'proxy'>;
 export type Place = Pick<Space, 'store' | 'origin'>;
 
 /** The part of an origin that a space is known to cover. The longest matching path decides. */
@@ -29,10 +30,18 @@ export const spaceKey = ({ store, origin, proxy, scheme, realm }: Space): string
   `${store} ${origin} ${proxy ? 'proxy' : 'site'} ${scheme} ${realm}`;
 
 /** How closely an extent holds a URL: the length of the deciding path, or 0 when it lies outside. */
-export function reach({ paths, foreign }: Extent, url: string): number {
-  const path = exactPath(url);
+export const reach = (extent: Extent, url: string): number => reachOfPath(extent, exactPath(url));
+
+function reachOfPath({ paths, foreign }: Extent, path: string): number {
   const inside = longestPrefix(paths, path);
   return inside > longestPrefix(foreign, path) ? inside : 0;
+}
+
+/** What lies in both extents. */
+export function overlap(a: Extent, b: Extent): Extent {
+  const edges = [...new Set([a, b].flatMap(({ paths, foreign }) => [...paths, ...foreign]))];
+  const paths = edges.filter((path) => reachOfPath(a, path) > 0 && reachOfPath(b, path) > 0);
+  return { paths, foreign: edges.filter((path) => !paths.includes(path) && longestPrefix(paths, path) > 0) };
 }
 
 /** Of several spaces, the site's one that holds a request most closely. */
@@ -58,7 +67,7 @@ export const isAt = (space: Space, { store, origin }: Place): boolean =>
   space.origin === origin && space.store === store && !space.proxy;
 
 /** Whether two spaces differ in scheme and realm at most. */
-export const sameServer = (a: Space, b: Space): boolean =>
+export const sameServer = (a: Server, b: Server): boolean =>
   a.origin === b.origin && a.store === b.store && a.proxy === b.proxy;
 
 /** Notes that a URL, and `paths` with it, lies in an area. `rivals` are the areas that might hold it more closely. */

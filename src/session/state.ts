@@ -1,5 +1,6 @@
-import type { Login } from './logins/login.ts';
+import { type Login, loginsIn } from './logins/login.ts';
 import type { Pause } from './logins/pause.ts';
+import type { Server, Space } from './space.ts';
 import type { Prompt } from './tabs/prompt.ts';
 import type { Tab } from './tabs/tab.ts';
 
@@ -13,6 +14,8 @@ export interface State {
   prompts: Prompt[];
   tabs: Record<number, Tab>;
   pauses: Pause[];
+  /** The servers whose challenges the user has left to the browser, until the next logout. */
+  handedBack?: Server[];
   /** A copy has survived an eviction from the background, so the browser keeps its tabs' copies apart. */
   copiesApart?: true;
   /** The strongest scheme that was accepted, by realm and by directory. */
@@ -31,3 +34,10 @@ export const emptyState = (): State => ({
 /** Whether nothing is under way, so that only a challenge or the user can change the state. */
 export const isAtRest = ({ logins, prompts, tabs }: State): boolean =>
   logins.length + prompts.length + Object.keys(tabs).length === 0;
+
+/** The part of a state that keeps logouts final. It holds no password. */
+export const lastingOf = (state: State, keeps: (space: Space) => boolean = () => true): State => ({
+  ...emptyState(),
+  logins: loginsIn(state, 'ended').filter(({ space }) => keeps(space)),
+  pauses: state.pauses.filter(({ space }) => keeps(space)),
+});

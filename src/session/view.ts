@@ -6,7 +6,17 @@ import type { Scheme } from '../protocol/schemes/scheme.ts';
 import { type Caveat, caveatsOf } from './caveats.ts';
 import type { Context } from './context.ts';
 import { endedWith } from './logins/evict.ts';
-import { deadlineOf, isAccepted, type LiveLogin, liveLogins, loginFor, loginsIn } from './logins/login.ts';
+import { isHandedBack, mayHandBack } from './logins/hand-back.ts';
+import {
+  deadlineOf,
+  isAccepted,
+  type LiveLogin,
+  liveLogins,
+  loginFor,
+  loginsIn,
+  mayGoTo,
+} from './logins/login.ts';
+import { isLoggedOut } from './logins/pause.ts';
 import type { Offer, OfferProblem } from './offers.ts';
 import { closest, isAt, type Space, spaceKey } from './space.ts';
 import { PRIVATE_STORE } from './stores.ts';
@@ -25,6 +35,8 @@ export interface OfferView extends SpaceView {
   /** Whether the secret itself crosses the network. */
   revealing: boolean;
   weaker: boolean;
+  /** Whether the form offers to let the browser ask instead. */
+  mayHandBack: boolean;
   username?: string;
   problem?: OfferProblem;
   /** RFC 6750 §3 */
@@ -68,12 +80,18 @@ export interface View extends TabView {
 /** The notices that are no failure. */
 const CALM: readonly NoticeCode[] = [
   'timedOut',
+  'pageRefused',
+  'overruled',
+  'locked',
+  'cleared',
   'resend',
   'notRepeated',
   'secondHost',
   'cookiesLost',
   'interrupted',
 ];
+
+const isBrowsers = ({ source }: LiveLogin) => source.is === 'dialog' || source.is === 'page';
 
 const spaceView = ({ host }: Context, space: Space): SpaceView => ({
   key: spaceKey(space),
@@ -90,7 +108,8 @@ const loginView = (context: Context, login: LiveLogin): LoginView => ({
   deadline: deadlineOf(login),
 });
 
-function offerView(context: Context, { space, params, username, problem, weaker = false }: Offer): OfferView {
+function offerView(context: Context, offer: Offer): OfferView {
+  const { space, params, username, problem, weaker = false } = offer;
   const { entry, signing } = context.host.schemes(space.scheme);
   const told = new Map(entry === 'password' ? [] : params);
   const param = (name: string) => displayBytes(told.get(name) ?? '', 200) || undefined;
@@ -100,6 +119,7 @@ function offerView(context: Context, { space, params, username, problem, weaker 
     entry,
     revealing: signing === 'fixed',
     weaker,
+    mayHandBack: mayHandBack(offer) && isLoggedOut(context, space) && !isHandedBack(context, space),
     username,
     problem,
     details,
@@ -109,11 +129,15 @@ function offerView(context: Context, { space, params, username, problem, weaker 
 /** The login of the page: the one it was served under, else the one that its origin would get. */
 function loginOfTab(context: Context, tabId: number, store: string, url: string): LiveLogin | undefined {
   const origin = originOf(url);
-  const accepted = liveLogins(context.state).filter(
-    (login) => isAccepted(login) && isAt(login.space, { store, origin }),
-  );
-  const served = pageOf(context.state.tabs[tabId])?.login;
+  const { login: served, refusesLogin } = pageOf(context.state.tabs[tabId]) ?? {};
+  if (refusesLogin) return undefined;
   const offers = offersOf(context.state, tabId);
+  const accepted = liveLogins(context.state).filter(
+    (login) =>
+      isAccepted(login) &&
+      isAt(login.space, { store, origin }) &&
+      (served !== undefined || mayGoTo(login, offers[0]?.url ?? url)),
+  );
   const keys =
     served && !promptOfTab(context.state, tabId) ? [served] : offers.map(({ space }) => spaceKey(space));
   if (keys.length > 0) return accepted.find(({ space }) => keys.includes(spaceKey(space)));
@@ -134,9 +158,9 @@ export function tabView(context: Context, tabId: number, store: string, url: str
 
   const asked = loginsIn(context.state, 'asked').findLast((each) => each.tabId === tabId);
   const proxy = liveLogins(context.state).find(
-    ({ space, source, ...each }) => space.proxy && source.is === 'browser' && each.tabId === tabId,
+    (each) => each.space.proxy && isBrowsers(each) && each.tabId === tabId,
   );
-  const typed = login?.source.is === 'browser' ? login : (asked ?? proxy);
+  const typed = login && isBrowsers(login) ? login : (asked ?? proxy);
 
   let status: Status = 'idle';
   if (notice && !CALM.includes(notice)) status = 'failed';

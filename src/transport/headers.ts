@@ -43,3 +43,6 @@ export function signedHeaders<T extends Header>(
     result.push({ name: 'Cache-Control', value: 'no-cache' });
   return result;
 }
+
+export const setsTimeout = (fields: Fields): boolean =>
+  fields['authentication-control']?.some((line) => /logout-timeout/i.test(line)) ?? false;

@@ -6,6 +6,7 @@ interface Trail {
   /** The latest navigation to start. */
   start?: { url: string; timeStamp: number };
   shown?: string;
+  shownAt?: number;
   /** The origins of frames that were requested and may not be committed yet. */
   frames: Set<string>;
   /** The origins that may have made a new tab's blank document, which takes on its maker's. */
@@ -57,13 +58,19 @@ export function createNavigations() {
      * `tell` hears whether the navigation was seen to start but its response was not seen.
      * Whoever waits for the arrival goes on after that.
      */
-    async committed(tabId: number, url: string, tell: (unseen: boolean) => Promise<void>): Promise<void> {
+    async committed(
+      tabId: number,
+      url: string,
+      at: number,
+      tell: (unseen: boolean) => Promise<void>,
+    ): Promise<void> {
       const current = trail(tabId);
       const unseen = current.heading !== undefined && current.answered?.url !== url;
       // Any page with a handle on the tab may have made a later blank document.
       if (current.commits > 0) current.makers = undefined;
       current.heading = undefined;
       current.shown = url;
+      current.shownAt = at;
       current.frames.clear();
       current.commits++;
       const listeners = current.listeners.splice(0);

@@ -1,3 +1,4 @@
+import { noteFailure } from '../failures/index.ts';
 import { AUTH_FIELDS, parseResponse } from '../protocol/response.ts';
 import type { Transport } from '../session/index.ts';
 
@@ -20,8 +21,8 @@ export async function fetchHead(
       [...headers].filter(([name]) => AUTH_FIELDS.includes(name)).map(([name, value]) => [name, [value]]),
     );
     return parseResponse({ status, fields });
-  } catch {
-    return undefined;
+  } catch (error) {
+    return noteFailure('request of our own', error);
   }
 }
 

@@ -1,3 +1,4 @@
+import { noted } from '../failures/index.ts';
 import type { Session, Transport } from '../session/index.ts';
 import type { Navigations } from './navigations.ts';
 
@@ -22,5 +23,5 @@ export type CreateTransport = (sessions: Sessions, navigations: Navigations) => 
 /** The extension's page that stands in for a document whose server gave no proof. */
 export function showBlockedPage(tabId: number, origin: string): Promise<unknown> {
   const url = chrome.runtime.getURL(`/src/ui/blocked.html?${new URLSearchParams({ origin })}`);
-  return chrome.tabs.update(tabId, { url }).catch(() => {});
+  return chrome.tabs.update(tabId, { url }).catch(noted('show blocked page'));
 }

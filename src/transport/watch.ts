@@ -1,6 +1,6 @@
 // Listeners cost on every request that they match, so only documents and frames are heard everywhere.
 // The rest is heard on the hosts where it matters, by listeners that come and go.
-import { hostOf } from '../protocol/origin.ts';
+import { hostOf, originOf } from '../protocol/origin.ts';
 import { RecentMap } from '../protocol/recent-map.ts';
 
 export const EVERYWHERE = ['http://*/*', 'https://*/*', 'ws://*/*', 'wss://*/*'];
@@ -88,4 +88,11 @@ export function watcher<Event extends { requestId: string; timeStamp: number; ur
       if (--overlaps === 0) handled.clear();
     }, OVERLAP + IN_FLIGHT);
   };
+}
+
+/** Tells the URLs that are heard for the sake of `some` alone. */
+export function heardOnlyFor(some: readonly string[], others: readonly string[]): (url: string) => boolean {
+  const hosts = new Set(some.map(hostOf));
+  for (const url of others) hosts.delete(hostOf(url));
+  return (url) => hosts.has(hostOf(originOf(url)));
 }

@@ -1,6 +1,11 @@
-import { useEffect, useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
-import browser from 'webextension-polyfill';
+import { useCallback, useEffect, useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
+import browser, { type Permissions } from 'webextension-polyfill';
+import { noteFailure } from '../failures/index.ts';
+import { VaultProblem } from '../vault/problem.ts';
 import { explain } from './send.ts';
+
+const MAX_TRIES = 5;
+const RETRY_DELAY = 100;
 
 /** Loads a value, and again whenever the background stores something. */
 export function useLive<Value>(
@@ -16,11 +21,18 @@ export function useLive<Value>(
       const busy = state !== 'idle';
       state = busy ? 'outdated' : 'loading';
       if (busy) return;
-      // A stopped background starts again, and its first save brings the next try.
-      await load().then(
-        (loaded) => latest.current === reload && setValue(() => loaded),
-        () => {},
-      );
+      // A background that is being stopped drops the question, and may store nothing new when it starts again.
+      for (let tries = 1; latest.current === reload && tries <= MAX_TRIES; tries++) {
+        try {
+          const loaded = await load();
+          if (latest.current === reload) setValue(() => loaded);
+          break;
+        } catch (error) {
+          if (error instanceof VaultProblem) break;
+          if (tries === MAX_TRIES) noteFailure('load', error);
+          await new Promise((resolve) => setTimeout(resolve, tries * RETRY_DELAY));
+        }
+      }
       const again = state === 'outdated';
       state = 'idle';
       if (again) await reload();
@@ -72,11 +84,15 @@ export function useAction() {
   return { ...state, run, fail: (error: string) => setState({ busy: false, error }) };
 }
 
-const ALL_SITES = { origins: ['<all_urls>'] };
-const hasAccess = () => browser.permissions.contains(ALL_SITES);
-
-/** Whether the extension may see all sites, which it is taken to until known, and a way to ask for that. */
-export function useSiteAccess(): [boolean, () => void] {
-  const [granted = true, refresh] = useLive(hasAccess, []);
-  return [granted, () => void browser.permissions.request(ALL_SITES).then(refresh)];
+/** Whether the extension has a permission, which it is taken to until known, and a way to ask for it. */
+export function usePermission(wanted: Permissions.Permissions): [boolean, () => void] {
+  const [granted = true, refresh] = useLive(
+    useCallback(() => browser.permissions.contains(wanted), [wanted]),
+    [],
+  );
+  return [granted, () => void browser.permissions.request(wanted).then(refresh)];
 }
+
+const ALL_SITES = { origins: ['<all_urls>'] };
+
+export const useSiteAccess = () => usePermission(ALL_SITES);

@@ -2,6 +2,7 @@ import { useState } from 'preact/hooks';
 import { Note, Tabs } from './controls.tsx';
 import { useLive } from './hooks.ts';
 import { mount } from './mount.ts';
+import { BugReport } from './options/bug-report.tsx';
 import { Entries } from './options/entries.tsx';
 import { Export } from './options/export.tsx';
 import { Import } from './options/import.tsx';
@@ -38,6 +39,7 @@ function Options() {
       <main class="stack">
         {policy && <PolicyFaults faults={policy.faults} />}
         {current === 'settings' && policy && <SettingsForm policy={policy} />}
+        {current === 'settings' && policy && <BugReport />}
         {current !== 'settings' && status && !open && <Closed state={status.state} onChange={refresh} />}
         {current === 'savedLogins' && open && policy && (
           <Entries allowSaving={policy.allowSaving} managed={policy.entries} />

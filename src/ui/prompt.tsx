@@ -1,5 +1,6 @@
 import { useLayoutEffect, useRef } from 'preact/hooks';
 import browser from 'webextension-polyfill';
+import { noted } from '../failures/index.ts';
 import { useLive } from './hooks.ts';
 import { mount } from './mount.ts';
 import { Site } from './panel/site.tsx';
@@ -24,7 +25,7 @@ function Prompt() {
   const main = useRef<HTMLElement>(null);
   useLayoutEffect(() => {
     const observer = new ResizeObserver(
-      ([entry]) => entry?.contentRect.height && fit(entry.target).catch(() => {}),
+      ([entry]) => entry?.contentRect.height && fit(entry.target).catch(noted('fit window')),
     );
     if (main.current) observer.observe(main.current);
     return () => observer.disconnect();

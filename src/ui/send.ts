@@ -1,6 +1,7 @@
 import browser from 'webextension-polyfill';
 import type { Handlers } from '../background/handlers.ts';
 import type { Message, Reply } from '../background/messages.ts';
+import { noteFailure } from '../failures/index.ts';
 import { VaultProblem } from '../vault/problem.ts';
 import { t } from './text.ts';
 
@@ -22,7 +23,7 @@ export async function send<Name extends keyof Handlers>(
 
 /** A failure in words for the user. */
 export function explain(error: unknown): string {
-  if (!(error instanceof VaultProblem)) return t('problem_unexpected');
+  if (!(error instanceof VaultProblem)) return noteFailure('action', error) ?? t('problem_unexpected');
   const cause = t(`problem_${error.code}`);
   return error.where === undefined
     ? cause

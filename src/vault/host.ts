@@ -15,4 +15,8 @@ export interface VaultHost {
   wakeAt(time: number): void;
   /** Runs work that can wait, but before the background sleeps. */
   later(work: () => void): void;
+  /** Hears that the passphrase's key is gone, by the user's wish or because its time is up. */
+  locked(): unknown;
+  /** Hears of an error that the vault has got over. */
+  failed(where: string, error: unknown): void;
 }

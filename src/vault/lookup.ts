@@ -1,7 +1,7 @@
 // Finds the saved logins for a URL, in a time that does not grow with their number.
 import { decodeText } from '../protocol/bytes.ts';
-import { exactPath } from '../protocol/paths.ts';
-import type { Space } from '../session/index.ts';
+import { exactPath, longestPrefix } from '../protocol/paths.ts';
+import type { Extent, Space } from '../session/index.ts';
 import { type Draft, originsOf } from './entry.ts';
 import {
   covers,
@@ -74,11 +74,20 @@ export function indexEntries<Each extends Draft>(
   };
 }
 
-function holds(path: string | undefined, url: string): boolean {
-  if (!path) return true;
-  const actual = exactPath(url);
-  if (path.endsWith('/') || path.endsWith('?')) return actual.startsWith(path);
-  return actual === `${path}?` || actual.startsWith(`${path}/`);
+/** An entry's path as the prefixes that an extent is made of. `/team` holds `/team/a`, but not `/teams`. */
+const prefixesOf = (path = '/'): string[] => (/[/?]$/.test(path) ? [path] : [`${path}?`, `${path}/`]);
+
+const holds = (path: string | undefined, url: string): boolean =>
+  !path || longestPrefix(prefixesOf(path), exactPath(url)) > 0;
+
+/** The part of a space to which an entry's password may go: its path, less what is ignored. Undefined for all of it. */
+export function boundsOf(entry: Draft, matches: readonly Match<Draft>[], space: Space): Extent | undefined {
+  if (space.proxy) return undefined;
+  const realm = decodeText(space.realm);
+  const foreign = matches
+    .filter(({ entry: each }) => each.ignore && !each.proxy && (each.realm ?? realm) === realm)
+    .flatMap(({ entry: each }) => prefixesOf(each.path));
+  return entry.path || foreign.length > 0 ? { paths: prefixesOf(entry.path), foreign } : undefined;
 }
 
 /** Of an origin's entries, those for a URL, whatever its realm. An ignored host comes first, then the most specific. */

@@ -16,7 +16,7 @@ export interface Pattern {
   port: string;
 }
 
-/** A URL's origin, taken apart. */
+/** A URL's origin, taken apart. To ask about a whole host, the scheme and the port are `*`. */
 export interface Target {
   scheme: string;
   host: string;
@@ -71,7 +71,7 @@ export function parsePattern(text: string): Pattern | undefined {
 export const isOneOrigin = (pattern: string): boolean => !/\*|\/\d\d?(:|$)/.test(pattern.replace('://', ''));
 
 export function targetOf(origin: string): Target {
-  const [, scheme = '', host = '', port] = /^(\w+):\/\/(.*?)(?::(\d+))?$/.exec(origin) ?? [];
+  const [, scheme = '', host = '', port] = /^(\w+|\*):\/\/(.*?)(?::(\d+|\*))?$/.exec(origin) ?? [];
   return { scheme, host, port: port ?? DEFAULT_PORTS[scheme] ?? '' };
 }
 
@@ -95,8 +95,8 @@ function hostFits(hosts: Hosts, host: string): boolean {
 }
 
 export const covers = ({ scheme, hosts, port }: Pattern, target: Target): boolean =>
-  (scheme === '*' || scheme === target.scheme) &&
-  (port === '*' || (port || DEFAULT_PORTS[target.scheme]) === target.port) &&
+  (scheme === '*' || target.scheme === '*' || scheme === target.scheme) &&
+  (port === '*' || target.port === '*' || (port || DEFAULT_PORTS[target.scheme]) === target.port) &&
   hostFits(hosts, target.host);
 
 /** Higher for a pattern that covers less: by its hosts first, then by its port and its scheme. */

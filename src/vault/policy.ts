@@ -38,6 +38,8 @@ const LOGIN = {
 
 const isFields = (value: unknown): value is Fields =>
   typeof value === 'object' && value !== null && !Array.isArray(value);
+/** Windows' registry has no booleans, and Firefox passes its 0 and 1 on as they are. */
+const asBoolean = (value: unknown) => (value === 0 || value === 1 ? value === 1 : value);
 const isAllowed = (settings: Fields) => isSettings({ ...defaultSettings(), sites: { any: settings } });
 
 /** Takes what is sound and names the rest. `suffixes` is only asked for when a pattern needs it. */
@@ -48,12 +50,15 @@ export async function readPolicy(stored: Fields, suffixes: () => Promise<Suffixe
 
   /** A misspelt key may have been meant to narrow an entry, so the whole entry is left out. */
   function fieldsOf(
-    value: unknown,
+    given: unknown,
     where: string,
     types: Record<string, string>,
     required: string[] = [],
   ): Fields | undefined {
-    if (!isFields(value)) return fault(where, 'policyValue', where);
+    if (!isFields(given)) return fault(where, 'policyValue', where);
+    const value = Object.fromEntries(
+      Object.entries(given).map(([key, each]) => [key, types[key] === 'boolean' ? asBoolean(each) : each]),
+    );
     const unknown = Object.keys(value).find((key) => !Object.hasOwn(types, key));
     const wrong = [...required, ...Object.keys(value)].find(
       (key) => typeof value[key] !== types[key] || (key in SETTINGS && !isAllowed({ [key]: value[key] })),
@@ -73,8 +78,9 @@ export async function readPolicy(stored: Fields, suffixes: () => Promise<Suffixe
   for (const key of Object.keys(stored))
     if (!['logins', 'defaults', 'sites', 'allowSaving'].includes(key)) fault(key, 'policyKey', key);
   // An administrator who wrote anything but `true` here did not mean to allow it.
-  policy.allowSaving = (stored.allowSaving ?? true) === true;
-  if (typeof (stored.allowSaving ?? true) !== 'boolean') fault('allowSaving', 'policyValue', 'allowSaving');
+  const allowSaving = asBoolean(stored.allowSaving ?? true);
+  policy.allowSaving = allowSaving === true;
+  if (typeof allowSaving !== 'boolean') fault('allowSaving', 'policyValue', 'allowSaving');
   policy.defaults = fieldsOf(stored.defaults ?? {}, 'defaults', SETTINGS) ?? {};
 
   for (const [where, item] of itemsOf('sites')) {

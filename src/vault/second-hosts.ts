@@ -2,7 +2,7 @@
 // listener on each request, so a long list is replaced by a pattern that takes in more.
 import { widestDomain } from '../protocol/origin.ts';
 import { type Entry, originsOf } from './entry.ts';
-import { type Hosts, parsePattern } from './pattern.ts';
+import { covers, type Hosts, type Pattern, parsePattern, targetOf } from './pattern.ts';
 
 /** The key of the list for all domains. */
 export const ANY_DOMAIN = '*';
@@ -16,12 +16,14 @@ const MAX_PER_OTHER_DOMAIN = 8;
 const widened = (hosts: Hosts): string =>
   hosts.is === 'one' ? hosts.host : hosts.is === 'range' ? '*' : `*.${hosts.parent}`;
 
+const isAutomatic = ({ automatic, proxy, ignore }: Entry) => automatic && !proxy && !ignore;
+const patternsOf = (entry: Entry) => originsOf(entry).flatMap((origin) => parsePattern(origin) ?? []);
+
 /** A list for each `widestDomain`, and one for ANY_DOMAIN. */
 export function automaticHosts(entries: readonly Entry[]): Map<string, string[]> {
   const hosts = entries
-    .filter(({ automatic, proxy, ignore }) => automatic && !proxy && !ignore)
-    .flatMap(originsOf)
-    .flatMap((origin) => parsePattern(origin) ?? [])
+    .filter(isAutomatic)
+    .flatMap(patternsOf)
     .map(({ hosts }) => widened(hosts));
   const domains = new Map<string, string[]>();
   for (const host of new Set(hosts)) {
@@ -33,4 +35,18 @@ export function automaticHosts(entries: readonly Entry[]): Map<string, string[]>
     new Map([...domains].map(([domain, all]) => [domain, all.length > limit ? [`*.${domain}`] : all]));
   const all = [...merged(MAX_PER_OTHER_DOMAIN).values()].flat();
   return merged(MAX_HOSTS).set(ANY_DOMAIN, all.length > MAX_HOSTS || domains.has('*') ? ['*'] : all);
+}
+
+/** Whether an entry is automatic on another port or scheme of an origin's host. */
+export function isAutomaticBeside(entry: Entry, origin: string): boolean {
+  const own = targetOf(origin);
+  const reachesFurther = (pattern: Pattern) =>
+    // An https page loads nothing over http.
+    pattern.port === '*' || !covers(pattern, own) || (pattern.scheme === '*' && own.scheme === 'http');
+  return (
+    isAutomatic(entry) &&
+    patternsOf(entry).some(
+      (pattern) => covers(pattern, { ...own, scheme: '*', port: '*' }) && reachesFurther(pattern),
+    )
+  );
 }

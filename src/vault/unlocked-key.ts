@@ -12,7 +12,7 @@ interface Unlocked {
 const DEFAULT_AUTO_LOCK = 30;
 
 /** `onLock` drops whatever was decrypted with the key. */
-export function createUnlockedKey({ lasting, session, now, wakeAt }: VaultHost, onLock: () => void) {
+export function createUnlockedKey({ lasting, session, now, wakeAt, locked }: VaultHost, onLock: () => void) {
   let options: { autoLockMinutes: number } | undefined;
 
   async function autoLockMinutes(): Promise<number> {
@@ -30,7 +30,7 @@ export function createUnlockedKey({ lasting, session, now, wakeAt }: VaultHost, 
   async function get(): Promise<RawKey | undefined> {
     const unlocked = (await session.get('unlocked')).unlocked as Unlocked | undefined;
     if (unlocked && (unlocked.lockAt ?? Infinity) > now()) return fromBase64(unlocked.key);
-    if (unlocked) await lock();
+    if (unlocked) await lock().finally(() => void locked());
     return undefined;
   }
 

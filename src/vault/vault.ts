@@ -60,9 +60,14 @@ export function createVault(host: VaultHost) {
     <Args extends unknown[], Result>(operation: (...args: Args) => Promise<Result>) =>
     (...args: Args): Promise<Result> => {
       const result = queue.then(() => operation(...args));
-      queue = result.catch(() => {});
+      // The queue must not hold on to a result, which may be decrypted entries.
+      queue = Promise.allSettled([result]).then(() => {});
       return result;
     };
+
+  /** For `catch`. Being locked is a state, and no failure. */
+  const noted = (where: string) => (error: unknown) =>
+    void ((error as VaultProblem).code === 'locked' || host.failed(where, error));
 
   const unlocked = createUnlockedKey(host, () => {
     cache = undefined;
@@ -70,7 +75,7 @@ export function createVault(host: VaultHost) {
 
   async function keyFor(kind: Protection['kind']): Promise<CryptoKey> {
     if (kind === 'device') {
-      device ??= await deviceKey().catch(() => undefined);
+      device ??= await deviceKey().catch(noted('device key'));
       if (!device) throw new VaultProblem('unreadable');
       return device;
     }
@@ -80,16 +85,21 @@ export function createVault(host: VaultHost) {
   }
 
   const shards = createShards(host.session, keyFor);
-  const writeShards = inTurn(
-    async (vault: Opened) => cache === vault && shards.write(vault.entries, vault.protection.kind),
-  );
+  let changes = 0;
+  const writeShards = inTurn(async (after: number) => {
+    if (cache && after === changes) await shards.write(cache.entries, cache.protection.kind);
+  });
   // Shards only save time after a sleep, so nothing waits for them, and nothing fails for want of them.
-  const shard = (vault: Opened) => host.later(() => void writeShards(vault).catch(() => {}));
+  // The waiting work holds no entry, so a lock leaves none behind.
+  function shard(): void {
+    const after = ++changes;
+    host.later(() => void writeShards(after).catch(noted('write shards')));
+  }
 
   async function read(): Promise<Opened> {
     if (cache && (cache.protection.kind === 'device' || (await unlocked.get()))) return cache;
     cache = await load();
-    shard(cache);
+    shard();
     return cache;
   }
 
@@ -113,7 +123,7 @@ export function createVault(host: VaultHost) {
     entries: Entry[],
     key: CryptoKey,
   ): Promise<Opened> {
-    if (version !== VERSION) await write(entries, { protection, key }).catch(() => {});
+    if (version !== VERSION) await write(entries, { protection, key }).catch(noted('migrate vault'));
     return opened(entries, protection, key);
   }
 
@@ -125,14 +135,24 @@ export function createVault(host: VaultHost) {
     await shards.drop();
     await lasting.set({ vault }).catch(() => Promise.reject(new VaultProblem('storageFull')));
     cache = opened(entries, protection, key);
-    shard(cache);
+    shard();
   }
 
   async function change(edit: (entries: readonly Entry[]) => Entry[]): Promise<void> {
     const current = await read();
     await write(edit(current.entries), current);
-    await unlocked.renew();
   }
+
+  /** Looks in the shards while the vault is not in memory. Undefined when the vault cannot be opened. */
+  async function lookUp<Found>(
+    inShards: () => Promise<Found | undefined>,
+    inVault: (vault: Opened) => Found,
+  ) {
+    const quick = cache ? undefined : await inShards().catch(noted('read shards'));
+    return quick ?? read().then(inVault, noted('open vault'));
+  }
+
+  const dropKey = inTurn(() => unlocked.get().finally(unlocked.lock));
 
   return {
     status: inTurn(async (): Promise<VaultStatus> => {
@@ -151,17 +171,22 @@ export function createVault(host: VaultHost) {
 
     list: inTurn(async () => (await read()).entries),
 
-    /** An origin's entries; none while the vault is locked or unreadable. */
-    at: inTurn(async (origin: string) => {
-      const quick = cache ? undefined : await shards.at(origin).catch(() => undefined);
-      return quick ?? (await read().catch(() => undefined))?.at(origin) ?? [];
-    }),
+    /** An origin's entries. Undefined while the vault is locked or unreadable, which is not the same as none. */
+    at: inTurn((origin: string) =>
+      lookUp(
+        () => shards.at(origin),
+        (vault) => vault.at(origin),
+      ),
+    ),
 
-    /** The hosts of a `widestDomain`, or of ANY_DOMAIN, that have an automatic login. */
-    automaticHosts: inTurn(async (domain: string) => {
-      const quick = cache ? undefined : await shards.hosts(domain).catch(() => undefined);
-      return quick ?? (await read().catch(() => undefined))?.hosts(domain) ?? [];
-    }),
+    /** The hosts of a `widestDomain`, or of ANY_DOMAIN, that have an automatic login which can be used now. */
+    automaticHosts: inTurn(
+      async (domain: string) =>
+        (await lookUp(
+          () => shards.hosts(domain),
+          (vault) => vault.hosts(domain),
+        )) ?? [],
+    ),
 
     /** Adds or replaces entries, all or none. A draft replaces the entry of its id, else of its account. */
     put: inTurn(async (drafts: readonly Draft[]) => {
@@ -179,16 +204,21 @@ export function createVault(host: VaultHost) {
         }
         return [...byId.values()];
       });
+      await unlocked.renew();
       return stored;
     }),
 
+    /** Notes what a server said of an entry. That is no act of the user's, so it does not put off the lock. */
     update: inTurn((id: string, changes: (entry: Entry) => Partial<Entry>) =>
       change((entries) =>
         entries.map((entry) => (entry.id === id ? { ...entry, ...changes(entry) } : entry)),
       ),
     ),
 
-    remove: inTurn((id: string) => change((entries) => entries.filter((entry) => entry.id !== id))),
+    remove: inTurn(async (id: string) => {
+      await change((entries) => entries.filter((entry) => entry.id !== id));
+      await unlocked.renew();
+    }),
 
     unlock: inTurn(async (passphrase: string) => {
       const envelope = readEnvelope((await lasting.get('vault')).vault);
@@ -196,10 +226,13 @@ export function createVault(host: VaultHost) {
       const key = await importKey(raw);
       cache = await migrated(envelope, await open(envelope, key), key);
       await unlocked.keep(raw);
-      shard(cache);
+      shard();
     }),
 
-    lock: inTurn(unlocked.lock),
+    /** Resolves once whoever held a password from the vault has let go of it. */
+    async lock(): Promise<void> {
+      if (await dropKey()) await host.locked();
+    },
 
     /** Sets or changes the passphrase. The empty string goes back to the device key. */
     setPassphrase: inTurn(async (passphrase: string) => {

@@ -314,6 +314,73 @@ describe("a subdomain's page whose address hides its origin", () => {
   );
 });
 
+describe.skipIf(isFirefox)('a page with a handle on a tab of the site', () => {
+  /** Runs in a page: puts a blank document of its own into the other tab, and posts from it at once. */
+  async function payFrom(origin) {
+    const other = window.opened ?? window.opener;
+    other.location = 'about:blank';
+    const init = { method: 'POST', mode: 'no-cors', credentials: 'omit' };
+    for (;;) {
+      try {
+        return void (await other.fetch(`${origin}/pay`, init));
+      } catch {
+        await new Promise((resolve) => setTimeout(resolve));
+      }
+    }
+  }
+
+  test.each([
+    ['sub.example.test', '200 hello alice'],
+    ['example.test', '200 guest'],
+  ])('gets no login from %s, even while no rule can follow', async (host, meanwhile) => {
+    const site = await serve({ '/': basicRealm({ optional: true }) }, { host: 'example.test' });
+    await user.logInAt(site.url('/'));
+    const tab = await user.open((await serve({}, { host })).url('/'));
+    await eventually(tab.text).toBe('public');
+    await tab.page.evaluate((url) => void Object.assign(window, { opened: open(url) }), site.url('/open'));
+    const opened = await (
+      await user.browser.waitForTarget((target) => target.url() === site.url('/open'))
+    ).page();
+    const read = () =>
+      briefly(
+        opened.evaluate(() => fetch('/data').then(async (each) => `${each.status} ${await each.text()}`)),
+      );
+    await settle();
+    await eventually(read).toBe(meanwhile);
+    if (meanwhile === '200 guest')
+      await eventually(user.panel.text).toContain('tied to a tab of another port');
+    // A background that has yet to wake is slower than any page, also after a restart has rebuilt the rules.
+    await user.stopBackground();
+    await user.send('settings');
+    await settle();
+    await user.stopBackground();
+    await tab.page.evaluate(payFrom, site.origin);
+    expect(site.sentTo('/pay')).toEqual([undefined]);
+  });
+});
+
+test.skipIf(isFirefox)(
+  'Chrome holds no request for a rule, and the popup says when a page was quicker',
+  async () => {
+    const site = await serve({ '/': basicRealm({ optional: true, html: '<img src="/first.gif">' }) });
+    await user.logInAt(site.url('/'));
+    await settle();
+    expect(await user.panel.text()).not.toContain('began this page before');
+    const worker = await (
+      await user.browser.waitForTarget((target) => target.type() === 'service_worker')
+    ).worker();
+    site.forget();
+    const busy = worker.evaluate(() => {
+      for (const end = Date.now() + 3000; Date.now() < end; );
+    });
+    await user.open(site.url('/quick'));
+    await eventually(() => site.sentTo('/first.gif')).toEqual([undefined]);
+    await busy;
+    await worker.client.detach();
+    await eventually(user.panel.text).toContain('began this page before');
+  },
+);
+
 test('a member page in a new tab has its first image signed', async () => {
   const realm = basicRealm({ optional: true, html: '<img src="/first.gif">' });
   const site = await serve({ '/': realm, '/slow': (...exchange) => setTimeout(realm, 300, ...exchange) });

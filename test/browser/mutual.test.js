@@ -1,51 +1,16 @@
 import { request as secureRequest } from 'node:https';
 import { describe, expect, test } from 'vitest';
 import { MUTUAL_ALGORITHMS } from '../../src/protocol/index.ts';
-import { basic, createAuth, createVerifier, memoryStore, mutual } from '../../src/server/index.ts';
+import { basic } from '../../src/server/index.ts';
 import { build, eventually, intercepts, settle, useBrowser } from '../support/browser.js';
 import { makeCertificate } from '../support/certificate.js';
 import { addHelper } from '../support/helper.js';
-import { deniedPage, guarded, publicPage, serve } from '../support/site.js';
+import { mutualSite } from '../support/mutual-site.js';
+import { publicPage, serve } from '../support/site.js';
 import { sleep } from '../support/wait.js';
 
 const user = useBrowser();
 const VERIFIED = 'Logged in, server verified';
-
-async function mutualSite({
-  tls,
-  host,
-  origin,
-  html,
-  route = 'required',
-  control,
-  also = [],
-  ...options
-} = {}) {
-  const site = await serve({}, { tls, host });
-  origin ??= site.origin;
-  const verifier = await createVerifier({
-    username: 'alice',
-    password: 'wonder',
-    realm: 'Vault',
-    authScope: options.authScope ?? origin,
-    algorithm: options.algorithm,
-  });
-  let sessions = memoryStore();
-  const store = { get: (key) => sessions.get(key), update: (...args) => sessions.update(...args) };
-  const scheme = mutual((name) => name === 'alice' && { user: name, verifier }, {
-    origin,
-    path: ['/in/'],
-    certificate: tls?.cert,
-    ...options,
-  });
-  site.auth = createAuth({ realm: 'Vault', schemes: [scheme, ...also], store, control, page: deniedPage });
-  site.routes['/in/'] = site.honest = guarded(site.auth[route](), html);
-  site.dropSessions = () => {
-    sessions = memoryStore();
-  };
-  site.exchanges = () => site.signed().filter(({ authorization }) => authorization.includes('kc1=')).length;
-  return site;
-}
 
 describe.runIf(intercepts)('Mutual', () => {
   test.each(MUTUAL_ALGORITHMS)('%s logs in, non-modal, and the password is never sent', async (algorithm) => {
@@ -290,7 +255,7 @@ describe.runIf(build === 'chrome-full')('the debugger', () => {
     await sleep(1000);
     await user.desktop.run('xdotool', 'mousemove', '872', '115', 'click', '1');
     await eventually(user.panel.text).toContain('debugging bar was closed');
-    expect(await tab.fetch('data')).toMatch(/^401/);
+    expect(await tab.fetch('data')).toBe('failed');
     expect(site.sentTo('/in/data')).toEqual([undefined]);
   });
 });

@@ -1,6 +1,6 @@
 // Sites that behave as public bug reports describe.
 import { afterEach, describe, expect, test } from 'vitest';
-import { eventually, isFirefox, settle, useBrowser } from '../support/browser.js';
+import { eventually, isFirefox, settle, useBrowser, visit } from '../support/browser.js';
 import { digestRealm } from '../support/digest-realm.js';
 import { ALICE, basicHeader, basicRealm, publicPage, reply, savedLogin, serve } from '../support/site.js';
 
@@ -11,20 +11,6 @@ const rejected = async () => (await user.send('entries')).filter((entry) => entr
 const attempts = (site, header) => site.log.filter(({ authorization }) => authorization === header);
 
 afterEach(() => user.send('setVaultAside'));
-
-async function openAsMember(url, name = 'alice') {
-  const tab = await user.open(url);
-  await eventually(tab.title).toBe(`hello ${name}`);
-  await eventually(tab.status).toBe('Logged in');
-  await tab.loaded();
-  return tab;
-}
-
-async function visit(tab, url, title) {
-  await tab.go(url);
-  await eventually(async () => [await tab.url(), await tab.title()]).toEqual([url, title]);
-  await tab.loaded();
-}
 
 /** Answers credentials other than `accepted` in its own way. */
 const fussy =
@@ -122,7 +108,7 @@ describe('a password is judged rightly', () => {
     const realm = digestRealm({ saysStale: false });
     const site = await serve({ '/': realm });
     await save(savedLogin(site));
-    const tab = await openAsMember(site.url('/'));
+    const tab = await user.openAsMember(site.url('/'));
     for (let round = 0; round < 3; round++) {
       realm.expireNonces();
       expect(await tab.fetchMany(10)).toEqual(Array(10).fill('hello alice'));
@@ -138,7 +124,7 @@ describe('a password is judged rightly', () => {
       const users = { alice: 'wonder' };
       const site = await serve({ '/': basicRealm({ ...options, users, control }) });
       await save(savedLogin(site, { id: 'one' }));
-      const tab = await openAsMember(site.url('/'));
+      const tab = await user.openAsMember(site.url('/'));
       users.alice = 'changed';
       site.forget();
       await save(savedLogin(site, { id: 'one', password: 'changed' }));
@@ -187,7 +173,7 @@ describe('a password is judged rightly', () => {
       savedLogin(site, { path: '/a/' }),
       savedLogin(site, { path: '/b/', username: 'bob', password: 'builder' }),
     );
-    const tab = await openAsMember(site.url('/a/'));
+    const tab = await user.openAsMember(site.url('/a/'));
     await visit(tab, site.url('/b/'), 'hello bob');
     await visit(tab, site.url('/a/again'), 'hello alice');
     expect([await tab.fetch('/b/data'), await tab.fetch('/a/data')]).toEqual([
@@ -200,7 +186,7 @@ describe('a password is judged rightly', () => {
   test("when the site's logout page refuses everybody", async () => {
     const site = await serve({ '/': basicRealm({ control }), '/logout': basicRealm({ control, users: {} }) });
     await save(savedLogin(site));
-    const tab = await openAsMember(site.url('/'));
+    const tab = await user.openAsMember(site.url('/'));
     await visit(tab, site.url('/logout'), 'denied');
     await eventually(user.panel.text).toContain('You are logged out');
     site.forget();
@@ -223,7 +209,7 @@ describe('a password is judged rightly', () => {
             ),
     });
     await save(savedLogin(site));
-    await openAsMember(site.url('/'));
+    await user.openAsMember(site.url('/'));
     expect(site.sentTo('/')).toEqual([undefined, ALICE]);
   });
 });
@@ -241,7 +227,7 @@ describe('a realm that differs in each challenge', () => {
   test('stays logged out until the user logs in by hand', async () => {
     const site = await serveRenaming();
     await save(savedLogin(site));
-    const tab = await openAsMember(site.url('/a/'));
+    const tab = await user.openAsMember(site.url('/a/'));
     await visit(tab, site.url('/b/'), 'hello alice');
     site.forget();
     await user.panel.click('Log out');

@@ -55,6 +55,7 @@ test.each([
   await eventually(() => site.log.length).toBe(1);
   expect(site.log[0].cookie).toContain('kept=yes');
   expect(site.signed()).toEqual([]);
+  if (isFirefox) await (await user.prompt()).click('Let the browser');
   await user.answerDialog('alice', 'wonder');
   await eventually(tab.text).toBe('hello alice');
   await eventually(tab.status).toBe('Logged in');

@@ -128,3 +128,24 @@ test('without site access the popup says so and asks', async () => {
   await allowSites(true);
   await user.logInAt(site.url('/'));
 });
+
+test('a failure can be copied for a bug report, with the version and the browser, and with no secret', async () => {
+  const site = await serve({ '/': basicRealm({ optional: true }) }, { host: 'secret.test' });
+  await user.logInAt(site.url('/'));
+  await expect(user.send('saveSettings', { version: 'wonder' })).rejects.toThrow('unexpected');
+  await eventually(() => user.api('storage.session.get', 'failures')).toHaveProperty('failures');
+  await eventually(async () => JSON.stringify(await user.api('storage.session.get', 'failures'))).toContain(
+    'TypeError',
+  );
+  await user.stopBackground();
+  const options = await user.openPage('options', '#settings');
+  await options.evaluate(() => {
+    navigator.clipboard.writeText = async (text) => void Object.assign(window, { copied: text });
+  });
+  await options.click('Copy as text');
+  const copied = await options.evaluate(() => window.copied);
+  expect(copied).toMatch(
+    /^Vestibule \d+\.\d+\.\d+ .*\n.*(Chrome|Firefox)\/\d+[^]*message: TypeError \(1x\)\n\s+assets\//,
+  );
+  expect(copied).not.toMatch(/wonder|alice|secret\.test/);
+});

@@ -1,10 +1,11 @@
 import { afterAll, describe, expect, test } from 'vitest';
-import { eventually, settle, useBrowser } from '../support/browser.js';
+import { eventually, isFirefox, settle, useBrowser } from '../support/browser.js';
 import { makeCertificate } from '../support/certificate.js';
-import { ALICE, basicHeader, basicRealm, publicPage, serve } from '../support/site.js';
+import { ALICE, basicHeader, basicRealm, publicPage, savedLogin, serve } from '../support/site.js';
 import { startServer } from './servers.js';
 
 const squids = {};
+const loggedOut = new Set();
 const user = useBrowser(async () => {
   let script = '';
   for (const scheme of ['basic', 'digest']) {
@@ -27,7 +28,33 @@ const originOf = (squid) => `http://127.0.0.1:${squid.ports[0]}`;
 // A tunnel that the server keeps open needs no login, so this one closes each.
 const closing = (route) => (request, response) => route(request, response.setHeader('connection', 'close'));
 
-// First, because any logout from the proxy pauses its automatic login.
+test.runIf(isFirefox)(
+  "with the optional permission, a saved login answers for Firefox's own requests",
+  async () => {
+    const squid = squids.basic;
+    const site = await serve({ '/': closing(publicPage()) }, { host: 'basic.proxied.test' });
+    await user.send('putEntries', [savedLogin({ origin: originOf(squid) }, { id: 'proxy', proxy: true })]);
+    const options = await user.openPage('options');
+    await eventually(options.text).toContain('Allow access to proxies');
+    const middle = () => {
+      const { x, y, width, height } = document.querySelector('.note button').getBoundingClientRect();
+      return [mozInnerScreenX + x + width / 2, mozInnerScreenY + y + height / 2].map(
+        (each) => `${Math.round(each)}`,
+      );
+    };
+    await user.desktop.run('xdotool', 'mousemove', ...(await options.evaluate(middle)), 'click', '1');
+    await eventually(options.text).not.toContain('Allow access to proxies');
+    await user.stopBackground();
+    expect(await user.inBrowserWindow(`fetch('${site.url('/own')}').then(({ status }) => status)`)).toBe(200);
+    await eventually(squid.log).toContain(`200 GET ${site.url('/own')} alice`);
+    // No response to Firefox's own requests is shown, so the first page proves the login.
+    await eventually((await user.open(site.url('/'))).text).toBe('public');
+    await eventually(user.panel.text).toContain(`${originOf(squid)} Proxy`);
+    await user.send('removeEntry', 'proxy');
+  },
+);
+
+// Early, because any logout from the proxy pauses its automatic login.
 test.each(['basic', 'digest'])('a saved login answers a %s proxy by itself', async (scheme) => {
   const squid = squids[scheme];
   const site = await serve({ '/': closing(publicPage()) }, { host: `${scheme}.proxied.test` });
@@ -69,6 +96,8 @@ describe.each([
     squid.forget();
     const tab = await user.open(site.url('/'));
     if (mode === 'auto') {
+      // After a logout from this proxy, Vestibule asks until it is told to let the browser.
+      if (loggedOut.has(scheme)) await (await user.prompt()).click('Let the browser');
       await user.answerDialog('alice', 'wonder');
     } else {
       const prompt = await user.prompt();
@@ -95,6 +124,7 @@ describe.each([
     expect(squid.log().filter((line) => line.endsWith('bob'))).toEqual([]);
 
     await user.panel.click(`Log out of ${originOf(squid)}`);
+    loggedOut.add(scheme);
     await eventually(user.panel.text).not.toContain(originOf(squid));
     await settle();
     squid.forget();

@@ -13,6 +13,13 @@ export const intercepts = build !== 'chrome';
 /** `expect` for a value that the browser gets to in its own time. */
 export const eventually = (read, timeout = 15_000) => expect.poll(read, { timeout, interval: 120 });
 
+/** Goes to a URL, and waits for the page with this title. */
+export async function visit(tab, url, title) {
+  await tab.go(url);
+  await eventually(async () => [await tab.url(), await tab.title()]).toEqual([url, title]);
+  await tab.loaded();
+}
+
 /** Waits long enough for a stray request, prompt or loop to show. */
 export const settle = () => sleep(500);
 
@@ -66,6 +73,15 @@ export function useBrowser(getOptions) {
       await user.logIn(tab, username, password, more);
       await eventually(tab.status).toMatch(/^Logged in/);
       await eventually(tab.title).not.toMatch(/guest|denied/);
+      await tab.loaded();
+      return tab;
+    };
+
+    /** Opens a page that a saved login answers by itself. */
+    user.openAsMember = async (url, name = 'alice') => {
+      const tab = await user.open(url);
+      await eventually(tab.title).toBe(`hello ${name}`);
+      await eventually(tab.status).toMatch(/^Logged in/);
       await tab.loaded();
       return tab;
     };

@@ -35,6 +35,14 @@ export async function inFirefoxWindow(browser, expression) {
   return result.result.value;
 }
 
+/** Starts a build's browser with no extension, and with the site isolation that Puppeteer turns off in Firefox. */
+export async function startBare(build, options) {
+  const { browser } = await launch(build, { ...launchOptions(build, options), extension: null });
+  if (build === 'firefox')
+    await inFirefoxWindow(browser, `Services.prefs.setIntPref('fission.webContentIsolationStrategy', 1)`);
+  return browser;
+}
+
 /** Clears cookies and site data as the browser's settings do. `page` is an extension's, with `browsingData`. */
 export const clearSiteData = (build, browser, page) =>
   build === 'firefox'
@@ -46,7 +54,7 @@ export async function startExtension(
   build,
   { inPrivate = false, welcomes = true, path = builtPath(build), ...options } = {},
 ) {
-  const { browser } = await launch(build, { ...launchOptions(build, options), extension: null });
+  const browser = await startBare(build, options);
   const base = await install(browser, build, path, inPrivate);
 
   async function show(page, name, query = '') {
@@ -198,6 +206,24 @@ export async function startExtension(
           `(async () => { ${gecko}.backgroundContext?.runListenerPromises?.clear(); await ${gecko}.terminateBackground({ disableResetIdleForTest: true }); })()`,
         );
       }
+    },
+
+    /** Fills the extension's memory-only storage, so that each write fails. Gives a function that undoes it. */
+    async fillStorage() {
+      const keys = await control.evaluate(async () => {
+        const { session } = chrome.storage;
+        await session.remove(['state', 'tabs']);
+        const keys = [];
+        for (let size = 2 ** 23; size >= 32; ) {
+          const key = `fill ${keys.length}`;
+          await session.set({ [key]: 'x'.repeat(size) }).then(
+            () => keys.push(key),
+            () => (size >>= 1),
+          );
+        }
+        return keys;
+      });
+      return () => api('storage.session.remove', keys);
     },
 
     rules: () => (devtools ? api('declarativeNetRequest.getSessionRules') : []),

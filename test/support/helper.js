@@ -30,8 +30,12 @@ export async function addHelper(build, browser) {
       await waitFor('the helper', () => page.evaluate(() => document.title === 'helper'));
       await page.evaluate((firefox) => {
         window.asked = 0;
-        const listener = (_details, answer = (value) => value) => {
-          const authCredentials = window.next;
+        const answered = new Set();
+        const listener = ({ requestId }, answer = (value) => value) => {
+          const { identity, stubborn } = window.manager ?? {};
+          const authCredentials =
+            window.next ?? (stubborn || !answered.has(requestId) ? identity : undefined);
+          answered.add(requestId);
           window.asked++;
           window.next = undefined;
           return answer(authCredentials ? { authCredentials } : {});
@@ -49,6 +53,9 @@ export async function addHelper(build, browser) {
             await chrome.tabs.update(id, { url });
           }, url),
         asked: () => page.evaluate(() => window.asked),
+        /** Answers as a password manager does: each request once, or if it is `stubborn`, however often it fails. */
+        answerAll: (identity, stubborn) =>
+          page.evaluate((manager) => void Object.assign(window, { manager }), { identity, stubborn }),
         answerNext: (next) => page.evaluate((next) => void Object.assign(window, { next }), next),
       };
     },

@@ -3,20 +3,18 @@ export const UUID = '80538120-0000-4000-8000-000000000000';
 /** The id and the address of a second extension that a test may add. */
 export const HELPER = { id: 'helper@vestibule.test', uuid: '80538120-0000-4000-8000-000000000001' };
 
-/** The tests are bound by processor time, and much of it would go on animations and processes. */
+/** The tests are bound by processor time, and much of it would go on animations and side features. Site isolation stays on. */
 const THRIFTY = {
   args: [
     '--force-prefers-reduced-motion',
     '--animation-duration-scale=0',
-    '--disable-site-isolation-trials',
-    '--renderer-process-limit=2',
     '--in-process-gpu',
     '--disable-software-rasterizer',
     '--disable-gpu-rasterization',
     '--js-flags=--no-opt --no-maglev --single-threaded',
-    '--disable-features=RenderDocument,PartitionAllocBackupRefPtr,PaintHolding,SegmentationPlatformFeature,OptimizationHints',
+    '--disable-features=PartitionAllocBackupRefPtr,SegmentationPlatformFeature,OptimizationHints',
     '--disable-features=HistoryEmbeddings,PageContentAnnotations,Journeys,LensOverlay,Glic',
-    '--disable-features=SpareRendererForSitePerProcess,PreloadTopChromeWebUI,WebUIOmniboxPopup,WebUIOmniboxAimPopup,WebUIReloadButton,InitialWebUI,TabHoverCardImages',
+    '--disable-features=PreloadTopChromeWebUI,WebUIOmniboxPopup,WebUIOmniboxAimPopup,WebUIReloadButton,InitialWebUI,TabHoverCardImages',
   ],
   prefs: {
     'layout.frame_rate': 10,
@@ -33,10 +31,6 @@ const THRIFTY = {
     'browser.newtab.preload': false,
     'browser.pagethumbnails.capturing_disabled': true,
     'places.history.enabled': false,
-    'dom.ipc.processPrelaunch.enabled': false,
-    'dom.ipc.processCount': 2,
-    'dom.ipc.keepProcessesAlive.web': 2,
-    'fission.autostart': false,
     'javascript.options.asyncstack': false,
     'javascript.options.mem.gc_allocation_threshold_mb': 300,
     'javascript.options.mem.nursery.min_kb': 16384,
@@ -59,6 +53,7 @@ export function launchOptions(
     '--host-resolver-rules=MAP *.test 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1',
     '--ignore-certificate-errors',
     '--disable-gpu',
+    '--enable-features=IsolateSandboxedIframes',
     '--window-size=900,700',
     '--window-position=0,0',
     ...(lean ? THRIFTY.args : []),
@@ -76,6 +71,8 @@ export function launchOptions(
       'focusmanager.testmode': false,
       'network.dns.forceResolve': '127.0.0.1',
       'dom.security.https_first': false,
+      'webextensions.storage.session.enforceQuota': true,
+      'extensions.webextOptionalPermissionPrompts': false,
       // The tests read the extension's pages in background tabs.
       'dom.min_background_timeout_value': 4,
       'dom.min_background_timeout_value_without_budget_throttling': 4,

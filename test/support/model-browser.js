@@ -35,12 +35,42 @@ export function modelBrowser(kind, serve, host = {}) {
       const signing = await world.session.request(request, copy?.header);
       return signing ? signing.header : copy?.header;
     }
+    const { tabId, url, from } = request;
+    const load =
+      request.kind === 'document' && plan.loads.find((each) => each.tabId === tabId && each.url === url);
+    const signed = from === 'origin' && closest(plan.sign, request);
+    if (load) world.session.sentByRule(request, { is: 'load', header: load.header });
+    else if (signed) world.session.sentByRule(request, { is: 'login', key: signed.key });
+    const ruled =
+      load ||
+      signed ||
+      closest(
+        plan.embedded.filter((each) => each.tabId === tabId),
+        request,
+      );
+    if (ruled) return ruled.header;
     if (!closest(plan.withhold, request)) return copy?.header;
     world.session.sentByRule(request, { is: 'placeholder' });
     return PLACEHOLDER;
   }
 
-  /** One request with its retries. Gives the last response's status. */
+  /** A listener that fails lets the response pass. With `listensByPlan`, an unwatched sub-resource goes unheard. */
+  async function report(request, response) {
+    const watched = plan.watch.responses.some((url) => url.startsWith(request.origin));
+    if (!world.listensByPlan) return world.session.response(request, response);
+    if (request.kind === 'resource' && !watched && response.status !== 401) return { do: 'pass' };
+    return world.session.response(request, response).catch(() => ({ do: 'pass' }));
+  }
+
+  /** Who answers the browser's request for a password. `world.neighbour` is another extension, whose answer wins. */
+  async function ask(request, response, again) {
+    const verdict = await report(request, response);
+    const other = verdict.do !== 'show' && world.neighbour?.(request, again);
+    if (other && verdict.do === 'answer' && !seesCopies) world.session.overruled(request.id);
+    return other || verdict.identity;
+  }
+
+  /** One request with its retries. Gives the last response's status, or 'blocked'. */
   world.request = async ({ store, origin, tabId }, path, kind, more = {}) => {
     const id = String(count++);
     const base = {
@@ -67,11 +97,13 @@ export function modelBrowser(kind, serve, host = {}) {
     let [copy, preemptive] = [foreign ? undefined : unasked(base), true];
     let header = await headerFor(event(), copy);
     let response;
+    let [inAddress, asked] = [base.userinfo, false];
     for (;;) {
       response = parseResponse(await serve(base, header));
       const [challenge] = response.status === 401 ? response.challenges : [];
       const reported = seesCopies || !challenge;
-      let verdict = reported ? await world.session.response(event(), response) : { do: 'pass' };
+      const verdict = reported ? await report(event(), response) : { do: 'pass' };
+      if (verdict.do === 'block') return 'blocked';
       const tried = copy;
       if (verdict.do === 'repeat') {
         copy = unasked(base);
@@ -85,9 +117,11 @@ export function modelBrowser(kind, serve, host = {}) {
           false,
         ];
         if (!copy) {
-          verdict = await world.session.response(event(), { ...response, asks: realmOf(challenge) });
-          if (verdict.do !== 'answer') break;
-          copy = { store, origin, realm, path: directoryOf(base.url), header: encodeBasic(verdict.identity) };
+          const identity =
+            inAddress ?? (await ask(event(), { ...response, asks: realmOf(challenge) }, asked));
+          [inAddress, asked] = [undefined, asked || !inAddress];
+          if (!identity) break;
+          copy = { store, origin, realm, path: directoryOf(base.url), header: encodeBasic(identity) };
           drop(at(base).filter((each) => each.realm === realm));
           copies.push(copy);
         }
@@ -95,7 +129,7 @@ export function modelBrowser(kind, serve, host = {}) {
       header = seesCopies ? await headerFor(event(), copy) : header === PLACEHOLDER ? header : copy.header;
     }
     if (kind === 'document') {
-      world.tabs.set(tabId, { store, origin, tabId, path });
+      world.tabs.set(tabId, { store, origin, tabId, path, userinfo: base.userinfo });
       world.session.documentShown(tabId, base.url);
     }
     shown.resolve();
@@ -134,7 +168,9 @@ export function modelBrowser(kind, serve, host = {}) {
   /** Loads a tab's page in the background, as the session asks. */
   world.load = async (tabId, url) => {
     const tab = world.tabs.get(tabId);
-    const loading = world.request(tab, url ? new URL(url).pathname : tab.path, 'document');
+    const loading = world.request(tab, url ? new URL(url).pathname : tab.path, 'document', {
+      userinfo: url ? undefined : tab.userinfo,
+    });
     world.loading.add(loading);
     void loading.then(() => world.loading.delete(loading));
   };
@@ -151,11 +187,16 @@ export function modelBrowser(kind, serve, host = {}) {
         return () => world.timers.delete(timer);
       },
       async save(state) {
-        if (world.running === mine) world.stored = JSON.stringify(state);
+        if (world.running !== mine) return;
+        world.stored = world.storageFails ? undefined : JSON.stringify(state);
+        if (world.storageFails) throw new Error('The storage is full');
       },
       schemes: createSchemes(),
       settings: () => defaultSettings().defaults,
       sameSite: nothing,
+      failed(where, error) {
+        if (!world.expectsFailure?.(where)) world.failure ??= error;
+      },
       saved: { find: async () => ({ ids: [] }), accepted: nothing, rejected: nothing },
       ...{ present: nothing, trace: nothing, wasCleared: nothing, shownIn() {} },
       ...{ navigate: world.load, reload: world.load, ...host },
@@ -173,6 +214,7 @@ export function modelBrowser(kind, serve, host = {}) {
     });
     for (;;) {
       for (let turn = 0; turn < 4; turn++) await idle();
+      if (world.failure) throw world.failure;
       if (done && world.loading.size === 0) return result;
       const [timer] = [...world.timers].sort((a, b) => a.at - b.at);
       if (!timer || timer.at > start + 60_000) throw new Error('The session waits without end');

@@ -1,10 +1,8 @@
 // Takes the same steps in a bare browser and in one with Vestibule, and records what each server received
 // and each page saw.
-import { launch } from '../../src/tools/launch.js';
 import { digestRealm } from './digest-realm.js';
-import { clearSiteData, inFirefoxWindow, startExtension } from './extension.js';
+import { clearSiteData, inFirefoxWindow, startBare, startExtension } from './extension.js';
 import { addHelper } from './helper.js';
-import { launchOptions } from './launch-options.js';
 import { basicRealm, publicPage, reply, serve } from './site.js';
 import { briefly, sleep, waitFor } from './wait.js';
 
@@ -180,9 +178,9 @@ async function visitor(build, browser, user) {
 }
 
 export async function startPair(build) {
-  const [user, { browser }] = await Promise.all([
+  const [user, browser] = await Promise.all([
     startExtension(build, { prefs, thrifty: true }),
-    launch(build, { ...launchOptions(build, { prefs, thrifty: true }), extension: null }),
+    startBare(build, { prefs, thrifty: true }),
   ]);
   await user.send('saveSettings', {
     version: 1,

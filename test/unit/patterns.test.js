@@ -176,3 +176,20 @@ test("a policy's bad parts are named without their secrets, and the rest applies
     ...['logins[3] password', 'logins[4] logins[4]', 'logins[5] b.test'],
   ]);
 });
+
+test.each([0, 1])("a policy from Windows' registry may write a boolean as %i", async (flag) => {
+  const logins = [
+    { address: 'p.test:3128', username: 'alice', password: 'wonder', proxy: flag, automatic: flag },
+  ];
+  const policy = await readPolicy(
+    { logins, allowSaving: flag, defaults: { logOutOnLock: flag, idleMinutes: flag } },
+    async () => suffixes,
+  );
+  const is = flag === 1;
+  expect(policy).toMatchObject({
+    entries: [{ proxy: is, automatic: is }],
+    allowSaving: is,
+    defaults: { logOutOnLock: is, idleMinutes: flag },
+    faults: [],
+  });
+});

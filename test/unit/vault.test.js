@@ -1,4 +1,6 @@
 import { readFileSync } from 'node:fs';
+import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
 import { describe, expect, test } from 'vitest';
 import { isSettings } from '../../src/session/settings.ts';
 import { importKey } from '../../src/vault/envelope.ts';
@@ -18,7 +20,7 @@ const DEVICE_KEY = await importKey(new Uint8Array(32).fill(7));
 
 /** A profile whose vault can be opened again, as after a restart. `fuse` is the number of writes that succeed. */
 function profile(lasting = {}) {
-  const self = { lasting, session: {}, time: 0, read: [], fuse: Infinity };
+  const self = { lasting, session: {}, time: 0, read: [], fuse: Infinity, locks: 0 };
   const area = (name) => {
     const write = async (change) => {
       if (self.fuse-- <= 0 || (self.full && name === 'lasting')) throw new Error('interrupted');
@@ -40,6 +42,8 @@ function profile(lasting = {}) {
       deviceKey: async () => key,
       now: () => self.time,
       wakeAt() {},
+      locked: () => self.locks++,
+      failed() {},
       later: (work) => (self.waiting ? self.waiting.push(work) : work()),
     });
   return self;
@@ -75,6 +79,38 @@ test('a batch with one bad entry, or a full disk, changes nothing', async () => 
   ]);
 });
 
+test("only the user's changes put off the lock", async () => {
+  const disk = profile();
+  const vault = disk.open();
+  const [{ id }] = await vault.put([draft()]);
+  await vault.setPassphrase('correct horse');
+  const states = [];
+  for (const change of [
+    () => vault.put([draft()]),
+    () => vault.remove('none'),
+    () => vault.update(id, () => ({ rejected: true })),
+  ]) {
+    disk.time += 25 * 60_000;
+    await change();
+    states.push((await vault.status()).state);
+  }
+  disk.time += 5 * 60_000;
+  expect([...states, (await vault.status()).state]).toEqual(['open', 'open', 'open', 'locked']);
+});
+
+test('nothing that waits holds on to an entry after a lock', async () => {
+  setFlagsFromString('--expose-gc');
+  const disk = Object.assign(profile(), { waiting: [] });
+  const vault = disk.open();
+  await vault.put([draft()]);
+  await vault.setPassphrase('correct horse');
+  const entry = new WeakRef((await vault.list())[0]);
+  await vault.lock();
+  await new Promise((resolve) => setTimeout(resolve));
+  runInNewContext('gc')();
+  expect([disk.waiting.length > 0, entry.deref(), disk.locks]).toEqual([true, undefined, 1]);
+});
+
 test('a passphrase locks by hand, by time and at browser start', async () => {
   const disk = profile();
   const vault = disk.open();
@@ -84,10 +120,11 @@ test('a passphrase locks by hand, by time and at browser start', async () => {
   disk.time += 299_000;
   expect(await disk.open().at('https://a.test')).toHaveLength(1);
   disk.time += 1000;
-  expect([await vault.at('https://a.test'), (await vault.status()).state, disk.session]).toEqual([
-    [],
+  expect([await vault.at('https://a.test'), (await vault.status()).state, disk.session, disk.locks]).toEqual([
+    undefined,
     'locked',
     {},
+    1,
   ]);
   await expect(vault.put([draft()])).rejects.toThrow('locked');
   await expect(vault.unlock('wrong horse')).rejects.toThrow('wrongPassphrase');
@@ -152,7 +189,10 @@ test.each(['device', 'passphrase'])(
       disk.session = {};
       const vault = disk.open();
       if (kind === 'passphrase') {
-        expect([(await vault.status()).state, await vault.at('https://a.test:8443')]).toEqual(['locked', []]);
+        expect([(await vault.status()).state, await vault.at('https://a.test:8443')]).toEqual([
+          'locked',
+          undefined,
+        ]);
         await vault.unlock('correct horse');
       }
       expect(await vault.at('https://a.test:8443')).toMatchObject([{ entry: stored.entries[0] }]);
@@ -237,13 +277,13 @@ describe('a large vault, from a background that has just woken', () => {
     expect(await woken()).toEqual([['second'], false]);
   });
 
-  test('finds nothing while it is locked', async () => {
+  test('says that it is locked, which is not finding nothing', async () => {
     const { disk, vault } = await filled();
     await vault.setPassphrase('correct horse');
     await vault.status();
     expect(await disk.open().at(hit)).toHaveLength(2);
     await vault.lock();
-    expect([await disk.open().at(hit), await disk.open().automaticHosts('*')]).toEqual([[], []]);
+    expect([await disk.open().at(hit), await disk.open().automaticHosts('*')]).toEqual([undefined, []]);
   });
 
   test.each([0, 1, 2, 3])('never finds a deleted login, if stopped after %i writes', async (writes) => {

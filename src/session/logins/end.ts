@@ -4,7 +4,7 @@ import { closest, sameServer, sameSpace, spaceKey } from '../space.ts';
 import { type NoticeCode, notify, pageOf, shows, type Tab, trackedTabs } from '../tabs/tab.ts';
 import { evict } from './evict.ts';
 import { end } from './life.ts';
-import { isAccepted, isLive, type LiveLogin, type Login, liveLogins } from './login.ts';
+import { isAccepted, isAutomatic, isLive, type LiveLogin, type Login, liveLogins } from './login.ts';
 import { endTest } from './one-at-a-time.ts';
 import { type Pause, pause } from './pause.ts';
 
@@ -33,7 +33,7 @@ export const withTwins = ({ state }: Context, logins: readonly LiveLogin[]): Liv
     logins.some(
       (login) =>
         login === each ||
-        (each.source.is === 'automatic' &&
+        (isAutomatic(each) &&
           each.source.savedId === login.source.savedId &&
           sameServer(each.space, login.space)),
     ),
@@ -55,7 +55,8 @@ export function forget(context: Context, login: LiveLogin, ending: Ending = {}):
     if (page.login !== key && !current.has(page)) continue;
     const others = page.offers.filter((offer) => !sameSpace(offer.space, space));
     const offers = [{ ...login.offer, ours: true }, ...others];
-    Object.assign(page, { offers, login: undefined, verified: undefined, forbidden: undefined });
+    const cutOff = page.cutOff || page.verified;
+    Object.assign(page, { offers, cutOff, login: undefined, verified: undefined, forbidden: undefined });
   }
   const told = isAccepted(login) ? tabs.map(([id]) => id) : [login.tabId];
   for (const id of told) if (ending.notice) notify(state, id, ending.notice, space.origin);

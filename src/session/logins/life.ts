@@ -9,7 +9,7 @@ import type { Identity } from '../../protocol/schemes/scheme.ts';
 import type { Context } from '../context.ts';
 import type { Request } from '../http.ts';
 import { challengeOf, type Offer } from '../offers.ts';
-import { extend, type Space, sameSpace } from '../space.ts';
+import { extend, type Space, sameSpace, spaceKey } from '../space.ts';
 import {
   type Copy,
   type CopyLeft,
@@ -60,7 +60,7 @@ export function askedByBrowser(context: Context, offer: Offer, tabId: number): v
       (login.life.is === 'asked' && login.offer.url === url && sameSpace(login.space, space)),
   );
   const life = { is: 'asked', since: context.host.now() } as const;
-  context.state.logins.push({ space, offer, tabId, paths: [], foreign: [], source: { is: 'browser' }, life });
+  context.state.logins.push({ space, offer, tabId, paths: [], foreign: [], source: { is: 'page' }, life });
 }
 
 /** asked, or ended with an unconfirmed eviction, or nothing → active: the browser turns out to hold a login. */
@@ -69,6 +69,7 @@ export function foundInBrowser(
   offer: Offer,
   tabId: number,
   copy: Copy,
+  provenance: 'dialog' | 'page',
   username?: string,
 ): LiveLogin {
   const { space, url } = offer;
@@ -82,7 +83,7 @@ export function foundInBrowser(
     username,
     paths: [],
     foreign: [],
-    source: { is: 'browser' },
+    source: { is: provenance },
     life,
   };
   context.state.logins.push(login);
@@ -100,7 +101,12 @@ function firefoxCanSign(offer: Offer, { username, password }: Identity): boolean
 }
 
 /** The browser signs where it can. One that lets Vestibule sign every request does not get a weaker variant. */
-function signerFor({ transport }: Context, offer: Offer, identity: Identity): 'browser' | 'vestibule' {
+function signerFor(
+  { transport, contested }: Context,
+  offer: Offer,
+  identity: Identity,
+): 'browser' | 'vestibule' {
+  if (contested.has(spaceKey(offer.space))) return 'vestibule';
   const native = transport.seesCopies && !offer.space.proxy ? firefoxCanSign(offer, identity) : offer.native;
   return native && !offer.optional ? 'browser' : 'vestibule';
 }
@@ -165,13 +171,21 @@ export function recheck(login: LiveLogin): void {
 export function handOver(context: Context, login: LiveLogin, { url, from }: Request): void {
   const { copy } = login.life.signer;
   const scattered = Boolean(copy?.scattered) || (from === 'elsewhere' && !login.space.proxy);
-  changeSigner(login, { copy: { url, madeAt: copy?.madeAt ?? context.host.now(), scattered } });
+  changeSigner(login, {
+    copy: { url, madeAt: copy?.madeAt ?? context.host.now(), scattered, displaced: copy?.displaced },
+  });
   discardOverwritten(context, login.space);
 }
 
 export function copyDropped(login: LiveLogin): void {
   const { copy } = login.life.signer;
   if (copy) changeSigner(login, { copy: { ...copy, dropped: true } });
+}
+
+/** The browser took another extension's password for its copy, so Vestibule writes the header over it. */
+export function copyDisplaced(login: LiveLogin): void {
+  const { copy } = login.life.signer;
+  if (copy) changeSigner(login, { by: 'vestibule', copy: { ...copy, displaced: true } });
 }
 
 export function copyScattered(login: LiveLogin): void {
@@ -197,6 +211,17 @@ export function leaveToBrowser({ host }: Context, login: LiveLogin): boolean {
 
 export function limitTime(login: LiveLogin, timeout: Timeout | undefined): void {
   if (login.life.is !== 'onTrial') change(login, { life: { ...login.life, timeout } });
+}
+
+/** Returns whether that changes what has to be listened to. */
+export function noteServed(login: LiveLogin, isPage: boolean, hasControl: boolean): boolean {
+  const before = login.served ?? { pages: 0, sendsControl: false };
+  const served = {
+    pages: Math.min(before.pages + Number(isPage), 2),
+    sendsControl: before.sendsControl || hasControl,
+  };
+  change(login, { served });
+  return served.pages !== before.pages || served.sendsControl !== before.sendsControl;
 }
 
 export const noteSource = (login: LiveLogin, source: Source): void => change(login, { source });

@@ -14,7 +14,15 @@ import { notify, pageOf, startAfresh } from '../tabs/tab.ts';
 import { forget } from './end.ts';
 import { evict } from './evict.ts';
 import { hearChallenge, startTrial } from './life.ts';
-import { isLive, type LiveLogin, loginFor, loginsIn, type Remember } from './login.ts';
+import {
+  isLive,
+  type LiveLogin,
+  loginFor,
+  loginsIn,
+  type Remember,
+  type Source,
+  type Terms,
+} from './login.ts';
 import { liftFor } from './pause.ts';
 import { mayStart } from './saved.ts';
 
@@ -52,7 +60,7 @@ export async function logIn(
   tabId: number,
   key: string,
   entered: Identity,
-  saving: { remember?: Remember; savedId?: string } = {},
+  from: { remember?: Remember } | ({ savedId: string } & Terms) = {},
 ): Promise<LoginProblem | undefined> {
   const { state, host } = context;
   const tab = state.tabs[tabId];
@@ -65,10 +73,11 @@ export async function logIn(
 
   const earlier = loginFor(state, space);
   const replaced = earlier && forget(context, earlier);
-  const login = startTrial(context, offer, tabId, identity, {
-    is: 'form',
-    ...(space.store !== PRIVATE_STORE && saving),
-  });
+  const source: Source =
+    'savedId' in from
+      ? { ...from, automatic: false }
+      : { is: 'form', remember: space.store === PRIVATE_STORE ? undefined : from.remember };
+  const login = startTrial(context, offer, tabId, identity, source);
   const lifting = liftFor(context, offer);
   startAfresh(tab);
 
@@ -90,8 +99,10 @@ export async function savedUnlocked(context: Context, tabId: number): Promise<vo
   const asked = loginsIn(state, 'asked').findLast((login) => login.tabId === tabId)?.offer;
   const prompt = promptOfTab(state, tabId);
   const offer = prompt?.offers[0] ?? asked ?? offersOf(state, tabId)[0];
-  const automatic = offer && (await host.saved.find(offer)).automatic;
-  if (!offer || !automatic || !(await mayStart(context, offer, automatic.id))) return;
+  if (!offer) return;
+  const { automatic, stronger } = await host.saved.find(offer);
+  offer.weaker ||= stronger;
+  if (!automatic || !(await mayStart(context, offer, automatic.id))) return;
   if (submitPrompt(context, offer.space).length > 0) return context.commit();
   const pages = state.tabs[tabId]?.pages ?? [];
   const target =

@@ -1,5 +1,6 @@
 import { type Context, delay } from '../context.ts';
 import { sameServer } from '../space.ts';
+import { load } from '../tabs/reload.ts';
 import { evictNext, type Page, pageOf, quietNext, settle, type Tab } from '../tabs/tab.ts';
 import { forget, tabsIn } from './end.ts';
 import { evict } from './evict.ts';
@@ -25,10 +26,10 @@ function sameAccount(a: LiveLogin, b: LiveLogin): boolean {
  * Loads a page with its copy withheld, so that the server's 401 evicts that. Unlike a request from the
  * background, this reaches a private window's copies, and those that the browser keeps apart by site.
  */
-async function evictThrough(context: Context, { id, tab }: Move): Promise<void> {
-  evictNext(tab);
+async function evictThrough(context: Context, { id, tab, page }: Move): Promise<void> {
+  if (tab.load.is !== 'evicting') return;
   const shown = new Promise<void>((resolve) => context.onShown.set(id, resolve));
-  await context.host.reload(id);
+  await load(context, id, page.url);
   await Promise.race([shown, delay(context, EVICTION_WAIT)]);
   context.onShown.delete(id);
 }
@@ -47,7 +48,10 @@ export async function logOut(context: Context, chosen: readonly LiveLogin[], sta
         ? { id, tab, page }
         : [];
     });
-    for (const move of added) moves.set(move.id, move);
+    for (const move of added) {
+      moves.set(move.id, move);
+      evictNext(move.tab);
+    }
     const ended = forget(context, login, { pause: 'logout' });
     if (ended) copies.push([ended, added.find(({ page }) => page.method === 'GET')]);
   }
@@ -62,18 +66,15 @@ export async function logOut(context: Context, chosen: readonly LiveLogin[], sta
 
   await context.commit();
   // An eviction takes time, in which the user may have gone elsewhere. Nothing waits from here to the loads.
-  for (const { id, tab, page } of moves.values()) {
-    const left = tab.shown.url !== page.url && tab.load.is !== 'evicting';
-    if (left || tab.load.is === 'abandoned') moves.delete(id);
+  for (const { id, tab } of moves.values()) {
+    if (tab.load.is !== 'evicting') moves.delete(id);
     if (moves.has(id)) quietNext(tab);
     else settle(tab);
   }
   void context.commit();
   await Promise.all(
-    [...moves.values()].map(({ id, page }) => {
-      const target =
-        page.logoutLocation ?? (moves.get(id)?.tab.shown.url === page.url ? undefined : page.url);
-      return target ? host.navigate(id, target) : host.reload(id);
-    }),
+    [...moves.values()].map(({ id, page: { logoutLocation, url } }) =>
+      logoutLocation ? host.navigate(id, logoutLocation) : load(context, id, url),
+    ),
   );
 }

@@ -1,7 +1,7 @@
 // What a login is, and how to find one. Only life.ts changes it.
 import type { Identity } from '../../protocol/schemes/scheme.ts';
 import type { Offer } from '../offers.ts';
-import { type Area, type Space, sameSpace } from '../space.ts';
+import { type Area, type Extent, reach, type Space, sameSpace } from '../space.ts';
 
 /** The browser's own copy of a login: typed into its dialog, or handed to it. */
 export interface Copy {
@@ -12,6 +12,8 @@ export interface Copy {
   readonly scattered: boolean;
   /** The browser may have dropped it for a cause that was no logout, so it may be handed the password again. */
   readonly dropped?: true;
+  /** It may hold another extension's password, so any header of its scheme is taken for it. */
+  readonly displaced?: true;
 }
 
 /** Vestibule knows the password. */
@@ -65,12 +67,24 @@ export interface Remember {
   automatic: boolean;
 }
 
-/** Where the password came from. */
+/** What comes with a saved password. */
+export interface Terms {
+  /** Who saved it: the user, or an administrator. */
+  is: 'saved' | 'policy';
+  /** The part of the origin to which it is limited. */
+  bounds?: Extent;
+}
+
+/** The provenance of the password. Every source but `page` is an act of the user's. */
 export type Source = Readonly<
-  | { is: 'browser'; savedId?: undefined }
-  /** `remember` stands until the login is saved. */
+  /** Typed into Vestibule. `remember` stands until the login is saved. */
   | { is: 'form'; savedId?: string; remember?: Remember }
-  | { is: 'automatic'; savedId: string }
+  /** Picked from the saved logins, or `automatic`. */
+  | (Terms & { savedId: string; automatic: boolean })
+  /** The browser asked, and sent that very request again, which it does only once it has been answered. */
+  | { is: 'dialog'; savedId?: undefined }
+  /** The browser has it, and nothing shows that the user gave it: a page or an address can have made it. */
+  | { is: 'page'; savedId?: undefined }
 >;
 
 export interface Login<Stage extends Life['is'] = Life['is']> extends Area {
@@ -80,6 +94,8 @@ export interface Login<Stage extends Life['is'] = Life['is']> extends Area {
   /** The tab in which it began. */
   readonly tabId: number;
   readonly source: Source;
+  /** What the site has shown of itself under this login. */
+  readonly served?: Readonly<{ pages: number; sendsControl: boolean }>;
   readonly life: { [Each in Life as Each['is']]: Each }[Stage];
 }
 
@@ -102,6 +118,19 @@ export const liveLogins = (state: Logins): LiveLogin[] => loginsIn(state, 'onTri
 export const isLive = ({ logins }: Logins, login: LiveLogin): boolean => logins.includes(login);
 
 export const isAccepted = ({ life }: LiveLogin): boolean => life.is !== 'onTrial';
+
+export const isAutomatic = ({ source }: Login): boolean => 'automatic' in source && source.automatic;
+
+export const isUsersOwn = ({ source }: Login): boolean => source.is !== 'page';
+
+export const boundsOf = ({ source }: Login): Extent | undefined =>
+  'bounds' in source ? source.bounds : undefined;
+
+/** Whether Vestibule may send a login's password to a URL of its origin, or give it to the browser for one. */
+export function mayGoTo(login: Login, url: string): boolean {
+  const bounds = boundsOf(login);
+  return !bounds || reach(bounds, url) > 0;
+}
 
 export const browserHolds = ({ life: { signer } }: LiveLogin): boolean =>
   signer.copy !== undefined && !signer.copy.dropped;

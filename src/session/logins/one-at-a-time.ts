@@ -2,7 +2,7 @@
 // and parallel requests share one key exchange.
 import type { Context, Exchange, Test } from '../context.ts';
 import type { Request } from '../http.ts';
-import { isAccepted, isLive, type LiveLogin } from './login.ts';
+import { isAccepted, isAutomatic, isLive, type LiveLogin } from './login.ts';
 
 /** How long the others wait for an answer. It may never come: the request may be a long poll. */
 export const ANSWER_WAIT = 2000;
@@ -13,9 +13,7 @@ const MAX_UNANSWERED = 3;
 
 /** A saved password is one password, under however many realms a server asks for it. */
 const keyOf = (login: LiveLogin): LiveLogin | string =>
-  login.source.is === 'automatic'
-    ? `${login.space.store} ${login.space.origin} ${login.source.savedId}`
-    : login;
+  isAutomatic(login) ? `${login.space.store} ${login.space.origin} ${login.source.savedId}` : login;
 
 export const testOf = ({ tests }: Context, login: LiveLogin): Test | undefined => tests.get(keyOf(login));
 

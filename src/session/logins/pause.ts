@@ -7,22 +7,47 @@ import type { LiveLogin } from './login.ts';
 
 export interface Pause extends Pick<Offer, 'space' | 'url' | 'strength'> {
   savedId?: string;
-  /** An edit of the saved login lifts a pause that a refusal caused, and no other. */
-  cause: 'logout' | 'refusal';
+  /**
+   * `logout` is the user's, and `timeout` the site's or the user's clock. `forgotten`: the login ended in some
+   * other way. An edit of the saved login lifts a pause that a `refusal` caused, and no other.
+   */
+  cause: 'logout' | 'timeout' | 'forgotten' | 'refusal';
+  /** It holds back every saved login of the server. */
+  wholeServer?: true;
 }
+
+// Past these, a server's pauses become one, which holds back more and takes less room.
+const MAX_PER_SERVER = 8;
+const MAX_LENGTH = 2000;
 
 const sameRealm = (a: Space, b: Space) => sameServer(a, b) && a.realm === b.realm;
 
-export function pause(
-  { state }: Context,
-  { offer, source: { savedId } }: LiveLogin,
-  cause: Pause['cause'],
-): void {
+export function pause({ state }: Context, { offer, source }: LiveLogin, cause: Pause['cause']): void {
   const { space, url, strength } = offer;
-  const repeats = (each: Pause) =>
-    sameRealm(each.space, space) && each.savedId === savedId && each.cause === cause;
-  state.pauses = [...state.pauses.filter((each) => !repeats(each)), { space, url, strength, savedId, cause }];
+  const { savedId } = source;
+  const alike = state.pauses.filter((each) => sameServer(each.space, space) && each.cause === cause);
+  const wide =
+    alike.length >= MAX_PER_SERVER ||
+    alike.some(({ wholeServer }) => wholeServer) ||
+    url.length + space.realm.length + space.scheme.length > MAX_LENGTH;
+  const replaced = wide
+    ? alike
+    : alike.filter((each) => sameRealm(each.space, space) && each.savedId === savedId);
+  const place = wide
+    ? { space: { ...space, scheme: '', realm: '' }, url: `${space.origin}/`, wholeServer: true as const }
+    : { space, url };
+  state.pauses = [
+    ...state.pauses.filter((each) => !replaced.includes(each)),
+    { ...place, strength, savedId, cause },
+  ];
+  if (isLogout({ cause })) state.handedBack = state.handedBack?.filter((each) => !sameServer(each, space));
 }
+
+const isLogout = ({ cause }: Pick<Pause, 'cause'>) => cause === 'logout' || cause === 'timeout';
+
+/** Whether Vestibule logged out of a server, and the user has not logged in there since. */
+export const isLoggedOut = ({ state }: Context, space: Space): boolean =>
+  state.pauses.some((each) => isLogout(each) && sameServer(each.space, space));
 
 /** The pauses that hold back any of these saved logins in a space. */
 export async function pausesOn(
@@ -33,6 +58,7 @@ export async function pausesOn(
   const found = [];
   for (const each of state.pauses.filter((pause) => sameServer(pause.space, space))) {
     const holds =
+      each.wholeServer ||
       (each.savedId !== undefined && ids.includes(each.savedId)) ||
       sameRealm(each.space, space) ||
       (await host.saved.find(each)).ids.some((id) => ids.includes(id));

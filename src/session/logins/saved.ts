@@ -3,14 +3,16 @@ import type { Identity } from '../../protocol/schemes/scheme.ts';
 import type { Context } from '../context.ts';
 import type { Request } from '../http.ts';
 import { challengeOf, type Offer } from '../offers.ts';
+import type { SavedMatch } from '../ports.ts';
 import { sameServer } from '../space.ts';
 import { PRIVATE_STORE } from '../stores.ts';
 import { trackTab } from '../tabs/tab.ts';
 import { forget } from './end.ts';
 import { evict } from './evict.ts';
 import { noteSource, startTrial } from './life.ts';
-import { type LiveLogin, liveLogins, loginFor } from './login.ts';
+import { isAutomatic, type LiveLogin, liveLogins, loginFor, type Source } from './login.ts';
 import { lift, pausesOn } from './pause.ts';
+import { forgetPasswords } from './site-logout.ts';
 
 /** A server that names a new realm in each challenge must not be able to fill the storage. */
 const MAX_LOGINS_PER_SERVER = 50;
@@ -22,7 +24,13 @@ export const mayStart = async (
 ): Promise<boolean> =>
   !weaker && space.store !== PRIVATE_STORE && (await pausesOn(context, space, [savedId])).length === 0;
 
-/** Starts a saved login that is marked automatic. Returns whether any login is saved for the offer. */
+const sourceOf = ({ terms }: SavedMatch, savedId: string, automatic: boolean): Source => ({
+  ...(terms?.[savedId] ?? { is: 'saved' }),
+  savedId,
+  automatic,
+});
+
+/** Starts a saved login that is marked automatic. Returns whether any login is known to be saved for the offer. */
 export async function consultSaved(
   context: Context,
   request: Request,
@@ -32,20 +40,31 @@ export async function consultSaved(
   const { state, host } = context;
   const { space } = offer;
   if (offer.problem || !(request.from === 'origin' || space.proxy || invited)) return false;
-  const { ids, automatic, stronger } = await host.saved.find(offer);
+  const { locks } = context;
+  const match = await host.saved.find(offer);
+  const { ids, automatic, stronger } = match;
   offer.weaker ||= stronger;
   if (!automatic) return ids.length > 0;
 
   const before = state.pauses;
   const paused = !(await mayStart(context, offer, automatic.id));
-  if (state.pauses !== before) return consultSaved(context, request, offer, invited);
+  if (state.pauses !== before || context.locks !== locks)
+    return consultSaved(context, request, offer, invited);
   const crowded =
     state.logins.filter((login) => sameServer(login.space, space)).length >= MAX_LOGINS_PER_SERVER;
-  const identity = host.schemes(space.scheme).prepare(automatic, challengeOf(offer));
+  const { username, password } = automatic;
+  const identity = host.schemes(space.scheme).prepare({ username, password }, challengeOf(offer));
   if (paused || crowded || loginFor(state, space) || typeof identity === 'string') return true;
-  startTrial(context, offer, request.tabId, identity, { is: 'automatic', savedId: automatic.id });
+  startTrial(context, offer, request.tabId, identity, sourceOf(match, automatic.id, true));
   if (request.tabId >= 0) trackTab(context, request);
   return true;
+}
+
+/** The saved logins were locked, so no password that came out of them is kept. They start again once unlocked. */
+export function savedLocked(context: Context): Promise<void> {
+  context.locks++;
+  const decrypted = liveLogins(context.state).filter(({ source }) => source.is === 'saved');
+  return forgetPasswords(context, decrypted, { notice: 'locked' });
 }
 
 /** Whether the user saved another account than the login's for this URL, in the same realm. */
@@ -75,14 +94,20 @@ export async function savedChanged(context: Context, changes: readonly SavedChan
   const byId = new Map(changes.map((change) => [change.id, change]));
   lift(context, ({ cause, savedId = '' }) => cause === 'refusal' && byId.has(savedId));
 
-  // An entry may also have moved to another address, or its host may be ignored now.
-  const unfit = new Set<LiveLogin>();
+  // An entry may also have moved to another address or path, or a part of its site may be ignored now.
+  const matches = new Map<LiveLogin, SavedMatch>();
   for (const login of liveLogins(state))
-    if (
-      login.source.is === 'automatic' &&
-      !(await host.saved.find(login.offer)).ids.includes(login.source.savedId)
-    )
-      unfit.add(login);
+    if (login.source.savedId !== undefined) matches.set(login, await host.saved.find(login.offer));
+  const unfit = new Set<LiveLogin>();
+  for (const [login, match] of matches) {
+    const { source } = login;
+    if (!('automatic' in source) || (match.locked && source.is === 'saved')) continue;
+    const { savedId, automatic } = source;
+    const deleted = byId.has(savedId) && !byId.get(savedId)?.now;
+    if (match.ids.includes(savedId)) noteSource(login, sourceOf(match, savedId, automatic));
+    // A login that the user picked by hand outlasts its entry.
+    else if (automatic || !deleted) unfit.add(login);
+  }
 
   const ended = liveLogins(state).flatMap((login) => {
     if (unfit.has(login)) return forget(context, login) ?? [];
@@ -90,16 +115,16 @@ export async function savedChanged(context: Context, changes: readonly SavedChan
     const change = byId.get(source.savedId ?? '');
     if (!change) return [];
     const { now, differs } = change;
-    // The user logged in by hand, so that login outlasts its saved copy.
     if (source.is === 'form' && !now) noteSource(login, { is: 'form' });
-    const withdrawn = source.is === 'automatic' && !now?.automatic;
+    const withdrawn = isAutomatic(login) && !now?.automatic;
     if (!withdrawn && !(now && differs)) return [];
     const left = forget(context, login);
     // An automatic login starts by itself at the next challenge.
     const identity =
       now && !now.automatic && differs && host.schemes(offer.space.scheme).prepare(now, challengeOf(offer));
-    if (typeof identity === 'object')
-      startTrial(context, offer, tabId, identity, { is: 'form', savedId: change.id });
+    const match = matches.get(login);
+    if (typeof identity === 'object' && match?.ids.includes(change.id))
+      startTrial(context, offer, tabId, identity, sourceOf(match, change.id, false));
     return left ?? [];
   });
   await context.commit();

@@ -1,16 +1,17 @@
 // A page often takes images, scripts and frames from a second host behind the same kind of login. An automatic
-// login answers those if the page is of the same site, or has a login itself. No other page can set one off.
+// login answers those if the page is of the same site, or if the user gave that page a login too. No other page can
+// set one off.
 import { hostOf, isWithin, originOf, widestDomain } from '../../protocol/origin.ts';
 import type { Context } from '../context.ts';
 import type { Request } from '../http.ts';
 import type { Offer } from '../offers.ts';
 import { isAt } from '../space.ts';
 import { PRIVATE_STORE } from '../stores.ts';
-import { isAccepted, liveLogins } from './login.ts';
+import { isAccepted, isUsersOwn, liveLogins } from './login.ts';
 
 const hasLogin = async ({ state, host }: Context, store: string, url: string): Promise<boolean> =>
   liveLogins(state).some(
-    (login) => isAccepted(login) && isAt(login.space, { store, origin: originOf(url) }),
+    (login) => isAccepted(login) && isUsersOwn(login) && isAt(login.space, { store, origin: originOf(url) }),
   ) || host.saved.covers(url);
 
 /** The automatic login that this request of a second host may get, and whether its page is of the same site. */
@@ -46,13 +47,15 @@ export async function expectSecondHosts(
   const mayUse = store !== PRIVATE_STORE && own !== '';
   const anySite = mayUse && (await hasLogin(context, store, url));
   const domain = widestDomain(own);
-  const [near, far] = await Promise.all([
+  const [near, far, beside] = await Promise.all([
     anySite || (mayUse && transport.seesCopies) ? host.saved.automaticHosts(domain) : [],
     anySite ? host.saved.automaticHosts() : [],
+    mayUse && transport.seesCopies && host.saved.automaticBeside(originOf(url)),
   ]);
   // A pattern stays within one site. So for one that covers the page, Chrome asks by itself.
   const covers = (each: string) => each.startsWith('*.') && isWithin(own, each.slice(2));
   const hosts = [
+    ...(beside ? [own] : []),
     ...near.filter((each) => each !== own && (transport.seesCopies || !covers(each))),
     ...far.filter((each) => !isWithin(each, domain)),
   ];

@@ -2,23 +2,26 @@
 import type { Context } from '../context.ts';
 import type { Request } from '../http.ts';
 import { isAt, type Place, reach } from '../space.ts';
-import { endLogins } from './end.ts';
+import { type Ending, endLogins } from './end.ts';
 import { leaveToBrowser } from './life.ts';
 import { isAccepted, type LiveLogin, liveLogins } from './login.ts';
 
 /** Forgets the passwords. A login of which the browser has a copy lasts as long as the browser keeps that. */
-async function letGo(context: Context, logins: LiveLogin[]): Promise<void> {
-  const known = logins.filter((login) => isAccepted(login) && login.life.signer.identity);
+export async function forgetPasswords(context: Context, logins: LiveLogin[], ending: Ending): Promise<void> {
+  const known = logins.filter((login) => login.life.signer.identity);
   if (known.length === 0) return;
   const ours = known.filter((login) => !leaveToBrowser(context, login));
-  await endLogins(context, ours, { pause: 'logout' });
+  await endLogins(context, ours, ending);
 }
 
 const loginsAt = ({ state }: Context, place: Place) =>
   liveLogins(state).filter(({ space }) => isAt(space, place));
 
 export const siteDataCleared = (context: Context, place: Place): Promise<void> =>
-  letGo(context, loginsAt(context, place));
+  forgetPasswords(context, loginsAt(context, place).filter(isAccepted), {
+    notice: 'cleared',
+    pause: 'forgotten',
+  });
 
 /** A browser may not say when data is cleared, so this looks before a password is used again. */
 export async function checkCleared(context: Context, login: LiveLogin): Promise<void> {
@@ -37,9 +40,10 @@ export function replacesLogin(context: Context, request: Request): boolean {
   );
   // Another site's page cannot end a login that the browser knows nothing of.
   const reached = (login: LiveLogin) => request.from === 'origin' && reach(login, url) > 0;
-  void letGo(
+  void forgetPasswords(
     context,
-    replaced.filter((login) => login.life.signer.by !== 'vestibule' || reached(login)),
+    replaced.filter((login) => isAccepted(login) && (login.life.signer.by !== 'vestibule' || reached(login))),
+    { pause: 'forgotten' },
   );
   return replaced.length > 0;
 }

@@ -1,13 +1,18 @@
 import type { Context } from '../context.ts';
 import { endLogins, withTwins } from './end.ts';
 import { limitTime } from './life.ts';
-import { isOverdue, type LiveLogin, liveLogins, loginsIn } from './login.ts';
+import { isAccepted, isOverdue, type LiveLogin, liveLogins, loginsIn } from './login.ts';
 
 /** Ends the logins whose time is up (RFC 8053 §4.6). */
 export async function expire(context: Context): Promise<void> {
   const overdue = liveLogins(context.state).filter((login) => isOverdue(login, context.host.now()));
-  if (overdue.length > 0)
-    await endLogins(context, withTwins(context, overdue), { notice: 'timedOut', pause: 'logout' });
+  // A password that the server never judged was no login, so its end is no logout.
+  const untried = overdue.filter((login) => !isAccepted(login));
+  const timedOut = withTwins(context, overdue.filter(isAccepted));
+  await Promise.all([
+    timedOut.length > 0 && endLogins(context, timedOut, { notice: 'timedOut', pause: 'timeout' }),
+    untried.length > 0 && endLogins(context, untried, { notice: 'timedOut' }),
+  ]);
 }
 
 /** Starts the user's idle time afresh, unless the site has set a timeout. */

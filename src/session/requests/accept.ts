@@ -2,7 +2,7 @@ import { directoryOf, listedPaths } from '../../protocol/paths.ts';
 import type { Context } from '../context.ts';
 import type { Request, Response } from '../http.ts';
 import { endLogins, withTwins } from '../logins/end.ts';
-import { accept, limitTime, noteSource, signBy } from '../logins/life.ts';
+import { accept, limitTime, noteServed, noteSource, signBy } from '../logins/life.ts';
 import { deadlineOf, isLive, type LiveLogin } from '../logins/login.ts';
 import { endTest } from '../logins/one-at-a-time.ts';
 import { noteStrength } from '../logins/strength.ts';
@@ -23,9 +23,14 @@ function outdoesBrowser({ offer }: LiveLogin, { fields }: Response): boolean {
 
 async function save(context: Context, login: LiveLogin): Promise<void> {
   const { offer, source, life } = login;
-  if (!life.signer.identity || source.is === 'browser') return;
+  if (!life.signer.identity) return;
   if (source.is === 'form') noteSource(login, { is: 'form', savedId: source.savedId });
-  const savedId = await context.host.saved.accepted({ ...source, offer, identity: life.signer.identity });
+  const savedId = await context.host.saved.accepted({
+    offer,
+    identity: life.signer.identity,
+    savedId: source.savedId,
+    remember: source.is === 'form' ? source.remember : undefined,
+  });
   if (source.is !== 'form' || savedId === source.savedId) return;
   noteSource(login, { is: 'form', savedId });
   context.touch();
@@ -68,10 +73,11 @@ export async function onAccepted(
       logoutLocation: control.locationWhenLogout,
     });
   }
+  const heard = noteServed(login, request.kind === 'document', response.controls.length > 0);
   const { logoutTimeout } = control;
-  if (logoutTimeout === 0) return endLogins(context, withTwins(context, [login]), { pause: 'logout' });
+  if (logoutTimeout === 0) return endLogins(context, withTwins(context, [login]), { pause: 'timeout' });
   if (logoutTimeout) limitTime(login, { at: host.now() + logoutTimeout * 1000, setBy: 'site' });
   else restartIdleTime(context, login);
-  if (news || logoutTimeout) void context.commit();
+  if (news || heard || logoutTimeout) void context.commit();
   else if (deadlineOf(login)) context.touch();
 }

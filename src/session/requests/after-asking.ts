@@ -3,8 +3,7 @@ import { SHOW, type Verdict } from '../http.ts';
 import { reloadAfter } from '../tabs/reload.ts';
 import { notePast, trackTab } from '../tabs/tab.ts';
 import { noteDialog } from './copies.ts';
-import type { Reception } from './reception.ts';
-import { isRuled } from './retry.ts';
+import { isRuled, type Reception } from './reception.ts';
 
 /** What it takes to carry out a verdict on the browser's request for a password. */
 export async function afterAsking(

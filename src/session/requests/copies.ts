@@ -4,10 +4,11 @@ import { decodeText } from '../../protocol/bytes.ts';
 import type { Credentials } from '../../protocol/parse.ts';
 import { isFor } from '../../protocol/response.ts';
 import { decodeBasic } from '../../protocol/schemes/basic.ts';
-import type { Context, Exchange } from '../context.ts';
+import { answerAt, type Context, type Exchange, exchangeKey } from '../context.ts';
 import type { Request, Response } from '../http.ts';
 import { askedByBrowser, copyDropped, copyScattered, evicted, foundInBrowser } from '../logins/life.ts';
 import {
+  browserHolds,
   endedFor,
   isAccepted,
   type LiveLogin,
@@ -26,6 +27,7 @@ import { onAccepted } from './accept.ts';
 
 /** No page load is expected to take longer. */
 const PAGE_LOAD = 10_000;
+const MAX_PROBES = 2;
 
 export interface SeenCopy {
   scheme: string;
@@ -45,6 +47,7 @@ export function readCopy({ scheme, params, token68 }: Credentials): SeenCopy | u
 function isCopyOf(copy: SeenCopy, { space, username, life }: Login): boolean {
   if (copy.scheme !== space.scheme) return false;
   if (copy.realm !== undefined) return copy.realm === space.realm;
+  if ((life.is === 'ended' ? life.copy : life.signer?.copy)?.displaced) return true;
   const password = life.signer?.identity?.password;
   return (username ?? copy.username) === copy.username && (password ?? copy.password) === copy.password;
 }
@@ -114,10 +117,14 @@ function found(
 ): LiveLogin {
   const known = loginFor(context.state, offer.space);
   if (known && scattered) copyScattered(known);
+  // A page can load the URL anew and have it served, but it cannot make the challenged request itself go on.
+  const exchange = context.exchanges.get(exchangeKey(request.id, offer.space.proxy));
+  const answered = answerAt(exchange, offer.url) === 'dialog';
+  const copy = { url: offer.url, madeAt, scattered };
   const login =
-    known ?? foundInBrowser(context, offer, request.tabId, { url: offer.url, madeAt, scattered }, username);
+    known ?? foundInBrowser(context, offer, request.tabId, copy, answered ? 'dialog' : 'page', username);
   noteStrength(context.state, offer);
-  void liftFor(context, offer).then(context.commit);
+  void (answered ? liftFor(context, offer).then(context.commit) : context.commit());
   return login;
 }
 
@@ -168,7 +175,10 @@ export function presumeLogin(
   }
 
   const candidates = copiedLogins(context).filter(
-    (login) => isAt(login.space, request) && (login.life.is === 'active' || !testOf(context, login)),
+    (login) =>
+      isAt(login.space, request) &&
+      (!refused || browserHolds(login)) &&
+      (login.life.is === 'active' || !testOf(context, login)),
   );
   const login =
     closest(candidates, request) ??
@@ -195,7 +205,10 @@ export async function findLoginFromAddress(
 ): Promise<void> {
   const { state, transport } = context;
   const madeAt = request.at - PAGE_LOAD;
-  const guest = await transport.probe(request.url, 'HEAD', PAGE_LOAD);
+  // A request that fails tells nothing, and no later event would show this login.
+  let guest: Response | undefined;
+  for (let tries = 0; !guest && tries < MAX_PROBES; tries++)
+    guest = await transport.probe(request.url, 'HEAD', PAGE_LOAD);
   const offer =
     guest?.status === 401 && (await readOffers(context, request, guest)).find(({ native }) => native);
   if (!offer || loginFor(state, offer.space)) return;

@@ -1,10 +1,24 @@
-import { demandsLogin } from '../../protocol/response.ts';
+import { demandsLogin, isFor } from '../../protocol/response.ts';
 import type { Context, Exchange } from '../context.ts';
 import type { Request, Response } from '../http.ts';
 import { copyDropped } from '../logins/life.ts';
-import { browserHolds, loginFor } from '../logins/login.ts';
+import { browserHolds, type LiveLogin, loginFor, loginsIn } from '../logins/login.ts';
 import { siteOf } from '../offers.ts';
+import { isAt } from '../space.ts';
 import { presumeLogin } from './copies.ts';
+import { needsProof } from './proofs.ts';
+
+/** An image's request goes unseen. A success that says when a login ends has had that login (RFC 8053 §4.6). */
+function loginTimedBy(context: Context, request: Request, response: Response): LiveLogin | undefined {
+  if (request.from !== 'origin' || response.status >= 400 || response.cached) return undefined;
+  const timing = response.controls.filter(({ params }) => params.has('logout-timeout'));
+  return loginsIn(context.state, 'active').find(
+    (login) =>
+      isAt(login.space, request) &&
+      !needsProof(context, login) &&
+      timing.some((entry) => isFor(entry, login.space)),
+  );
+}
 
 /** Works out what the browser put on a request, where the transport could not see it. */
 export function inferHeader(
@@ -34,6 +48,7 @@ export function inferHeader(
       status < 500
         ? presumeLogin(context, request, response, header?.is === 'unknown' ? header : undefined)
         : undefined;
-    if (login) exchange.header = { is: 'login', login, by: 'browser' };
+    const sent = login ?? (header ? undefined : loginTimedBy(context, request, response));
+    if (sent) exchange.header = { is: 'login', login: sent, by: 'browser' };
   }
 }

@@ -10,20 +10,18 @@ import { exclude, extend } from '../space.ts';
 import { notify, trackTab } from '../tabs/tab.ts';
 import { onAccepted } from './accept.ts';
 import type { Reception } from './reception.ts';
-import { onRefused } from './refusal.ts';
+import { onApplicationsOwn, onRefused } from './refusal.ts';
 
 async function outcomeOf(
   { host }: Context,
   { request, response, exchange }: Reception,
   { login, memo }: Sent,
 ): Promise<Outcome> {
-  const { space, offer, life } = login;
+  const { space, offer } = login;
   const reply = replyTo(space, request.url, response, response.certificate);
-  const { state } = life.signer;
-  const outcome =
-    memo && state !== undefined
-      ? await host.schemes(space.scheme).judge(state, memo.value, reply, host.now())
-      : judgeByStatus(reply);
+  const outcome = memo
+    ? await host.schemes(space.scheme).judge(memo.state, memo.value, reply, host.now())
+    : judgeByStatus(reply);
   // The URL that asked for this login asks again, under another name for its realm.
   const renamed =
     outcome.is === 'elsewhere' &&
@@ -72,15 +70,12 @@ export async function judge(
         reception.refuses = 'entered';
         return 'open';
       }
-      // With no challenge, a 401 to one of a page's requests is the application's own affair.
-      const applications =
-        offers.length === 0 &&
-        isAccepted(login) &&
-        request.kind !== 'document' &&
-        request.url !== login.offer.url;
-      if (!applications) await onRefused(context, reception, sent);
-      else if (dropped) void context.commit();
-      return applications ? 'done' : 'open';
+      if (offers.length === 0 && isAccepted(login)) {
+        onApplicationsOwn(context, reception, login, dropped);
+        return 'done';
+      }
+      await onRefused(context, reception, sent);
+      return 'open';
     }
     case 'elsewhere':
       if (offers.length > 0) exclude(login, request.url);
@@ -88,9 +83,9 @@ export async function judge(
     default:
       trace('blocked');
       if (request.tabId >= 0) trackTab(context, request);
-      if (outcome.is === 'forged') await endLogins(context, [login], { notice: 'forged', pause: 'logout' });
+      if (outcome.is === 'forged') void endLogins(context, [login], { notice: 'forged', pause: 'forgotten' });
       notify(context.state, request.tabId, outcome.is, login.space.origin);
-      await context.commit();
+      void context.commit();
       return 'blocked';
   }
 }

@@ -1,10 +1,10 @@
 // What happens when a response holds challenges and no login was accepted.
 import { isConnectionBased } from '../../protocol/schemes/native.ts';
 import type { Context } from '../context.ts';
-import { PASS, type Verdict } from '../http.ts';
+import { isSafe, PASS, type Verdict } from '../http.ts';
 import { forget } from '../logins/end.ts';
 import { hearChallenge, replaceOffer } from '../logins/life.ts';
-import { endedFor, type LiveLogin, loginFor, loginsIn } from '../logins/login.ts';
+import { endedFor, isAutomatic, type LiveLogin, loginFor, loginsIn, mayGoTo } from '../logins/login.ts';
 import { consultSaved, isOutranked } from '../logins/saved.ts';
 import { secondHostLogin } from '../logins/second-host.ts';
 import type { Offer } from '../offers.ts';
@@ -20,12 +20,12 @@ import { vestibuleAsks } from './who-asks.ts';
 function followRenamedRealm({ state }: Context, offers: Offer[]): void {
   if (offers.some(({ space }) => loginFor(state, space))) return;
   for (const login of loginsIn(state, 'onTrial')) {
-    const { space, source, life } = login;
+    const { space, life } = login;
     const offer = offers.find(
       (each) =>
         each.url === login.offer.url && each.space.scheme === space.scheme && sameServer(each.space, space),
     );
-    if (!offer || offer.problem || source.is !== 'form' || life.signer.copy) continue;
+    if (!offer || offer.problem || isAutomatic(login) || life.signer.copy) continue;
     const prompt = promptFor(state, space);
     if (prompt) prompt.offers = offers;
     replaceOffer(login, offer);
@@ -41,6 +41,7 @@ function answerable(
     const login = offer.problem ? undefined : loginFor(state, offer.space);
     if (
       login?.life.signer.identity &&
+      (offer.space.proxy || mayGoTo(login, request.url)) &&
       (request.from !== 'elsewhere' || offer.space.proxy || (invites && invites === login.source.savedId))
     )
       return [offer, login];
@@ -60,7 +61,7 @@ function answer(
   void context.commit();
 
   // With an optional challenge the server has already acted on the request.
-  if (!offer.optional || (request.from === 'origin' && /^(GET|HEAD)$/.test(request.method)))
+  if (!offer.optional || (request.from === 'origin' && isSafe(request)))
     return retry(context, reception, login);
   noteUnsigned(context, request, login);
   reception.trace('nothing');
@@ -75,7 +76,9 @@ function browserGoesFirst(
   if (response.asks) return false;
   return offers.some(({ space, native }) => {
     const login = loginFor(state, space);
-    if (login) return request.from !== 'elsewhere' || Boolean(login.life.signer.copy?.scattered);
+    const copy = login?.life.signer.copy;
+    if (login && !copy && !mayGoTo(login, request.url)) return false;
+    if (login) return request.from !== 'elsewhere' || Boolean(copy?.scattered);
     // Firefox then asks, and cancelling that costs the page, so it has to be one that can be loaded again.
     const reloadable = request.kind === 'document' && request.method === 'GET' && !refuses;
     const left = endedFor(state, space)?.life.left;
@@ -97,7 +100,9 @@ async function decide(context: Context, reception: Reception, best: Offer): Prom
   if (second?.sameSite) request.from = 'site';
 
   followRenamedRealm(context, offers);
-  const [, current] = answerable(context, reception) ?? [];
+  const current = offers
+    .map(({ space }) => loginFor(context.state, space))
+    .find((login) => login?.life.signer.identity);
   if (current && request.from === 'origin' && (await isOutranked(context, current, request.url)))
     forget(context, current);
 

@@ -5,6 +5,7 @@ import { noteLeft } from '../logins/life.ts';
 import { isAccepted, loginsIn } from '../logins/login.ts';
 import { endTest } from '../logins/one-at-a-time.ts';
 import { leavePrompts } from '../tabs/prompt.ts';
+import { takeCheck } from './proofs.ts';
 
 /** A request ended with no response. `aborted`: the browser or the user stopped it. */
 export function onFailure(
@@ -12,6 +13,7 @@ export function onFailure(
   { id, origin }: Pick<Request, 'id' | 'origin'>,
   aborted: boolean,
 ): void {
+  takeCheck(context, id);
   const held = [...context.held].find(({ request }) => request.id === id && request.kind === 'document');
   if (held) leavePrompts(context, held.request.tabId);
 

@@ -9,12 +9,15 @@ import {
   type LiveLogin,
   liveLogins,
   loginsIn,
+  mayGoTo,
   withheldLogins,
 } from '../logins/login.ts';
 import { isUnproven, waitToSend } from '../logins/one-at-a-time.ts';
 import { checkCleared, replacesLogin } from '../logins/site-logout.ts';
 import { closest } from '../space.ts';
 import { copiedLogins, readCopy, sourceAmong } from './copies.ts';
+import { noticeDisplacement } from './neighbours.ts';
+import { takeCheck } from './proofs.ts';
 import { sign } from './sign.ts';
 
 const REMOVE: Signing = {};
@@ -22,7 +25,7 @@ const REMOVE: Signing = {};
 /** The login that Vestibule puts on a request that no challenge has called for. */
 function unasked({ state }: Context, request: Request): LiveLogin | undefined {
   const login = request.from === 'origin' ? closest(liveLogins(state), request) : undefined;
-  if (!login || !isAccepted(login)) return undefined;
+  if (!login || !isAccepted(login) || !mayGoTo(login, request.url)) return undefined;
   const { by, copy } = login.life.signer;
   // A navigation always carries credentials. Whether another request may, only the browser knows.
   return by === 'vestibule' || (by === 'both' && copy && request.kind === 'document') ? login : undefined;
@@ -46,7 +49,12 @@ async function admit(
     identity && state
       ? host.schemes(login.space.scheme).observe?.(state, identity, params, request.method)
       : undefined;
-  exchange.header = { is: 'login', login, by: 'browser', memo: value === undefined ? undefined : { value } };
+  exchange.header = {
+    is: 'login',
+    login,
+    by: 'browser',
+    memo: value === undefined ? undefined : { state, value },
+  };
   return undefined;
 }
 
@@ -60,10 +68,13 @@ export async function onRequest(
   present?: string,
 ): Promise<Signing | undefined> {
   const { state, exchanges } = context;
+  // A redirect that the browser or an extension makes ends a hop with no response.
+  takeCheck(context, request.id);
   const earlier = exchanges.get(request.id);
   const answer = answerAt(earlier, request.url);
   const credentials = present === undefined ? undefined : parseCredentials(present);
   const copy = credentials && readCopy(credentials);
+  if (earlier && credentials && copy) noticeDisplacement(context, earlier, request, credentials, copy);
   const source = copy && sourceAmong(copiedLogins(context), copy, request);
   const ended = copy && !source && answer !== 'dialog' && sourceAmong(withheldLogins(state), copy, request);
   if (request.kind === 'speculative') return ended ? REMOVE : undefined;

@@ -1,32 +1,36 @@
 import { demandsLogin, type Fields, hasAuthFields } from '../../protocol/response.ts';
 import { isConnectionBased } from '../../protocol/schemes/native.ts';
-import { type Context, exchangeKey, exchangeOf, sentIn } from '../context.ts';
-import { PASS, type Request, type Response, SHOW, type Verdict } from '../http.ts';
-import { isLive } from '../logins/login.ts';
+import { type Check, type Context, exchangeKey, exchangeOf, sentIn } from '../context.ts';
+import { BLOCK, PASS, type Request, type Response, SHOW, type Verdict } from '../http.ts';
+import { browserHolds, isLive, loginsIn } from '../logins/login.ts';
 import { endTest } from '../logins/one-at-a-time.ts';
+import { isLoggedOut } from '../logins/pause.ts';
 import { expire, noteProxyUse } from '../logins/timeouts.ts';
 import { siteOf } from '../offers.ts';
 import { isAt } from '../space.ts';
 import { promptOfTab } from '../tabs/prompt.ts';
-import { arrive, clearNotice, isQuiet, notePage } from '../tabs/tab.ts';
+import { arrive, clearNotice, isQuiet, notePage, notify } from '../tabs/tab.ts';
 import { onAccepted } from './accept.ts';
 import { afterAsking } from './after-asking.ts';
 import { findLoginFromAddress, loginFromDialog, noteAsking } from './copies.ts';
 import { inferHeader } from './infer-header.ts';
 import { judge } from './judge.ts';
+import { yieldToNeighbour } from './neighbours.ts';
 import { post } from './offer-login.ts';
 import { onChallenge } from './on-challenge.ts';
 import { onPagesOwn } from './page-header.ts';
+import { lacksProof, takeCheck } from './proofs.ts';
 import { type Reception, receive } from './reception.ts';
 import { retry } from './retry.ts';
 
 /** A quick test that spares ordinary responses all further work. */
 export function concerns(
-  { state }: Context,
-  { origin, tabId }: Pick<Request, 'origin' | 'tabId'>,
+  { state, checks }: Context,
+  { id, origin, tabId }: Pick<Request, 'id' | 'origin' | 'tabId'>,
   fields: Fields,
 ): boolean {
   return (
+    checks.has(id) ||
     tabId in state.tabs ||
     hasAuthFields(fields) ||
     // Any request may have gone through a proxy.
@@ -38,7 +42,17 @@ export function concerns(
 async function passedProxy(context: Context, request: Request, response: Response): Promise<void> {
   noteProxyUse(context, request.store);
   const key = exchangeKey(request.id, true);
-  const login = sentIn(context.exchanges.get(key))?.login ?? loginFromDialog(context, request, true);
+  const exchange = context.exchanges.get(key);
+  if (exchange) yieldToNeighbour(context, exchange, request);
+  // The browser's own requests show no response, so a password that one of them got is judged by a page's.
+  const handed = loginsIn(context.state, 'onTrial').find(
+    (each) =>
+      each.space.proxy &&
+      each.space.origin === response.via &&
+      each.space.store === request.store &&
+      browserHolds(each),
+  );
+  const login = sentIn(exchange)?.login ?? loginFromDialog(context, request, true) ?? handed;
   context.exchanges.delete(key);
   if (login) await onAccepted(context, login, request, response);
 }
@@ -50,7 +64,7 @@ async function decide(context: Context, reception: Reception): Promise<Verdict> 
   const sent = sentIn(exchange);
   const outcome = sent && (await judge(context, reception, sent));
   if (outcome === 'done') return PASS;
-  if (outcome === 'blocked') return { do: 'block' };
+  if (outcome === 'blocked') return BLOCK;
   const again = sent && outcome === 'continued' && (await retry(context, reception, sent.login));
   if (again) return again;
   if (sent && !exchange.rechecked) endTest(context, exchange);
@@ -72,7 +86,9 @@ async function decide(context: Context, reception: Reception): Promise<Verdict> 
   if (refused) post(context, { request, offers: [{ ...refused.offer, ours: true }] });
   else if (
     request.kind === 'document' &&
-    (request.tabId in state.tabs || state.logins.some(({ space }) => isAt(space, request)))
+    (request.tabId in state.tabs ||
+      request.userinfo ||
+      state.logins.some(({ space }) => isAt(space, request)))
   )
     notePage(context, request, {});
   return PASS;
@@ -99,21 +115,26 @@ function finish(context: Context, { request, response, exchange, moves }: Recept
   if (tab) void context.commit();
 }
 
-/** Takes in a response and says what becomes of it. With a modal prompt, that takes as long as the user does. */
-export async function onResponse(context: Context, request: Request, response: Response): Promise<Verdict> {
+async function verdictOn(
+  context: Context,
+  request: Request,
+  response: Response,
+  check?: Check,
+): Promise<Verdict> {
   const { state, host } = context;
-  if (request.kind === 'speculative') return response.asks ? SHOW : PASS;
   const site = siteOf(request, response);
-  void expire(context);
   if (!site.proxy) await passedProxy(context, request, response);
   const exchange = exchangeOf(context, request.id, site.proxy);
+  exchange.handed = false;
   if (response.asks) noteAsking(context, { ...site, ...response.asks }, request, exchange);
-  const off = host.settings(site.origin).mode === 'off';
-  if (!off) inferHeader(context, request, response, exchange);
+  const off = !check && host.settings(site.origin).mode === 'off';
+  if (check) exchange.header = { is: 'login', ...check.sent };
+  else if (!off) inferHeader(context, request, response, exchange);
 
   const tab = request.kind === 'document' ? state.tabs[request.tabId] : undefined;
   const sameLoad = isQuiet(tab) || tab?.notice?.code === 'resend' || promptOfTab(state, request.tabId);
   if (tab && !sameLoad && !(response.asks && context.transport.seesCopies)) clearNotice(tab);
+  if (!demandsLogin(response.status)) yieldToNeighbour(context, exchange, request);
 
   const reception = await receive(context, request, response, exchange);
   let verdict = PASS;
@@ -124,4 +145,26 @@ export async function onResponse(context: Context, request: Request, response: R
   } finally {
     finish(context, reception, verdict);
   }
+}
+
+/** Takes in a response and says what becomes of it. With a modal prompt, that takes as long as the user does. */
+export async function onResponse(context: Context, request: Request, response: Response): Promise<Verdict> {
+  const { state, host } = context;
+  if (request.kind === 'speculative') return response.asks ? SHOW : PASS;
+  void expire(context);
+  const check = response.proxy === undefined ? takeCheck(context, request.id) : undefined;
+  if (!check && lacksProof(context, request, response)) {
+    host.trace({ request, response, action: 'blocked' });
+    if (!state.tabs[request.tabId]?.notice) notify(state, request.tabId, 'unproven', request.origin);
+    context.touch();
+    return BLOCK;
+  }
+  return verdictOn(context, request, response, check).catch((error) => {
+    host.failed('response', error);
+    if (check) return BLOCK;
+    // Passing would let a password manager answer.
+    return response.asks && isLoggedOut(context, { ...siteOf(request, response), ...response.asks })
+      ? SHOW
+      : PASS;
+  });
 }

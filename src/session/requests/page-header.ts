@@ -46,7 +46,7 @@ export function onPagesOwn(
     const left =
       named &&
       (request.userinfo || scheme === login.space.scheme) &&
-      forget(context, login, { pause: 'logout' });
+      forget(context, login, { pause: 'forgotten' });
     if (left) evicted(context, left);
     void context.commit();
   }

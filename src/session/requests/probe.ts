@@ -2,9 +2,10 @@
 import { isFor } from '../../protocol/response.ts';
 import type { Context, Exchange } from '../context.ts';
 import type { Request } from '../http.ts';
-import { isAccepted, isLive, type LiveLogin } from '../logins/login.ts';
+import { isLive, type LiveLogin, mayGoTo } from '../logins/login.ts';
 import { waitToSend } from '../logins/one-at-a-time.ts';
 import { judge } from './judge.ts';
+import { needsProof } from './proofs.ts';
 import { receive } from './reception.ts';
 
 /** Tries a login on a request's URL, and takes in the outcome. False when that told nothing. */
@@ -19,7 +20,8 @@ export async function probeWith(
   const request: Request = { ...model, kind: 'resource' };
   const method = request.method === 'HEAD' ? 'HEAD' : 'GET';
   const scheme = host.schemes(login.space.scheme);
-  if (!(await waitToSend(context, login, exchange, model)) || isAccepted(login)) return true;
+  if (!mayGoTo(login, request.url) || needsProof(context, login)) return false;
+  if (!(await waitToSend(context, login, exchange, model)) || login.life.is === 'active') return true;
 
   // The browser is about to use the nonce of its own challenge, so the probe gets another.
   let { state } = login.life.signer;

@@ -43,3 +43,7 @@ export async function receive(
   };
   return reception;
 }
+
+/** Whether a rule set the header. It then stays on the browser's retry, whatever the browser is told. */
+export const isRuled = ({ transport }: Context, { exchange }: Reception): boolean =>
+  !transport.seesCopies && (exchange.header?.is === 'withheld' || sentIn(exchange)?.by === 'vestibule');

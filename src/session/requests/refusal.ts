@@ -1,26 +1,53 @@
 // A 401 or 407 to a request that carried a login.
 import { answerAt, type Context, type Sent } from '../context.ts';
+import { isSafe } from '../http.ts';
 import { type Ending, forget, withTwins } from '../logins/end.ts';
 import { evict } from '../logins/evict.ts';
 import { evicted, recheck, replaceOffer } from '../logins/life.ts';
-import { isAccepted, isLive, type LiveLogin } from '../logins/login.ts';
+import { isAccepted, isAutomatic, isLive, type LiveLogin } from '../logins/login.ts';
 import { isOutranked } from '../logins/saved.ts';
 import { checkCleared } from '../logins/site-logout.ts';
 import { sameSpace } from '../space.ts';
-import { notify } from '../tabs/tab.ts';
+import { notePage, notify } from '../tabs/tab.ts';
 import type { Reception } from './reception.ts';
+import { isRuled } from './reception.ts';
 
 /**
- * Whether an accepted password gets one more try. Small devices replace a Digest nonce without saying
- * `stale`. A proxy has no logout page, and is asked anew for each part of the browser that uses it.
+ * Whether an accepted password gets one more try, on the request that was refused. Small devices replace a Digest
+ * nonce without saying `stale`. A proxy has no logout page, and is asked anew for each part of the browser that
+ * uses it. And a device that restarts refuses once, which must not switch off an automatic login.
  */
-function getsAnotherTry(context: Context, { exchange, offers }: Reception, login: LiveLogin): boolean {
+function getsAnotherTry(context: Context, reception: Reception, login: LiveLogin): boolean {
+  const { request, exchange, offers } = reception;
   const { space, life } = login;
-  const renewable = space.proxy || context.host.schemes(space.scheme).hear !== undefined;
+  const scheme = context.host.schemes(space.scheme);
   const challenged = offers.some((offer) => sameSpace(offer.space, space));
-  return (
-    renewable && challenged && isAccepted(login) && !exchange.rechecked && life.signer.identity !== undefined
-  );
+  if (!challenged || !isAccepted(login) || exchange.rechecked || !life.signer.identity) return false;
+  if (space.proxy || scheme.hear) return true;
+  // What a rule signed is tried again by a new request, which only the login's stage tells from a first one.
+  const repeatable = !isRuled(context, reception) || (life.is === 'active' && isSafe(request));
+  return isAutomatic(login) && scheme.signing === 'fixed' && repeatable;
+}
+
+/**
+ * A 401 with no challenge, to a login that was accepted, comes from the application behind that login, which
+ * therefore goes on. But some devices refuse a changed password that way, so a page offers the form.
+ */
+export function onApplicationsOwn(
+  context: Context,
+  { request, trace }: Reception,
+  login: LiveLogin,
+  copyIsGone: boolean,
+): void {
+  trace('nothing');
+  if (request.kind === 'document') {
+    const lost = copyIsGone && !login.life.signer.identity;
+    const left = lost && forget(context, login);
+    if (left) evicted(context, left);
+    notePage(context, request, { offers: [{ ...login.offer, ours: true }], refusesLogin: true });
+    notify(context.state, request.tabId, lost ? 'refused' : 'pageRefused', login.space.origin);
+  }
+  if (copyIsGone) void context.commit();
 }
 
 /** Only a password that was never accepted is wrong. One that was has been logged out, or changed. */
@@ -57,7 +84,7 @@ export async function onRefused(context: Context, reception: Reception, { login,
     host.saved.rejected(source.savedId, space);
   if (ending.notice) {
     reception.kind = 'negative';
-    reception.refuses = source.is === 'form' && !isAccepted(login) ? 'entered' : 'other';
+    reception.refuses = !isAutomatic(login) && !isAccepted(login) ? 'entered' : 'other';
     notify(state, request.tabId, ending.notice, space.origin);
   }
 

@@ -3,27 +3,23 @@
 import { originOf } from '../../protocol/origin.ts';
 import { isFor } from '../../protocol/response.ts';
 import { isNative } from '../../protocol/schemes/native.ts';
-import { type Context, delay, sentIn } from '../context.ts';
-import { PASS, REPEAT, type Request, SHOW, type Verdict } from '../http.ts';
+import { type Context, delay } from '../context.ts';
+import { isSafe, PASS, REPEAT, type Request, SHOW, type Verdict } from '../http.ts';
 import { handOver, recheck, signBy } from '../logins/life.ts';
 import { browserHolds, isAccepted, isLive, isOverdue, type LiveLogin } from '../logins/login.ts';
 import { ANSWER_WAIT, endTest, testOf, waitToSend } from '../logins/one-at-a-time.ts';
 import { checkCleared } from '../logins/site-logout.ts';
 import { spaceKey } from '../space.ts';
-import { reloadAfter } from '../tabs/reload.ts';
+import { load, reloadAfter } from '../tabs/reload.ts';
 import { borrow, notify, shows, trackedTabs, trackTab } from '../tabs/tab.ts';
 import { probeWith } from './probe.ts';
-import type { Reception } from './reception.ts';
+import { isRuled, type Reception } from './reception.ts';
 import { signNextLoad } from './signed-load.ts';
 
 const MAX_RETRIES = 8;
 const REPEAT_WAIT = 3000;
 /** How long the first of a page's requests waits to see whether it is alone. */
 const GATHER = 150;
-
-/** Whether a rule set the header. It then stays on the browser's retry, whatever the browser is told. */
-export const isRuled = ({ transport }: Context, { exchange }: Reception): boolean =>
-  !transport.seesCopies && (exchange.header?.is === 'withheld' || sentIn(exchange)?.by === 'vestibule');
 
 /** Chrome uses a new password for every request under way. With several waiting, a HEAD tries it first. */
 async function tryAlone(context: Context, { request, exchange }: Reception, login: LiveLogin): Promise<void> {
@@ -59,6 +55,7 @@ async function answerBrowser(
   if (!isLive(state, login) || !identity) return undefined;
   reception.trace('retried');
   exchange.header = { is: 'login', login, by: 'browser' };
+  exchange.handed = true;
   return { do: 'answer', identity: { username: identity.username, password: identity.password } };
 }
 
@@ -101,7 +98,8 @@ async function signForPage(
   if (!isLive(state, login) || !isAccepted(login) || !borrow(tab, origin, spaceKey(login.space))) return PASS;
   await context.commit();
   // Later on the user may have begun to fill in the page. The rule then serves what it loads from now on.
-  if (page?.method === 'GET' && page.fresh && tab.shown.url === page.url) await host.reload(tabId);
+  if (page?.method === 'GET' && page.fresh && tab.shown.url === page.url)
+    await load(context, tabId, page.url);
   return PASS;
 }
 
@@ -152,7 +150,13 @@ export async function retry(
     trace('suppressed');
     return shown;
   }
-  if (asks?.scheme === space.scheme && asks.realm === space.realm && !isRuled(context, reception))
+  const contested = context.contested.has(spaceKey(space));
+  if (
+    asks?.scheme === space.scheme &&
+    asks.realm === space.realm &&
+    !isRuled(context, reception) &&
+    !contested
+  )
     return answerBrowser(context, reception, login);
 
   trace('retried');
@@ -164,6 +168,11 @@ export async function retry(
   if (!withheld) signBy(login, 'vestibule');
   if (request.repeatable && !asks) return repeat(context, reception);
 
+  // Nothing repeats a sub-resource here, so a request from the background finds out whether the password holds.
+  if (request.kind !== 'document' && isSafe(request) && (exchange.rechecked || contested)) {
+    await probeWith(context, login, exchange, request, ANSWER_WAIT);
+    if (!isLive(context.state, login)) return shown;
+  }
   reception.moves = true;
   if (request.kind !== 'document' || request.method !== 'GET') noteUnsigned(context, request, login);
   const prepare = withheld ? undefined : () => signNextLoad(context, login, exchange, request);

@@ -1,7 +1,8 @@
 import type { Context, Exchange } from '../context.ts';
 import type { Request } from '../http.ts';
-import { isLive, isOverdue, type LiveLogin } from '../logins/login.ts';
+import { isLive, isOverdue, type LiveLogin, mayGoTo } from '../logins/login.ts';
 import { waitToSend } from '../logins/one-at-a-time.ts';
+import { needsProof } from './proofs.ts';
 
 /** Writes a login's header for a request, once the request may carry it. Undefined when it has to go without. */
 export async function sign(
@@ -11,7 +12,7 @@ export async function sign(
   request: Request,
 ): Promise<string | undefined> {
   const { host } = context;
-  if (login.life.signer.state === undefined) return undefined;
+  if (login.life.signer.state === undefined || !mayGoTo(login, request.url)) return undefined;
   if (!(await waitToSend(context, login, exchange, request)) || isOverdue(login, host.now()))
     return undefined;
   const { identity, state } = login.life.signer;
@@ -21,7 +22,10 @@ export async function sign(
   const { header, memo } = await scheme.sign(state, identity, request, host.now());
   // Signing can take a while, and a logout may have come first.
   if (!isLive(context.state, login)) return undefined;
-  exchange.header = { is: 'login', login, by: 'vestibule', memo: { value: memo } };
+  const sent = { login, by: 'vestibule', memo: { state, value: memo } } as const;
+  exchange.header = { is: 'login', ...sent };
+  const { id, store, origin, tabId } = request;
+  if (needsProof(context, login)) context.checks.set(id, { store, origin, tabId, sent });
   if (scheme.signing !== 'fixed') context.touch();
   return header;
 }

@@ -1,4 +1,6 @@
 import type { Context } from '../context.ts';
+import { isHandedBack, mayHandBack } from '../logins/hand-back.ts';
+import { isLoggedOut } from '../logins/pause.ts';
 import type { Offer } from '../offers.ts';
 import { type Space, sameSpace } from '../space.ts';
 import { promptFor } from '../tabs/prompt.ts';
@@ -19,6 +21,9 @@ export function vestibuleAsks(
   const { state, host } = context;
   const { mode } = host.settings(best.space.origin);
   if (request.kind === 'document' && isQuiet(state.tabs[request.tabId]) && !best.space.proxy) return true;
+  if (isHandedBack(context, best.space) && mayHandBack(best)) return false;
+  // The browser would let a password manager answer at once.
+  if (isLoggedOut(context, best.space)) return true;
   // The browser can answer some challenges that Vestibule cannot.
   if (mode === 'browser' || best.problem) return !best.native;
   if (best.space.proxy && request.kind !== 'document' && !promptFor(state, best.space)) return false;

@@ -9,8 +9,18 @@ import { liveLogins } from '../logins/login.ts';
 import { lift } from '../logins/pause.ts';
 import { watchOf } from '../plan.ts';
 import { onResponse } from '../requests/on-response.ts';
+import { dropChecksOf, needsProof } from '../requests/proofs.ts';
 import { leavePrompts, promptOfTab } from './prompt.ts';
-import { abandonEviction, clearNotice, notify, quietNext, show, shows, trackedTabs } from './tab.ts';
+import {
+  abandonEviction,
+  clearNotice,
+  isCutOff,
+  notify,
+  quietNext,
+  show,
+  shows,
+  trackedTabs,
+} from './tab.ts';
 
 const PROBE_TIMEOUT = 10_000;
 
@@ -48,6 +58,7 @@ export async function lookAgain(context: Context, tabId: number): Promise<void> 
 
 export function tabClosed(context: Context, tabId: number): void {
   context.closed.set(tabId, true);
+  dropChecksOf(context, tabId);
   if (!context.secondHosts.delete(tabId) && !(tabId in context.state.tabs)) return;
   leavePrompts(context, tabId);
   delete context.state.tabs[tabId];
@@ -61,6 +72,7 @@ export function storeClosed(context: Context, store: string): Promise<void> {
   for (const login of liveLogins(state)) if (login.space.store === store) forget(context, login);
   discard(context, ({ space }) => space.store === store);
   lift(context, ({ space }) => space.store === store);
+  state.handedBack = state.handedBack?.filter((server) => server.store !== store);
   for (const key of Object.keys(state.strongest))
     if (key.startsWith(`${store} `)) delete state.strongest[key];
   return context.commit();
@@ -79,9 +91,11 @@ export function checksLost(
     ({ space, life }) =>
       tab && life.signer.by === 'vestibule' && signing(space) !== 'fixed' && shows(tab, space),
   );
-  if (tab && lost.some(({ space }) => signing(space) === 'proven'))
+  const awaitsProof = [...context.checks.values()].some((check) => check.tabId === tabId);
+  if (tab && (awaitsProof || isCutOff(tab) || lost.some((login) => needsProof(context, login))))
     show(tab, { ...tab.shown, is: 'unchecked' });
-  return endLogins(context, lost, { notice, pause: 'logout' });
+  dropChecksOf(context, tabId);
+  return endLogins(context, lost, { notice, pause: 'forgotten' });
 }
 
 /** A response was checked, but the cookies that were held back meanwhile could not be put back. */

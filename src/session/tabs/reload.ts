@@ -1,12 +1,14 @@
 import type { Context } from '../context.ts';
 import type { Request } from '../http.ts';
-import { mayHop, quietNext, settle, trackTab } from './tab.ts';
+import { mayHop, pageOf, quietNext, settle, trackTab } from './tab.ts';
 
 const MAX_RELOADS = 3;
 
-/** Loads a URL afresh in a tab, whether or not the tab shows it yet. */
-export const load = ({ state, host }: Context, tabId: number, url: string): Promise<void> =>
-  state.tabs[tabId]?.shown.url === url ? host.reload(tabId) : host.navigate(tabId, url);
+/** Loads a URL afresh in a tab, whether or not the tab shows it yet, and without any password in the tab's address. */
+export function load({ state, host }: Context, tabId: number, url: string): Promise<void> {
+  const tab = state.tabs[tabId];
+  return tab?.shown.url === url && !pageOf(tab)?.hasUserinfo ? host.reload(tabId) : host.navigate(tabId, url);
+}
 
 /**
  * Loads a document again once this load is over, unless the tab has gone elsewhere. Only a GET is loaded

@@ -12,13 +12,24 @@ export interface Page {
   /** The key of the space under whose login the page was served. */
   login?: string;
   verified?: boolean;
+  /** It was verified, and its login has ended. It still trusts its server, so it gets nothing unproved from there. */
+  cutOff?: boolean;
   forbidden?: boolean;
+  /** It is a 401 with no challenge. The login goes on, and the page offers another. */
+  refusesLogin?: boolean;
+  /** Its address holds a password, with which a reload would log in. */
+  hasUserinfo?: boolean;
   logoutLocation?: string;
 }
 
 export type NoticeCode =
   | 'rejected'
   | 'refused'
+  | 'pageRefused'
+  | 'overruled'
+  | 'locked'
+  | 'cleared'
+  | 'overgrown'
   | 'forged'
   | 'unproven'
   | 'unreachable'
@@ -50,7 +61,7 @@ export type Load = Readonly<
   | { is: 'steered'; hops: readonly string[] }
   /** It follows a logout or a cancelled prompt, so it raises no prompt or dialog. */
   | { is: 'quiet'; hops: readonly string[] }
-  /** Its only purpose is the 401 that evicts the browser's copy. The logout loads the page again. */
+  /** A logout is under way, which ends by loading the page. A load before that only evicts the browser's copy. */
   | { is: 'evicting' }
   /** The user went elsewhere during that. */
   | { is: 'abandoned' }
@@ -98,6 +109,10 @@ export const pageOf = (tab: Tab | undefined): Page | undefined =>
 export const shows = (tab: Tab, { store, origin }: Place): boolean =>
   tab.store === store && originOf(tab.shown.url) === origin;
 
+/** Whether the page on show trusts responses for which there is no proof any more. */
+export const isCutOff = (tab: Tab | undefined): boolean =>
+  tab?.shown.is === 'unchecked' || Boolean(pageOf(tab)?.cutOff);
+
 export const isQuiet = (tab: Tab | undefined): boolean =>
   tab?.load.is === 'quiet' || tab?.load.is === 'evicting';
 
@@ -105,13 +120,17 @@ export const isQuiet = (tab: Tab | undefined): boolean =>
 export function notePage(context: Context, request: Request, facts: Partial<Page>): void {
   const tab = trackTab(context, request);
   const others = tab.pages.filter(({ url }) => url !== request.url).slice(1 - MAX_PAGES);
-  change(tab, { pages: [...others, { url: request.url, method: request.method, offers: [], ...facts }] });
+  const { url, method, userinfo } = request;
+  change(tab, { pages: [...others, { url, method, offers: [], hasUserinfo: userinfo && true, ...facts }] });
 }
 
 export function notify({ tabs }: Tabs, tabId: number, code: NoticeCode, origin: string): void {
   const tab = tabs[tabId];
   if (tab) change(tab, { notice: { code, origin } });
 }
+
+export const dropPage = (tab: Tab, page: Page): void =>
+  change(tab, { pages: tab.pages.filter((each) => each !== page) });
 
 export const clearNotice = (tab: Tab): void => change(tab, { notice: undefined });
 export const show = (tab: Tab, shown: Shown): void => change(tab, { shown });

@@ -1,3 +1,4 @@
+import { noted, noteFailure } from '../../failures/index.ts';
 import { fromBase64 } from '../../protocol/bytes.ts';
 import { originOf } from '../../protocol/origin.ts';
 
@@ -29,7 +30,7 @@ export const send = <Result>(tabId: number, method: string, params: Record<strin
 const PAGE_TIMEOUT = 3000;
 const inTime = <T>(work: Promise<T>) =>
   Promise.race([
-    work.catch(() => undefined),
+    work.catch(noted('read certificate')),
     new Promise<undefined>((resolve) => setTimeout(resolve, PAGE_TIMEOUT)),
   ]);
 
@@ -64,7 +65,11 @@ export function createAttachments(onRefused: (tabId: number) => void) {
 
   async function attach(tabId: number, origin: string): Promise<void> {
     // An attachment outlives a stop of the background, so this may fail and the commands still work.
-    await chrome.debugger.attach({ tabId }, '1.3').catch(() => {});
+    await chrome.debugger
+      .attach({ tabId }, '1.3')
+      .catch(
+        (error: Error) => /already attached/.test(error.message) || noteFailure('attach debugger', error),
+      );
     const frameId = (await chrome.debugger.getTargets()).find((target) => target.tabId === tabId)?.id ?? '';
     const frames = new Map<string, Frame>();
     const note = ({ frame, childFrames = [] }: FrameTree) => {
@@ -83,21 +88,24 @@ export function createAttachments(onRefused: (tabId: number) => void) {
       requestStage,
     }));
     attached.set(tabId, { origin, frameId, certificate, frames, frameOrigin });
-    send(tabId, 'Network.enable', { maxTotalBufferSize: 1024, maxResourceBufferSize: 1024 }).catch(() => {});
+    send(tabId, 'Network.enable', { maxTotalBufferSize: 1024, maxResourceBufferSize: 1024 }).catch(
+      noted('debugger command'),
+    );
     // A service worker's requests are out of the debugger's reach.
-    send(tabId, 'Network.setBypassServiceWorker', { bypass: true }).catch(() => {});
-    send(tabId, 'Page.enable').catch(() => {});
+    send(tabId, 'Network.setBypassServiceWorker', { bypass: true }).catch(noted('debugger command'));
+    send(tabId, 'Page.enable').catch(noted('debugger command'));
     send<{ frameTree: FrameTree }>(tabId, 'Page.getFrameTree').then(
       ({ frameTree }) => note(frameTree),
-      () => {},
+      noted('debugger command'),
     );
-    await send(tabId, 'Fetch.enable', { patterns }).catch(() => {
+    await send(tabId, 'Fetch.enable', { patterns }).catch((error) => {
+      noteFailure('intercept', error);
       attached.delete(tabId);
       onRefused(tabId);
     });
   }
 
-  const detach = (tabId: number) => chrome.debugger.detach({ tabId }).catch(() => {});
+  const detach = (tabId: number) => chrome.debugger.detach({ tabId }).catch(noted('detach debugger'));
 
   return {
     get: (tabId: number): Attachment | undefined => attached.get(tabId),

@@ -1,5 +1,6 @@
 // With the debugger attached, Chrome pauses each request and response of a tab, as Firefox does.
 
+import { noted, noteFailure } from '../../failures/index.ts';
 import { decodeText } from '../../protocol/bytes.ts';
 import { originOf, plainUrl } from '../../protocol/origin.ts';
 import { RecentMap } from '../../protocol/recent-map.ts';
@@ -49,7 +50,7 @@ export function createDebuggerInterceptor({ ready }: Sessions, navigations: Navi
 
   /** Chrome also lets go of a tab that closes or leaves for one of its own pages. That ends no login. */
   async function onLost(tabId: number, notice: 'debuggerClosed' | 'debuggerLost'): Promise<void> {
-    const [session, tab] = await Promise.all([ready(), chrome.tabs.get(tabId).catch(() => undefined)]);
+    const [session, tab] = await Promise.all([ready(), chrome.tabs.get(tabId).catch(noted('get tab'))]);
     const planned = tabs.find(({ id }) => id === tabId);
     const stays = tab && originOf(tab.pendingUrl ?? tab.url) === originOf(planned?.url ?? tab.url);
     await (stays ? session.checksLost(tabId, notice) : session.applyAgain());
@@ -71,11 +72,13 @@ export function createDebuggerInterceptor({ ready }: Sessions, navigations: Navi
     });
   }
 
-  async function onResponse(session: Session, tabId: number, paused: Paused): Promise<unknown> {
+  async function onResponse(
+    session: Session,
+    tabId: number,
+    paused: Paused,
+    flight: Flight,
+  ): Promise<unknown> {
     const { requestId, responseStatusCode: status = 0, responseHeaders = [], responseErrorReason } = paused;
-    const flight = flights.get(flightId(paused));
-    // Without its request, as after a stop of the background, a response cannot be checked.
-    if (!flight) return send(tabId, 'Fetch.failRequest', { requestId, errorReason: 'Aborted' });
     const { request } = flight;
     flight.waiting = false;
     if (responseErrorReason) {
@@ -110,7 +113,7 @@ export function createDebuggerInterceptor({ ready }: Sessions, navigations: Navi
     if (lost || cookies.length === 0) return send(tabId, 'Fetch.continueResponse', { requestId });
     // Chrome stores the cookies of a response only if the debugger hands over its body too.
     const { body } = await send<{ body: string }>(tabId, 'Fetch.getResponseBody', { requestId }).catch(
-      () => ({ body: '' }),
+      (error) => noteFailure('read body', error) ?? { body: '' },
     );
     const restored = [...responseHeaders, ...cookies];
     return send(tabId, 'Fetch.fulfillRequest', {
@@ -121,15 +124,31 @@ export function createDebuggerInterceptor({ ready }: Sessions, navigations: Navi
     });
   }
 
+  /** A request that its page drops is not paused again. */
+  async function onDropped(id: string): Promise<void> {
+    const flight = flights.get(id);
+    if (flight?.waiting && flights.delete(id)) (await ready()).failure(flight.request, true);
+  }
+
   chrome.debugger.onEvent.addListener(async ({ tabId = -1 }, method, params) => {
+    if (method === 'Network.loadingFailed') return onDropped((params as { requestId: string }).requestId);
     if (method !== 'Fetch.requestPaused') return attachments.hear(tabId, method, params);
     const paused = params as unknown as Paused;
+    const answered = paused.responseStatusCode !== undefined || paused.responseErrorReason !== undefined;
+    const fail = () =>
+      send(tabId, 'Fetch.failRequest', { requestId: paused.requestId, errorReason: 'Aborted' }).catch(
+        noted('fail request'),
+      );
+    // Without its request, as after a stop of the background, a response cannot be checked.
+    const flight = flights.get(flightId(paused));
+    if (answered && !flight) return fail();
     const session = await ready();
     if (!attachments.get(tabId)) await session.applyAgain();
-    const answered = paused.responseStatusCode !== undefined || paused.responseErrorReason !== undefined;
     attachments.pause(tabId);
-    // A request that the page has dropped can no longer be continued.
-    await (answered ? onResponse : onRequest)(session, tabId, paused).catch(() => {});
+    // What stays paused would go on unchecked when the debugger lets go.
+    const work =
+      answered && flight ? onResponse(session, tabId, paused, flight) : onRequest(session, tabId, paused);
+    await work.catch((error) => noteFailure('paused request', error) ?? fail());
     attachments.unpause(tabId);
   });
 
@@ -146,14 +165,15 @@ export function createDebuggerInterceptor({ ready }: Sessions, navigations: Navi
 
     async apply(plan) {
       ({ tabs } = plan);
-      const needed = ({ store, url }: PlannedTab) =>
+      const needed = ({ store, url, guarded, unchecked }: PlannedTab) =>
+        (guarded && !unchecked && originOf(url) !== '') ||
         plan.sign.some(
           ({ header, space }) => !header && space.store === store && space.origin === originOf(url),
         );
       const wanted = new Map(tabs.filter(needed).map(({ id, url }) => [id, originOf(url)]));
       await attachments.keep(wanted, async () => (await ready()).applyAgain());
       for (const [id, { request }] of flights) if (!attachments.get(request.tabId)) flights.delete(id);
-      const cutOff = tabs.filter((tab) => tab.cutOff && !attachments.get(tab.id));
+      const cutOff = tabs.filter((tab) => tab.unchecked && !attachments.get(tab.id));
       return [...cookieHold.cover(wanted), ...cutOff.map(cutOffRule)];
     },
   };

@@ -1,11 +1,14 @@
 // Keeps Chrome's session rules in line with the plan.
-import { originOf, plainUrl } from '../../protocol/origin.ts';
+import { noteFailure } from '../../failures/index.ts';
+import { hostOf, originOf, plainUrl } from '../../protocol/origin.ts';
 import { closest, type Place, type Plan, type Session, type Signed } from '../../session/index.ts';
 import type { Navigations } from '../navigations.ts';
 import type { Details } from '../requests.ts';
 import { PLACEHOLDER } from './copies.ts';
+import type { Relatives } from './relatives.ts';
 import {
   embeddedRules,
+  hasLookalike,
   isLookalike,
   loadRules,
   type Rule,
@@ -16,6 +19,15 @@ import {
 import { seesPrivateWindows, surveyTabs } from './tabs.ts';
 
 const { declarativeNetRequest: api } = chrome;
+
+/** A page may request its first parts this long before Chrome reports its commit. */
+const COMMIT_LEAD = 10;
+
+/** Each tab and host for which rules sign sub-resources. */
+const tabsSignedBy = (rules: Rule[]) =>
+  rules.flatMap(({ condition: { tabIds = [], initiatorDomains } }) =>
+    initiatorDomains ? tabIds.map((tabId) => `${tabId} ${initiatorDomains[0]}`) : [],
+  );
 
 const fits = (rules: Rule[]) =>
   rules.length <= api.MAX_NUMBER_OF_UNSAFE_SESSION_RULES &&
@@ -41,10 +53,12 @@ async function rulesFor(plan: Plan, signed: Signed[], first: Rule[], surrounding
   return { rules: rules.map((rule, index) => ({ ...rule, id: index + 1 })), refused };
 }
 
-export function createRules(navigations: Navigations) {
+export function createRules(navigations: Navigations, relatives: Relatives) {
   let current: Plan | undefined;
   let signed: Signed[] = [];
   let surveyed: TabFacts[] = [];
+  /** Since when rules have signed for each of `tabsSignedBy`. */
+  let signedSince = new Map<string, number>();
   let applied: { rules: chrome.declarativeNetRequest.Rule[]; json: string } | undefined;
 
   async function replace(rules: chrome.declarativeNetRequest.Rule[]): Promise<void> {
@@ -52,7 +66,8 @@ export function createRules(navigations: Navigations) {
     if (json === applied?.json) return;
     // Until these are in place nothing may be derived from the old ones, whose ids they reuse.
     applied = undefined;
-    const removeRuleIds = (await api.getSessionRules()).map(({ id }) => id);
+    const before = await api.getSessionRules();
+    const removeRuleIds = before.map(({ id }) => id);
     try {
       await api.updateSessionRules({ removeRuleIds, addRules: rules });
     } catch (error) {
@@ -61,6 +76,10 @@ export function createRules(navigations: Navigations) {
       throw error;
     }
     applied = { rules, json };
+    const kept = new Set(tabsSignedBy(before));
+    signedSince = new Map(
+      tabsSignedBy(rules).map((key) => [key, kept.has(key) ? (signedSince.get(key) ?? 0) : Date.now()]),
+    );
   }
 
   return {
@@ -71,7 +90,7 @@ export function createRules(navigations: Navigations) {
       const origins = signed.map(({ space }) => space.origin);
       const [tabs, seesPrivate] =
         origins.length + plan.withhold.length > 0
-          ? await Promise.all([surveyTabs(origins, navigations), seesPrivateWindows()])
+          ? await Promise.all([surveyTabs(origins, navigations, relatives), seesPrivateWindows()])
           : [[], false];
       surveyed = tabs;
       const first = [
@@ -81,32 +100,36 @@ export function createRules(navigations: Navigations) {
       const { rules, refused } = await rulesFor(plan, signed, first, { tabs, seesPrivate });
       const failed = await replace(rules).then(
         () => refused,
-        () => signed,
+        (error) => noteFailure('update rules', error) ?? signed,
       );
       if (failed.length > 0) void session.noRoom(failed.map(({ key }) => key));
     },
 
-    /** Takes a tab out of the sub-resource rules as a lookalike starts to load in it. A commit would be slower. */
+    /** Takes a tab out of the sub-resource rules as a lookalike starts to load in it or in a relative. A commit would be slower. */
     shutOut(tabId: number, url: string): void {
       if (!signed.some(({ space }) => isLookalike(originOf(url), space.origin))) return;
+      const family = relatives.of(tabId);
       const affected =
         applied?.rules.filter(
-          ({ condition }) => condition.initiatorDomains && condition.tabIds?.includes(tabId),
+          ({ condition }) =>
+            condition.initiatorDomains && condition.tabIds?.some((id) => family.includes(id)),
         ) ?? [];
       if (affected.length === 0) return;
       applied = undefined;
       const narrowed = affected.map((rule) => ({
         ...rule,
-        condition: { ...rule.condition, tabIds: rule.condition.tabIds?.filter((id) => id !== tabId) },
+        condition: { ...rule.condition, tabIds: rule.condition.tabIds?.filter((id) => !family.includes(id)) },
       }));
       const addRules = narrowed.filter(({ condition }) => condition.tabIds?.length);
       void api.updateSessionRules({ removeRuleIds: affected.map(({ id }) => id), addRules });
     },
 
     holdsLookalike: (tabId: number, origin: string): boolean =>
-      surveyed.some(
-        ({ id, origins }) => id === tabId && origins?.some((other) => isLookalike(other, origin)),
-      ),
+      surveyed.some((tab) => tab.id === tabId && hasLookalike(tab, origin)),
+
+    beatRules: (tabId: number, origin: string): boolean =>
+      (signedSince.get(`${tabId} ${hostOf(origin)}`) ?? 0) >
+      (navigations.trails.get(tabId)?.shownAt ?? Infinity) - COMMIT_LEAD,
 
     /** Whether the rules depend on a tab or frame that goes to this URL. */
     dependOn(url: string): boolean {

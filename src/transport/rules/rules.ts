@@ -24,6 +24,8 @@ export interface TabFacts {
   tops: string[];
   /** Those, and every origin whose scripts may run in it. Undefined when that is not known. */
   origins?: string[];
+  /** The origins in the tabs that have a handle on it. */
+  related: string[];
 }
 
 export interface Surroundings {
@@ -51,6 +53,11 @@ const UNREADABLE: Partial<Rule['action']> = {
 export const isLookalike = (other: string, origin: string): boolean =>
   other !== '' && other !== origin && isWithin(hostOf(other), hostOf(origin));
 
+/** Whether a lookalike runs in a tab, or could at any moment and no rule can exclude it by its host. */
+export const hasLookalike = ({ origins = [], related }: TabFacts, origin: string): boolean =>
+  origins.some((other) => isLookalike(other, origin)) ||
+  related.some((other) => isLookalike(other, origin) && hostOf(other) === hostOf(origin));
+
 /** Where a login's header may go: navigations in its store, and what its own origin's pages request. */
 function signingConditions(
   { origin, store }: Place,
@@ -58,13 +65,17 @@ function signingConditions(
   { tabs, seesPrivate }: Surroundings,
 ): Condition[] {
   const inStore = tabs.filter((tab) => tab.store === store);
-  const own = inStore.filter(
-    ({ tops, origins }) => tops.includes(origin) && origins?.every((other) => !isLookalike(other, origin)),
-  );
+  const own = inStore.filter((tab) => tab.tops.includes(origin) && tab.origins && !hasLookalike(tab, origin));
+  const subdomains = [
+    ...new Set(
+      own.flatMap(({ related }) => related.filter((other) => isLookalike(other, origin)).map(hostOf)),
+    ),
+  ];
   const firstParty = (facts: TabFacts[], resourceTypes: Condition['resourceTypes']): Condition => ({
     tabIds: facts.map(({ id }) => id),
     resourceTypes,
     initiatorDomains: [hostOf(origin)],
+    ...(subdomains.length > 0 && { excludedInitiatorDomains: subdomains }),
     excludedRequestMethods: ['options'],
   });
   const conditions: Condition[] = [

@@ -1,17 +1,19 @@
 // Chrome lets an extension watch requests and answer the browser's request for a password. Rules do the rest.
+import { noteFailure } from '../../failures/index.ts';
 import { originOf, plainUrl } from '../../protocol/origin.ts';
 import { RecentMap } from '../../protocol/recent-map.ts';
 import { hasAuthFields } from '../../protocol/response.ts';
 import { isConnectionBased, isNative } from '../../protocol/schemes/native.ts';
 import { DEFAULT_STORE, type Plan, type Request } from '../../session/index.ts';
-import { headerValue, readFields } from '../headers.ts';
+import { headerValue, readFields, setsTimeout } from '../headers.ts';
 import { probe } from '../probe.ts';
 import { asNavigation, type Details, isOwnFetch, toRequest, userinfoOf } from '../requests.ts';
 import { toAskingResponse, toResponse } from '../responses.ts';
 import type { CreateTransport } from '../transport.ts';
-import { DOCUMENTS, EVERYWHERE, RESOURCES, watcher } from '../watch.ts';
+import { DOCUMENTS, EVERYWHERE, heardOnlyFor, RESOURCES, watcher } from '../watch.ts';
 import { createRules } from './apply.ts';
 import { copies } from './copies.ts';
+import { createRelatives } from './relatives.ts';
 import { EMBEDDED, type Rule } from './rules.ts';
 import { placementOf } from './tabs.ts';
 
@@ -44,7 +46,8 @@ export const rulesTransport =
     const interceptor = createInterceptor?.(sessions, navigations);
     // Rules can outlast the state, as when the extension is switched off and on.
     void chrome.declarativeNetRequest.getSessionRules().then(({ length }) => sessions.ifNeeded(length > 0));
-    const rules = createRules(navigations);
+    const relatives = createRelatives();
+    const rules = createRules(navigations, relatives);
     /** The requests for which Chrome has asked: true until their next response. */
     const asked = new RecentMap<string, boolean>(500);
 
@@ -86,7 +89,11 @@ export const rulesTransport =
       const fields = readFields(details.responseHeaders);
       const telling = hasAuthFields(fields) || userinfoOf(details.url) !== undefined;
       const session = await sessions.ifNeeded(telling);
-      if (!session || !(telling || session.concerns({ tabId, origin: originOf(url) }, fields))) return;
+      if (
+        !session ||
+        !(telling || session.concerns({ id: details.requestId, tabId, origin: originOf(url) }, fields))
+      )
+        return;
       const response = toResponse(details, fields);
       // Chrome goes on to ask for a password, unless the page has put one in the URL.
       const asksNext =
@@ -174,11 +181,15 @@ export const rulesTransport =
     webRequest.onAuthRequired.addListener(
       (details, answer) =>
         void onAuthRequired(details)
-          .catch(() => ({}))
+          .catch((error) => noteFailure('answer challenge', error) ?? {})
           .then(answer),
       { urls: EVERYWHERE },
       ['asyncBlocking', 'responseHeaders'],
     );
+    // Of several extensions' answers, Chrome takes that of the one installed last.
+    webRequest.onActionIgnored.addListener(async ({ requestId, action }) => {
+      if (action === 'auth_credentials') (await ready()).overruled(requestId);
+    });
     webNavigation.onBeforeNavigate.addListener(({ tabId, url, frameId }) =>
       onFrameRequested(tabId, url, frameId === 0),
     );
@@ -187,9 +198,14 @@ export const rulesTransport =
       // Where Chrome itself opens a tab at an address, it reports the navigation only with its commit.
       if (pendingUrl) void onFrameRequested(id, pendingUrl, true);
     });
-    webNavigation.onCreatedNavigationTarget.addListener(({ tabId, sourceTabId }) =>
-      navigations.opened(tabId, sourceTabId),
-    );
+    webNavigation.onCreatedNavigationTarget.addListener(async ({ tabId, sourceTabId, url }) => {
+      navigations.opened(tabId, sourceTabId);
+      relatives.join(tabId, sourceTabId);
+      if (rules.dependOn(url)) await (await ready()).applyAgain();
+    });
+    chrome.tabs.onRemoved.addListener(async (tabId) => {
+      if (await relatives.leave(tabId)) await (await sessions.ifNeeded())?.applyAgain();
+    });
     webNavigation.onErrorOccurred.addListener(async ({ tabId, frameId, url, error }) => {
       if (frameId !== 0 || error !== 'net::ERR_ABORTED' || !navigations.aborted(tabId, url)) return;
       if (rules.dependOn(url)) await (await ready()).applyAgain();
@@ -206,8 +222,17 @@ export const rulesTransport =
       watcher(webRequest.onHeadersReceived, ['xmlhttprequest'], ['responseHeaders'], quietly(onHeaders)),
       watcher(webRequest.onErrorOccurred, undefined, undefined, quietly(onError)),
     ];
+    let forTimeouts = (_url: string) => false;
+    const watchResources = watcher(
+      webRequest.onHeadersReceived,
+      RESOURCES,
+      ['responseHeaders'],
+      (details: Received) => {
+        if (!forTimeouts(details.url) || setsTimeout(readFields(details.responseHeaders)))
+          void onHeaders(details);
+      },
+    );
     const undecidedWatchers = [
-      watcher(webRequest.onHeadersReceived, RESOURCES, ['responseHeaders'], quietly(onHeaders)),
       watcher(webRequest.onResponseStarted, undefined, ['responseHeaders'], quietly(onRetried)),
       watcher(webRequest.onBeforeRedirect, undefined, ['responseHeaders'], quietly(onRetried)),
     ];
@@ -234,12 +259,15 @@ export const rulesTransport =
       probe,
       copies,
       holdsLookalike: rules.holdsLookalike,
+      beatRules: rules.beatRules,
 
       async apply(plan) {
         ({ unconfirmed } = plan.watch);
         watchUnconfirmed(unconfirmed);
         watchSecondHosts(plan.watch.secondHosts);
         for (const watch of siteWatchers) watch(plan.watch.sites);
+        forTimeouts = heardOnlyFor(plan.watch.timeouts, plan.watch.undecided);
+        watchResources([...plan.watch.undecided, ...plan.watch.timeouts]);
         for (const watch of undecidedWatchers) watch(plan.watch.undecided);
         await rules.apply(await ready(), plan, (await interceptor?.apply(plan)) ?? []);
       },

@@ -1,18 +1,20 @@
 // Firefox lets an extension block on each request and response. That costs time, so beyond documents and
 // fetches it is done only where the plan asks for it.
+
 import browser, { type WebRequest } from 'webextension-polyfill';
+import { noteFailure } from '../../failures/index.ts';
 import { originOf } from '../../protocol/origin.ts';
 import { RecentMap } from '../../protocol/recent-map.ts';
 import { type Fields, hasAuthFields } from '../../protocol/response.ts';
 import type { Challenge } from '../../protocol/scan.ts';
 import { serializeChallenge } from '../../protocol/serialize.ts';
 import type { Plan, Request, Signing } from '../../session/index.ts';
-import { headerValue, readFields, signedHeaders, without } from '../headers.ts';
+import { headerValue, readFields, setsTimeout, signedHeaders, without } from '../headers.ts';
 import { probe } from '../probe.ts';
 import { asNavigation, type Details, isOwnFetch, storeOf, toRequest } from '../requests.ts';
 import { proxyOrigin, toAskingResponse, toResponse } from '../responses.ts';
 import { type CreateTransport, showBlockedPage } from '../transport.ts';
-import { DOCUMENTS, EVERYWHERE, RESOURCES, watcher } from '../watch.ts';
+import { DOCUMENTS, EVERYWHERE, heardOnlyFor, RESOURCES, watcher } from '../watch.ts';
 import { joinBatch } from './batches.ts';
 import { createPlainSigning } from './plain-signing.ts';
 
@@ -23,15 +25,15 @@ type FirefoxDetails = Details & {
   documentUrl?: string;
   frameAncestors?: { url: string }[];
 };
-type Sending = WebRequest.OnBeforeSendHeadersDetailsType & {
-  proxyInfo?: { host: string; port: number } | null;
-};
-type Received = WebRequest.OnHeadersReceivedDetailsType & { fromCache?: boolean };
+type Proxied = { proxyInfo?: { host: string; port: number } | null };
+type Sending = WebRequest.OnBeforeSendHeadersDetailsType & Proxied;
+type Received = WebRequest.OnHeadersReceivedDetailsType & Proxied & { fromCache?: boolean };
 type Answer = WebRequest.BlockingResponse;
 
 const { webRequest } = browser;
 /** A prefetch has the type `other`, and only its request header tells it from a download. */
 const ALWAYS_SENDING = [...DOCUMENTS, 'other'] as const;
+const ALWAYS_HEARD = [...DOCUMENTS, 'xmlhttprequest'] as const;
 const IMAGES = ['image', 'imageset'];
 const OTHER_TYPES = [
   ...RESOURCES,
@@ -56,8 +58,8 @@ function rewrite(challenge: Challenge): string | undefined {
       bare: ['algorithm', 'stale'],
       bytes: [...challenge.params.keys()],
     });
-  } catch {
-    return undefined;
+  } catch (error) {
+    return noteFailure('rewrite challenge', error);
   }
 }
 
@@ -66,6 +68,24 @@ export const webRequestTransport: CreateTransport = (sessions, navigations) => {
   const prefetches = new RecentMap<string, true>(200);
   const plain = createPlainSigning();
   let withheld: Plan['withhold'] = [];
+  let managed: string[] = [];
+  let forTimeouts = (_url: string) => false;
+
+  /** Firefox lets a request go on when its listener fails. Where Vestibule signs, checks or withholds, it must not. */
+  const failingClosed =
+    <Event extends { url: string }>(listener: (details: Event) => Answer | Promise<Answer>) =>
+    (details: Event): Answer | Promise<Answer> => {
+      const cancel = managed.includes(originOf(details.url));
+      const fail = (error: unknown) => noteFailure('listener', error) ?? (cancel ? { cancel } : {});
+      try {
+        const answer = listener(details);
+        return answer instanceof Promise ? answer.catch(fail) : answer;
+      } catch (error) {
+        return fail(error);
+      }
+    };
+  const onSending = failingClosed(sendingAnswer);
+  const onHeaders = failingClosed(headersAnswer);
 
   function describe(details: FirefoxDetails): Request {
     const topUrl = details.frameAncestors?.at(-1)?.url ?? details.documentUrl;
@@ -83,7 +103,7 @@ export const webRequestTransport: CreateTransport = (sessions, navigations) => {
     return request;
   }
 
-  function onSending(details: Sending): Answer | Promise<Answer> {
+  function sendingAnswer(details: Sending): Answer | Promise<Answer> {
     if (isOwnFetch(details)) return {};
     const { requestId, requestHeaders } = details;
     if (headerValue(requestHeaders, 'sec-purpose')?.includes('prefetch')) prefetches.set(requestId, true);
@@ -100,9 +120,14 @@ export const webRequestTransport: CreateTransport = (sessions, navigations) => {
       .then(async (session) => answer(await session?.request(request, present)));
   }
 
-  function onHeaders(details: Received): Answer | Promise<Answer> {
+  function headersAnswer(details: Received): Answer | Promise<Answer> {
     if (isOwnFetch(details) || details.statusCode === 407) return {};
     const fields = readFields(details.responseHeaders);
+    const isPart = !(ALWAYS_HEARD as readonly string[]).includes(details.type);
+    if (isPart && forTimeouts(details.url) && !setsTimeout(fields)) {
+      joinBatch({ id: details.requestId, origin: originOf(details.url), tabId: details.tabId });
+      return {};
+    }
     const signed = plain.take(details.requestId);
     if (!signed || details.statusCode === 401 || hasAuthFields(fields))
       return report(details, describe(details), fields, signed?.key);
@@ -125,6 +150,7 @@ export const webRequestTransport: CreateTransport = (sessions, navigations) => {
     const verdict = await session.response(request, {
       ...toResponse(details, fields),
       cached: details.fromCache,
+      via: details.proxyInfo ? proxyOrigin(details.proxyInfo) : undefined,
       certificate,
     });
 
@@ -209,11 +235,13 @@ export const webRequestTransport: CreateTransport = (sessions, navigations) => {
       const { watch, withhold } = plan;
       plain.follow(plan);
       withheld = withhold;
+      managed = watch.requests.map(originOf);
+      forTimeouts = heardOnlyFor(watch.timeouts, [...watch.responses, ...watch.secondHosts]);
       watchFetches(watch.sites);
       watchFetched(watch.sites);
       watchRequests(watch.requests);
-      watchResponses(watch.responses);
-      watchImageResponses([...watch.responses, ...watch.secondHosts]);
+      watchResponses([...watch.responses, ...watch.timeouts]);
+      watchImageResponses([...watch.responses, ...watch.timeouts, ...watch.secondHosts]);
       watchErrors(watch.failures);
       watchProxied(withhold.some(({ space }) => space.proxy) ? 'all' : []);
     },

@@ -84,6 +84,9 @@ export function Editor({ entry, entries, managed, onClose }: Props) {
           <Field name="path" label={t('optionalPath')} defaultValue={entry.path} />
           <Field name="realm" label={t('optionalRealm')} defaultValue={entry.realm} />
         </div>
+        {!ignore && (typeof current === 'object' ? current : entry).path && (
+          <small role="status">{t('pathHint')}</small>
+        )}
         <div>
           {!ignore && <Check name="automatic" label={t('automatic')} defaultChecked={entry.automatic} />}
           <Check name="proxy" label={t('isProxy')} defaultChecked={entry.proxy} />

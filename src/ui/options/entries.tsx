@@ -7,6 +7,7 @@ import { t } from '../text.ts';
 import { Editor } from './editor.tsx';
 import { EntrySummary } from './entry-summary.tsx';
 import { usePaging } from './paging.tsx';
+import { ProxyAccess } from './proxy-access.tsx';
 import { useEntries } from './use-entries.ts';
 
 const blank: Draft = { origin: '', proxy: false, username: '', password: '', automatic: false };
@@ -58,6 +59,7 @@ export function Entries({ allowSaving, managed }: { allowSaving: boolean; manage
         )}
       </div>
       {!allowSaving && <Note>{t('problem_savingForbidden')}</Note>}
+      <ProxyAccess entries={[...managed, ...(entries ?? [])]} />
       {error && <Note tone="error">{error}</Note>}
       {last && allowSaving && (
         <Note>

@@ -7,6 +7,7 @@ import { t } from '../text.ts';
 import { Unlock } from '../unlock.tsx';
 import { minuteOptions } from './minutes.ts';
 import { PassphraseForm } from './passphrase-form.tsx';
+import { StillLoggedIn } from './still-logged-in.tsx';
 
 /** Stands in for the saved logins while they are locked or cannot be read. */
 export function Closed({ state, onChange }: { state: VaultStatus['state']; onChange(): void }) {
@@ -17,6 +18,7 @@ export function Closed({ state, onChange }: { state: VaultStatus['state']; onCha
       <h2>{t('savedLogins')}</h2>
       {state !== 'open' && <Note tone={state === 'locked' ? 'info' : 'error'}>{t(`problem_${state}`)}</Note>}
       {state === 'locked' && <Unlock onDone={onChange} />}
+      {state === 'locked' && <StillLoggedIn />}
       {error && <Note tone="error">{error}</Note>}
       <div>
         <button type="button" class="link" aria-expanded={warned} onClick={() => warn(!warned)}>

@@ -20,14 +20,16 @@ interface Props {
 /** How long a second press of Enter is taken for a slip. */
 const RESUBMIT_DELAY = 5000;
 
-function Warnings({ offer, offers }: { offer: OfferView; offers: OfferView[] }) {
+function Warnings({ offer, view: { offers, accounts } }: { offer: OfferView; view: PanelView }) {
+  // The saved logins may have been locked when the challenge came.
+  const weaker = offer.weaker || accounts[offer.key]?.some(({ stronger }) => stronger);
   const beyondUs = offers.find(({ problem }) => problem === 'needsFullBuild');
   const problem = offer.problem ?? beyondUs?.problem;
   const plain = offer.origin.startsWith('http:') && !isLoopback(offer.origin) && !offer.problem;
   return (
     <>
       {problem && <Note tone="warning">{t(`problem_${problem}`)}</Note>}
-      {offer.weaker && !offer.problem && <Note tone="warning">{t('weakerScheme', offer.label)}</Note>}
+      {weaker && !offer.problem && <Note tone="warning">{t('weakerScheme', offer.label)}</Note>}
       {plain && <Note tone="warning">{t(offer.revealing ? 'plainHttp' : 'plainHttpHashed')}</Note>}
     </>
   );
@@ -115,6 +117,13 @@ function Credentials({ view, offer, onCancel }: Props & { offer: OfferView }) {
           {t(busy ? 'loggingIn' : 'logIn')}
         </button>
       </div>
+      {offer.mayHandBack && (
+        <div class="aside">
+          <button type="button" class="link" onClick={() => run(() => send('handBack', tabId, offer.key))}>
+            {t('handBack')}
+          </button>
+        </div>
+      )}
     </form>
   );
 }
@@ -140,7 +149,7 @@ export function LoginForm({ view, onCancel }: Props) {
         />
       )}
       <Details offer={offer} />
-      <Warnings offer={offer} offers={offers} />
+      <Warnings offer={offer} view={view} />
       {/* A new space or tab gets new fields, so a password typed for one page cannot go to the next. */}
       {!offer.problem && (
         <Credentials key={`${view.tabId} ${offer.key}`} view={view} offer={offer} onCancel={onCancel} />
