@@ -4,7 +4,7 @@ import { BaseSequencer, type TestSpecification } from 'vitest/node';
 import base from './manifest.json' with { type: 'json' };
 import pack from './package.json' with { type: 'json' };
 import { quickPopup } from './src/tools/quick-popup.js';
-import { BUILDS } from './src/tools/run.js';
+import { BUILDS } from './src/tools/scripts/run.js';
 import { serviceWorker } from './src/tools/service-worker.js';
 import { suffixList } from './src/tools/suffix-list.js';
 

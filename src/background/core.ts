@@ -4,39 +4,39 @@ import browser from 'webextension-polyfill';
 import { noted, noteFailure } from '../failures/index.ts';
 import type { LoadMutualEngine } from '../protocol/schemes/mutual/client.ts';
 import { createSchemes } from '../protocol/schemes/registry.ts';
-import { createSession, type Host, type Plan, type State, type Transport } from '../session/index.ts';
+import { createSession, type Plan, type Platform, type State, type Transport } from '../session/index.ts';
 import type { Navigations } from '../transport/navigations.ts';
-import type { FailureLog } from './failure-log.ts';
-import { createHandlers } from './handlers.ts';
-import type { Inspector } from './inspector.ts';
-import type { PolicyStore } from './policy-store.ts';
-import { createSavedLogins } from './saved-logins.ts';
-import type { SavedStore } from './saved-store.ts';
-import { createSettingsStore } from './settings-store.ts';
-import type { SiteData } from './site-data.ts';
-import { sameSite } from './suffixes.ts';
+import type { Inspector } from './display/inspector.ts';
+import type { SiteData } from './events/site-data.ts';
+import { createHandlers } from './messages/handlers.ts';
+import type { FailureLog } from './storage/failure-log.ts';
+import type { PolicySource } from './storage/policy.ts';
+import type { SavedEntries } from './storage/saved-entries.ts';
+import { createSavedLogins } from './storage/saved-logins.ts';
+import { createStoredSettings } from './storage/settings.ts';
+import { sameSite } from './storage/suffixes.ts';
 
 export interface Parts {
   transport: Transport;
   navigations: Navigations;
-  policy: PolicyStore;
-  store: SavedStore;
+  policy: PolicySource;
+  savedEntries: SavedEntries;
   inspector: Inspector;
   siteData: SiteData;
   failures: FailureLog;
   loadMutual: LoadMutualEngine;
-  save: Host['save'];
+  save: Platform['save'];
   present(plan: Plan): Promise<void>;
 }
 
 export async function createCore(parts: Parts, state?: State) {
   const { transport, navigations, policy, inspector, siteData, failures } = parts;
   const schemes = createSchemes(parts.loadMutual);
-  const settings = createSettingsStore(policy);
-  const saved = createSavedLogins(schemes, parts.store, policy);
+  const settings = createStoredSettings(policy);
+  const saved = createSavedLogins(schemes, parts.savedEntries, policy);
   await settings.loaded;
 
-  const host: Host = {
+  const platform: Platform = {
     now: () => Date.now(),
     setTimer(milliseconds, run) {
       const timer = setTimeout(run, milliseconds);
@@ -56,7 +56,7 @@ export async function createCore(parts: Parts, state?: State) {
     trace: inspector.record,
     failed: noteFailure,
   };
-  const session = createSession(host, transport, state);
+  const session = createSession(platform, transport, state);
   void session.started();
 
   return {

@@ -3,11 +3,11 @@ import { noted } from '../failures/index.ts';
 import { isAtRest, type State } from '../session/index.ts';
 import type { Sessions } from '../transport/transport.ts';
 import type { Core } from './core.ts';
-import type { StateStore } from './state-store.ts';
-import { takeKept } from './updates.ts';
+import { takeKept } from './events/updates.ts';
+import type { StoredState } from './storage/state.ts';
 
 export function onDemand(
-  stored: StateStore,
+  stored: StoredState,
   load: (state?: State) => Promise<Core>,
   isNear: (url: string) => Promise<boolean>,
 ): Sessions & { core(): Promise<Core> } {

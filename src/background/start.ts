@@ -3,35 +3,35 @@ import type { Plan, State } from '../session/index.ts';
 import { createNavigations } from '../transport/navigations.ts';
 import type { CreateTransport } from '../transport/transport.ts';
 import type { Core } from './core.ts';
-import { createFailureLog } from './failure-log.ts';
-import { welcomeOnInstall } from './first-run.ts';
-import { createInspector } from './inspector.ts';
-import { serve } from './messages.ts';
+import { createInspector } from './display/inspector.ts';
+import { createPromptWindow } from './display/prompt-window.ts';
+import { createToolbar } from './display/toolbar.ts';
+import { welcomeOnInstall } from './events/first-run.ts';
+import { followScreenLock } from './events/screen-lock.ts';
+import { createSiteData } from './events/site-data.ts';
+import { followTabs } from './events/tabs.ts';
+import { createTimers } from './events/timers.ts';
+import { followUpdates } from './events/updates.ts';
+import { serve } from './messages/serve.ts';
 import { onDemand } from './on-demand.ts';
-import { createPolicyStore } from './policy-store.ts';
-import { createPromptWindow } from './prompt-window.ts';
-import { createSavedStore } from './saved-store.ts';
-import { followScreenLock } from './screen-lock.ts';
-import { createSiteData } from './site-data.ts';
-import { createStateStore } from './state-store.ts';
-import { followTabs } from './tab-events.ts';
-import { createTimers } from './timers.ts';
-import { createToolbar } from './toolbar.ts';
-import { followUpdates } from './updates.ts';
+import { createFailureLog } from './storage/failure-log.ts';
+import { createPolicySource } from './storage/policy.ts';
+import { createSavedEntries } from './storage/saved-entries.ts';
+import { createStoredState } from './storage/state.ts';
 
 /** Wires the parts together. Every lasting listener is registered before this returns. */
 export function start(createTransport: CreateTransport, loadMutual: LoadMutualEngine): void {
   const failures = createFailureLog();
-  const stored = createStateStore();
-  const policy = createPolicyStore(async (changes) => {
+  const stored = createStoredState();
+  const policy = createPolicySource(async (changes) => {
     const { session, settings } = await sessions.core();
     await settings.followPolicy();
     await session.savedChanged(changes);
     await session.settingsChanged();
   });
-  const store = createSavedStore(policy, async () => (await sessions.ifNeeded())?.savedLocked());
+  const savedEntries = createSavedEntries(policy, async () => (await sessions.ifNeeded())?.savedLocked());
   const siteData = createSiteData(async (place) => (await sessions.ready()).siteDataCleared(place));
-  const sessions = onDemand(stored, load, store.isNear);
+  const sessions = onDemand(stored, load, savedEntries.isNear);
   const navigations = createNavigations();
   const transport = createTransport(sessions, navigations);
   const inspector = createInspector();
@@ -41,7 +41,7 @@ export function start(createTransport: CreateTransport, loadMutual: LoadMutualEn
   const setTimers = createTimers(async () => {
     const session = await sessions.ready();
     await Promise.all([session.timePassed(), siteData.check()]);
-  }, store.vault.status);
+  }, savedEntries.vault.status);
 
   async function present(plan: Plan): Promise<void> {
     toolbar.paint(await sessions.ready());
@@ -57,7 +57,7 @@ export function start(createTransport: CreateTransport, loadMutual: LoadMutualEn
         transport,
         navigations,
         policy,
-        store,
+        savedEntries,
         inspector,
         siteData,
         failures,
@@ -70,7 +70,7 @@ export function start(createTransport: CreateTransport, loadMutual: LoadMutualEn
   }
 
   followTabs(sessions, navigations, toolbar, inspector);
-  followScreenLock(sessions.ready, store.vault);
+  followScreenLock(sessions.ready, savedEntries.vault);
   serve(async () => (await sessions.core()).handlers);
   welcomeOnInstall();
 }

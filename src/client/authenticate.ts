@@ -39,7 +39,7 @@ export function createAuthenticator(identity: Identity, accepts: (scheme: Scheme
   }
 
   /** Sends a request with a login until the scheme has no further step. Undefined when the login has ended. */
-  async function exchange(
+  async function sendUntilJudged(
     login: Login,
     request: Outgoing,
     send: Send,
@@ -80,7 +80,7 @@ export function createAuthenticator(identity: Identity, accepts: (scheme: Scheme
   return async function authenticate(request: Outgoing, send: Send): Promise<Answer> {
     const { url, method } = request;
     const attempt = (login: Login, challenged: boolean) =>
-      logins.oneAtATime(login, () => exchange(login, request, send, challenged));
+      logins.oneAtATime(login, () => sendUntilJudged(login, request, send, challenged));
     const covering = logins.covering(url);
     let answer: Answer = (covering && (await attempt(covering, false))) ?? (await send(request, false));
 

@@ -5,14 +5,20 @@ import { offersOf } from './tabs/prompt.ts';
 
 export type Caveat = 'dialogStays' | 'ownHeader' | 'lookalikeFrame' | 'beatRules' | 'certificateOnce';
 
-export function caveatsOf({ state, host, transport }: Context, tabId: number, login?: LiveLogin): Caveat[] {
+export function caveatsOf(
+  { state, platform, transport }: Context,
+  tabId: number,
+  login?: LiveLogin,
+): Caveat[] {
   const past = state.tabs[tabId]?.past;
   if (!past || transport.seesCopies) return [];
   const origin = login?.space.origin ?? '';
-  const signing = login?.life.signer.by === 'vestibule' && host.schemes(login.space.scheme).signing;
+  const signing = login?.life.signer.by === 'vestibule' && platform.schemes(login.space.scheme).signing;
   const holds: Record<Caveat, unknown> = {
     dialogStays:
-      past.showedDialog && !login && offersOf(state, tabId).some(({ ours, optional }) => ours && !optional),
+      past.showedDialog &&
+      !login &&
+      offersOf(state, tabId).some(({ inForm, optional }) => inForm && !optional),
     ownHeader: signing === 'fixed' && past.setOwnHeaderAt === origin,
     lookalikeFrame: signing === 'fixed' && transport.holdsLookalike?.(tabId, origin),
     beatRules: signing === 'fixed' && transport.beatRules?.(tabId, origin),

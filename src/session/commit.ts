@@ -2,7 +2,7 @@ import { RecentMap } from '../protocol/recent-map.ts';
 import { keepWithinBudget } from './budget.ts';
 import type { Context } from './context.ts';
 import { type Plan, planOf } from './plan.ts';
-import type { Host, Transport } from './ports.ts';
+import type { Platform, Transport } from './ports.ts';
 import type { State } from './state.ts';
 
 const TOUCH_DELAY = 250;
@@ -10,7 +10,7 @@ const SAVE_RETRY = 5000;
 const MAX_EXCHANGES = 2000;
 
 /** A context whose commits run one after another. */
-export function createContext(host: Host, transport: Transport, state: State): Context {
+export function createContext(platform: Platform, transport: Transport, state: State): Context {
   let running: Promise<unknown> = Promise.resolve();
   let queued: Promise<void> | undefined;
   let touched = false;
@@ -22,7 +22,7 @@ export function createContext(host: Host, transport: Transport, state: State): C
       await work();
       return true;
     } catch (error) {
-      host.failed(name, error);
+      platform.failed(name, error);
       return false;
     }
   }
@@ -37,8 +37,9 @@ export function createContext(host: Host, transport: Transport, state: State): C
     });
     cancelRetry?.();
     // Trying again also keeps the background up, whose memory is now the only place that has the state.
-    if (!(await step('save', () => host.save(state)))) cancelRetry = host.setTimer(SAVE_RETRY, commit);
-    await step('present', () => plan && host.present(plan));
+    if (!(await step('save', () => platform.save(state))))
+      cancelRetry = platform.setTimer(SAVE_RETRY, commit);
+    await step('present', () => plan && platform.present(plan));
   }
 
   function commit(): Promise<void> {
@@ -53,14 +54,14 @@ export function createContext(host: Host, transport: Transport, state: State): C
   function touch(): void {
     if (touched) return;
     touched = true;
-    host.setTimer(TOUCH_DELAY, () => {
+    platform.setTimer(TOUCH_DELAY, () => {
       touched = false;
       void commit();
     });
   }
 
   const context: Context = {
-    ...{ state, host, transport, commit, touch },
+    ...{ state, platform, transport, commit, touch },
     exchanges: new RecentMap(MAX_EXCHANGES),
     checks: new Map(),
     restored: new WeakSet(state.logins),

@@ -1,6 +1,6 @@
 import type { Request } from './http.ts';
 import type { LiveLogin, Login } from './logins/login.ts';
-import type { Host, Transport } from './ports.ts';
+import type { Platform, Transport } from './ports.ts';
 import type { Place } from './space.ts';
 import type { State } from './state.ts';
 
@@ -74,7 +74,7 @@ export interface Check extends Place {
 /** What the parts of the session share. */
 export interface Context {
   state: State;
-  host: Host;
+  platform: Platform;
   transport: Transport;
   exchanges: Map<string, Exchange>;
   /** By request. Unlike an exchange, none is dropped to make room. */
@@ -117,5 +117,5 @@ export const sentIn = (exchange: Exchange | undefined): Sent | undefined =>
 export const answerAt = (exchange: Exchange | undefined, url: string): LiveLogin | 'dialog' | undefined =>
   exchange?.answer?.url === url ? exchange.answer.by : undefined;
 
-export const delay = ({ host }: Context, milliseconds: number): Promise<void> =>
-  new Promise((resolve) => host.setTimer(milliseconds, resolve));
+export const delay = ({ platform }: Context, milliseconds: number): Promise<void> =>
+  new Promise((resolve) => platform.setTimer(milliseconds, resolve));

@@ -1,5 +1,5 @@
 // The session's one entry point. Events go in through a Session's methods. Verdicts come out as their results,
-// and after each change the transport and the host are given a read-only Plan.
+// and after each change the transport and the platform are given a read-only Plan.
 export type { Action, Request, Response, Signing, Trace, Verdict } from './http.ts';
 export type { LoginProblem } from './logins/log-in.ts';
 export type { Remember, Terms } from './logins/login.ts';
@@ -7,10 +7,10 @@ export type { SavedChange } from './logins/saved.ts';
 export { isWeaker } from './logins/strength.ts';
 export type { Offer } from './offers.ts';
 export type { Plan, PlannedTab, Signed } from './plan.ts';
-export type { Host, Transport } from './ports.ts';
+export type { Platform, Transport } from './ports.ts';
 export { createSession, type Session } from './session.ts';
 export { defaultSettings, isSettings, type Settings, settingsFor } from './settings.ts';
 export { type Area, closest, type Extent, type Place, type Space, spaceKey } from './space.ts';
-export { isAtRest, lastingOf, type State } from './state.ts';
+export { fromKept, isAtRest, lastingOf, type State, toKept } from './state.ts';
 export { DEFAULT_STORE, PRIVATE_STORE } from './stores.ts';
 export type { Status, View } from './view.ts';

@@ -22,7 +22,7 @@ export interface Offer {
   /** Whether the browser could answer it by itself. */
   native: boolean;
   /** Whether Vestibule's form offers it, so that the browser's dialog stays away. */
-  ours?: boolean;
+  inForm?: boolean;
   /** The site has used, or now also offers, a stronger scheme. */
   weaker?: boolean;
   username?: string;
@@ -56,13 +56,13 @@ export function controlFor(
 }
 
 async function toOffer(
-  { host, transport }: Context,
+  { platform, transport }: Context,
   request: Request,
   response: Response,
   challenge: Challenge,
 ): Promise<Offer> {
   const space = { ...siteOf(request, response), ...realmOf(challenge) };
-  const scheme = host.schemes(space.scheme);
+  const scheme = platform.schemes(space.scheme);
   const native = isNative(challenge);
   const offer: Offer = {
     space,
@@ -101,7 +101,7 @@ export async function readOffers(context: Context, request: Request, response: R
     if (first) first.native ||= offer.native;
     else offers.set(spaceKey(space), offer);
     const known = Math.max(strongest, strongestUsed(context.state, offer));
-    offer.weaker = context.host.schemes(space.scheme).entry === 'password' && isWeaker(strength, known);
+    offer.weaker = context.platform.schemes(space.scheme).entry === 'password' && isWeaker(strength, known);
   }
   return [...offers.values()];
 }

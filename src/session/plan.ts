@@ -117,7 +117,7 @@ const siteOrigins = (logins: readonly { space: Space }[]) =>
   logins.flatMap(({ space }) => (space.proxy ? [] : space.origin));
 
 export function watchOf(context: Context): Watch {
-  const { state, host, secondHosts } = context;
+  const { state, platform, secondHosts } = context;
   const guarded = guardedOrigins(context);
   const [live, withheld] = [liveLogins(state), withheldLogins(state)];
   const undecided = loginsIn(state, 'asked', 'onTrial', 'rechecking').flatMap(({ offer, life }) => [
@@ -128,12 +128,12 @@ export function watchOf(context: Context): Watch {
   const offered = Object.values(state.tabs).flatMap(({ pages }) =>
     pages.flatMap(({ url, offers }) => (offers.length > 0 ? url : [])),
   );
-  const ours = live.filter(({ life }) => life.signer.by !== 'browser');
-  const opening = ours.filter(({ space }) => host.schemes(space.scheme).isOpening);
+  const rewritten = live.filter(({ life }) => life.signer.by !== 'browser');
+  const opening = rewritten.filter(({ space }) => platform.schemes(space.scheme).isOpening);
   // A site's timeout is renewed by each of its responses.
   const timed = live.filter(({ life }) => life.is !== 'onTrial' && life.timeout?.setBy === 'site');
-  const keys = new Set(Object.values(state.tabs).flatMap(({ borrows }) => borrows?.keys ?? []));
-  const borrowed = keys.size > 0 ? live.filter(({ space }) => keys.has(spaceKey(space))) : [];
+  const keys = new Set(Object.values(state.tabs).flatMap(({ embedded }) => embedded?.keys ?? []));
+  const embedding = keys.size > 0 ? live.filter(({ space }) => keys.has(spaceKey(space))) : [];
   return {
     sites: [...undecided, ...siteOrigins([...live, ...withheld]), ...offered, ...held, ...guarded],
     undecided,
@@ -142,38 +142,38 @@ export function watchOf(context: Context): Watch {
     unconfirmed: loginsIn(state, 'ended').flatMap(({ life }) =>
       life.left === 'unconfirmed' ? life.copy.url : [],
     ),
-    requests: [...undecided, ...siteOrigins([...ours, ...timed, ...borrowed, ...withheld]), ...guarded],
-    responses: [...undecided, ...siteOrigins([...ours, ...timed]), ...guarded],
+    requests: [...undecided, ...siteOrigins([...rewritten, ...timed, ...embedding, ...withheld]), ...guarded],
+    responses: [...undecided, ...siteOrigins([...rewritten, ...timed]), ...guarded],
     failures: [...undecided, ...siteOrigins([...opening, ...withheld]), ...held, ...guarded],
   };
 }
 
-async function fixedHeader({ host }: Context, login: LiveLogin): Promise<string | undefined> {
+async function fixedHeader({ platform }: Context, login: LiveLogin): Promise<string | undefined> {
   const { identity, state } = login.life.signer;
-  const scheme = host.schemes(login.space.scheme);
+  const scheme = platform.schemes(login.space.scheme);
   if (scheme.signing !== 'fixed' || !identity || !isAccepted(login)) return undefined;
-  return (await scheme.sign(state, identity, { method: 'GET', url: login.offer.url }, host.now())).header;
+  return (await scheme.sign(state, identity, { method: 'GET', url: login.offer.url }, platform.now())).header;
 }
 
 async function signedBy(context: Context, login: LiveLogin): Promise<Signed | undefined> {
   const { space, life } = login;
   if (life.signer.by !== 'vestibule' || space.proxy) return undefined;
   const header = await fixedHeader(context, login);
-  const needsEach = context.host.schemes(space.scheme).signing !== 'fixed';
+  const needsEach = context.platform.schemes(space.scheme).signing !== 'fixed';
   return header || needsEach ? { ...signedArea(login), key: spaceKey(space), header } : undefined;
 }
 
 async function embeddedIn(context: Context): Promise<Plan['embedded']> {
-  const found = [];
+  const areas = [];
   for (const [tabId, tab] of trackedTabs(context.state)) {
-    const { origin: page = '', keys = [] } = tab.borrows ?? {};
+    const { origin: page = '', keys = [] } = tab.embedded ?? {};
     if (!shows(tab, { store: tab.store, origin: page })) continue;
     for (const login of keys.length > 0 ? liveLogins(context.state) : []) {
       const header = keys.includes(spaceKey(login.space)) && (await fixedHeader(context, login));
-      if (header) found.push({ ...signedArea(login), header, tabId, page });
+      if (header) areas.push({ ...signedArea(login), header, tabId, page });
     }
   }
-  return found;
+  return areas;
 }
 
 export async function planOf(context: Context): Promise<Plan> {

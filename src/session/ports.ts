@@ -45,7 +45,7 @@ export interface SavedMatch {
   automatic?: Identity & { id: string };
 }
 
-export interface Host {
+export interface Platform {
   now(): number;
   /** Returns a function that cancels the timer. */
   setTimer(milliseconds: number, run: () => void): () => void;

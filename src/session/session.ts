@@ -1,6 +1,12 @@
 import { originOf } from '../protocol/origin.ts';
 import { createContext } from './commit.ts';
 import type { Context } from './context.ts';
+import { onOverruled } from './exchange/neighbours.ts';
+import { onFailure } from './exchange/on-failure.ts';
+import { onRequest } from './exchange/on-request.ts';
+import { concerns, onResponse } from './exchange/on-response.ts';
+import { onPageRequest } from './exchange/page-header.ts';
+import { onSentByRule } from './exchange/signed-load.ts';
 import { endLogins } from './logins/end.ts';
 import { clearCopy, evict } from './logins/evict.ts';
 import { handBack } from './logins/hand-back.ts';
@@ -12,13 +18,7 @@ import { expectSecondHosts } from './logins/second-host.ts';
 import { siteDataCleared } from './logins/site-logout.ts';
 import { expire, restartIdleTime } from './logins/timeouts.ts';
 import { watchOf } from './plan.ts';
-import type { Host, Transport } from './ports.ts';
-import { onOverruled } from './requests/neighbours.ts';
-import { onFailure } from './requests/on-failure.ts';
-import { onRequest } from './requests/on-request.ts';
-import { concerns, onResponse } from './requests/on-response.ts';
-import { onPageRequest } from './requests/page-header.ts';
-import { onSentByRule } from './requests/signed-load.ts';
+import type { Platform, Transport } from './ports.ts';
 import { spaceKey } from './space.ts';
 import { emptyState, lastingOf, STATE_VERSION, type State } from './state.ts';
 import { PRIVATE_STORE } from './stores.ts';
@@ -37,18 +37,18 @@ import { trackedTabs, trackTab } from './tabs/tab.ts';
 import { tabView, view } from './view.ts';
 
 /** `stored` is the state of a background that was stopped, or what outlasted an update. */
-export function createSession(host: Host, transport: Transport, stored?: State) {
+export function createSession(platform: Platform, transport: Transport, stored?: State) {
   const state = stored?.version === STATE_VERSION ? stored : emptyState();
   for (const { space, life } of liveLogins(state))
-    if (life.signer.state) host.schemes(space.scheme).resume?.(life.signer.state);
-  const context = createContext(host, transport, state);
+    if (life.signer.state) platform.schemes(space.scheme).resume?.(life.signer.state);
+  const context = createContext(platform, transport, state);
 
   const event =
     <Args extends unknown[], Result>(handle: (context: Context, ...args: Args) => Result) =>
     (...args: Args): Result =>
       handle(context, ...args);
   const logins = (matches: (login: LiveLogin) => boolean) => liveLogins(state).filter(matches);
-  const settingsOf = ({ space }: LiveLogin) => host.settings(space.origin);
+  const settingsOf = ({ space }: LiveLogin) => platform.settings(space.origin);
 
   return {
     // From a transport.

@@ -41,3 +41,20 @@ export const lastingOf = (state: State, keeps: (space: Space) => boolean = () =>
   logins: loginsIn(state, 'ended').filter(({ space }) => keeps(space)),
   pauses: state.pauses.filter(({ space }) => keeps(space)),
 });
+
+function renamed(state: State, from: string, to: string): State {
+  const logins = state.logins.map((login) => {
+    if (login.life.is !== 'ended') return login;
+    const { copy, left } = login.life;
+    const fields = Object.entries(copy).map(([key, value]) => [key === from ? to : key, value]);
+    return {
+      ...login,
+      life: { is: 'ended', copy: Object.fromEntries(fields), left: left === from ? to : left },
+    };
+  });
+  return { ...state, logins } as State;
+}
+
+// The format in which a state crosses an update calls a partitioned copy `scattered`.
+export const toKept = (state: State): State => renamed(state, 'partitioned', 'scattered');
+export const fromKept = (kept: State): State => renamed(kept, 'scattered', 'partitioned');

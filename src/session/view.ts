@@ -31,7 +31,7 @@ export interface SpaceView extends Omit<Space, 'scheme'> {
 }
 
 export interface OfferView extends SpaceView {
-  entry: Scheme['entry'];
+  fields: Scheme['entry'];
   /** Whether the secret itself crosses the network. */
   revealing: boolean;
   weaker: boolean;
@@ -93,13 +93,13 @@ const CALM: readonly NoticeCode[] = [
 
 const isBrowsers = ({ source }: LiveLogin) => source.is === 'dialog' || source.is === 'page';
 
-const spaceView = ({ host }: Context, space: Space): SpaceView => ({
+const spaceView = ({ platform }: Context, space: Space): SpaceView => ({
   key: spaceKey(space),
   store: space.store,
   origin: space.origin,
   proxy: space.proxy,
   realm: displayBytes(space.realm, 120),
-  label: displayText(host.schemes(space.scheme).label, 24),
+  label: displayText(platform.schemes(space.scheme).label, 24),
 });
 
 const loginView = (context: Context, login: LiveLogin): LoginView => ({
@@ -110,13 +110,13 @@ const loginView = (context: Context, login: LiveLogin): LoginView => ({
 
 function offerView(context: Context, offer: Offer): OfferView {
   const { space, params, username, problem, weaker = false } = offer;
-  const { entry, signing } = context.host.schemes(space.scheme);
-  const told = new Map(entry === 'password' ? [] : params);
+  const { entry: fields, signing } = context.platform.schemes(space.scheme);
+  const told = new Map(fields === 'password' ? [] : params);
   const param = (name: string) => displayBytes(told.get(name) ?? '', 200) || undefined;
   const details = { scope: param('scope'), error: param('error'), description: param('error_description') };
   return {
     ...spaceView(context, space),
-    entry,
+    fields,
     revealing: signing === 'fixed',
     weaker,
     mayHandBack: mayHandBack(offer) && isLoggedOut(context, space) && !isHandedBack(context, space),
@@ -154,7 +154,7 @@ export function tabView(context: Context, tabId: number, store: string, url: str
   const login = loginOfTab(context, tabId, store, url);
   const notice = tab?.notice?.code;
   const origin = offers[0]?.space.origin ?? tab?.notice?.origin ?? originOf(url);
-  const off = context.host.settings(origin).mode === 'off';
+  const off = context.platform.settings(origin).mode === 'off';
 
   const asked = loginsIn(context.state, 'asked').findLast((each) => each.tabId === tabId);
   const proxy = liveLogins(context.state).find(

@@ -3,7 +3,7 @@ import { firstView } from './first-view.ts';
 // The import above has to stay the first.
 
 import browser from 'webextension-polyfill';
-import type { PanelView } from '../background/handlers.ts';
+import type { PanelView } from '../background/messages/handlers.ts';
 import { Icon } from './controls.tsx';
 import { useActiveTab } from './hooks.ts';
 import { mount } from './mount.ts';

@@ -1,6 +1,6 @@
 import browser from 'webextension-polyfill';
-import type { Handlers } from '../background/handlers.ts';
-import type { Message, Reply } from '../background/messages.ts';
+import type { Handlers } from '../background/messages/handlers.ts';
+import type { Message, Reply } from '../background/messages/serve.ts';
 import { noteFailure } from '../failures/index.ts';
 import { VaultProblem } from '../vault/problem.ts';
 import { t } from './text.ts';

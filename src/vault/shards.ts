@@ -3,9 +3,9 @@
 import { decrypt, encrypt, type Sealed } from './cipher.ts';
 import type { Entry } from './entry.ts';
 import type { Protection } from './envelope.ts';
-import type { Storage } from './host.ts';
 import { fileEntries, indexEntries, keysFor, type Match } from './lookup.ts';
 import { targetOf } from './pattern.ts';
+import type { Storage } from './platform.ts';
 import { automaticHosts } from './second-hosts.ts';
 
 /** Fewer entries open as quickly whole. */

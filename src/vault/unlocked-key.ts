@@ -1,6 +1,6 @@
 // A passphrase's key waits in memory-only storage, until the vault is locked or its time is up.
 import { fromBase64, toBase64 } from '../protocol/bytes.ts';
-import type { VaultHost } from './host.ts';
+import type { VaultPlatform } from './platform.ts';
 
 type RawKey = Uint8Array<ArrayBuffer>;
 
@@ -12,7 +12,10 @@ interface Unlocked {
 const DEFAULT_AUTO_LOCK = 30;
 
 /** `onLock` drops whatever was decrypted with the key. */
-export function createUnlockedKey({ lasting, session, now, wakeAt, locked }: VaultHost, onLock: () => void) {
+export function createUnlockedKey(
+  { lasting, session, now, wakeAt, locked }: VaultPlatform,
+  onLock: () => void,
+) {
   let options: { autoLockMinutes: number } | undefined;
 
   async function autoLockMinutes(): Promise<number> {

@@ -14,8 +14,8 @@ import {
   seal,
   VERSION,
 } from './envelope.ts';
-import type { VaultHost } from './host.ts';
 import { indexEntries, type Match } from './lookup.ts';
+import type { VaultPlatform } from './platform.ts';
 import { VaultProblem } from './problem.ts';
 import { automaticHosts } from './second-hosts.ts';
 import { createShards } from './shards.ts';
@@ -50,8 +50,8 @@ function opened(entries: Entry[], protection: Protection, key?: CryptoKey): Open
   return { entries, at, hosts, protection, key };
 }
 
-export function createVault(host: VaultHost) {
-  const { lasting, deviceKey, now } = host;
+export function createVault(platform: VaultPlatform) {
+  const { lasting, deviceKey, now } = platform;
   let cache: Opened | undefined;
   let device: CryptoKey | undefined;
   let queue: Promise<unknown> = Promise.resolve();
@@ -67,9 +67,9 @@ export function createVault(host: VaultHost) {
 
   /** For `catch`. Being locked is a state, and no failure. */
   const noted = (where: string) => (error: unknown) =>
-    void ((error as VaultProblem).code === 'locked' || host.failed(where, error));
+    void ((error as VaultProblem).code === 'locked' || platform.failed(where, error));
 
-  const unlocked = createUnlockedKey(host, () => {
+  const unlocked = createUnlockedKey(platform, () => {
     cache = undefined;
   });
 
@@ -84,7 +84,7 @@ export function createVault(host: VaultHost) {
     return importKey(raw);
   }
 
-  const shards = createShards(host.session, keyFor);
+  const shards = createShards(platform.session, keyFor);
   let changes = 0;
   const writeShards = inTurn(async (after: number) => {
     if (cache && after === changes) await shards.write(cache.entries, cache.protection.kind);
@@ -93,7 +93,7 @@ export function createVault(host: VaultHost) {
   // The waiting work holds no entry, so a lock leaves none behind.
   function shard(): void {
     const after = ++changes;
-    host.later(() => void writeShards(after).catch(noted('write shards')));
+    platform.later(() => void writeShards(after).catch(noted('write shards')));
   }
 
   async function read(): Promise<Opened> {
@@ -231,7 +231,7 @@ export function createVault(host: VaultHost) {
 
     /** Resolves once whoever held a password from the vault has let go of it. */
     async lock(): Promise<void> {
-      if (await dropKey()) await host.locked();
+      if (await dropKey()) await platform.locked();
     },
 
     /** Sets or changes the passphrase. The empty string goes back to the device key. */

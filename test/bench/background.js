@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { BUILDS, root } from '../../src/tools/run.js';
+import { BUILDS, root } from '../../src/tools/scripts/run.js';
 import { manyEntries } from '../support/entries.js';
 import { startExtension } from '../support/extension.js';
 import { basicRealm, closeSites, publicPage, savedLogin, serve } from '../support/site.js';

@@ -1,5 +1,5 @@
 import { runnerImport } from 'vite';
-import { root } from '../../src/tools/run.js';
+import { root } from '../../src/tools/scripts/run.js';
 import { manyEntries } from '../support/entries.js';
 import { interleave, report, reportRatio, spread, timed } from './measure.js';
 

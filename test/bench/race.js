@@ -1,5 +1,5 @@
 // Browsers that load a page of images in turn.
-import { launch } from '../../src/tools/launch.js';
+import { launch } from '../../src/tools/scripts/launch.js';
 import { startExtension } from '../support/extension.js';
 import { launchOptions } from '../support/launch-options.js';
 import { savedLogin } from '../support/site.js';

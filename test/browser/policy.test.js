@@ -13,7 +13,7 @@ import {
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { afterAll, describe, expect, test } from 'vitest';
-import { isRoot } from '../../src/tools/run.js';
+import { isRoot } from '../../src/tools/scripts/run.js';
 import { build, eventually, isFirefox } from '../support/browser.js';
 import { builtPath, startExtension } from '../support/extension.js';
 import { GECKO_ID } from '../support/launch-options.js';

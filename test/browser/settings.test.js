@@ -145,7 +145,7 @@ test('a failure can be copied for a bug report, with the version and the browser
   await options.click('Copy as text');
   const copied = await options.evaluate(() => window.copied);
   expect(copied).toMatch(
-    /^Vestibule \d+\.\d+\.\d+ .*\n.*(Chrome|Firefox)\/\d+[^]*message: TypeError \(1x\)\n\s+assets\//,
+    /^Vestibule \d+\.\d+\.\d+ .*\n.*(Chrome|Firefox)\/\d+[\s\S]*message: TypeError \(1x\)\n\s+assets\//,
   );
   expect(copied).not.toMatch(/wonder|alice|secret\.test/);
 });

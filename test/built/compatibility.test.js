@@ -3,7 +3,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { BUILDS, root } from '../../src/tools/run.js';
+import { BUILDS, root } from '../../src/tools/scripts/run.js';
 
 const { webextensions, javascript } = createRequire(import.meta.url)('@mdn/browser-compat-data');
 const ELSEWHERE = { firefox: /rules\/|debugger\/|chrome/, chrome: /web-request\/|firefox/ };

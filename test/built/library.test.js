@@ -4,7 +4,7 @@ import { Worker } from 'node:worker_threads';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { kam3 } from '../../dist/lib/protocol.js';
 import { createAuth, createVerifier, mutual } from '../../dist/lib/server.js';
-import { root } from '../../src/tools/run.js';
+import { root } from '../../src/tools/scripts/run.js';
 
 test('the portable exports import nothing of Node.js', () => {
   const folder = join(root, 'dist/lib');

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { BUILDS, root } from '../../src/tools/run.js';
+import { BUILDS, root } from '../../src/tools/scripts/run.js';
 import { readAll } from '../support/sources.js';
 
 test.each(BUILDS)(

@@ -5,7 +5,7 @@ import { request } from 'node:https';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createVerifier } from '../../src/server/index.ts';
-import { find } from '../../src/tools/programs.js';
+import { find } from '../../src/tools/scripts/programs.js';
 import { makeCertificate } from '../support/certificate.js';
 import { COMMAND } from '../support/command.js';
 import { codeBlocks } from '../support/docs.js';

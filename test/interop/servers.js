@@ -6,8 +6,8 @@ import { chmodSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync 
 import { connect, createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { find } from '../../src/tools/programs.js';
-import { isRoot } from '../../src/tools/run.js';
+import { find } from '../../src/tools/scripts/programs.js';
+import { isRoot } from '../../src/tools/scripts/run.js';
 import { makeCertificate } from '../support/certificate.js';
 import { codeBlocks } from '../support/docs.js';
 import { PIXEL } from '../support/site.js';

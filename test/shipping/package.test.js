@@ -15,7 +15,7 @@ import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
 import { unzipSync } from 'fflate';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { BUILDS, root } from '../../src/tools/run.js';
+import { BUILDS, root } from '../../src/tools/scripts/run.js';
 
 const scratch = mkdtempSync(join(tmpdir(), 'vestibule-shipping-'));
 const [first, second] = [join(scratch, 'checkout'), join(scratch, 'from-archive')];

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { root } from '../../src/tools/run.js';
+import { root } from '../../src/tools/scripts/run.js';
 
 /** The code blocks of one language in a page of the manual. */
 export const codeBlocks = (page, language) =>

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { launch } from '../../src/tools/launch.js';
-import { root } from '../../src/tools/run.js';
+import { launch } from '../../src/tools/scripts/launch.js';
+import { root } from '../../src/tools/scripts/run.js';
 import { screen } from './form.js';
 import { GECKO_ID, isLean, launchOptions, UUID } from './launch-options.js';
 import { tabHandle } from './tab.js';

@@ -11,8 +11,8 @@ const nothing = async () => {};
 
 export const idle = () => new Promise((resolve) => setImmediate(resolve));
 
-/** `serve(request, header)` gives a response's status and fields. `host` replaces parts of the session's host. */
-export function modelBrowser(kind, serve, host = {}) {
+/** `serve(request, header)` gives a response's status and fields. `platform` replaces parts of the session's platform. */
+export function modelBrowser(kind, serve, platform = {}) {
   const seesCopies = kind === 'firefox';
   const world = { now: 0, stored: undefined, timers: new Set(), tabs: new Map(), loading: new Set() };
   let [copies, plan, count] = [[], undefined, 0];
@@ -179,7 +179,7 @@ export function modelBrowser(kind, serve, host = {}) {
     const mine = Symbol();
     world.running = mine;
     world.timers.clear();
-    world.host = {
+    world.platform = {
       now: () => world.now,
       setTimer(milliseconds, run) {
         const timer = { at: world.now + milliseconds, run };
@@ -199,9 +199,9 @@ export function modelBrowser(kind, serve, host = {}) {
       },
       saved: { find: async () => ({ ids: [] }), accepted: nothing, rejected: nothing },
       ...{ present: nothing, trace: nothing, wasCleared: nothing, shownIn() {} },
-      ...{ navigate: world.load, reload: world.load, ...host },
+      ...{ navigate: world.load, reload: world.load, ...platform },
     };
-    world.session = createSession(world.host, transport, world.stored && JSON.parse(world.stored));
+    world.session = createSession(world.platform, transport, world.stored && JSON.parse(world.stored));
     await world.finish(world.session.started());
   };
 

@@ -3,8 +3,8 @@
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { createServer } from 'vite';
-import { launch } from '../../src/tools/launch.js';
-import { root } from '../../src/tools/run.js';
+import { launch } from '../../src/tools/scripts/launch.js';
+import { root } from '../../src/tools/scripts/run.js';
 import { startDesktop } from './desktop.js';
 import { startExtension } from './extension.js';
 import { sleep, waitFor } from './wait.js';

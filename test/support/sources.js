@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { root } from '../../src/tools/run.js';
+import { root } from '../../src/tools/scripts/run.js';
 
 /** The text of all the files below a folder whose names match. */
 export const readAll = (folder, pattern) =>

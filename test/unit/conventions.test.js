@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import messages from '../../public/_locales/en/messages.json';
-import { root } from '../../src/tools/run.js';
+import { root } from '../../src/tools/scripts/run.js';
 import { readAll } from '../support/sources.js';
 
 test('every message is used', () => {

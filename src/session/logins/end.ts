@@ -28,7 +28,7 @@ export function tabsIn({ state }: Context, login: LiveLogin): [number, Tab][] {
 }
 
 /** These logins, and those that their saved logins started under other realms of the same sites. */
-export const withTwins = ({ state }: Context, logins: readonly LiveLogin[]): LiveLogin[] =>
+export const withSameSavedLogin = ({ state }: Context, logins: readonly LiveLogin[]): LiveLogin[] =>
   liveLogins(state).filter((each) =>
     logins.some(
       (login) =>
@@ -54,7 +54,7 @@ export function forget(context: Context, login: LiveLogin, ending: Ending = {}):
   for (const page of Object.values(state.tabs).flatMap((tab) => tab.pages)) {
     if (page.login !== key && !current.has(page)) continue;
     const others = page.offers.filter((offer) => !sameSpace(offer.space, space));
-    const offers = [{ ...login.offer, ours: true }, ...others];
+    const offers = [{ ...login.offer, inForm: true }, ...others];
     const cutOff = page.cutOff || page.verified;
     Object.assign(page, { offers, cutOff, login: undefined, verified: undefined, forbidden: undefined });
   }

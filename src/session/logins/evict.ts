@@ -49,7 +49,7 @@ export async function evict(context: Context, login: Login<'ended'>): Promise<vo
     space.store === DEFAULT_STORE ? await transport.copies.provokeRefusal(life.copy.url) : undefined;
   if (!state.logins.includes(login)) return;
   const dropped = response !== undefined && dropsCopy(response, space);
-  const mayRemain = response !== undefined && (!dropped || life.copy.scattered || state.copiesApart);
+  const mayRemain = response !== undefined && (!dropped || life.copy.partitioned || state.copiesApart);
   if (mayRemain && endedWith(context, login).length === 0) return clearCopy(context, login);
   noteLeft(login, dropped && !mayRemain ? 'unconfirmed' : 'stuck');
   await context.commit();

@@ -46,7 +46,8 @@ const discardIn = (context: Context, space: Space, ...stages: Login['life']['is'
 const discardOverwritten = (context: Context, space: Space) =>
   discard(
     context,
-    (login) => login.life.is === 'ended' && login.life.left !== 'scattered' && sameSpace(login.space, space),
+    (login) =>
+      login.life.is === 'ended' && login.life.left !== 'partitioned' && sameSpace(login.space, space),
   );
 
 /** → asked */
@@ -59,7 +60,7 @@ export function askedByBrowser(context: Context, offer: Offer, tabId: number): v
       login === oldest ||
       (login.life.is === 'asked' && login.offer.url === url && sameSpace(login.space, space)),
   );
-  const life = { is: 'asked', since: context.host.now() } as const;
+  const life = { is: 'asked', since: context.platform.now() } as const;
   context.state.logins.push({ space, offer, tabId, paths: [], foreign: [], source: { is: 'page' }, life });
 }
 
@@ -75,7 +76,7 @@ export function foundInBrowser(
   const { space, url } = offer;
   discardIn(context, space, 'asked');
   discardOverwritten(context, space);
-  const life = { is: 'active', since: context.host.now(), signer: { by: 'browser', copy } } as const;
+  const life = { is: 'active', since: context.platform.now(), signer: { by: 'browser', copy } } as const;
   const login: LiveLogin = {
     space,
     offer,
@@ -120,7 +121,7 @@ export function startTrial(
   source: Source,
 ): LiveLogin {
   const { space } = offer;
-  const until = context.host.now() + UNTRIED_LIFETIME;
+  const until = context.platform.now() + UNTRIED_LIFETIME;
   const life = {
     is: 'onTrial',
     until,
@@ -134,7 +135,7 @@ export function startTrial(
 
 /** Readies a login to answer a challenge of its space. */
 export function hearChallenge(context: Context, login: LiveLogin, offer: Offer): void {
-  const scheme = context.host.schemes(offer.space.scheme);
+  const scheme = context.platform.schemes(offer.space.scheme);
   const challenge = challengeOf(offer);
   const { state, identity } = login.life.signer;
   if (state === undefined) changeSigner(login, { state: scheme.begin(challenge, offer.url) });
@@ -153,11 +154,11 @@ export function replaceOffer(login: LiveLogin, offer: Offer): void {
 export const signBy = (login: LiveLogin, by: Known['by']): void => changeSigner(login, { by });
 
 /** on trial or rechecking → active */
-export function accept({ host }: Context, login: LiveLogin): void {
+export function accept({ platform }: Context, login: LiveLogin): void {
   const { life } = login;
   if (life.is === 'active') return;
   const timeout = life.is === 'rechecking' ? life.timeout : undefined;
-  change(login, { life: { is: 'active', since: host.now(), signer: life.signer, timeout } });
+  change(login, { life: { is: 'active', since: platform.now(), signer: life.signer, timeout } });
 }
 
 /** active → rechecking. Only a password that Vestibule knows can be tried again. */
@@ -170,9 +171,9 @@ export function recheck(login: LiveLogin): void {
 /** The browser gets a copy. */
 export function handOver(context: Context, login: LiveLogin, { url, from }: Request): void {
   const { copy } = login.life.signer;
-  const scattered = Boolean(copy?.scattered) || (from === 'elsewhere' && !login.space.proxy);
+  const partitioned = Boolean(copy?.partitioned) || (from === 'elsewhere' && !login.space.proxy);
   changeSigner(login, {
-    copy: { url, madeAt: copy?.madeAt ?? context.host.now(), scattered, displaced: copy?.displaced },
+    copy: { url, madeAt: copy?.madeAt ?? context.platform.now(), partitioned, displaced: copy?.displaced },
   });
   discardOverwritten(context, login.space);
 }
@@ -188,23 +189,23 @@ export function copyDisplaced(login: LiveLogin): void {
   if (copy) changeSigner(login, { by: 'vestibule', copy: { ...copy, displaced: true } });
 }
 
-export function copyScattered(login: LiveLogin): void {
+export function copyPartitioned(login: LiveLogin): void {
   const { life } = login;
   const { copy } = life.signer;
   if (life.is === 'active' && copy)
-    change(login, { life: { ...life, signer: { ...life.signer, copy: { ...copy, scattered: true } } } });
+    change(login, { life: { ...life, signer: { ...life.signer, copy: { ...copy, partitioned: true } } } });
 }
 
 /**
  * active or rechecking → active, with the password forgotten: the login lasts as long as the browser's copy.
  * False when it cannot go on like that.
  */
-export function leaveToBrowser({ host }: Context, login: LiveLogin): boolean {
+export function leaveToBrowser({ platform }: Context, login: LiveLogin): boolean {
   const { life } = login;
   const { by, copy } = life.signer;
   if (life.is === 'onTrial' || by === 'vestibule' || !copy || copy.dropped) return false;
   change(login, {
-    life: { is: 'active', since: host.now(), signer: { by: 'browser', copy }, timeout: life.timeout },
+    life: { is: 'active', since: platform.now(), signer: { by: 'browser', copy }, timeout: life.timeout },
   });
   return true;
 }
@@ -252,7 +253,7 @@ export const noteLeft = (login: Login<'ended'>, left: CopyLeft): void =>
 
 /** ended → nothing, unless pages of other sites may still have copies. */
 export function evicted(context: Context, login: Login<'ended'>): void {
-  if (login.life.copy.scattered && context.transport.seesCopies) noteLeft(login, 'scattered');
-  else if (!login.life.copy.scattered || !context.transport.copies || login.life.left === 'stuck')
+  if (login.life.copy.partitioned && context.transport.seesCopies) noteLeft(login, 'partitioned');
+  else if (!login.life.copy.partitioned || !context.transport.copies || login.life.left === 'stuck')
     discard(context, (each) => each === login);
 }

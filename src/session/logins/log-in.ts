@@ -2,10 +2,10 @@ import { randomHex } from '../../protocol/bytes.ts';
 import { originOf } from '../../protocol/origin.ts';
 import type { Identity, IdentityProblem } from '../../protocol/schemes/scheme.ts';
 import { type Context, exchangeOf } from '../context.ts';
+import { probeWith } from '../exchange/probe.ts';
+import { signNextLoad } from '../exchange/signed-load.ts';
 import { isPageOrFrame, type Request } from '../http.ts';
 import { challengeOf, type OfferProblem } from '../offers.ts';
-import { probeWith } from '../requests/probe.ts';
-import { signNextLoad } from '../requests/signed-load.ts';
 import { sameSpace } from '../space.ts';
 import { PRIVATE_STORE } from '../stores.ts';
 import { offerFor, offersOf, promptOfTab, submitPrompt } from '../tabs/prompt.ts';
@@ -31,9 +31,9 @@ export type LoginProblem = IdentityProblem | OfferProblem | 'offerGone';
 const PROBE_TIMEOUT = 10_000;
 
 /** A load of a tab's page that Vestibule itself is about to make or stand in for. */
-export const ownRequest = ({ host }: Context, tabId: number, store: string, url: string): Request => ({
+export const ownRequest = ({ platform }: Context, tabId: number, store: string, url: string): Request => ({
   ...{ id: randomHex(8), url, origin: originOf(url), method: 'GET', tabId, store },
-  ...{ kind: 'document', from: 'origin', at: host.now(), repeatable: false },
+  ...{ kind: 'document', from: 'origin', at: platform.now(), repeatable: false },
 });
 
 /**
@@ -42,7 +42,7 @@ export const ownRequest = ({ host }: Context, tabId: number, store: string, url:
  */
 async function tryOut(context: Context, login: LiveLogin, url: string): Promise<void> {
   const { tabId, space, offer } = login;
-  const fixed = context.host.schemes(space.scheme).signing === 'fixed';
+  const fixed = context.platform.schemes(space.scheme).signing === 'fixed';
   if (fixed && login.life.signer.by === 'vestibule' && !context.transport.seesCopies) {
     const request = ownRequest(context, tabId, space.store, url);
     const exchange = exchangeOf(context, request.id);
@@ -62,13 +62,13 @@ export async function logIn(
   entered: Identity,
   from: { remember?: Remember } | ({ savedId: string } & Terms) = {},
 ): Promise<LoginProblem | undefined> {
-  const { state, host } = context;
+  const { state, platform } = context;
   const tab = state.tabs[tabId];
   const offer = offerFor(state, tabId, key);
   if (!tab || !offer) return 'offerGone';
   if (offer.problem) return offer.problem;
   const { space } = offer;
-  const identity = host.schemes(space.scheme).prepare(entered, challengeOf(offer));
+  const identity = platform.schemes(space.scheme).prepare(entered, challengeOf(offer));
   if (typeof identity === 'string') return identity;
 
   const earlier = loginFor(state, space);
@@ -95,12 +95,12 @@ export async function logIn(
 
 /** The saved logins are open now. If one answers by itself what the tab waits for, its page goes on. */
 export async function savedUnlocked(context: Context, tabId: number): Promise<void> {
-  const { state, host } = context;
+  const { state, platform } = context;
   const asked = loginsIn(state, 'asked').findLast((login) => login.tabId === tabId)?.offer;
   const prompt = promptOfTab(state, tabId);
   const offer = prompt?.offers[0] ?? asked ?? offersOf(state, tabId)[0];
   if (!offer) return;
-  const { automatic, stronger } = await host.saved.find(offer);
+  const { automatic, stronger } = await platform.saved.find(offer);
   offer.weaker ||= stronger;
   if (!automatic || !(await mayStart(context, offer, automatic.id))) return;
   if (submitPrompt(context, offer.space).length > 0) return context.commit();

@@ -8,7 +8,7 @@ import { type LiveLogin, type Login, liveLogins } from './login.ts';
 
 const EVICTION_WAIT = 3000;
 
-interface Move {
+interface Reload {
   id: number;
   tab: Tab;
   page: Page;
@@ -26,7 +26,7 @@ function sameAccount(a: LiveLogin, b: LiveLogin): boolean {
  * Loads a page with its copy withheld, so that the server's 401 evicts that. Unlike a request from the
  * background, this reaches a private window's copies, and those that the browser keeps apart by site.
  */
-async function evictThrough(context: Context, { id, tab, page }: Move): Promise<void> {
+async function evictThrough(context: Context, { id, tab, page }: Reload): Promise<void> {
   if (tab.load.is !== 'evicting') return;
   const shown = new Promise<void>((resolve) => context.onShown.set(id, resolve));
   await load(context, id, page.url);
@@ -36,21 +36,21 @@ async function evictThrough(context: Context, { id, tab, page }: Move): Promise<
 
 /** A logout that the user asked for (RFC 8053 §4.5). `stay` names a tab that keeps its page, to switch user. */
 export async function logOut(context: Context, chosen: readonly LiveLogin[], stay?: number): Promise<void> {
-  const { host, transport } = context;
-  const moves = new Map<number, Move>();
-  const copies: [Login<'ended'>, Move | undefined][] = [];
+  const { platform, transport } = context;
+  const reloads = new Map<number, Reload>();
+  const copies: [Login<'ended'>, Reload | undefined][] = [];
   for (const login of liveLogins(context.state).filter((each) =>
     chosen.some((one) => sameAccount(one, each)),
   )) {
     const added = (login.space.proxy ? [] : tabsIn(context, login)).flatMap(([id, tab]) => {
       const page = pageOf(tab);
-      return id !== stay && !moves.has(id) && page && (page.logoutLocation || page.method === 'GET')
+      return id !== stay && !reloads.has(id) && page && (page.logoutLocation || page.method === 'GET')
         ? { id, tab, page }
         : [];
     });
-    for (const move of added) {
-      moves.set(move.id, move);
-      evictNext(move.tab);
+    for (const reload of added) {
+      reloads.set(reload.id, reload);
+      evictNext(reload.tab);
     }
     const ended = forget(context, login, { pause: 'logout' });
     if (ended) copies.push([ended, added.find(({ page }) => page.method === 'GET')]);
@@ -58,23 +58,23 @@ export async function logOut(context: Context, chosen: readonly LiveLogin[], sta
   await context.commit();
 
   await Promise.all(
-    copies.map(async ([ended, move]) => {
-      if (move && !transport.seesCopies) await evictThrough(context, move);
+    copies.map(async ([ended, reload]) => {
+      if (reload && !transport.seesCopies) await evictThrough(context, reload);
       await evict(context, ended);
     }),
   );
 
   await context.commit();
   // An eviction takes time, in which the user may have gone elsewhere. Nothing waits from here to the loads.
-  for (const { id, tab } of moves.values()) {
-    if (tab.load.is !== 'evicting') moves.delete(id);
-    if (moves.has(id)) quietNext(tab);
+  for (const { id, tab } of reloads.values()) {
+    if (tab.load.is !== 'evicting') reloads.delete(id);
+    if (reloads.has(id)) quietNext(tab);
     else settle(tab);
   }
   void context.commit();
   await Promise.all(
-    [...moves.values()].map(({ id, page: { logoutLocation, url } }) =>
-      logoutLocation ? host.navigate(id, logoutLocation) : load(context, id, url),
+    [...reloads.values()].map(({ id, page: { logoutLocation, url } }) =>
+      logoutLocation ? platform.navigate(id, logoutLocation) : load(context, id, url),
     ),
   );
 }

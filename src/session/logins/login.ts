@@ -9,7 +9,7 @@ export interface Copy {
   readonly url: string;
   readonly madeAt: number;
   /** The browser may hold further copies, for pages of other sites. */
-  readonly scattered: boolean;
+  readonly partitioned: boolean;
   /** The browser may have dropped it for a cause that was no logout, so it may be handed the password again. */
   readonly dropped?: true;
   /** It may hold another extension's password, so any header of its scheme is taken for it. */
@@ -47,7 +47,7 @@ export type CopyLeft =
   /** It is withheld, and an eviction has failed. */
   | 'stuck'
   /** It is evicted for the site's own pages, and withheld on other sites' pages. */
-  | 'scattered'
+  | 'partitioned'
   /** The background evicted it, but a browser may keep its tabs' copies apart from the background's. */
   | 'unconfirmed';
 

@@ -27,10 +27,10 @@ export function endTest({ tests }: Context, which: LiveLogin | Exchange): void {
   }
 }
 
-export function isUnproven({ host }: Context, { life, space }: LiveLogin): boolean {
+export function isUnproven({ platform }: Context, { life, space }: LiveLogin): boolean {
   if (life.is !== 'active') return true;
   const { state } = life.signer;
-  return state !== undefined && (host.schemes(space.scheme).isOpening?.(state, host.now()) ?? false);
+  return state !== undefined && (platform.schemes(space.scheme).isOpening?.(state, platform.now()) ?? false);
 }
 
 function startTest(context: Context, login: LiveLogin, exchange: Exchange, { kind }: Request): void {
@@ -41,7 +41,7 @@ function startTest(context: Context, login: LiveLogin, exchange: Exchange, { kin
   const test = testOf(context, login) ?? { exchange, waiting: 0, over, end, cancelTimer() {} };
   context.tests.set(keyOf(login), test);
   test.cancelTimer();
-  test.cancelTimer = context.host.setTimer(kind === 'document' ? PAGE_WAIT : ANSWER_WAIT, () =>
+  test.cancelTimer = context.platform.setTimer(kind === 'document' ? PAGE_WAIT : ANSWER_WAIT, () =>
     endTest(context, exchange),
   );
 }
@@ -53,8 +53,8 @@ export async function waitToSend(
   exchange: Exchange,
   request: Request,
 ): Promise<boolean> {
-  const { state, host } = context;
-  const giveUpAt = host.now() + MAX_UNANSWERED * ANSWER_WAIT;
+  const { state, platform } = context;
+  const giveUpAt = platform.now() + MAX_UNANSWERED * ANSWER_WAIT;
   while (isLive(state, login) && isUnproven(context, login)) {
     const test = testOf(context, login);
     if (!test || test.exchange === exchange) {
@@ -63,7 +63,7 @@ export async function waitToSend(
     }
     // Waiting would be a deadlock. Only a password that has worked before may go out of order.
     if (request.holdsUp?.has(test.exchange.id)) return isAccepted(login);
-    if (host.now() >= giveUpAt) break;
+    if (platform.now() >= giveUpAt) break;
     test.waiting++;
     await test.over;
   }

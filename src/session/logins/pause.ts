@@ -51,20 +51,20 @@ export const isLoggedOut = ({ state }: Context, space: Space): boolean =>
 
 /** The pauses that hold back any of these saved logins in a space. */
 export async function pausesOn(
-  { state, host }: Context,
+  { state, platform }: Context,
   space: Space,
   ids: readonly string[],
 ): Promise<Pause[]> {
-  const found = [];
+  const holding = [];
   for (const each of state.pauses.filter((pause) => sameServer(pause.space, space))) {
     const holds =
       each.wholeServer ||
       (each.savedId !== undefined && ids.includes(each.savedId)) ||
       sameRealm(each.space, space) ||
-      (await host.saved.find(each)).ids.some((id) => ids.includes(id));
-    if (holds) found.push(each);
+      (await platform.saved.find(each)).ids.some((id) => ids.includes(id));
+    if (holds) holding.push(each);
   }
-  return found;
+  return holding;
 }
 
 export function lift({ state }: Context, matches: (pause: Pause) => boolean): void {
@@ -75,6 +75,6 @@ export function lift({ state }: Context, matches: (pause: Pause) => boolean): vo
 export async function liftFor(context: Context, offer: Offer): Promise<void> {
   if (!context.state.pauses.some(({ space }) => sameServer(space, offer.space))) return;
   const earlier = new Set(context.state.pauses);
-  const lifted = await pausesOn(context, offer.space, (await context.host.saved.find(offer)).ids);
+  const lifted = await pausesOn(context, offer.space, (await context.platform.saved.find(offer)).ids);
   lift(context, (each) => earlier.has(each) && lifted.includes(each));
 }

@@ -37,11 +37,11 @@ export async function consultSaved(
   offer: Offer,
   invited = false,
 ): Promise<boolean> {
-  const { state, host } = context;
+  const { state, platform } = context;
   const { space } = offer;
   if (offer.problem || !(request.from === 'origin' || space.proxy || invited)) return false;
   const { locks } = context;
-  const match = await host.saved.find(offer);
+  const match = await platform.saved.find(offer);
   const { ids, automatic, stronger } = match;
   offer.weaker ||= stronger;
   if (!automatic) return ids.length > 0;
@@ -53,7 +53,7 @@ export async function consultSaved(
   const crowded =
     state.logins.filter((login) => sameServer(login.space, space)).length >= MAX_LOGINS_PER_SERVER;
   const { username, password } = automatic;
-  const identity = host.schemes(space.scheme).prepare({ username, password }, challengeOf(offer));
+  const identity = platform.schemes(space.scheme).prepare({ username, password }, challengeOf(offer));
   if (paused || crowded || loginFor(state, space) || typeof identity === 'string') return true;
   startTrial(context, offer, request.tabId, identity, sourceOf(match, automatic.id, true));
   if (request.tabId >= 0) trackTab(context, request);
@@ -69,14 +69,14 @@ export function savedLocked(context: Context): Promise<void> {
 
 /** Whether the user saved another account than the login's for this URL, in the same realm. */
 export async function isOutranked(
-  { host }: Context,
+  { platform }: Context,
   { offer, source }: LiveLogin,
   url: string,
 ): Promise<boolean> {
   if (source.savedId === undefined || offer.space.proxy || url === offer.url) return false;
   const [[here], [there]] = await Promise.all([
-    host.saved.find({ ...offer, url }).then(({ ids }) => ids),
-    host.saved.find(offer).then(({ ids }) => ids),
+    platform.saved.find({ ...offer, url }).then(({ ids }) => ids),
+    platform.saved.find(offer).then(({ ids }) => ids),
   ]);
   return here !== undefined && here !== there && here !== source.savedId;
 }
@@ -90,14 +90,14 @@ export interface SavedChange {
 }
 
 export async function savedChanged(context: Context, changes: readonly SavedChange[]): Promise<void> {
-  const { state, host } = context;
+  const { state, platform } = context;
   const byId = new Map(changes.map((change) => [change.id, change]));
   lift(context, ({ cause, savedId = '' }) => cause === 'refusal' && byId.has(savedId));
 
   // An entry may also have moved to another address or path, or a part of its site may be ignored now.
   const matches = new Map<LiveLogin, SavedMatch>();
   for (const login of liveLogins(state))
-    if (login.source.savedId !== undefined) matches.set(login, await host.saved.find(login.offer));
+    if (login.source.savedId !== undefined) matches.set(login, await platform.saved.find(login.offer));
   const unfit = new Set<LiveLogin>();
   for (const [login, match] of matches) {
     const { source } = login;
@@ -121,7 +121,10 @@ export async function savedChanged(context: Context, changes: readonly SavedChan
     const left = forget(context, login);
     // An automatic login starts by itself at the next challenge.
     const identity =
-      now && !now.automatic && differs && host.schemes(offer.space.scheme).prepare(now, challengeOf(offer));
+      now &&
+      !now.automatic &&
+      differs &&
+      platform.schemes(offer.space.scheme).prepare(now, challengeOf(offer));
     const match = matches.get(login);
     if (typeof identity === 'object' && match?.ids.includes(change.id))
       startTrial(context, offer, tabId, identity, sourceOf(match, change.id, false));

@@ -9,10 +9,10 @@ import { isAt } from '../space.ts';
 import { PRIVATE_STORE } from '../stores.ts';
 import { isAccepted, isUsersOwn, liveLogins } from './login.ts';
 
-const hasLogin = async ({ state, host }: Context, store: string, url: string): Promise<boolean> =>
+const hasLogin = async ({ state, platform }: Context, store: string, url: string): Promise<boolean> =>
   liveLogins(state).some(
     (login) => isAccepted(login) && isUsersOwn(login) && isAt(login.space, { store, origin: originOf(url) }),
-  ) || host.saved.covers(url);
+  ) || platform.saved.covers(url);
 
 /** The automatic login that this request of a second host may get, and whether its page is of the same site. */
 export async function secondHostLogin(
@@ -25,9 +25,9 @@ export async function secondHostLogin(
   // A frame of a third party does not speak for the page that holds it.
   if (!page || !top || top === origin || (initiator !== top && initiator !== origin) || offer.space.proxy)
     return undefined;
-  const savedId = (await context.host.saved.find(offer)).automatic?.id;
+  const savedId = (await context.platform.saved.find(offer)).automatic?.id;
   if (savedId === undefined) return undefined;
-  const sameSite = await context.host.sameSite(top, origin);
+  const sameSite = await context.platform.sameSite(top, origin);
   const embeds = kind !== 'fetch' && method === 'GET';
   return sameSite || (embeds && (await hasLogin(context, store, page.url)))
     ? { savedId, sameSite }
@@ -42,15 +42,15 @@ export async function expectSecondHosts(
   context: Context,
   { tabId, store, url }: Pick<Request, 'tabId' | 'store' | 'url'>,
 ): Promise<void> {
-  const { host, transport, secondHosts } = context;
+  const { platform, transport, secondHosts } = context;
   const own = hostOf(originOf(url));
   const mayUse = store !== PRIVATE_STORE && own !== '';
   const anySite = mayUse && (await hasLogin(context, store, url));
   const domain = widestDomain(own);
   const [near, far, beside] = await Promise.all([
-    anySite || (mayUse && transport.seesCopies) ? host.saved.automaticHosts(domain) : [],
-    anySite ? host.saved.automaticHosts() : [],
-    mayUse && transport.seesCopies && host.saved.automaticBeside(originOf(url)),
+    anySite || (mayUse && transport.seesCopies) ? platform.saved.automaticHosts(domain) : [],
+    anySite ? platform.saved.automaticHosts() : [],
+    mayUse && transport.seesCopies && platform.saved.automaticBeside(originOf(url)),
   ]);
   // A pattern stays within one site. So for one that covers the page, Chrome asks by itself.
   const covers = (each: string) => each.startsWith('*.') && isWithin(own, each.slice(2));

@@ -10,8 +10,8 @@ import { isAccepted, type LiveLogin, liveLogins } from './login.ts';
 export async function forgetPasswords(context: Context, logins: LiveLogin[], ending: Ending): Promise<void> {
   const known = logins.filter((login) => login.life.signer.identity);
   if (known.length === 0) return;
-  const ours = known.filter((login) => !leaveToBrowser(context, login));
-  await endLogins(context, ours, ending);
+  const copyless = known.filter((login) => !leaveToBrowser(context, login));
+  await endLogins(context, copyless, ending);
 }
 
 const loginsAt = ({ state }: Context, place: Place) =>
@@ -25,7 +25,7 @@ export const siteDataCleared = (context: Context, place: Place): Promise<void> =
 
 /** A browser may not say when data is cleared, so this looks before a password is used again. */
 export async function checkCleared(context: Context, login: LiveLogin): Promise<void> {
-  if (!login.space.proxy && isAccepted(login) && (await context.host.wasCleared(login.space)))
+  if (!login.space.proxy && isAccepted(login) && (await context.platform.wasCleared(login.space)))
     await siteDataCleared(context, login.space);
 }
 

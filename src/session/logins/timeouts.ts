@@ -1,14 +1,14 @@
 import type { Context } from '../context.ts';
-import { endLogins, withTwins } from './end.ts';
+import { endLogins, withSameSavedLogin } from './end.ts';
 import { limitTime } from './life.ts';
 import { isAccepted, isOverdue, type LiveLogin, liveLogins, loginsIn } from './login.ts';
 
 /** Ends the logins whose time is up (RFC 8053 §4.6). */
 export async function expire(context: Context): Promise<void> {
-  const overdue = liveLogins(context.state).filter((login) => isOverdue(login, context.host.now()));
+  const overdue = liveLogins(context.state).filter((login) => isOverdue(login, context.platform.now()));
   // A password that the server never judged was no login, so its end is no logout.
   const untried = overdue.filter((login) => !isAccepted(login));
-  const timedOut = withTwins(context, overdue.filter(isAccepted));
+  const timedOut = withSameSavedLogin(context, overdue.filter(isAccepted));
   await Promise.all([
     timedOut.length > 0 && endLogins(context, timedOut, { notice: 'timedOut', pause: 'timeout' }),
     untried.length > 0 && endLogins(context, untried, { notice: 'timedOut' }),
@@ -16,11 +16,11 @@ export async function expire(context: Context): Promise<void> {
 }
 
 /** Starts the user's idle time afresh, unless the site has set a timeout. */
-export function restartIdleTime({ host }: Context, login: LiveLogin): void {
+export function restartIdleTime({ platform }: Context, login: LiveLogin): void {
   const { life, space } = login;
   if (life.is === 'onTrial' || life.timeout?.setBy === 'site') return;
-  const { idleMinutes } = host.settings(space.origin);
-  if (idleMinutes > 0) limitTime(login, { at: host.now() + idleMinutes * 60_000, setBy: 'user' });
+  const { idleMinutes } = platform.settings(space.origin);
+  if (idleMinutes > 0) limitTime(login, { at: platform.now() + idleMinutes * 60_000, setBy: 'user' });
   else if (life.timeout) limitTime(login, undefined);
 }
 

@@ -1,6 +1,8 @@
 // Tabs come, go and navigate; the state follows them.
 import { originOf } from '../../protocol/origin.ts';
 import type { Context } from '../context.ts';
+import { onResponse } from '../exchange/on-response.ts';
+import { dropChecksOf, needsProof } from '../exchange/proofs.ts';
 import type { Request } from '../http.ts';
 import { endLogins, forget } from '../logins/end.ts';
 import { discard } from '../logins/life.ts';
@@ -8,8 +10,6 @@ import { ownRequest } from '../logins/log-in.ts';
 import { liveLogins } from '../logins/login.ts';
 import { lift } from '../logins/pause.ts';
 import { watchOf } from '../plan.ts';
-import { onResponse } from '../requests/on-response.ts';
-import { dropChecksOf, needsProof } from '../requests/proofs.ts';
 import { leavePrompts, promptOfTab } from './prompt.ts';
 import {
   abandonEviction,
@@ -84,9 +84,9 @@ export function checksLost(
   tabId: number,
   notice: 'debuggerClosed' | 'debuggerLost',
 ): Promise<void> {
-  const { state, host } = context;
+  const { state, platform } = context;
   const tab = state.tabs[tabId];
-  const signing = ({ scheme }: { scheme: string }) => host.schemes(scheme).signing;
+  const signing = ({ scheme }: { scheme: string }) => platform.schemes(scheme).signing;
   const lost = liveLogins(state).filter(
     ({ space, life }) =>
       tab && life.signer.by === 'vestibule' && signing(space) !== 'fixed' && shows(tab, space),

@@ -5,9 +5,11 @@ import { mayHop, pageOf, quietNext, settle, trackTab } from './tab.ts';
 const MAX_RELOADS = 3;
 
 /** Loads a URL afresh in a tab, whether or not the tab shows it yet, and without any password in the tab's address. */
-export function load({ state, host }: Context, tabId: number, url: string): Promise<void> {
+export function load({ state, platform }: Context, tabId: number, url: string): Promise<void> {
   const tab = state.tabs[tabId];
-  return tab?.shown.url === url && !pageOf(tab)?.hasUserinfo ? host.reload(tabId) : host.navigate(tabId, url);
+  return tab?.shown.url === url && !pageOf(tab)?.hasUserinfo
+    ? platform.reload(tabId)
+    : platform.navigate(tabId, url);
 }
 
 /**

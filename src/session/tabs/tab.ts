@@ -75,7 +75,7 @@ export interface Tab {
   readonly pages: readonly Page[];
   readonly notice?: { code: NoticeCode; origin: string };
   /** The keys of second hosts' logins that Vestibule signs for while it shows this origin. */
-  readonly borrows?: { origin: string; keys: readonly string[] };
+  readonly embedded?: { origin: string; keys: readonly string[] };
   /** What the tab has done that changes how Chrome must be handled there. */
   readonly past: Readonly<{ showedDialog?: true; setOwnHeaderAt?: string }>;
 }
@@ -91,10 +91,10 @@ const hopsOf = ({ load }: Tab) => ('hops' in load ? load.hops : []);
 
 /** Only tabs that have met authentication are tracked. */
 export function trackTab(
-  { state, host, closed }: Context,
+  { state, platform, closed }: Context,
   { tabId, store, page }: Pick<Request, 'tabId' | 'store' | 'page'>,
 ): Tab {
-  const shown = { is: 'seen', url: host.shownIn(tabId) ?? page?.url ?? '' } as const;
+  const shown = { is: 'seen', url: platform.shownIn(tabId) ?? page?.url ?? '' } as const;
   const tab = state.tabs[tabId] ?? { store, shown, load: FREE, pages: [], past: {} };
   if (!closed.has(tabId)) state.tabs[tabId] = tab;
   return tab;
@@ -138,9 +138,9 @@ export const notePast = (tab: Tab, facts: Tab['past']): void =>
   change(tab, { past: { ...tab.past, ...facts } });
 
 /** Returns whether that is news. */
-export function borrow(tab: Tab, origin: string, key: string): boolean {
-  const keys = tab.borrows?.origin === origin ? tab.borrows.keys : [];
-  change(tab, { borrows: { origin, keys: [...new Set([...keys, key])] } });
+export function addEmbedded(tab: Tab, origin: string, key: string): boolean {
+  const keys = tab.embedded?.origin === origin ? tab.embedded.keys : [];
+  change(tab, { embedded: { origin, keys: [...new Set([...keys, key])] } });
   return !keys.includes(key);
 }
 

@@ -1,4 +1,4 @@
-import type { Recorded } from '../../background/inspector.ts';
+import type { Recorded } from '../../background/display/inspector.ts';
 import { diagnose, type Finding } from '../../protocol/diagnose.ts';
 import { displayBytes } from '../../protocol/display-text.ts';
 import { parseAuthenticationInfo, parseChallenges } from '../../protocol/parse.ts';
@@ -19,7 +19,7 @@ export interface Described {
 const pairs = (params: ReadonlyMap<string, string>) =>
   [...params].map(([name, value]): [string, string] => [displayBytes(name), displayBytes(value)]);
 
-/** One exchange in words, for the screen and for the clipboard alike. */
+/** One row in words, for the screen and for the clipboard alike. */
 export function describe(recorded: Recorded): Described {
   const { id, method, url, status, fields, sent, action, at } = recorded;
   const { kind, findings } = diagnose(recorded);

@@ -19,11 +19,11 @@ const Pairs = ({ pairs }: { pairs: [string, string][] }) => (
   </dl>
 );
 
-function Exchange({
-  exchange: { status, request, action, facts, headers, findings },
+function ResponseRow({
+  row: { status, request, action, facts, headers, findings },
   open,
 }: {
-  exchange: Described;
+  row: Described;
   open: boolean;
 }) {
   return (
@@ -74,8 +74,8 @@ export function Inspector({ tabId }: { tabId: number }) {
       </div>
       {!newest && <p class="quiet">{t('noExchanges')}</p>}
       <div>
-        {exchanges.toReversed().map((exchange) => (
-          <Exchange key={exchange.id} exchange={exchange} open={exchange.id === newest} />
+        {exchanges.toReversed().map((row) => (
+          <ResponseRow key={row.id} row={row} open={row.id === newest} />
         ))}
       </div>
     </section>

@@ -1,5 +1,5 @@
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
-import type { PanelView } from '../../background/handlers.ts';
+import type { PanelView } from '../../background/messages/handlers.ts';
 import { displayText } from '../../protocol/display-text.ts';
 import { isLoopback } from '../../protocol/origin.ts';
 import type { LoginProblem } from '../../session/index.ts';
@@ -91,14 +91,14 @@ function Credentials({ view, offer, onCancel }: Props & { offer: OfferView }) {
           ))}
         </ul>
       )}
-      {offer.entry === 'password' && (
+      {offer.fields === 'password' && (
         <Field name="username" label={t('username')} defaultValue={offer.username} />
       )}
       <Field
         name="password"
-        type={offer.entry === 'parameters' ? 'text' : 'password'}
-        label={t(offer.entry)}
-        hint={offer.entry === 'parameters' ? t('parametersHint', offer.label) : undefined}
+        type={offer.fields === 'parameters' ? 'text' : 'password'}
+        label={t(offer.fields)}
+        hint={offer.fields === 'parameters' ? t('parametersHint', offer.label) : undefined}
       />
       {maySave(view) && (
         <div class="row wrap">

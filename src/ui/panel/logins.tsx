@@ -1,5 +1,5 @@
 import { useCallback, useEffect, useLayoutEffect, useRef, useState } from 'preact/hooks';
-import type { PanelView } from '../../background/handlers.ts';
+import type { PanelView } from '../../background/messages/handlers.ts';
 
 import { DEFAULT_STORE, PRIVATE_STORE } from '../../session/stores.ts';
 import type { LoginView, SpaceView, StuckView } from '../../session/view.ts';

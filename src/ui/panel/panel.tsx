@@ -1,7 +1,7 @@
 import type { ComponentChildren } from 'preact';
 import { useCallback, useEffect } from 'preact/hooks';
 import browser, { type Tabs } from 'webextension-polyfill';
-import type { PanelView } from '../../background/handlers.ts';
+import type { PanelView } from '../../background/messages/handlers.ts';
 import { Icon } from '../controls.tsx';
 import { useLive } from '../hooks.ts';
 import { send } from '../send.ts';

@@ -1,5 +1,5 @@
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
-import type { PanelView } from '../../background/handlers.ts';
+import type { PanelView } from '../../background/messages/handlers.ts';
 import { Check, Field, Note, submitting } from '../controls.tsx';
 import { focusFirstEmpty } from '../focus.ts';
 import { useAction } from '../hooks.ts';

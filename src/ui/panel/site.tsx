@@ -1,4 +1,4 @@
-import type { PanelView } from '../../background/handlers.ts';
+import type { PanelView } from '../../background/messages/handlers.ts';
 import { Note } from '../controls.tsx';
 import { useSiteAccess } from '../hooks.ts';
 import { t } from '../text.ts';

@@ -1,0 +1,83 @@
+import browser from 'webextension-polyfill';
+import { noted } from '../../failures/index.ts';
+import { originOf, plainUrl } from '../../protocol/origin.ts';
+import { PRIVATE_STORE } from '../../session/index.ts';
+import type { Navigations } from '../../transport/navigations.ts';
+import { storeOf } from '../../transport/requests.ts';
+import type { Sessions } from '../../transport/transport.ts';
+import type { Inspector } from '../display/inspector.ts';
+import type { Toolbar } from '../display/toolbar.ts';
+
+export function followTabs(
+  { ready, ifNeeded }: Sessions,
+  navigations: Navigations,
+  toolbar: Toolbar,
+  inspector: Inspector,
+): void {
+  const { webNavigation, tabs, windows } = browser;
+
+  function onShown(tabId: number, fullUrl: string, at: number, fetched: boolean): Promise<void> {
+    const url = plainUrl(fullUrl);
+    return navigations.committed(tabId, url, at, (unseen) =>
+      tell(tabId, url, unseen && fetched && originOf(url) !== ''),
+    );
+  }
+
+  async function tell(tabId: number, url: string, unseen: boolean): Promise<void> {
+    const origin = originOf(url);
+    toolbar.reset(tabId);
+    const session = await ifNeeded(unseen);
+    if (!session) return;
+    const known = origin !== '' && session.knows(origin);
+    if ((unseen || known) && !session.tracks(tabId)) {
+      const tab = await tabs.get(tabId).catch(noted('get tab'));
+      if (tab) session.tabOpened(tabId, storeOf(tab));
+    }
+    session.documentShown(tabId, url, unseen);
+    // Any other site is asked only once the user opens the popup on it.
+    if (unseen && known) void session.lookAgain(tabId);
+  }
+
+  webNavigation.onBeforeNavigate.addListener(async ({ tabId, frameId, url, timeStamp }) => {
+    if (frameId !== 0) return;
+    navigations.started(tabId, url, timeStamp);
+    (await ifNeeded())?.navigationStarted(tabId, plainUrl(url));
+  });
+  webNavigation.onCommitted.addListener(({ tabId, frameId, url, timeStamp, transitionQualifiers }) => {
+    if (frameId === 0) void onShown(tabId, url, timeStamp, !transitionQualifiers?.includes('forward_back'));
+  });
+  if (__BUILD__ === 'firefox') {
+    // Firefox resets a tab's badge apart from the commit, so on a busy machine that can undo the repaint.
+    webNavigation.onDOMContentLoaded.addListener(
+      ({ tabId, frameId }) => frameId === 0 && toolbar.repair(tabId),
+    );
+  } else {
+    // Chrome shows its own error page for a 401 with no body, and reports that as an error.
+    chrome.webNavigation.onErrorOccurred.addListener(({ tabId, frameId, url, timeStamp, error }) => {
+      if (frameId === 0 && error !== 'net::ERR_ABORTED') void onShown(tabId, url, timeStamp, false);
+    });
+  }
+
+  async function onClosed(tabId: number): Promise<void> {
+    // The response that the tab was waiting for may still come, and must find it closed.
+    const loading = navigations.trails.get(tabId)?.heading !== undefined;
+    navigations.closed(tabId);
+    toolbar.reset(tabId);
+    inspector.clear(tabId);
+    (await ifNeeded(loading))?.tabClosed(tabId);
+  }
+  tabs.onRemoved.addListener(async (tabId) => {
+    await onClosed(tabId);
+    if (windows) return;
+    // With no windows, as on Android, the private store lasts as long as its last tab.
+    const session = await ready();
+    if (!(await tabs.query({})).some(({ id, incognito }) => incognito && id !== tabId))
+      await session.storeClosed(PRIVATE_STORE);
+  });
+  // Chrome gives a tab a new id when it discards it.
+  tabs.onReplaced?.addListener((_added, removed) => onClosed(removed));
+  windows?.onRemoved.addListener(async () => {
+    if (!(await windows.getAll()).some(({ incognito }) => incognito))
+      await (await ready()).storeClosed(PRIVATE_STORE);
+  });
+}

@@ -1,0 +1,38 @@
+import browser from 'webextension-polyfill';
+import { noteFailure } from '../../failures/index.ts';
+import { VaultProblem, type VaultProblemCode } from '../../vault/problem.ts';
+import type { Handlers } from './handlers.ts';
+
+export interface Message<Name extends keyof Handlers = keyof Handlers> {
+  name: Name;
+  args: Parameters<Handlers[Name]>;
+}
+
+export type Reply<Value> = { value: Value } | { problem: VaultProblemCode | 'unexpected' };
+
+/** What a page may call on Firefox's background page itself, which is quicker than a message. */
+export type Shortcuts = Pick<Handlers, 'frontPanel'>;
+
+/** Answers the extension's own pages, and nobody else. */
+export function serve(getHandlers: () => Promise<Handlers>): void {
+  const shortcuts: Shortcuts = { frontPanel: async () => (await getHandlers()).frontPanel() };
+  if (__BUILD__ === 'firefox') Object.assign(globalThis, shortcuts);
+
+  browser.runtime.onMessage.addListener((message, sender, reply: (answer: Reply<unknown>) => void): true => {
+    const { name, args } = message as Message;
+    const answer = async () => {
+      const handlers = sender.url?.startsWith(browser.runtime.getURL('')) && (await getHandlers());
+      if (!handlers || !Object.hasOwn(handlers, name)) throw new Error('Not a message of our own');
+      return (handlers[name] as (...args: unknown[]) => Promise<unknown>)(...args);
+    };
+    answer().then(
+      (value) => reply({ value }),
+      (error) =>
+        reply({
+          problem:
+            error instanceof VaultProblem ? error.code : (noteFailure('message', error) ?? 'unexpected'),
+        }),
+    );
+    return true;
+  });
+}

@@ -1,0 +1,37 @@
+import browser from 'webextension-polyfill';
+import { noteFailure } from '../../failures/index.ts';
+import type { SavedChange } from '../../session/index.ts';
+import { changesBetween } from '../../vault/entry.ts';
+import { indexEntries } from '../../vault/lookup.ts';
+import { type Policy, readPolicy } from '../../vault/policy.ts';
+import { automaticHosts } from '../../vault/second-hosts.ts';
+import { suffixes } from './suffixes.ts';
+
+/** Chrome reports a change of policy. Firefox reads its policies once, as it starts. */
+export function createPolicySource(onChange: (changes: SavedChange[]) => unknown) {
+  // Firefox for Android may lack the area.
+  const managed: typeof browser.storage.managed | undefined = browser.storage.managed;
+  // Firefox fails where there is no policy.
+  const unlessNone = (error: Error) =>
+    /not found/i.test(error.message) ? undefined : noteFailure('read policy', error);
+  const fetchStored = async () => (await managed?.get(null).catch(unlessNone)) ?? {};
+  const withIndex = (policy: Policy) => ({
+    ...policy,
+    at: indexEntries(policy.entries),
+    hosts: automaticHosts(policy.entries),
+  });
+  const read = async () => withIndex(await readPolicy(await fetchStored(), suffixes));
+  let loading = read();
+
+  managed?.onChanged?.addListener(async (changes) => {
+    loading = read();
+    // The change may have woken the background, so the policy before it comes from the event.
+    const before = await readPolicy({ logins: changes.logins?.oldValue }, suffixes);
+    const { entries } = await loading;
+    onChange(changes.logins ? changesBetween(before.entries, entries) : []);
+  });
+
+  return () => loading;
+}
+
+export type PolicySource = ReturnType<typeof createPolicySource>;

@@ -1,0 +1,57 @@
+import browser from 'webextension-polyfill';
+import { noteFailure } from '../../failures/index.ts';
+import { hostOf, originOf, widestDomain } from '../../protocol/origin.ts';
+import { ranked } from '../../vault/lookup.ts';
+import { ANY_DOMAIN, isAutomaticBeside } from '../../vault/second-hosts.ts';
+import { createVault } from '../../vault/vault.ts';
+import { deviceKey } from './device-key.ts';
+import type { PolicySource } from './policy.ts';
+
+export const LOCK_ALARM = 'lock';
+/** Long enough for a few edits in a row, and well short of the 30 seconds after which a background sleeps. */
+const LATER = 5000;
+
+/** The vault, and what it and the policy hold for an address. */
+export function createSavedEntries(policy: PolicySource, locked: () => void) {
+  const vault = createVault({
+    lasting: browser.storage.local,
+    session: browser.storage.session,
+    deviceKey,
+    now: () => Date.now(),
+    wakeAt: (when) => void browser.alarms.create(LOCK_ALARM, { when }),
+    later: (work) => void setTimeout(work, LATER),
+    locked,
+    failed: noteFailure,
+  });
+
+  /** While the vault is `locked`, or cannot be read, the matches are the policy's alone. */
+  async function at(origin: string) {
+    const managed = (await policy()).at(origin);
+    const own = await vault.at(origin);
+    return { matches: [...managed, ...(own ?? [])], locked: own === undefined };
+  }
+
+  async function covers(url: string): Promise<boolean> {
+    const [first] = ranked((await at(originOf(url))).matches, url, false);
+    return first !== undefined && !first.ignore;
+  }
+
+  const automaticHosts = async (domain = ANY_DOMAIN) => [
+    ...((await policy()).hosts.get(domain) ?? []),
+    ...(await vault.automaticHosts(domain)),
+  ];
+
+  const automaticBeside = async (origin: string) =>
+    (await at(`*://${hostOf(origin)}:*`)).matches.some(({ entry }) => isAutomaticBeside(entry, origin));
+
+  /** Whether a page has a saved login, or another host of its domain an automatic one. */
+  const isNear = async (url: string): Promise<boolean> =>
+    originOf(url) !== '' &&
+    ((await covers(url)) ||
+      (await automaticBeside(originOf(url))) ||
+      (await automaticHosts(widestDomain(hostOf(url)))).length > 0);
+
+  return { vault, at, covers, automaticHosts, automaticBeside, isNear };
+}
+
+export type SavedEntries = ReturnType<typeof createSavedEntries>;

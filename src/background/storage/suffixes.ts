@@ -1,0 +1,18 @@
+import { hostOf } from '../../protocol/origin.ts';
+import { isScopeOf } from '../../protocol/schemes/mutual/scope.ts';
+import { lazySuffixes } from '../../protocol/suffixes.ts';
+
+/** Read only for Mutual's wildcard scopes, a policy's patterns and a second host's login. */
+export const suffixes = lazySuffixes('/suffixes.txt');
+
+export async function isValidScope(authScope: string, url: string): Promise<boolean> {
+  const list = authScope.startsWith('*.') ? await suffixes() : undefined;
+  return isScopeOf(authScope, url, (host) => list?.domainOf(host) ?? null);
+}
+
+export async function sameSite(a: string, b: string): Promise<boolean> {
+  const [first, second] = [hostOf(a), hostOf(b)];
+  if (a.split(':')[0] !== b.split(':')[0]) return false;
+  const { domainOf } = await suffixes();
+  return (domainOf(first) ?? first) === (domainOf(second) ?? second);
+}

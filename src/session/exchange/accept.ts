@@ -1,0 +1,84 @@
+import { directoryOf, listedPaths } from '../../protocol/paths.ts';
+import type { Context } from '../context.ts';
+import type { Request, Response } from '../http.ts';
+import { endLogins, withSameSavedLogin } from '../logins/end.ts';
+import { accept, limitTime, noteServed, noteSource, signBy } from '../logins/life.ts';
+import { deadlineOf, isLive, type LiveLogin } from '../logins/login.ts';
+import { endTest } from '../logins/one-at-a-time.ts';
+import { noteStrength } from '../logins/strength.ts';
+import { restartIdleTime } from '../logins/timeouts.ts';
+import { challengeOf, controlFor } from '../offers.ts';
+import { spaceKey } from '../space.ts';
+import { closePrompt, promptFor } from '../tabs/prompt.ts';
+import { clearNotice, notePage, type Page } from '../tabs/tab.ts';
+
+/** Whether a Digest server uses what browsers ignore: `nextnonce`, or a `domain` beyond the directory. */
+function outdoesBrowser({ offer }: LiveLogin, { fields }: Response): boolean {
+  const domain = listedPaths(challengeOf(offer).params.get('domain'), offer.url);
+  return (
+    domain.some((path) => !path.startsWith(directoryOf(offer.url))) ||
+    /\bnextnonce\s*=/i.test(fields['authentication-info']?.join() ?? '')
+  );
+}
+
+async function save(context: Context, login: LiveLogin): Promise<void> {
+  const { offer, source, life } = login;
+  if (!life.signer.identity) return;
+  if (source.is === 'form') noteSource(login, { is: 'form', savedId: source.savedId });
+  const savedId = await context.platform.saved.accepted({
+    offer,
+    identity: life.signer.identity,
+    savedId: source.savedId,
+    remember: source.is === 'form' ? source.remember : undefined,
+  });
+  if (source.is !== 'form' || savedId === source.savedId) return;
+  noteSource(login, { is: 'form', savedId });
+  context.touch();
+}
+
+/** Takes in a successfully authenticated response (RFC 8053 §2.1). */
+export async function onAccepted(
+  context: Context,
+  login: LiveLogin,
+  request: Request,
+  response: Response,
+  page: Partial<Page> = {},
+): Promise<void> {
+  const { state, platform, transport } = context;
+  if (!isLive(state, login)) return;
+  const { space, source } = login;
+  const news = login.life.is !== 'active';
+  accept(context, login);
+  if (news) {
+    endTest(context, login);
+    noteStrength(state, login.offer);
+    const tab = state.tabs[login.tabId];
+    if (tab?.notice?.origin === space.origin) clearNotice(tab);
+    const shares =
+      transport.seesCopies && space.scheme === 'digest' && !space.proxy && outdoesBrowser(login, response);
+    if (shares && login.life.signer.by === 'browser') signBy(login, 'both');
+  }
+  const prompt = promptFor(state, space);
+  if (prompt && news) closePrompt(context, prompt.id, true);
+  // Some servers answer a wrong password with 403, so that is not enough to save one.
+  const forbidden = response.status === 403 && !space.proxy;
+  if ((news || (source.is === 'form' && source.remember)) && !forbidden) void save(context, login);
+
+  const control = controlFor({ space, url: request.url, optional: false }, response, 'successful');
+  if (request.kind === 'document' && !space.proxy) {
+    notePage(context, request, {
+      ...page,
+      login: spaceKey(space),
+      forbidden,
+      logoutLocation: control.locationWhenLogout,
+    });
+  }
+  const heard = noteServed(login, request.kind === 'document', response.controls.length > 0);
+  const { logoutTimeout } = control;
+  if (logoutTimeout === 0)
+    return endLogins(context, withSameSavedLogin(context, [login]), { pause: 'timeout' });
+  if (logoutTimeout) limitTime(login, { at: platform.now() + logoutTimeout * 1000, setBy: 'site' });
+  else restartIdleTime(context, login);
+  if (news || heard || logoutTimeout) void context.commit();
+  else if (deadlineOf(login)) context.touch();
+}

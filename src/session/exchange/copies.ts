@@ -1,0 +1,225 @@
+// The browser keeps copies of logins: those typed into its dialog, and those handed to it.
+// These functions tell from requests and responses which copies it has.
+import { decodeText } from '../../protocol/bytes.ts';
+import type { Credentials } from '../../protocol/parse.ts';
+import { isFor } from '../../protocol/response.ts';
+import { decodeBasic } from '../../protocol/schemes/basic.ts';
+import { answerAt, type Context, type Exchange, exchangeKey } from '../context.ts';
+import type { Request, Response } from '../http.ts';
+import { askedByBrowser, copyDropped, copyPartitioned, evicted, foundInBrowser } from '../logins/life.ts';
+import {
+  browserHolds,
+  endedFor,
+  isAccepted,
+  type LiveLogin,
+  type Login,
+  liveLogins,
+  loginFor,
+  loginsIn,
+  withheldLogins,
+} from '../logins/login.ts';
+import { testOf } from '../logins/one-at-a-time.ts';
+import { liftFor } from '../logins/pause.ts';
+import { noteStrength } from '../logins/strength.ts';
+import { type Offer, readOffers } from '../offers.ts';
+import { closest, exclude, isAt, reach, type Space, sameServer, sameSpace } from '../space.ts';
+import { onAccepted } from './accept.ts';
+
+/** No page load is expected to take longer. */
+const PAGE_LOAD = 10_000;
+const MAX_PROBES = 2;
+
+export interface SeenCopy {
+  scheme: string;
+  realm?: string;
+  username?: string;
+  password?: string;
+}
+
+/** Reads credentials that may be a copy. Only Basic and Digest can be. */
+export function readCopy({ scheme, params, token68 }: Credentials): SeenCopy | undefined {
+  if (scheme === 'basic') return { scheme, ...decodeBasic({ scheme, params, token68 }) };
+  if (scheme !== 'digest') return undefined;
+  return { scheme, realm: params.get('realm') ?? '', username: decodeText(params.get('username') ?? '') };
+}
+
+/** Digest names its realm but may hide the username. Basic does the opposite. */
+function isCopyOf(copy: SeenCopy, { space, username, life }: Login): boolean {
+  if (copy.scheme !== space.scheme) return false;
+  if (copy.realm !== undefined) return copy.realm === space.realm;
+  if ((life.is === 'ended' ? life.copy : life.signer?.copy)?.displaced) return true;
+  const password = life.signer?.identity?.password;
+  return (username ?? copy.username) === copy.username && (password ?? copy.password) === copy.password;
+}
+
+/** Of these logins, the one of which a request's header is the copy. */
+export function sourceAmong<Each extends Login>(
+  logins: Each[],
+  copy: SeenCopy,
+  request: Request,
+): Each | undefined {
+  const fitting = logins.filter((login) => isAt(login.space, request) && isCopyOf(copy, login));
+  return closest(fitting, request) ?? fitting[0];
+}
+
+export const copiedLogins = ({ state }: Context): LiveLogin[] =>
+  liveLogins(state).filter(({ life }) => life.signer.copy);
+
+/** Whether a rule has put something else in place of the browser's copy on this request. */
+function isWithheldByRule({ state, transport }: Context, request: Request): boolean {
+  if (transport.seesCopies) return false;
+  const owner = closest<Login>([...liveLogins(state).filter(isAccepted), ...withheldLogins(state)], request);
+  return owner?.life.is === 'ended';
+}
+
+/** The browser asks for a space, so it has no copy left of a login that ended there. */
+export function noteAsking(context: Context, space: Space, request: Request, exchange: Exchange): void {
+  const { state, transport } = context;
+  if (!exchange.header && !space.proxy && isWithheldByRule(context, request))
+    exchange.header = { is: 'withheld' };
+  if (request.from === 'elsewhere' && !space.proxy && transport.seesCopies) return;
+  // When Firefox drops one realm's copy, it drops those of the server's other realms too.
+  for (const other of transport.seesCopies ? liveLogins(state) : [])
+    if (sameServer(other.space, space) && !sameSpace(other.space, space)) copyDropped(other);
+  const gone = endedFor(state, space);
+  if (gone) evicted(context, gone);
+  for (const other of space.proxy ? [] : withheldLogins(state)) {
+    if (other === gone || !closest([other], request)) continue;
+    // Basic does not name its realm, so a copy that was only seen in passing has none.
+    if (other.space.realm === '' && transport.seesCopies) evicted(context, other);
+    // Where the login was accepted, the server has only renamed its realm, and the browser still sends the copy.
+    else if (reach({ ...other, paths: other.paths.slice(1) }, request.url) === 0) exclude(other, request.url);
+  }
+  if (gone || withheldLogins(state).length > 0) void context.commit();
+}
+
+/** The browser's dialog takes one of a response's challenges. */
+export function noteDialog(
+  context: Context,
+  offers: Offer[],
+  request: Request,
+  { asks }: Response,
+  exchange: Exchange,
+): void {
+  const offer = offers.find(({ space }) => space.scheme === asks?.scheme && space.realm === asks.realm);
+  if (!offer) return;
+  askedByBrowser(context, offer, request.tabId);
+  exchange.answer = { url: request.url, by: 'dialog' };
+}
+
+function adoptLogin(
+  context: Context,
+  offer: Offer,
+  request: Request,
+  madeAt: number,
+  partitioned: boolean,
+  username?: string,
+): LiveLogin {
+  const known = loginFor(context.state, offer.space);
+  if (known && partitioned) copyPartitioned(known);
+  // A page can load the URL anew and have it served, but it cannot make the challenged request itself go on.
+  const exchange = context.exchanges.get(exchangeKey(request.id, offer.space.proxy));
+  const answered = answerAt(exchange, offer.url) === 'dialog';
+  const copy = { url: offer.url, madeAt, partitioned };
+  const login =
+    known ?? foundInBrowser(context, offer, request.tabId, copy, answered ? 'dialog' : 'page', username);
+  noteStrength(context.state, offer);
+  void (answered ? liftFor(context, offer).then(context.commit) : context.commit());
+  return login;
+}
+
+/** The login with which a request got past a challenge that the browser's dialog took. */
+export function loginFromDialog(
+  context: Context,
+  request: Request,
+  proxy: boolean,
+  username?: string,
+): LiveLogin | undefined {
+  const asked = loginsIn(context.state, 'asked').findLast(
+    ({ offer, space }) => offer.url === request.url && space.store === request.store && space.proxy === proxy,
+  );
+  return (
+    asked &&
+    adoptLogin(
+      context,
+      asked.offer,
+      request,
+      asked.life.since,
+      !proxy && request.from === 'elsewhere',
+      username,
+    )
+  );
+}
+
+/** The login that the browser put on a request by itself, as far as that can be told. */
+export function presumeLogin(
+  context: Context,
+  request: Request,
+  response: Response,
+  seen?: SeenCopy,
+): LiveLogin | undefined {
+  const { state, transport, platform } = context;
+  const { store, origin, url } = request;
+  if (transport.seesCopies && !seen) return undefined;
+  const refused = response.status === 401;
+  const typed =
+    refused || response.cached ? undefined : loginFromDialog(context, request, false, seen?.username);
+  if (typed || request.from !== 'origin') return typed;
+
+  if (seen) {
+    // A login from before Vestibule ran, or from a URL with a password in it.
+    const space = { store, origin, proxy: false, scheme: seen.scheme, realm: seen.realm ?? '' };
+    if (refused || request.kind !== 'document' || loginFor(state, space)) return undefined;
+    const offer = {
+      space,
+      url,
+      params: [],
+      strength: platform.schemes(space.scheme).strength(),
+      optional: false,
+      native: true,
+    };
+    return adoptLogin(context, offer, request, 0, false, seen.username);
+  }
+
+  const candidates = copiedLogins(context).filter(
+    (login) =>
+      isAt(login.space, request) &&
+      (!refused || browserHolds(login)) &&
+      (login.life.is === 'active' || !testOf(context, login)),
+  );
+  const login =
+    closest(candidates, request) ??
+    candidates.find(({ space }) => response.controls.some((entry) => isFor(entry, space)));
+  if (login || response.status >= 300 || response.cached !== false) return login;
+  const survivor = loginsIn(state, 'ended').find(
+    ({ space, life }) =>
+      life.left === 'unconfirmed' && life.copy.url === url && isAt(space, request) && !loginFor(state, space),
+  );
+  if (survivor) state.copiesApart = true;
+  return (
+    survivor &&
+    adoptLogin(context, survivor.offer, request, survivor.life.copy.madeAt, true, survivor.username)
+  );
+}
+
+/**
+ * Chrome hides the header that it makes from a `user:password@` address. If a guest is challenged where
+ * that page was served, the browser now holds a login.
+ */
+export async function findLoginFromAddress(
+  context: Context,
+  request: Request,
+  response: Response,
+): Promise<void> {
+  const { state, transport } = context;
+  const madeAt = request.at - PAGE_LOAD;
+  // A request that fails tells nothing, and no later event would show this login.
+  let guest: Response | undefined;
+  for (let tries = 0; !guest && tries < MAX_PROBES; tries++)
+    guest = await transport.probe(request.url, 'HEAD', PAGE_LOAD);
+  const offer =
+    guest?.status === 401 && (await readOffers(context, request, guest)).find(({ native }) => native);
+  if (!offer || loginFor(state, offer.space)) return;
+  const login = adoptLogin(context, offer, request, madeAt, false, request.userinfo?.username);
+  await onAccepted(context, login, request, response);
+}

@@ -1,0 +1,91 @@
+// What a response means for the login that its request carried.
+import { demandsLogin } from '../../protocol/response.ts';
+import { judgeByStatus, replyTo } from '../../protocol/schemes/reply.ts';
+import type { Outcome } from '../../protocol/schemes/scheme.ts';
+import { answerAt, type Context, type Sent } from '../context.ts';
+import { endLogins } from '../logins/end.ts';
+import { copyDropped } from '../logins/life.ts';
+import { isAccepted, liveLogins } from '../logins/login.ts';
+import { exclude, extend } from '../space.ts';
+import { notify, trackTab } from '../tabs/tab.ts';
+import { onAccepted } from './accept.ts';
+import { onApplicationsOwn, onRefused } from './refusal.ts';
+import type { RoundTrip } from './round-trip.ts';
+
+async function outcomeOf(
+  { platform }: Context,
+  { request, response, exchange }: RoundTrip,
+  { login, memo }: Sent,
+): Promise<Outcome> {
+  const { space, offer } = login;
+  const reply = replyTo(space, request.url, response, response.certificate);
+  const outcome = memo
+    ? await platform.schemes(space.scheme).judge(memo.state, memo.value, reply, platform.now())
+    : judgeByStatus(reply);
+  // The URL that asked for this login asks again, under another name for its realm.
+  const renamed =
+    outcome.is === 'elsewhere' &&
+    demandsLogin(response.status) &&
+    (request.url === offer.url || answerAt(exchange, request.url) === login) &&
+    response.challenges.some(({ scheme }) => scheme === space.scheme);
+  return renamed ? { is: 'rejected' } : outcome;
+}
+
+/** Acts on the outcome. `open`: the response's challenges, if it has any, are still to be answered. */
+export async function judge(
+  context: Context,
+  roundTrip: RoundTrip,
+  sent: Sent,
+): Promise<'done' | 'continued' | 'blocked' | 'open'> {
+  const { request, response, offers, trace } = roundTrip;
+  const { login } = sent;
+  const outcome = await outcomeOf(context, roundTrip, sent);
+  // Chrome drops its copy on a 401 that does not name the scheme, though an application's own 401 is no logout.
+  const dropped =
+    sent.by === 'browser' &&
+    !context.transport.seesCopies &&
+    response.status === 401 &&
+    !response.challenges.some(({ scheme }) => scheme === login.space.scheme);
+  if (dropped) copyDropped(login);
+
+  switch (outcome.is) {
+    case 'accepted':
+      roundTrip.kind = 'successful';
+      // A server error or a limit on attempts says nothing of the password.
+      if ((response.status >= 500 || response.status === 429) && !isAccepted(login) && !outcome.verified) {
+        await endLogins(context, [login], { notice: 'unreachable' });
+        return 'done';
+      }
+      trace(outcome.verified ? 'verified' : 'accepted');
+      await onAccepted(context, login, request, response, { verified: outcome.verified, offers });
+      return 'done';
+    case 'continued':
+      roundTrip.kind = 'intermediate';
+      if (outcome.paths) extend(login, outcome.paths, request.url, liveLogins(context.state));
+      context.touch();
+      return 'continued';
+    case 'rejected': {
+      if (outcome.stale) {
+        await endLogins(context, [login], { notice: 'unreachable', pause: 'refusal' });
+        roundTrip.refuses = 'entered';
+        return 'open';
+      }
+      if (offers.length === 0 && isAccepted(login)) {
+        onApplicationsOwn(context, roundTrip, login, dropped);
+        return 'done';
+      }
+      await onRefused(context, roundTrip, sent);
+      return 'open';
+    }
+    case 'elsewhere':
+      if (offers.length > 0) exclude(login, request.url);
+      return 'open';
+    default:
+      trace('blocked');
+      if (request.tabId >= 0) trackTab(context, request);
+      if (outcome.is === 'forged') void endLogins(context, [login], { notice: 'forged', pause: 'forgotten' });
+      notify(context.state, request.tabId, outcome.is, login.space.origin);
+      void context.commit();
+      return 'blocked';
+  }
+}

@@ -1,0 +1,61 @@
+// Requests that a page signs itself.
+import { originOf } from '../../protocol/origin.ts';
+import { parseCredentials } from '../../protocol/parse.ts';
+import { type Context, exchangeOf } from '../context.ts';
+import { PASS, type Request, SHOW, type Verdict } from '../http.ts';
+import { forget } from '../logins/end.ts';
+import { dropsCopy } from '../logins/evict.ts';
+import { copyDropped, evicted } from '../logins/life.ts';
+import { loginFor } from '../logins/login.ts';
+import { replacesLogin } from '../logins/site-logout.ts';
+import { isAt, reach } from '../space.ts';
+import { notePast } from '../tabs/tab.ts';
+import { copiedLogins } from './copies.ts';
+import type { RoundTrip } from './round-trip.ts';
+import { pageOffers } from './who-asks.ts';
+
+/** Where requests cannot be changed: a page's request is about to leave, with this header of its own or none. */
+export function onPageRequest(context: Context, request: Request, header?: string): void {
+  if (!replacesLogin(context, request) && header === undefined) return;
+  exchangeOf(context, request.id).header = { is: 'page', scheme: header && parseCredentials(header)?.scheme };
+  const tab = context.state.tabs[request.tabId];
+  if (
+    !header ||
+    !tab ||
+    tab.past.setOwnHeaderAt === request.origin ||
+    originOf(tab.shown.url) !== request.origin
+  )
+    return;
+  notePast(tab, { setOwnHeaderAt: request.origin });
+  void context.commit();
+}
+
+/** The page signed the request itself. A refusal of that is how a site makes a browser forget its login. */
+export function onPagesOwn(
+  context: Context,
+  { request, response, offers, trace }: RoundTrip,
+  scheme?: string,
+): Verdict {
+  trace('leftToPage');
+  const hit = copiedLogins(context).filter(
+    (login) => isAt(login.space, request) && request.from !== 'elsewhere' && dropsCopy(response, login.space),
+  );
+  for (const login of context.transport.seesCopies && !request.userinfo ? [] : hit) {
+    const named = offers.some(({ space }) => loginFor(context.state, space) === login);
+    if (named || reach(login, request.url) > 0) copyDropped(login);
+    const left =
+      named &&
+      (request.userinfo || scheme === login.space.scheme) &&
+      forget(context, login, { pause: 'forgotten' });
+    if (left) evicted(context, left);
+    void context.commit();
+  }
+  if (request.userinfo && !response.asks) return PASS;
+  const vestibuleKnows =
+    response.fields['authentication-control'] ||
+    offers.some(
+      ({ space }) =>
+        loginFor(context.state, space)?.life.signer.identity || pageOffers(context, request.tabId, space),
+    );
+  return vestibuleKnows && response.status === 401 ? SHOW : PASS;
+}

@@ -1,0 +1,22 @@
+export interface Storage {
+  get(keys: string | string[]): Promise<Record<string, unknown>>;
+  set(items: Record<string, unknown>): Promise<void>;
+  remove(keys: string | string[]): Promise<void>;
+}
+
+export interface VaultPlatform {
+  lasting: Storage;
+  /** Memory only. */
+  session: Storage;
+  /** The non-extractable key of this profile, made on first use. */
+  deviceKey(): Promise<CryptoKey>;
+  now(): number;
+  /** Asks for a call of `status` at this time. */
+  wakeAt(time: number): void;
+  /** Runs work that can wait, but before the background sleeps. */
+  later(work: () => void): void;
+  /** Hears that the passphrase's key is gone, by the user's wish or because its time is up. */
+  locked(): unknown;
+  /** Hears of an error that the vault has got over. */
+  failed(where: string, error: unknown): void;
+}
