@@ -62,6 +62,7 @@ export function createContext(platform: Platform, transport: Transport, state: S
 
   const context: Context = {
     ...{ state, platform, transport, commit, touch },
+    cache: transport.authCache,
     exchanges: new RecentMap(MAX_EXCHANGES),
     checks: new Map(),
     restored: new WeakSet(state.logins),

@@ -1,3 +1,4 @@
+import type { AuthCache } from './auth-cache/auth-cache.ts';
 import type { Request } from './http.ts';
 import type { LiveLogin, Login } from './logins/login.ts';
 import type { Platform, Transport } from './ports.ts';
@@ -76,6 +77,7 @@ export interface Context {
   state: State;
   platform: Platform;
   transport: Transport;
+  cache: AuthCache;
   exchanges: Map<string, Exchange>;
   /** By request. Unlike an exchange, none is dropped to make room. */
   checks: Map<string, Check>;

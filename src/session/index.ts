@@ -1,5 +1,8 @@
 // The session's one entry point. Events go in through a Session's methods. Verdicts come out as their results,
 // and after each change the transport and the platform are given a read-only Plan.
+
+export { type ChromePort, chromeAuthCache } from './auth-cache/chrome.ts';
+export { firefoxAuthCache } from './auth-cache/firefox.ts';
 export type { Action, Request, Response, Signing, Trace, Verdict } from './http.ts';
 export type { LoginProblem } from './logins/log-in.ts';
 export type { Remember, Terms } from './logins/login.ts';

@@ -1,6 +1,7 @@
 // What the session needs from the world outside it.
 import type { FindScheme } from '../protocol/schemes/registry.ts';
 import type { Identity } from '../protocol/schemes/scheme.ts';
+import type { AuthCache } from './auth-cache/auth-cache.ts';
 import type { Response, Trace } from './http.ts';
 import type { Remember, Terms } from './logins/login.ts';
 import type { Offer } from './offers.ts';
@@ -15,6 +16,7 @@ export interface Transport {
   checksResponses: boolean;
   /** Whether it sees, and can remove, the header that the browser adds from its own copy of a login. */
   seesCopies: boolean;
+  authCache: AuthCache;
   /** Makes the browser follow the plan: rules, listeners, attachments. */
   apply(plan: Plan): Promise<void>;
   /** Asks a site from the background, with no cookies and no redirects. Undefined when that tells nothing. */

@@ -4,7 +4,13 @@ import { directoryOf } from '../../src/protocol/paths.ts';
 import { parseResponse, realmOf } from '../../src/protocol/response.ts';
 import { encodeBasic } from '../../src/protocol/schemes/basic.ts';
 import { createSchemes } from '../../src/protocol/schemes/registry.ts';
-import { closest, createSession, defaultSettings } from '../../src/session/index.ts';
+import {
+  chromeAuthCache,
+  closest,
+  createSession,
+  defaultSettings,
+  firefoxAuthCache,
+} from '../../src/session/index.ts';
 
 const PLACEHOLDER = encodeBasic({ username: 'logout', password: 'none' });
 const nothing = async () => {};
@@ -150,9 +156,17 @@ export function modelBrowser(kind, serve, platform = {}) {
       new Promise((resolve) => world.timers.add({ at: world.now + milliseconds, run: resolve })),
     ]);
 
+  const port = {
+    provokeRefusal: (url) => within(3000, background(url, PLACEHOLDER, true)),
+    clear: async (origin) => drop(at({ store: 'default', origin })),
+    holdsLookalike: () => false,
+    beatRules: () => false,
+  };
+
   const transport = {
     checksResponses: seesCopies,
     seesCopies,
+    authCache: seesCopies ? firefoxAuthCache : chromeAuthCache(port),
     async apply(next) {
       plan = next;
     },

@@ -1,4 +1,3 @@
-import { directoryOf, listedPaths } from '../../protocol/paths.ts';
 import type { Context } from '../context.ts';
 import type { Request, Response } from '../http.ts';
 import { endLogins, withSameSavedLogin } from '../logins/end.ts';
@@ -7,19 +6,10 @@ import { deadlineOf, isLive, type LiveLogin } from '../logins/login.ts';
 import { endTest } from '../logins/one-at-a-time.ts';
 import { noteStrength } from '../logins/strength.ts';
 import { restartIdleTime } from '../logins/timeouts.ts';
-import { challengeOf, controlFor } from '../offers.ts';
+import { controlFor } from '../offers.ts';
 import { spaceKey } from '../space.ts';
 import { closePrompt, promptFor } from '../tabs/prompt.ts';
 import { clearNotice, notePage, type Page } from '../tabs/tab.ts';
-
-/** Whether a Digest server uses what browsers ignore: `nextnonce`, or a `domain` beyond the directory. */
-function outdoesBrowser({ offer }: LiveLogin, { fields }: Response): boolean {
-  const domain = listedPaths(challengeOf(offer).params.get('domain'), offer.url);
-  return (
-    domain.some((path) => !path.startsWith(directoryOf(offer.url))) ||
-    /\bnextnonce\s*=/i.test(fields['authentication-info']?.join() ?? '')
-  );
-}
 
 async function save(context: Context, login: LiveLogin): Promise<void> {
   const { offer, source, life } = login;
@@ -44,7 +34,7 @@ export async function onAccepted(
   response: Response,
   page: Partial<Page> = {},
 ): Promise<void> {
-  const { state, platform, transport } = context;
+  const { state, platform, cache } = context;
   if (!isLive(state, login)) return;
   const { space, source } = login;
   const news = login.life.is !== 'active';
@@ -54,9 +44,7 @@ export async function onAccepted(
     noteStrength(state, login.offer);
     const tab = state.tabs[login.tabId];
     if (tab?.notice?.origin === space.origin) clearNotice(tab);
-    const shares =
-      transport.seesCopies && space.scheme === 'digest' && !space.proxy && outdoesBrowser(login, response);
-    if (shares && login.life.signer.by === 'browser') signBy(login, 'both');
+    if (login.life.signer.by === 'browser' && cache.needsBetterHeader(login, response)) signBy(login, 'both');
   }
   const prompt = promptFor(state, space);
   if (prompt && news) closePrompt(context, prompt.id, true);

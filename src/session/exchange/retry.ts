@@ -14,7 +14,6 @@ import { load, reloadAfter } from '../tabs/reload.ts';
 import { addEmbedded, notify, shows, trackedTabs, trackTab } from '../tabs/tab.ts';
 import { probeWith } from './probe.ts';
 import { isRuled, type RoundTrip } from './round-trip.ts';
-import { signNextLoad } from './signed-load.ts';
 
 const MAX_RETRIES = 8;
 const REPEAT_WAIT = 3000;
@@ -176,7 +175,7 @@ export async function retry(
   }
   roundTrip.navigates = true;
   if (request.kind !== 'document' || request.method !== 'GET') noteUnsigned(context, request, login);
-  const prepare = withheld ? undefined : () => signNextLoad(context, login, exchange, request);
+  const prepare = withheld ? undefined : () => context.cache.beforeReload(context, login, exchange, request);
   void context.commit();
   void reloadAfter(context, request, { prepare }).then(
     (again) => (again && prepare) || endTest(context, exchange),

@@ -3,7 +3,7 @@
 import { decodeText } from '../../protocol/bytes.ts';
 import { type Context, type Exchange, exchangeOf } from '../context.ts';
 import type { Request } from '../http.ts';
-import { isAccepted, type LiveLogin, liveLogins } from '../logins/login.ts';
+import { type LiveLogin, liveLogins } from '../logins/login.ts';
 import { endTest } from '../logins/one-at-a-time.ts';
 import { spaceKey } from '../space.ts';
 import { sign } from './sign.ts';
@@ -17,10 +17,8 @@ export async function signNextLoad(
   exchange: Exchange,
   request: Request,
 ): Promise<void> {
-  const { platform, transport, loads } = context;
-  const fixed = platform.schemes(login.space.scheme).signing === 'fixed';
-  const signedAnyway = transport.seesCopies || (fixed ? isAccepted(login) : transport.checksResponses);
-  const header = signedAnyway ? undefined : await sign(context, login, exchange, request);
+  const { platform, loads } = context;
+  const header = await sign(context, login, exchange, request);
   if (!header) return endTest(context, exchange);
 
   const { tabId, url } = request;

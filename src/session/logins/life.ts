@@ -1,10 +1,4 @@
-// Every transition of a login. Callers commit.
-//
-// A login that ends leaves the state. What remains of it is a new record, so a live login that is still
-// referred to after an `await` is never in a stage that its type rules out.
-import { isAscii } from '../../protocol/bytes.ts';
 import { directoryOf } from '../../protocol/paths.ts';
-import { isNative } from '../../protocol/schemes/native.ts';
 import type { Identity } from '../../protocol/schemes/scheme.ts';
 import type { Context } from '../context.ts';
 import type { Request } from '../http.ts';
@@ -92,24 +86,10 @@ export function foundInBrowser(
   return login;
 }
 
-/** Firefox's own Digest lacks `userhash`, and garbles what is not ASCII. */
-function firefoxCanSign(offer: Offer, { username, password }: Identity): boolean {
-  const challenge = challengeOf(offer);
-  const plain =
-    challenge.params.get('userhash')?.toLowerCase() !== 'true' &&
-    isAscii(username + password + offer.space.realm);
-  return isNative(challenge) && (offer.space.scheme === 'basic' || plain);
-}
-
 /** The browser signs where it can. One that lets Vestibule sign every request does not get a weaker variant. */
-function signerFor(
-  { transport, contested }: Context,
-  offer: Offer,
-  identity: Identity,
-): 'browser' | 'vestibule' {
-  if (contested.has(spaceKey(offer.space))) return 'vestibule';
-  const native = transport.seesCopies && !offer.space.proxy ? firefoxCanSign(offer, identity) : offer.native;
-  return native && !offer.optional ? 'browser' : 'vestibule';
+function signerFor({ cache, contested }: Context, offer: Offer, identity: Identity): 'browser' | 'vestibule' {
+  const browsers = !offer.optional && !contested.has(spaceKey(offer.space)) && cache.canSign(offer, identity);
+  return browsers ? 'browser' : 'vestibule';
 }
 
 /** → on trial */

@@ -1,9 +1,7 @@
 import { randomHex } from '../../protocol/bytes.ts';
 import { originOf } from '../../protocol/origin.ts';
 import type { Identity, IdentityProblem } from '../../protocol/schemes/scheme.ts';
-import { type Context, exchangeOf } from '../context.ts';
-import { probeWith } from '../exchange/probe.ts';
-import { signNextLoad } from '../exchange/signed-load.ts';
+import type { Context } from '../context.ts';
 import { isPageOrFrame, type Request } from '../http.ts';
 import { challengeOf, type OfferProblem } from '../offers.ts';
 import { sameSpace } from '../space.ts';
@@ -13,7 +11,7 @@ import { load } from '../tabs/reload.ts';
 import { notify, pageOf, startAfresh } from '../tabs/tab.ts';
 import { forget } from './end.ts';
 import { evict } from './evict.ts';
-import { hearChallenge, startTrial } from './life.ts';
+import { startTrial } from './life.ts';
 import {
   isLive,
   type LiveLogin,
@@ -28,30 +26,20 @@ import { mayStart } from './saved.ts';
 
 export type LoginProblem = IdentityProblem | OfferProblem | 'offerGone';
 
-const PROBE_TIMEOUT = 10_000;
-
 /** A load of a tab's page that Vestibule itself is about to make or stand in for. */
 export const ownRequest = ({ platform }: Context, tabId: number, store: string, url: string): Request => ({
   ...{ id: randomHex(8), url, origin: originOf(url), method: 'GET', tabId, store },
   ...{ kind: 'document', from: 'origin', at: platform.now(), repeatable: false },
 });
 
-/**
- * Loads the page again, so that the login is tried. A fixed header that rules will carry is tried from the
- * background first: they can then be in place for the page's first sub-resource.
- */
+/** Loads the page again, so that the login is tried. */
 async function tryOut(context: Context, login: LiveLogin, url: string): Promise<void> {
-  const { tabId, space, offer } = login;
-  const fixed = context.platform.schemes(space.scheme).signing === 'fixed';
-  if (fixed && login.life.signer.by === 'vestibule' && !context.transport.seesCopies) {
-    const request = ownRequest(context, tabId, space.store, url);
-    const exchange = exchangeOf(context, request.id);
-    hearChallenge(context, login, offer);
-    if (!(await probeWith(context, login, exchange, { ...request, url: offer.url }, PROBE_TIMEOUT)))
-      await signNextLoad(context, login, exchange, request);
-    await context.commit();
-  }
-  if (isLive(context.state, login)) await load(context, tabId, url);
+  await context.cache.beforeFirstLoad(
+    context,
+    login,
+    ownRequest(context, login.tabId, login.space.store, url),
+  );
+  if (isLive(context.state, login)) await load(context, login.tabId, url);
 }
 
 /** The user answers one of a tab's offers. The outcome shows in the state once the server has replied. */

@@ -4,7 +4,7 @@ import { originOf, plainUrl } from '../../protocol/origin.ts';
 import { RecentMap } from '../../protocol/recent-map.ts';
 import { hasAuthFields } from '../../protocol/response.ts';
 import { isConnectionBased, isNative } from '../../protocol/schemes/native.ts';
-import { DEFAULT_STORE, type Plan, type Request } from '../../session/index.ts';
+import { chromeAuthCache, DEFAULT_STORE, type Plan, type Request } from '../../session/index.ts';
 import { headerValue, readFields, setsTimeout } from '../headers.ts';
 import { probe } from '../probe.ts';
 import { asNavigation, type Details, isOwnFetch, toRequest, userinfoOf } from '../requests.ts';
@@ -256,6 +256,7 @@ export const rulesTransport =
     return {
       checksResponses: interceptor !== undefined,
       seesCopies: false,
+      authCache: chromeAuthCache({}),
       probe,
       copies,
       holdsLookalike: rules.holdsLookalike,

@@ -8,7 +8,7 @@ import { RecentMap } from '../../protocol/recent-map.ts';
 import { type Fields, hasAuthFields } from '../../protocol/response.ts';
 import type { Challenge } from '../../protocol/scan.ts';
 import { serializeChallenge } from '../../protocol/serialize.ts';
-import type { Plan, Request, Signing } from '../../session/index.ts';
+import { firefoxAuthCache, type Plan, type Request, type Signing } from '../../session/index.ts';
 import { headerValue, readFields, setsTimeout, signedHeaders, without } from '../headers.ts';
 import { probe } from '../probe.ts';
 import { asNavigation, type Details, isOwnFetch, storeOf, toRequest } from '../requests.ts';
@@ -229,6 +229,7 @@ export const webRequestTransport: CreateTransport = (sessions, navigations) => {
   return {
     checksResponses: true,
     seesCopies: true,
+    authCache: firefoxAuthCache,
     probe,
 
     async apply(plan) {

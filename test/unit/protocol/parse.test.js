@@ -16,7 +16,7 @@ import {
 
 const plain = (challenges) =>
   challenges.map(({ params, ...rest }) => ({ ...rest, params: Object.fromEntries(params) }));
-const SHARED = new URL('../../../shared/cases/challenges.json', import.meta.url);
+const SHARED = new URL('../../../../shared/cases/challenges.json', import.meta.url);
 const seeded = { seed: 8053, numRuns: 500 };
 
 describe('the lenient parse', () => {

@@ -1,0 +1,20 @@
+// A browser has a cache of logins of its own, and each browser's behaves differently. This is all that the session
+// asks about that. The files beside this one give each browser's answers.
+import type { Identity } from '../../protocol/schemes/scheme.ts';
+import type { Context, Exchange } from '../context.ts';
+import type { Request, Response } from '../http.ts';
+import type { LiveLogin } from '../logins/login.ts';
+import type { Offer } from '../offers.ts';
+
+export interface AuthCache {
+  // Who signs.
+
+  /** Whether the browser can answer this challenge with this identity. */
+  canSign(offer: Offer, identity: Identity): boolean;
+  /** Whether Vestibule is to write over the browser's header, for a login that this response has accepted. */
+  needsBetterHeader(login: LiveLogin, response: Response): boolean;
+  /** Readies a password that was entered in the toolbar for the load that tries it. */
+  beforeFirstLoad(context: Context, login: LiveLogin, load: Request): Promise<void>;
+  /** Sees to it that a challenged page carries Vestibule's header when it is loaded again. */
+  beforeReload(context: Context, login: LiveLogin, exchange: Exchange, request: Request): Promise<void>;
+}
