@@ -17,4 +17,15 @@ export interface AuthCache {
   beforeFirstLoad(context: Context, login: LiveLogin, load: Request): Promise<void>;
   /** Sees to it that a challenged page carries Vestibule's header when it is loaded again. */
   beforeReload(context: Context, login: LiveLogin, exchange: Exchange, request: Request): Promise<void>;
+
+  // What was sent.
+
+  /** Whether a 401 is reported as a response first, and then once more as the request for a password. */
+  reportsBeforeAsking: boolean;
+  /** The login that the browser put on a request on which no header was seen, as far as that can be told. */
+  presumeSent(context: Context, request: Request, response: Response): LiveLogin | undefined;
+  /** Whether a request's header stays on the browser's retry, whatever the browser is told. */
+  pinsHeader(exchange: Exchange): boolean;
+  /** A request with no known login got no challenge. It may have left a login in the browser all the same. */
+  afterUnknownHeader(context: Context, request: Request, response: Response): Promise<void>;
 }

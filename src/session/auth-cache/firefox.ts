@@ -31,4 +31,9 @@ export const firefoxAuthCache: AuthCache = {
   // Every request is signed as it leaves.
   async beforeFirstLoad() {},
   beforeReload: async (context, _login, exchange) => endTest(context, exchange),
+
+  reportsBeforeAsking: true,
+  presumeSent: () => undefined,
+  pinsHeader: () => false,
+  async afterUnknownHeader() {},
 };

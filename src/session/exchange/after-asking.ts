@@ -3,7 +3,7 @@ import { SHOW, type Verdict } from '../http.ts';
 import { reloadAfter } from '../tabs/reload.ts';
 import { notePast, trackTab } from '../tabs/tab.ts';
 import { noteDialog } from './copies.ts';
-import { isRuled, type RoundTrip } from './round-trip.ts';
+import type { RoundTrip } from './round-trip.ts';
 
 /** What it takes to carry out a verdict on the browser's request for a password. */
 export async function afterAsking(
@@ -14,7 +14,7 @@ export async function afterAsking(
   const { request, response, exchange, offers, navigates } = roundTrip;
   const { seesCopies } = context.transport;
   if (verdict.do !== 'pass' && verdict.do !== 'show') return verdict;
-  const ruled = !response.proxy && isRuled(context, roundTrip);
+  const ruled = !response.proxy && context.cache.pinsHeader(exchange);
   const tab = request.kind === 'document' ? trackTab(context, request) : undefined;
   if (verdict.do === 'pass' && !ruled) {
     if (tab && !seesCopies) notePast(tab, { showedDialog: true });

@@ -2,13 +2,11 @@
 // These functions tell from requests and responses which copies it has.
 import { decodeText } from '../../protocol/bytes.ts';
 import type { Credentials } from '../../protocol/parse.ts';
-import { isFor } from '../../protocol/response.ts';
 import { decodeBasic } from '../../protocol/schemes/basic.ts';
 import { answerAt, type Context, type Exchange, exchangeKey } from '../context.ts';
 import type { Request, Response } from '../http.ts';
 import { askedByBrowser, copyDropped, copyPartitioned, evicted, foundInBrowser } from '../logins/life.ts';
 import {
-  browserHolds,
   endedFor,
   isAccepted,
   type LiveLogin,
@@ -18,16 +16,10 @@ import {
   loginsIn,
   withheldLogins,
 } from '../logins/login.ts';
-import { testOf } from '../logins/one-at-a-time.ts';
 import { liftFor } from '../logins/pause.ts';
 import { noteStrength } from '../logins/strength.ts';
-import { type Offer, readOffers } from '../offers.ts';
+import type { Offer } from '../offers.ts';
 import { closest, exclude, isAt, reach, type Space, sameServer, sameSpace } from '../space.ts';
-import { onAccepted } from './accept.ts';
-
-/** No page load is expected to take longer. */
-const PAGE_LOAD = 10_000;
-const MAX_PROBES = 2;
 
 export interface SeenCopy {
   scheme: string;
@@ -107,7 +99,8 @@ export function noteDialog(
   exchange.answer = { url: request.url, by: 'dialog' };
 }
 
-function adoptLogin(
+/** The browser turns out to hold a login. */
+export function adoptLogin(
   context: Context,
   offer: Offer,
   request: Request,
@@ -151,75 +144,25 @@ export function loginFromDialog(
   );
 }
 
-/** The login that the browser put on a request by itself, as far as that can be told. */
-export function presumeLogin(
+/** The login of which a served request's header is the copy: from the dialog, from an address, or from before Vestibule ran. */
+export function adoptSeen(
   context: Context,
   request: Request,
   response: Response,
-  seen?: SeenCopy,
+  seen: SeenCopy,
 ): LiveLogin | undefined {
-  const { state, transport, platform } = context;
   const { store, origin, url } = request;
-  if (transport.seesCopies && !seen) return undefined;
-  const refused = response.status === 401;
-  const typed =
-    refused || response.cached ? undefined : loginFromDialog(context, request, false, seen?.username);
-  if (typed || request.from !== 'origin') return typed;
-
-  if (seen) {
-    // A login from before Vestibule ran, or from a URL with a password in it.
-    const space = { store, origin, proxy: false, scheme: seen.scheme, realm: seen.realm ?? '' };
-    if (refused || request.kind !== 'document' || loginFor(state, space)) return undefined;
-    const offer = {
-      space,
-      url,
-      params: [],
-      strength: platform.schemes(space.scheme).strength(),
-      optional: false,
-      native: true,
-    };
-    return adoptLogin(context, offer, request, 0, false, seen.username);
-  }
-
-  const candidates = copiedLogins(context).filter(
-    (login) =>
-      isAt(login.space, request) &&
-      (!refused || browserHolds(login)) &&
-      (login.life.is === 'active' || !testOf(context, login)),
+  const typed = response.cached ? undefined : loginFromDialog(context, request, false, seen.username);
+  if (typed || request.from !== 'origin' || request.kind !== 'document') return typed;
+  const space = { store, origin, proxy: false, scheme: seen.scheme, realm: seen.realm ?? '' };
+  if (loginFor(context.state, space)) return undefined;
+  const strength = context.platform.schemes(space.scheme).strength();
+  return adoptLogin(
+    context,
+    { space, url, params: [], strength, optional: false, native: true },
+    request,
+    0,
+    false,
+    seen.username,
   );
-  const login =
-    closest(candidates, request) ??
-    candidates.find(({ space }) => response.controls.some((entry) => isFor(entry, space)));
-  if (login || response.status >= 300 || response.cached !== false) return login;
-  const survivor = loginsIn(state, 'ended').find(
-    ({ space, life }) =>
-      life.left === 'unconfirmed' && life.copy.url === url && isAt(space, request) && !loginFor(state, space),
-  );
-  if (survivor) state.copiesApart = true;
-  return (
-    survivor &&
-    adoptLogin(context, survivor.offer, request, survivor.life.copy.madeAt, true, survivor.username)
-  );
-}
-
-/**
- * Chrome hides the header that it makes from a `user:password@` address. If a guest is challenged where
- * that page was served, the browser now holds a login.
- */
-export async function findLoginFromAddress(
-  context: Context,
-  request: Request,
-  response: Response,
-): Promise<void> {
-  const { state, transport } = context;
-  const madeAt = request.at - PAGE_LOAD;
-  // A request that fails tells nothing, and no later event would show this login.
-  let guest: Response | undefined;
-  for (let tries = 0; !guest && tries < MAX_PROBES; tries++)
-    guest = await transport.probe(request.url, 'HEAD', PAGE_LOAD);
-  const offer =
-    guest?.status === 401 && (await readOffers(context, request, guest)).find(({ native }) => native);
-  if (!offer || loginFor(state, offer.space)) return;
-  const login = adoptLogin(context, offer, request, madeAt, false, request.userinfo?.username);
-  await onAccepted(context, login, request, response);
 }

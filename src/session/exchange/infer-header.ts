@@ -5,7 +5,7 @@ import { copyDropped } from '../logins/life.ts';
 import { browserHolds, type LiveLogin, loginFor, loginsIn } from '../logins/login.ts';
 import { siteOf } from '../offers.ts';
 import { isAt } from '../space.ts';
-import { presumeLogin } from './copies.ts';
+import { adoptSeen } from './copies.ts';
 import { needsProof } from './proofs.ts';
 
 /** An image's request goes unseen. A success that says when a login ends has had that login (RFC 8053 §4.6). */
@@ -34,21 +34,20 @@ export function inferHeader(
   } else if (asks) {
     const space = { ...siteOf(request, response), ...asks };
     const login = request.from !== 'elsewhere' || space.proxy ? loginFor(context.state, space) : undefined;
-    // Firefox asks about a 401 that it has already reported. One refusal must not count as two.
+    // A browser may ask about a 401 that it has already reported. One refusal must not count as two.
     if (!login || exchange.rechecked || (header && header.is !== 'unknown')) return;
     // The browser had the password when this request was answered, and still it asks: it was refused or cleared.
     const { life } = login;
     if (life.signer.by === 'vestibule') copyDropped(login);
     else if (life.is === 'active' && browserHolds(login) && request.at > life.since)
       exchange.header = { is: 'login', login, by: 'browser' };
-  } else if (
-    header?.is === 'unknown' ? !demandsLogin(status) : !header && (challenges.length === 0 || status === 401)
-  ) {
+  } else if (status < 500) {
+    const mayBeSigned = !header && (challenges.length === 0 || status === 401);
     const login =
-      status < 500
-        ? presumeLogin(context, request, response, header?.is === 'unknown' ? header : undefined)
-        : undefined;
-    const sent = login ?? (header ? undefined : loginTimedBy(context, request, response));
-    if (sent) exchange.header = { is: 'login', login: sent, by: 'browser' };
+      header?.is === 'unknown'
+        ? !demandsLogin(status) && adoptSeen(context, request, response, header)
+        : mayBeSigned &&
+          (context.cache.presumeSent(context, request, response) ?? loginTimedBy(context, request, response));
+    if (login) exchange.header = { is: 'login', login, by: 'browser' };
   }
 }

@@ -12,7 +12,7 @@ import { promptOfTab } from '../tabs/prompt.ts';
 import { arrive, clearNotice, isQuiet, notePage, notify } from '../tabs/tab.ts';
 import { onAccepted } from './accept.ts';
 import { afterAsking } from './after-asking.ts';
-import { findLoginFromAddress, loginFromDialog, noteAsking } from './copies.ts';
+import { loginFromDialog, noteAsking } from './copies.ts';
 import { inferHeader } from './infer-header.ts';
 import { judge } from './judge.ts';
 import { yieldToNeighbour } from './neighbours.ts';
@@ -70,14 +70,7 @@ async function decide(context: Context, roundTrip: RoundTrip): Promise<Verdict> 
   if (sent && !exchange.rechecked) endTest(context, exchange);
   if (offers[0]) return onChallenge(context, roundTrip, offers[0]);
 
-  if (
-    !sent &&
-    request.userinfo &&
-    request.kind === 'document' &&
-    response.status < 400 &&
-    !context.transport.seesCopies
-  )
-    void findLoginFromAddress(context, request, response);
+  if (!sent) void context.cache.afterUnknownHeader(context, request, response);
 
   // A refusal with no challenge: the one that the login answered still stands.
   const refused = sent && response.status === 401 && !isLive(state, sent.login) ? sent.login : undefined;
@@ -94,28 +87,40 @@ async function decide(context: Context, roundTrip: RoundTrip): Promise<Verdict> 
   return PASS;
 }
 
-function finish(
-  context: Context,
-  { request, response, exchange, navigates }: RoundTrip,
+/** Whether the request is sent again, or the browser has yet to ask about this response. */
+const goesOn = (verdict: Verdict, { status }: Response) =>
+  verdict.do === 'answer' || verdict.do === 'repeat' || (verdict.do === 'pass' && demandsLogin(status));
+
+/** Whether what is known of the request's header still holds at its next event. */
+function headerCarriesOver(
+  { cache }: Context,
+  { exchange: { header }, navigates }: RoundTrip,
   verdict: Verdict,
-): void {
-  const { status, proxy } = response;
-  const goesOn =
-    verdict.do === 'answer' || verdict.do === 'repeat' || (verdict.do === 'pass' && demandsLogin(status));
-  const answered =
-    exchange.answer?.url === request.url && (goesOn || navigates) && response.challenges.length > 0;
-  if (!answered) endTest(context, exchange);
-  if (!goesOn && !navigates) context.exchanges.delete(exchangeKey(request.id, proxy !== undefined));
-  // A page's own header stays on the request, and the browser's retry carries the login that it was just given.
-  // Firefox goes on to ask about this same 401, which says nothing of a login that was withheld from it.
-  const stays =
-    exchange.header?.is === 'page' || (exchange.header?.is === 'withheld' && context.transport.seesCopies);
-  if (verdict.do !== 'answer' && !stays && !navigates) exchange.header = undefined;
+) {
+  // A browser's question about this same 401 says nothing of a login that was withheld from it.
+  const askedAboutNext = header?.is === 'withheld' && cache.reportsBeforeAsking;
+  return verdict.do === 'answer' || header?.is === 'page' || askedAboutNext || navigates;
+}
+
+/** Whether this response is the document that the tab stays on. */
+function arrives({ response, navigates }: RoundTrip, verdict: Verdict): boolean {
+  const { status, challenges, asks } = response;
+  const redirects = status >= 300 && status < 400 && status !== 304;
+  const dialogShows = verdict.do === 'pass' && asks !== undefined;
+  const challengeIsOpen = goesOn(verdict, response) && challenges.length > 0 && !dialogShows;
+  return !challengeIsOpen && !navigates && !redirects;
+}
+
+function finish(context: Context, roundTrip: RoundTrip, verdict: Verdict): void {
+  const { request, response, exchange } = roundTrip;
+  const continues = goesOn(verdict, response) || roundTrip.navigates;
+  const isBeingAnswered = continues && exchange.answer?.url === request.url && response.challenges.length > 0;
+  if (!isBeingAnswered) endTest(context, exchange);
+  if (!continues) context.exchanges.delete(exchangeKey(request.id, response.proxy !== undefined));
+  if (!headerCarriesOver(context, roundTrip, verdict)) exchange.header = undefined;
 
   const tab = request.kind === 'document' ? context.state.tabs[request.tabId] : undefined;
-  const redirects = status >= 300 && status < 400 && status !== 304;
-  const asksNext = goesOn && response.challenges.length > 0 && (verdict.do !== 'pass' || !response.asks);
-  if (tab && !asksNext && !navigates && !redirects) arrive(tab);
+  if (tab && arrives(roundTrip, verdict)) arrive(tab);
   if (tab) void context.commit();
 }
 
@@ -137,7 +142,7 @@ async function verdictOn(
 
   const tab = request.kind === 'document' ? state.tabs[request.tabId] : undefined;
   const sameLoad = isQuiet(tab) || tab?.notice?.code === 'resend' || promptOfTab(state, request.tabId);
-  if (tab && !sameLoad && !(response.asks && context.transport.seesCopies)) clearNotice(tab);
+  if (tab && !sameLoad && !(response.asks && context.cache.reportsBeforeAsking)) clearNotice(tab);
   if (!demandsLogin(response.status)) yieldToNeighbour(context, exchange, request);
 
   const roundTrip = await receive(context, request, response, exchange);

@@ -10,7 +10,6 @@ import { checkCleared } from '../logins/site-logout.ts';
 import { sameSpace } from '../space.ts';
 import { notePage, notify } from '../tabs/tab.ts';
 import type { RoundTrip } from './round-trip.ts';
-import { isRuled } from './round-trip.ts';
 
 /**
  * Whether an accepted password gets one more try, on the request that was refused. Small devices replace a Digest
@@ -25,7 +24,7 @@ function getsAnotherTry(context: Context, roundTrip: RoundTrip, login: LiveLogin
   if (!challenged || !isAccepted(login) || exchange.rechecked || !life.signer.identity) return false;
   if (space.proxy || scheme.hear) return true;
   // What a rule signed is tried again by a new request, which only the login's stage tells from a first one.
-  const repeatable = !isRuled(context, roundTrip) || (life.is === 'active' && isSafe(request));
+  const repeatable = !context.cache.pinsHeader(exchange) || (life.is === 'active' && isSafe(request));
   return isAutomatic(login) && scheme.signing === 'fixed' && repeatable;
 }
 

@@ -13,7 +13,7 @@ import { spaceKey } from '../space.ts';
 import { load, reloadAfter } from '../tabs/reload.ts';
 import { addEmbedded, notify, shows, trackedTabs, trackTab } from '../tabs/tab.ts';
 import { probeWith } from './probe.ts';
-import { isRuled, type RoundTrip } from './round-trip.ts';
+import type { RoundTrip } from './round-trip.ts';
 
 const MAX_RETRIES = 8;
 const REPEAT_WAIT = 3000;
@@ -154,7 +154,7 @@ export async function retry(
   if (
     asks?.scheme === space.scheme &&
     asks.realm === space.realm &&
-    !isRuled(context, roundTrip) &&
+    !context.cache.pinsHeader(exchange) &&
     !contested
   )
     return answerBrowser(context, roundTrip, login);
@@ -164,7 +164,7 @@ export async function retry(
     return (context.transport.seesCopies ? repeatForPage : signForPage)(context, roundTrip, login);
   if (request.from !== 'origin' || space.proxy) return shown;
   // The 401 answered a rule's placeholder. Without that rule the browser can be handed the password.
-  const withheld = exchange.header?.is === 'withheld' && !context.transport.seesCopies;
+  const withheld = exchange.header?.is === 'withheld' && context.cache.pinsHeader(exchange);
   if (!withheld) signBy(login, 'vestibule');
   if (request.repeatable && !asks) return repeat(context, roundTrip);
 

@@ -43,7 +43,3 @@ export async function receive(
   };
   return roundTrip;
 }
-
-/** Whether a rule set the header. It then stays on the browser's retry, whatever the browser is told. */
-export const isRuled = ({ transport }: Context, { exchange }: RoundTrip): boolean =>
-  !transport.seesCopies && (exchange.header?.is === 'withheld' || sentIn(exchange)?.by === 'vestibule');
