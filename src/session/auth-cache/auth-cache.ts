@@ -2,9 +2,11 @@
 // asks about that. The files beside this one give each browser's answers.
 import type { Identity } from '../../protocol/schemes/scheme.ts';
 import type { Context, Exchange } from '../context.ts';
+import type { RoundTrip } from '../exchange/round-trip.ts';
 import type { Request, Response } from '../http.ts';
 import type { LiveLogin } from '../logins/login.ts';
 import type { Offer } from '../offers.ts';
+import type { Space } from '../space.ts';
 
 export interface AuthCache {
   // Who signs.
@@ -28,4 +30,15 @@ export interface AuthCache {
   pinsHeader(exchange: Exchange): boolean;
   /** A request with no known login got no challenge. It may have left a login in the browser all the same. */
   afterUnknownHeader(context: Context, request: Request, response: Response): Promise<void>;
+
+  // What a 401 drops.
+
+  /** The browser asks for a password for this space. */
+  onAsking(context: Context, space: Space, request: Request, exchange: Exchange): void;
+  /** Whether a response that has no challenge for the copy which was sent makes the browser drop that. */
+  dropsUnasked(response: Response, space: Space): boolean;
+  /** Whether a refusal drops the copy, although the browser has not asked for its realm. */
+  dropsOnRefusal(roundTrip: RoundTrip, login: LiveLogin): boolean;
+  /** Whether the browser takes a refusal of a page's own credentials on this request for one of its copy. */
+  blamesCopyFor(request: Request): boolean;
 }

@@ -1,14 +1,23 @@
 // Chrome hides the header that it adds from its cache, and lets no request be changed or held. Rules set headers,
 // and what was sent is told from the response.
 import { isFor } from '../../protocol/response.ts';
-import { type Context, exchangeOf, sentIn } from '../context.ts';
+import { answerAt, type Context, exchangeOf, sentIn } from '../context.ts';
 import { onAccepted } from '../exchange/accept.ts';
-import { adoptLogin, copiedLogins, loginFromDialog } from '../exchange/copies.ts';
+import { adoptLogin, copiedLogins, loginFromDialog, noteCopyGone } from '../exchange/copies.ts';
 import { probeWith } from '../exchange/probe.ts';
 import { signNextLoad } from '../exchange/signed-load.ts';
 import type { Request, Response } from '../http.ts';
 import { hearChallenge } from '../logins/life.ts';
-import { browserHolds, isAccepted, type LiveLogin, loginFor, loginsIn } from '../logins/login.ts';
+import {
+  browserHolds,
+  isAccepted,
+  type LiveLogin,
+  type Login,
+  liveLogins,
+  loginFor,
+  loginsIn,
+  withheldLogins,
+} from '../logins/login.ts';
 import { endTest, testOf } from '../logins/one-at-a-time.ts';
 import { readOffers } from '../offers.ts';
 import { closest, isAt } from '../space.ts';
@@ -105,4 +114,22 @@ export const chromeAuthCache = (_port: ChromePort): AuthCache => ({
     );
     await onAccepted(context, login, request, response);
   },
+
+  onAsking(context, space, request, exchange) {
+    const { state } = context;
+    // An image's request goes unseen, so the rule that withheld a copy from it is inferred.
+    const owner = closest<Login>(
+      [...liveLogins(state).filter(isAccepted), ...withheldLogins(state)],
+      request,
+    );
+    if (!exchange.header && !space.proxy && owner?.life.is === 'ended') exchange.header = { is: 'withheld' };
+    noteCopyGone(context, space, request);
+  },
+
+  // Even on an application's own 401, which is no logout.
+  dropsUnasked: ({ status, challenges }, space) =>
+    status === 401 && !challenges.some(({ scheme }) => scheme === space.scheme),
+  dropsOnRefusal: ({ request, exchange, offers }, login) =>
+    offers.length === 0 || answerAt(exchange, request.url) === login,
+  blamesCopyFor: () => true,
 });

@@ -3,8 +3,12 @@
 import { isAscii } from '../../protocol/bytes.ts';
 import { directoryOf, listedPaths } from '../../protocol/paths.ts';
 import { isNative } from '../../protocol/schemes/native.ts';
+import { noteCopyGone } from '../exchange/copies.ts';
+import { copyDropped, evicted } from '../logins/life.ts';
+import { liveLogins, withheldLogins } from '../logins/login.ts';
 import { endTest } from '../logins/one-at-a-time.ts';
 import { challengeOf } from '../offers.ts';
+import { closest, sameServer, sameSpace } from '../space.ts';
 import type { AuthCache } from './auth-cache.ts';
 
 export const firefoxAuthCache: AuthCache = {
@@ -36,4 +40,21 @@ export const firefoxAuthCache: AuthCache = {
   presumeSent: () => undefined,
   pinsHeader: () => false,
   async afterUnknownHeader() {},
+
+  onAsking(context, space, request) {
+    const { state } = context;
+    // That page has a cache of its own.
+    if (request.from === 'elsewhere' && !space.proxy) return;
+    // With one realm's copy, it drops those of the server's other realms.
+    for (const other of liveLogins(state))
+      if (sameServer(other.space, space) && !sameSpace(other.space, space)) copyDropped(other);
+    // Basic does not name its realm, so a copy that was only seen in passing has none.
+    for (const other of space.proxy ? [] : withheldLogins(state))
+      if (other.space.realm === '' && closest([other], request)) evicted(context, other);
+    noteCopyGone(context, space, request);
+  },
+
+  dropsUnasked: () => false,
+  dropsOnRefusal: () => false,
+  blamesCopyFor: ({ userinfo }) => userinfo !== undefined,
 };

@@ -1,14 +1,15 @@
 // The browser keeps copies of logins: those typed into its dialog, and those handed to it.
 // These functions tell from requests and responses which copies it has.
+
 import { decodeText } from '../../protocol/bytes.ts';
 import type { Credentials } from '../../protocol/parse.ts';
+import { isFor } from '../../protocol/response.ts';
 import { decodeBasic } from '../../protocol/schemes/basic.ts';
 import { answerAt, type Context, type Exchange, exchangeKey } from '../context.ts';
 import type { Request, Response } from '../http.ts';
-import { askedByBrowser, copyDropped, copyPartitioned, evicted, foundInBrowser } from '../logins/life.ts';
+import { askedByBrowser, copyPartitioned, evicted, foundInBrowser } from '../logins/life.ts';
 import {
   endedFor,
-  isAccepted,
   type LiveLogin,
   type Login,
   liveLogins,
@@ -19,7 +20,7 @@ import {
 import { liftFor } from '../logins/pause.ts';
 import { noteStrength } from '../logins/strength.ts';
 import type { Offer } from '../offers.ts';
-import { closest, exclude, isAt, reach, type Space, sameServer, sameSpace } from '../space.ts';
+import { closest, exclude, isAt, reach, type Space } from '../space.ts';
 
 export interface SeenCopy {
   scheme: string;
@@ -57,30 +58,21 @@ export function sourceAmong<Each extends Login>(
 export const copiedLogins = ({ state }: Context): LiveLogin[] =>
   liveLogins(state).filter(({ life }) => life.signer.copy);
 
-/** Whether a rule has put something else in place of the browser's copy on this request. */
-function isWithheldByRule({ state, transport }: Context, request: Request): boolean {
-  if (transport.seesCopies) return false;
-  const owner = closest<Login>([...liveLogins(state).filter(isAccepted), ...withheldLogins(state)], request);
-  return owner?.life.is === 'ended';
-}
+/** Whether a 401 concerns a copy: it names its realm, or nothing of its scheme. Another realm alone does not. */
+export const refusesCopy = ({ status, challenges }: Response, space: Space): boolean =>
+  status === 401 &&
+  (challenges.some((each) => isFor(each, space)) ||
+    !challenges.some(({ scheme }) => scheme === space.scheme));
 
 /** The browser asks for a space, so it has no copy left of a login that ended there. */
-export function noteAsking(context: Context, space: Space, request: Request, exchange: Exchange): void {
-  const { state, transport } = context;
-  if (!exchange.header && !space.proxy && isWithheldByRule(context, request))
-    exchange.header = { is: 'withheld' };
-  if (request.from === 'elsewhere' && !space.proxy && transport.seesCopies) return;
-  // When Firefox drops one realm's copy, it drops those of the server's other realms too.
-  for (const other of transport.seesCopies ? liveLogins(state) : [])
-    if (sameServer(other.space, space) && !sameSpace(other.space, space)) copyDropped(other);
+export function noteCopyGone(context: Context, space: Space, request: Request): void {
+  const { state } = context;
   const gone = endedFor(state, space);
   if (gone) evicted(context, gone);
   for (const other of space.proxy ? [] : withheldLogins(state)) {
-    if (other === gone || !closest([other], request)) continue;
-    // Basic does not name its realm, so a copy that was only seen in passing has none.
-    if (other.space.realm === '' && transport.seesCopies) evicted(context, other);
     // Where the login was accepted, the server has only renamed its realm, and the browser still sends the copy.
-    else if (reach({ ...other, paths: other.paths.slice(1) }, request.url) === 0) exclude(other, request.url);
+    const acceptedHere = reach({ ...other, paths: other.paths.slice(1) }, request.url) > 0;
+    if (other !== gone && closest([other], request) && !acceptedHere) exclude(other, request.url);
   }
   if (gone || withheldLogins(state).length > 0) void context.commit();
 }

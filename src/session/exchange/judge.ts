@@ -40,12 +40,7 @@ export async function judge(
   const { request, response, offers, trace } = roundTrip;
   const { login } = sent;
   const outcome = await outcomeOf(context, roundTrip, sent);
-  // Chrome drops its copy on a 401 that does not name the scheme, though an application's own 401 is no logout.
-  const dropped =
-    sent.by === 'browser' &&
-    !context.transport.seesCopies &&
-    response.status === 401 &&
-    !response.challenges.some(({ scheme }) => scheme === login.space.scheme);
+  const dropped = sent.by === 'browser' && context.cache.dropsUnasked(response, login.space);
   if (dropped) copyDropped(login);
 
   switch (outcome.is) {

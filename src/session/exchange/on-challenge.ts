@@ -70,7 +70,7 @@ function answer(
 
 /** Whether the browser has yet to see this 401: to answer it from a copy, or to evict one. */
 function browserGoesFirst(
-  { state, transport }: Context,
+  { state, cache }: Context,
   { request, response, offers, refuses }: RoundTrip,
 ): boolean {
   if (response.asks) return false;
@@ -79,10 +79,10 @@ function browserGoesFirst(
     const copy = login?.life.signer.copy;
     if (login && !copy && !mayGoTo(login, request.url)) return false;
     if (login) return request.from !== 'elsewhere' || Boolean(copy?.partitioned);
-    // Firefox then asks, and cancelling that costs the page, so it has to be one that can be loaded again.
+    // The browser then asks, and cancelling that costs the page, so it has to be one that can be loaded again.
     const reloadable = request.kind === 'document' && request.method === 'GET' && !refuses;
     const left = endedFor(state, space)?.life.left;
-    return transport.seesCopies && native && reloadable && left !== undefined && left !== 'partitioned';
+    return cache.reportsBeforeAsking && native && reloadable && left !== undefined && left !== 'partitioned';
   });
 }
 

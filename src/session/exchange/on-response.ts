@@ -12,7 +12,7 @@ import { promptOfTab } from '../tabs/prompt.ts';
 import { arrive, clearNotice, isQuiet, notePage, notify } from '../tabs/tab.ts';
 import { onAccepted } from './accept.ts';
 import { afterAsking } from './after-asking.ts';
-import { loginFromDialog, noteAsking } from './copies.ts';
+import { loginFromDialog } from './copies.ts';
 import { inferHeader } from './infer-header.ts';
 import { judge } from './judge.ts';
 import { yieldToNeighbour } from './neighbours.ts';
@@ -135,7 +135,7 @@ async function verdictOn(
   if (!site.proxy) await passedProxy(context, request, response);
   const exchange = exchangeOf(context, request.id, site.proxy);
   exchange.handed = false;
-  if (response.asks) noteAsking(context, { ...site, ...response.asks }, request, exchange);
+  if (response.asks) context.cache.onAsking(context, { ...site, ...response.asks }, request, exchange);
   const off = !check && platform.settings(site.origin).mode === 'off';
   if (check) exchange.header = { is: 'login', ...check.sent };
   else if (!off) inferHeader(context, request, response, exchange);

@@ -4,13 +4,12 @@ import { parseCredentials } from '../../protocol/parse.ts';
 import { type Context, exchangeOf } from '../context.ts';
 import { PASS, type Request, SHOW, type Verdict } from '../http.ts';
 import { forget } from '../logins/end.ts';
-import { dropsCopy } from '../logins/evict.ts';
 import { copyDropped, evicted } from '../logins/life.ts';
 import { loginFor } from '../logins/login.ts';
 import { replacesLogin } from '../logins/site-logout.ts';
 import { isAt, reach } from '../space.ts';
 import { notePast } from '../tabs/tab.ts';
-import { copiedLogins } from './copies.ts';
+import { copiedLogins, refusesCopy } from './copies.ts';
 import type { RoundTrip } from './round-trip.ts';
 import { pageOffers } from './who-asks.ts';
 
@@ -38,9 +37,10 @@ export function onPagesOwn(
 ): Verdict {
   trace('leftToPage');
   const hit = copiedLogins(context).filter(
-    (login) => isAt(login.space, request) && request.from !== 'elsewhere' && dropsCopy(response, login.space),
+    (login) =>
+      isAt(login.space, request) && request.from !== 'elsewhere' && refusesCopy(response, login.space),
   );
-  for (const login of context.transport.seesCopies && !request.userinfo ? [] : hit) {
+  for (const login of context.cache.blamesCopyFor(request) ? hit : []) {
     const named = offers.some(({ space }) => loginFor(context.state, space) === login);
     if (named || reach(login, request.url) > 0) copyDropped(login);
     const left =

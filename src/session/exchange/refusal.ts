@@ -1,5 +1,5 @@
 // A 401 or 407 to a request that carried a login.
-import { answerAt, type Context, type Sent } from '../context.ts';
+import type { Context, Sent } from '../context.ts';
 import { isSafe } from '../http.ts';
 import { type Ending, forget, withSameSavedLogin } from '../logins/end.ts';
 import { evict } from '../logins/evict.ts';
@@ -57,7 +57,7 @@ function endingOf(login: LiveLogin): Ending {
 
 /** Ends the login, or lets it have another try. Either way the response's challenges are still to be answered. */
 export async function onRefused(context: Context, roundTrip: RoundTrip, { login, by }: Sent): Promise<void> {
-  const { state, platform, transport } = context;
+  const { state, platform, cache } = context;
   const { request, response, exchange, offers } = roundTrip;
   const { space, source } = login;
   const outranked = await isOutranked(context, login, request.url);
@@ -69,12 +69,7 @@ export async function onRefused(context: Context, roundTrip: RoundTrip, { login,
   }
 
   const asked = response.asks?.scheme === space.scheme && response.asks.realm === space.realm;
-  // Chrome drops the copy on a refusal, whether or not it goes on to ask.
-  const dropped =
-    asked ||
-    (!transport.seesCopies &&
-      by === 'browser' &&
-      (offers.length === 0 || answerAt(exchange, request.url) === login));
+  const dropped = asked || (by === 'browser' && cache.dropsOnRefusal(roundTrip, login));
   // The refusal's challenge may say why, as Bearer's does.
   const params = offers.find((offer) => sameSpace(offer.space, space))?.params;
   if (params) replaceOffer(login, { ...login.offer, params });

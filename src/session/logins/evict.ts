@@ -1,18 +1,11 @@
 // Getting the browser to give up its copy of a login that has ended.
+
 import { hostOf, widestDomain } from '../../protocol/origin.ts';
-import { isFor } from '../../protocol/response.ts';
 import type { Context } from '../context.ts';
-import type { Response } from '../http.ts';
-import type { Space } from '../space.ts';
+import { refusesCopy } from '../exchange/copies.ts';
 import { DEFAULT_STORE } from '../stores.ts';
 import { copyDropped, discard, noteLeft } from './life.ts';
 import { type LiveLogin, type Login, liveLogins } from './login.ts';
-
-/** Whether Chrome drops its copy on this answer. It keeps it where the scheme stays and only the realm differs. */
-export const dropsCopy = ({ status, challenges }: Response, space: Space): boolean =>
-  status === 401 &&
-  (challenges.some((each) => isFor(each, space)) ||
-    !challenges.some(({ scheme }) => scheme === space.scheme));
 
 /** The other logins whose copies `clearCopy` may take with it. */
 const caughtWith = ({ state }: Context, { space, life }: Login<'ended'>): LiveLogin[] =>
@@ -48,7 +41,7 @@ export async function evict(context: Context, login: Login<'ended'>): Promise<vo
   const response =
     space.store === DEFAULT_STORE ? await transport.copies.provokeRefusal(life.copy.url) : undefined;
   if (!state.logins.includes(login)) return;
-  const dropped = response !== undefined && dropsCopy(response, space);
+  const dropped = response !== undefined && refusesCopy(response, space);
   const mayRemain = response !== undefined && (!dropped || life.copy.partitioned || state.copiesApart);
   if (mayRemain && endedWith(context, login).length === 0) return clearCopy(context, login);
   noteLeft(login, dropped && !mayRemain ? 'unconfirmed' : 'stuck');
