@@ -3,10 +3,11 @@
 import type { Identity } from '../../protocol/schemes/scheme.ts';
 import type { Context, Exchange } from '../context.ts';
 import type { RoundTrip } from '../exchange/round-trip.ts';
-import type { Request, Response } from '../http.ts';
+import type { Request, Response, Verdict } from '../http.ts';
 import type { LiveLogin } from '../logins/login.ts';
 import type { Offer } from '../offers.ts';
 import type { Space } from '../space.ts';
+import type { Tab } from '../tabs/tab.ts';
 
 export interface AuthCache {
   // Who signs.
@@ -41,4 +42,23 @@ export interface AuthCache {
   dropsOnRefusal(roundTrip: RoundTrip, login: LiveLogin): boolean;
   /** Whether the browser takes a refusal of a page's own credentials on this request for one of its copy. */
   blamesCopyFor(request: Request): boolean;
+
+  // How to retry.
+
+  /** The verdict that lets the browser retry a reported 401 by itself, where that is the better way. */
+  leaveRetry(context: Context, roundTrip: RoundTrip, login: LiveLogin): Verdict | undefined;
+  /** Waits until the browser may be given the password. False when the request has to go without. */
+  beforeAnswer(context: Context, roundTrip: RoundTrip, login: LiveLogin): Promise<boolean>;
+  /** The verdict that has the transport repeat a request. */
+  repeat(context: Context, roundTrip: RoundTrip): Verdict;
+  /** Gets a login onto a second host's sub-resource, for which the browser will not ask. */
+  signEmbedded(context: Context, roundTrip: RoundTrip, login: LiveLogin): Promise<Verdict>;
+  /** The hosts of a page's own domain that have an automatic login, and for which the browser may not ask. */
+  unaskedHosts(context: Context, origin: string, pageHasLogin: boolean): Promise<string[]>;
+  /** The browser's dialog is left to ask for a tab's document. */
+  onDialog(tab: Tab): void;
+  /** The browser's request for a password is cancelled. Resolves to whether the page has to be loaded again. */
+  onCancel(context: Context, roundTrip: RoundTrip, wanted: Verdict, tab?: Tab): Promise<boolean>;
+  /** Whether the browser's dialog will show for a challenge even so, and no prompt is to come beside it. */
+  dialogTakesOver(context: Context, roundTrip: RoundTrip, space: Space): boolean;
 }

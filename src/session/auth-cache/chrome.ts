@@ -1,16 +1,18 @@
 // Chrome hides the header that it adds from its cache, and lets no request be changed or held. Rules set headers,
 // and what was sent is told from the response.
+import { hostOf, isWithin, originOf, widestDomain } from '../../protocol/origin.ts';
 import { isFor } from '../../protocol/response.ts';
-import { answerAt, type Context, exchangeOf, sentIn } from '../context.ts';
+import { answerAt, type Context, delay, exchangeOf, sentIn } from '../context.ts';
 import { onAccepted } from '../exchange/accept.ts';
-import { adoptLogin, copiedLogins, loginFromDialog, noteCopyGone } from '../exchange/copies.ts';
+import { adoptLogin, copiedLogins, loginFromDialog, noteCopyGone, noteDialog } from '../exchange/copies.ts';
 import { probeWith } from '../exchange/probe.ts';
 import { signNextLoad } from '../exchange/signed-load.ts';
-import type { Request, Response } from '../http.ts';
+import { PASS, REPEAT, type Request, type Response } from '../http.ts';
 import { hearChallenge } from '../logins/life.ts';
 import {
   browserHolds,
   isAccepted,
+  isLive,
   type LiveLogin,
   type Login,
   liveLogins,
@@ -18,9 +20,12 @@ import {
   loginsIn,
   withheldLogins,
 } from '../logins/login.ts';
-import { endTest, testOf } from '../logins/one-at-a-time.ts';
+import { ANSWER_WAIT, endTest, testOf, waitToSend } from '../logins/one-at-a-time.ts';
+import { isLoggedOut } from '../logins/pause.ts';
 import { readOffers } from '../offers.ts';
-import { closest, isAt } from '../space.ts';
+import { closest, isAt, spaceKey } from '../space.ts';
+import { load } from '../tabs/reload.ts';
+import { addEmbedded, notePast, notify, trackTab } from '../tabs/tab.ts';
 import type { AuthCache } from './auth-cache.ts';
 
 /** What the transport can do and tell beyond the session's usual port. */
@@ -50,6 +55,9 @@ function survivorAt(context: Context, request: Request): LiveLogin | undefined {
   state.copiesApart = true;
   return adoptLogin(context, survivor.offer, request, survivor.life.copy.madeAt, true, survivor.username);
 }
+
+/** How long the first of a page's requests waits to see whether it is alone. */
+const GATHER = 150;
 
 export const chromeAuthCache = (_port: ChromePort): AuthCache => ({
   canSign: ({ native }) => native,
@@ -132,4 +140,68 @@ export const chromeAuthCache = (_port: ChromePort): AuthCache => ({
   dropsOnRefusal: ({ request, exchange, offers }, login) =>
     offers.length === 0 || answerAt(exchange, request.url) === login,
   blamesCopyFor: () => true,
+
+  leaveRetry: () => undefined,
+
+  // It uses a new password for every request under way. With several waiting, a HEAD tries it first.
+  async beforeAnswer(context, { request, exchange }, login) {
+    if (!(await waitToSend(context, login, exchange, request))) return false;
+    if (isAccepted(login) || login.life.signer.copy || login.space.proxy || request.kind === 'document')
+      return true;
+    await delay(context, GATHER);
+    if (request.method === 'GET' && testOf(context, login)?.waiting)
+      await probeWith(context, login, exchange, { ...request, method: 'HEAD' }, ANSWER_WAIT);
+    return true;
+  },
+
+  repeat: () => REPEAT,
+
+  // It can repeat no sub-resource. A rule signs the second host's for this page, which is loaded once more.
+  async signEmbedded(context, { request, exchange }, login) {
+    const { state } = context;
+    const { tabId, page } = request;
+    const origin = originOf(page?.url);
+    if (!isFixed(context, login)) {
+      notify(state, tabId, 'secondHost', origin);
+      await context.commit();
+      return PASS;
+    }
+    await probeWith(context, login, exchange, request, ANSWER_WAIT);
+    const tab = trackTab(context, request);
+    if (!isLive(state, login) || !isAccepted(login) || !addEmbedded(tab, origin, spaceKey(login.space)))
+      return PASS;
+    await context.commit();
+    // Later on the user may have begun to fill in the page. The rule then serves what it loads from now on.
+    if (page?.method === 'GET' && page.fresh && tab.shown.url === page.url)
+      await load(context, tabId, page.url);
+    return PASS;
+  },
+
+  // It asks for anything of the page's own site, and a pattern that covers the page stays within that.
+  async unaskedHosts({ platform }, origin, pageHasLogin) {
+    const own = hostOf(origin);
+    const near = pageHasLogin ? await platform.saved.automaticHosts(widestDomain(own)) : [];
+    return near.filter((each) => each !== own && !(each.startsWith('*.') && isWithin(own, each.slice(2))));
+  },
+
+  // Once a tab has shown its dialog, it shows it for a cancelled document too. The user may log in there.
+  onDialog: (tab) => notePast(tab, { showedDialog: true }),
+
+  async onCancel(context, { request, response, exchange, offers }, wanted, tab) {
+    if (tab?.past.showedDialog && wanted.do === 'show') {
+      noteDialog(context, offers, request, response, exchange);
+      await context.commit();
+    }
+    // The 401 answered a rule's header, and that rule is gone now.
+    return exchange.header?.is === 'withheld' || wanted.do === 'pass';
+  },
+
+  // No other extension can answer that dialog, so after a logout it is all that is needed.
+  dialogTakesOver(context, { request: { tabId, kind, url }, response }, space) {
+    if (kind !== 'document' || !response.asks || !context.state.tabs[tabId]?.past.showedDialog) return false;
+    const hasAsked = loginsIn(context.state, 'asked').some(
+      (each) => each.tabId === tabId && each.offer.url === url,
+    );
+    return hasAsked || isLoggedOut(context, space);
+  },
 });

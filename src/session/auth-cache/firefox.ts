@@ -1,15 +1,21 @@
 // Firefox shows the header that it adds from its cache, and lets it be changed. It keeps that cache by site and
 // container, out of reach of the background's requests.
 import { isAscii } from '../../protocol/bytes.ts';
+import { hostOf, originOf, widestDomain } from '../../protocol/origin.ts';
 import { directoryOf, listedPaths } from '../../protocol/paths.ts';
+import { isFor } from '../../protocol/response.ts';
 import { isNative } from '../../protocol/schemes/native.ts';
 import { noteCopyGone } from '../exchange/copies.ts';
+import { PASS, REPEAT } from '../http.ts';
 import { copyDropped, evicted } from '../logins/life.ts';
 import { liveLogins, withheldLogins } from '../logins/login.ts';
-import { endTest } from '../logins/one-at-a-time.ts';
+import { endTest, waitToSend } from '../logins/one-at-a-time.ts';
 import { challengeOf } from '../offers.ts';
-import { closest, sameServer, sameSpace } from '../space.ts';
+import { closest, sameServer, sameSpace, spaceKey } from '../space.ts';
+import { addEmbedded, notify, trackTab } from '../tabs/tab.ts';
 import type { AuthCache } from './auth-cache.ts';
+
+const REPEAT_WAIT = 3000;
 
 export const firefoxAuthCache: AuthCache = {
   // Its own Digest lacks `userhash`, and garbles what is not ASCII.
@@ -57,4 +63,57 @@ export const firefoxAuthCache: AuthCache = {
   dropsUnasked: () => false,
   dropsOnRefusal: () => false,
   blamesCopyFor: ({ userinfo }) => userinfo !== undefined,
+
+  // It answers from its copy, or asks. It is shown only the login's challenge, or it might pick another.
+  leaveRetry({ platform }, { request, response, exchange }, { space, life }) {
+    // Repeating is a redirect, which fails a fetch that forbids redirects.
+    if (life.signer.by === 'vestibule' && request.repeatable && request.kind !== 'fetch') return undefined;
+    const { strength } = platform.schemes(space.scheme);
+    const [only] = response.challenges
+      .filter((each) => isNative(each) && isFor(each, space))
+      .sort((a, b) => strength(b) - strength(a));
+    if (!only || response.status !== 401) return undefined;
+    // On `stale` it reuses the request's identity without asking. If that had none, it would keep an empty one.
+    const params = new Map([...only.params].filter(([name]) => name !== 'stale' || exchange.cameSigned));
+    const changed = response.challenges.length > 1 || params.size < only.params.size;
+    return changed ? { do: 'pass', only: { ...only, params } } : PASS;
+  },
+
+  // A site's retry waits as it leaves. A proxy's header is not seen there.
+  beforeAnswer: async (context, { request, exchange }, login) =>
+    !login.space.proxy || waitToSend(context, login, exchange, request),
+
+  // A fetch that forbids redirects fails here, and nothing tells that beforehand. So the user is told.
+  repeat(context, { request, exchange }) {
+    if (request.kind !== 'fetch') return REPEAT;
+    exchange.repeating = true;
+    context.platform.setTimer(REPEAT_WAIT, () => {
+      if (!exchange.repeating) return;
+      notify(context.state, request.tabId, 'notRepeated', request.origin);
+      void context.commit();
+    });
+    return REPEAT;
+  },
+
+  // It can repeat the request, once the second host's are listened to.
+  async signEmbedded(context, { request }, login) {
+    addEmbedded(trackTab(context, request), originOf(request.page?.url), spaceKey(login.space));
+    await context.commit();
+    return REPEAT;
+  },
+
+  // It never asks for the password of another origin's image.
+  async unaskedHosts({ platform: { saved } }, origin) {
+    const own = hostOf(origin);
+    const [near, beside] = await Promise.all([
+      saved.automaticHosts(widestDomain(own)),
+      saved.automaticBeside(origin),
+    ]);
+    return [...(beside ? [own] : []), ...near.filter((each) => each !== own)];
+  },
+
+  onDialog() {},
+  // Cancelling aborts the navigation.
+  onCancel: async (_context, { response }) => !response.proxy,
+  dialogTakesOver: () => false,
 };

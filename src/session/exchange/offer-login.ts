@@ -2,8 +2,6 @@
 import { isModal } from '../../protocol/schemes/scheme.ts';
 import type { Context } from '../context.ts';
 import { isPageOrFrame, PASS, REPEAT, SHOW, type Verdict } from '../http.ts';
-import { loginsIn } from '../logins/login.ts';
-import { isLoggedOut } from '../logins/pause.ts';
 import { controlFor, type Offer } from '../offers.ts';
 import { promptFor, waitForUser } from '../tabs/prompt.ts';
 import { isQuiet, mayHop, notePage, pageOf, trackTab } from '../tabs/tab.ts';
@@ -60,19 +58,6 @@ function stallsOthers({ request, response, exchange }: RoundTrip): boolean {
   );
 }
 
-/**
- * A tab that has shown Chrome's dialog shows it again for a challenge that Vestibule cancels, and then hides that
- * from other extensions. After a logout that dialog is all that is needed, and no prompt ever follows it.
- */
-function dialogAsks(context: Context, { request, response }: RoundTrip, { space }: Offer): boolean {
-  const { tabId, kind, url } = request;
-  if (kind !== 'document' || !response.asks || !context.state.tabs[tabId]?.past.showedDialog) return false;
-  const hasAsked = loginsIn(context.state, 'asked').some(
-    (each) => each.tabId === tabId && each.offer.url === url,
-  );
-  return hasAsked || isLoggedOut(context, space);
-}
-
 /** Offers a login in Vestibule's form. Undefined when the user has entered one for this request. */
 export async function offerLogin(
   context: Context,
@@ -109,7 +94,7 @@ export async function offerLogin(
     !best.optional &&
     !best.problem &&
     !isQuiet(tab) &&
-    !dialogAsks(context, roundTrip, best);
+    !context.cache.dialogTakesOver(context, roundTrip, best.space);
   // A password from the toolbar that is refused is reported there, not in a new prompt.
   const inPrompt = state.prompts.some(({ waiting }) => waiting.some(({ tabId }) => tabId === request.tabId));
   const mayOpen = isPageOrFrame(request) && modal && (roundTrip.refuses !== 'entered' || inPrompt);

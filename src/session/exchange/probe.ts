@@ -1,4 +1,4 @@
-// Chrome cannot hold a page's requests back, so a new password may be tried from the background first.
+// Where a page's requests cannot be held back, a new password may be tried from the background first.
 import { isFor } from '../../protocol/response.ts';
 import type { Context, Exchange } from '../context.ts';
 import type { Request } from '../http.ts';

@@ -34,31 +34,20 @@ export async function secondHostLogin(
     : undefined;
 }
 
-/**
- * Firefox never asks for the password of another origin's image, and Chrome seldom for anything of another site.
- * So those hosts are listened to while a page may use them.
- */
+/** A browser does not ask for the password of every second host. So those are listened to while a page may use them. */
 export async function expectSecondHosts(
   context: Context,
   { tabId, store, url }: Pick<Request, 'tabId' | 'store' | 'url'>,
 ): Promise<void> {
-  const { platform, transport, secondHosts } = context;
-  const own = hostOf(originOf(url));
-  const mayUse = store !== PRIVATE_STORE && own !== '';
+  const { platform, cache, secondHosts } = context;
+  const origin = originOf(url);
+  const mayUse = store !== PRIVATE_STORE && origin !== '';
   const anySite = mayUse && (await hasLogin(context, store, url));
-  const domain = widestDomain(own);
-  const [near, far, beside] = await Promise.all([
-    anySite || (mayUse && transport.seesCopies) ? platform.saved.automaticHosts(domain) : [],
+  const [near, far] = await Promise.all([
+    mayUse ? cache.unaskedHosts(context, origin, anySite) : [],
     anySite ? platform.saved.automaticHosts() : [],
-    mayUse && transport.seesCopies && platform.saved.automaticBeside(originOf(url)),
   ]);
-  // A pattern stays within one site. So for one that covers the page, Chrome asks by itself.
-  const covers = (each: string) => each.startsWith('*.') && isWithin(own, each.slice(2));
-  const hosts = [
-    ...(beside ? [own] : []),
-    ...near.filter((each) => each !== own && (transport.seesCopies || !covers(each))),
-    ...far.filter((each) => !isWithin(each, domain)),
-  ];
+  const hosts = [...near, ...far.filter((each) => !isWithin(each, widestDomain(hostOf(origin))))];
   if (hosts.join() === (secondHosts.get(tabId) ?? []).join() || context.closed.has(tabId)) return;
   secondHosts.set(tabId, hosts);
   await context.commit();
