@@ -14,24 +14,11 @@ import type { State } from './state.ts';
 export interface Transport {
   /** Whether responses can be checked before the page gets them, as Mutual needs. */
   checksResponses: boolean;
-  /** Whether it sees, and can remove, the header that the browser adds from its own copy of a login. */
-  seesCopies: boolean;
   authCache: AuthCache;
   /** Makes the browser follow the plan: rules, listeners, attachments. */
   apply(plan: Plan): Promise<void>;
   /** Asks a site from the background, with no cookies and no redirects. Undefined when that tells nothing. */
   probe(url: string, method: 'GET' | 'HEAD', timeout: number, header?: string): Promise<Response | undefined>;
-  /** Whether a tab has a frame that rules cannot tell from this origin, so that they sign none of its sub-resources. */
-  holdsLookalike?(tabId: number, origin: string): boolean;
-  /** Whether a tab's page began to load before the rules for this origin took in the tab. */
-  beatRules?(tabId: number, origin: string): boolean;
-  /** How to reach the browser's copies in the default store, where it allows that. */
-  copies?: {
-    /** Sends credentials that the server must refuse, which the browser takes for a refusal of its copy. */
-    provokeRefusal(url: string): Promise<Response | undefined>;
-    /** Removes every copy that was made for the origin's domain since then, and closes open connections. */
-    clear(origin: string, since: number): Promise<void>;
-  };
 }
 
 /** The saved logins that fit an offer. */

@@ -8,7 +8,6 @@ import { concerns, onResponse } from './exchange/on-response.ts';
 import { onPageRequest } from './exchange/page-header.ts';
 import { onSentByRule } from './exchange/signed-load.ts';
 import { endLogins } from './logins/end.ts';
-import { clearCopy, evict } from './logins/evict.ts';
 import { handBack } from './logins/hand-back.ts';
 import { logIn, savedUnlocked } from './logins/log-in.ts';
 import { logOut } from './logins/log-out.ts';
@@ -92,7 +91,7 @@ export function createSession(platform: Platform, transport: Transport, stored?:
       noteInterruption(context);
       const pending = loginsIn(state, 'ended').filter(({ life }) => life.left === 'withheld');
       await Promise.all([expire(context), context.commit()]);
-      await Promise.all(pending.map((login) => evict(context, login)));
+      await Promise.all(pending.map((login) => context.cache.evict(context, login)));
     },
 
     // From the user.
@@ -113,7 +112,7 @@ export function createSession(platform: Platform, transport: Transport, stored?:
 
     async clearCopy(key: string): Promise<void> {
       const login = loginsIn(state, 'ended').find(({ space }) => spaceKey(space) === key);
-      if (login) await clearCopy(context, login);
+      if (login) await context.cache.clear(context, login);
     },
 
     settingsChanged(): Promise<void> {

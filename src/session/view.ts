@@ -3,9 +3,8 @@
 import { displayBytes, displayText } from '../protocol/display-text.ts';
 import { originOf } from '../protocol/origin.ts';
 import type { Scheme } from '../protocol/schemes/scheme.ts';
-import { type Caveat, caveatsOf } from './caveats.ts';
+import type { Caveat } from './auth-cache/auth-cache.ts';
 import type { Context } from './context.ts';
-import { endedWith } from './logins/evict.ts';
 import { isHandedBack, mayHandBack } from './logins/hand-back.ts';
 import {
   deadlineOf,
@@ -187,7 +186,7 @@ export function view(context: Context, tabId: number, store: string, url: string
   const visible = ({ space }: { space: Space }) => space.store !== PRIVATE_STORE || store === PRIVATE_STORE;
   return {
     ...tabView(context, tabId, store, url),
-    caveats: caveatsOf(context, tabId, loginOfTab(context, tabId, store, url)),
+    caveats: context.cache.caveats(context, tabId, loginOfTab(context, tabId, store, url)),
     logins: liveLogins(context.state)
       .filter((login) => isAccepted(login) && visible(login))
       .map((login) => loginView(context, login)),
@@ -195,7 +194,7 @@ export function view(context: Context, tabId: number, store: string, url: string
       .filter((login) => login.life.left === 'stuck' && visible(login))
       .map((login) => ({
         ...spaceView(context, login.space),
-        endsWith: [...new Set(endedWith(context, login).map(({ space }) => space.origin))],
+        endsWith: [...new Set(context.cache.endedWith(context, login).map(({ space }) => space.origin))],
       })),
   };
 }

@@ -19,7 +19,7 @@ export const idle = () => new Promise((resolve) => setImmediate(resolve));
 
 /** `serve(request, header)` gives a response's status and fields. `platform` replaces parts of the session's platform. */
 export function modelBrowser(kind, serve, platform = {}) {
-  const seesCopies = kind === 'firefox';
+  const likeFirefox = kind === 'firefox';
   const world = { now: 0, stored: undefined, timers: new Set(), tabs: new Map(), loading: new Set() };
   let [copies, plan, count] = [[], undefined, 0];
 
@@ -32,12 +32,12 @@ export function modelBrowser(kind, serve, platform = {}) {
   /** What a 401 does to the copy that the request carried. */
   function refuse(request, copy, challenge, preemptive) {
     const same = challenge && realmOf(challenge).realm === copy.realm;
-    if (seesCopies) drop(same ? at(request) : []);
+    if (likeFirefox) drop(same ? at(request) : []);
     else if (same || !challenge || !preemptive) drop([copy]);
   }
 
   async function headerFor(request, copy) {
-    if (seesCopies) {
+    if (likeFirefox) {
       const signing = await world.session.request(request, copy?.header);
       return signing ? signing.header : copy?.header;
     }
@@ -72,7 +72,7 @@ export function modelBrowser(kind, serve, platform = {}) {
   async function ask(request, response, again) {
     const verdict = await report(request, response);
     const other = verdict.do !== 'show' && world.neighbour?.(request, again);
-    if (other && verdict.do === 'answer' && !seesCopies) world.session.overruled(request.id);
+    if (other && verdict.do === 'answer' && !likeFirefox) world.session.overruled(request.id);
     return other || verdict.identity;
   }
 
@@ -95,7 +95,7 @@ export function modelBrowser(kind, serve, platform = {}) {
     const event = () => ({
       ...base,
       at: world.now + 0.5,
-      repeatable: seesCopies && base.from === 'origin',
+      repeatable: likeFirefox && base.from === 'origin',
       shown: () => shown.promise,
     });
     // Neither browser lets another site's page use the site's copies.
@@ -107,7 +107,7 @@ export function modelBrowser(kind, serve, platform = {}) {
     for (;;) {
       response = parseResponse(await serve(base, header));
       const [challenge] = response.status === 401 ? response.challenges : [];
-      const reported = seesCopies || !challenge;
+      const reported = likeFirefox || !challenge;
       const verdict = reported ? await report(event(), response) : { do: 'pass' };
       if (verdict.do === 'block') return 'blocked';
       const tried = copy;
@@ -132,7 +132,7 @@ export function modelBrowser(kind, serve, platform = {}) {
           copies.push(copy);
         }
       }
-      header = seesCopies ? await headerFor(event(), copy) : header === PLACEHOLDER ? header : copy.header;
+      header = likeFirefox ? await headerFor(event(), copy) : header === PLACEHOLDER ? header : copy.header;
     }
     if (kind === 'document') {
       world.tabs.set(tabId, { store, origin, tabId, path, userinfo: base.userinfo });
@@ -164,19 +164,12 @@ export function modelBrowser(kind, serve, platform = {}) {
   };
 
   const transport = {
-    checksResponses: seesCopies,
-    seesCopies,
-    authCache: seesCopies ? firefoxAuthCache : chromeAuthCache(port),
+    checksResponses: likeFirefox,
+    authCache: likeFirefox ? firefoxAuthCache : chromeAuthCache(port),
     async apply(next) {
       plan = next;
     },
     probe: (url, _method, timeout, header) => within(timeout, background(url, header)),
-    copies: seesCopies
-      ? undefined
-      : {
-          provokeRefusal: (url) => within(3000, background(url, PLACEHOLDER, true)),
-          clear: async (origin) => drop(at({ store: 'default', origin })),
-        },
   };
 
   /** Loads a tab's page in the background, as the session asks. */

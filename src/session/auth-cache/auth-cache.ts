@@ -4,10 +4,12 @@ import type { Identity } from '../../protocol/schemes/scheme.ts';
 import type { Context, Exchange } from '../context.ts';
 import type { RoundTrip } from '../exchange/round-trip.ts';
 import type { Request, Response, Verdict } from '../http.ts';
-import type { LiveLogin } from '../logins/login.ts';
+import type { LiveLogin, Login } from '../logins/login.ts';
 import type { Offer } from '../offers.ts';
 import type { Space } from '../space.ts';
 import type { Tab } from '../tabs/tab.ts';
+
+export type Caveat = 'dialogStays' | 'ownHeader' | 'lookalikeFrame' | 'beatRules' | 'certificateOnce';
 
 export interface AuthCache {
   // Who signs.
@@ -61,4 +63,24 @@ export interface AuthCache {
   onCancel(context: Context, roundTrip: RoundTrip, wanted: Verdict, tab?: Tab): Promise<boolean>;
   /** Whether the browser's dialog will show for a challenge even so, and no prompt is to come beside it. */
   dialogTakesOver(context: Context, roundTrip: RoundTrip, space: Space): boolean;
+
+  // How to evict.
+
+  /** Tries to make the browser give up an ended login's copy now. */
+  evict(context: Context, login: Login<'ended'>): Promise<void>;
+  /** The same, by way of a tab that a logout is about to load again. */
+  evictThrough(context: Context, tabId: number, url: string): Promise<void>;
+  /** Evicts without the server, where that can be done. */
+  clear(context: Context, login: Login<'ended'>): Promise<void>;
+  /** The other logins that `clear` would end. */
+  endedWith(context: Context, login: Login<'ended'>): LiveLogin[];
+  /** What is left of a partitioned copy once a 401 has evicted the site's own. Undefined for nothing. */
+  leftInPartitions(login: Login<'ended'>): Login<'ended'>['life']['left'] | undefined;
+
+  // What the user has to be told.
+
+  /** What the browser does not allow in a tab as it is now. */
+  caveats(context: Context, tabId: number, login?: LiveLogin): Caveat[];
+  /** The origins whose requests went their own way while the background was stopped. */
+  missedWhileStopped(context: Context): string[];
 }

@@ -4,11 +4,18 @@ import { hostOf, isWithin, originOf, widestDomain } from '../../protocol/origin.
 import { isFor } from '../../protocol/response.ts';
 import { answerAt, type Context, delay, exchangeOf, sentIn } from '../context.ts';
 import { onAccepted } from '../exchange/accept.ts';
-import { adoptLogin, copiedLogins, loginFromDialog, noteCopyGone, noteDialog } from '../exchange/copies.ts';
+import {
+  adoptLogin,
+  copiedLogins,
+  loginFromDialog,
+  noteCopyGone,
+  noteDialog,
+  refusesCopy,
+} from '../exchange/copies.ts';
 import { probeWith } from '../exchange/probe.ts';
 import { signNextLoad } from '../exchange/signed-load.ts';
 import { PASS, REPEAT, type Request, type Response } from '../http.ts';
-import { hearChallenge } from '../logins/life.ts';
+import { copyDropped, discard, hearChallenge, noteLeft } from '../logins/life.ts';
 import {
   browserHolds,
   isAccepted,
@@ -24,13 +31,22 @@ import { ANSWER_WAIT, endTest, testOf, waitToSend } from '../logins/one-at-a-tim
 import { isLoggedOut } from '../logins/pause.ts';
 import { readOffers } from '../offers.ts';
 import { closest, isAt, spaceKey } from '../space.ts';
+import { DEFAULT_STORE } from '../stores.ts';
+import { offersOf } from '../tabs/prompt.ts';
 import { load } from '../tabs/reload.ts';
 import { addEmbedded, notePast, notify, trackTab } from '../tabs/tab.ts';
-import type { AuthCache } from './auth-cache.ts';
+import type { AuthCache, Caveat } from './auth-cache.ts';
 
 /** What the transport can do and tell beyond the session's usual port. */
 export interface ChromePort {
-  readonly none?: never;
+  /** Sends credentials that the server must refuse, which Chrome takes for a refusal of its copy. */
+  provokeRefusal(url: string): Promise<Response | undefined>;
+  /** Removes every copy that was made for the origin's domain since then, and closes open connections. */
+  clear(origin: string, since: number): Promise<void>;
+  /** Whether a tab has a frame that rules cannot tell from this origin, so that they sign none of its sub-resources. */
+  holdsLookalike(tabId: number, origin: string): boolean;
+  /** Whether a tab's page began to load before the rules for this origin took in the tab. */
+  beatRules(tabId: number, origin: string): boolean;
 }
 
 /** No page load is expected to take longer. */
@@ -59,7 +75,18 @@ function survivorAt(context: Context, request: Request): LiveLogin | undefined {
 /** How long the first of a page's requests waits to see whether it is alone. */
 const GATHER = 150;
 
-export const chromeAuthCache = (_port: ChromePort): AuthCache => ({
+const EVICTION_WAIT = 3000;
+
+/** The other logins whose copies `clear` may take with it. */
+const caughtWith = ({ state }: Context, { space, life }: Login<'ended'>): LiveLogin[] =>
+  liveLogins(state).filter(
+    (other) =>
+      other.space.store === DEFAULT_STORE &&
+      (other.life.signer.copy?.madeAt ?? -1) >= life.copy.madeAt &&
+      widestDomain(hostOf(other.space.origin)) === widestDomain(hostOf(space.origin)),
+  );
+
+export const chromeAuthCache = (port: ChromePort): AuthCache => ({
   canSign: ({ native }) => native,
   needsBetterHeader: () => false,
 
@@ -204,4 +231,65 @@ export const chromeAuthCache = (_port: ChromePort): AuthCache => ({
     );
     return hasAsked || isLoggedOut(context, space);
   },
+
+  // The background's requests reach the copies of the default store only.
+  async evict(context, login) {
+    const { state } = context;
+    const { space, life } = login;
+    if (!state.logins.includes(login)) return;
+    // A proxy's copy cannot be withheld, and its open tunnels have to be closed in any case.
+    if (space.proxy && space.store === DEFAULT_STORE) return this.clear(context, login);
+
+    const response = space.store === DEFAULT_STORE ? await port.provokeRefusal(life.copy.url) : undefined;
+    if (!state.logins.includes(login)) return;
+    const dropped = response !== undefined && refusesCopy(response, space);
+    const mayRemain = response !== undefined && (!dropped || life.copy.partitioned || state.copiesApart);
+    if (mayRemain && this.endedWith(context, login).length === 0) return this.clear(context, login);
+    noteLeft(login, dropped && !mayRemain ? 'unconfirmed' : 'stuck');
+    await context.commit();
+  },
+
+  // The 401 for a page whose copy is withheld reaches a private window's copies, and those that are kept apart by site.
+  async evictThrough(context, tabId, url) {
+    const shown = new Promise<void>((resolve) => context.onShown.set(tabId, resolve));
+    await load(context, tabId, url);
+    await Promise.race([shown, delay(context, EVICTION_WAIT)]);
+    context.onShown.delete(tabId);
+  },
+
+  // It interrupts other sites' transfers, so it is the last resort.
+  async clear(context, login) {
+    if (login.space.store !== DEFAULT_STORE) return;
+    for (const other of caughtWith(context, login)) copyDropped(other);
+    await port.clear(login.space.origin, login.life.copy.madeAt);
+    discard(context, (each) => each === login);
+    await context.commit();
+  },
+
+  // Those whose passwords Vestibule knows can be handed over again.
+  endedWith: (context, login) => caughtWith(context, login).filter(({ life }) => !life.signer.identity),
+
+  // `evict` is still to clear them, unless it has given up.
+  leftInPartitions: ({ life: { left } }) => (left === 'stuck' ? undefined : left),
+
+  caveats({ state, platform }, tabId, login) {
+    const past = state.tabs[tabId]?.past;
+    if (!past) return [];
+    const origin = login?.space.origin ?? '';
+    const signing = login?.life.signer.by === 'vestibule' && platform.schemes(login.space.scheme).signing;
+    const holds: Record<Caveat, unknown> = {
+      dialogStays:
+        past.showedDialog &&
+        !login &&
+        offersOf(state, tabId).some(({ inForm, optional }) => inForm && !optional),
+      ownHeader: signing === 'fixed' && past.setOwnHeaderAt === origin,
+      lookalikeFrame: signing === 'fixed' && port.holdsLookalike(tabId, origin),
+      beatRules: signing === 'fixed' && port.beatRules(tabId, origin),
+      certificateOnce: signing === 'proven' && origin.startsWith('https:'),
+    };
+    return (Object.keys(holds) as Caveat[]).filter((code) => holds[code]);
+  },
+
+  // Rules go on without the background.
+  missedWhileStopped: () => [],
 });

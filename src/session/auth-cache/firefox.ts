@@ -11,6 +11,7 @@ import { copyDropped, evicted } from '../logins/life.ts';
 import { liveLogins, withheldLogins } from '../logins/login.ts';
 import { endTest, waitToSend } from '../logins/one-at-a-time.ts';
 import { challengeOf } from '../offers.ts';
+import { watchOf } from '../plan.ts';
 import { closest, sameServer, sameSpace, spaceKey } from '../space.ts';
 import { addEmbedded, notify, trackTab } from '../tabs/tab.ts';
 import type { AuthCache } from './auth-cache.ts';
@@ -116,4 +117,15 @@ export const firefoxAuthCache: AuthCache = {
   // Cancelling aborts the navigation.
   onCancel: async (_context, { response }) => !response.proxy,
   dialogTakesOver: () => false,
+
+  // A copy is taken off each request, until a 401 evicts it.
+  async evict() {},
+  async evictThrough() {},
+  async clear() {},
+  endedWith: () => [],
+  leftInPartitions: () => 'partitioned',
+
+  caveats: () => [],
+  // Only listeners from its start wake it, and those hear documents alone.
+  missedWhileStopped: (context) => watchOf(context).requests.map(originOf),
 };

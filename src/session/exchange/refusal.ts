@@ -2,7 +2,6 @@
 import type { Context, Sent } from '../context.ts';
 import { isSafe } from '../http.ts';
 import { type Ending, forget, withSameSavedLogin } from '../logins/end.ts';
-import { evict } from '../logins/evict.ts';
 import { evicted, recheck, replaceOffer } from '../logins/life.ts';
 import { isAccepted, isAutomatic, isLive, type LiveLogin } from '../logins/login.ts';
 import { isOutranked } from '../logins/saved.ts';
@@ -90,5 +89,5 @@ export async function onRefused(context: Context, roundTrip: RoundTrip, { login,
     if (left && dropped && each === login) evicted(context, left);
     return left ?? [];
   });
-  void context.commit().then(() => Promise.all(ended.map((each) => evict(context, each))));
+  void context.commit().then(() => Promise.all(ended.map((each) => context.cache.evict(context, each))));
 }

@@ -2,7 +2,6 @@
 import type { Context } from '../context.ts';
 import { closest, sameServer, sameSpace, spaceKey } from '../space.ts';
 import { type NoticeCode, notify, pageOf, shows, type Tab, trackedTabs } from '../tabs/tab.ts';
-import { evict } from './evict.ts';
 import { end } from './life.ts';
 import { isAccepted, isAutomatic, isLive, type LiveLogin, type Login, liveLogins } from './login.ts';
 import { endTest } from './one-at-a-time.ts';
@@ -71,5 +70,5 @@ export async function endLogins(
 ): Promise<void> {
   const ended = logins.flatMap((login) => forget(context, login, ending) ?? []);
   await context.commit();
-  await Promise.all(ended.map((login) => evict(context, login)));
+  await Promise.all(ended.map((login) => context.cache.evict(context, login)));
 }

@@ -233,7 +233,7 @@ export const noteLeft = (login: Login<'ended'>, left: CopyLeft): void =>
 
 /** ended → nothing, unless pages of other sites may still have copies. */
 export function evicted(context: Context, login: Login<'ended'>): void {
-  if (login.life.copy.partitioned && context.transport.seesCopies) noteLeft(login, 'partitioned');
-  else if (!login.life.copy.partitioned || !context.transport.copies || login.life.left === 'stuck')
-    discard(context, (each) => each === login);
+  const left = login.life.copy.partitioned && context.cache.leftInPartitions(login);
+  if (left) noteLeft(login, left);
+  else discard(context, (each) => each === login);
 }

@@ -10,7 +10,6 @@ import { offerFor, offersOf, promptOfTab, submitPrompt } from '../tabs/prompt.ts
 import { load } from '../tabs/reload.ts';
 import { notify, pageOf, startAfresh } from '../tabs/tab.ts';
 import { forget } from './end.ts';
-import { evict } from './evict.ts';
 import { startTrial } from './life.ts';
 import {
   isLive,
@@ -76,7 +75,7 @@ export async function logIn(
   if (!held && target?.method !== 'GET') notify(state, tabId, 'resend', space.origin);
   await lifting;
   await context.commit();
-  if (replaced) await evict(context, replaced);
+  if (replaced) await context.cache.evict(context, replaced);
   if (!held && target?.method === 'GET') await tryOut(context, login, target.url);
   return undefined;
 }

@@ -1,12 +1,9 @@
-import { type Context, delay } from '../context.ts';
+import type { Context } from '../context.ts';
 import { sameServer } from '../space.ts';
 import { load } from '../tabs/reload.ts';
 import { evictNext, type Page, pageOf, quietNext, settle, type Tab } from '../tabs/tab.ts';
 import { forget, tabsIn } from './end.ts';
-import { evict } from './evict.ts';
 import { type LiveLogin, type Login, liveLogins } from './login.ts';
-
-const EVICTION_WAIT = 3000;
 
 interface Reload {
   id: number;
@@ -22,21 +19,9 @@ function sameAccount(a: LiveLogin, b: LiveLogin): boolean {
   return a === b || (alike && sameServer(a.space, b.space));
 }
 
-/**
- * Loads a page with its copy withheld, so that the server's 401 evicts that. Unlike a request from the
- * background, this reaches a private window's copies, and those that the browser keeps apart by site.
- */
-async function evictThrough(context: Context, { id, tab, page }: Reload): Promise<void> {
-  if (tab.load.is !== 'evicting') return;
-  const shown = new Promise<void>((resolve) => context.onShown.set(id, resolve));
-  await load(context, id, page.url);
-  await Promise.race([shown, delay(context, EVICTION_WAIT)]);
-  context.onShown.delete(id);
-}
-
 /** A logout that the user asked for (RFC 8053 §4.5). `stay` names a tab that keeps its page, to switch user. */
 export async function logOut(context: Context, chosen: readonly LiveLogin[], stay?: number): Promise<void> {
-  const { platform, transport } = context;
+  const { platform, cache } = context;
   const reloads = new Map<number, Reload>();
   const copies: [Login<'ended'>, Reload | undefined][] = [];
   for (const login of liveLogins(context.state).filter((each) =>
@@ -59,8 +44,8 @@ export async function logOut(context: Context, chosen: readonly LiveLogin[], sta
 
   await Promise.all(
     copies.map(async ([ended, reload]) => {
-      if (reload && !transport.seesCopies) await evictThrough(context, reload);
-      await evict(context, ended);
+      if (reload?.tab.load.is === 'evicting') await cache.evictThrough(context, reload.id, reload.page.url);
+      await cache.evict(context, ended);
     }),
   );
 

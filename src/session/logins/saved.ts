@@ -8,7 +8,6 @@ import { sameServer } from '../space.ts';
 import { PRIVATE_STORE } from '../stores.ts';
 import { trackTab } from '../tabs/tab.ts';
 import { forget } from './end.ts';
-import { evict } from './evict.ts';
 import { noteSource, startTrial } from './life.ts';
 import { isAutomatic, type LiveLogin, liveLogins, loginFor, type Source } from './login.ts';
 import { lift, pausesOn } from './pause.ts';
@@ -131,5 +130,5 @@ export async function savedChanged(context: Context, changes: readonly SavedChan
     return left ?? [];
   });
   await context.commit();
-  await Promise.all(ended.map((login) => evict(context, login)));
+  await Promise.all(ended.map((login) => context.cache.evict(context, login)));
 }

@@ -9,7 +9,6 @@ import { discard } from '../logins/life.ts';
 import { ownRequest } from '../logins/log-in.ts';
 import { liveLogins } from '../logins/login.ts';
 import { lift } from '../logins/pause.ts';
-import { watchOf } from '../plan.ts';
 import { leavePrompts, promptOfTab } from './prompt.ts';
 import {
   abandonEviction,
@@ -39,7 +38,7 @@ export function documentShown(context: Context, tabId: number, url: string, unse
   show(tab, { url, is: unseen ? 'unseen' : 'seen' });
   if (tab.load.is === 'quiet') quietNext(tab, false);
   if (originOf(url) && tab.notice?.origin !== originOf(url) && !promptOfTab(state, tabId)) clearNotice(tab);
-  // Firefox shows no document while its dialog is open, and Chrome the challenged one.
+  // While its dialog is open, a browser shows the challenged document or none.
   discard(context, (login) => login.life.is === 'asked' && login.tabId === tabId && login.offer.url !== url);
   context.onShown.get(tabId)?.();
   void context.commit();
@@ -104,9 +103,9 @@ export function cookiesLost(context: Context, { tabId, origin }: Request): void 
   void context.commit();
 }
 
-/** While Firefox had the background stopped, nothing changed the requests of open pages. Chrome's rules go on. */
+/** Tells the pages whose requests nothing could change while the background was stopped. */
 export function noteInterruption(context: Context): void {
-  const missed = context.transport.seesCopies ? watchOf(context).requests.map(originOf) : [];
+  const missed = context.cache.missedWhileStopped(context);
   for (const [tabId, { notice, shown }] of trackedTabs(context.state)) {
     const origin = originOf(shown.url);
     if (!notice && missed.includes(origin)) notify(context.state, tabId, 'interrupted', origin);

@@ -27,7 +27,7 @@ export const offersOf = (state: Prompts, tabId: number): Offer[] =>
 export const offerFor = (state: Prompts, tabId: number, key: string): Offer | undefined =>
   offersOf(state, tabId).find(({ space }) => spaceKey(space) === key);
 
-/** A prompt that was answered goes behind the others: in Firefox its request may be held up until they are too. */
+/** A prompt that was answered goes behind the others: its request may be held up in a batch until they are too. */
 function inOrder(state: Context['state'], prompts: Prompt[]): Prompt[] {
   const answered = ({ offers }: Prompt) => Number(offers.some(({ space }) => loginFor(state, space)));
   return prompts.sort((a, b) => answered(a) - answered(b));

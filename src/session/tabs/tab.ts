@@ -76,7 +76,7 @@ export interface Tab {
   readonly notice?: { code: NoticeCode; origin: string };
   /** The keys of second hosts' logins that Vestibule signs for while it shows this origin. */
   readonly embedded?: { origin: string; keys: readonly string[] };
-  /** What the tab has done that changes how Chrome must be handled there. */
+  /** What the tab has done that changes how the browser behaves there. */
   readonly past: Readonly<{ showedDialog?: true; setOwnHeaderAt?: string }>;
 }
 

@@ -1,7 +1,7 @@
 // The two ways to make Chrome give up its copy of a login.
 import { randomHex } from '../../protocol/bytes.ts';
 import { encodeBasic } from '../../protocol/schemes/basic.ts';
-import type { Transport } from '../../session/index.ts';
+import type { ChromePort } from '../../session/index.ts';
 import { fetchHead } from '../probe.ts';
 
 const EVICTION_TIMEOUT = 3000;
@@ -12,7 +12,7 @@ const EVICTION_TIMEOUT = 3000;
  */
 export const PLACEHOLDER = encodeBasic({ username: 'logout', password: randomHex(8) });
 
-export const copies: Transport['copies'] = {
+export const copies: Pick<ChromePort, 'provokeRefusal' | 'clear'> = {
   provokeRefusal: (url) =>
     fetchHead(url, EVICTION_TIMEOUT, {
       method: 'HEAD',

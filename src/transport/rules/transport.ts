@@ -255,12 +255,12 @@ export const rulesTransport =
 
     return {
       checksResponses: interceptor !== undefined,
-      seesCopies: false,
-      authCache: chromeAuthCache({}),
+      authCache: chromeAuthCache({
+        ...copies,
+        holdsLookalike: rules.holdsLookalike,
+        beatRules: rules.beatRules,
+      }),
       probe,
-      copies,
-      holdsLookalike: rules.holdsLookalike,
-      beatRules: rules.beatRules,
 
       async apply(plan) {
         ({ unconfirmed } = plan.watch);

@@ -225,10 +225,8 @@ export const webRequestTransport: CreateTransport = (sessions, navigations) => {
   const watchErrors = watcher(onErrorOccurred, undefined, undefined, onError);
   const watchProxied = watcher(onBeforeSendHeaders, undefined, [...sending], onSendingToProxy);
 
-  // It has no `copies`: Firefox keeps those per site and container, out of reach of the background's requests.
   return {
     checksResponses: true,
-    seesCopies: true,
     authCache: firefoxAuthCache,
     probe,
 
