@@ -1,6 +1,8 @@
 // Sites choose the size of what is kept about them: their realms, their URLs, and how many there are. So the state
 // has a budget. What sites made by themselves goes first, from the site that takes the most room.
+
 import { hostOf, originOf, widestDomain } from '../protocol/origin.ts';
+import { change, omit } from './change.ts';
 import type { Context } from './context.ts';
 import { endLogins } from './logins/end.ts';
 import { discard } from './logins/life.ts';
@@ -8,7 +10,7 @@ import { isAutomatic, isIn, isUsersOwn, type Login } from './logins/login.ts';
 import { lift } from './logins/pause.ts';
 import { sameServer } from './space.ts';
 import { closePrompt } from './tabs/prompt.ts';
-import { dropPage, isCutOff, pageOf, trackedTabs } from './tabs/tab.ts';
+import { dropPage, isCutOff, pageOf, trackedTabs, untrackTab } from './tabs/tab.ts';
 
 /** In characters of JSON. The storage holds 10 MB, of which a large vault takes half. */
 export const BUDGET = 1_000_000;
@@ -64,7 +66,7 @@ function tiersOf(context: Context): Item[][] {
     ...Object.keys(state.strongest).map((key) => ({
       origin: key.split(' ')[1] ?? '',
       value: key,
-      drop: () => delete state.strongest[key],
+      drop: () => change(state, { strongest: omit(state.strongest, (each) => each === key) }),
     })),
     ...state.prompts.map((prompt) => ({
       origin: prompt.offers[0]?.space.origin ?? '',
@@ -77,7 +79,7 @@ function tiersOf(context: Context): Item[][] {
       .map(([id, tab]) => ({
         origin: originOf(tab.shown.url),
         value: { ...tab, pages: [] },
-        drop: () => delete state.tabs[id],
+        drop: () => untrackTab(state, id),
       })),
   ];
   const byHand = (login: Login) => isUsersOwn(login) && !isAutomatic(login);

@@ -1,19 +1,21 @@
 import { RecentMap } from '../protocol/recent-map.ts';
 import { keepWithinBudget } from './budget.ts';
+import { follow } from './change.ts';
 import type { Context } from './context.ts';
 import { type Plan, planOf } from './plan.ts';
 import type { Platform, Transport } from './ports.ts';
-import type { State } from './state.ts';
+import { isEmpty, type State } from './state.ts';
 
-const TOUCH_DELAY = 250;
+const SOON = 250;
 const SAVE_RETRY = 5000;
 const MAX_EXCHANGES = 2000;
 
-/** A context whose commits run one after another. */
+/** A context that applies and saves its state whenever that changes. These commits run one after another. */
 export function createContext(platform: Platform, transport: Transport, state: State): Context {
   let running: Promise<unknown> = Promise.resolve();
   let queued: Promise<void> | undefined;
-  let touched = false;
+  let delayed = false;
+  let unsaved = !isEmpty(state);
   let cancelRetry: (() => void) | undefined;
 
   /** Each step is taken even if the one before has failed. Resolves to whether it worked. */
@@ -27,6 +29,15 @@ export function createContext(platform: Platform, transport: Transport, state: S
     }
   }
 
+  async function save(): Promise<void> {
+    cancelRetry?.();
+    unsaved = false;
+    if (await step('save', () => platform.save(state))) return;
+    unsaved = true;
+    // Trying again also keeps the background up, whose memory is now the only place that has the state.
+    cancelRetry = platform.setTimer(SAVE_RETRY, commit);
+  }
+
   async function pass(): Promise<void> {
     let plan: Plan | undefined;
     await step('trim', () => keepWithinBudget(context));
@@ -35,10 +46,7 @@ export function createContext(platform: Platform, transport: Transport, state: S
       plan = await planOf(context);
       await transport.apply(plan);
     });
-    cancelRetry?.();
-    // Trying again also keeps the background up, whose memory is now the only place that has the state.
-    if (!(await step('save', () => platform.save(state))))
-      cancelRetry = platform.setTimer(SAVE_RETRY, commit);
+    if (unsaved) await save();
     await step('present', () => plan && platform.present(plan));
   }
 
@@ -51,17 +59,19 @@ export function createContext(platform: Platform, transport: Transport, state: S
     return queued;
   }
 
-  function touch(): void {
-    if (touched) return;
-    touched = true;
-    platform.setTimer(TOUCH_DELAY, () => {
-      touched = false;
+  follow(state, (urgency) => {
+    unsaved = true;
+    if (urgency === 'now') return void commit();
+    if (delayed) return;
+    delayed = true;
+    platform.setTimer(SOON, () => {
+      delayed = false;
       void commit();
     });
-  }
+  });
 
   const context: Context = {
-    ...{ state, platform, transport, commit, touch },
+    ...{ state, platform, transport, commit },
     cache: transport.authCache,
     exchanges: new RecentMap(MAX_EXCHANGES),
     checks: new Map(),

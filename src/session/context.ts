@@ -96,10 +96,11 @@ export interface Context {
   secondHosts: Map<number, readonly string[]>;
   /** Tabs that closed lately. Their last responses may still be on the way. */
   closed: Map<number, true>;
-  /** Applies and stores the state. Resolves once a pass that began after the call is done, and never rejects. */
+  /**
+   * A change of the state commits by itself. This is for waiting until the browser follows it, and for what the plan
+   * takes from outside the state. It resolves once a pass that began after the call is done, and never rejects.
+   */
   commit(): Promise<void>;
-  /** Commits soon, for changes that are safe to lose. */
-  touch(): void;
 }
 
 /** A request authenticates to its proxy and to its site apart. */

@@ -1,5 +1,6 @@
 import { directoryOf, exactPath, longestPrefix } from '../protocol/paths.ts';
 import type { Realm } from '../protocol/response.ts';
+import { change } from './change.ts';
 
 /** A protection space. A login belongs to exactly one. */
 export interface Space extends Realm {
@@ -14,9 +15,9 @@ export type Place = Pick<Space, 'store' | 'origin'>;
 
 /** The part of an origin that a space is known to cover. The longest matching path decides. */
 export interface Extent {
-  paths: string[];
+  readonly paths: readonly string[];
   /** Paths that turned out to belong to another space. */
-  foreign: string[];
+  readonly foreign: readonly string[];
 }
 
 /** A space with its extent. */
@@ -73,8 +74,8 @@ export const sameServer = (a: Server, b: Server): boolean =>
 /** Notes that a URL, and `paths` with it, lies in an area. `rivals` are the areas that might hold it more closely. */
 export function extend(area: Area, paths: string[], url: string, rivals: readonly Area[]): void {
   const add = (path: string) => {
-    area.foreign = area.foreign.filter((each) => each !== path);
-    if (!area.paths.includes(path)) area.paths = [...area.paths.slice(0, MAX_PATHS - 1), path];
+    change(area, { foreign: area.foreign.filter((each) => each !== path) });
+    if (!area.paths.includes(path)) change(area, { paths: [...area.paths.slice(0, MAX_PATHS - 1), path] });
   };
   // A directory that is known to be another realm's stays so; this one URL is the exception.
   for (const path of paths) if (!area.foreign.includes(path)) add(path);
@@ -85,5 +86,6 @@ export function extend(area: Area, paths: string[], url: string, rivals: readonl
 export function exclude(extent: Extent, url: string): void {
   const directory = directoryOf(url);
   const path = directory.length > reach(extent, url) ? directory : exactPath(url);
-  if (!extent.foreign.includes(path)) extent.foreign = [...extent.foreign.slice(1 - MAX_PATHS), path];
+  if (!extent.foreign.includes(path))
+    change(extent, { foreign: [...extent.foreign.slice(1 - MAX_PATHS), path] });
 }

@@ -8,18 +8,18 @@ export const STATE_VERSION = 2;
 
 /** All that outlives a stop of the background. It holds passwords, so it belongs in memory-only storage. */
 export interface State {
-  version: typeof STATE_VERSION;
-  logins: Login[];
+  readonly version: typeof STATE_VERSION;
+  readonly logins: readonly Login[];
   /** In the order in which they are to be shown. */
-  prompts: Prompt[];
-  tabs: Record<number, Tab>;
-  pauses: Pause[];
+  readonly prompts: readonly Prompt[];
+  readonly tabs: Readonly<Record<number, Tab>>;
+  readonly pauses: readonly Pause[];
   /** The servers whose challenges the user has left to the browser, until the next logout. */
-  handedBack?: Server[];
+  readonly handedBack?: readonly Server[];
   /** A copy has survived an eviction from the background, so the browser keeps its tabs' copies apart. */
-  copiesApart?: true;
+  readonly copiesApart?: true;
   /** The strongest scheme that was accepted, by realm and by directory. */
-  strongest: Record<string, number>;
+  readonly strongest: Readonly<Record<string, number>>;
 }
 
 export const emptyState = (): State => ({
@@ -30,6 +30,8 @@ export const emptyState = (): State => ({
   pauses: [],
   strongest: {},
 });
+
+export const isEmpty = (state: State): boolean => isAtRest(state) && state.pauses.length === 0;
 
 /** Whether nothing is under way, so that only a challenge or the user can change the state. */
 export const isAtRest = ({ logins, prompts, tabs }: State): boolean =>

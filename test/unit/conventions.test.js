@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import messages from '../../public/_locales/en/messages.json';
@@ -26,4 +26,17 @@ test('the screens hold no text of their own', () => {
   expect(
     markup.match(/(?<!=)>\s*[A-Z][a-z]+[\w ,.]*\s*<|(aria-label|title|placeholder|label)="[^"]+"/g),
   ).toBeNull();
+});
+
+test('in the session, only the files of auth-cache name a browser', () => {
+  expect(readAll('src/session', /^(?!auth-cache|index).*\.ts$/).match(/chrom|firefox/gi)).toBeNull();
+});
+
+test("a unit test's path is that of a source file or folder", () => {
+  const hasSource = (name) =>
+    ['', '.ts'].some((ending) => existsSync(join(root, 'src', name.replace(/\..*/, ending))));
+  const tests = readdirSync(join(root, 'test/unit'), { recursive: true }).filter((name) =>
+    name.endsWith('.test.js'),
+  );
+  expect(tests.filter((name) => !hasSource(name))).toEqual(['conventions.test.js']);
 });

@@ -72,12 +72,12 @@ export function followTabs(
     // With no windows, as on Android, the private store lasts as long as its last tab.
     const session = await ready();
     if (!(await tabs.query({})).some(({ id, incognito }) => incognito && id !== tabId))
-      await session.storeClosed(PRIVATE_STORE);
+      session.storeClosed(PRIVATE_STORE);
   });
   // Chrome gives a tab a new id when it discards it.
   tabs.onReplaced?.addListener((_added, removed) => onClosed(removed));
   windows?.onRemoved.addListener(async () => {
     if (!(await windows.getAll()).some(({ incognito }) => incognito))
-      await (await ready()).storeClosed(PRIVATE_STORE);
+      (await ready()).storeClosed(PRIVATE_STORE);
   });
 }

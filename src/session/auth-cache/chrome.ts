@@ -1,7 +1,9 @@
 // Chrome hides the header that it adds from its cache, and lets no request be changed or held. Rules set headers,
 // and what was sent is told from the response.
+
 import { hostOf, isWithin, originOf, widestDomain } from '../../protocol/origin.ts';
 import { isFor } from '../../protocol/response.ts';
+import { change } from '../change.ts';
 import { answerAt, type Context, delay, exchangeOf, sentIn } from '../context.ts';
 import { onAccepted } from '../exchange/accept.ts';
 import {
@@ -68,7 +70,7 @@ function survivorAt(context: Context, request: Request): LiveLogin | undefined {
       !loginFor(state, space),
   );
   if (!survivor) return undefined;
-  state.copiesApart = true;
+  change(state, { copiesApart: true });
   return adoptLogin(context, survivor.offer, request, survivor.life.copy.madeAt, true, survivor.username);
 }
 
@@ -190,7 +192,6 @@ export const chromeAuthCache = (port: ChromePort): AuthCache => ({
     const origin = originOf(page?.url);
     if (!isFixed(context, login)) {
       notify(state, tabId, 'secondHost', origin);
-      await context.commit();
       return PASS;
     }
     await probeWith(context, login, exchange, request, ANSWER_WAIT);

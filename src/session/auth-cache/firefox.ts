@@ -91,7 +91,6 @@ export const firefoxAuthCache: AuthCache = {
     context.platform.setTimer(REPEAT_WAIT, () => {
       if (!exchange.repeating) return;
       notify(context.state, request.tabId, 'notRepeated', request.origin);
-      void context.commit();
     });
     return REPEAT;
   },

@@ -2,7 +2,7 @@ import type { Context } from '../context.ts';
 import type { Request, Response } from '../http.ts';
 import { endLogins, withSameSavedLogin } from '../logins/end.ts';
 import { accept, limitTime, noteServed, noteSource, signBy } from '../logins/life.ts';
-import { deadlineOf, isLive, type LiveLogin } from '../logins/login.ts';
+import { isLive, type LiveLogin } from '../logins/login.ts';
 import { endTest } from '../logins/one-at-a-time.ts';
 import { noteStrength } from '../logins/strength.ts';
 import { restartIdleTime } from '../logins/timeouts.ts';
@@ -23,7 +23,6 @@ async function save(context: Context, login: LiveLogin): Promise<void> {
   });
   if (source.is !== 'form' || savedId === source.savedId) return;
   noteSource(login, { is: 'form', savedId });
-  context.touch();
 }
 
 /** Takes in a successfully authenticated response (RFC 8053 §2.1). */
@@ -61,12 +60,10 @@ export async function onAccepted(
       logoutLocation: control.locationWhenLogout,
     });
   }
-  const heard = noteServed(login, request.kind === 'document', response.controls.length > 0);
+  noteServed(login, request.kind === 'document', response.controls.length > 0);
   const { logoutTimeout } = control;
   if (logoutTimeout === 0)
     return endLogins(context, withSameSavedLogin(context, [login]), { pause: 'timeout' });
   if (logoutTimeout) limitTime(login, { at: platform.now() + logoutTimeout * 1000, setBy: 'site' });
   else restartIdleTime(context, login);
-  if (news || heard || logoutTimeout) void context.commit();
-  else if (deadlineOf(login)) context.touch();
 }

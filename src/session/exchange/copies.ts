@@ -74,7 +74,6 @@ export function noteCopyGone(context: Context, space: Space, request: Request): 
     const acceptedHere = reach({ ...other, paths: other.paths.slice(1) }, request.url) > 0;
     if (other !== gone && closest([other], request) && !acceptedHere) exclude(other, request.url);
   }
-  if (gone || withheldLogins(state).length > 0) void context.commit();
 }
 
 /** The browser's dialog takes one of a response's challenges. */
@@ -109,7 +108,7 @@ export function adoptLogin(
   const login =
     known ?? foundInBrowser(context, offer, request.tabId, copy, answered ? 'dialog' : 'page', username);
   noteStrength(context.state, offer);
-  void (answered ? liftFor(context, offer).then(context.commit) : context.commit());
+  if (answered) void liftFor(context, offer);
   return login;
 }
 

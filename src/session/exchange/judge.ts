@@ -1,7 +1,9 @@
 // What a response means for the login that its request carried.
+
 import { demandsLogin } from '../../protocol/response.ts';
 import { judgeByStatus, replyTo } from '../../protocol/schemes/reply.ts';
 import type { Outcome } from '../../protocol/schemes/scheme.ts';
+import { changedInside } from '../change.ts';
 import { answerAt, type Context, type Sent } from '../context.ts';
 import { endLogins } from '../logins/end.ts';
 import { copyDropped } from '../logins/life.ts';
@@ -57,7 +59,7 @@ export async function judge(
     case 'continued':
       roundTrip.kind = 'intermediate';
       if (outcome.paths) extend(login, outcome.paths, request.url, liveLogins(context.state));
-      context.touch();
+      changedInside(login);
       return 'continued';
     case 'rejected': {
       if (outcome.stale) {
@@ -80,7 +82,6 @@ export async function judge(
       if (request.tabId >= 0) trackTab(context, request);
       if (outcome.is === 'forged') void endLogins(context, [login], { notice: 'forged', pause: 'forgotten' });
       notify(context.state, request.tabId, outcome.is, login.space.origin);
-      void context.commit();
       return 'blocked';
   }
 }

@@ -52,7 +52,6 @@ export function yieldToNeighbour(context: Context, exchange: Exchange, request: 
     contest(context, overruled);
     notify(state, overruled.tabId, 'overruled', overruled.space.origin);
   }
-  void context.commit();
 }
 
 /** Where the header can be seen: is it the one that the browser was just given? If not, Vestibule writes its own. */
@@ -73,5 +72,4 @@ export function noticeDisplacement(
     : copy.username === identity.username && copy.password === identity.password;
   if (isAsGiven) return;
   copyDisplaced(login);
-  void context.commit();
 }

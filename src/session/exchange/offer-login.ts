@@ -1,5 +1,7 @@
 // A challenge that no login answers goes to the browser's dialog, to the toolbar or to a prompt.
+
 import { isModal } from '../../protocol/schemes/scheme.ts';
+import { change } from '../change.ts';
 import type { Context } from '../context.ts';
 import { isPageOrFrame, PASS, REPEAT, SHOW, type Verdict } from '../http.ts';
 import { controlFor, type Offer } from '../offers.ts';
@@ -25,9 +27,8 @@ export function listOffers(
       notePage(context, { ...request, url: tab.shown.url }, { method: request.page.method });
     const page = pageOf(tab);
     if (!page || page.offers.length > 0) return;
-    page.offers = wanted;
+    change(page, { offers: wanted });
   }
-  void context.commit();
 }
 
 export async function leaveToDialog(context: Context, roundTrip: RoundTrip, listed = true): Promise<Verdict> {
@@ -74,7 +75,7 @@ export async function offerLogin(
     trace('suppressed');
     return shown;
   }
-  for (const offer of offers) offer.inForm = true;
+  for (const offer of offers) change(offer, { inForm: true });
   listOffers(context, roundTrip);
 
   const tab = isDocument ? trackTab(context, request) : undefined;

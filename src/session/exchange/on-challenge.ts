@@ -1,5 +1,7 @@
 // What happens when a response holds challenges and no login was accepted.
+
 import { isConnectionBased } from '../../protocol/schemes/native.ts';
+import { change } from '../change.ts';
 import type { Context } from '../context.ts';
 import { isSafe, PASS, type Verdict } from '../http.ts';
 import { forget } from '../logins/end.ts';
@@ -27,7 +29,7 @@ function followRenamedRealm({ state }: Context, offers: Offer[]): void {
     );
     if (!offer || offer.problem || isAutomatic(login) || life.signer.copy) continue;
     const prompt = promptFor(state, space);
-    if (prompt) prompt.offers = offers;
+    if (prompt) change(prompt, { offers });
     replaceOffer(login, offer);
   }
 }
@@ -58,7 +60,6 @@ function answer(
   const { request, offers } = roundTrip;
   hearChallenge(context, login, offer);
   if (request.kind === 'document' && !offer.space.proxy) notePage(context, request, { offers });
-  void context.commit();
 
   // With an optional challenge the server has already acted on the request.
   if (!offer.optional || (request.from === 'origin' && isSafe(request)))

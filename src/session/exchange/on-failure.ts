@@ -29,6 +29,5 @@ export function onFailure(
   for (const login of aborted ? [] : loginsIn(context.state, 'ended')) {
     if (login.space.origin !== origin || login.life.left !== 'withheld') continue;
     noteLeft(login, 'stuck');
-    void context.commit();
   }
 }

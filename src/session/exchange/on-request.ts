@@ -116,7 +116,6 @@ export async function onRequest(
   const late = challenged && !isLive(state, challenged) ? challenged.life.signer.copy : undefined;
   if (challenged && late && !ended && !source) {
     copyRemains(context, challenged, late);
-    void context.commit();
   }
   if (ended || source || late) {
     exchange.header = { is: 'withheld', login: source };

@@ -121,7 +121,6 @@ function finish(context: Context, roundTrip: RoundTrip, verdict: Verdict): void 
 
   const tab = request.kind === 'document' ? context.state.tabs[request.tabId] : undefined;
   if (tab && arrives(roundTrip, verdict)) arrive(tab);
-  if (tab) void context.commit();
 }
 
 async function verdictOn(
@@ -165,7 +164,6 @@ export async function onResponse(context: Context, request: Request, response: R
   if (!check && lacksProof(context, request, response)) {
     platform.trace({ request, response, action: 'blocked' });
     if (!state.tabs[request.tabId]?.notice) notify(state, request.tabId, 'unproven', request.origin);
-    context.touch();
     return BLOCK;
   }
   return verdictOn(context, request, response, check).catch((error) => {

@@ -26,7 +26,6 @@ export function onPageRequest(context: Context, request: Request, header?: strin
   )
     return;
   notePast(tab, { setOwnHeaderAt: request.origin });
-  void context.commit();
 }
 
 /** The page signed the request itself. A refusal of that is how a site makes a browser forget its login. */
@@ -48,7 +47,6 @@ export function onPagesOwn(
       (request.userinfo || scheme === login.space.scheme) &&
       forget(context, login, { pause: 'forgotten' });
     if (left) evicted(context, left);
-    void context.commit();
   }
   if (request.userinfo && !response.asks) return PASS;
   const vestibuleKnows =

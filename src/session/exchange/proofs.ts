@@ -14,7 +14,7 @@ export function takeCheck(context: Context, requestId: string): Check | undefine
   const check = context.checks.get(requestId);
   context.checks.delete(requestId);
   // It may have been the last reason to listen to its site.
-  if (check && !isLive(context.state, check.sent.login)) context.touch();
+  if (check && !isLive(context.state, check.sent.login)) void context.commit();
   return check;
 }
 

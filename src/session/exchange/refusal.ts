@@ -45,7 +45,6 @@ export function onApplicationsOwn(
     notePage(context, request, { offers: [{ ...login.offer, inForm: true }], refusesLogin: true });
     notify(context.state, request.tabId, lost ? 'refused' : 'pageRefused', login.space.origin);
   }
-  if (copyIsGone) void context.commit();
 }
 
 /** Only a password that was never accepted is wrong. One that was has been logged out, or changed. */

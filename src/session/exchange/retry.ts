@@ -89,7 +89,6 @@ export async function retry(
   roundTrip.navigates = true;
   if (request.kind !== 'document' || request.method !== 'GET') noteUnsigned(context, request, login);
   const prepare = withheld ? undefined : () => context.cache.beforeReload(context, login, exchange, request);
-  void context.commit();
   void reloadAfter(context, request, { prepare }).then(
     (again) => (again && prepare) || endTest(context, exchange),
   );

@@ -1,3 +1,4 @@
+import { changedInside } from '../change.ts';
 import type { Context, Exchange } from '../context.ts';
 import type { Request } from '../http.ts';
 import { isLive, isOverdue, type LiveLogin, mayGoTo } from '../logins/login.ts';
@@ -26,6 +27,6 @@ export async function sign(
   exchange.header = { is: 'login', ...sent };
   const { id, store, origin, tabId } = request;
   if (needsProof(context, login)) context.checks.set(id, { store, origin, tabId, sent });
-  if (scheme.signing !== 'fixed') context.touch();
+  if (scheme.signing !== 'fixed') changedInside(login);
   return header;
 }

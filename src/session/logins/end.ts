@@ -1,4 +1,5 @@
 // What follows from the end of a login: its pages offer it again, and the browser's copy has to go.
+import { change } from '../change.ts';
 import type { Context } from '../context.ts';
 import { closest, sameServer, sameSpace, spaceKey } from '../space.ts';
 import { type NoticeCode, notify, pageOf, shows, type Tab, trackedTabs } from '../tabs/tab.ts';
@@ -38,7 +39,7 @@ export const withSameSavedLogin = ({ state }: Context, logins: readonly LiveLogi
     ),
   );
 
-/** Ends one login. The caller commits, and sees to the browser's copy. */
+/** Ends one login. The caller sees to the browser's copy. */
 export function forget(context: Context, login: LiveLogin, ending: Ending = {}): Login<'ended'> | undefined {
   const { state } = context;
   if (!isLive(state, login)) return undefined;
@@ -55,7 +56,7 @@ export function forget(context: Context, login: LiveLogin, ending: Ending = {}):
     const others = page.offers.filter((offer) => !sameSpace(offer.space, space));
     const offers = [{ ...login.offer, inForm: true }, ...others];
     const cutOff = page.cutOff || page.verified;
-    Object.assign(page, { offers, cutOff, login: undefined, verified: undefined, forbidden: undefined });
+    change(page, { offers, cutOff, login: undefined, verified: undefined, forbidden: undefined });
   }
   const told = isAccepted(login) ? tabs.map(([id]) => id) : [login.tabId];
   for (const id of told) if (ending.notice) notify(state, id, ending.notice, space.origin);

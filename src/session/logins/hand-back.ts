@@ -1,5 +1,6 @@
 // After a logout Vestibule takes a site's challenges itself, since the browser would let a password manager answer
 // them at once. The user can hand them back.
+import { change } from '../change.ts';
 import type { Context } from '../context.ts';
 import type { Offer } from '../offers.ts';
 import { type Space, sameServer, spaceKey } from '../space.ts';
@@ -22,7 +23,9 @@ export async function handBack(context: Context, tabId: number, key: string): Pr
   if (!tab || !offer || !mayHandBack(offer)) return;
   const { store, origin, proxy } = offer.space;
   if (!isHandedBack(context, offer.space))
-    state.handedBack = [...(state.handedBack ?? []).slice(1 - MAX_HANDED_BACK), { store, origin, proxy }];
+    change(state, {
+      handedBack: [...(state.handedBack ?? []).slice(1 - MAX_HANDED_BACK), { store, origin, proxy }],
+    });
   contested.delete(spaceKey(offer.space));
   startAfresh(tab);
 

@@ -1,5 +1,6 @@
 import { directoryOf } from '../../protocol/paths.ts';
 import type { Identity } from '../../protocol/schemes/scheme.ts';
+import { change, changedInside } from '../change.ts';
 import type { Context } from '../context.ts';
 import type { Request } from '../http.ts';
 import { challengeOf, type Offer } from '../offers.ts';
@@ -20,8 +21,7 @@ import {
 const UNTRIED_LIFETIME = 5 * 60_000;
 const MAX_ASKED = 20;
 
-const change = <Each extends Login>(login: Each, changes: Partial<Each>): void =>
-  void Object.assign(login, changes);
+const add = ({ state }: Context, login: Login): void => change(state, { logins: [...state.logins, login] });
 
 function changeSigner(login: LiveLogin, changes: Partial<Known>): void {
   const { life } = login;
@@ -30,7 +30,7 @@ function changeSigner(login: LiveLogin, changes: Partial<Known>): void {
 
 /** Takes logins out of the state, and leaves nothing of them. */
 export function discard({ state }: Context, matches: (login: Login) => boolean): void {
-  state.logins = state.logins.filter((login) => !matches(login));
+  change(state, { logins: state.logins.filter((login) => !matches(login)) });
 }
 
 const discardIn = (context: Context, space: Space, ...stages: Login['life']['is'][]) =>
@@ -55,7 +55,7 @@ export function askedByBrowser(context: Context, offer: Offer, tabId: number): v
       (login.life.is === 'asked' && login.offer.url === url && sameSpace(login.space, space)),
   );
   const life = { is: 'asked', since: context.platform.now() } as const;
-  context.state.logins.push({ space, offer, tabId, paths: [], foreign: [], source: { is: 'page' }, life });
+  add(context, { space, offer, tabId, paths: [], foreign: [], source: { is: 'page' }, life });
 }
 
 /** asked, or ended with an unconfirmed eviction, or nothing → active: the browser turns out to hold a login. */
@@ -81,7 +81,7 @@ export function foundInBrowser(
     source: { is: provenance },
     life,
   };
-  context.state.logins.push(login);
+  add(context, login);
   extend(login, [directoryOf(url)], url, liveLogins(context.state));
   return login;
 }
@@ -109,7 +109,7 @@ export function startTrial(
   } as const;
   const login = { space, offer, tabId, username: identity.username, paths: [], foreign: [], source, life };
   discardIn(context, space, 'asked');
-  context.state.logins.push(login);
+  add(context, login);
   return login;
 }
 
@@ -120,6 +120,7 @@ export function hearChallenge(context: Context, login: LiveLogin, offer: Offer):
   const { state, identity } = login.life.signer;
   if (state === undefined) changeSigner(login, { state: scheme.begin(challenge, offer.url) });
   else scheme.hear?.(state, challenge);
+  changedInside(login);
   if (identity && signerFor(context, offer, identity) === 'vestibule') signBy(login, 'vestibule');
   extend(login, scheme.paths(challenge, offer.url), offer.url, liveLogins(context.state));
 }
@@ -191,18 +192,16 @@ export function leaveToBrowser({ platform }: Context, login: LiveLogin): boolean
 }
 
 export function limitTime(login: LiveLogin, timeout: Timeout | undefined): void {
-  if (login.life.is !== 'onTrial') change(login, { life: { ...login.life, timeout } });
+  const { life } = login;
+  if (life.is === 'onTrial') return;
+  const putsOff = timeout?.setBy === 'user' && timeout.at >= (life.timeout?.at ?? Infinity);
+  change(login, { life: { ...life, timeout } }, putsOff ? 'soon' : 'now');
 }
 
-/** Returns whether that changes what has to be listened to. */
-export function noteServed(login: LiveLogin, isPage: boolean, hasControl: boolean): boolean {
-  const before = login.served ?? { pages: 0, sendsControl: false };
-  const served = {
-    pages: Math.min(before.pages + Number(isPage), 2),
-    sendsControl: before.sendsControl || hasControl,
-  };
-  change(login, { served });
-  return served.pages !== before.pages || served.sendsControl !== before.sendsControl;
+export function noteServed(login: LiveLogin, isPage: boolean, hasControl: boolean): void {
+  const { pages, sendsControl } = login.served ?? { pages: 0, sendsControl: false };
+  if ((isPage && pages < 2) || (hasControl && !sendsControl))
+    change(login, { served: { pages: pages + Number(isPage), sendsControl: sendsControl || hasControl } });
 }
 
 export const noteSource = (login: LiveLogin, source: Source): void => change(login, { source });
@@ -224,7 +223,7 @@ export function copyRemains(context: Context, login: LiveLogin, copy: Copy): Log
     paths: ['/', ...login.paths],
     life: { is: 'ended', copy, left: 'withheld' } as const,
   };
-  context.state.logins.push(ended);
+  add(context, ended);
   return ended;
 }
 

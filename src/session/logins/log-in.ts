@@ -1,6 +1,7 @@
 import { randomHex } from '../../protocol/bytes.ts';
 import { originOf } from '../../protocol/origin.ts';
 import type { Identity, IdentityProblem } from '../../protocol/schemes/scheme.ts';
+import { change } from '../change.ts';
 import type { Context } from '../context.ts';
 import { isPageOrFrame, type Request } from '../http.ts';
 import { challengeOf, type OfferProblem } from '../offers.ts';
@@ -88,9 +89,9 @@ export async function savedUnlocked(context: Context, tabId: number): Promise<vo
   const offer = prompt?.offers[0] ?? asked ?? offersOf(state, tabId)[0];
   if (!offer) return;
   const { automatic, stronger } = await platform.saved.find(offer);
-  offer.weaker ||= stronger;
+  if (stronger) change(offer, { weaker: true });
   if (!automatic || !(await mayStart(context, offer, automatic.id))) return;
-  if (submitPrompt(context, offer.space).length > 0) return context.commit();
+  if (submitPrompt(context, offer.space).length > 0) return;
   const pages = state.tabs[tabId]?.pages ?? [];
   const target =
     prompt?.waiting[0] ??

@@ -56,7 +56,6 @@ export async function logOut(context: Context, chosen: readonly LiveLogin[], sta
     if (reloads.has(id)) quietNext(tab);
     else settle(tab);
   }
-  void context.commit();
   await Promise.all(
     [...reloads.values()].map(({ id, page: { logoutLocation, url } }) =>
       logoutLocation ? platform.navigate(id, logoutLocation) : load(context, id, url),

@@ -1,5 +1,6 @@
 // After a login ends, no saved login takes its place by itself. A server can rename a realm at will,
 // so a pause holds for the saved logins that fitted, on the whole site.
+import { change } from '../change.ts';
 import type { Context } from '../context.ts';
 import type { Offer } from '../offers.ts';
 import { type Space, sameServer } from '../space.ts';
@@ -36,11 +37,14 @@ export function pause({ state }: Context, { offer, source }: LiveLogin, cause: P
   const place = wide
     ? { space: { ...space, scheme: '', realm: '' }, url: `${space.origin}/`, wholeServer: true as const }
     : { space, url };
-  state.pauses = [
-    ...state.pauses.filter((each) => !replaced.includes(each)),
-    { ...place, strength, savedId, cause },
-  ];
-  if (isLogout({ cause })) state.handedBack = state.handedBack?.filter((each) => !sameServer(each, space));
+  change(state, {
+    pauses: [
+      ...state.pauses.filter((each) => !replaced.includes(each)),
+      { ...place, strength, savedId, cause },
+    ],
+  });
+  if (isLogout({ cause }))
+    change(state, { handedBack: state.handedBack?.filter((each) => !sameServer(each, space)) });
 }
 
 const isLogout = ({ cause }: Pick<Pause, 'cause'>) => cause === 'logout' || cause === 'timeout';
@@ -68,7 +72,7 @@ export async function pausesOn(
 }
 
 export function lift({ state }: Context, matches: (pause: Pause) => boolean): void {
-  state.pauses = state.pauses.filter((each) => !matches(each));
+  change(state, { pauses: state.pauses.filter((each) => !matches(each)) });
 }
 
 /** The user has logged in by hand. */

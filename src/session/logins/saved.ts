@@ -1,5 +1,7 @@
 // How saved logins start, replace and end active ones.
+
 import type { Identity } from '../../protocol/schemes/scheme.ts';
+import { change } from '../change.ts';
 import type { Context } from '../context.ts';
 import type { Request } from '../http.ts';
 import { challengeOf, type Offer } from '../offers.ts';
@@ -42,7 +44,7 @@ export async function consultSaved(
   const { locks } = context;
   const match = await platform.saved.find(offer);
   const { ids, automatic, stronger } = match;
-  offer.weaker ||= stronger;
+  if (stronger) change(offer, { weaker: true });
   if (!automatic) return ids.length > 0;
 
   const before = state.pauses;

@@ -1,6 +1,8 @@
 // Remembers which scheme a space used, to notice a downgrade. Whoever forces one can also rename
 // the realm, so the directory counts as well.
+
 import { directoryOf, exactPath } from '../../protocol/paths.ts';
+import { change } from '../change.ts';
 import type { Offer } from '../offers.ts';
 
 type State = { strongest: Record<string, number> };
@@ -12,13 +14,13 @@ const realmKey = (offer: Offer) => `${siteKey(offer)} realm ${offer.space.realm}
 export const isWeaker = (strength: number, than: number): boolean =>
   Math.floor(strength / 10) < Math.floor(than / 10);
 
-export function noteStrength({ strongest }: State, offer: Offer): void {
+export function noteStrength(state: State, offer: Offer): void {
   for (const key of [
     realmKey(offer),
     `${siteKey(offer)} ${offer.space.proxy ? '/' : directoryOf(offer.url)}`,
-  ]) {
-    strongest[key] = Math.max(strongest[key] ?? 0, offer.strength);
-  }
+  ])
+    if (offer.strength > (state.strongest[key] ?? 0))
+      change(state, { strongest: { ...state.strongest, [key]: offer.strength } });
 }
 
 export function strongestUsed({ strongest }: State, offer: Offer): number {

@@ -26,9 +26,7 @@ export function restartIdleTime({ platform }: Context, login: LiveLogin): void {
 
 /** A browser signs for its proxy unseen, so any response in the store counts as use of a proxy's login. */
 export function noteProxyUse(context: Context, store: string): void {
-  for (const login of loginsIn(context.state, 'active', 'rechecking')) {
-    if (!login.space.proxy || login.space.store !== store || !login.life.timeout) continue;
-    restartIdleTime(context, login);
-    context.touch();
-  }
+  for (const login of loginsIn(context.state, 'active', 'rechecking'))
+    if (login.space.proxy && login.space.store === store && login.life.timeout)
+      restartIdleTime(context, login);
 }

@@ -1,5 +1,7 @@
 // Tabs come, go and navigate; the state follows them.
+
 import { originOf } from '../../protocol/origin.ts';
+import { change, omit } from '../change.ts';
 import type { Context } from '../context.ts';
 import { onResponse } from '../exchange/on-response.ts';
 import { dropChecksOf, needsProof } from '../exchange/proofs.ts';
@@ -19,6 +21,7 @@ import {
   show,
   shows,
   trackedTabs,
+  untrackTab,
 } from './tab.ts';
 
 const PROBE_TIMEOUT = 10_000;
@@ -41,7 +44,6 @@ export function documentShown(context: Context, tabId: number, url: string, unse
   // While its dialog is open, a browser shows the challenged document or none.
   discard(context, (login) => login.life.is === 'asked' && login.tabId === tabId && login.offer.url !== url);
   context.onShown.get(tabId)?.();
-  void context.commit();
 }
 
 /** Asks the site for the headers of a page whose response went unseen. */
@@ -58,23 +60,23 @@ export async function lookAgain(context: Context, tabId: number): Promise<void> 
 export function tabClosed(context: Context, tabId: number): void {
   context.closed.set(tabId, true);
   dropChecksOf(context, tabId);
-  if (!context.secondHosts.delete(tabId) && !(tabId in context.state.tabs)) return;
+  if (context.secondHosts.delete(tabId)) void context.commit();
+  if (!(tabId in context.state.tabs)) return;
   leavePrompts(context, tabId);
-  delete context.state.tabs[tabId];
+  untrackTab(context.state, tabId);
   discard(context, (login) => login.life.is === 'asked' && login.tabId === tabId);
-  void context.commit();
 }
 
 /** The last private window closed: the browser's own copies went with it. */
-export function storeClosed(context: Context, store: string): Promise<void> {
+export function storeClosed(context: Context, store: string): void {
   const { state } = context;
   for (const login of liveLogins(state)) if (login.space.store === store) forget(context, login);
   discard(context, ({ space }) => space.store === store);
   lift(context, ({ space }) => space.store === store);
-  state.handedBack = state.handedBack?.filter((server) => server.store !== store);
-  for (const key of Object.keys(state.strongest))
-    if (key.startsWith(`${store} `)) delete state.strongest[key];
-  return context.commit();
+  change(state, { handedBack: state.handedBack?.filter((server) => server.store !== store) });
+  const isOfStore = (key: string) => key.startsWith(`${store} `);
+  if (Object.keys(state.strongest).some(isOfStore))
+    change(state, { strongest: omit(state.strongest, isOfStore) });
 }
 
 /** A tab's requests can no longer be signed one by one, nor its responses checked. Its site's logins end. */
@@ -100,7 +102,6 @@ export function checksLost(
 /** A response was checked, but the cookies that were held back meanwhile could not be put back. */
 export function cookiesLost(context: Context, { tabId, origin }: Request): void {
   notify(context.state, tabId, 'cookiesLost', origin);
-  void context.commit();
 }
 
 /** Tells the pages whose requests nothing could change while the background was stopped. */

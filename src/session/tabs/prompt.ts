@@ -1,18 +1,19 @@
 import { randomHex } from '../../protocol/bytes.ts';
+import { change } from '../change.ts';
 import type { Context, Held } from '../context.ts';
 import { isPageOrFrame, type Request } from '../http.ts';
 import { loginFor } from '../logins/login.ts';
 import type { Offer } from '../offers.ts';
 import { type Space, sameSpace, spaceKey } from '../space.ts';
-import { pageOf, type Tab } from './tab.ts';
+import { pageOf } from './tab.ts';
 
 export interface Prompt {
-  id: string;
-  offers: Offer[];
-  waiting: { tabId: number; url: string; method: string }[];
+  readonly id: string;
+  readonly offers: Offer[];
+  readonly waiting: readonly { tabId: number; url: string; method: string }[];
 }
 
-type Prompts = { prompts: Prompt[]; tabs: Record<number, Tab> };
+type Prompts = Pick<Context['state'], 'prompts' | 'tabs'>;
 
 export const promptFor = ({ prompts }: Prompts, space: Space): Prompt | undefined =>
   prompts.find(({ offers }) => offers.some((offer) => sameSpace(offer.space, space)));
@@ -57,13 +58,12 @@ export function waitForUser(
   const own = kind === 'document' ? promptOfTab(state, tabId) : undefined;
   const reused = own?.waiting.every((each) => each.tabId === tabId && each.url === url) ? own : undefined;
   const prompt = shared ?? reused ?? { id: randomHex(8), offers, waiting: [] };
-  if (!shared) prompt.offers = offers;
-  if (!state.prompts.includes(prompt)) state.prompts = inOrder(state, [...state.prompts, prompt]);
+  if (!shared) change(prompt, { offers: offers });
+  if (!state.prompts.includes(prompt)) change(state, { prompts: inOrder(state, [...state.prompts, prompt]) });
   if (kind === 'document')
     release(context, false, (each) => each.request.tabId === tabId && each.request.kind === 'document');
   if (isPageOrFrame(request) && !prompt.waiting.some((each) => each.tabId === tabId))
-    prompt.waiting.push({ tabId, url, method });
-  void context.commit();
+    change(prompt, { waiting: [...prompt.waiting, { tabId, url, method }] });
   return new Promise((resolve) => context.held.add({ promptId: prompt.id, request, resolve }));
 }
 
@@ -72,22 +72,22 @@ export function submitPrompt(context: Context, space: Space): Request[] {
   const { state } = context;
   const prompt = promptFor(state, space);
   if (!prompt) return [];
-  state.prompts = inOrder(state, [...state.prompts.filter((each) => each !== prompt), prompt]);
+  change(state, { prompts: inOrder(state, [...state.prompts.filter((each) => each !== prompt), prompt]) });
   return release(context, true, ({ promptId }) => promptId === prompt.id);
 }
 
 /** Ends a prompt. Its requests go on with the new login, or else show their 401. */
 export function closePrompt(context: Context, id: string, submitted = false): void {
-  context.state.prompts = context.state.prompts.filter((prompt) => prompt.id !== id);
+  const { state } = context;
+  change(state, { prompts: state.prompts.filter((prompt) => prompt.id !== id) });
   release(context, submitted, ({ promptId }) => promptId === id);
-  void context.commit();
 }
 
 /** A tab no longer waits. A prompt that no tab waits for closes. */
 export function leavePrompts(context: Context, tabId: number): void {
   release(context, false, ({ request }) => request.tabId === tabId);
   for (const prompt of context.state.prompts) {
-    prompt.waiting = prompt.waiting.filter((each) => each.tabId !== tabId);
+    change(prompt, { waiting: prompt.waiting.filter((each) => each.tabId !== tabId) });
     if (prompt.waiting.length === 0) closePrompt(context, prompt.id);
   }
 }

@@ -1,11 +1,13 @@
 // What is known of a tab, and every transition of it.
+
 import { originOf } from '../../protocol/origin.ts';
+import { change, omit } from '../change.ts';
 import type { Context } from '../context.ts';
 import type { Request } from '../http.ts';
 import type { Offer } from '../offers.ts';
 import type { Place } from '../space.ts';
 
-export interface Page {
+export type Page = Readonly<{
   url: string;
   method: string;
   offers: Offer[];
@@ -20,7 +22,7 @@ export interface Page {
   /** Its address holds a password, with which a reload would log in. */
   hasUserinfo?: boolean;
   logoutLocation?: string;
-}
+}>;
 
 export type NoticeCode =
   | 'rejected'
@@ -86,7 +88,6 @@ const MAX_PAGES = 6;
 const MAX_HOPS = 6;
 const FREE: Load = { is: 'free' };
 
-const change = (tab: Tab, changes: Partial<Tab>): void => void Object.assign(tab, changes);
 const hopsOf = ({ load }: Tab) => ('hops' in load ? load.hops : []);
 
 /** Only tabs that have met authentication are tracked. */
@@ -96,9 +97,12 @@ export function trackTab(
 ): Tab {
   const shown = { is: 'seen', url: platform.shownIn(tabId) ?? page?.url ?? '' } as const;
   const tab = state.tabs[tabId] ?? { store, shown, load: FREE, pages: [], past: {} };
-  if (!closed.has(tabId)) state.tabs[tabId] = tab;
+  if (!closed.has(tabId) && !state.tabs[tabId]) change(state, { tabs: { ...state.tabs, [tabId]: tab } });
   return tab;
 }
+
+export const untrackTab = (state: Tabs, tabId: number): void =>
+  change(state, { tabs: omit(state.tabs, (id) => Number(id) === tabId) });
 
 export const trackedTabs = ({ tabs }: Tabs): [number, Tab][] =>
   Object.entries(tabs).map(([id, tab]) => [Number(id), tab]);
@@ -140,8 +144,9 @@ export const notePast = (tab: Tab, facts: Tab['past']): void =>
 /** Returns whether that is news. */
 export function addEmbedded(tab: Tab, origin: string, key: string): boolean {
   const keys = tab.embedded?.origin === origin ? tab.embedded.keys : [];
-  change(tab, { embedded: { origin, keys: [...new Set([...keys, key])] } });
-  return !keys.includes(key);
+  if (keys.includes(key)) return false;
+  change(tab, { embedded: { origin, keys: [...keys, key] } });
+  return true;
 }
 
 /** A document has come that stays. A logout that is evicting still has its own load to make. */
