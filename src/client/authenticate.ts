@@ -1,7 +1,9 @@
 // Gets one URL's response, logging in as its server asks.
-import { demandsLogin, type Realm } from '../protocol/response.ts';
+
+import { parseResponse, type Realm } from '../protocol/response.ts';
 import { replyTo } from '../protocol/schemes/reply.ts';
 import type { Identity, Outcome, Scheme } from '../protocol/schemes/scheme.ts';
+import { isRefusal, mayBeNewNonce, provesNothing } from '../protocol/verdicts.ts';
 import { type Choice, rankChallenges } from './choose.ts';
 import { createLogins, type Login } from './logins.ts';
 import { type Outgoing, type Received, type Send, seesCertificates } from './send.ts';
@@ -23,7 +25,11 @@ export function createAuthenticator(identity: Identity, accepts: (scheme: Scheme
   const needsCertificate = ({ signing }: Scheme, url: string) =>
     signing === 'proven' && url.startsWith('https:');
 
-  async function sendWith(login: Login, request: Outgoing, send: Send): Promise<Answer> {
+  async function sendWith(
+    login: Login,
+    request: Outgoing,
+    send: Send,
+  ): Promise<Answer & { outcome: Outcome }> {
     const { implementation: scheme, state } = login;
     const { header, memo } = await scheme.sign(state, login.identity, request, Date.now());
     const headers = new Headers(request.headers);
@@ -49,25 +55,24 @@ export function createAuthenticator(identity: Identity, accepts: (scheme: Scheme
     for (let round = 1; logins.isLive(login); round++) {
       const answer = await sendWith(login, request, send);
       const { outcome, response } = answer;
-      // An accepted password gets one more try with a new nonce: small devices do not say `stale`.
+      const head = parseResponse({ status: response.status, fields: answer.fields });
       const renewal: Choice | false | undefined =
-        outcome?.is === 'rejected' &&
+        outcome.is === 'rejected' &&
         login.accepted &&
         !rechecked &&
-        login.implementation.hear &&
+        mayBeNewNonce(login.implementation, login, head) &&
         (await choose(answer, request.url));
       if (renewal) rechecked = logins.answering(renewal, request.url) === login;
-      if (outcome?.is === 'continued') logins.extend(login, outcome.paths ?? []);
-      if ((outcome?.is === 'continued' || (renewal && rechecked)) && round < MAX_ROUNDS) {
+      if (outcome.is === 'continued') logins.extend(login, outcome.paths ?? []);
+      if ((outcome.is === 'continued' || (renewal && rechecked)) && round < MAX_ROUNDS) {
         discard(answer);
         continue;
       }
-      // The URL that asked for this login asks again, under another name for its realm.
-      const renamed = outcome?.is === 'elsewhere' && challenged && demandsLogin(response.status);
-      if (outcome?.is === 'accepted') login.accepted ||= response.status < 500 && response.status !== 429;
-      else if (outcome?.is === 'rejected' && outcome.stale) logins.drop(login);
-      else if (outcome?.is === 'rejected' || outcome?.is === 'forged' || renamed) logins.refuse(login);
-      return renamed ? { ...answer, outcome: { is: 'rejected' } } : answer;
+      const refused = isRefusal(outcome, login, head, challenged);
+      if (outcome.is === 'accepted') login.accepted ||= !provesNothing(outcome, response.status);
+      else if (outcome.is === 'rejected' && outcome.stale) logins.drop(login);
+      else if (refused || outcome.is === 'forged') logins.refuse(login);
+      return refused && outcome.is !== 'rejected' ? { ...answer, outcome: { is: 'rejected' } } : answer;
     }
     return undefined;
   }

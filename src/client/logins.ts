@@ -1,8 +1,10 @@
 // A client's logins, one for each protection space that it has met.
+
 import { exactPath, longestPrefix } from '../protocol/paths.ts';
 import { RecentMap } from '../protocol/recent-map.ts';
 import { type Realm, realmOf } from '../protocol/response.ts';
 import type { Identity, Scheme } from '../protocol/schemes/scheme.ts';
+import { isWeaker } from '../protocol/verdicts.ts';
 import type { Choice } from './choose.ts';
 
 export interface Login extends Realm {
@@ -52,9 +54,7 @@ export function createLogins(entered: Identity) {
       const rivals = others.filter(
         (other) => other.realm === space.realm || longestPrefix([...other.paths], exactPath(url)) > 0,
       );
-      const weaker = rivals.some(
-        ({ implementation }) => Math.floor(implementation.strength() / 10) > Math.floor(strength / 10),
-      );
+      const weaker = rivals.some(({ implementation }) => isWeaker(strength, implementation.strength()));
       // A server may name a new realm in each challenge, so a refusal holds for all until one has accepted.
       if (
         !known &&

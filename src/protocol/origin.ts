@@ -33,3 +33,18 @@ export const widestDomain = (host: string): string => /^[\d.]+$|[^.]*\.?[^.]*$/.
 /** Whether an origin's requests never leave this machine. */
 export const isLoopback = (origin: string): boolean =>
   /^(127(\.\d+){3}|\[::1\]|(.+\.)?localhost\.?)$/.test(hostOf(origin));
+
+/**
+ * Whether two origins have the same scheme and registrable domain. With no `domainOf`, for want of a list of public
+ * suffixes, only a host and its subdomains are known to be one site.
+ */
+export function isSameSite(a: string, b: string, domainOf?: (host: string) => string | null): boolean {
+  const [first, second] = [hostOf(a), hostOf(b)];
+  if (a.split(':')[0] !== b.split(':')[0]) return false;
+  if (!domainOf) return isWithin(first, second) || isWithin(second, first);
+  return (domainOf(first) ?? first) === (domainOf(second) ?? second);
+}
+
+/** Whether two origins cannot be told to be of different sites without that list. */
+export const mayBeSameSite = (a: string, b: string): boolean =>
+  widestDomain(hostOf(a)) === widestDomain(hostOf(b));

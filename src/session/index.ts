@@ -7,7 +7,6 @@ export type { Action, Request, Response, Signing, Trace, Verdict } from './http.
 export type { LoginProblem } from './logins/log-in.ts';
 export type { Remember, Terms } from './logins/login.ts';
 export type { SavedChange } from './logins/saved.ts';
-export { isWeaker } from './logins/strength.ts';
 export type { Offer } from './offers.ts';
 export type { Plan, PlannedTab, Signed } from './plan.ts';
 export type { Platform, Transport } from './ports.ts';

@@ -3,9 +3,10 @@ import { demandsLogin, type ResponseKind, realmOf } from '../protocol/response.t
 import type { Challenge } from '../protocol/scan.ts';
 import { isConnectionBased, isNative } from '../protocol/schemes/native.ts';
 import { byPreference, type ChallengeProblem } from '../protocol/schemes/scheme.ts';
+import { isWeaker } from '../protocol/verdicts.ts';
 import type { Context } from './context.ts';
 import type { Request, Response } from './http.ts';
-import { isWeaker, strongestUsed } from './logins/strength.ts';
+import { strongestUsed } from './logins/strength.ts';
 import { type Space, spaceKey } from './space.ts';
 
 /** Why a challenge cannot be answered. `needsFullBuild`: this build cannot sign each request. */

@@ -1,5 +1,5 @@
 import browser from 'webextension-polyfill';
-import { hostOf, isWithin, originOf, plainUrl } from '../protocol/origin.ts';
+import { isSameSite, originOf, plainUrl } from '../protocol/origin.ts';
 import { DEFAULT_STORE, PRIVATE_STORE, type Request } from '../session/index.ts';
 import type { Navigations } from './navigations.ts';
 
@@ -56,12 +56,6 @@ export function userinfoOf(url: string): Request['userinfo'] {
   return { username: decode(username), password: decode(password) };
 }
 
-/** With no list of public suffixes, only a host and its subdomains are known to be one site. */
-function isKin(a: string, b: string): boolean {
-  const [first, second] = [hostOf(a), hostOf(b)];
-  return a.split(':')[0] === b.split(':')[0] && (isWithin(first, second) || isWithin(second, first));
-}
-
 function senderOf(
   { tabId, type, thirdParty, ...details }: Details,
   origin: string,
@@ -72,7 +66,9 @@ function senderOf(
   const initiator = originOf(details.initiator ?? details.originUrl);
   const pages = tabId < 0 ? [initiator] : [initiator, originOf(topUrl)];
   if (pages.every((each) => each === origin)) return 'origin';
-  return pages.every((each) => each && (thirdParty === false || isKin(each, origin))) ? 'site' : 'elsewhere';
+  return pages.every((each) => each && (thirdParty === false || isSameSite(each, origin)))
+    ? 'site'
+    : 'elsewhere';
 }
 
 const FRESH = 3000;

@@ -1,8 +1,8 @@
 import { noted, noteFailure } from '../../failures/index.ts';
 import { decodeText } from '../../protocol/bytes.ts';
 import type { FindScheme } from '../../protocol/schemes/registry.ts';
+import { isWeaker } from '../../protocol/verdicts.ts';
 import {
-  isWeaker,
   type Offer,
   type Platform,
   PRIVATE_STORE,

@@ -1,4 +1,4 @@
-import { hostOf } from '../../protocol/origin.ts';
+import { isSameSite } from '../../protocol/origin.ts';
 import { isScopeOf } from '../../protocol/schemes/mutual/scope.ts';
 import { lazySuffixes } from '../../protocol/suffixes.ts';
 
@@ -10,9 +10,5 @@ export async function isValidScope(authScope: string, url: string): Promise<bool
   return isScopeOf(authScope, url, (host) => list?.domainOf(host) ?? null);
 }
 
-export async function sameSite(a: string, b: string): Promise<boolean> {
-  const [first, second] = [hostOf(a), hostOf(b)];
-  if (a.split(':')[0] !== b.split(':')[0]) return false;
-  const { domainOf } = await suffixes();
-  return (domainOf(first) ?? first) === (domainOf(second) ?? second);
-}
+export const sameSite = async (a: string, b: string): Promise<boolean> =>
+  isSameSite(a, b, (await suffixes()).domainOf);

@@ -1,7 +1,7 @@
 // Chrome hides the header that it adds from its cache, and lets no request be changed or held. Rules set headers,
 // and what was sent is told from the response.
 
-import { hostOf, isWithin, originOf, widestDomain } from '../../protocol/origin.ts';
+import { hostOf, isWithin, mayBeSameSite, originOf, widestDomain } from '../../protocol/origin.ts';
 import { isFor } from '../../protocol/response.ts';
 import { change } from '../change.ts';
 import { answerAt, type Context, delay, exchangeOf, sentIn } from '../context.ts';
@@ -85,7 +85,7 @@ const caughtWith = ({ state }: Context, { space, life }: Login<'ended'>): LiveLo
     (other) =>
       other.space.store === DEFAULT_STORE &&
       (other.life.signer.copy?.madeAt ?? -1) >= life.copy.madeAt &&
-      widestDomain(hostOf(other.space.origin)) === widestDomain(hostOf(space.origin)),
+      mayBeSameSite(other.space.origin, space.origin),
   );
 
 export const chromeAuthCache = (port: ChromePort): AuthCache => ({

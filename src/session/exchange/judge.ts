@@ -1,8 +1,8 @@
 // What a response means for the login that its request carried.
 
-import { demandsLogin } from '../../protocol/response.ts';
 import { judgeByStatus, replyTo } from '../../protocol/schemes/reply.ts';
 import type { Outcome } from '../../protocol/schemes/scheme.ts';
+import { isRefusal, provesNothing } from '../../protocol/verdicts.ts';
 import { changedInside } from '../change.ts';
 import { answerAt, type Context, type Sent } from '../context.ts';
 import { endLogins } from '../logins/end.ts';
@@ -24,13 +24,10 @@ async function outcomeOf(
   const outcome = memo
     ? await platform.schemes(space.scheme).judge(memo.state, memo.value, reply, platform.now())
     : judgeByStatus(reply);
-  // The URL that asked for this login asks again, under another name for its realm.
-  const renamed =
-    outcome.is === 'elsewhere' &&
-    demandsLogin(response.status) &&
-    (request.url === offer.url || answerAt(exchange, request.url) === login) &&
-    response.challenges.some(({ scheme }) => scheme === space.scheme);
-  return renamed ? { is: 'rejected' } : outcome;
+  const wasAsked = request.url === offer.url || answerAt(exchange, request.url) === login;
+  return outcome.is !== 'rejected' && isRefusal(outcome, space, response, wasAsked)
+    ? { is: 'rejected' }
+    : outcome;
 }
 
 /** Acts on the outcome. `open`: the response's challenges, if it has any, are still to be answered. */
@@ -48,8 +45,7 @@ export async function judge(
   switch (outcome.is) {
     case 'accepted':
       roundTrip.kind = 'successful';
-      // A server error or a limit on attempts says nothing of the password.
-      if ((response.status >= 500 || response.status === 429) && !isAccepted(login) && !outcome.verified) {
+      if (provesNothing(outcome, response.status) && !isAccepted(login)) {
         await endLogins(context, [login], { notice: 'unreachable' });
         return 'done';
       }

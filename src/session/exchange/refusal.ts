@@ -1,4 +1,5 @@
 // A 401 or 407 to a request that carried a login.
+import { mayBeNewNonce } from '../../protocol/verdicts.ts';
 import type { Context, Sent } from '../context.ts';
 import { isSafe } from '../http.ts';
 import { type Ending, forget, withSameSavedLogin } from '../logins/end.ts';
@@ -11,17 +12,17 @@ import { notePage, notify } from '../tabs/tab.ts';
 import type { RoundTrip } from './round-trip.ts';
 
 /**
- * Whether an accepted password gets one more try, on the request that was refused. Small devices replace a Digest
- * nonce without saying `stale`. A proxy has no logout page, and is asked anew for each part of the browser that
+ * Whether an accepted password gets one more try, on the request that was refused. A nonce may have been
+ * replaced. A proxy has no logout page, and is asked anew for each part of the browser that
  * uses it. And a device that restarts refuses once, which must not switch off an automatic login.
  */
 function getsAnotherTry(context: Context, roundTrip: RoundTrip, login: LiveLogin): boolean {
-  const { request, exchange, offers } = roundTrip;
+  const { request, response, exchange, offers } = roundTrip;
   const { space, life } = login;
   const scheme = context.platform.schemes(space.scheme);
   const challenged = offers.some((offer) => sameSpace(offer.space, space));
   if (!challenged || !isAccepted(login) || exchange.rechecked || !life.signer.identity) return false;
-  if (space.proxy || scheme.hear) return true;
+  if (space.proxy || mayBeNewNonce(scheme, space, response)) return true;
   // What a rule signed is tried again by a new request, which only the login's stage tells from a first one.
   const repeatable = !context.cache.pinsHeader(exchange) || (life.is === 'active' && isSafe(request));
   return isAutomatic(login) && scheme.signing === 'fixed' && repeatable;

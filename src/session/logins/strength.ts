@@ -10,10 +10,6 @@ type State = { strongest: Record<string, number> };
 const siteKey = ({ space: { store, origin, proxy } }: Offer) => `${store} ${origin} ${proxy}`;
 const realmKey = (offer: Offer) => `${siteKey(offer)} realm ${offer.space.realm}`;
 
-/** Two strengths belong to different schemes when their tens differ. */
-export const isWeaker = (strength: number, than: number): boolean =>
-  Math.floor(strength / 10) < Math.floor(than / 10);
-
 export function noteStrength(state: State, offer: Offer): void {
   for (const key of [
     realmKey(offer),
