@@ -1,6 +1,5 @@
 import { isAscii } from '../protocol/bytes.ts';
 import { cachingHeaders } from './caching.ts';
-import { makePropertiesCheap } from './cheap-properties.ts';
 import { type Decision, decide, type Header, type Route, type Visit } from './decide.ts';
 import type { Awaitable, NodeRequest } from './schemes/scheme.ts';
 import { whenReady } from './when-ready.ts';
@@ -81,10 +80,6 @@ export function guardNode<User>(
   address: () => string | undefined,
 ): Awaitable<Decision<User>> {
   const outer = visit.decision;
-  if (!outer) {
-    makePropertiesCheap(request, 'httpVersion');
-    makePropertiesCheap(response, 'sendDate');
-  }
   const {
     method = 'GET',
     headers: { authorization },
