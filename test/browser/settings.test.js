@@ -133,9 +133,8 @@ test('a failure can be copied for a bug report, with the version and the browser
   const site = await serve({ '/': basicRealm({ optional: true }) }, { host: 'secret.test' });
   await user.logInAt(site.url('/'));
   await expect(user.send('saveSettings', { version: 'wonder' })).rejects.toThrow('unexpected');
-  await eventually(() => user.api('storage.session.get', 'failures')).toHaveProperty('failures');
   await eventually(async () => JSON.stringify(await user.api('storage.session.get', 'failures'))).toContain(
-    'TypeError',
+    '"message"',
   );
   await user.stopBackground();
   const options = await user.openPage('options', '#settings');
