@@ -1,8 +1,10 @@
+import browser from 'webextension-polyfill';
+import { noted, noteFailure } from '../failures/index.ts';
 import type { LoadMutualEngine } from '../protocol/schemes/mutual/client.ts';
-import type { Plan, State } from '../session/index.ts';
+import { createSchemes } from '../protocol/schemes/registry.ts';
+import { createSession, type Platform } from '../session/index.ts';
 import { createNavigations } from '../transport/navigations.ts';
 import type { CreateTransport } from '../transport/transport.ts';
-import type { Core } from './core.ts';
 import { createInspector } from './display/inspector.ts';
 import { createPromptWindow } from './display/prompt-window.ts';
 import { createToolbar } from './display/toolbar.ts';
@@ -11,66 +13,77 @@ import { followScreenLock } from './events/screen-lock.ts';
 import { createSiteData } from './events/site-data.ts';
 import { followTabs } from './events/tabs.ts';
 import { createTimers } from './events/timers.ts';
-import { followUpdates } from './events/updates.ts';
+import { followUpdates, takeKept } from './events/updates.ts';
+import { createHandlers } from './messages/handlers.ts';
 import { serve } from './messages/serve.ts';
-import { onDemand } from './on-demand.ts';
 import { createFailureLog } from './storage/failure-log.ts';
 import { createPolicySource } from './storage/policy.ts';
 import { createSavedEntries } from './storage/saved-entries.ts';
+import { createSavedLogins } from './storage/saved-logins.ts';
+import { createStoredSettings } from './storage/settings.ts';
 import { createStoredState } from './storage/state.ts';
+import { sameSite } from './storage/suffixes.ts';
 
 /** Wires the parts together. Every lasting listener is registered before this returns. */
 export function start(createTransport: CreateTransport, loadMutual: LoadMutualEngine): void {
+  const ready = () => starting;
   const failures = createFailureLog();
   const stored = createStoredState();
   const policy = createPolicySource(async (changes) => {
-    const { session, settings } = await sessions.core();
-    await settings.followPolicy();
+    const [session] = await Promise.all([ready(), settings.followPolicy()]);
     await session.savedChanged(changes);
     await session.settingsChanged();
   });
-  const savedEntries = createSavedEntries(policy, async () => (await sessions.ifNeeded())?.savedLocked());
-  const siteData = createSiteData(async (place) => (await sessions.ready()).siteDataCleared(place));
-  const sessions = onDemand(stored, load, savedEntries.isNear);
+  const settings = createStoredSettings(policy);
+  const schemes = createSchemes(loadMutual);
+  const savedEntries = createSavedEntries(policy, async () => (await ready()).savedLocked());
+  const saved = createSavedLogins(schemes, savedEntries, policy);
+  const siteData = createSiteData(async (place) => (await ready()).siteDataCleared(place));
   const navigations = createNavigations();
-  const transport = createTransport(sessions, navigations);
+  const transport = createTransport(ready, navigations);
   const inspector = createInspector();
   const toolbar = createToolbar();
-  const showPrompt = createPromptWindow(sessions);
-  const updateIfIdle = followUpdates(sessions.ready);
+  const showPrompt = createPromptWindow(ready);
+  const updateIfIdle = followUpdates(ready);
   const setTimers = createTimers(async () => {
-    const session = await sessions.ready();
-    await Promise.all([session.timePassed(), siteData.check()]);
-  }, savedEntries.vault.status);
+    await Promise.all([(await ready()).timePassed(), siteData.check()]);
+  }, saved.vault.status);
 
-  async function present(plan: Plan): Promise<void> {
-    toolbar.paint(await sessions.ready());
-    setTimers(plan);
-    updateIfIdle(plan);
-    await showPrompt(plan);
-  }
+  const platform: Platform = {
+    ...{ schemes, saved, sameSite, settings: settings.of, wasCleared: siteData.wasCleared },
+    ...{ save: stored.save, trace: inspector.record, failed: noteFailure },
+    now: () => Date.now(),
+    setTimer(milliseconds, run) {
+      const timer = setTimeout(run, milliseconds);
+      return () => clearTimeout(timer);
+    },
+    async present(plan) {
+      toolbar.paint(await ready());
+      setTimers(plan);
+      updateIfIdle(plan);
+      await Promise.all([showPrompt(plan), siteData.follow(plan)]);
+    },
+    navigate: async (tabId, url) => void (await browser.tabs.update(tabId, { url }).catch(noted('navigate'))),
+    // Past the cache, which may hold the page of another user, and past a site's service worker.
+    reload: (tabId) => browser.tabs.reload(tabId, { bypassCache: true }).catch(noted('reload')),
+    shownIn: (tabId) => navigations.trails.get(tabId)?.shown,
+  };
 
-  async function load(state?: State): Promise<Core> {
-    const { createCore } = await import('./core.ts');
-    return createCore(
-      {
-        transport,
-        navigations,
-        policy,
-        savedEntries,
-        inspector,
-        siteData,
-        failures,
-        loadMutual,
-        present,
-        save: stored.save,
-      },
-      state,
-    );
-  }
+  const starting = Promise.all([
+    stored.load().catch(noted('load state')),
+    takeKept().catch(noted('take kept state')),
+    settings.loaded,
+  ]).then(([state, kept]) => {
+    const session = createSession(platform, transport, state ?? kept);
+    void session.started();
+    return session;
+  });
+  const handlers = starting.then((session) =>
+    createHandlers({ session, settings, saved, policy, inspector, failures }),
+  );
 
-  followTabs(sessions, navigations, toolbar, inspector);
-  followScreenLock(sessions.ready, savedEntries.vault);
-  serve(async () => (await sessions.core()).handlers);
+  followTabs(ready, navigations, toolbar, inspector);
+  followScreenLock(ready, saved.vault);
+  serve(() => handlers);
   welcomeOnInstall();
 }

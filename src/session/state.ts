@@ -31,11 +31,8 @@ export const emptyState = (): State => ({
   strongest: {},
 });
 
-export const isEmpty = (state: State): boolean => isAtRest(state) && state.pauses.length === 0;
-
-/** Whether nothing is under way, so that only a challenge or the user can change the state. */
-export const isAtRest = ({ logins, prompts, tabs }: State): boolean =>
-  logins.length + prompts.length + Object.keys(tabs).length === 0;
+export const isEmpty = ({ logins, prompts, tabs, pauses }: State): boolean =>
+  logins.length + prompts.length + pauses.length + Object.keys(tabs).length === 0;
 
 /** The part of a state that keeps logouts final. It holds no password. */
 export const lastingOf = (state: State, keeps: (space: Space) => boolean = () => true): State => ({

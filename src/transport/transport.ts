@@ -2,23 +2,14 @@ import { noted } from '../failures/index.ts';
 import type { Session, Transport } from '../session/index.ts';
 import type { Navigations } from './navigations.ts';
 
-/**
- * The way to the session. Its code is loaded only when something concerns it, which ordinary browsing does not.
- * Events reach it in the order of these calls.
- */
-export interface Sessions {
-  ready(): Promise<Session>;
-  /** The session if it is `needed`, is loaded already or has anything under way. */
-  ifNeeded(needed?: boolean): Promise<Session | undefined>;
-  /** The same for a page that is coming. It is needed where a saved login may answer for the page's second hosts. */
-  forPage(url: string): Promise<Session | undefined>;
-}
+/** The session, once its stored state has been read. Events reach it in the order of these calls. */
+export type Ready = () => Promise<Session>;
 
 /**
  * Registers its lasting listeners at once, since only those wake a sleeping background,
  * and waits for the session inside them.
  */
-export type CreateTransport = (sessions: Sessions, navigations: Navigations) => Transport;
+export type CreateTransport = (ready: Ready, navigations: Navigations) => Transport;
 
 /** The extension's page that stands in for a document whose server gave no proof. */
 export function showBlockedPage(tabId: number, origin: string): Promise<unknown> {

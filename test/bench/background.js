@@ -1,38 +1,8 @@
-import { readdirSync, readFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
-import { BUILDS, root } from '../../src/tools/scripts/run.js';
 import { manyEntries } from '../support/entries.js';
 import { startExtension } from '../support/extension.js';
 import { basicRealm, closeSites, publicPage, savedLogin, serve } from '../support/site.js';
 import { sleep, waitFor } from '../support/wait.js';
 import { interleave, report, reportRatio, spread } from './measure.js';
-
-/** The script that the background loads at start, and with what a login and Mutual add to that. */
-export function size() {
-  for (const build of BUILDS) {
-    const folder = join(root, 'dist', build);
-    const part = (name) => readdirSync(join(folder, 'assets')).filter((each) => each.includes(name));
-    const files = new Set([join(folder, 'service-worker-loader.js')]);
-    for (const [stage, added] of [
-      ['at start', []],
-      ['with the session', part('core')],
-      ['with Mutual', part('kam3')],
-    ]) {
-      for (const name of added) files.add(join(folder, 'assets', name));
-      let bytes = 0;
-      for (const file of files) {
-        const code = readFileSync(file, 'utf8');
-        bytes += Buffer.byteLength(code);
-        // What is imported on demand stands in `import(` or in an arrow function.
-        for (const [, path] of code.matchAll(
-          /(?:from ?|import ?|(?<!=> ?)require\()["'`]([./\w-]+\.js)["'`]/g,
-        ))
-          files.add(join(dirname(file), path));
-      }
-      report(`kB of script ${stage}, ${build}`, (bytes / 1000).toFixed(0));
-    }
-  }
-}
 
 async function loggedIn(build) {
   const site = await serve({

@@ -1,13 +1,13 @@
 // `npm run bench [-- section… browser…]`. docs/performance.md describes the method.
 import { cpus } from 'node:os';
-import { heap, size, sleeping, waking } from './background.js';
+import { heap, sleeping, waking } from './background.js';
 import { mutual, parser } from './library.js';
 import { lookup } from './lookup.js';
 import { exchanges, middleware } from './middleware.js';
 import { pages } from './pages.js';
 import { popup } from './popup.js';
 
-const inNode = { parser, mutual, lookup, size, middleware, exchanges };
+const inNode = { parser, mutual, lookup, middleware, exchanges };
 const inBrowsers = { ...pages, popup, waking, sleeping, heap };
 const BROWSERS = ['chrome', 'firefox'];
 

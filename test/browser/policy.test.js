@@ -118,7 +118,8 @@ describe.runIf(isRoot)('a managed policy', () => {
     await eventually(options.text).toMatch(
       /2 parts[\s\S]*logins\[1\] \*\.co\.uk[\s\S]*logins\[2\] password[\s\S]*does not allow saving[\s\S]*\*\.example\.test[\s\S]*Managed/,
     );
-    const buttons = () => options.evaluate(() => [...document.querySelectorAll('main button')].map((each) => each.textContent));
+    const buttons = () =>
+      options.evaluate(() => [...document.querySelectorAll('main button')].map((each) => each.textContent));
     await eventually(buttons).toEqual(isFirefox ? ['Allow access to proxies'] : []);
     await options.click('Settings');
     await eventually(() => options.evaluate(() => document.querySelector('[name=idle]')?.disabled)).toBe(

@@ -85,19 +85,24 @@ test.each(BUILDS)('the %s zip holds its icons, its licence and those of its libr
   for (const [size, path] of Object.entries(JSON.parse(text('manifest.json')).icons))
     expect(Buffer.from(files[path]).readUInt32BE(16)).toBe(Number(size));
   expect(text('LICENSE')).toContain('MIT');
-  const polyfill = build === 'firefox' ? [] : ['webextension-polyfill'];
-  for (const name of ['@noble/hashes', 'papaparse', 'preact', ...polyfill])
+  for (const name of ['@noble/hashes', 'papaparse', 'preact', 'webextension-polyfill'])
     expect(text('THIRD-PARTY-LICENSES.md')).toContain(`## ${name} `);
 });
 
-test('web-ext lint has no errors and no warnings', async () => {
+test('web-ext lint has no errors, and no warning but for innerHTML in Preact', async () => {
   const report = await run(
     first,
     'npx',
     ['web-ext', 'lint', '--source-dir', 'dist/firefox', '--output', 'json', '--no-config-discovery'],
     { NO_UPDATE_NOTIFIER: '1' },
   );
-  expect(JSON.parse(report)).toMatchObject({ errors: [], warnings: [] });
+  const { errors, warnings } = JSON.parse(report);
+  // Preact can set markup, for a property that our source is not allowed to use. Each bundle has it once.
+  const isPreacts = ({ code, file }) =>
+    code === 'UNSAFE_VAR_ASSIGNMENT' &&
+    readFileSync(join(first, 'dist/firefox', file), 'utf8').includes('dangerouslySetInnerHTML');
+  expect([errors, warnings.filter((each) => !isPreacts(each))]).toEqual([[], []]);
+  expect(new Set(warnings.map(({ file }) => file)).size).toBe(warnings.length);
 });
 
 const PROGRAM = `

@@ -6,10 +6,7 @@ import { root } from '../../src/tools/scripts/run.js';
 import { readAll } from '../support/sources.js';
 
 test('every message is used', () => {
-  const source =
-    readAll('src', /\.tsx?$/) +
-    readFileSync(join(root, 'vite.config.ts'), 'utf8') +
-    readFileSync(join(root, 'manifest.json'), 'utf8');
+  const source = readAll('src', /\.tsx?$/) + readFileSync(join(root, 'manifest.json'), 'utf8');
   const isUsed = (name) => {
     const code = name
       .replace(/_(one|other)$/, '')
@@ -39,4 +36,10 @@ test("a unit test's path is that of a source file or folder", () => {
     name.endsWith('.test.js'),
   );
   expect(tests.filter((name) => !hasSource(name))).toEqual(['conventions.test.js']);
+});
+
+test('no source sets markup from a string', () => {
+  const setters =
+    /innerHTML|outerHTML|insertAdjacentHTML|setHTMLUnsafe|createContextualFragment|document\.write|srcdoc/gi;
+  expect(readAll('src', /\.tsx?$/).match(setters)).toBeNull();
 });

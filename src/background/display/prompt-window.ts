@@ -3,7 +3,7 @@
 import browser, { type Tabs } from 'webextension-polyfill';
 import { noted } from '../../failures/index.ts';
 import type { Plan } from '../../session/index.ts';
-import type { Sessions } from '../../transport/transport.ts';
+import type { Ready } from '../../transport/transport.ts';
 import { closeSurface, openSurface } from './prompt-surface.ts';
 
 type Prompt = Plan['prompts'][number];
@@ -25,7 +25,7 @@ async function tabsOnShow(open?: Open): Promise<(Tabs.Tab | undefined)[]> {
 }
 
 /** Returns a function that shows the prompt whose turn it is. */
-export function createPromptWindow({ ready, ifNeeded }: Sessions): (plan: Plan) => Promise<void> {
+export function createPromptWindow(ready: Ready): (plan: Plan) => Promise<void> {
   const { windows, tabs, storage } = browser;
   let open: Open | undefined;
   let waiting = false;
@@ -38,8 +38,8 @@ export function createPromptWindow({ ready, ifNeeded }: Sessions): (plan: Plan) 
   };
 
   const lookAgain = async () => {
-    const session = await ifNeeded();
-    if (waiting) await session?.applyAgain();
+    const session = await ready();
+    if (waiting) await session.applyAgain();
   };
   tabs.onActivated.addListener(lookAgain);
   windows?.onFocusChanged.addListener(lookAgain);

@@ -1,8 +1,8 @@
 import browser from 'webextension-polyfill';
-import type { Session } from '../../session/index.ts';
+import type { Ready } from '../../transport/transport.ts';
 import type { Vault } from '../../vault/vault.ts';
 
-export function followScreenLock(ready: () => Promise<Session>, vault: Vault): void {
+export function followScreenLock(ready: Ready, vault: Vault): void {
   // Firefox never reports a locked screen.
   if (__BUILD__ === 'firefox') return;
   browser.idle.onStateChanged.addListener(async (state) => {

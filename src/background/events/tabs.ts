@@ -4,12 +4,12 @@ import { originOf, plainUrl } from '../../protocol/origin.ts';
 import { PRIVATE_STORE } from '../../session/index.ts';
 import type { Navigations } from '../../transport/navigations.ts';
 import { storeOf } from '../../transport/requests.ts';
-import type { Sessions } from '../../transport/transport.ts';
+import type { Ready } from '../../transport/transport.ts';
 import type { Inspector } from '../display/inspector.ts';
 import type { Toolbar } from '../display/toolbar.ts';
 
 export function followTabs(
-  { ready, ifNeeded }: Sessions,
+  ready: Ready,
   navigations: Navigations,
   toolbar: Toolbar,
   inspector: Inspector,
@@ -26,8 +26,7 @@ export function followTabs(
   async function tell(tabId: number, url: string, unseen: boolean): Promise<void> {
     const origin = originOf(url);
     toolbar.reset(tabId);
-    const session = await ifNeeded(unseen);
-    if (!session) return;
+    const session = await ready();
     const known = origin !== '' && session.knows(origin);
     if ((unseen || known) && !session.tracks(tabId)) {
       const tab = await tabs.get(tabId).catch(noted('get tab'));
@@ -41,7 +40,7 @@ export function followTabs(
   webNavigation.onBeforeNavigate.addListener(async ({ tabId, frameId, url, timeStamp }) => {
     if (frameId !== 0) return;
     navigations.started(tabId, url, timeStamp);
-    (await ifNeeded())?.navigationStarted(tabId, plainUrl(url));
+    (await ready()).navigationStarted(tabId, plainUrl(url));
   });
   webNavigation.onCommitted.addListener(({ tabId, frameId, url, timeStamp, transitionQualifiers }) => {
     if (frameId === 0) void onShown(tabId, url, timeStamp, !transitionQualifiers?.includes('forward_back'));
@@ -59,12 +58,10 @@ export function followTabs(
   }
 
   async function onClosed(tabId: number): Promise<void> {
-    // The response that the tab was waiting for may still come, and must find it closed.
-    const loading = navigations.trails.get(tabId)?.heading !== undefined;
     navigations.closed(tabId);
     toolbar.reset(tabId);
     inspector.clear(tabId);
-    (await ifNeeded(loading))?.tabClosed(tabId);
+    (await ready()).tabClosed(tabId);
   }
   tabs.onRemoved.addListener(async (tabId) => {
     await onClosed(tabId);

@@ -3,7 +3,8 @@
 
 import browser from 'webextension-polyfill';
 import { noted } from '../../failures/index.ts';
-import { fromKept, type Plan, type Session, type State, toKept } from '../../session/index.ts';
+import { fromKept, type Plan, type State, toKept } from '../../session/index.ts';
+import type { Ready } from '../../transport/transport.ts';
 import { decrypt, encrypt, type Sealed } from '../../vault/cipher.ts';
 import { deviceKey } from '../storage/device-key.ts';
 
@@ -30,7 +31,7 @@ export async function takeKept(): Promise<State | undefined> {
 }
 
 /** Returns a function that applies a waiting update once the plan allows it. */
-export function followUpdates(ready: () => Promise<Session>): (plan: Plan) => void {
+export function followUpdates(ready: Ready): (plan: Plan) => void {
   let waiting = false;
   let timer: ReturnType<typeof setTimeout> | undefined;
 

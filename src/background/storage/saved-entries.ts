@@ -1,6 +1,6 @@
 import browser from 'webextension-polyfill';
 import { noteFailure } from '../../failures/index.ts';
-import { hostOf, originOf, widestDomain } from '../../protocol/origin.ts';
+import { hostOf, originOf } from '../../protocol/origin.ts';
 import { ranked } from '../../vault/lookup.ts';
 import { ANY_DOMAIN, isAutomaticBeside } from '../../vault/second-hosts.ts';
 import { createVault } from '../../vault/vault.ts';
@@ -44,14 +44,7 @@ export function createSavedEntries(policy: PolicySource, locked: () => void) {
   const automaticBeside = async (origin: string) =>
     (await at(`*://${hostOf(origin)}:*`)).matches.some(({ entry }) => isAutomaticBeside(entry, origin));
 
-  /** Whether a page has a saved login, or another host of its domain an automatic one. */
-  const isNear = async (url: string): Promise<boolean> =>
-    originOf(url) !== '' &&
-    ((await covers(url)) ||
-      (await automaticBeside(originOf(url))) ||
-      (await automaticHosts(widestDomain(hostOf(url)))).length > 0);
-
-  return { vault, at, covers, automaticHosts, automaticBeside, isNear };
+  return { vault, at, covers, automaticHosts, automaticBeside };
 }
 
 export type SavedEntries = ReturnType<typeof createSavedEntries>;

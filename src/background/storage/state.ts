@@ -21,6 +21,7 @@ export function createStoredState() {
   return {
     async load(): Promise<State | undefined> {
       const { state, tabs = {} } = await storage.get(['state', 'tabs']);
+      if (state) written.set('state', JSON.stringify(state)).set('tabs', JSON.stringify(tabs));
       return state ? ({ ...state, tabs } as State) : undefined;
     },
 

@@ -1,4 +1,4 @@
-// Writes one zip per build, and the source archive, to release/. The same source gives the same bytes.
+// Writes one zip per build, or for those that are named, and the source archive, to release/. The same source gives the same bytes.
 import { copyFileSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { BUILDS, root, run } from './run.js';
@@ -19,7 +19,8 @@ const SOURCE = [
   'vite.config.ts',
 ];
 
-run('node', 'src/tools/scripts/build.js');
+const named = process.argv.slice(2);
+run('node', 'src/tools/scripts/build.js', ...named);
 const { zipSync } = await import('fflate');
 const { version } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
 
@@ -44,7 +45,7 @@ function writeZip(label, base, names) {
 
 rmSync(join(root, 'release'), { recursive: true, force: true });
 mkdirSync(join(root, 'release'));
-for (const build of BUILDS) {
+for (const build of named.length > 0 ? named : BUILDS) {
   const folder = join(root, 'dist', build);
   copyFileSync(join(root, 'LICENSE'), join(folder, 'LICENSE'));
   writeZip(build, folder, readdirSync(folder));

@@ -10,7 +10,7 @@ import { type Header, headerValue, readFields, signedHeaders } from '../headers.
 import type { Navigations } from '../navigations.ts';
 import { toRequest } from '../requests.ts';
 import type { Interceptor } from '../rules/transport.ts';
-import { type Sessions, showBlockedPage } from '../transport.ts';
+import { type Ready, showBlockedPage } from '../transport.ts';
 import { createAttachments, send } from './attachments.ts';
 import { createCookieHold } from './cookies.ts';
 import { flightId, type Paused, requestHeaders, toDetails } from './paused.ts';
@@ -30,7 +30,7 @@ const isUnbounded = (headers: Header[]) =>
   Number(headerValue(headers, 'content-length')) > MAX_BUFFERED_BODY ||
   /event-stream|x-mixed-replace/i.test(headerValue(headers, 'content-type') ?? '');
 
-export function createDebuggerInterceptor({ ready }: Sessions, navigations: Navigations): Interceptor {
+export function createDebuggerInterceptor(ready: Ready, navigations: Navigations): Interceptor {
   const attachments = createAttachments((tabId) => void onLost(tabId, 'debuggerLost'));
   let tabs: readonly PlannedTab[] = [];
   const flights = new RecentMap<string, Flight>(MAX_FLIGHTS);

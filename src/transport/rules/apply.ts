@@ -69,7 +69,7 @@ export function createRules(navigations: Navigations, relatives: Relatives) {
     const before = await api.getSessionRules();
     const removeRuleIds = before.map(({ id }) => id);
     try {
-      await api.updateSessionRules({ removeRuleIds, addRules: rules });
+      if (before.length + rules.length > 0) await api.updateSessionRules({ removeRuleIds, addRules: rules });
     } catch (error) {
       // A failed update changes nothing, and the old rules may sign for a login that has ended.
       await api.updateSessionRules({ removeRuleIds });

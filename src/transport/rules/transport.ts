@@ -41,11 +41,8 @@ const isSpeculative = ({ type, documentId, documentLifecycle }: Event): boolean 
 
 export const rulesTransport =
   (createInterceptor?: (...args: Parameters<CreateTransport>) => Interceptor): CreateTransport =>
-  (sessions, navigations) => {
-    const { ready } = sessions;
-    const interceptor = createInterceptor?.(sessions, navigations);
-    // Rules can outlast the state, as when the extension is switched off and on.
-    void chrome.declarativeNetRequest.getSessionRules().then(({ length }) => sessions.ifNeeded(length > 0));
+  (ready, navigations) => {
+    const interceptor = createInterceptor?.(ready, navigations);
     const relatives = createRelatives();
     const rules = createRules(navigations, relatives);
     /** The requests for which Chrome has asked: true until their next response. */
@@ -68,8 +65,7 @@ export const rulesTransport =
       const stays = top && originOf(trail?.heading ?? trail?.shown) === originOf(url);
       navigations.requested(tabId, url, top);
       if (!stays) rules.shutOut(tabId, url);
-      const session = await (top ? sessions.forPage(plainUrl(url)) : sessions.ifNeeded());
-      if (!session) return;
+      const session = await ready();
       // A private tab is told apart once a login is called for. Asking the browser now would take too long.
       if (top) void session.documentComing({ tabId, store: DEFAULT_STORE, url: plainUrl(url) });
       if (stays) return;
@@ -88,11 +84,8 @@ export const rulesTransport =
 
       const fields = readFields(details.responseHeaders);
       const telling = hasAuthFields(fields) || userinfoOf(details.url) !== undefined;
-      const session = await sessions.ifNeeded(telling);
-      if (
-        !session ||
-        !(telling || session.concerns({ id: details.requestId, tabId, origin: originOf(url) }, fields))
-      )
+      const session = await ready();
+      if (!(telling || session.concerns({ id: details.requestId, tabId, origin: originOf(url) }, fields)))
         return;
       const response = toResponse(details, fields);
       // Chrome goes on to ask for a password, unless the page has put one in the URL.
@@ -204,7 +197,7 @@ export const rulesTransport =
       if (rules.dependOn(url)) await (await ready()).applyAgain();
     });
     chrome.tabs.onRemoved.addListener(async (tabId) => {
-      if (await relatives.leave(tabId)) await (await sessions.ifNeeded())?.applyAgain();
+      if (await relatives.leave(tabId)) await (await ready()).applyAgain();
     });
     webNavigation.onErrorOccurred.addListener(async ({ tabId, frameId, url, error }) => {
       if (frameId !== 0 || error !== 'net::ERR_ABORTED' || !navigations.aborted(tabId, url)) return;

@@ -63,8 +63,7 @@ function rewrite(challenge: Challenge): string | undefined {
   }
 }
 
-export const webRequestTransport: CreateTransport = (sessions, navigations) => {
-  const { ready } = sessions;
+export const webRequestTransport: CreateTransport = (ready, navigations) => {
   const prefetches = new RecentMap<string, true>(200);
   const plain = createPlainSigning();
   let withheld: Plan['withhold'] = [];
@@ -115,9 +114,7 @@ export const webRequestTransport: CreateTransport = (sessions, navigations) => {
     plain.take(requestId);
     const header = present === undefined && plain.headerFor(request);
     if (header) return answer({ header });
-    return sessions
-      .ifNeeded(present !== undefined)
-      .then(async (session) => answer(await session?.request(request, present)));
+    return ready().then(async (session) => answer(await session.request(request, present)));
   }
 
   function headersAnswer(details: Received): Answer | Promise<Answer> {
@@ -139,10 +136,7 @@ export const webRequestTransport: CreateTransport = (sessions, navigations) => {
   async function report(details: Received, request: Request, fields: Fields, key?: string): Promise<Answer> {
     if (request.kind === 'document') navigations.answered(request.tabId, request.url, request.method);
     const stays = request.kind === 'document' && details.statusCode !== 401;
-    const session = await (stays && !hasAuthFields(fields)
-      ? sessions.forPage(request.url)
-      : sessions.ifNeeded(hasAuthFields(fields)));
-    if (!session) return {};
+    const session = await ready();
     if (key) session.sentByRule(request, { is: 'login', key });
     if (stays) await session.documentComing(request);
     if (!session.concerns(request, fields)) return {};

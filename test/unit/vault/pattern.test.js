@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { getDomain } from 'tldts';
 import { expect, test } from 'vitest';
-import { suffixList } from '../../../src/tools/suffix-list.js';
+import { suffixList } from '../../../src/tools/build/suffix-list.ts';
 import { readAddresses, readPattern } from '../../../src/vault/address.ts';
 import { isDraft } from '../../../src/vault/entry.ts';
 import { entriesFor, indexEntries } from '../../../src/vault/lookup.ts';

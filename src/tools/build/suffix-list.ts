@@ -1,18 +1,17 @@
 // The extension reads the public suffix list as data, so that no background has to load it as code.
 import { createRequire } from 'node:module';
+import type { Plugin } from 'vite';
 
 /** The list's rules, taken from the trie in which tldts ships them. */
-export function suffixList() {
+export function suffixList(): string {
   const trie = createRequire(import.meta.url)('tldts/dist/cjs/src/data/trie.js');
-  /** @type {string[]} */
-  const labels = [];
+  const labels: string[] = [];
   let offset = 0;
   for (const length of trie.edgeLength) {
     labels.push(trie.labelText.slice(offset, offset + length));
     offset += length;
   }
-  /** @param {number} node @param {string} name @returns {string[]} */
-  function rulesBelow(node, name) {
+  function rulesBelow(node: number, name: string): string[] {
     const rules = trie.nodeFlags[node] ? [name] : [];
     for (let edge = trie.edgeStart[node]; edge < trie.edgeStart[node + 1]; edge++)
       rules.push(
@@ -29,3 +28,10 @@ export function suffixList() {
   // Hosts reach the extension in their ASCII form.
   return [notice, ...rules.filter((rule) => /^[!-~]+$/.test(rule)).sort()].join('\n');
 }
+
+export const withSuffixList: Plugin = {
+  name: 'with-suffix-list',
+  generateBundle() {
+    this.emitFile({ type: 'asset', fileName: 'suffixes.txt', source: suffixList() });
+  },
+};

@@ -1,1 +1,0 @@
-export default Reflect.get(globalThis, 'browser');

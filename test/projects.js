@@ -1,0 +1,62 @@
+import { BaseSequencer } from 'vitest/node';
+import { BUILDS } from '../src/tools/scripts/run.js';
+
+// Until a login needs its debugger, chrome-full runs the same code as chrome. It repeats the tests of who gets in.
+const WITH_DEBUGGER = process.env.EVERYTHING
+  ? '*'
+  : '{schemes,mutual,proofs,consent,logouts,neighbours,refusals,markers}';
+// A worker that is not isolated keeps its browser from one file to the next.
+const inBrowsers = { isolate: false, testTimeout: 60_000, hookTimeout: 60_000 };
+
+/** The shipping tests are one long file, which would otherwise run last and leave a core idle. */
+class ShippingFirst extends BaseSequencer {
+  async sort(files) {
+    const rank = ({ project }) => Number(project.name !== 'shipping');
+    return (await super.sort(files)).sort((a, b) => rank(a) - rank(b));
+  }
+}
+
+export const testConfig = {
+  test: {
+    sequence: { sequencer: ShippingFirst },
+    // One more than the cores of a small machine, since each worker waits part of the time.
+    maxWorkers: 3,
+    projects: [
+      {
+        test: {
+          name: 'unit',
+          include: ['test/unit/**/*.test.js'],
+          pool: 'threads',
+          isolate: false,
+          testTimeout: 60_000,
+        },
+      },
+      { test: { name: 'built', include: ['test/built/*.test.js'], isolate: false, testTimeout: 60_000 } },
+      ...BUILDS.map((build) => ({
+        test: {
+          name: build,
+          include: [`test/browser/${build === 'chrome-full' ? WITH_DEBUGGER : '*'}.test.js`],
+          env: { BUILD: build },
+          ...inBrowsers,
+        },
+      })),
+      ...BUILDS.map((build) => ({
+        test: {
+          name: `interop-${build}`,
+          include: [`test/interop/${build === 'chrome-full' ? 'gate' : '*'}.test.js`],
+          env: { BUILD: build },
+          ...inBrowsers,
+        },
+      })),
+      { test: { name: 'interop', include: ['test/interop/no-browser/*.test.js'], ...inBrowsers } },
+      {
+        test: {
+          name: 'shipping',
+          include: ['test/shipping/*.test.js'],
+          testTimeout: 300_000,
+          hookTimeout: 300_000,
+        },
+      },
+    ],
+  },
+};
