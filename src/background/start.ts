@@ -58,7 +58,7 @@ export function start(createTransport: CreateTransport, loadMutual: LoadMutualEn
       return () => clearTimeout(timer);
     },
     async present(plan) {
-      toolbar.paint(await ready());
+      toolbar.paint(plan);
       setTimers(plan);
       updateIfIdle(plan);
       await Promise.all([showPrompt(plan), siteData.follow(plan)]);

@@ -17,6 +17,7 @@ import {
 import { type Area, overlap, type Place, type Space, spaceKey } from './space.ts';
 import { PRIVATE_STORE } from './stores.ts';
 import { isCutOff, shows, trackedTabs } from './tabs/tab.ts';
+import { type Status, tabView } from './view.ts';
 
 export interface Signed extends Area {
   key: string;
@@ -70,6 +71,8 @@ export type Plan = Readonly<{
   loads: readonly { tabId: number; url: string; header: string }[];
   watch: Watch;
   tabs: readonly PlannedTab[];
+  /** What the toolbar shows, by tab. As part of the plan, it is never ahead of what the browser does. */
+  statuses: readonly (readonly [number, Status])[];
   /** The sites whose passwords Vestibule holds. */
   passwords: readonly Place[];
   /** In the order in which they are to be shown. */
@@ -178,6 +181,9 @@ async function embeddedIn(context: Context): Promise<Plan['embedded']> {
 
 export async function planOf(context: Context): Promise<Plan> {
   const { state } = context;
+  const statuses = trackedTabs(state).map(
+    ([id, { store, shown }]) => [id, tabView(context, id, store, shown.url).status] as const,
+  );
   const embedded = await embeddedIn(context);
   const signed = new Map<LiveLogin, Signed | undefined>();
   for (const login of liveLogins(state)) signed.set(login, await signedBy(context, login));
@@ -194,6 +200,7 @@ export async function planOf(context: Context): Promise<Plan> {
   return {
     mayUpdate: !inUse && !withheld.some(exposed),
     embedded,
+    statuses,
     sign: sites.flatMap((login) => signed.get(login) ?? []),
     leave: sites.filter((login) => !signed.get(login)).map(areaOf),
     withhold: withheld.map(areaOf),

@@ -32,8 +32,8 @@ import {
   tabClosed,
 } from './tabs/events.ts';
 import { closePrompt, offersOf } from './tabs/prompt.ts';
-import { trackedTabs, trackTab } from './tabs/tab.ts';
-import { tabView, view } from './view.ts';
+import { trackTab } from './tabs/tab.ts';
+import { view } from './view.ts';
 
 /** `stored` is the state of a background that was stopped, or what outlasted an update. */
 export function createSession(platform: Platform, transport: Transport, stored?: State) {
@@ -132,10 +132,6 @@ export function createSession(platform: Platform, transport: Transport, stored?:
     tracks: (tabId: number) => tabId in state.tabs,
     spaceOf: (key: string) => state.logins.find(({ space }) => spaceKey(space) === key)?.space,
     offersOf: (tabId: number) => offersOf(state, tabId),
-    statuses: () =>
-      trackedTabs(state).map(
-        ([id, { store, shown }]) => [id, tabView(context, id, store, shown.url).status] as const,
-      ),
     /** What crosses an update, on disk. */
     lasting: () => lastingOf(state, ({ store }) => store !== PRIVATE_STORE),
   };

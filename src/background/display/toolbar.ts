@@ -1,6 +1,6 @@
 import browser from 'webextension-polyfill';
 import { noted, noteFailure } from '../../failures/index.ts';
-import type { Session, Status } from '../../session/index.ts';
+import type { Plan, Status } from '../../session/index.ts';
 import type { IconName } from './icons.ts';
 import { iconImage } from './icons.ts';
 
@@ -35,8 +35,8 @@ export function createToolbar() {
   }
 
   return {
-    paint(session: Session): void {
-      for (const [tabId, status] of session.statuses()) {
+    paint({ statuses }: Plan): void {
+      for (const [tabId, status] of statuses) {
         if (painted.get(tabId) === status) continue;
         painted.set(tabId, status);
         show(tabId, status).catch((error) => noteFailure('paint toolbar', error) ?? painted.delete(tabId));

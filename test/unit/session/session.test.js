@@ -48,7 +48,7 @@ function createWorld(platform) {
     reload: async () => {},
     ...platform,
   });
-  Object.assign(world, { wire: [], versions: SPACES.map(() => 0) });
+  Object.assign(world, { stored: '{"logins":[]}', wire: [], versions: SPACES.map(() => 0) });
   world.password = ({ tabId }) => `secret-${tabId}-${world.versions[tabId]}`;
 
   /** One request with its retries. `pause` runs while the first answer is on its way. Gives who was served. */
