@@ -16,6 +16,7 @@ import { createTimers } from './events/timers.ts';
 import { followUpdates, takeKept } from './events/updates.ts';
 import { createHandlers } from './messages/handlers.ts';
 import { serve } from './messages/serve.ts';
+import { createDrafts } from './storage/drafts.ts';
 import { createFailureLog } from './storage/failure-log.ts';
 import { createPolicySource } from './storage/policy.ts';
 import { createSavedEntries } from './storage/saved-entries.ts';
@@ -37,10 +38,13 @@ export function start(createTransport: CreateTransport, loadMutual: LoadMutualEn
   const settings = createStoredSettings(policy);
   const schemes = createSchemes(loadMutual);
   const savedEntries = createSavedEntries(policy, async () => (await ready()).savedLocked());
-  const saved = createSavedLogins(schemes, savedEntries, policy);
+  const saved = createSavedLogins(schemes, savedEntries, policy, async (changes) =>
+    (await ready()).savedChanged(changes),
+  );
   const siteData = createSiteData(async (place) => (await ready()).siteDataCleared(place));
   const navigations = createNavigations();
   const transport = createTransport(ready, navigations);
+  const drafts = createDrafts();
   const inspector = createInspector();
   const toolbar = createToolbar();
   const showPrompt = createPromptWindow(ready);
@@ -79,7 +83,7 @@ export function start(createTransport: CreateTransport, loadMutual: LoadMutualEn
     return session;
   });
   const handlers = starting.then((session) =>
-    createHandlers({ session, settings, saved, policy, inspector, failures }),
+    createHandlers({ session, settings, saved, policy, inspector, failures, drafts }),
   );
 
   followTabs(ready, navigations, toolbar, inspector);

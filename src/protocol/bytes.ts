@@ -33,7 +33,9 @@ export function decodeText(byteString: string): string {
   }
 }
 
-export const toBase64 = (bytes: Uint8Array): string => btoa(fromBytes(bytes));
+/** Newer engines do this themselves, many times faster, which a large vault feels. */
+export const toBase64 = (bytes: Uint8Array): string =>
+  (bytes as Uint8Array & { toBase64?(): string }).toBase64?.() ?? btoa(fromBytes(bytes));
 
 /** Decodes canonical base64 to a byte string; anything else gives undefined. */
 export function decodeBase64(text: string): string | undefined {

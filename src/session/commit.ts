@@ -83,6 +83,9 @@ export function createContext(platform: Platform, transport: Transport, state: S
     loads: new Set(),
     onShown: new Map(),
     secondHosts: new Map(),
+    unasked: new Map(),
+    seenPasswords: new WeakMap(),
+    onAccepted: new WeakMap(),
     closed: new RecentMap(100),
   };
   return context;

@@ -1,3 +1,4 @@
+import type { Identity } from '../protocol/schemes/scheme.ts';
 import type { AuthCache } from './auth-cache/auth-cache.ts';
 import type { Request } from './http.ts';
 import type { LiveLogin, Login } from './logins/login.ts';
@@ -21,7 +22,7 @@ export interface Exchange {
     /** The page set Authorization itself, or put a password in the URL. */
     | { is: 'page'; scheme?: string }
     /** The browser added a login that Vestibule does not know yet. */
-    | { is: 'unknown'; scheme: string; realm?: string; username?: string }
+    | { is: 'unknown'; scheme: string; realm?: string; username?: string; password?: string }
     /** Vestibule kept the browser's copy off it. The browser will take a 401 for a refusal of that copy. */
     | { is: 'withheld'; login?: LiveLogin }
     /** The browser was given this login, and took another extension's answer instead. */
@@ -94,6 +95,12 @@ export interface Context {
   onShown: Map<number, () => void>;
   /** By tab: the hosts whose sub-resources may call for an automatic login on its page. */
   secondHosts: Map<number, readonly string[]>;
+  /** By tab: the origin on show, if a login is saved that is sent there unasked. */
+  unasked: Map<number, string>;
+  /** The passwords that the browser was seen to send for its own logins, so that they can be saved. Never stored. */
+  seenPasswords: WeakMap<Login, Identity>;
+  /** Called once, when the server accepts the login of their key. */
+  onAccepted: WeakMap<Login, () => void>;
   /** Tabs that closed lately. Their last responses may still be on the way. */
   closed: Map<number, true>;
   /**

@@ -4,14 +4,14 @@
 export { type ChromePort, chromeAuthCache } from './auth-cache/chrome.ts';
 export { firefoxAuthCache } from './auth-cache/firefox.ts';
 export type { Action, Request, Response, Signing, Trace, Verdict } from './http.ts';
-export type { LoginProblem } from './logins/log-in.ts';
+export type { LoginProblem, Provenance } from './logins/log-in.ts';
 export type { Remember, Terms } from './logins/login.ts';
 export type { SavedChange } from './logins/saved.ts';
 export type { Offer } from './offers.ts';
 export type { Plan, PlannedTab, Signed } from './plan.ts';
 export type { Platform, Transport } from './ports.ts';
 export { createSession, type Session } from './session.ts';
-export { defaultSettings, isSettings, type Settings, settingsFor } from './settings.ts';
+export { defaultSettings, isSettings, type Settings } from './settings.ts';
 export { type Area, closest, type Extent, type Place, type Space, spaceKey } from './space.ts';
 export { fromKept, lastingOf, type State, toKept } from './state.ts';
 export { DEFAULT_STORE, PRIVATE_STORE } from './stores.ts';

@@ -24,6 +24,8 @@ export interface Offer {
   native: boolean;
   /** Whether Vestibule's form offers it, so that the browser's dialog stays away. */
   inForm?: boolean;
+  /** No challenge made it: the user saved a login that is to be sent unasked. */
+  unasked?: boolean;
   /** The site has used, or now also offers, a stronger scheme. */
   weaker?: boolean;
   username?: string;
@@ -64,7 +66,7 @@ async function toOffer(
 ): Promise<Offer> {
   const space = { ...siteOf(request, response), ...realmOf(challenge) };
   const scheme = platform.schemes(space.scheme);
-  const native = isNative(challenge);
+  const native = isNative(challenge) || isConnectionBased(challenge.scheme);
   const offer: Offer = {
     space,
     url: request.url,
@@ -83,11 +85,14 @@ async function toOffer(
 
 /** One offer per space: the strongest that works comes first. */
 export async function readOffers(context: Context, request: Request, response: Response): Promise<Offer[]> {
+  // A browser that asks for NTLM takes no other scheme's answer.
+  const handshake = response.asks?.scheme === 'ntlm';
   const all = await Promise.all(
     response.challenges
       .filter(
         ({ scheme, params }) =>
-          !isConnectionBased(scheme) && [scheme, ...params].join().length <= MAX_CHALLENGE_SIZE,
+          (handshake ? scheme === 'ntlm' : !isConnectionBased(scheme)) &&
+          [scheme, ...params].join().length <= MAX_CHALLENGE_SIZE,
       )
       .slice(0, MAX_CHALLENGES)
       .map((challenge) => toOffer(context, request, response, challenge)),

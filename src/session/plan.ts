@@ -138,7 +138,14 @@ export function watchOf(context: Context): Watch {
   const keys = new Set(Object.values(state.tabs).flatMap(({ embedded }) => embedded?.keys ?? []));
   const embedding = keys.size > 0 ? live.filter(({ space }) => keys.has(spaceKey(space))) : [];
   return {
-    sites: [...undecided, ...siteOrigins([...live, ...withheld]), ...offered, ...held, ...guarded],
+    sites: [
+      ...undecided,
+      ...siteOrigins([...live, ...withheld]),
+      ...offered,
+      ...held,
+      ...guarded,
+      ...context.unasked.values(),
+    ],
     undecided,
     timeouts: siteOrigins(live.filter((login) => maySetTimeout(state, login))),
     secondHosts: [...secondHosts.values()].flat().map((each) => `*://${each}`),

@@ -1,4 +1,5 @@
 // What the session needs from the world outside it.
+import type { Realm } from '../protocol/response.ts';
 import type { FindScheme } from '../protocol/schemes/registry.ts';
 import type { Identity } from '../protocol/schemes/scheme.ts';
 import type { AuthCache } from './auth-cache/auth-cache.ts';
@@ -27,6 +28,8 @@ export interface SavedMatch {
   ids: string[];
   /** The user's own logins could not be looked at, so only a policy's are here. That is not "none is saved". */
   locked?: boolean;
+  /** What they lack is their passphrase. */
+  needsPassphrase?: boolean;
   /** By id. */
   terms?: Record<string, Terms>;
   /** One was saved under a stronger scheme. */
@@ -55,7 +58,10 @@ export interface Platform {
     automaticHosts(domain?: string): Promise<readonly string[]>;
     /** Whether another port or scheme of an origin's host has an automatic login. */
     automaticBeside(origin: string): Promise<boolean>;
-    /** Resolves to the id under which the login is saved, if it is. */
+    hasUnasked(origin: string): Promise<boolean>;
+    /** The scheme and realm of the login that is sent to a URL unasked, if one is. */
+    unaskedFor(url: string): Promise<Realm | undefined>;
+    /** Resolves to the id under which the login is saved, if it is. Rejects if it was to be remembered, and is not. */
     accepted(login: {
       offer: Offer;
       identity: Identity;

@@ -6,15 +6,18 @@ import { onFailure } from './exchange/on-failure.ts';
 import { onRequest } from './exchange/on-request.ts';
 import { concerns, onResponse } from './exchange/on-response.ts';
 import { onPageRequest } from './exchange/page-header.ts';
+import { checkPassword } from './exchange/probe.ts';
 import { onSentByRule } from './exchange/signed-load.ts';
 import { endLogins } from './logins/end.ts';
 import { handBack } from './logins/hand-back.ts';
-import { logIn, savedUnlocked } from './logins/log-in.ts';
+import { noteSource } from './logins/life.ts';
+import { logIn, savedOpened, wantedBy } from './logins/log-in.ts';
 import { logOut } from './logins/log-out.ts';
 import { type LiveLogin, liveLogins, loginsIn } from './logins/login.ts';
 import { savedChanged, savedLocked } from './logins/saved.ts';
 import { expectSecondHosts } from './logins/second-host.ts';
 import { siteDataCleared } from './logins/site-logout.ts';
+import { switchTo } from './logins/switch.ts';
 import { expire, restartIdleTime } from './logins/timeouts.ts';
 import { watchOf } from './plan.ts';
 import type { Platform, Transport } from './ports.ts';
@@ -96,19 +99,24 @@ export function createSession(platform: Platform, transport: Transport, stored?:
 
     // From the user.
     logIn: event(logIn),
-    /** With no key, of everything. `stay` names a tab that keeps its page. */
-    logOut: (key?: string, stay?: number) =>
+    switchTo: event(switchTo),
+    /** With no keys, of everything. */
+    logOut: (...keys: string[]) =>
       logOut(
         context,
-        logins(({ space }) => key === undefined || spaceKey(space) === key),
-        stay,
+        logins(({ space }) => keys.length === 0 || keys.includes(spaceKey(space))),
       ),
     cancelPrompt: (id: string) => closePrompt(context, id),
     lookAgain: event(lookAgain),
     handBack: event(handBack),
     savedLocked: event(savedLocked),
-    savedUnlocked: event(savedUnlocked),
+    savedOpened: event(savedOpened),
     savedChanged: event(savedChanged),
+    /** The user has saved an active login by hand. */
+    savedByHand(key: string, savedId: string): void {
+      for (const login of logins(({ space, source }) => spaceKey(space) === key && source.is === 'form'))
+        noteSource(login, { is: 'form', savedId });
+    },
 
     async clearCopy(key: string): Promise<void> {
       const login = loginsIn(state, 'ended').find(({ space }) => spaceKey(space) === key);
@@ -130,7 +138,16 @@ export function createSession(platform: Platform, transport: Transport, stored?:
     /** Whether a site has a login, an offer or a prompt. */
     knows: (origin: string) => watchOf(context).sites.some((url) => originOf(url) === origin),
     tracks: (tabId: number) => tabId in state.tabs,
-    spaceOf: (key: string) => state.logins.find(({ space }) => spaceKey(space) === key)?.space,
+    /** The offer that a login answered, or that the browser's dialog asks about. */
+    offerOf: (key: string) =>
+      state.logins.findLast(({ space, life }) => life.is !== 'ended' && spaceKey(space) === key)?.offer,
+    /** A login's password, if it is known. None of a policy's is given out. */
+    identityOf(key: string) {
+      const [login] = logins(({ space, source }) => spaceKey(space) === key && source.is !== 'policy');
+      return login && (login.life.signer.identity ?? context.seenPasswords.get(login));
+    },
+    wantedBy: event(wantedBy),
+    checkPassword: event(checkPassword),
     offersOf: (tabId: number) => offersOf(state, tabId),
     /** What crosses an update, on disk. */
     lasting: () => lastingOf(state, ({ store }) => store !== PRIVATE_STORE),

@@ -6,12 +6,14 @@ export interface SiteSettings {
   /** Log out after this many minutes without a request, unless the site sends a timeout. 0 is never. */
   idleMinutes: number;
   logOutOnLock: boolean;
+  /** A switch of account also removes the site's cookies, in which an application keeps the last user's session. */
+  clearCookiesOnSwitch?: boolean;
 }
 
 export interface Settings {
   version: 1;
   defaults: SiteSettings;
-  /** By origin. What a site leaves out comes from the defaults. */
+  /** By origin or pattern. What a site leaves out comes from the defaults. */
   sites: Record<string, Partial<SiteSettings>>;
 }
 
@@ -23,16 +25,13 @@ export const defaultSettings = (): Settings => ({
   sites: {},
 });
 
-export const settingsFor = ({ defaults, sites }: Settings, origin: string): SiteSettings =>
-  sites[origin] ? { ...defaults, ...sites[origin] } : defaults;
-
 function isSiteSettings(value: unknown): boolean {
-  const { mode, idleMinutes, logOutOnLock } = value as SiteSettings;
+  const { mode, idleMinutes, logOutOnLock, clearCookiesOnSwitch = false } = value as SiteSettings;
   return (
     MODES.includes(mode) &&
     idleMinutes >= 0 &&
     idleMinutes <= MAX_IDLE_MINUTES &&
-    typeof logOutOnLock === 'boolean'
+    [logOutOnLock, clearCookiesOnSwitch].every((flag) => typeof flag === 'boolean')
   );
 }
 

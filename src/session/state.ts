@@ -18,6 +18,8 @@ export interface State {
   readonly handedBack?: readonly Server[];
   /** A copy has survived an eviction from the background, so the browser keeps its tabs' copies apart. */
   readonly copiesApart?: true;
+  /** The last look at the saved logins found that they need their passphrase. */
+  readonly savedLocked?: boolean;
   /** The strongest scheme that was accepted, by realm and by directory. */
   readonly strongest: Readonly<Record<string, number>>;
 }

@@ -14,6 +14,7 @@ import {
   loginFor,
   loginsIn,
   mayGoTo,
+  type Source,
 } from './logins/login.ts';
 import { isLoggedOut } from './logins/pause.ts';
 import type { Offer, OfferProblem } from './offers.ts';
@@ -22,7 +23,8 @@ import { PRIVATE_STORE } from './stores.ts';
 import { offersOf, promptOfTab } from './tabs/prompt.ts';
 import { type NoticeCode, pageOf } from './tabs/tab.ts';
 
-export type Status = 'idle' | 'offered' | 'needed' | 'loggedIn' | 'verified' | 'failed';
+export type Status =
+  'idle' | 'offered' | 'needed' | 'loggedIn' | 'verified' | 'failed' | 'locked' | 'unsaved';
 
 export interface SpaceView extends Omit<Space, 'scheme'> {
   key: string;
@@ -34,6 +36,9 @@ export interface OfferView extends SpaceView {
   /** Whether the secret itself crosses the network. */
   revealing: boolean;
   weaker: boolean;
+  optional: boolean;
+  /** A logout holds back its automatic login. */
+  loggedOut: boolean;
   /** Whether the form offers to let the browser ask instead. */
   mayHandBack: boolean;
   username?: string;
@@ -45,6 +50,9 @@ export interface OfferView extends SpaceView {
 export interface LoginView extends SpaceView {
   username?: string;
   deadline?: number;
+  scheme: string;
+  savedId?: string;
+  source: Source['is'];
 }
 
 export interface StuckView extends SpaceView {
@@ -70,6 +78,8 @@ export interface TabView {
 }
 
 export interface View extends TabView {
+  /** What another account would answer, on a page that has a login. */
+  switchOffer?: OfferView;
   caveats: Caveat[];
   logins: LoginView[];
   /** Logins that have ended, but that the browser would not give up. */
@@ -83,6 +93,7 @@ const CALM: readonly NoticeCode[] = [
   'overruled',
   'locked',
   'cleared',
+  'unconfirmed',
   'resend',
   'notRepeated',
   'secondHost',
@@ -105,11 +116,15 @@ const loginView = (context: Context, login: LiveLogin): LoginView => ({
   ...spaceView(context, login.space),
   username: login.username && displayText(login.username, 60),
   deadline: deadlineOf(login),
+  scheme: login.space.scheme,
+  savedId: login.source.savedId,
+  source: login.source.is,
 });
 
-function offerView(context: Context, offer: Offer): OfferView {
+function offerView(context: Context, offer: Offer, inPrompt = false): OfferView {
   const { space, params, username, problem, weaker = false } = offer;
   const { entry: fields, signing } = context.platform.schemes(space.scheme);
+  const loggedOut = isLoggedOut(context, space);
   const told = new Map(fields === 'password' ? [] : params);
   const param = (name: string) => displayBytes(told.get(name) ?? '', 200) || undefined;
   const details = { scope: param('scope'), error: param('error'), description: param('error_description') };
@@ -118,7 +133,9 @@ function offerView(context: Context, offer: Offer): OfferView {
     fields,
     revealing: signing === 'fixed',
     weaker,
-    mayHandBack: mayHandBack(offer) && isLoggedOut(context, space) && !isHandedBack(context, space),
+    optional: offer.optional,
+    loggedOut,
+    mayHandBack: mayHandBack(offer) && (inPrompt || loggedOut) && !isHandedBack(context, space),
     username,
     problem,
     details,
@@ -161,9 +178,12 @@ export function tabView(context: Context, tabId: number, store: string, url: str
   );
   const typed = login && isBrowsers(login) ? login : (asked ?? proxy);
 
+  const promptId = promptOfTab(context.state, tabId)?.id;
   let status: Status = 'idle';
   if (notice && !CALM.includes(notice)) status = 'failed';
+  else if (login?.source.is === 'form' && login.source.unsaved) status = 'unsaved';
   else if (login) status = page?.verified ? 'verified' : 'loggedIn';
+  else if (context.state.savedLocked && (offers[0] ?? asked) && !off) status = 'locked';
   else if (offers[0] && !off) status = offers[0].optional ? 'offered' : 'needed';
 
   return {
@@ -171,22 +191,24 @@ export function tabView(context: Context, tabId: number, store: string, url: str
     origin,
     private: store === PRIVATE_STORE,
     off,
-    offers: off ? [] : offers.map((offer) => offerView(context, offer)),
+    offers: off ? [] : offers.map((offer) => offerView(context, offer, promptId !== undefined)),
     busy: offers.some(({ space }) => stageOf(space) === 'onTrial') && notice !== 'resend',
     login: login && loginView(context, login),
     fromDialog: typed && { ...spaceView(context, typed.space), username: typed.username },
     forbidden: Boolean(login && page?.forbidden),
     notice,
-    promptId: promptOfTab(context.state, tabId)?.id,
+    promptId,
   };
 }
 
 export function view(context: Context, tabId: number, store: string, url: string): View {
   // A normal window gives away nothing of private ones.
   const visible = ({ space }: { space: Space }) => space.store !== PRIVATE_STORE || store === PRIVATE_STORE;
+  const login = loginOfTab(context, tabId, store, url);
   return {
     ...tabView(context, tabId, store, url),
-    caveats: context.cache.caveats(context, tabId, loginOfTab(context, tabId, store, url)),
+    switchOffer: login && offerView(context, login.offer),
+    caveats: context.cache.caveats(context, tabId, login),
     logins: liveLogins(context.state)
       .filter((login) => isAccepted(login) && visible(login))
       .map((login) => loginView(context, login)),

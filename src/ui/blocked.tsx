@@ -1,5 +1,5 @@
 import { originOf } from '../protocol/origin.ts';
-import { Note } from './controls.tsx';
+import { Address, Note } from './controls.tsx';
 import { mount } from './mount.ts';
 import { t } from './text.ts';
 import './panel/panel.css';
@@ -10,7 +10,9 @@ mount(
   'blockedTitle',
   <main class="blocked stack">
     <h1>{t('blockedTitle')}</h1>
-    <p class="origin">{origin}</p>
+    <p>
+      <Address text={origin} />
+    </p>
     <Note tone="error">{t('notice_forged')}</Note>
     <p>{t('blockedAdvice')}</p>
   </main>,

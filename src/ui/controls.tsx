@@ -15,6 +15,13 @@ const icons = {
     'M1.5 8S4 3.5 8 3.5 14.5 8 14.5 8 12 12.5 8 12.5 1.5 8 1.5 8zM8 6a2 2 0 1 0 0 4 2 2 0 0 0 0-4zM3 13.5l10-11',
   puzzle:
     'M2.5 4.5H6V4a1.5 1.5 0 0 1 3 0v.5h2.5V7h.5a1.5 1.5 0 0 1 0 3h-.5v3.5h-9V10H3a1.5 1.5 0 0 0 0-3h-.5z',
+  copy: 'M6.25 5.25h6c.55 0 1 .45 1 1v7c0 .55-.45 1-1 1h-6c-.55 0-1-.45-1-1v-7c0-.55.45-1 1-1zM2.75 10.75v-8c0-.55.45-1 1-1h6.5',
+  terminal: 'M2.5 4 6.5 8l-4 4M8.5 12.5h5',
+  done: 'M3 8.5 6.5 12 13 4.5',
+  search: 'M7 2.25a4.75 4.75 0 1 0 0 9.5 4.75 4.75 0 0 0 0-9.5zM10.5 10.5l3.5 3.5',
+  add: 'M8 2.75v10.5M2.75 8h10.5',
+  edit: 'M2.75 13.25l.6-3 7.6-7.6 2.4 2.4-7.6 7.6zM9.5 4.1l2.4 2.4',
+  lock: 'M4 7.25h8c.55 0 1 .45 1 1v4.5c0 .55-.45 1-1 1H4c-.55 0-1-.45-1-1v-4.5c0-.55.45-1 1-1zM5.25 7.25V5a2.75 2.75 0 0 1 5.5 0v2.25',
   person:
     'M8 2.25a2.75 2.75 0 1 0 0 5.5 2.75 2.75 0 0 0 0-5.5zM2.75 13.75c.5-2.4 2.6-3.75 5.25-3.75s4.75 1.35 5.25 3.75',
 };
@@ -23,6 +30,29 @@ export const Icon = ({ name }: { name: keyof typeof icons }) => (
   <svg class="icon" viewBox="0 0 16 16" aria-hidden="true">
     <path d={icons[name]} />
   </svg>
+);
+
+export const IconButton = ({
+  icon,
+  label,
+  onClick,
+}: {
+  icon: keyof typeof icons;
+  label: string;
+  onClick(): unknown;
+}) => (
+  <button type="button" class="plain" aria-label={label} title={label} onClick={onClick}>
+    <Icon name={icon} />
+  </button>
+);
+
+/** A line breaks only between the parts of an address. At a hyphen, `my-bank` would read as `bank`. */
+export const Address = ({ text }: { text: string }) => (
+  <span class="origin">
+    {text.split(/(?<=\.|\/\/|, )/).map((part) => (
+      <span>{part}</span>
+    ))}
+  </span>
 );
 
 export function Note({

@@ -1,6 +1,6 @@
 // The popup imports this first, so that the background works out the view while the rest is set up.
 // For the same reason it does without the polyfill.
-import type { PanelView } from '../background/messages/handlers.ts';
+import type { PanelView } from '../background/messages/panel.ts';
 import type { Message, Reply, Shortcuts } from '../background/messages/serve.ts';
 
 /** A background that is stopped during a direct call never answers. */

@@ -14,3 +14,13 @@ export function focusFirstEmpty(form: HTMLFormElement | null): void {
   const inputs = [...(form?.querySelectorAll<HTMLInputElement>('.field input') ?? [])];
   takeFocus(inputs.find(({ value }) => !value) ?? inputs[0]);
 }
+
+// Up and Down move among the elements that are marked as steps.
+addEventListener('keydown', (event) => {
+  const by = { ArrowDown: 1, ArrowUp: -1 }[event.key];
+  const steps = [...document.querySelectorAll<HTMLElement>('[data-step]')];
+  const at = steps.indexOf(event.target as HTMLElement);
+  if (!by || at < 0) return;
+  event.preventDefault();
+  steps[at + by]?.focus();
+});

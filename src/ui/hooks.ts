@@ -10,7 +10,7 @@ const RETRY_DELAY = 100;
 /** Loads a value, and again whenever the background stores something. */
 export function useLive<Value>(
   load: () => Promise<Value>,
-  areas: readonly string[] = ['session', 'local'],
+  area: 'session' | 'managed' | 'none' = 'session',
 ): [Value | undefined, () => void] {
   const [value, setValue] = useState<Value>();
   const latest = useRef<() => void>(undefined);
@@ -41,13 +41,12 @@ export function useLive<Value>(
     return reload;
   }, [load]);
 
-  const watched = areas.join();
   useLayoutEffect(() => {
-    const onChanged = (_changes: unknown, area: string) => watched.includes(area) && refresh();
-    browser.storage.onChanged.addListener(onChanged);
+    const changes = area === 'none' ? undefined : browser.storage[area]?.onChanged;
+    changes?.addListener(refresh);
     refresh();
-    return () => browser.storage.onChanged.removeListener(onChanged);
-  }, [refresh, watched]);
+    return () => changes?.removeListener(refresh);
+  }, [refresh, area]);
   return [value, refresh];
 }
 
@@ -88,7 +87,7 @@ export function useAction() {
 export function usePermission(wanted: Permissions.Permissions): [boolean, () => void] {
   const [granted = true, refresh] = useLive(
     useCallback(() => browser.permissions.contains(wanted), [wanted]),
-    [],
+    'none',
   );
   return [granted, () => void browser.permissions.request(wanted).then(refresh)];
 }

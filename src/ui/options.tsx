@@ -8,7 +8,9 @@ import { Export } from './options/export.tsx';
 import { Import } from './options/import.tsx';
 import { ManagedEntries, PolicyFaults } from './options/managed.tsx';
 import { Closed, Protection } from './options/protection.tsx';
+import { SetAside } from './options/set-aside.tsx';
 import { SettingsForm } from './options/settings.tsx';
+import { Undoable } from './options/undo.tsx';
 import { send } from './send.ts';
 import { t } from './text.ts';
 import './options/options.css';
@@ -21,7 +23,7 @@ function Options() {
   const [current, show] = useState<(typeof sections)[number]>(
     sections.find((name) => location.hash === `#${name}`) ?? 'savedLogins',
   );
-  const [policy] = useLive(loadPolicy, ['managed']);
+  const [policy] = useLive(loadPolicy, 'managed');
   const [status, refresh] = useLive(loadStatus);
   const open = status?.state === 'open';
   return (
@@ -41,17 +43,21 @@ function Options() {
         {current === 'settings' && policy && <SettingsForm policy={policy} />}
         {current === 'settings' && policy && <BugReport />}
         {current !== 'settings' && status && !open && <Closed state={status.state} onChange={refresh} />}
-        {current === 'savedLogins' && open && policy && (
-          <Entries allowSaving={policy.allowSaving} managed={policy.entries} />
+        {open && policy && (
+          <Undoable mayUndo={policy.allowSaving}>
+            {current === 'savedLogins' && (
+              <Entries allowSaving={policy.allowSaving} managed={policy.entries} />
+            )}
+            {current === 'importAndExport' &&
+              (policy.allowSaving ? <Import /> : <Note>{t('problem_savingForbidden')}</Note>)}
+            {current === 'importAndExport' && <Export />}
+            {current === 'protection' && (
+              <Protection status={status} onExport={() => show('importAndExport')} />
+            )}
+            {(current === 'savedLogins' || current === 'protection') && policy.allowSaving && <SetAside />}
+          </Undoable>
         )}
         {current === 'savedLogins' && policy && <ManagedEntries entries={policy.entries} />}
-        {current === 'importAndExport' && open && (
-          <>
-            {policy?.allowSaving === false ? <Note>{t('problem_savingForbidden')}</Note> : <Import />}
-            <Export />
-          </>
-        )}
-        {current === 'protection' && open && <Protection status={status} />}
       </main>
     </div>
   );

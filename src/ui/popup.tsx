@@ -1,10 +1,10 @@
+import { IconButton } from './controls.tsx';
 import { firstView } from './first-view.ts';
 
 // The import above has to stay the first.
 
 import browser from 'webextension-polyfill';
-import type { PanelView } from '../background/messages/handlers.ts';
-import { Icon } from './controls.tsx';
+import type { PanelView } from '../background/messages/panel.ts';
 import { useActiveTab } from './hooks.ts';
 import { mount } from './mount.ts';
 import { Panel } from './panel/panel.tsx';
@@ -24,15 +24,7 @@ function Popup({ first }: { first?: PanelView }) {
     <main class="popup">
       <Panel tabId={tabId} first={first}>
         {hasSidePanel && (
-          <button
-            type="button"
-            class="plain"
-            aria-label={t('openSidePanel')}
-            title={t('openSidePanel')}
-            onClick={() => openSidePanel(tabId)}
-          >
-            <Icon name="panel" />
-          </button>
+          <IconButton icon="panel" label={t('openSidePanel')} onClick={() => openSidePanel(tabId)} />
         )}
       </Panel>
     </main>

@@ -5,6 +5,7 @@ import { useLive } from './hooks.ts';
 import { mount } from './mount.ts';
 import { Site } from './panel/site.tsx';
 import { send } from './send.ts';
+import { t } from './text.ts';
 import './panel/panel.css';
 
 const query = new URLSearchParams(location.search);
@@ -22,6 +23,10 @@ async function fit(content: Element): Promise<void> {
 
 function Prompt() {
   const [view] = useLive(load);
+  // A password manager's auto-type picks its entry by the window's title.
+  useLayoutEffect(() => {
+    if (view?.origin) document.title = t('promptTitleFor', view.origin);
+  }, [view?.origin]);
   const main = useRef<HTMLElement>(null);
   useLayoutEffect(() => {
     const observer = new ResizeObserver(

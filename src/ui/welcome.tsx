@@ -1,7 +1,9 @@
+import { useState } from 'preact/hooks';
 import browser from 'webextension-polyfill';
 import { Icon, Note } from './controls.tsx';
 import { useLive, useSiteAccess } from './hooks.ts';
 import { mount } from './mount.ts';
+import { send } from './send.ts';
 import { t } from './text.ts';
 import './options/options.css';
 
@@ -9,9 +11,39 @@ import './options/options.css';
 const loadShortcut = async () =>
   (await browser.commands?.getAll())?.find(({ name }) => name === '_execute_action')?.shortcut;
 
+const loadMode = async () =>
+  (await send('policy')).defaults.mode === undefined && (await send('settings')).defaults.mode;
+
+/** Until the user chooses, the browser's dialog stays. A policy's choice leaves nothing to ask. */
+function WhoAsks() {
+  const [mode] = useLive(loadMode);
+  const [chosen, setChosen] = useState(false);
+  if (!mode) return null;
+  return (
+    <fieldset class="card stack" aria-labelledby="who-asks">
+      <h2 id="who-asks">{t('welcomeWhoAsks')}</h2>
+      {(['vestibule', 'auto'] as const).map((each) => (
+        <label key={each} class="check choice">
+          <input
+            type="radio"
+            name="mode"
+            value={each}
+            checked={mode === each && (chosen || each === 'vestibule')}
+            onChange={() => send('changeSettings', { mode: each }).then(() => setChosen(true))}
+          />
+          <span>
+            <strong>{t(`asker_${each}`)}</strong>
+            <small>{t(`hint_${each}`)}</small>
+          </span>
+        </label>
+      ))}
+    </fieldset>
+  );
+}
+
 function Welcome() {
   const [granted, ask] = useSiteAccess();
-  const [shortcut] = useLive(loadShortcut, []);
+  const [shortcut] = useLive(loadShortcut, 'none');
   return (
     <div class="options welcome">
       <header class="row">
@@ -27,6 +59,7 @@ function Welcome() {
             </button>
           </Note>
         )}
+        <WhoAsks />
         <section class="card stack">
           <h2>{t('welcomeChanges')}</h2>
           <ul>
@@ -36,7 +69,6 @@ function Welcome() {
           </ul>
           <h2>{t('welcomeStays')}</h2>
           <ul>
-            <li>{t('welcomeDialog')}</li>
             {__BUILD__ !== 'firefox' && <li>{t('welcomeEarlier')}</li>}
             <li>{t('welcomePrivacy')}</li>
           </ul>

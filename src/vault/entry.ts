@@ -2,22 +2,38 @@ import { originOf } from '../protocol/origin.ts';
 import type { SavedChange } from '../session/index.ts';
 import { isOneOrigin, parsePattern } from './pattern.ts';
 
+/** Tells which of two versions of an entry is the later, or that neither knew of the other, with no need of a clock. */
+export interface Revision {
+  /** How many changes each browser profile has made. */
+  counts: Record<string, number>;
+  /** When the last was made. */
+  at: number;
+}
+
 /** A saved login. */
 export interface Entry {
   id: string;
+  /** Absent until the user first changes an entry from before format 3. What a server says is no change. */
+  revision?: Revision;
+  /** A token stands in `password`. An entry without a kind is a password. */
+  kind?: 'password' | 'token';
+  /** What the user calls it. */
+  name?: string;
   /** An origin, or a pattern of origins. */
   origin: string;
   moreOrigins?: string[];
   proxy: boolean;
   /** As text. An entry without one fits every realm of its origins. */
   realm?: string;
-  /** The scheme under which it was accepted. An entry without one is a username and password. */
+  /** The scheme under which it was accepted. Without one, a token is Bearer's and a password fits any. */
   scheme?: string;
   /** Limits the entry to this path and what lies below it. A final "?" limits it to the one page. */
   path?: string;
   username: string;
   password: string;
   automatic: boolean;
+  /** An automatic login that is sent, as Basic or as its token, where a guest gets no challenge. */
+  unasked?: boolean;
   /** It is no login: no saved login is used where it fits. */
   ignore?: boolean;
   /** Its one server refused it. It is not tried by itself until the user edits or uses it. */
@@ -40,6 +56,15 @@ const isOrigin = (value: unknown) =>
   value !== '' &&
   (originOf(value) === value || (!isOneOrigin(value) && parsePattern(value) !== undefined));
 
+export function isRevision(value: unknown): value is Revision {
+  const { counts, at } = (value ?? {}) as Revision;
+  return (
+    typeof at === 'number' &&
+    typeof counts === 'object' &&
+    Object.values(counts ?? [null]).every(Number.isInteger)
+  );
+}
+
 export function isDraft(value: unknown): value is Draft {
   const { origin, moreOrigins, proxy, realm, scheme, path, username, password, automatic, ...rest } =
     (value ?? {}) as Entry;
@@ -48,11 +73,13 @@ export function isDraft(value: unknown): value is Draft {
     isList(moreOrigins, isOrigin) &&
     [username, password].every((text) => typeof text === 'string') &&
     [proxy, automatic].every((flag) => typeof flag === 'boolean') &&
-    [realm, scheme, path].every((text) => optional(text, 'string')) &&
+    [realm, scheme, path, rest.name].every((text) => optional(text, 'string')) &&
     (path?.startsWith('/') ?? true) &&
-    [rest.rejected, rest.ignore].every((flag) => optional(flag, 'boolean')) &&
+    [rest.rejected, rest.ignore, rest.unasked].every((flag) => optional(flag, 'boolean')) &&
     isList(rest.rejectedBy, (origin) => typeof origin === 'string') &&
-    optional(rest.priority, 'number')
+    optional(rest.priority, 'number') &&
+    [undefined, 'password', 'token'].includes(rest.kind) &&
+    (rest.revision === undefined || isRevision(rest.revision))
   );
 }
 
@@ -70,9 +97,38 @@ export const accountKey = (draft: Draft): string =>
     draft.proxy,
     draft.realm,
     draft.path,
-    draft.username,
+    // Tokens have only their names to tell them apart.
+    draft.kind === 'token' ? [draft.name] : draft.username,
     draft.ignore ?? false,
   ]);
+
+export const takesPassword = (scheme: string): boolean =>
+  ['basic', 'digest', 'mutual', 'ntlm'].includes(scheme);
+
+/** The addresses as a person reads them. */
+export const addressesOf = (entry: Origins & Pick<Entry, 'path'>): string =>
+  originsOf(entry)
+    .map((origin) => origin + (entry.path ?? ''))
+    .join(', ');
+
+/** What a search looks in, starting with what a list is sorted by. */
+export const searchTextOf = (entry: Draft): string =>
+  [
+    entry.name,
+    entry.origin.replace(/^.*?:\/\//, '') + (entry.path ?? ''),
+    entry.username,
+    entry.realm,
+    ...originsOf(entry),
+  ]
+    .filter(Boolean)
+    .join(' ')
+    .toLowerCase();
+
+/** Returns a test of whether a text holds each word of a query. */
+export function searchFor(query: string): (text: string) => boolean {
+  const words = query.toLowerCase().split(/\s+/);
+  return (text) => words.every((word) => text.includes(word));
+}
 
 export const isRejectedBy = ({ rejected, rejectedBy }: Entry, origin: string): boolean =>
   Boolean(rejected || rejectedBy?.includes(origin));

@@ -1,13 +1,13 @@
 // The stored and the exported form of the saved logins. docs/architecture.md describes the format.
+
 import { fromBase64, toBase64 } from '../protocol/bytes.ts';
 import { decrypt, encrypt, type Sealed } from './cipher.ts';
-import { type Entry, isDraft } from './entry.ts';
+import { type Contents, readContents } from './contents.ts';
 import { VaultProblem } from './problem.ts';
 
 export const FORMAT = 'vestibule-logins';
-export const VERSION = 2;
-/** Format 2 adds patterns and optional fields, so an entry of format 1 reads the same in it. */
-export const READABLE: readonly unknown[] = [1, VERSION];
+export const VERSION = 3;
+export const READABLE: readonly unknown[] = [1, 2, VERSION];
 
 export type Protection = { kind: 'device' } | { kind: 'passphrase'; salt: string; iterations: number };
 
@@ -75,20 +75,20 @@ export const importKey = (raw: Uint8Array<ArrayBuffer>): Promise<CryptoKey> =>
   crypto.subtle.importKey('raw', raw, 'AES-GCM', false, ['encrypt', 'decrypt']);
 
 export const seal = async (
-  entries: readonly Entry[],
+  contents: Contents,
   key: CryptoKey,
   protection: Protection,
 ): Promise<Envelope> => ({
   format: FORMAT,
   version: VERSION,
   protection,
-  ...(await encrypt(entries, key, labelOf(VERSION))),
+  ...(await encrypt(contents, key, labelOf(VERSION))),
 });
 
-export async function open(envelope: Envelope, key: CryptoKey): Promise<Entry[]> {
+export async function open(envelope: Envelope, key: CryptoKey): Promise<Contents> {
   const result = await decrypt<unknown>(envelope, key, labelOf(envelope.version));
-  if (typeof result === 'object' && Array.isArray(result.value) && result.value.every(isDraft))
-    return result.value as Entry[];
+  const contents = typeof result === 'object' && readContents(result.value);
+  if (contents) return contents;
   throw new VaultProblem(
     result === 'refused' && envelope.protection.kind === 'passphrase' ? 'wrongPassphrase' : 'unreadable',
   );

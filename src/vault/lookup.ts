@@ -1,8 +1,9 @@
 // Finds the saved logins for a URL, in a time that does not grow with their number.
+
 import { decodeText } from '../protocol/bytes.ts';
 import { exactPath, longestPrefix } from '../protocol/paths.ts';
 import type { Extent, Space } from '../session/index.ts';
-import { type Draft, originsOf } from './entry.ts';
+import { type Draft, originsOf, takesPassword } from './entry.ts';
 import {
   covers,
   type Hosts,
@@ -77,7 +78,7 @@ export function indexEntries<Each extends Draft>(
 /** An entry's path as the prefixes that an extent is made of. `/team` holds `/team/a`, but not `/teams`. */
 const prefixesOf = (path = '/'): string[] => (/[/?]$/.test(path) ? [path] : [`${path}?`, `${path}/`]);
 
-const holds = (path: string | undefined, url: string): boolean =>
+export const holds = (path: string | undefined, url: string): boolean =>
   !path || longestPrefix(prefixesOf(path), exactPath(url)) > 0;
 
 /** The part of a space to which an entry's password may go: its path, less what is ignored. Undefined for all of it. */
@@ -108,15 +109,31 @@ export const ranked = <Each extends Draft>(
     )
     .map(({ entry }) => entry);
 
+export const fitsScheme = ({ kind, scheme = 'bearer' }: Draft, wanted: string): boolean =>
+  kind === 'token' ? scheme === wanted : takesPassword(wanted);
+
 /** Of an origin's entries, those that may answer a challenge. The most specific comes first. */
 export function entriesFor<Each extends Draft>(
   matches: readonly Match<Each>[],
   { space, url }: { space: Space; url: string },
-  takesPassword: (scheme: string) => boolean,
 ): Each[] {
   const realm = decodeText(space.realm);
-  const fits = (scheme = 'basic') =>
-    scheme === space.scheme || (takesPassword(scheme) && takesPassword(space.scheme));
-  const found = ranked(matches, url, space.proxy).filter((entry) => (entry.realm ?? realm) === realm);
-  return found[0]?.ignore ? [] : found.filter((entry) => fits(entry.scheme));
+  // NTLM has no realms.
+  const found = ranked(matches, url, space.proxy).filter(
+    (entry) => (entry.realm ?? realm) === realm || space.scheme === 'ntlm',
+  );
+  return found[0]?.ignore ? [] : found.filter((entry) => fitsScheme(entry, space.scheme));
+}
+
+/** The scheme in which an entry is sent without being asked, if it is. */
+export function unaskedScheme({
+  unasked,
+  automatic,
+  kind,
+  scheme,
+  proxy,
+  ignore,
+}: Draft): string | undefined {
+  if (!unasked || !automatic || proxy || ignore) return undefined;
+  return kind === 'token' ? (scheme ?? 'bearer') : (scheme ?? 'basic') === 'basic' ? 'basic' : undefined;
 }

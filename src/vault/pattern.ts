@@ -109,3 +109,15 @@ export function specificity({ scheme, hosts, port }: Pattern): number {
         : hosts.parent.length + (hosts.is === 'label' ? hosts.parts.join('').length + 0.5 : 0);
   return fixed * 8 + (port === '*' ? 0 : 2) + (scheme === '*' ? 0 : 1);
 }
+
+/** Whether a pattern names a device on a local network: a private address, a bare name, or a name such as `nas.lan`. */
+export function isLocal(text: string): boolean {
+  const hosts = parsePattern(text)?.hosts;
+  if (!hosts || hosts.is === 'range') return hosts !== undefined;
+  const name = hosts.is === 'one' ? hosts.host : hosts.parent;
+  const address = ipv4Of(name);
+  if (address !== undefined) return isPrivate(address, 32);
+  return /^\[(f[cd]|fe80:|::1\])|^[\w-]+$|\.(local|localhost|localdomain|lan|home|home\.arpa|internal)$|^fritz\.box$/.test(
+    name,
+  );
+}

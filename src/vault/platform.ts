@@ -1,5 +1,5 @@
 export interface Storage {
-  get(keys: string | string[]): Promise<Record<string, unknown>>;
+  get(keys: string | string[] | null): Promise<Record<string, unknown>>;
   set(items: Record<string, unknown>): Promise<void>;
   remove(keys: string | string[]): Promise<void>;
 }
@@ -15,6 +15,8 @@ export interface VaultPlatform {
   wakeAt(time: number): void;
   /** Runs work that can wait, but before the background sleeps. */
   later(work: () => void): void;
+  /** Hears that the list of entries is another now. */
+  changed(): void;
   /** Hears that the passphrase's key is gone, by the user's wish or because its time is up. */
   locked(): unknown;
   /** Hears of an error that the vault has got over. */

@@ -1,7 +1,8 @@
 // An administrator's policy. public/policy-schema.json describes it, but only Chrome checks that, and only in part.
+
 import { readSuffixes, type Suffixes } from '../protocol/suffixes.ts';
 import { defaultSettings, isSettings, type Settings } from '../session/index.ts';
-import { type AddressProblem, readAddress, readAddresses } from './address.ts';
+import { type AddressProblem, readAddresses, readPattern } from './address.ts';
 import { accountKey, type Entry, isDraft } from './entry.ts';
 
 type SiteSettings = Partial<Settings['defaults']>;
@@ -26,7 +27,12 @@ type Fields = Record<string, unknown>;
 
 export const MANAGED_ID = 'managed ';
 
-const SETTINGS = { mode: 'string', idleMinutes: 'number', logOutOnLock: 'boolean' };
+const SETTINGS = {
+  mode: 'string',
+  idleMinutes: 'number',
+  logOutOnLock: 'boolean',
+  clearCookiesOnSwitch: 'boolean',
+};
 const LOGIN = {
   address: 'string',
   username: 'string',
@@ -73,6 +79,8 @@ export async function readPolicy(stored: Fields, suffixes: () => Promise<Suffixe
       ? list.map((item, index) => [`${name}[${index}]`, item])
       : (fault(name, 'policyValue', name) ?? []);
   };
+  const suffixesFor = async (address: string) =>
+    /\*[\w*-]*\./.test(address) ? suffixes() : readSuffixes('');
   const shown = (address: string) => address.replace(/[^/]*@/, '');
 
   for (const key of Object.keys(stored))
@@ -87,16 +95,15 @@ export async function readPolicy(stored: Fields, suffixes: () => Promise<Suffixe
     const { address, ...settings } =
       fieldsOf(item, where, { address: 'string', ...SETTINGS }, ['address']) ?? {};
     if (typeof address !== 'string') continue;
-    const origin = readAddress(address)?.origin;
-    if (origin) policy.sites[origin] = settings;
-    else fault(where, 'address', shown(address));
+    const place = readPattern(address, await suffixesFor(address));
+    if (typeof place === 'string') fault(where, place, shown(address));
+    else policy.sites[place.origin] = settings;
   }
 
   for (const [where, item] of itemsOf('logins')) {
     const { address, ...login } = fieldsOf(item, where, LOGIN, ['address', 'username', 'password']) ?? {};
     if (typeof address !== 'string') continue;
-    const list = /\*[\w*-]*\./.test(address) ? await suffixes() : readSuffixes('');
-    const place = readAddresses(address, list, { proxy: login.proxy === true });
+    const place = readAddresses(address, await suffixesFor(address), { proxy: login.proxy === true });
     if ('problem' in place) {
       fault(where, place.problem, shown(place.at));
       continue;

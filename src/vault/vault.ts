@@ -1,8 +1,8 @@
 // Every change replaces one storage item in one write, so an interruption leaves the old or the new
 // vault and nothing between. Operations run one at a time, in the order of their calls.
 
-import { randomHex } from '../protocol/bytes.ts';
-import { accountKey, type Draft, type Entry, isDraft } from './entry.ts';
+import { applyEdit, type Contents, type Edit } from './contents.ts';
+import { type Draft, type Entry, isDraft } from './entry.ts';
 import {
   deriveKey,
   type Envelope,
@@ -14,10 +14,12 @@ import {
   seal,
   VERSION,
 } from './envelope.ts';
+import { createJournal } from './journal.ts';
 import { indexEntries, type Match } from './lookup.ts';
 import type { VaultPlatform } from './platform.ts';
 import { VaultProblem } from './problem.ts';
 import { automaticHosts } from './second-hosts.ts';
+import { asideKey, listAside, missingFrom, openAside } from './set-aside.ts';
 import { createShards } from './shards.ts';
 import { createUnlockedKey } from './unlocked-key.ts';
 
@@ -29,30 +31,33 @@ export interface VaultStatus {
 }
 
 interface Opened {
-  entries: Entry[];
+  contents: Contents;
   at(origin: string): Match<Entry>[];
   hosts(domain: string): string[];
   protection: Protection;
   key?: CryptoKey;
 }
 
-function opened(entries: Entry[], protection: Protection, key?: CryptoKey): Opened {
+const MAX_LAST_USED = 1000;
+
+function opened(contents: Contents, protection: Protection, key?: CryptoKey): Opened {
   let index: Opened['at'] | undefined;
   const at = (origin: string) => {
-    index ??= indexEntries(entries);
+    index ??= indexEntries(contents.entries);
     return index(origin);
   };
   let lists: Map<string, string[]> | undefined;
   const hosts = (domain: string) => {
-    lists ??= automaticHosts(entries);
+    lists ??= automaticHosts(contents.entries);
     return lists.get(domain) ?? [];
   };
-  return { entries, at, hosts, protection, key };
+  return { contents, at, hosts, protection, key };
 }
 
 export function createVault(platform: VaultPlatform) {
   const { lasting, deviceKey, now } = platform;
   let cache: Opened | undefined;
+  const journal = createJournal(platform.changed);
   let device: CryptoKey | undefined;
   let queue: Promise<unknown> = Promise.resolve();
 
@@ -87,7 +92,7 @@ export function createVault(platform: VaultPlatform) {
   const shards = createShards(platform.session, keyFor);
   let changes = 0;
   const writeShards = inTurn(async (after: number) => {
-    if (cache && after === changes) await shards.write(cache.entries, cache.protection.kind);
+    if (cache && after === changes) await shards.write(cache.contents.entries, cache.protection.kind);
   });
   // Shards only save time after a sleep, so nothing waits for them, and nothing fails for want of them.
   // The waiting work holds no entry, so a lock leaves none behind.
@@ -105,42 +110,49 @@ export function createVault(platform: VaultPlatform) {
 
   async function load(): Promise<Opened> {
     const { vault } = await lasting.get('vault');
-    if (vault === undefined || vault === null) return opened([], { kind: 'device' });
+    if (vault === undefined || vault === null)
+      return opened({ entries: [], deleted: [] }, { kind: 'device' });
     const envelope = readEnvelope(vault);
     const key = await keyFor(envelope.protection.kind);
-    const entries = await open(envelope, key).catch(async (problem: VaultProblem) => {
+    const contents = await open(envelope, key).catch(async (problem: VaultProblem) => {
       if (problem.code !== 'wrongPassphrase') throw problem;
       // The key is from before a passphrase change that was cut short.
       await unlocked.lock();
       throw new VaultProblem('locked');
     });
-    return migrated(envelope, entries, key);
+    return migrated(envelope, contents, key);
   }
 
   /** Stores what an older format held in the present one. If that fails, it is read as it is again next time. */
   async function migrated(
     { version, protection }: Envelope,
-    entries: Entry[],
+    contents: Contents,
     key: CryptoKey,
   ): Promise<Opened> {
-    if (version !== VERSION) await write(entries, { protection, key }).catch(noted('migrate vault'));
-    return opened(entries, protection, key);
+    if (version !== VERSION) await write(contents, { protection, key }).catch(noted('migrate vault'));
+    return opened(contents, protection, key);
   }
 
   async function write(
-    entries: Entry[],
+    contents: Contents,
     { protection, key }: Pick<Opened, 'protection' | 'key'>,
   ): Promise<void> {
-    const vault = await seal(entries, key ?? (await keyFor('device')), protection);
+    const vault = await seal(contents, key ?? (await keyFor('device')), protection);
     await shards.drop();
     await lasting.set({ vault }).catch(() => Promise.reject(new VaultProblem('storageFull')));
-    cache = opened(entries, protection, key);
+    cache = opened(contents, protection, key);
     shard();
   }
 
-  async function change(edit: (entries: readonly Entry[]) => Entry[]): Promise<void> {
+  /** A change by the user, which therefore puts off the lock. */
+  async function edit(wanted: Edit) {
+    if (!(wanted.put ?? []).every(isDraft)) throw new VaultProblem('invalidEntry');
     const current = await read();
-    await write(edit(current.entries), current);
+    const { contents, stored, undo } = applyEdit(current.contents, wanted, now());
+    await write(contents, current);
+    journal.add([...undo.put.map(({ id }) => id), ...undo.remove]);
+    await unlocked.renew();
+    return { stored, undo };
   }
 
   /** Looks in the shards while the vault is not in memory. Undefined when the vault cannot be opened. */
@@ -169,7 +181,11 @@ export function createVault(platform: VaultPlatform) {
       }
     }),
 
-    list: inTurn(async () => (await read()).entries),
+    list: inTurn(async () => (await read()).contents.entries),
+    contents: inTurn(async () => (await read()).contents),
+
+    /** What a page that has the list as of `stamp` lacks. */
+    changesSince: inTurn(async (stamp?: string) => journal.since(stamp, (await read()).contents.entries)),
 
     /** An origin's entries. Undefined while the vault is locked or unreadable, which is not the same as none. */
     at: inTurn((origin: string) =>
@@ -188,36 +204,25 @@ export function createVault(platform: VaultPlatform) {
         )) ?? [],
     ),
 
-    /** Adds or replaces entries, all or none. A draft replaces the entry of its id, else of its account. */
-    put: inTurn(async (drafts: readonly Draft[]) => {
-      if (!drafts.every(isDraft)) throw new VaultProblem('invalidEntry');
-      const stored: Entry[] = [];
-      await change((entries) => {
-        const byId = new Map(entries.map((entry) => [entry.id, entry]));
-        const accounts = new Map(entries.map((entry) => [accountKey(entry), entry.id]));
-        for (const draft of drafts) {
-          const id = draft.id ?? accounts.get(accountKey(draft)) ?? randomHex(8);
-          const entry = { ...draft, id };
-          byId.set(id, entry);
-          stored.push(entry);
-          accounts.set(accountKey(draft), id);
-        }
-        return [...byId.values()];
-      });
-      await unlocked.renew();
-      return stored;
-    }),
+    /** Adds, replaces and deletes entries, all or none. */
+    edit: inTurn(edit),
+    put: inTurn(async (put: readonly Draft[]) => (await edit({ put })).stored),
 
     /** Notes what a server said of an entry. That is no act of the user's, so it does not put off the lock. */
-    update: inTurn((id: string, changes: (entry: Entry) => Partial<Entry>) =>
-      change((entries) =>
-        entries.map((entry) => (entry.id === id ? { ...entry, ...changes(entry) } : entry)),
-      ),
-    ),
+    update: inTurn(async (id: string, changes: (entry: Entry) => Partial<Entry>) => {
+      const current = await read();
+      const entries = current.contents.entries.map((entry) =>
+        entry.id === id ? { ...entry, ...changes(entry) } : entry,
+      );
+      await write({ ...current.contents, entries }, current);
+      journal.add([id]);
+    }),
 
-    remove: inTurn(async (id: string) => {
-      await change((entries) => entries.filter((entry) => entry.id !== id));
-      await unlocked.renew();
+    noteUsed: inTurn(async (origin: string, id: string) => {
+      const current = await read();
+      const { [origin]: before, ...others } = current.contents.lastUsed ?? {};
+      const lastUsed = Object.fromEntries([...Object.entries(others).slice(1 - MAX_LAST_USED), [origin, id]]);
+      if (before !== id) await write({ ...current.contents, lastUsed }, current);
     }),
 
     unlock: inTurn(async (passphrase: string) => {
@@ -236,14 +241,14 @@ export function createVault(platform: VaultPlatform) {
 
     /** Sets or changes the passphrase. The empty string goes back to the device key. */
     setPassphrase: inTurn(async (passphrase: string) => {
-      const { entries } = await read();
+      const { contents } = await read();
       if (!passphrase) {
-        await write(entries, { protection: { kind: 'device' } });
+        await write(contents, { protection: { kind: 'device' } });
         return unlocked.lock();
       }
       const protection = newPassphraseProtection();
       const raw = await deriveKey(passphrase, protection);
-      await write(entries, { protection, key: await importKey(raw) });
+      await write(contents, { protection, key: await importKey(raw) });
       await unlocked.keep(raw);
     }),
 
@@ -253,8 +258,19 @@ export function createVault(platform: VaultPlatform) {
     setAside: inTurn(async () => {
       const { vault } = await lasting.get('vault');
       await shards.drop();
-      await lasting.set({ [`vault-set-aside-${now()}`]: vault, vault: null });
+      await lasting.set({ [asideKey(now())]: vault, vault: null });
+      journal.clear();
       await unlocked.lock();
+    }),
+
+    listAside: () => listAside(lasting),
+
+    /** Adds the logins of a vault that was set aside, and then lets go of that. Resolves to their number. */
+    bringBack: inTurn(async (at: number, passphrase: string) => {
+      const old = await openAside(lasting, at, passphrase, () => keyFor('device'));
+      const { stored } = await edit({ put: missingFrom((await read()).contents.entries, old) });
+      await lasting.remove(asideKey(at));
+      return stored.length;
     }),
   };
 }

@@ -20,7 +20,7 @@ export async function lookup() {
       return { url: `${origin}/`, space: { origin, proxy: false, scheme: 'basic', realm: 'R' } };
     });
     return timed(() => {
-      const hits = offers.filter((offer) => entriesFor(at(offer.space.origin), offer, () => true).length > 0);
+      const hits = offers.filter((offer) => entriesFor(at(offer.space.origin), offer).length > 0);
       if (hits.length !== LOOKUPS * 0.9) throw new Error(`${hits.length} look-ups found an entry`);
     });
   }

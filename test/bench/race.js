@@ -1,7 +1,4 @@
-// Browsers that load a page of images in turn.
-import { launch } from '../../src/tools/scripts/launch.js';
-import { startExtension } from '../support/extension.js';
-import { launchOptions } from '../support/launch-options.js';
+import { startBare, startExtension } from '../support/extension.js';
 import { savedLogin } from '../support/site.js';
 import { sleep, waitFor } from '../support/wait.js';
 import { floorExtension } from './floor.js';
@@ -21,8 +18,8 @@ async function visitAsMember(page, url) {
 
 /** A browser with no extension, or with the floor. It logs in by itself at the site `at`. */
 export async function withoutVestibule(build, { floor, at } = {}) {
-  const extension = floor ? floorExtension(build, floor) : null;
-  const { browser } = await launch(build, { ...launchOptions(build, { prefs }), extension });
+  const browser = await startBare(build, { prefs });
+  if (floor) await browser.installExtension(floorExtension(build, floor));
   const page = await browser.newPage();
   if (at) await visitAsMember(page, at.url('/').replace('//', '//alice:wonder@'));
   return { browser, page };

@@ -1,14 +1,16 @@
 // `npm run bench [-- section… browser…]`. docs/performance.md describes the method.
+
 import { cpus } from 'node:os';
 import { heap, sleeping, waking } from './background.js';
 import { mutual, parser } from './library.js';
+import { list } from './list.js';
 import { lookup } from './lookup.js';
 import { exchanges, middleware } from './middleware.js';
 import { pages } from './pages.js';
 import { popup } from './popup.js';
 
 const inNode = { parser, mutual, lookup, middleware, exchanges };
-const inBrowsers = { ...pages, popup, waking, sleeping, heap };
+const inBrowsers = { ...pages, popup, list, waking, sleeping, heap };
 const BROWSERS = ['chrome', 'firefox'];
 
 const words = process.argv.slice(2).flatMap((word) => (word === 'pages' ? Object.keys(pages) : word));

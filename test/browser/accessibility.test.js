@@ -2,38 +2,26 @@ import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { expect, test } from 'vitest';
 import { serveDemo } from '../../src/command/demo/serve.ts';
-import { eventually, isFirefox, useBrowser } from '../support/browser.js';
+import { eventually, useBrowser } from '../support/browser.js';
 import { basicRealm, serve } from '../support/site.js';
 import { tour } from '../support/tour.js';
-import { waitFor } from '../support/wait.js';
 
 const user = useBrowser();
 const axeSource = readFileSync(createRequire(import.meta.url).resolve('axe-core/axe.min.js'), 'utf8');
-
-/** Opens the real toolbar popup by its shortcut, and waits until it has the keyboard. */
-async function openPopup() {
-  // While Firefox's panel is still closing, the shortcut would count as closing it.
-  if (isFirefox)
-    await eventually(() =>
-      user.inBrowserWindow(`document.querySelector('#customizationui-widget-panel') === null`),
-    ).toBe(true);
-  await user.desktop.press('alt+shift+l');
-  await waitFor('the popup', async () => /^(INPUT|BUTTON)$/.test(await user.popupFocus()));
-}
 
 test('the popup logs in and out by keyboard alone', async ({ onTestFinished }) => {
   onTestFinished(await user.showBars());
   const site = await serve({ '/': basicRealm({ optional: true }) });
   const tab = await user.open(site.url('/'));
   await eventually(tab.status).toBe('Login offered');
-  await openPopup();
+  await user.openPopup();
   await user.desktop.type('alice\twonder');
   await user.desktop.press('Return');
   await eventually(tab.text).toBe('hello alice');
   await eventually(tab.status).toBe('Logged in');
   await user.desktop.press('Escape');
   await eventually(user.popupFocus).toBeUndefined();
-  await openPopup();
+  await user.openPopup();
   await user.desktop.press('Return');
   await eventually(tab.text).toBe('guest');
   await user.desktop.press('Escape');
@@ -118,7 +106,7 @@ test('no screen has an axe-core violation, light or dark', async () => {
     checked.push(name);
   });
   expect(violations).toEqual([]);
-  expect(checked).toHaveLength(19);
+  expect(checked).toHaveLength(26);
 });
 
 test('the demo site goes from guest to member and back', async () => {

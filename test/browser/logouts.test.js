@@ -39,11 +39,10 @@ describe('an address with a password in it', () => {
     await eventually(user.panel.text).toContain('Logged in as alice');
     await tab.loaded();
     await user.panel.click('Switch user');
-    await eventually(user.rules).toEqual([]);
-    site.forget();
     await user.panel.logIn('bob', 'builder');
     await eventually(tab.title).toBe('hello bob');
-    expect(asAlice(site)).toEqual([]);
+    site.forget();
+    expect([await tab.fetch(site.url('/data')), asAlice(site)]).toEqual(['200 hello bob', []]);
   });
 });
 

@@ -52,11 +52,15 @@ describe('after a logout', () => {
 
     await next.loaded();
     await user.api('tabs.update', next.id, { active: true });
-    await user.panel.click('Switch user');
-    await eventually(next.status).toBe('Login needed');
-    await eventually(user.rules).toEqual([]);
+    // Since its restart Vestibule is the second to answer, so Firefox keeps what the manager gives it.
     site.forget();
+    await user.panel.click('Log out');
+    await eventually(next.title).toBe('denied');
+    await next.loaded();
+    await eventually(user.rules).toEqual([]);
     expect([await next.fetch('/deep/data'), site.signed()]).toEqual(['401 denied', []]);
+    await user.panel.click('Let the browser or my password manager answer');
+    await eventually(next.title).toBe('hello alice');
   });
 
   test('the popup lets it answer too', async () => {
@@ -73,7 +77,6 @@ describe('after a logout', () => {
       await eventually(user.panel.text).toContain('Another extension logged in');
       expect(await user.panel.text()).not.toContain('bob');
       await user.panel.click('Switch user');
-      await eventually(user.rules).toEqual([]);
       await user.logIn(tab, 'bob', 'builder');
     }
     await eventually(tab.title).toBe('hello bob');

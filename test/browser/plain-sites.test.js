@@ -82,11 +82,9 @@ test('switches user from a 403 page', async () => {
   const tab = await logInByDialog(site.url('/'));
   await eventually(user.panel.text).toContain('may not see this page');
   await user.panel.click('Switch user');
-  await eventually(tab.status).toBe('Login needed');
-  await eventually(user.rules).toEqual([]);
-  site.forget();
   await user.logIn(tab, 'root', 'toor');
   await eventually(tab.text).toBe('hello root');
+  site.forget();
   expect(await tab.fetch('/data')).toBe('200 hello root');
   expect(site.signed().filter(({ authorization }) => authorization === ALICE)).toEqual([]);
 });
@@ -267,7 +265,7 @@ test("NTLM goes to the browser's dialog and gets the browser's handshake", async
 test('an ordinary page leaves no trace', async () => {
   const site = await serve({ '/': publicPage('<img src="a.gif">') });
   const tab = await user.open(site.url('/'));
-  await eventually(user.panel.text).toContain(`${site.origin}\n\nNothing to do`);
+  await eventually(user.panel.text).toContain(`${site.origin}\n\nThis page does not ask`);
   await tab.loaded();
   expect(site.log.map(({ path }) => path)).toEqual(['/', '/a.gif']);
   expect(JSON.stringify(await user.api('storage.session.get', null))).not.toContain(site.origin);

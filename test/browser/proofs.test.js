@@ -48,10 +48,8 @@ describe.runIf(intercepts)('on a verified page', () => {
     return { site, tab, release, startSlow };
   }
 
-  const keyOf = async (tab) => (await user.send('tabPanel', tab.id)).login.key;
   const endings = {
     'a forged proof': (tab) => addScript(tab, 'forged.js'),
-    'a switch of user': async (tab) => user.send('switchUser', tab.id, await keyOf(tab)),
     'turning Vestibule off there': async (tab) => {
       const sites = { [new URL(await tab.url()).origin]: { mode: 'off' } };
       await user.send('saveSettings', { ...(await user.send('settings')), sites });

@@ -36,7 +36,7 @@ describe('in the login form', () => {
       await user.panel.click('Log out');
       await eventually(tab.text).toBe('denied');
     }
-    expect(await stored()).toMatch(/"version":2/);
+    expect(await stored()).toMatch(/"version":3/);
     expect(await stored()).not.toMatch(/wonder|alice|127\.0/);
     await user.stopBackground();
     await eventually(user.panel.text).toMatch(/Log in as alice\s+Log in as bob/);
@@ -194,17 +194,6 @@ describe('one login for many hosts', () => {
 });
 
 describe('no dead ends', () => {
-  test("a login from the browser's dialog can be saved in the popup", async () => {
-    const site = await serve({ '/': basicRealm() });
-    const tab = await user.open(site.url('/'));
-    await user.answerDialog('alice', 'wonder');
-    await eventually(tab.status).toBe('Logged in');
-    await user.panel.click('Save this login');
-    await user.panel.logIn('alice', 'wonder');
-    await eventually(user.panel.text).toContain('Saved.');
-    expect(await user.send('entries')).toMatchObject([entry(site, { realm: 'Members' })]);
-  });
-
   test.each([
     ['prompt', { control: 'auth-style=modal' }],
     ['popup', { control }],
@@ -269,7 +258,7 @@ describe('the options page', () => {
     await options.fill('username', 'root');
     await options.click('Save', 'dialog');
     await options.fill('search', 'ROOT router');
-    await eventually(options.text).toMatch(/1 of 10,001\s+https:\/\/router.test:8443\/admin/);
+    await eventually(options.text).toMatch(/1 of 10,001\s+Select all\s+https:\/\/router.test:8443\/admin/);
     await options.click('Delete root');
     await eventually(options.text).toContain('0 of 10,000');
     await eventually(options.focused).toBe('Undo');
@@ -327,7 +316,7 @@ describe('import and export', () => {
       ]),
     );
     await eventually(options.text).toMatch(
-      /MultiPass file: 2 rows[\s\S]*names no domain[\s\S]*\*:\/\/127[\s\S]*In the file: 127\\[\s\S]*Import selected \(1\)/,
+      /MultiPass file: 2 rows[\s\S]*\*:\/\/127[\s\S]*In the file: 127\\[\s\S]*names no domain[\s\S]*Import selected \(1\)/,
     );
     expect(await user.send('entries')).toEqual([]);
     await options.evaluate(() =>

@@ -59,5 +59,5 @@ test('the prompt opens as a tab, and the popup has no button for a side panel', 
   const buttons = await user.panel.evaluate(() =>
     [...document.querySelectorAll('.footer .plain')].map(({ title }) => title),
   );
-  expect(buttons).toEqual(['Saved logins and settings']);
+  expect(buttons).toEqual(['Find a login', 'Add login', 'Saved logins and settings']);
 });

@@ -89,17 +89,19 @@ test("a private window's copy is not sent by the site's service worker after a l
       .end(
         'oninstall = () => skipWaiting(); onactivate = () => clients.claim(); onfetch = (event) => event.respondWith(fetch(event.request))',
       );
+  let control = 'auth-style=non-modal';
   const html = `<script>navigator.serviceWorker.register('/worker.js');
     setInterval(() => fetch('/in/poll?' + Boolean(navigator.serviceWorker.controller)), 100)</script>`;
   const site = await serve({
-    '/in/': basicRealm({ control: 'auth-style=non-modal', html }),
+    '/in/': basicRealm({ control: () => control, html }),
     '/worker.js': script,
   });
   const tab = await openPrivate(site.url('/in/'));
-  const key = await logIn(tab, 'alice');
+  await logIn(tab, 'alice');
   await eventually(() => site.sentTo('/in/poll?true').at(-1)).toBe(ALICE);
   // The page stays, so nothing but its worker's requests can evict the copy.
-  await user.send('switchUser', tab.id, key);
+  control += ', logout-timeout=0';
+  await eventually(tab.status).not.toBe('Logged in');
   await settle();
   site.forget();
   await eventually(() => site.log.length).toBeGreaterThan(2);

@@ -92,6 +92,17 @@ export function useBrowser(getOptions) {
       await user.panel.logIn(...identity);
     };
 
+    /** Opens the real toolbar popup by its shortcut, and waits until it has the keyboard. It needs `showBars`. */
+    user.openPopup = async () => {
+      // While Firefox's panel is still closing, the shortcut would count as closing it.
+      if (isFirefox)
+        await waitFor('the last popup to go', () =>
+          user.inBrowserWindow(`document.querySelector('#customizationui-widget-panel') === null`),
+        );
+      await user.desktop.press('alt+shift+l');
+      await waitFor('the popup', async () => /^(INPUT|BUTTON)$/.test(await user.popupFocus()));
+    };
+
     /** Types into the browser's own dialog. */
     user.answerDialog = async (username, password) => {
       if (isFirefox) {

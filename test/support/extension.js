@@ -159,7 +159,10 @@ export async function startExtension(
           .page()
           .then((page) => page.windowId())
           .catch(() => {})) === pagesWindow;
-      return tabFor(id, await (await browser.waitForTarget(isTab)).page());
+      const tab = tabFor(id, await (await browser.waitForTarget(isTab)).page());
+      // A blank page that is still loading would take the place of the next address.
+      if (url === 'about:blank') await tab.loaded();
+      return tab;
     },
 
     /** Opens one of the extension's pages in a new tab. */

@@ -29,7 +29,7 @@ export function screen(getPage) {
     window.wanted = buttons.find(
       (button) => nameOf(button) === label || (label !== 'Log out' && nameOf(button).startsWith(label)),
     );
-    return Boolean(window.wanted);
+    return Boolean(window.wanted?.checkVisibility());
   }
 
   async function click(label, within = '') {

@@ -204,9 +204,12 @@ export function modelBrowser(kind, serve, platform = {}) {
       failed(where, error) {
         if (!world.expectsFailure?.(where)) world.failure ??= error;
       },
-      saved: { find: async () => ({ ids: [] }), accepted: nothing, rejected: nothing },
       ...{ present: nothing, trace: nothing, wasCleared: nothing, shownIn() {} },
       ...{ navigate: world.load, reload: world.load, ...platform },
+      saved: {
+        ...{ find: async () => ({ ids: [] }), unaskedFor: async () => undefined },
+        ...{ accepted: nothing, rejected: nothing, ...platform?.saved },
+      },
     };
     world.session = createSession(world.platform, transport, world.stored && JSON.parse(world.stored));
     await world.finish(world.session.started());

@@ -1,6 +1,6 @@
-// `npm run screenshots [-- FOLDER]` renews the manual's pictures, or writes every screen, light
+// `npm run screenshots [-- FOLDER]` renews the manual's and the stores' pictures, or writes every screen, light
 // and dark, to FOLDER. The picture of the whole browser needs ImageMagick's `import`.
-import { mkdirSync } from 'node:fs';
+import { mkdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { createServer } from 'vite';
 import { launch } from '../../src/tools/scripts/launch.js';
@@ -14,6 +14,7 @@ const folder = everything ?? join(root, 'docs/images');
 const IN_MANUAL = [
   'popup-offered-light',
   'popup-logged-in-dark',
+  'popup-not-used-light',
   'prompt-light',
   'inspector-light',
   'options-logins-light',
@@ -96,6 +97,25 @@ await tour(user, async (name, screen) => {
     await page.screenshot({ path: join(folder, `${name}-${scheme}.png`) });
   }
 });
+
+/** A store's picture: a line of text beside one of the manual's pictures, or beside the icon. */
+async function poster(name, text, picture, width = 1280, height = 800) {
+  const source = `data:image/png;base64,${readFileSync(picture, 'base64')}`;
+  await page.setViewport({ width, height });
+  await page.setContent(`<body style="margin: 0; height: 100vh; display: flex; gap: 5vw; align-items: center; justify-content: center;
+    background: #eef1f8; color: #1b2440; font: 600 ${width > 500 ? 44 : 40}px/1.2 system-ui">
+    <p style="max-width: 30vw; min-width: min-content">${text}</p>
+    <img src="${source}" style="max-width: 55vw; max-height: 80vh; border-radius: 12px">`);
+  await page.screenshot({ path: join(folder, `store-${name}.png`) });
+}
+await poster('login', 'Log in from the toolbar', join(folder, 'popup-offered-light.png'));
+await poster(
+  'logged-in',
+  'Log out, or switch account, in two clicks',
+  join(folder, 'popup-logged-in-dark.png'),
+);
+await poster('saved', 'One encrypted login for many hosts', join(folder, 'options-logins-light.png'));
+await poster('tile', 'Vestibule', join(root, 'public/icons/closed-128.png'), 440, 280);
 
 await user.reset();
 const { server, origin } = await serveDemo(8053);

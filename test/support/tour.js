@@ -47,7 +47,19 @@ export async function tour(user, visit) {
 
   await panel.logIn('alice', 'wonder', { remember: true });
   await waitFor('the login', async () => (await tab.title()) === 'hello alice');
-  await at('popup-logged-in', panel, 'Logs out in');
+  const account = {
+    origin: site.origin,
+    realm: 'Library members',
+    proxy: false,
+    password: 'x',
+    automatic: false,
+  };
+  await user.send('putEntries', [{ ...account, username: 'bob', name: 'Librarian' }]);
+  await at('popup-logged-in', panel, 'Switch to bob');
+  await panel.click('Log out');
+  await at('popup-accounts', panel, 'Log in as bob');
+  await panel.click('Log in as alice');
+  await waitFor('the login', async () => (await tab.title()) === 'hello alice');
   await tab.go(site.url('/api/'));
   await at('popup-token', panel, 'orders:read');
   await at('side-panel', sidePanel, 'orders:read');
@@ -61,6 +73,24 @@ export async function tour(user, visit) {
       username: 'admin',
       password: 'x',
       automatic: false,
+    },
+    {
+      origin: 'https://api.example.com',
+      proxy: false,
+      kind: 'token',
+      name: 'Orders API',
+      username: '',
+      password: 'x',
+      automatic: true,
+      unasked: true,
+    },
+    {
+      origin: 'https://nas.test',
+      proxy: false,
+      name: 'Storage',
+      username: 'backup',
+      password: 'x',
+      automatic: true,
     },
     {
       origin: 'http://proxy.example.com:3128',
@@ -84,6 +114,17 @@ export async function tour(user, visit) {
   await at('prompt', prompt, 'Log in as admin');
   await prompt.click('Cancel');
   await at('blocked', blocked, 'bank.example');
+  const nas = await serve(
+    { '/': basicRealm({ realm: 'Storage', control: 'auth-style=non-modal' }) },
+    { host: 'nas.test' },
+  );
+  await tab.go(nas.url('/'));
+  await at('popup-not-used', panel, 'was not used');
+  await panel.click('Find a login');
+  await at('popup-find', panel, 'Orders API');
+  await panel.click('Add login');
+  await at('popup-add', panel, 'This is a token');
+  await panel.click('Back');
 
   await at('options-logins', options, 'Rejected');
   await options.click('Edit review');
@@ -94,6 +135,15 @@ export async function tour(user, visit) {
   await options.click('Export without');
   await options.choose(JSON.stringify(MULTIPASS));
   await at('options-import', options, '4 rows');
+  await options.choose(
+    'Title,Where,Who,Secret\nShop,https://shop.example.com,alice,x\nPrinter,http://192.168.1.20,admin,x',
+  );
+  await at('options-columns', options, '2 rows');
+  await options.click('Select all');
+  await options.click('Import selected (2)');
+  await options.click('Saved logins');
+  await options.fill('all', true);
+  await at('options-selected', options, 'Delete selected');
   await options.click('Settings');
   await options.fill('site', 'staging.example.com');
   await options.click('Add site');
@@ -108,12 +158,13 @@ export async function tour(user, visit) {
   const locked = await user.prompt();
   await at('prompt-locked', locked, 'are locked');
   await locked.click('Cancel');
+  await tab.go(nas.url('/again'));
+  await at('popup-locked', panel, nas.origin);
   await user.send('unlock', 'correct horse');
   await user.send('setPassphrase', '');
 
   const router = await serve({ '/': basicRealm({ realm: 'Router' }) }, { host: 'router.test' });
   await tab.go(router.url('/').replace('//', '//alice:wonder@'));
-  await panel.click('Save this login');
-  await at('popup-save', panel, 'enter it here once');
+  await at('popup-save', panel, 'Save this login');
   await at('welcome', await user.openPage('welcome'), 'Alt+Shift+L');
 }

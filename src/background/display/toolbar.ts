@@ -11,6 +11,8 @@ const looks: Record<Status, { icon: IconName; text: string; color: string }> = {
   needed: { icon: 'closed', text: '?', color: '#9a5400' },
   loggedIn: { icon: 'open', text: '✓', color: '#17753a' },
   verified: { icon: 'open', text: '✓✓', color: '#17753a' },
+  locked: { icon: 'locked', text: '***', color: '#9a5400' },
+  unsaved: { icon: 'open', text: '✓!', color: '#9a5400' },
   failed: { icon: 'closed', text: '!', color: '#c0261d' },
 };
 

@@ -5,6 +5,7 @@
 import browser, { type Cookies } from 'webextension-polyfill';
 import { noted } from '../../failures/index.ts';
 import { randomHex } from '../../protocol/bytes.ts';
+import { hostOf, isWithin, widestDomain } from '../../protocol/origin.ts';
 import { DEFAULT_STORE, type Place, type Plan, PRIVATE_STORE } from '../../session/index.ts';
 
 const NAME = 'vestibule-login-marker';
@@ -127,3 +128,21 @@ export function createSiteData(onCleared: (place: Place) => Promise<void>) {
 }
 
 export type SiteData = ReturnType<typeof createSiteData>;
+
+/** Removes the cookies that a site's pages get, its parent domains' among them. */
+export async function clearCookies({ store, origin }: Place): Promise<void> {
+  const host = hostOf(origin).replace(/^\[|\]$/g, '');
+  const storeId = STORE_IDS[store] ?? store;
+  const everyParty = __BUILD__ === 'firefox' && { firstPartyDomain: null };
+  for (const cookie of await browser.cookies.getAll({
+    domain: widestDomain(hostOf(origin)),
+    storeId,
+    ...everyParty,
+  })) {
+    const { name, domain, hostOnly, path, secure, firstPartyDomain } = cookie;
+    const owner = domain.replace(/^[.[]|\]$/g, '');
+    if (name === NAME || !(hostOnly ? owner === host : isWithin(host, owner))) continue;
+    const url = `${secure ? 'https' : 'http'}://${hostOf(origin)}${path}`;
+    await browser.cookies.remove({ name, url, storeId, ...(everyParty && { firstPartyDomain }) });
+  }
+}

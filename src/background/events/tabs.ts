@@ -16,14 +16,19 @@ export function followTabs(
 ): void {
   const { webNavigation, tabs, windows } = browser;
 
-  function onShown(tabId: number, fullUrl: string, at: number, fetched: boolean): Promise<void> {
+  function onShown(
+    tabId: number,
+    fullUrl: string,
+    at: number,
+    how: 'fetched' | 'restored' | 'failed',
+  ): Promise<void> {
     const url = plainUrl(fullUrl);
     return navigations.committed(tabId, url, at, (unseen) =>
-      tell(tabId, url, unseen && fetched && originOf(url) !== ''),
+      tell(tabId, url, unseen && how === 'fetched' && originOf(url) !== '', how === 'failed'),
     );
   }
 
-  async function tell(tabId: number, url: string, unseen: boolean): Promise<void> {
+  async function tell(tabId: number, url: string, unseen: boolean, failed: boolean): Promise<void> {
     const origin = originOf(url);
     toolbar.reset(tabId);
     const session = await ready();
@@ -32,7 +37,7 @@ export function followTabs(
       const tab = await tabs.get(tabId).catch(noted('get tab'));
       if (tab) session.tabOpened(tabId, storeOf(tab));
     }
-    session.documentShown(tabId, url, unseen);
+    session.documentShown(tabId, url, unseen, failed);
     // Any other site is asked only once the user opens the popup on it.
     if (unseen && known) void session.lookAgain(tabId);
   }
@@ -43,7 +48,13 @@ export function followTabs(
     (await ready()).navigationStarted(tabId, plainUrl(url));
   });
   webNavigation.onCommitted.addListener(({ tabId, frameId, url, timeStamp, transitionQualifiers }) => {
-    if (frameId === 0) void onShown(tabId, url, timeStamp, !transitionQualifiers?.includes('forward_back'));
+    if (frameId === 0)
+      void onShown(
+        tabId,
+        url,
+        timeStamp,
+        transitionQualifiers?.includes('forward_back') ? 'restored' : 'fetched',
+      );
   });
   if (__BUILD__ === 'firefox') {
     // Firefox resets a tab's badge apart from the commit, so on a busy machine that can undo the repaint.
@@ -53,7 +64,7 @@ export function followTabs(
   } else {
     // Chrome shows its own error page for a 401 with no body, and reports that as an error.
     chrome.webNavigation.onErrorOccurred.addListener(({ tabId, frameId, url, timeStamp, error }) => {
-      if (frameId === 0 && error !== 'net::ERR_ABORTED') void onShown(tabId, url, timeStamp, false);
+      if (frameId === 0 && error !== 'net::ERR_ABORTED') void onShown(tabId, url, timeStamp, 'failed');
     });
   }
 

@@ -34,7 +34,10 @@ export function createTimers(onTick: () => Promise<void>, onLockTime: () => unkn
     armed = { busy, busyUntil, deadline };
   }
 
-  browser.alarms.onAlarm.addListener(({ name }) => void (name === LOCK_ALARM ? onLockTime() : tick()));
+  browser.alarms.onAlarm.addListener(({ name }) => {
+    if (name === LOCK_ALARM) void onLockTime();
+    else if (name === 'watchdog' || name === 'deadline') void tick();
+  });
 
   return set;
 }

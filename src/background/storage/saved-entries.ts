@@ -1,9 +1,10 @@
 import browser from 'webextension-polyfill';
 import { noteFailure } from '../../failures/index.ts';
 import { hostOf, originOf } from '../../protocol/origin.ts';
-import { ranked } from '../../vault/lookup.ts';
+import { fitsScheme, ranked, unaskedScheme } from '../../vault/lookup.ts';
 import { ANY_DOMAIN, isAutomaticBeside } from '../../vault/second-hosts.ts';
 import { createVault } from '../../vault/vault.ts';
+import { announce } from './announce.ts';
 import { deviceKey } from './device-key.ts';
 import type { PolicySource } from './policy.ts';
 
@@ -21,6 +22,7 @@ export function createSavedEntries(policy: PolicySource, locked: () => void) {
     wakeAt: (when) => void browser.alarms.create(LOCK_ALARM, { when }),
     later: (work) => void setTimeout(work, LATER),
     locked,
+    changed: announce,
     failed: noteFailure,
   });
 
@@ -41,10 +43,29 @@ export function createSavedEntries(policy: PolicySource, locked: () => void) {
     ...(await vault.automaticHosts(domain)),
   ];
 
+  const hasUnasked = async (origin: string) =>
+    (await at(origin)).matches.some(({ entry }) => unaskedScheme(entry));
+
+  /** The entry has to be the one that would answer a challenge there, or another would go in its place. */
+  async function unaskedFor(url: string) {
+    const found = ranked((await at(originOf(url))).matches, url, false);
+    const entry = found[0]?.ignore ? undefined : found.find(unaskedScheme);
+    const scheme = entry && unaskedScheme(entry);
+    const first =
+      scheme &&
+      found.find(
+        (each) =>
+          each.automatic &&
+          fitsScheme(each, scheme) &&
+          (each.realm ?? entry.realm ?? '') === (entry.realm ?? ''),
+      );
+    return scheme && first === entry ? { scheme, realm: entry.realm ?? '' } : undefined;
+  }
+
   const automaticBeside = async (origin: string) =>
     (await at(`*://${hostOf(origin)}:*`)).matches.some(({ entry }) => isAutomaticBeside(entry, origin));
 
-  return { vault, at, covers, automaticHosts, automaticBeside };
+  return { vault, at, covers, automaticHosts, automaticBeside, hasUnasked, unaskedFor };
 }
 
 export type SavedEntries = ReturnType<typeof createSavedEntries>;

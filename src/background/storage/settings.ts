@@ -1,19 +1,28 @@
 import browser from 'webextension-polyfill';
-import { defaultSettings, isSettings, type Settings, settingsFor } from '../../session/index.ts';
+import { defaultSettings, isSettings, type Settings } from '../../session/index.ts';
 import type { Policy } from '../../vault/policy.ts';
+import { settingsByPattern } from '../../vault/site-settings.ts';
+import { announce } from './announce.ts';
 
 export function createStoredSettings(policy: () => Promise<Policy>) {
   let current = defaultSettings();
   let managed: Pick<Policy, 'defaults' | 'sites'> = { defaults: {}, sites: {} };
+  let [ownAt, managedAt] = [settingsByPattern(current.sites), settingsByPattern(managed.sites)];
   let unreadable: unknown;
 
   async function followPolicy(): Promise<void> {
     managed = await policy();
+    managedAt = settingsByPattern(managed.sites);
+  }
+
+  function use(settings: Settings): void {
+    current = settings;
+    ownAt = settingsByPattern(settings.sites);
   }
 
   const loaded = Promise.all([browser.storage.local.get('settings'), followPolicy()]).then(
     ([{ settings }]) => {
-      if (isSettings(settings)) current = settings;
+      if (isSettings(settings)) use(settings);
       else unreadable = settings;
     },
   );
@@ -23,9 +32,10 @@ export function createStoredSettings(policy: () => Promise<Policy>) {
     followPolicy,
     /** What a policy sets, no setting of the user's overrides. */
     of: (origin: string) => ({
-      ...settingsFor(current, origin),
+      ...current.defaults,
+      ...ownAt(origin),
       ...managed.defaults,
-      ...managed.sites[origin],
+      ...managedAt(origin),
     }),
     read: () => loaded.then(() => current),
 
@@ -34,8 +44,9 @@ export function createStoredSettings(policy: () => Promise<Policy>) {
       if (!isSettings(settings)) throw new TypeError('Not valid settings');
       const kept = unreadable === undefined ? {} : { [`settings-set-aside-${Date.now()}`]: unreadable };
       await browser.storage.local.set({ settings, ...kept });
-      current = settings;
+      use(settings);
       unreadable = undefined;
+      announce();
     },
   };
 }

@@ -3,6 +3,7 @@
 
 import { hostOf, isWithin, mayBeSameSite, originOf, widestDomain } from '../../protocol/origin.ts';
 import { isFor } from '../../protocol/response.ts';
+import { isConnectionBased } from '../../protocol/schemes/native.ts';
 import { change } from '../change.ts';
 import { answerAt, type Context, delay, exchangeOf, sentIn } from '../context.ts';
 import { onAccepted } from '../exchange/accept.ts';
@@ -206,7 +207,7 @@ export const chromeAuthCache = (port: ChromePort): AuthCache => ({
   },
 
   // It asks for anything of the page's own site, and a pattern that covers the page stays within that.
-  async unaskedHosts({ platform }, origin, pageHasLogin) {
+  async unaskableHosts({ platform }, origin, pageHasLogin) {
     const own = hostOf(origin);
     const near = pageHasLogin ? await platform.saved.automaticHosts(widestDomain(own)) : [];
     return near.filter((each) => each !== own && !(each.startsWith('*.') && isWithin(own, each.slice(2))));
@@ -238,8 +239,9 @@ export const chromeAuthCache = (port: ChromePort): AuthCache => ({
     const { state } = context;
     const { space, life } = login;
     if (!state.logins.includes(login)) return;
-    // A proxy's copy cannot be withheld, and its open tunnels have to be closed in any case.
-    if (space.proxy && space.store === DEFAULT_STORE) return this.clear(context, login);
+    // A proxy's copy cannot be withheld. Its open tunnels have to be closed in any case, as NTLM's connections do.
+    if ((space.proxy || isConnectionBased(space.scheme)) && space.store === DEFAULT_STORE)
+      return this.clear(context, login);
 
     const response = space.store === DEFAULT_STORE ? await port.provokeRefusal(life.copy.url) : undefined;
     if (!state.logins.includes(login)) return;
@@ -274,13 +276,15 @@ export const chromeAuthCache = (port: ChromePort): AuthCache => ({
   leftInPartitions: ({ life: { left } }) => (left === 'stuck' ? undefined : left),
 
   caveats({ state, platform }, tabId, login) {
-    const past = state.tabs[tabId]?.past;
+    const { past, shown } = state.tabs[tabId] ?? {};
     if (!past) return [];
     const origin = login?.space.origin ?? '';
     const signing = login?.life.signer.by === 'vestibule' && platform.schemes(login.space.scheme).signing;
     const holds: Record<Caveat, unknown> = {
+      // Its dialog stands in front of an error page.
       dialogStays:
         past.showedDialog &&
+        shown?.isErrorPage &&
         !login &&
         offersOf(state, tabId).some(({ inForm, optional }) => inForm && !optional),
       ownHeader: signing === 'fixed' && past.setOwnHeaderAt === origin,

@@ -1,5 +1,6 @@
 // Firefox shows the header that it adds from its cache, and lets it be changed. It keeps that cache by site and
 // container, out of reach of the background's requests.
+
 import { isAscii } from '../../protocol/bytes.ts';
 import { hostOf, originOf, widestDomain } from '../../protocol/origin.ts';
 import { directoryOf, listedPaths } from '../../protocol/paths.ts';
@@ -7,9 +8,11 @@ import { isFor } from '../../protocol/response.ts';
 import { isNative } from '../../protocol/schemes/native.ts';
 import { noteCopyGone } from '../exchange/copies.ts';
 import { PASS, REPEAT } from '../http.ts';
-import { copyDropped, evicted } from '../logins/life.ts';
-import { liveLogins, withheldLogins } from '../logins/login.ts';
+import { isHandedBack } from '../logins/hand-back.ts';
+import { copyDropped, evicted, mayBeRefilled } from '../logins/life.ts';
+import { liveLogins, loginFor, withheldLogins } from '../logins/login.ts';
 import { endTest, waitToSend } from '../logins/one-at-a-time.ts';
+import { isLoggedOut } from '../logins/pause.ts';
 import { challengeOf } from '../offers.ts';
 import { watchOf } from '../plan.ts';
 import { closest, sameServer, sameSpace, spaceKey } from '../space.ts';
@@ -56,8 +59,18 @@ export const firefoxAuthCache: AuthCache = {
     for (const other of liveLogins(state))
       if (sameServer(other.space, space) && !sameSpace(other.space, space)) copyDropped(other);
     // Basic does not name its realm, so a copy that was only seen in passing has none.
-    for (const other of space.proxy ? [] : withheldLogins(state))
-      if (other.space.realm === '' && closest([other], request)) evicted(context, other);
+    const gone = (space.proxy ? [] : withheldLogins(state)).filter(
+      (other) =>
+        other.life.left !== 'partitioned' &&
+        (sameSpace(other.space, space) || (other.space.realm === '' && closest([other], request))),
+    );
+    // Vestibule will cancel. If another extension has answered before it, that answer is kept all the same.
+    const cancels = isLoggedOut(context, space) && !isHandedBack(context, space) && !loginFor(state, space);
+    if (cancels && gone.length > 0) {
+      for (const other of gone) mayBeRefilled(other, request.url);
+      return;
+    }
+    for (const other of gone) evicted(context, other);
     noteCopyGone(context, space, request);
   },
 
@@ -103,7 +116,7 @@ export const firefoxAuthCache: AuthCache = {
   },
 
   // It never asks for the password of another origin's image.
-  async unaskedHosts({ platform: { saved } }, origin) {
+  async unaskableHosts({ platform: { saved } }, origin) {
     const own = hostOf(origin);
     const [near, beside] = await Promise.all([
       saved.automaticHosts(widestDomain(own)),

@@ -1,7 +1,7 @@
 import type { Context } from '../context.ts';
 import type { Request, Response } from '../http.ts';
 import { endLogins, withSameSavedLogin } from '../logins/end.ts';
-import { accept, limitTime, noteServed, noteSource, signBy } from '../logins/life.ts';
+import { accept, limitTime, notePassword, noteServed, noteSource, signBy } from '../logins/life.ts';
 import { isLive, type LiveLogin } from '../logins/login.ts';
 import { endTest } from '../logins/one-at-a-time.ts';
 import { noteStrength } from '../logins/strength.ts';
@@ -13,16 +13,22 @@ import { clearNotice, notePage, type Page } from '../tabs/tab.ts';
 
 async function save(context: Context, login: LiveLogin): Promise<void> {
   const { offer, source, life } = login;
-  if (!life.signer.identity) return;
+  const { identity } = life.signer;
+  const remember = source.is === 'form' ? source.remember : undefined;
+  if (!identity) return;
   if (source.is === 'form') noteSource(login, { is: 'form', savedId: source.savedId });
-  const savedId = await context.platform.saved.accepted({
-    offer,
-    identity: life.signer.identity,
-    savedId: source.savedId,
-    remember: source.is === 'form' ? source.remember : undefined,
-  });
-  if (source.is !== 'form' || savedId === source.savedId) return;
-  noteSource(login, { is: 'form', savedId });
+  try {
+    const savedId = await context.platform.saved.accepted({
+      offer,
+      identity,
+      savedId: source.savedId,
+      remember,
+    });
+    if (source.is === 'form') noteSource(login, { is: 'form', savedId });
+  } catch (error) {
+    context.platform.failed('remember', error);
+    if (remember) noteSource(login, { is: 'form', unsaved: true });
+  }
 }
 
 /** Takes in a successfully authenticated response (RFC 8053 §2.1). */
@@ -40,6 +46,8 @@ export async function onAccepted(
   accept(context, login);
   if (news) {
     endTest(context, login);
+    context.onAccepted.get(login)?.();
+    context.onAccepted.delete(login);
     noteStrength(state, login.offer);
     const tab = state.tabs[login.tabId];
     if (tab?.notice?.origin === space.origin) clearNotice(tab);
@@ -50,7 +58,11 @@ export async function onAccepted(
   // Some servers answer a wrong password with 403, so that is not enough to save one.
   const forbidden = response.status === 403 && !space.proxy;
   if ((news || (source.is === 'form' && source.remember)) && !forbidden) void save(context, login);
+  else if (source.is === 'form' && source.remember && !source.unsaved)
+    noteSource(login, { ...source, unsaved: true });
 
+  if (request.userinfo && !login.life.signer.identity && request.kind === 'document')
+    notePassword(context, login, request.userinfo);
   const control = controlFor({ space, url: request.url, optional: false }, response, 'successful');
   if (request.kind === 'document' && !space.proxy) {
     notePage(context, request, {

@@ -5,6 +5,7 @@ import { decodeText } from '../../protocol/bytes.ts';
 import type { Credentials } from '../../protocol/parse.ts';
 import { isFor } from '../../protocol/response.ts';
 import { decodeBasic } from '../../protocol/schemes/basic.ts';
+import { isConnectionBased } from '../../protocol/schemes/native.ts';
 import { answerAt, type Context, type Exchange, exchangeKey } from '../context.ts';
 import type { Request, Response } from '../http.ts';
 import { askedByBrowser, copyPartitioned, evicted, foundInBrowser } from '../logins/life.ts';
@@ -29,9 +30,10 @@ export interface SeenCopy {
   password?: string;
 }
 
-/** Reads credentials that may be a copy. Only Basic and Digest can be. */
+/** Reads credentials that may be a copy. Only Basic, Digest and NTLM can be. */
 export function readCopy({ scheme, params, token68 }: Credentials): SeenCopy | undefined {
   if (scheme === 'basic') return { scheme, ...decodeBasic({ scheme, params, token68 }) };
+  if (scheme === 'ntlm') return { scheme, realm: '' };
   if (scheme !== 'digest') return undefined;
   return { scheme, realm: params.get('realm') ?? '', username: decodeText(params.get('username') ?? '') };
 }
@@ -73,6 +75,15 @@ export function noteCopyGone(context: Context, space: Space, request: Request): 
     // Where the login was accepted, the server has only renamed its realm, and the browser still sends the copy.
     const acceptedHere = reach({ ...other, paths: other.paths.slice(1) }, request.url) > 0;
     if (other !== gone && closest([other], request) && !acceptedHere) exclude(other, request.url);
+  }
+}
+
+/** A page leaves with no header for the address that the browser last asked about, so nobody answered. */
+export function noteNotRefilled(context: Context, request: Request): void {
+  for (const login of withheldLogins(context.state)) {
+    const { left, copy } = login.life;
+    if (left === 'refillable' && copy.url === request.url && isAt(login.space, request))
+      evicted(context, login);
   }
 }
 
@@ -143,6 +154,8 @@ export function adoptSeen(
   seen: SeenCopy,
 ): LiveLogin | undefined {
   const { store, origin, url } = request;
+  // The browser may do NTLM with the system's own account, which no logout could end.
+  if (isConnectionBased(seen.scheme)) return undefined;
   const typed = response.cached ? undefined : loginFromDialog(context, request, false, seen.username);
   if (typed || request.from !== 'origin' || request.kind !== 'document') return typed;
   const space = { store, origin, proxy: false, scheme: seen.scheme, realm: seen.realm ?? '' };

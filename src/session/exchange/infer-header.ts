@@ -1,7 +1,7 @@
 import { demandsLogin, isFor } from '../../protocol/response.ts';
 import type { Context, Exchange } from '../context.ts';
 import type { Request, Response } from '../http.ts';
-import { copyDropped } from '../logins/life.ts';
+import { copyDropped, notePassword } from '../logins/life.ts';
 import { browserHolds, type LiveLogin, loginFor, loginsIn } from '../logins/login.ts';
 import { siteOf } from '../offers.ts';
 import { isAt } from '../space.ts';
@@ -48,6 +48,7 @@ export function inferHeader(
         ? !demandsLogin(status) && adoptSeen(context, request, response, header)
         : mayBeSigned &&
           (context.cache.presumeSent(context, request, response) ?? loginTimedBy(context, request, response));
+    if (login && header?.is === 'unknown') notePassword(context, login, header);
     if (login) exchange.header = { is: 'login', login, by: 'browser' };
   }
 }

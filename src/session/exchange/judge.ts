@@ -13,6 +13,7 @@ import { notify, trackTab } from '../tabs/tab.ts';
 import { onAccepted } from './accept.ts';
 import { onApplicationsOwn, onRefused } from './refusal.ts';
 import type { RoundTrip } from './round-trip.ts';
+import { endIfUnconfirmed } from './unasked.ts';
 
 async function outcomeOf(
   { platform }: Context,
@@ -49,6 +50,7 @@ export async function judge(
         await endLogins(context, [login], { notice: 'unreachable' });
         return 'done';
       }
+      if (endIfUnconfirmed(context, roundTrip, login)) return 'done';
       trace(outcome.verified ? 'verified' : 'accepted');
       await onAccepted(context, login, request, response, { verified: outcome.verified, offers });
       return 'done';

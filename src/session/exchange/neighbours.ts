@@ -1,6 +1,8 @@
 // Other extensions answer the browser's request for a password too, and the browser takes one answer only.
 // What the server says of theirs says nothing of Vestibule's.
+
 import type { Credentials } from '../../protocol/parse.ts';
+import { isConnectionBased } from '../../protocol/schemes/native.ts';
 import { type Context, type Exchange, exchangeKey, sentIn } from '../context.ts';
 import type { Request } from '../http.ts';
 import { forget } from '../logins/end.ts';
@@ -15,7 +17,7 @@ import type { SeenCopy } from './copies.ts';
 const MAX_OVERRULED = 2;
 
 function contest({ contested }: Context, { space }: LiveLogin): void {
-  if (!space.proxy) contested.set(spaceKey(space), true);
+  if (!space.proxy && !isConnectionBased(space.scheme)) contested.set(spaceKey(space), true);
 }
 
 /** The browser says that it ignored Vestibule's answer for this request. */
@@ -65,7 +67,14 @@ export function noticeDisplacement(
   const login = exchange.handed ? sentIn(exchange)?.login : undefined;
   const { identity, state } = login?.life.signer ?? {};
   exchange.handed = false;
-  if (!login || !identity || copy.scheme !== login.space.scheme || request.userinfo) return;
+  if (
+    !login ||
+    !identity ||
+    copy.scheme !== login.space.scheme ||
+    request.userinfo ||
+    isConnectionBased(copy.scheme)
+  )
+    return;
   const { observe } = context.platform.schemes(copy.scheme);
   const isAsGiven = observe
     ? login.life.signer.by !== 'browser' || observe(state, identity, params, request.method) !== undefined

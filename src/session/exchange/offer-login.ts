@@ -31,10 +31,10 @@ export function listOffers(
   }
 }
 
-export async function leaveToDialog(context: Context, roundTrip: RoundTrip, listed = true): Promise<Verdict> {
+export async function leaveToDialog(context: Context, roundTrip: RoundTrip): Promise<Verdict> {
   const { request, response, exchange, offers, trace } = roundTrip;
   trace('leftToBrowser');
-  if (listed) listOffers(context, roundTrip);
+  listOffers(context, roundTrip);
   if (response.asks) {
     noteDialog(context, offers, request, response, exchange);
     await context.commit();

@@ -7,6 +7,7 @@ import { isSafe, PASS, type Verdict } from '../http.ts';
 import { forget } from '../logins/end.ts';
 import { hearChallenge, replaceOffer } from '../logins/life.ts';
 import { endedFor, isAutomatic, type LiveLogin, loginFor, loginsIn, mayGoTo } from '../logins/login.ts';
+import { isLoggedOut } from '../logins/pause.ts';
 import { consultSaved, isOutranked } from '../logins/saved.ts';
 import { secondHostLogin } from '../logins/second-host.ts';
 import type { Offer } from '../offers.ts';
@@ -83,9 +84,21 @@ function browserGoesFirst(
     // The browser then asks, and cancelling that costs the page, so it has to be one that can be loaded again.
     const reloadable = request.kind === 'document' && request.method === 'GET' && !refuses;
     const left = endedFor(state, space)?.life.left;
-    return cache.reportsBeforeAsking && native && reloadable && left !== undefined && left !== 'partitioned';
+    return cache.reportsBeforeAsking && native && reloadable && (left === 'withheld' || left === 'stuck');
   });
 }
+
+function leaveHandshake({ trace }: RoundTrip): Verdict {
+  trace('leftToBrowser');
+  return PASS;
+}
+
+/** NTLM is the browser's, but for a login that the user saved for it, or logged out of. */
+const takesHandshake = async (context: Context, offer: Offer): Promise<boolean> =>
+  isConnectionBased(offer.space.scheme) &&
+  (loginFor(context.state, offer.space) !== undefined ||
+    isLoggedOut(context, offer.space) ||
+    (await context.platform.saved.find(offer)).ids.length > 0);
 
 /** Undefined when something has changed meanwhile, so that the challenges have to be looked at again. */
 async function decide(context: Context, roundTrip: RoundTrip, best: Offer): Promise<Verdict | undefined> {
@@ -93,8 +106,12 @@ async function decide(context: Context, roundTrip: RoundTrip, best: Offer): Prom
   // NTLM and Negotiate are the browser's. Only when it has given up on them does it ask for another scheme.
   const connectionBased =
     !best.optional && response.challenges.some(({ scheme }) => isConnectionBased(scheme));
-  if (connectionBased && (!response.asks || isConnectionBased(response.asks.scheme)))
-    return leaveToDialog(context, roundTrip, false);
+  if (
+    connectionBased &&
+    (!response.asks || isConnectionBased(response.asks.scheme)) &&
+    !(await takesHandshake(context, best))
+  )
+    return leaveHandshake(roundTrip);
 
   const second = request.from === 'origin' ? undefined : await secondHostLogin(context, request, best);
   roundTrip.invites = second?.savedId;

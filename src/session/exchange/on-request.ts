@@ -1,7 +1,7 @@
 import { type Credentials, parseCredentials } from '../../protocol/parse.ts';
 import { answerAt, type Context, type Exchange, exchangeOf } from '../context.ts';
 import type { Request, Signing } from '../http.ts';
-import { copyRemains } from '../logins/life.ts';
+import { copyRemains, notePassword } from '../logins/life.ts';
 import {
   isAccepted,
   isLive,
@@ -15,7 +15,7 @@ import {
 import { isUnproven, waitToSend } from '../logins/one-at-a-time.ts';
 import { checkCleared, replacesLogin } from '../logins/site-logout.ts';
 import { closest } from '../space.ts';
-import { copiedLogins, readCopy, sourceAmong } from './copies.ts';
+import { copiedLogins, noteNotRefilled, readCopy, sourceAmong } from './copies.ts';
 import { noticeDisplacement } from './neighbours.ts';
 import { takeCheck } from './proofs.ts';
 import { sign } from './sign.ts';
@@ -79,6 +79,8 @@ export async function onRequest(
   const ended = copy && !source && answer !== 'dialog' && sourceAmong(withheldLogins(state), copy, request);
   if (request.kind === 'speculative') return ended ? REMOVE : undefined;
 
+  if (present === undefined && request.kind === 'document') noteNotRefilled(context, request);
+  if (source && copy && request.kind === 'document') notePassword(context, source, copy);
   const challenged = answer === 'dialog' ? undefined : answer;
   const login = challenged ?? source ?? unasked(context, request);
   if (!login && present === undefined && !earlier) return undefined;
@@ -121,6 +123,6 @@ export async function onRequest(
     exchange.header = { is: 'withheld', login: source };
     return REMOVE;
   }
-  exchange.header = { is: 'unknown', scheme: copy.scheme, realm: copy.realm, username: copy.username };
+  exchange.header = { is: 'unknown', ...copy };
   return undefined;
 }

@@ -22,15 +22,17 @@ import { onPagesOwn } from './page-header.ts';
 import { lacksProof, takeCheck } from './proofs.ts';
 import { retry } from './retry.ts';
 import { type RoundTrip, receive } from './round-trip.ts';
+import { offerUnasked } from './unasked.ts';
 
 /** A quick test that spares ordinary responses all further work. */
 export function concerns(
-  { state, checks }: Context,
+  { state, checks, unasked }: Context,
   { id, origin, tabId }: Pick<Request, 'id' | 'origin' | 'tabId'>,
   fields: Fields,
 ): boolean {
   return (
     checks.has(id) ||
+    unasked.get(tabId) === origin ||
     tabId in state.tabs ||
     hasAuthFields(fields) ||
     // Any request may have gone through a proxy.
@@ -114,7 +116,10 @@ function arrives({ response, navigates }: RoundTrip, verdict: Verdict): boolean 
 function finish(context: Context, roundTrip: RoundTrip, verdict: Verdict): void {
   const { request, response, exchange } = roundTrip;
   const continues = goesOn(verdict, response) || roundTrip.navigates;
-  const isBeingAnswered = continues && exchange.answer?.url === request.url && response.challenges.length > 0;
+  const isBeingAnswered =
+    continues &&
+    exchange.answer?.url === request.url &&
+    (response.challenges.length > 0 || roundTrip.offers.length > 0);
   if (!isBeingAnswered) endTest(context, exchange);
   if (!continues) context.exchanges.delete(exchangeKey(request.id, response.proxy !== undefined));
   if (!headerCarriesOver(context, roundTrip, verdict)) exchange.header = undefined;
@@ -134,6 +139,10 @@ async function verdictOn(
   if (!site.proxy) await passedProxy(context, request, response);
   const exchange = exchangeOf(context, request.id, site.proxy);
   exchange.handed = false;
+  // A step of the browser's handshake says nothing yet.
+  const isHandshake = isConnectionBased(sentIn(exchange)?.login.space.scheme ?? '');
+  if (isHandshake && demandsLogin(response.status) && !response.asks && response.challenges.length > 0)
+    return PASS;
   if (response.asks) context.cache.onAsking(context, { ...site, ...response.asks }, request, exchange);
   const off = !check && platform.settings(site.origin).mode === 'off';
   if (check) exchange.header = { is: 'login', ...check.sent };
@@ -147,6 +156,7 @@ async function verdictOn(
   const roundTrip = await receive(context, request, response, exchange);
   let verdict = PASS;
   try {
+    if (!off) await offerUnasked(context, roundTrip);
     if (!off) verdict = await decide(context, roundTrip);
     if (response.asks) verdict = await afterAsking(context, roundTrip, verdict);
     return verdict;

@@ -1,3 +1,4 @@
+import { isConnectionBased } from '../../protocol/schemes/native.ts';
 import type { Context } from '../context.ts';
 import { isSafe, PASS, type Request, SHOW, type Verdict } from '../http.ts';
 import { handOver, recheck, signBy } from '../logins/life.ts';
@@ -78,6 +79,7 @@ export async function retry(
   if (request.from !== 'origin' || space.proxy) return shown;
   // The 401 answered a rule's placeholder. Without that rule the browser can be handed the password.
   const withheld = exchange.header?.is === 'withheld' && context.cache.pinsHeader(exchange);
+  if (!withheld && isConnectionBased(space.scheme)) return shown;
   if (!withheld) signBy(login, 'vestibule');
   if (request.repeatable && !asks) return context.cache.repeat(context, roundTrip);
 

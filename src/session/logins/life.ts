@@ -1,4 +1,5 @@
 import { directoryOf } from '../../protocol/paths.ts';
+import { isConnectionBased } from '../../protocol/schemes/native.ts';
 import type { Identity } from '../../protocol/schemes/scheme.ts';
 import { change, changedInside } from '../change.ts';
 import type { Context } from '../context.ts';
@@ -88,6 +89,7 @@ export function foundInBrowser(
 
 /** The browser signs where it can. One that lets Vestibule sign every request does not get a weaker variant. */
 function signerFor({ cache, contested }: Context, offer: Offer, identity: Identity): 'browser' | 'vestibule' {
+  if (isConnectionBased(offer.space.scheme)) return 'browser';
   const browsers = !offer.optional && !contested.has(spaceKey(offer.space)) && cache.canSign(offer, identity);
   return browsers ? 'browser' : 'vestibule';
 }
@@ -122,7 +124,12 @@ export function hearChallenge(context: Context, login: LiveLogin, offer: Offer):
   else scheme.hear?.(state, challenge);
   changedInside(login);
   if (identity && signerFor(context, offer, identity) === 'vestibule') signBy(login, 'vestibule');
-  extend(login, scheme.paths(challenge, offer.url), offer.url, liveLogins(context.state));
+  extend(
+    login,
+    offer.unasked ? ['/'] : scheme.paths(challenge, offer.url),
+    offer.url,
+    liveLogins(context.state),
+  );
 }
 
 /** The page for which a password was entered now names another realm, or says more of this one. */
@@ -230,9 +237,26 @@ export function copyRemains(context: Context, login: LiveLogin, copy: Copy): Log
 export const noteLeft = (login: Login<'ended'>, left: CopyLeft): void =>
   change(login, { life: { ...login.life, left } });
 
+/** The browser dropped its copy and asked about `url`, where another extension may have given it any other. */
+export const mayBeRefilled = (login: Login<'ended'>, url: string): void =>
+  change(login, {
+    life: { is: 'ended', left: 'refillable', copy: { ...login.life.copy, url, displaced: true } },
+  });
+
 /** ended → nothing, unless pages of other sites may still have copies. */
 export function evicted(context: Context, login: Login<'ended'>): void {
   const left = login.life.copy.partitioned && context.cache.leftInPartitions(login);
   if (left) noteLeft(login, left);
   else discard(context, (each) => each === login);
+}
+
+/** Keeps the password of a login that the browser got by itself, in memory, so that one click can save it. */
+export function notePassword(
+  context: Context,
+  login: LiveLogin,
+  { username, password }: Partial<Identity>,
+): void {
+  const isBrowsers = login.source.is === 'dialog' || login.source.is === 'page';
+  if (isBrowsers && username === login.username && username !== undefined && password !== undefined)
+    context.seenPasswords.set(login, { username, password });
 }

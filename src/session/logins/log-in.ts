@@ -4,8 +4,8 @@ import type { Identity, IdentityProblem } from '../../protocol/schemes/scheme.ts
 import { change } from '../change.ts';
 import type { Context } from '../context.ts';
 import { isPageOrFrame, type Request } from '../http.ts';
-import { challengeOf, type OfferProblem } from '../offers.ts';
-import { sameSpace } from '../space.ts';
+import { challengeOf, type Offer, type OfferProblem } from '../offers.ts';
+import { sameSpace, spaceKey } from '../space.ts';
 import { PRIVATE_STORE } from '../stores.ts';
 import { offerFor, offersOf, promptOfTab, submitPrompt } from '../tabs/prompt.ts';
 import { load } from '../tabs/reload.ts';
@@ -25,6 +25,9 @@ import { liftFor } from './pause.ts';
 import { mayStart } from './saved.ts';
 
 export type LoginProblem = IdentityProblem | OfferProblem | 'offerGone';
+
+/** Where the user took a password from: the keyboard, or a saved login. */
+export type Provenance = { remember?: Remember } | ({ savedId: string } & Terms);
 
 /** A load of a tab's page that Vestibule itself is about to make or stand in for. */
 export const ownRequest = ({ platform }: Context, tabId: number, store: string, url: string): Request => ({
@@ -48,7 +51,8 @@ export async function logIn(
   tabId: number,
   key: string,
   entered: Identity,
-  from: { remember?: Remember } | ({ savedId: string } & Terms) = {},
+  from: Provenance = {},
+  onAccepted?: () => void,
 ): Promise<LoginProblem | undefined> {
   const { state, platform } = context;
   const tab = state.tabs[tabId];
@@ -66,6 +70,7 @@ export async function logIn(
       ? { ...from, automatic: false }
       : { is: 'form', remember: space.store === PRIVATE_STORE ? undefined : from.remember };
   const login = startTrial(context, offer, tabId, identity, source);
+  if (onAccepted) context.onAccepted.set(login, onAccepted);
   const lifting = liftFor(context, offer);
   startAfresh(tab);
 
@@ -81,20 +86,27 @@ export async function logIn(
   return undefined;
 }
 
-/** The saved logins are open now. If one answers by itself what the tab waits for, its page goes on. */
-export async function savedUnlocked(context: Context, tabId: number): Promise<void> {
+/** What a tab waits for: in Vestibule's prompt, behind the browser's dialog, or on its page. */
+export const wantedBy = ({ state }: Context, tabId: number): Offer | undefined =>
+  promptOfTab(state, tabId)?.offers[0] ??
+  loginsIn(state, 'asked').findLast((login) => login.tabId === tabId)?.offer ??
+  offersOf(state, tabId)[0];
+
+/** The saved logins are open now, or have changed. If one answers what the tab waits for, its page goes on. */
+export async function savedOpened(context: Context, tabId?: number): Promise<void> {
   const { state, platform } = context;
-  const asked = loginsIn(state, 'asked').findLast((login) => login.tabId === tabId)?.offer;
-  const prompt = promptOfTab(state, tabId);
-  const offer = prompt?.offers[0] ?? asked ?? offersOf(state, tabId)[0];
-  if (!offer) return;
-  const { automatic, stronger } = await platform.saved.find(offer);
+  change(state, { savedLocked: undefined });
+  const offer = tabId === undefined ? undefined : wantedBy(context, tabId);
+  if (!offer || tabId === undefined) return;
+  const { ids, automatic, stronger } = await platform.saved.find(offer);
   if (stronger) change(offer, { weaker: true });
-  if (!automatic || !(await mayStart(context, offer, automatic.id))) return;
+  const answers = automatic && (await mayStart(context, offer, automatic.id));
+  // Only Vestibule's own prompt can offer the accounts, so it takes the place of the browser's dialog.
+  if (!answers && (ids.length === 0 || offerFor(state, tabId, spaceKey(offer.space)))) return;
   if (submitPrompt(context, offer.space).length > 0) return;
   const pages = state.tabs[tabId]?.pages ?? [];
   const target =
-    prompt?.waiting[0] ??
+    promptOfTab(state, tabId)?.waiting[0] ??
     pages.findLast(({ offers }) => offers.some(({ space }) => sameSpace(space, offer.space)));
   if (target?.method === 'GET') await load(context, tabId, target.url);
 }

@@ -19,8 +19,8 @@ function sameAccount(a: LiveLogin, b: LiveLogin): boolean {
   return a === b || (alike && sameServer(a.space, b.space));
 }
 
-/** A logout that the user asked for (RFC 8053 §4.5). `stay` names a tab that keeps its page, to switch user. */
-export async function logOut(context: Context, chosen: readonly LiveLogin[], stay?: number): Promise<void> {
+/** A logout that the user asked for (RFC 8053 §4.5). With `inPlace`, every tab keeps its page. */
+export async function logOut(context: Context, chosen: readonly LiveLogin[], inPlace = false): Promise<void> {
   const { platform, cache } = context;
   const reloads = new Map<number, Reload>();
   const copies: [Login<'ended'>, Reload | undefined][] = [];
@@ -29,7 +29,7 @@ export async function logOut(context: Context, chosen: readonly LiveLogin[], sta
   )) {
     const added = (login.space.proxy ? [] : tabsIn(context, login)).flatMap(([id, tab]) => {
       const page = pageOf(tab);
-      return id !== stay && !reloads.has(id) && page && (page.logoutLocation || page.method === 'GET')
+      return !inPlace && !reloads.has(id) && page && (page.logoutLocation || page.method === 'GET')
         ? { id, tab, page }
         : [];
     });

@@ -48,6 +48,8 @@ export type CopyLeft =
   | 'stuck'
   /** It is evicted for the site's own pages, and withheld on other sites' pages. */
   | 'partitioned'
+  /** It is evicted, and whatever another extension may have put in its place is withheld. */
+  | 'refillable'
   /** The background evicted it, but a browser may keep its tabs' copies apart from the background's. */
   | 'unconfirmed';
 
@@ -65,6 +67,8 @@ export type Life = Readonly<
 
 export interface Remember {
   automatic: boolean;
+  /** The saved login that takes this password, in place of a new one. */
+  updates?: string;
 }
 
 /** What comes with a saved password. */
@@ -77,8 +81,8 @@ export interface Terms {
 
 /** The provenance of the password. Every source but `page` is an act of the user's. */
 export type Source = Readonly<
-  /** Typed into Vestibule. `remember` stands until the login is saved. */
-  | { is: 'form'; savedId?: string; remember?: Remember }
+  /** Typed into Vestibule. `remember` stands until the login is saved, and `unsaved` says that this has failed. */
+  | { is: 'form'; savedId?: string; remember?: Remember; unsaved?: boolean }
   /** Picked from the saved logins, or `automatic`. */
   | (Terms & { savedId: string; automatic: boolean })
   /** The browser asked, and sent that very request again, which it does only once it has been answered. */

@@ -44,6 +44,7 @@ export async function consultSaved(
   const { locks } = context;
   const match = await platform.saved.find(offer);
   const { ids, automatic, stronger } = match;
+  change(state, { savedLocked: match.needsPassphrase || undefined });
   if (stronger) change(offer, { weaker: true });
   if (!automatic) return ids.length > 0;
 
@@ -64,6 +65,7 @@ export async function consultSaved(
 /** The saved logins were locked, so no password that came out of them is kept. They start again once unlocked. */
 export function savedLocked(context: Context): Promise<void> {
   context.locks++;
+  change(context.state, { savedLocked: true });
   const decrypted = liveLogins(context.state).filter(({ source }) => source.is === 'saved');
   return forgetPasswords(context, decrypted, { notice: 'locked' });
 }

@@ -34,21 +34,28 @@ export async function secondHostLogin(
     : undefined;
 }
 
-/** A browser does not ask for the password of every second host. So those are listened to while a page may use them. */
+/** A browser does not ask for the password of every second host. So those are listened to while a page may use them,
+ * as the page's own fetches are where a login is sent unasked. */
 export async function expectSecondHosts(
   context: Context,
   { tabId, store, url }: Pick<Request, 'tabId' | 'store' | 'url'>,
 ): Promise<void> {
-  const { platform, cache, secondHosts } = context;
+  const { platform, cache, secondHosts, unasked } = context;
   const origin = originOf(url);
   const mayUse = store !== PRIVATE_STORE && origin !== '';
   const anySite = mayUse && (await hasLogin(context, store, url));
-  const [near, far] = await Promise.all([
-    mayUse ? cache.unaskedHosts(context, origin, anySite) : [],
+  const [near, far, sendsUnasked] = await Promise.all([
+    mayUse ? cache.unaskableHosts(context, origin, anySite) : [],
     anySite ? platform.saved.automaticHosts() : [],
+    mayUse && platform.saved.hasUnasked(origin),
   ]);
   const hosts = [...near, ...far.filter((each) => !isWithin(each, widestDomain(hostOf(origin))))];
-  if (hosts.join() === (secondHosts.get(tabId) ?? []).join() || context.closed.has(tabId)) return;
+  const isAsBefore =
+    hosts.join() === (secondHosts.get(tabId) ?? []).join() &&
+    unasked.get(tabId) === (sendsUnasked ? origin : undefined);
+  if (isAsBefore || context.closed.has(tabId)) return;
   secondHosts.set(tabId, hosts);
+  if (sendsUnasked) unasked.set(tabId, origin);
+  else unasked.delete(tabId);
   await context.commit();
 }

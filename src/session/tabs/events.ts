@@ -34,11 +34,17 @@ export function navigationStarted(context: Context, tabId: number, url: string):
   if (waiting && waiting.url !== url) leavePrompts(context, tabId);
 }
 
-export function documentShown(context: Context, tabId: number, url: string, unseen = false): void {
+export function documentShown(
+  context: Context,
+  tabId: number,
+  url: string,
+  unseen = false,
+  isErrorPage = false,
+): void {
   const { state } = context;
   const tab = state.tabs[tabId];
   if (!tab) return;
-  show(tab, { url, is: unseen ? 'unseen' : 'seen' });
+  show(tab, { url, is: unseen ? 'unseen' : 'seen', isErrorPage });
   if (tab.load.is === 'quiet') quietNext(tab, false);
   if (originOf(url) && tab.notice?.origin !== originOf(url) && !promptOfTab(state, tabId)) clearNotice(tab);
   // While its dialog is open, a browser shows the challenged document or none.
@@ -60,6 +66,7 @@ export async function lookAgain(context: Context, tabId: number): Promise<void> 
 export function tabClosed(context: Context, tabId: number): void {
   context.closed.set(tabId, true);
   dropChecksOf(context, tabId);
+  context.unasked.delete(tabId);
   if (context.secondHosts.delete(tabId)) void context.commit();
   if (!(tabId in context.state.tabs)) return;
   leavePrompts(context, tabId);

@@ -32,6 +32,7 @@ export type NoticeCode =
   | 'locked'
   | 'cleared'
   | 'overgrown'
+  | 'unconfirmed'
   | 'forged'
   | 'unproven'
   | 'unreachable'
@@ -49,6 +50,8 @@ export type NoticeCode =
 export interface Shown {
   /** Empty when it is not known. */
   readonly url: string;
+  /** It is the browser's own, in place of the server's. */
+  readonly isErrorPage?: boolean;
   readonly is:
     | 'seen'
     /** Its response went unseen: a service worker or a prefetch gave it. */

@@ -85,8 +85,12 @@ export const rulesTransport =
       const fields = readFields(details.responseHeaders);
       const telling = hasAuthFields(fields) || userinfoOf(details.url) !== undefined;
       const session = await ready();
-      if (!(telling || session.concerns({ id: details.requestId, tabId, origin: originOf(url) }, fields)))
-        return;
+      const concerned = () =>
+        telling || session.concerns({ id: details.requestId, tabId, origin: originOf(url) }, fields);
+      // A saved login that is sent unasked makes a page matter that says nothing.
+      if (!concerned() && type === 'main_frame')
+        await session.documentComing({ tabId, store: DEFAULT_STORE, url });
+      if (!concerned()) return;
       const response = toResponse(details, fields);
       // Chrome goes on to ask for a password, unless the page has put one in the URL.
       const asksNext =

@@ -135,7 +135,7 @@ export const webRequestTransport: CreateTransport = (ready, navigations) => {
   /** `key` names the login with which the request was signed from the plan. */
   async function report(details: Received, request: Request, fields: Fields, key?: string): Promise<Answer> {
     if (request.kind === 'document') navigations.answered(request.tabId, request.url, request.method);
-    const stays = request.kind === 'document' && details.statusCode !== 401;
+    const stays = request.kind === 'document' && !(details.statusCode === 401 && fields['www-authenticate']);
     const session = await ready();
     if (key) session.sentByRule(request, { is: 'login', key });
     if (stays) await session.documentComing(request);

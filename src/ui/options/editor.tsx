@@ -1,7 +1,14 @@
 import { useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
 import type { Suffixes } from '../../protocol/suffixes.ts';
 import { readAddresses } from '../../vault/address.ts';
-import { accountKey, type Draft, type Entry, isForOneOrigin, originsOf } from '../../vault/entry.ts';
+import {
+  accountKey,
+  type Draft,
+  type Entry,
+  isForOneOrigin,
+  originsOf,
+  takesPassword,
+} from '../../vault/entry.ts';
 import { Check, Field, fieldsOf, Note, submitting } from '../controls.tsx';
 import { useAction } from '../hooks.ts';
 import { send } from '../send.ts';
@@ -18,16 +25,20 @@ function readForm(entry: Draft, field: (name: string) => string, suffixes: Suffi
     .trim()
     .replace(/^(?=[^/])/, '/')
     .replace(/[^!-~]+/gu, encodeURI);
+  const kind = field('token') && !ignore ? ('token' as const) : undefined;
+  const unasked = field('unasked') !== '' && !proxy;
   const draft = {
     ...entry,
+    ...{ kind, name: field('name').trim() || undefined, unasked: unasked || undefined },
+    // A scheme is for one kind.
+    scheme: (entry.kind === 'token') === (kind === 'token') ? entry.scheme : undefined,
     ...{ origin: place.origin, moreOrigins: place.moreOrigins, path: path || place.path },
     ...{ username: field('username'), password: field('password'), realm: field('realm') || undefined },
-    ...{ proxy, automatic: field('automatic') !== '', ignore: ignore || undefined },
+    ...{ proxy, automatic: unasked || field('automatic') !== '', ignore: ignore || undefined },
     ...{ rejected: undefined, rejectedBy: undefined },
   };
   // What one server accepted says nothing of the others that the entry now covers.
-  const widened =
-    isForOneOrigin(entry) && !isForOneOrigin(draft) && /^(basic|digest|mutual)$/.test(entry.scheme ?? '');
+  const widened = isForOneOrigin(entry) && !isForOneOrigin(draft) && takesPassword(entry.scheme ?? '');
   return widened ? { ...draft, scheme: undefined } : draft;
 }
 
@@ -42,6 +53,10 @@ export function Editor({ entry, entries, managed, onClose }: Props) {
   const dialog = useRef<HTMLDialogElement>(null);
   const [form, setForm] = useState<{ element: HTMLFormElement }>();
   const [ignore, setIgnore] = useState(entry.ignore ?? false);
+  const [isToken, setToken] = useState(entry.kind === 'token');
+  const [unasked, setUnasked] = useState(entry.unasked ?? false);
+  // Only a token and Basic have a header that needs no challenge.
+  const mayGoUnasked = isToken || entry.kind === 'token' || (entry.scheme ?? 'basic') === 'basic';
   const { error, run, fail } = useAction();
   const suffixes = useSuffixes();
   const others = useMemo(() => entries.filter(({ id }) => id !== entry.id), [entries, entry]);
@@ -54,7 +69,17 @@ export function Editor({ entry, entries, managed, onClose }: Props) {
     const draft = readForm(entry, field, await loadSuffixes());
     if (typeof draft === 'string') return fail(draft);
     const key = accountKey(draft);
-    if (others.some((other) => accountKey(other) === key)) return fail(t('duplicateEntry'));
+    const isNewAccount = !entry.id || key !== accountKey(entry);
+    if (
+      isNewAccount &&
+      others.some(
+        (other) =>
+          other.username === draft.username &&
+          originsOf(other).includes(draft.origin) &&
+          accountKey(other) === key,
+      )
+    )
+      return fail(t('duplicateEntry'));
     return run(() => send('putEntries', [draft]).then(close));
   });
 
@@ -76,11 +101,17 @@ export function Editor({ entry, entries, managed, onClose }: Props) {
         />
         {!ignore && (
           <div class="columns">
-            <Field name="username" label={t('username')} defaultValue={entry.username} />
-            <Field name="password" type="password" label={t('password')} defaultValue={entry.password} />
+            {!isToken && <Field name="username" label={t('username')} defaultValue={entry.username} />}
+            <Field
+              name="password"
+              type="password"
+              label={t(isToken ? 'token' : 'password')}
+              defaultValue={entry.password}
+            />
           </div>
         )}
-        <div class="columns">
+        <div class="columns three">
+          <Field name="name" label={t('optionalName')} defaultValue={entry.name} />
           <Field name="path" label={t('optionalPath')} defaultValue={entry.path} />
           <Field name="realm" label={t('optionalRealm')} defaultValue={entry.realm} />
         </div>
@@ -88,7 +119,18 @@ export function Editor({ entry, entries, managed, onClose }: Props) {
           <small role="status">{t('pathHint')}</small>
         )}
         <div>
-          {!ignore && <Check name="automatic" label={t('automatic')} defaultChecked={entry.automatic} />}
+          {!ignore && <Check name="token" label={t('isToken')} checked={isToken} onChange={setToken} />}
+          {!ignore && (
+            <Check
+              name="automatic"
+              label={t('automatic')}
+              disabled={unasked}
+              {...(unasked ? { checked: true } : { defaultChecked: entry.automatic })}
+            />
+          )}
+          {!ignore && mayGoUnasked && (
+            <Check name="unasked" label={t('unasked')} checked={unasked} onChange={setUnasked} />
+          )}
           <Check name="proxy" label={t('isProxy')} defaultChecked={entry.proxy} />
           <Check name="ignore" label={t('isIgnored')} checked={ignore} onChange={setIgnore} />
         </div>

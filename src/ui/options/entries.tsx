@@ -1,52 +1,71 @@
-import { useMemo, useState } from 'preact/hooks';
-import { type Draft, type Entry, originsOf } from '../../vault/entry.ts';
-import { Field, Note } from '../controls.tsx';
+import { useLayoutEffect, useMemo, useState } from 'preact/hooks';
+import { type Draft, type Entry, searchFor, searchTextOf } from '../../vault/entry.ts';
+import { Check, Field, Note } from '../controls.tsx';
 import { useAction } from '../hooks.ts';
-import { send } from '../send.ts';
-import { t } from '../text.ts';
+import { plural, t } from '../text.ts';
 import { Editor } from './editor.tsx';
 import { EntrySummary } from './entry-summary.tsx';
 import { usePaging } from './paging.tsx';
 import { ProxyAccess } from './proxy-access.tsx';
+import { useEdits } from './undo.tsx';
 import { useEntries } from './use-entries.ts';
 
 const blank: Draft = { origin: '', proxy: false, username: '', password: '', automatic: false };
 
+const texts = new WeakMap<Entry, string>();
+
+function textOf(entry: Entry): string {
+  const text = texts.get(entry) ?? searchTextOf(entry);
+  texts.set(entry, text);
+  return text;
+}
+
 export function Entries({ allowSaving, managed }: { allowSaving: boolean; managed: Entry[] }) {
   const entries = useEntries();
+  const apply = useEdits();
   const [query, setQuery] = useState('');
   const [editing, edit] = useState<Draft>();
-  const [deleted, setDeleted] = useState<Entry[]>([]);
+  const [ticked, setTicked] = useState<ReadonlySet<string>>(new Set());
   const { error, run } = useAction();
+
+  // The popup's search leads here.
+  useLayoutEffect(() => {
+    const wanted = new URLSearchParams(location.search).get('edit');
+    if (!wanted || !entries) return;
+    history.replaceState(null, '', location.pathname);
+    if (allowSaving) edit(entries.find(({ id }) => id === wanted));
+  }, [entries]);
 
   const index = useMemo(
     () =>
       (entries ?? [])
-        .map((entry) => ({
-          entry,
-          text: [
-            entry.origin.replace(/^.*?:\/\//, '') + (entry.path ?? ''),
-            entry.username,
-            entry.realm,
-            ...originsOf(entry),
-          ]
-            .join(' ')
-            .toLowerCase(),
-        }))
+        .map((entry) => ({ entry, text: textOf(entry) }))
         .sort((a, b) => (a.text < b.text ? -1 : 1)),
     [entries],
   );
-  const words = query.toLowerCase().split(/\s+/);
-  const found = index.filter(({ text }) => words.every((word) => text.includes(word)));
+  const found = useMemo(() => {
+    const matches = searchFor(query);
+    return index.flatMap(({ entry, text }) => (matches(text) ? entry : []));
+  }, [index, query]);
   const [page, more] = usePaging(found);
-  const last = deleted.at(-1);
+  // What a search has hidden is not acted on.
+  const selected = found.filter(({ id }) => ticked.has(id));
 
-  const remove = (entry: Entry) =>
-    run(() => send('removeEntry', entry.id).then(() => setDeleted((all) => [...all, entry])));
-  const undo = (entry: Entry) =>
+  const tick = (id: string, on: boolean) =>
+    setTicked(new Set(on ? [...ticked, id] : [...ticked].filter((each) => each !== id)));
+  const remove = (gone: Entry[]) =>
     run(() =>
-      send('putEntries', [entry]).then(() => setDeleted((all) => all.filter((each) => each !== entry))),
+      apply(
+        { remove: gone.map(({ id }) => id) },
+        gone.length === 1 ? t('deleted', gone[0]?.origin ?? '') : t('deletedMany', gone.length),
+      ),
     );
+  function makeAutomatic(automatic: boolean): Promise<void> {
+    const put = selected
+      .filter(({ ignore }) => !ignore)
+      .map((entry) => ({ ...entry, automatic, unasked: (automatic && entry.unasked) || undefined }));
+    return run(() => apply({ put }, plural('changed', put.length)));
+  }
 
   return (
     <section class="card stack">
@@ -61,17 +80,6 @@ export function Entries({ allowSaving, managed }: { allowSaving: boolean; manage
       {!allowSaving && <Note>{t('problem_savingForbidden')}</Note>}
       <ProxyAccess entries={[...managed, ...(entries ?? [])]} />
       {error && <Note tone="error">{error}</Note>}
-      {last && allowSaving && (
-        <Note>
-          <div class="row">
-            <span class="grow">{t('deleted', last.origin)}</span>
-            {/* The row that had the focus is gone, so the focus comes here. */}
-            <button key={last.id} type="button" class="link" ref={focusOnce} onClick={() => undo(last)}>
-              {t('undo')}
-            </button>
-          </div>
-        </Note>
-      )}
       {entries?.length === 0 && allowSaving && <p class="quiet">{t('noEntries')}</p>}
       {index.length > 0 && (
         <Field
@@ -83,28 +91,61 @@ export function Entries({ allowSaving, managed }: { allowSaving: boolean; manage
         />
       )}
       {page.length > 0 && (
-        <ul class="list">
-          {page.map(({ entry }) => (
-            <li key={entry.id}>
-              <EntrySummary entry={entry} />
-              <button
-                type="button"
-                aria-label={t('editEntry', entry.username, entry.origin)}
-                disabled={!allowSaving}
-                onClick={() => edit(entry)}
-              >
-                {t('edit')}
-              </button>
-              <button
-                type="button"
-                aria-label={t('deleteEntry', entry.username, entry.origin)}
-                onClick={() => remove(entry)}
-              >
-                {t('delete')}
-              </button>
-            </li>
-          ))}
-        </ul>
+        <div>
+          <div class="row wrap selection">
+            <Check
+              name="all"
+              label={selected.length > 0 ? t('selectedCount', selected.length) : t('selectAll')}
+              checked={selected.length === found.length}
+              onChange={(all) => setTicked(new Set(all ? found.map(({ id }) => id) : []))}
+            />
+            <span class="grow" />
+            {selected.length > 0 && (
+              <>
+                <button type="button" disabled={!allowSaving} onClick={() => makeAutomatic(true)}>
+                  {t('automatic')}
+                </button>
+                <button type="button" disabled={!allowSaving} onClick={() => makeAutomatic(false)}>
+                  {t('askFirst')}
+                </button>
+                <button type="button" onClick={() => remove(selected)}>
+                  {t('deleteSelected')}
+                </button>
+              </>
+            )}
+          </div>
+          <ul class="list">
+            {page.map((entry) => {
+              const who = entry.username || entry.name || '';
+              return (
+                <li key={entry.id}>
+                  <input
+                    type="checkbox"
+                    aria-label={t('selectEntry', who, entry.origin)}
+                    checked={ticked.has(entry.id)}
+                    onChange={(event) => tick(entry.id, event.currentTarget.checked)}
+                  />
+                  <EntrySummary entry={entry} />
+                  <button
+                    type="button"
+                    aria-label={t('editEntry', who, entry.origin)}
+                    disabled={!allowSaving}
+                    onClick={() => edit(entry)}
+                  >
+                    {t('edit')}
+                  </button>
+                  <button
+                    type="button"
+                    aria-label={t('deleteEntry', who, entry.origin)}
+                    onClick={() => remove([entry])}
+                  >
+                    {t('delete')}
+                  </button>
+                </li>
+              );
+            })}
+          </ul>
+        </div>
       )}
       {more}
       {editing && (
@@ -112,8 +153,4 @@ export function Entries({ allowSaving, managed }: { allowSaving: boolean; manage
       )}
     </section>
   );
-}
-
-function focusOnce(button: HTMLButtonElement | null): void {
-  queueMicrotask(() => button?.focus());
 }

@@ -16,9 +16,9 @@ export function Export() {
   const [warned, warn] = useState(false);
   const { error, run } = useAction();
   const encrypted = async (passphrase: string) =>
-    download('vestibule-logins.json', await exportEncrypted(await send('entries'), passphrase));
+    download('vestibule-logins.json', await exportEncrypted(await send('exported'), passphrase));
   const plain = async () => {
-    download('vestibule-logins-unencrypted.json', exportPlain(await send('entries')));
+    download('vestibule-logins-unencrypted.json', exportPlain(await send('exported')));
     warn(false);
   };
 

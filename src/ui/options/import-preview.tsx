@@ -1,15 +1,15 @@
 import { useMemo, useState } from 'preact/hooks';
 import type { Suffixes } from '../../protocol/suffixes.ts';
-import { accountKey } from '../../vault/entry.ts';
+import { accountKey, type Entry, searchFor } from '../../vault/entry.ts';
+import { arrange } from '../../vault/import/compare.ts';
 import type { Preview } from '../../vault/import/read-file.ts';
-import { isFixable, type Row, resolve, type Scheme } from '../../vault/import/row.ts';
-import { Choice, Note } from '../controls.tsx';
+import { type Row, resolve, type Scheme } from '../../vault/import/row.ts';
+import { Check, Choice, Field, Note } from '../controls.tsx';
 import { useAction } from '../hooks.ts';
-import { send } from '../send.ts';
 import { plural, t } from '../text.ts';
 import { ImportRow, type Planned } from './import-row.tsx';
 import { usePaging } from './paging.tsx';
-import { useEntries } from './use-entries.ts';
+import { useEdits } from './undo.tsx';
 
 /** Returns a function that gives a row's entry. It remembers them, so that a tick among 100,000 rows is quick. */
 function resolver(suffixes: Suffixes, scheme: Scheme) {
@@ -26,46 +26,67 @@ function resolver(suffixes: Suffixes, scheme: Scheme) {
 interface Props {
   preview: Preview;
   suffixes: Suffixes;
-  onDone(imported: number): void;
+  entries: Entry[];
+  onDone(): void;
 }
 
-export function ImportPreview({ preview, suffixes, onDone }: Props) {
-  // Rows that need the user come first, or they would be lost among thousands.
-  const [rows, setRows] = useState(() =>
-    preview.rows.toSorted((a, b) => Number(isFixable(b)) - Number(isFixable(a))),
-  );
+const textOf = ({ source, address, login }: Row) =>
+  [login.name, source, address, login.username].join(' ').toLowerCase();
+
+export function ImportPreview({ preview, suffixes, entries, onDone }: Props) {
+  const [{ rows: first, unchanged }] = useState(() => arrange(preview, entries, suffixes));
+  const [rows, setRows] = useState(first);
   const [scheme, setScheme] = useState<Scheme>('https');
-  const entries = useEntries();
+  const [query, setQuery] = useState('');
+  const [takesSettings, takeSettings] = useState(false);
+  const apply = useEdits();
   const { error, busy, run } = useAction();
   const resultOf = useMemo(() => resolver(suffixes, scheme), [suffixes, scheme]);
   const saved = useMemo(
-    () => new Map(entries?.map((entry) => [accountKey(entry), entry.password])),
+    () => new Map(entries.map((entry) => [accountKey(entry), entry.password])),
     [entries],
   );
 
   const planned = useMemo(() => {
     const earlier = new Map<string, string>();
-    return rows.map((row) => {
+    return rows.map((row, index) => {
       const { key = '', ...result } = resultOf(row);
       const known = earlier.get(key) ?? saved.get(key);
       if (result.draft && row.chosen) earlier.set(key, result.draft.password);
-      return { row, ...result, replaces: known !== undefined && known !== result.draft?.password };
+      return { row, index, ...result, replaces: known !== undefined && known !== result.draft?.password };
     });
   }, [rows, resultOf, saved]);
   const drafts = planned.flatMap(({ row, draft }) => (row.chosen && draft ? draft : []));
-  const [page, more] = usePaging(planned);
+  const found = useMemo(() => {
+    const matches = searchFor(query);
+    return query ? planned.filter(({ row }) => matches(textOf(row))) : planned;
+  }, [planned, query]);
+  const [page, more] = usePaging(found);
   const change = (index: number, changes: Partial<Row>) =>
     setRows((all) => all.map((each, at) => (at === index ? { ...each, ...changes } : each)));
-  // A row that is no working login has to be ticked by itself.
+  // A row that is no working login, or would replace a password, has to be ticked by itself.
   const isDoubtful = ({ notes }: Row) => notes.includes('deleted') || notes.includes('reference');
-  const chooseAll = (chosen: boolean) =>
-    setRows(rows.map((row) => (chosen && isDoubtful(row) ? row : { ...row, chosen })));
+  function chooseAll(chosen: boolean): void {
+    const meant = new Set(
+      found.filter(({ row, replaces }) => !chosen || !(replaces || isDoubtful(row))).map(({ row }) => row),
+    );
+    setRows(rows.map((row) => (meant.has(row) ? { ...row, chosen } : row)));
+  }
+  const settings = takesSettings ? preview.settings : undefined;
+  const text = drafts.length > 0 ? plural('imported', drafts.length) : t('settingsImported');
 
   return (
     <div class="stack">
-      <h3>{plural('previewTitle', rows.length, t(`format_${preview.format}`))}</h3>
+      <h3>{plural('previewTitle', preview.rows.length, t(`format_${preview.format}`))}</h3>
       {preview.encoding === 'windows-1252' && <Note tone="warning">{t('legacyEncoding')}</Note>}
-      <div class="row bottom wrap">
+      {unchanged > 0 && <p class="quiet">{plural('unchangedRows', unchanged)}</p>}
+      <div class="row bottom wrap" hidden={rows.length === 0}>
+        <Field
+          type="search"
+          name="filter"
+          label={t('search')}
+          onInput={(event) => setQuery(event.currentTarget.value)}
+        />
         {planned.some(({ assumed }) => assumed) && (
           <Choice
             name="scheme"
@@ -88,25 +109,30 @@ export function ImportPreview({ preview, suffixes, onDone }: Props) {
         </button>
       </div>
       <ul class="list">
-        {page.map((each, index) => (
-          <ImportRow
-            key={`${each.row.number} ${each.row.login.path}`}
-            {...each}
-            onChange={(changes) => change(index, changes)}
-          />
+        {page.map(({ index, ...each }) => (
+          <ImportRow key={index} {...each} onChange={(changes) => change(index, changes)} />
         ))}
       </ul>
       {more}
       {error && <Note tone="error">{t('importFailed', error)}</Note>}
-      <div class="row end">
-        <button type="button" onClick={() => onDone(0)}>
+      <div class="row end wrap pinned">
+        {preview.settings && (
+          <Check
+            name="settings"
+            label={t('importSettings')}
+            checked={takesSettings}
+            onChange={takeSettings}
+          />
+        )}
+        <span class="grow" />
+        <button type="button" onClick={onDone}>
           {t('cancel')}
         </button>
         <button
           type="button"
           class="primary"
-          disabled={busy || drafts.length === 0}
-          onClick={() => run(() => send('putEntries', drafts).then(() => onDone(drafts.length)))}
+          disabled={busy || (drafts.length === 0 && !settings)}
+          onClick={() => run(() => apply({ put: drafts }, text, settings).then(onDone))}
         >
           {t('importSelected', drafts.length)}
         </button>

@@ -1,8 +1,9 @@
 import { displayText } from '../../protocol/display-text.ts';
 import type { Draft } from '../../vault/entry.ts';
+import { addressesOf } from '../../vault/entry.ts';
 import { isFixable, type Row, type RowProblem } from '../../vault/import/row.ts';
+import { Address } from '../controls.tsx';
 import { t } from '../text.ts';
-import { addressesOf } from './entry-summary.tsx';
 
 export interface Planned {
   row: Row;
@@ -31,7 +32,8 @@ export function ImportRow({
         onChange={(event) => onChange({ chosen: event.currentTarget.checked })}
       />
       <div class="grow">
-        <div class="origin">{result ?? source}</div>
+        {row.login.name && <bdi class="name">{displayText(row.login.name, 80)}</bdi>}
+        <div>{result ? <Address text={result} /> : source}</div>
         {result && result !== row.source.replace(/\/$/, '') && result !== row.source && (
           <small>
             {t('original')} {source}

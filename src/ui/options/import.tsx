@@ -1,24 +1,28 @@
 import { useState } from 'preact/hooks';
 import type { Suffixes } from '../../protocol/suffixes.ts';
+import type { Layout } from '../../vault/import/columns.ts';
 import { type Preview, readFile } from '../../vault/import/read-file.ts';
 import { VaultProblem } from '../../vault/problem.ts';
 import { Field, Note, submitting } from '../controls.tsx';
 import { useAction } from '../hooks.ts';
-import { plural, t } from '../text.ts';
+import { t } from '../text.ts';
+import { ImportColumns } from './import-columns.tsx';
 import { ImportPreview } from './import-preview.tsx';
 import { loadSuffixes } from './suffixes.ts';
+import { useEntries } from './use-entries.ts';
 
-type Step = { encrypted: File } | { preview: Preview; suffixes: Suffixes } | { imported: number };
+type Step = { encrypted: File } | { file: File; preview: Preview; suffixes: Suffixes };
 
 export function Import() {
   const [step, setStep] = useState<Step>();
+  const entries = useEntries();
   const { error, run } = useAction();
 
-  const read = (file: File, passphrase?: string) =>
+  const read = (file: File, passphrase?: string, layout?: Layout) =>
     run(async () => {
       try {
         const suffixes = await loadSuffixes();
-        setStep({ preview: await readFile(file, suffixes, passphrase), suffixes });
+        setStep({ file, preview: await readFile(file, suffixes, passphrase, layout), suffixes });
       } catch (problem) {
         if (!(problem instanceof VaultProblem) || problem.code !== 'needsPassphrase') throw problem;
         setStep({ encrypted: file });
@@ -41,7 +45,6 @@ export function Import() {
         <input type="file" class="hidden" onChange={(event) => choose(event.currentTarget)} />
       </label>
       {error && <Note tone="error">{t('importFailed', error)}</Note>}
-      {step && 'imported' in step && <Note tone="good">{plural('imported', step.imported)}</Note>}
       {step && 'encrypted' in step && (
         <form
           class="row bottom"
@@ -53,8 +56,17 @@ export function Import() {
           </button>
         </form>
       )}
-      {step && 'preview' in step && (
-        <ImportPreview {...step} onDone={(imported) => setStep(imported ? { imported } : undefined)} />
+      {step && 'preview' in step && step.preview.table && (
+        <ImportColumns table={step.preview.table} onChange={(layout) => read(step.file, undefined, layout)} />
+      )}
+      {step && 'preview' in step && entries && (
+        <ImportPreview
+          key={step.preview}
+          preview={step.preview}
+          suffixes={step.suffixes}
+          entries={entries}
+          onDone={() => setStep(undefined)}
+        />
       )}
     </section>
   );

@@ -1,8 +1,10 @@
+import { useState } from 'preact/hooks';
 import { Field, Note, submitting } from '../controls.tsx';
 import { useAction } from '../hooks.ts';
 import { t } from '../text.ts';
 
 const MIN_LENGTH = 8;
+const ADVISED_LENGTH = 14;
 
 /** Asks for a new passphrase twice, since a slip in one cannot be undone. */
 export function PassphraseForm({
@@ -13,21 +15,36 @@ export function PassphraseForm({
   onSubmit(passphrase: string): Promise<unknown>;
 }) {
   const { error, busy, run, fail } = useAction();
+  const [length, setLength] = useState(0);
   const submit = submitting((field, form) => {
     const passphrase = field('passphrase');
     if (passphrase.length < MIN_LENGTH) return fail(t('passphraseTooShort', MIN_LENGTH));
     if (passphrase !== field('repeat')) return fail(t('passphrasesDiffer'));
-    return busy || run(() => onSubmit(passphrase).then(() => form.reset()));
+    return (
+      busy ||
+      run(() =>
+        onSubmit(passphrase)
+          .then(() => form.reset())
+          .then(() => setLength(0)),
+      )
+    );
   });
   return (
     <form class="stack" onSubmit={submit}>
       <div class="row bottom wrap">
-        <Field type="password" name="passphrase" label={t('newPassphrase')} autocomplete="new-password" />
+        <Field
+          type="password"
+          name="passphrase"
+          label={t('newPassphrase')}
+          autocomplete="new-password"
+          onInput={(event) => setLength(event.currentTarget.value.length)}
+        />
         <Field type="password" name="repeat" label={t('repeatPassphrase')} autocomplete="new-password" />
         <button type="submit" class="primary" aria-busy={busy}>
           {action}
         </button>
       </div>
+      {length >= MIN_LENGTH && length < ADVISED_LENGTH && <Note tone="warning">{t('passphraseShort')}</Note>}
       {error && <Note tone="error">{error}</Note>}
     </form>
   );

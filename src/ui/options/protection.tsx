@@ -37,7 +37,13 @@ export function Closed({ state, onChange }: { state: VaultStatus['state']; onCha
   );
 }
 
-export function Protection({ status: { hasPassphrase, autoLockMinutes } }: { status: VaultStatus }) {
+export function Protection({
+  status: { hasPassphrase, autoLockMinutes },
+  onExport,
+}: {
+  status: VaultStatus;
+  onExport(): void;
+}) {
   const { error, run } = useAction();
   const [changed, setChanged] = useState(false);
   const set = (passphrase: string) =>
@@ -47,6 +53,14 @@ export function Protection({ status: { hasPassphrase, autoLockMinutes } }: { sta
       <section class="card stack">
         <h2>{t('passphrase')}</h2>
         <p class="quiet">{t(hasPassphrase ? 'passphraseOn' : 'passphraseOff')}</p>
+        {!hasPassphrase && (
+          <Note>
+            <p>{t('exportFirst')}</p>
+            <button type="button" onClick={onExport}>
+              {t('goToExport')}
+            </button>
+          </Note>
+        )}
         <PassphraseForm action={t(hasPassphrase ? 'changePassphrase' : 'setPassphrase')} onSubmit={set} />
         {changed && <Note tone="good">{t('passphraseSaved')}</Note>}
         {hasPassphrase && (

@@ -1,11 +1,12 @@
-import { MODES, type Settings, type SiteSettings, settingsFor } from '../../session/settings.ts';
-import { readAddress } from '../../vault/address.ts';
+import { MODES, type Settings, type SiteSettings } from '../../session/settings.ts';
+import { readPattern } from '../../vault/address.ts';
 import type { Policy } from '../../vault/policy.ts';
-import { Check, Choice, Field, Note, submitting } from '../controls.tsx';
+import { Address, Check, Choice, Field, Note, submitting } from '../controls.tsx';
 import { useAction, useLive } from '../hooks.ts';
 import { send } from '../send.ts';
 import { t } from '../text.ts';
 import { minuteOptions } from './minutes.ts';
+import { loadSuffixes } from './suffixes.ts';
 
 const loadSettings = () => send('settings');
 const seesLock = __BUILD__ !== 'firefox';
@@ -48,13 +49,20 @@ function SiteFields({
         checked={value.logOutOnLock}
         onChange={(logOutOnLock) => onChange({ logOutOnLock })}
       />
+      <Check
+        name="clearCookies"
+        label={t('clearCookiesOnSwitch')}
+        disabled={'clearCookiesOnSwitch' in managed}
+        checked={value.clearCookiesOnSwitch ?? false}
+        onChange={(clearCookiesOnSwitch) => onChange({ clearCookiesOnSwitch })}
+      />
       {Object.keys(managed).length > 0 && <small>{t('managedSettings')}</small>}
     </>
   );
 }
 
 export function SettingsForm({ policy }: { policy: Pick<Policy, 'defaults' | 'sites'> }) {
-  const [settings, refresh] = useLive(loadSettings, ['local']);
+  const [settings, refresh] = useLive(loadSettings);
   const { error, run, fail } = useAction();
   if (!settings) return null;
   const { defaults, sites } = settings;
@@ -64,9 +72,11 @@ export function SettingsForm({ policy }: { policy: Pick<Policy, 'defaults' | 'si
     save({ sites: { ...sites, [origin]: { ...sites[origin], ...changes } } });
   const removeSite = (origin: string) =>
     save({ sites: Object.fromEntries(Object.entries(sites).filter(([each]) => each !== origin)) });
-  const addSite = submitting((field, form) => {
-    const address = readAddress(field('site'));
-    return address ? saveSite(address.origin, {}).then(() => form.reset()) : fail(t('row_address'));
+  const addSite = submitting(async (field, form) => {
+    const address = readPattern(field('site'), await loadSuffixes());
+    return typeof address === 'string'
+      ? fail(t(`row_${address}`))
+      : saveSite(address.origin, {}).then(() => form.reset());
   });
 
   return (
@@ -83,7 +93,7 @@ export function SettingsForm({ policy }: { policy: Pick<Policy, 'defaults' | 'si
       <section class="card stack">
         <h2>{t('siteSettings')}</h2>
         <form class="row bottom" onSubmit={addSite}>
-          <Field name="site" label={t('address')} />
+          <Field name="site" label={t('addressOrPattern')} />
           <button type="submit">{t('addSite')}</button>
         </form>
         {error && <Note tone="error">{error}</Note>}
@@ -92,7 +102,9 @@ export function SettingsForm({ policy }: { policy: Pick<Policy, 'defaults' | 'si
           .map((origin) => (
             <fieldset key={origin} class="site stack" aria-label={origin}>
               <div class="row">
-                <h3 class="origin grow">{origin}</h3>
+                <h3 class="grow">
+                  <Address text={origin} />
+                </h3>
                 {origin in sites && (
                   <button type="button" class="link" onClick={() => removeSite(origin)}>
                     {t('removeSite')}
@@ -100,7 +112,7 @@ export function SettingsForm({ policy }: { policy: Pick<Policy, 'defaults' | 'si
                 )}
               </div>
               <SiteFields
-                own={settingsFor(settings, origin)}
+                own={{ ...defaults, ...sites[origin] }}
                 managed={{ ...policy.defaults, ...policy.sites[origin] }}
                 onChange={(changes) => saveSite(origin, changes)}
               />

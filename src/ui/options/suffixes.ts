@@ -3,4 +3,4 @@ import { useLive } from '../hooks.ts';
 
 export const loadSuffixes = lazySuffixes('/suffixes.txt');
 
-export const useSuffixes = () => useLive(loadSuffixes, [])[0];
+export const useSuffixes = () => useLive(loadSuffixes, 'none')[0];

@@ -1,10 +1,10 @@
 import { useMemo, useState } from 'preact/hooks';
 import { readAddress } from '../../vault/address.ts';
 import type { Draft } from '../../vault/entry.ts';
+import { addressesOf } from '../../vault/entry.ts';
 import { indexEntries, ranked } from '../../vault/lookup.ts';
 import { Field } from '../controls.tsx';
 import { t } from '../text.ts';
-import { addressesOf } from './entry-summary.tsx';
 
 /** Says which login a URL would get: the one being edited, or one of the `others`. */
 export function TryUrl({ draft, others }: { draft?: Draft; others: Draft[] }) {
@@ -23,10 +23,10 @@ export function TryUrl({ draft, others }: { draft?: Draft; others: Draft[] }) {
     const [first] = found;
     if (!first) return t('try_none');
     if (first.ignore) return t('try_ignored', addressesOf(first));
-    if (first === draft) return t('try_this');
+    if (first === draft) return t(draft.kind === 'token' && !draft.unasked ? 'try_token' : 'try_this');
     return t(
       draft && found.includes(draft) ? 'try_outranked' : 'try_another',
-      first.username,
+      first.username || first.name || t('savedToken'),
       addressesOf(first),
     );
   }

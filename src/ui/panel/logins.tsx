@@ -1,62 +1,18 @@
-import { useCallback, useEffect, useLayoutEffect, useRef, useState } from 'preact/hooks';
-import type { PanelView } from '../../background/messages/handlers.ts';
-
+import { useEffect, useRef } from 'preact/hooks';
+import type { PanelView } from '../../background/messages/panel.ts';
 import { DEFAULT_STORE, PRIVATE_STORE } from '../../session/stores.ts';
 import type { LoginView, SpaceView, StuckView } from '../../session/view.ts';
-import { Note } from '../controls.tsx';
+import { Address, Note } from '../controls.tsx';
 import { takeFocus } from '../focus.ts';
-import { useInterval } from '../hooks.ts';
 import { send } from '../send.ts';
 import { t } from '../text.ts';
-import { Details, Realm } from './site-words.tsx';
+import { SaveForm } from './save-form.tsx';
+import { TimeLeft } from './time-left.tsx';
 
-function TimeLeft({ deadline }: { deadline: number }) {
-  const [, setNow] = useState(0);
-  useInterval(
-    useCallback(() => setNow(Date.now()), []),
-    500,
-  );
-  const seconds = Math.max(0, Math.ceil((deadline - Date.now()) / 1000));
-  const two = (number: number) => String(number).padStart(2, '0');
-  const minutes = Math.floor(seconds / 60);
-  const lead = minutes >= 60 ? `${Math.floor(minutes / 60)}:${two(minutes % 60)}` : minutes;
-  return (
-    <span class="time" role="timer">
-      {t('timeLeft', `${lead}:${two(seconds % 60)}`)}
-    </span>
-  );
-}
-
-export function CurrentLogin({ view, login }: { view: PanelView; login: LoginView }) {
-  const logOut = useRef<HTMLButtonElement>(null);
-  useLayoutEffect(() => takeFocus(logOut.current), []);
-  const offer = view.offers.find(({ key }) => key === login.key);
-  return (
-    <div class="stack">
-      <Realm space={login} />
-      <p class="who">
-        <bdi>{login.username ? t('loggedInAs', login.username) : t('loggedInAnonymously')}</bdi>
-        {login.deadline ? <TimeLeft deadline={login.deadline} /> : null}
-      </p>
-      {view.status === 'verified' && <Note tone="good">{t('verifiedExplanation')}</Note>}
-      {view.forbidden && <Note tone="warning">{t('forbidden')}</Note>}
-      {offer && <Details offer={offer} />}
-      <div class="row end">
-        <button type="button" onClick={() => send('switchUser', view.tabId, login.key)}>
-          {t('switchUser')}
-        </button>
-        <button
-          type="button"
-          class="primary"
-          ref={logOut}
-          title={t('logOutLeavesOpen')}
-          onClick={() => send('logOut', login.key)}
-        >
-          {t('logOut')}
-        </button>
-      </div>
-    </div>
-  );
+/** A proxy's login, and NTLM's, hold for a connection. */
+export function ConnectionsCaveat({ login: { proxy, scheme } }: { login: LoginView }) {
+  if (!proxy && scheme !== 'ntlm') return null;
+  return <p class="caveat">{t(__BUILD__ === 'firefox' ? 'proxyLogOutLeaves' : 'proxyLogOutCloses')}</p>;
 }
 
 function Tags({ space: { proxy, store } }: { space: SpaceView }) {
@@ -98,37 +54,48 @@ export function Stuck({ space, here }: { space: StuckView; here: boolean }) {
   );
 }
 
-/** The logins that the page above does not already show. */
-export function OtherLogins({ view: { logins, login: current } }: { view: PanelView }) {
-  const others = logins.filter(({ key }) => key !== current?.key);
-  if (others.length === 0) return null;
+/** The logins that the page above does not already show. Those of one saved pattern are one row. */
+export function OtherLogins({ view }: { view: PanelView }) {
+  const { logins, login: current, patterns } = view;
+  const rows = new Map<string, [LoginView, ...LoginView[]]>();
+  for (const login of logins.filter(({ key }) => key !== current?.key)) {
+    const id = patterns[login.savedId ?? ''] ? `${login.store} ${login.savedId}` : login.key;
+    rows.get(id)?.push(login) ?? rows.set(id, [login]);
+  }
+  if (rows.size === 0) return null;
   return (
     <section class="section stack" aria-labelledby="logins">
       <h2 id="logins">{t(current ? 'otherLogins' : 'activeLogins')}</h2>
       <ul class="logins">
-        {others.map((login) => (
-          <li key={login.key}>
-            <div>
-              <div class="origin">
-                {login.origin} <Tags space={login} />
+        {[...rows].map(([id, [login, ...more]]) => {
+          const place = (more.length > 0 && patterns[login.savedId ?? '']) || login.origin;
+          return (
+            <li key={id}>
+              <div class="row">
+                <div class="grow">
+                  <Address text={place} /> <Tags space={login} />
+                  <small>
+                    <bdi>
+                      {[login.username, more.length > 0 ? t('hostCount', more.length + 1) : login.realm]
+                        .filter(Boolean)
+                        .join(' · ')}
+                    </bdi>
+                  </small>
+                  {login.deadline && more.length === 0 ? <TimeLeft deadline={login.deadline} /> : null}
+                </div>
+                <button
+                  type="button"
+                  aria-label={t('logOutOf', place)}
+                  onClick={() => send('logOut', login.key, ...more.map(({ key }) => key))}
+                >
+                  {t('logOut')}
+                </button>
               </div>
-              <small>
-                <bdi>{[login.username, login.realm].filter(Boolean).join(' · ')}</bdi>
-              </small>
-              {login.deadline ? <TimeLeft deadline={login.deadline} /> : null}
-              {login.proxy && (
-                <p class="caveat">{t(__BUILD__ === 'firefox' ? 'proxyLogOutLeaves' : 'proxyLogOutCloses')}</p>
-              )}
-            </div>
-            <button
-              type="button"
-              aria-label={t('logOutOf', login.origin)}
-              onClick={() => send('logOut', login.key)}
-            >
-              {t('logOut')}
-            </button>
-          </li>
-        ))}
+              <ConnectionsCaveat login={login} />
+              {login.proxy && <SaveForm view={view} of={login.key} />}
+            </li>
+          );
+        })}
       </ul>
     </section>
   );

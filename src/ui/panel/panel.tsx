@@ -1,11 +1,14 @@
 import type { ComponentChildren } from 'preact';
-import { useCallback, useEffect } from 'preact/hooks';
+import { useCallback, useEffect, useState } from 'preact/hooks';
 import browser, { type Tabs } from 'webextension-polyfill';
-import type { PanelView } from '../../background/messages/handlers.ts';
-import { Icon } from '../controls.tsx';
+import type { PanelView } from '../../background/messages/panel.ts';
+import { IconButton, Note } from '../controls.tsx';
 import { useLive } from '../hooks.ts';
 import { send } from '../send.ts';
 import { t } from '../text.ts';
+import { Unlock } from '../unlock.tsx';
+import { AddForm } from './add-form.tsx';
+import { Find } from './find.tsx';
 import { OtherLogins, Stuck } from './logins.tsx';
 import { Site } from './site.tsx';
 import './panel.css';
@@ -29,35 +32,83 @@ export function Panel({
     return () => browser.tabs.onUpdated.removeListener(onUpdated);
   }, [tabId, refresh]);
   if (view?.tabId !== tabId) return null;
+  return (
+    <Content key={tabId} view={view}>
+      {children}
+    </Content>
+  );
+}
 
+function Content({ view, children }: { view: PanelView; children?: ComponentChildren }) {
+  const [job, setJob] = useState<'findLogin' | 'addLogin' | undefined>(
+    view.draft?.form.endsWith(' add') ? 'addLogin' : undefined,
+  );
+  const [added, setAdded] = useState(false);
+  function start(next?: typeof job): void {
+    if (job === 'addLogin') void send('dropDraft');
+    setAdded(false);
+    setJob(next);
+  }
   return (
     <>
-      <Site view={view} />
-      {view.stuck.length > 0 && (
-        <div class="section stack">
-          {view.stuck.map((space) => (
-            <Stuck key={space.key} space={space} here={space.origin === view.origin} />
-          ))}
-        </div>
+      {job ? (
+        <section class="section stack">
+          <header class="row">
+            <h1 class="grow">{t(job)}</h1>
+            <button type="button" class="link" onClick={() => start()}>
+              {t('back')}
+            </button>
+          </header>
+          {view.vault !== 'open' && <p class="quiet">{t(`problem_${view.vault}`)}</p>}
+          {view.vault === 'locked' && <Unlock tabId={view.tabId} />}
+          {view.vault === 'open' && job === 'findLogin' && <Find />}
+          {view.vault === 'open' && job === 'addLogin' && (
+            <AddForm
+              view={view}
+              onDone={() => {
+                setJob(undefined);
+                setAdded(true);
+              }}
+            />
+          )}
+        </section>
+      ) : (
+        <>
+          <Site view={view} />
+          {(added || view.stuck.length > 0) && (
+            <div class="section stack">
+              {added && <Note tone="good">{t('loginSaved')}</Note>}
+              {view.stuck.map((space) => (
+                <Stuck key={space.key} space={space} here={space.origin === view.origin} />
+              ))}
+            </div>
+          )}
+          <OtherLogins view={view} />
+          {view.logins.length > Number(view.login !== undefined) && (
+            <div class="section everything">
+              <button type="button" class="link" onClick={() => send('logOutOfEverything')}>
+                {t('logOutOfEverything')}
+              </button>
+            </div>
+          )}
+        </>
       )}
-      <OtherLogins view={view} />
       <div class="footer">
-        {view.logins.length > 0 && (
-          <button type="button" class="link" onClick={() => send('logOutOfEverything')}>
-            {t('logOutOfEverything')}
-          </button>
+        <IconButton icon="search" label={t('findLogin')} onClick={() => start('findLogin')} />
+        {view.allowSaving && !view.private && (
+          <IconButton icon="add" label={t('addLogin')} onClick={() => start('addLogin')} />
         )}
+        {view.hasPassphrase && view.vault === 'open' && (
+          <IconButton icon="lock" label={t('lockNow')} onClick={() => send('lock')} />
+        )}
+        {view.vault === 'locked' && <small>{t('lockedTag')}</small>}
         <span class="grow" />
         {children}
-        <button
-          type="button"
-          class="plain"
-          aria-label={t('openOptions')}
-          title={t('openOptions')}
+        <IconButton
+          icon="settings"
+          label={t('openOptions')}
           onClick={() => browser.runtime.openOptionsPage()}
-        >
-          <Icon name="settings" />
-        </button>
+        />
       </div>
     </>
   );

@@ -1,53 +1,66 @@
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
-import type { PanelView } from '../../background/messages/handlers.ts';
+import type { PanelView } from '../../background/messages/panel.ts';
+import type { Identity } from '../../protocol/schemes/scheme.ts';
 import { Check, Field, Note, submitting } from '../controls.tsx';
 import { focusFirstEmpty } from '../focus.ts';
 import { useAction } from '../hooks.ts';
 import { send } from '../send.ts';
 import { t } from '../text.ts';
-import { Realm } from './site-words.tsx';
 
 export const maySave = (view: PanelView): boolean =>
   view.allowSaving && !view.private && view.vault === 'open';
 
-/** Offers to save the login that the browser's dialog took. `named`: its site and realm already stand above. */
-export function SaveForm({ space, named }: { space: NonNullable<PanelView['fromDialog']>; named: boolean }) {
+/** Offers to save the login `of` this key: by one click where its password is known, and else by typing that once. */
+export function SaveForm({ view, of }: { view: PanelView; of: string }) {
   const form = useRef<HTMLFormElement>(null);
   const [open, setOpen] = useState(false);
-  const { error, run, fail } = useAction();
+  const [saved, setSaved] = useState<'loginSaved' | 'loginSavedUnchecked'>();
+  const { error, busy, run, fail } = useAction();
   useLayoutEffect(() => focusFirstEmpty(form.current), [open]);
-  if (space.saved) return open ? <Note tone="good">{t('loginSaved')}</Note> : null;
-  if (!open) {
-    return (
-      <div class="aside">
-        <button type="button" class="link" onClick={() => setOpen(true)}>
-          {t('saveLogin')}
-        </button>
-      </div>
-    );
-  }
+  if (saved) return <Note tone={saved === 'loginSaved' ? 'good' : 'info'}>{t(saved)}</Note>;
+  const { toSave } = view;
+  if (toSave?.key !== of || !maySave(view)) return null;
 
-  const onSubmit = submitting(async (field) => {
-    const identity = { username: field('username'), password: field('password') };
-    let gone: unknown;
+  async function save(typed: Identity | false, automatic: boolean): Promise<void> {
+    let problem: string | undefined;
     await run(async () => {
-      gone = await send('saveFor', space.key, identity, field('automatic') !== '');
+      const outcome = await send('saveFor', of, typed, automatic);
+      if (outcome === undefined || outcome === 'unchecked')
+        setSaved(outcome ? 'loginSavedUnchecked' : 'loginSaved');
+      else problem = t(outcome === 'wrong' ? 'notice_rejected' : `problem_${outcome}`);
     });
-    if (gone) fail(t('problem_offerGone'));
+    if (problem) fail(problem);
+  }
+  const onSubmit = submitting((field) => {
+    const identity = { username: field('username'), password: field('password') };
+    return busy || save(identity, field('automatic') !== '');
   });
+
   return (
-    <form ref={form} class="stack aside" onSubmit={onSubmit}>
-      {!named && <h2 class="origin">{space.origin}</h2>}
-      {!named && <Realm space={space} />}
-      <small>{t('saveLoginHint')}</small>
+    <form ref={form} class="stack saving" onSubmit={onSubmit}>
       {error && <Note tone="error">{error}</Note>}
-      <Field name="username" label={t('username')} defaultValue={space.username} />
-      <Field name="password" type="password" label={t('password')} />
-      <div class="row wrap">
-        <Check name="automatic" label={t('automatic')} defaultChecked />
-        <span class="grow" />
-        <button type="submit">{t('save')}</button>
-      </div>
+      {open ? (
+        <>
+          <small>{t('saveLoginHint')}</small>
+          <Field name="username" label={t('username')} defaultValue={toSave.username} />
+          <Field name="password" type="password" label={t('password')} />
+          <div class="row wrap">
+            <Check name="automatic" label={t('automatic')} defaultChecked />
+            <span class="grow" />
+            <button type="submit" aria-busy={busy}>
+              {t('save')}
+            </button>
+          </div>
+        </>
+      ) : (
+        <button
+          type="button"
+          class="outlined"
+          onClick={() => (toSave.isKnown ? save(false, true) : setOpen(true))}
+        >
+          {t(toSave.isKnown ? 'saveKnownLogin' : 'saveLogin')}
+        </button>
+      )}
     </form>
   );
 }

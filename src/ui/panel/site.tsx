@@ -1,11 +1,13 @@
-import type { PanelView } from '../../background/messages/handlers.ts';
-import { Note } from '../controls.tsx';
+import { useState } from 'preact/hooks';
+import type { PanelView } from '../../background/messages/panel.ts';
+import { Address, Note } from '../controls.tsx';
 import { useSiteAccess } from '../hooks.ts';
 import { t } from '../text.ts';
 import { Unlock } from '../unlock.tsx';
+import { Misses } from './accounts.tsx';
+import { CurrentLogin } from './current-login.tsx';
 import { LoginForm } from './login-form.tsx';
-import { CurrentLogin } from './logins.tsx';
-import { maySave, SaveForm } from './save-form.tsx';
+import { SaveForm } from './save-form.tsx';
 
 /** Without access the browser hides a tab's address, so a tab with no origin may be such a site. */
 function NothingHere({ view }: { view: PanelView }) {
@@ -23,37 +25,60 @@ function NothingHere({ view }: { view: PanelView }) {
   );
 }
 
-/** The tab's site: its origin first, then its login or its form. */
+/** The passphrase is the only field on show, so that it cannot be sent to the site for a password. */
+function Locked({ tabId, onSkip, onCancel }: { tabId: number; onSkip?(): void; onCancel?(): void }) {
+  return (
+    <>
+      <Unlock tabId={tabId} />
+      <div class="row">
+        {onSkip && (
+          <button type="button" class="link" onClick={onSkip}>
+            {t('skipUnlock')}
+          </button>
+        )}
+        <span class="grow" />
+        {onCancel && (
+          <button type="button" onClick={onCancel}>
+            {t('cancel')}
+          </button>
+        )}
+      </div>
+    </>
+  );
+}
+
+/** The tab's site: its address, then the account, then what else there is to say. */
 export function Site({ view, onCancel }: { view: PanelView; onCancel?(): void }) {
-  const { status, origin, login, notice, offers, fromDialog } = view;
-  const proxy = !login && offers[0]?.proxy;
+  const { status, origin, login, notice, offers, fromDialog, tabId } = view;
+  const [skippedFor, skip] = useState(view.draft?.form.replace(/^\S+ /, ''));
+  const asking =
+    !login && fromDialog && !view.logins.some(({ key }) => key === fromDialog.key) ? fromDialog : undefined;
+  const wanted = login ? undefined : (offers[0] ?? asking);
+  const locked = view.vault === 'locked' && wanted !== undefined && skippedFor !== wanted.key;
+  const proxy = wanted?.proxy;
+  // A login and a notice each say the status in their own words.
+  const headline = locked ? 'locked' : wanted && !notice && (offers[0]?.optional ? 'offered' : 'needed');
   return (
     <section class="section stack">
       <header>
-        <h1 class="origin">{origin || t('name')}</h1>
-        {origin && <p class={`status ${status}`}>{t(proxy ? 'proxyAsks' : `status_${status}`)}</p>}
+        <h1>{(wanted?.origin ?? origin) ? <Address text={wanted?.origin ?? origin} /> : t('name')}</h1>
+        {proxy && <p class="status needed">{t('proxyAsks')}</p>}
+        {headline && (locked || !proxy) && <p class={`status ${headline}`}>{t(`status_${headline}`)}</p>}
       </header>
       {notice && <Note tone={status === 'failed' ? 'error' : 'info'}>{t(`notice_${notice}`)}</Note>}
-      {login ? (
-        <CurrentLogin key={login.key} view={view} login={login} />
-      ) : (
-        <LoginForm view={view} onCancel={onCancel} />
-      )}
+      {login && <CurrentLogin key={`${tabId} ${login.key} ${login.username}`} view={view} login={login} />}
+      {locked && <Locked tabId={tabId} onSkip={offers[0] && (() => skip(wanted.key))} onCancel={onCancel} />}
+      {wanted && !locked && <Misses view={view} />}
+      {wanted && !locked && <LoginForm view={view} onCancel={onCancel} />}
       {view.caveats.map((code) => (
         <p key={code} class="caveat">
           {t(`caveat_${code}`)}
         </p>
       ))}
-      {fromDialog && maySave(view) && (login || offers.length === 0) && (
-        <SaveForm key={fromDialog.key} space={fromDialog} named={login?.key === fromDialog.key} />
-      )}
-      {view.vault === 'locked' && (fromDialog || (!login && offers.length > 0)) && (
-        <div class="stack aside">
-          <p class="quiet">{t('problem_locked')}</p>
-          <Unlock tabId={view.tabId} />
-        </div>
-      )}
-      {!login && !fromDialog && offers.length === 0 && !notice && <NothingHere view={view} />}
+      {login && <SaveForm key={`save ${login.key} ${login.username}`} view={view} of={login.key} />}
+      {asking && offers.length === 0 && <SaveForm key={`ask ${asking.key}`} view={view} of={asking.key} />}
+      {status === 'unsaved' && view.vault === 'locked' && <Unlock tabId={tabId} focused={false} />}
+      {!login && !wanted && !notice && <NothingHere view={view} />}
     </section>
   );
 }

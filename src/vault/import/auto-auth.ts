@@ -2,7 +2,9 @@
 import { isRecord, type Json, type Row, row, skipped } from './row.ts';
 
 const isHost = (key: string) =>
-  /^(https?:\/\/)?(localhost|\[[\da-f:]+\]|[a-z\d_-]+(\.[a-z\d_-]+)+|[a-z\d_-]+(?=:))(:\d+)?\/?$/.test(key);
+  /^((https?|\*):\/\/)?(localhost|\[[\da-f:]+\]|[a-z\d_*-]+(\.[a-z\d_*-]+)+|[a-z\d_-]+(?=:))(:(\d+|\*))?\/?$/.test(
+    key,
+  );
 
 /** Settings hold addresses and times, which have a colon too. */
 const isPair = (value: unknown) =>
@@ -28,7 +30,7 @@ function readHost(number: number, host: string, value: unknown): Row {
   if (typeof value !== 'string') return skipped(number, host, 'incomplete');
   // A host is ignored under both schemes, whichever the user chooses for the logins.
   if (value === 'ignored')
-    return row(number, host, { ignore: true }, { address: host.replace(/^(?!\w+:\/\/)/, '*://') });
+    return row(number, host, { ignore: true }, { address: host.replace(/^(?![\w*]+:\/\/)/, '*://') });
   const colon = value.indexOf(':');
   if (colon < 0) return skipped(number, host, 'noColon');
   return row(number, host, {

@@ -1,55 +1,27 @@
 import Papa from 'papaparse';
 import { decodeText } from '../../protocol/bytes.ts';
 import { VaultProblem } from '../problem.ts';
-import { type Row, type RowNote, row, sitesAmong, skipped } from './row.ts';
+import {
+  type Columns,
+  columnName,
+  fromPairs,
+  type Layout,
+  layoutByContent,
+  layoutByNames,
+} from './columns.ts';
+import { nameOf, type Row, type RowNote, row, sitesAmong, skipped } from './row.ts';
 
 export type CsvFormat = 'chrome' | 'firefox' | 'bitwarden' | 'csv';
 
-const TITLE_ROWS = 20;
+const DELIMITERS = [',', ';', '\t', '|'];
+const SAMPLE_ROWS = 200;
+/** Any other value in a column named Type may be a category. */
+const NO_LOGIN =
+  /^((secure)?note|(credit|payment)?card|identity|contact|bankaccount|sshkey|wifi|alias|folder|group)s?$/;
 
-/** What a column means, by the names that it goes by. Of two in one file, the earlier name counts. */
-const MEANINGS = {
-  url: [
-    'url',
-    'loginuri',
-    'loginurl',
-    'uri',
-    'urls',
-    'website',
-    'websiteurl',
-    'websiteaddress',
-    'webaddress',
-    'site',
-    'hostname',
-    'host',
-    'address',
-  ],
-  moreUrls: ['additionalurls'],
-  username: ['username', 'loginusername', 'loginname', 'login', 'user', 'userid'],
-  email: ['email', 'emailaddress', 'loginemail'],
-  password: ['password', 'loginpassword', 'pwd', 'pass', 'passwd'],
-  title: ['name', 'title', 'account'],
-  type: ['type', 'kind'],
-  group: ['group', 'groupname', 'folder', 'grouping'],
-  realm: ['httprealm', 'realm'],
-};
-type Columns = Record<keyof typeof MEANINGS, number>;
-
-const LOGIN_TYPES = ['', 'login', 'logins', 'password', 'entry', 'credential', 'credentials'];
-
-const columnName = (cell: string) => cell.toLowerCase().replace(/[^a-z\d]/g, '');
-
-function columnsOf(header: string[]): Columns {
-  const names = header.map(columnName);
-  const find = (known: string[]) => names.indexOf(known.find((name) => names.includes(name)) ?? '?');
-  return Object.fromEntries(
-    Object.entries(MEANINGS).map(([meaning, known]) => [meaning, find(known)]),
-  ) as Columns;
-}
-
-function isHeader(cells: string[]): boolean {
-  const { url, username, email, password } = columnsOf(cells);
-  return url >= 0 && password >= 0 && Math.max(username, email) >= 0;
+/** How a table was read, for the user to correct. `names` are the header's, and empty without one. */
+export interface Table extends Layout {
+  names: string[];
 }
 
 function formatOf(header: string[]): CsvFormat {
@@ -77,8 +49,7 @@ function readRow(number: number, cells: string[], columns: Columns, width: numbe
     !isBlank(cells.slice(width))
   )
     return skipped(number, '', 'columns');
-  if (!LOGIN_TYPES.includes(cell('type').trim().toLowerCase()))
-    return skipped(number, cell('title'), 'notLogin');
+  if (NO_LOGIN.test(columnName(cell('type')))) return skipped(number, cell('title'), 'notLogin');
   const [url, username, password] = [cell('url').trim(), cell('username') || cell('email'), cell('password')];
   if (!username && !password) return skipped(number, url, 'incomplete');
 
@@ -97,7 +68,13 @@ function readRow(number: number, cells: string[], columns: Columns, width: numbe
   const notes: RowNote[] = [];
   if (/(^|\/)(recycle bin|trash|deleted items)(\/|$)/i.test(cell('group'))) notes.push('deleted');
   if (/\{REF:/i.test(username + password)) notes.push('reference');
-  const login = { username, password, proxy: url.startsWith('moz-proxy://'), realm };
+  const login = {
+    username,
+    password,
+    proxy: url.startsWith('moz-proxy://'),
+    realm,
+    name: nameOf(cell('title'), cell('group')),
+  };
   return row(number, url.replace(/(\w+:\/\/)[^/\s]*@/g, '$1'), login, {
     address,
     notes,
@@ -105,31 +82,68 @@ function readRow(number: number, cells: string[], columns: Columns, width: numbe
   });
 }
 
-/** Reads a password manager's export. Undefined when the text has no header row of one. */
-export function readCsv(original: string): { format: CsvFormat; rows: Row[] } | undefined {
-  const text = original.replace(/\r*\n|\r/g, '\n');
-  for (const delimiter of [',', ';', '\t', '|']) {
-    const options = { delimiter, newline: '\n' } as const;
-    const start = Papa.parse<string[]>(text, { ...options, preview: TITLE_ROWS }).data.findIndex(isHeader);
-    if (start < 0) continue;
+const KEEPASS_HEADER = /^\s*"Account","Login Name","Password","Web Site"/;
 
-    const { data, errors } = Papa.parse<string[]>(text, options);
-    if (errors[0]) throw new VaultProblem('badCsv', (errors[0].row ?? 0) + 1);
-    const header = data[start] ?? [];
-    const columns = columnsOf(header);
-    // Files that were joined repeat their header.
-    const repeatsHeader = (cells: string[]) => cells.map(columnName).join() === header.map(columnName).join();
-    const rows = data.flatMap((cells, index) =>
-      index <= start || isBlank(cells) || repeatsHeader(cells)
-        ? []
-        : readRow(
-            index + 1,
-            isPadded(header) && isPadded(cells) ? unpadded(cells) : cells,
-            columns,
-            header.length,
-          ),
-    );
-    return { format: formatOf(header), rows };
-  }
-  return undefined;
+function parse(text: string, delimiter: string): string[][] {
+  const options = { delimiter, newline: '\n' } as const;
+  const plain = Papa.parse<string[]>(text, options);
+  if (!plain.errors[0] && !KEEPASS_HEADER.test(text)) return plain.data;
+  // KeePass 1 escapes a quotation mark and a backslash by a backslash.
+  const unescaped = Papa.parse<string[]>(
+    text.replace(/\\(["\\])/g, (_, mark) => (mark === '"' ? '""' : mark)),
+    options,
+  );
+  const best = [unescaped, plain].find(({ errors }) => errors.length === 0);
+  if (!best) throw new VaultProblem('badCsv', (plain.errors[0]?.row ?? 0) + 1);
+  return best.data;
+}
+
+/** The number of cells that half of the rows have at least. */
+function widthOf(table: string[][]): number {
+  const widths = table.filter((cells) => !isBlank(cells)).map(({ length }) => length);
+  return widths.sort((a, b) => a - b)[widths.length >> 1] ?? 0;
+}
+
+/** The delimiter under which the text has a known header, or else the most columns, and at least three. */
+function delimiterOf(text: string): string | undefined {
+  const samples = DELIMITERS.map((delimiter) => {
+    const { data } = Papa.parse<string[]>(text, { delimiter, newline: '\n', preview: SAMPLE_ROWS });
+    return { delimiter, width: layoutByNames(data) ? Infinity : widthOf(data) };
+  });
+  const widest = Math.max(3, ...samples.map(({ width }) => width));
+  return samples.find(({ width }) => width === widest)?.delimiter;
+}
+
+/** Reads a password manager's export, by the `chosen` layout or by a guess. Undefined when the text is no table. */
+export function readCsv(
+  original: string,
+  chosen?: Layout,
+): { format: CsvFormat; rows: Row[]; table: Table } | undefined {
+  const text = original.replace(/\r*\n|\r/g, '\n');
+  const delimiter = delimiterOf(text);
+  if (!delimiter) return undefined;
+  const parsed = parse(text, delimiter);
+  const data = fromPairs(parsed) ?? parsed;
+  const { columns, header: start } = chosen ?? layoutByNames(data) ?? layoutByContent(data, widthOf(data));
+  const header = data[start] ?? [];
+  // RoboForm's last column, and a table with no header, run on for as many fields as a login has.
+  const width =
+    start < 0 || (/fields/i.test(header.at(-1) ?? '') && header.length > columns.password + 1)
+      ? Infinity
+      : header.length;
+  // Files that were joined repeat their header.
+  const repeatsHeader = (cells: string[]) => cells.map(columnName).join() === header.map(columnName).join();
+  const padded = isPadded(start < 0 ? (data.find((cells) => !isBlank(cells)) ?? []) : header);
+  const rows = data.flatMap((cells, index) =>
+    index <= start || isBlank(cells) || repeatsHeader(cells)
+      ? []
+      : readRow(
+          index + 1 - (data.length - parsed.length),
+          padded && isPadded(cells) ? unpadded(cells) : cells,
+          columns,
+          width,
+        ),
+  );
+  const names = start < 0 ? Array(widthOf(data)).fill('') : header;
+  return { format: formatOf(header), rows, table: { columns, header: start, names } };
 }

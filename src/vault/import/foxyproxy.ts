@@ -1,4 +1,4 @@
-import { isRecord, type Json, type Row, row, skipped, textOf } from './row.ts';
+import { isRecord, type Json, nameOf, type Row, row, skipped, textOf } from './row.ts';
 
 export const isFoxyProxy = ({ mode, data }: Json): boolean =>
   typeof mode === 'string' &&
@@ -10,13 +10,13 @@ export const readFoxyProxy = ({ data }: Json): Row[] =>
     const { type, hostname, port, active, ...login } = isRecord(item) ? item : ({} as Json);
     const host = textOf(hostname).replace(/^[^[].*:.*|^:.*/, '[$&]');
     const source = `${host}:${typeof port === 'number' ? port : textOf(port)}`;
-    if (type !== 'http' && type !== 'https') return skipped(index + 1, source, 'notHttpProxy');
+    if (!['http', 'https', 'quic'].includes(textOf(type))) return skipped(index + 1, source, 'notHttpProxy');
     const [username, password] = [textOf(login.username), textOf(login.password)];
     if (!host || !port || (!username && !password)) return skipped(index + 1, source, 'incomplete');
     return row(
       index + 1,
       source,
-      { username, password, proxy: true, automatic: true },
+      { username, password, proxy: true, automatic: true, name: nameOf(textOf(login.title)) },
       { chosen: active !== false },
     );
   });

@@ -1,12 +1,15 @@
 import type { Suffixes } from '../../protocol/suffixes.ts';
+import { isSettings, type Settings } from '../../session/index.ts';
 import { readPattern } from '../address.ts';
+import { withKind } from '../contents.ts';
 import { isDraft, originsOf } from '../entry.ts';
 import { deriveKey, FORMAT, importKey, open, READABLE, readEnvelope } from '../envelope.ts';
 import { isOneOrigin } from '../pattern.ts';
 import { VaultProblem } from '../problem.ts';
 import { isAutoAuth, isAutoAuthObjects, readAutoAuth } from './auto-auth.ts';
 import { isBitwarden, readBitwarden } from './bitwarden.ts';
-import { type CsvFormat, readCsv } from './csv.ts';
+import type { Layout } from './columns.ts';
+import { type CsvFormat, readCsv, type Table } from './csv.ts';
 import { decodeFile, type Encoding } from './decode.ts';
 import { isFoxyProxy, readFoxyProxy } from './foxyproxy.ts';
 import { isMultiPass, readBasicAuthentication, readMultiPass } from './multipass.ts';
@@ -28,6 +31,10 @@ export interface Preview {
     | CsvFormat;
   encoding: Encoding;
   rows: Row[];
+  /** Of a CSV file. */
+  table?: Table;
+  /** Of Vestibule's own export. */
+  settings?: Settings;
 }
 
 type Found = Omit<Preview, 'encoding'>;
@@ -45,16 +52,19 @@ function parseJson(text: string): object {
   }
 }
 
-async function readOwn(file: Json, suffixes: Suffixes, passphrase?: string): Promise<Row[]> {
-  let entries = file.entries;
+async function readOwn(file: Json, suffixes: Suffixes, passphrase?: string): Promise<Found> {
+  let { entries, settings } = file;
   if (!Array.isArray(entries) || !READABLE.includes(file.version)) {
     const envelope = readEnvelope(file);
     if (passphrase === undefined) throw new VaultProblem('needsPassphrase');
-    entries = await open(envelope, await importKey(await deriveKey(passphrase, envelope.protection)));
+    ({ entries, settings } = await open(
+      envelope,
+      await importKey(await deriveKey(passphrase, envelope.protection)),
+    ));
   }
-  return (entries as unknown[]).map((entry, index) => {
+  const rows = (entries as unknown[]).map((entry, index) => {
     if (!isDraft(entry)) return skipped(index + 1, '', 'incomplete');
-    const { id: _, origin, moreOrigins, ...login } = entry;
+    const { id: _id, revision: _revision, origin, moreOrigins, ...login } = withKind(entry);
     const source = originsOf(entry).join(', ');
     // Anyone can write such a file, so its patterns are checked like typed ones.
     const problem = originsOf(entry)
@@ -67,14 +77,17 @@ async function readOwn(file: Json, suffixes: Suffixes, passphrase?: string): Pro
       problem ? { problem } : { stored: { origin, ...(moreOrigins && { moreOrigins }) } },
     );
   });
+  const isSound =
+    isSettings(settings) &&
+    Object.keys(settings.sites).every((each) => typeof readPattern(each, suffixes) !== 'string');
+  return { format: 'vestibule', rows, settings: isSound ? (settings as Settings) : undefined };
 }
 
 /** JSON is read only where its shape is that of a known file. */
 async function readJson(json: object, suffixes: Suffixes, passphrase?: string): Promise<Found | undefined> {
   const record = json as Json;
   const values = Object.values(json);
-  if (record.format === FORMAT)
-    return { format: 'vestibule', rows: await readOwn(record, suffixes, passphrase) };
+  if (record.format === FORMAT) return readOwn(record, suffixes, passphrase);
   if (values.length === 0) throw new VaultProblem('emptyFile');
   if (isBitwarden(record)) return { format: 'bitwarden', rows: readBitwarden(record) };
   if (isFoxyProxy(record)) return { format: 'foxyProxy', rows: readFoxyProxy(record) };
@@ -89,18 +102,23 @@ async function readJson(json: object, suffixes: Suffixes, passphrase?: string): 
   return isAutoAuth(values) ? { format: 'autoAuth', rows: readAutoAuth(record) } : undefined;
 }
 
-const readText = (text: string): Found | undefined =>
-  isNetrc(text) ? { format: 'netrc', rows: readNetrc(text) } : readCsv(text);
+const readText = (text: string, layout?: Layout): Found | undefined =>
+  isNetrc(text) ? { format: 'netrc', rows: readNetrc(text) } : readCsv(text, layout);
 
 /** Tells a file's format by its content, and lists what it holds. Nothing is saved. */
-export async function readFile(file: Blob, suffixes: Suffixes, passphrase?: string): Promise<Preview> {
+export async function readFile(
+  file: Blob,
+  suffixes: Suffixes,
+  passphrase?: string,
+  layout?: Layout,
+): Promise<Preview> {
   if (file.size > MAX_FILE_SIZE) throw new VaultProblem('tooLarge');
   const { text, encoding } = decodeFile(new Uint8Array(await file.arrayBuffer()));
   if (text.trim() === '') throw new VaultProblem('emptyFile');
   const found = /^\s*(\{|\[\s*([{\]"]|$))/.test(text)
     ? await readJson(parseJson(text.trimEnd()), suffixes, passphrase)
-    : readText(text);
+    : readText(text, layout);
   if (!found) throw new VaultProblem('unknownFormat');
-  if (found.rows.length === 0) throw new VaultProblem('emptyFile');
-  return { format: found.format, rows: found.rows.map((each) => checked(each, suffixes)), encoding };
+  if (found.rows.length === 0 && !found.settings && !layout) throw new VaultProblem('emptyFile');
+  return { ...found, rows: found.rows.map((each) => checked(each, suffixes)), encoding };
 }

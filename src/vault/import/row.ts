@@ -11,7 +11,8 @@ export type RowProblem =
   | 'columns'
   | 'notHttpProxy'
   | 'netrcDefault'
-  | 'netrcMacro';
+  | 'netrcMacro'
+  | 'netrcRepeats';
 
 /** What the user should know of a row that can be imported. */
 export type RowNote = 'lookalikes' | 'partly' | 'wider' | 'outranked' | 'deleted' | 'reference' | 'unsure';
@@ -89,6 +90,13 @@ export const sitesAmong = (urls: string[]): string =>
     .filter((url) => /^https?:\/\/\S+$/i.test(url) || /^[^\s:/]+(:\d+)?(\/\S*)?$/.test(url))
     .map((url) => url.replace(/^((?:\w+:\/\/)?)(?:[^/]*@)?([^/?#]*).*$/s, '$1$2'))
     .join(', ');
+
+/** A login's name, with its folder. */
+export const nameOf = (title: string, folder = ''): string | undefined =>
+  [folder, title]
+    .map((text) => text.trim())
+    .filter(Boolean)
+    .join(' / ') || undefined;
 
 export type Json = Record<string, unknown>;
 

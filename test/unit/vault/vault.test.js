@@ -29,6 +29,7 @@ function profile(lasting = {}) {
     return {
       get: async (keys) => {
         self.read.push(keys);
+        if (keys === null) return structuredClone(self[name]);
         return structuredClone(Object.fromEntries([keys].flat().map((key) => [key, self[name][key]])));
       },
       set: (items) => write(() => Object.assign(self[name], structuredClone(items))),
@@ -44,6 +45,7 @@ function profile(lasting = {}) {
       wakeAt() {},
       locked: () => self.locks++,
       failed() {},
+      changed() {},
       later: (work) => (self.waiting ? self.waiting.push(work) : work()),
     });
   return self;
@@ -87,7 +89,7 @@ test("only the user's changes put off the lock", async () => {
   const states = [];
   for (const change of [
     () => vault.put([draft()]),
-    () => vault.remove('none'),
+    () => vault.edit({ remove: ['none'] }),
     () => vault.update(id, () => ({ rejected: true })),
   ]) {
     disk.time += 25 * 60_000;
@@ -152,7 +154,7 @@ test.each([
 test.each([
   ['a flipped bit', (vault) => ({ ...vault, iv: 'AAAAAAAAAAAAAAAA' }), 'unreadable'],
   ['another shape', () => 'text', 'unreadable'],
-  ['a newer version', (vault) => ({ ...vault, version: 3 }), 'newerFormat'],
+  ['a newer version', (vault) => ({ ...vault, version: 4 }), 'newerFormat'],
 ])('%s is reported and kept', async (_, damage, state) => {
   const disk = profile();
   await disk.open().put([draft()]);
@@ -160,7 +162,7 @@ test.each([
   disk.lasting.vault = damaged;
   const vault = disk.open();
   expect((await vault.status()).state).toBe(state);
-  for (const change of [vault.put([draft()]), vault.remove('x'), vault.setPassphrase('x')])
+  for (const change of [vault.put([draft()]), vault.edit({ remove: ['x'] }), vault.setPassphrase('x')])
     await expect(change).rejects.toThrow(state);
   expect(disk.lasting.vault).toEqual(damaged);
   await vault.setAside();
@@ -180,32 +182,74 @@ test('what format version 1 stored still opens', async () => {
   expect(isSettings(settings)).toBe(true);
 });
 
-test.each(['device', 'passphrase'])(
-  'a format 1 vault under a %s key moves to format 2, and survives a failed move',
-  async (kind) => {
-    const stored = JSON.parse(readFileSync(new URL('stored-v1.json', import.meta.url), 'utf8'));
+test.each([
+  [1, 'device', 'https://a.test:8443'],
+  [1, 'passphrase', 'https://a.test:8443'],
+  [2, 'device', 'https://a.preview.example.com'],
+  [2, 'passphrase', 'https://a.preview.example.com'],
+])(
+  'a format %i vault under a %s key moves to format 3, and survives a failed move',
+  async (version, kind, origin) => {
+    const stored = JSON.parse(readFileSync(new URL(`stored-v${version}.json`, import.meta.url), 'utf8'));
+    const entries = stored.entries.map((entry) =>
+      entry.scheme === 'bearer' ? { ...entry, kind: 'token' } : entry,
+    );
     const disk = profile({ vault: stored[kind] });
     async function openAfresh() {
       disk.session = {};
       const vault = disk.open();
       if (kind === 'passphrase') {
-        expect([(await vault.status()).state, await vault.at('https://a.test:8443')]).toEqual([
-          'locked',
-          undefined,
-        ]);
+        expect([(await vault.status()).state, await vault.at(origin)]).toEqual(['locked', undefined]);
         await vault.unlock('correct horse');
       }
-      expect(await vault.at('https://a.test:8443')).toMatchObject([{ entry: stored.entries[0] }]);
+      expect(await vault.at(origin)).toMatchObject([{ entry: entries[0] }]);
       return vault.list();
     }
     disk.full = true;
-    expect([await openAfresh(), disk.lasting.vault]).toEqual([stored.entries, stored[kind]]);
+    expect([await openAfresh(), disk.lasting.vault]).toEqual([entries, stored[kind]]);
     disk.full = false;
-    expect(await openAfresh()).toEqual(stored.entries);
-    expect(disk.lasting.vault).toMatchObject({ version: 2, protection: stored[kind].protection });
-    expect(await openAfresh()).toEqual(stored.entries);
+    expect(await openAfresh()).toEqual(entries);
+    expect(disk.lasting.vault).toMatchObject({ version: 3, protection: stored[kind].protection });
+    expect(await openAfresh()).toEqual(entries);
   },
 );
+
+test('a list that was set aside comes back with its passphrase, and overwrites nothing', async () => {
+  const disk = profile();
+  const vault = disk.open();
+  await vault.put([draft({ automatic: true }), draft({ username: 'bob' })]);
+  await vault.setPassphrase('old horse');
+  await vault.lock();
+  await vault.setAside();
+  await vault.put([draft({ password: 'newer' })]);
+  const [{ at, hasPassphrase }] = await vault.listAside();
+  await expect(vault.bringBack(at, 'wrong horse')).rejects.toThrow('wrongPassphrase');
+  expect([hasPassphrase, await vault.bringBack(at, 'old horse'), await vault.listAside()]).toEqual([
+    true,
+    2,
+    [],
+  ]);
+  expect(await disk.open().list()).toMatchObject([
+    { username: 'alice', password: 'newer' },
+    { username: 'alice', password: 'wonder', automatic: false },
+    { username: 'bob' },
+  ]);
+});
+
+test('a page that has the list gets only what changed since', async () => {
+  const vault = profile().open();
+  const [alice] = await vault.put([draft(), draft({ username: 'bob' })]);
+  const { stamp } = await vault.changesSince();
+  await vault.edit({ put: [draft({ username: 'carol' })], remove: [alice.id] });
+  expect(await vault.changesSince(stamp)).toMatchObject({
+    entries: [{ username: 'carol' }],
+    removed: [alice.id],
+  });
+  expect(await vault.changesSince('unknown')).toEqual({
+    stamp: expect.any(String),
+    entries: await vault.list(),
+  });
+});
 
 test.each([
   [{}, true],
@@ -218,15 +262,13 @@ test.each([
   [{ path: '/team/page?' }, true],
   [{ path: '/team?' }, false],
   [{ scheme: 'digest' }, true],
-  [{ scheme: 'bearer' }, false],
+  [{ kind: 'token' }, false],
 ])('an entry with %j fits a Basic challenge: %s', (more, fits) => {
   const offer = {
     url: 'https://a.test/team/page?x',
     space: { origin: 'https://a.test', proxy: false, scheme: 'basic', realm: 'Z\xc3\xbcrich' },
   };
-  expect(
-    entriesFor(indexEntries([draft(more)])(offer.space.origin), offer, (scheme) => scheme !== 'bearer'),
-  ).toHaveLength(Number(fits));
+  expect(entriesFor(indexEntries([draft(more)])(offer.space.origin), offer)).toHaveLength(Number(fits));
 });
 
 describe('a large vault, from a background that has just woken', () => {
@@ -290,7 +332,7 @@ describe('a large vault, from a background that has just woken', () => {
     const { disk, vault } = await filled();
     const { id } = (await vault.list()).find(({ origin }) => origin === hit);
     disk.fuse = writes;
-    await vault.remove(id).catch(() => {});
+    await vault.edit({ remove: [id] }).catch(() => {});
     await vault.status();
     disk.fuse = Infinity;
     const found = (await disk.open().at(hit)).some(({ entry }) => entry.id === id);

@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import { defaultSettings } from '../../../../src/session/settings.ts';
 import { exportEncrypted, exportPlain } from '../../../../src/vault/export.ts';
 import { readExpression } from '../../../../src/vault/import/expression.ts';
 import { readFile } from '../../../../src/vault/import/read-file.ts';
@@ -8,6 +9,7 @@ import { resolve } from '../../../../src/vault/import/row.ts';
 import { VaultProblem } from '../../../../src/vault/problem.ts';
 import { suffixes } from '../../../support/suffixes.js';
 import stored from '../stored-v1.json';
+import storedV2 from '../stored-v2.json';
 
 const read = (content, passphrase) =>
   readFile(
@@ -262,7 +264,7 @@ test.each([
   [Uint8Array.of(80, 75, 3, 4, 0, 0), 'notText'],
   ['{\n"a": "b"\n"c": "d"}', 'badJson', 3],
   ['url,username,password\na,b,c\na,"b,c', 'badCsv', 3],
-  ['{"format":"vestibule-logins","version":3,"entries":[]}', 'newerFormat'],
+  ['{"format":"vestibule-logins","version":4,"entries":[]}', 'newerFormat'],
 ])('%j is refused: %s', async (content, code, where) => {
   await expect(read(content)).rejects.toMatchObject({ code, where });
 });
@@ -305,12 +307,17 @@ test('our own exports come back whole', async () => {
     automatic: true,
     rejected: true,
     priority: 4,
+    name: 'Office',
   };
-  const encrypted = await exportEncrypted([{ id: '1', ...entry }], 'correct horse');
-  expect([
-    await drafts(exportPlain([{ id: '1', ...entry }])),
-    await drafts(encrypted, 'correct horse'),
-  ]).toEqual([[entry], [entry]]);
+  const settings = { ...defaultSettings(), sites: { 'https://*.a.test': { mode: 'browser' } } };
+  const contents = { entries: [{ id: '1', ...entry }], deleted: [], settings };
+  const encrypted = await exportEncrypted(contents, 'correct horse');
+  expect([await drafts(exportPlain(contents)), await drafts(encrypted, 'correct horse')]).toEqual([
+    [entry],
+    [entry],
+  ]);
+  for (const file of [exportPlain(contents), encrypted])
+    expect((await read(file, 'correct horse')).settings).toEqual(settings);
   await expect(read(encrypted)).rejects.toMatchObject({ code: 'needsPassphrase' });
   await expect(read(encrypted, 'wrong')).rejects.toMatchObject({ code: 'wrongPassphrase' });
 });
@@ -319,6 +326,17 @@ test('what format 1 exported comes back whole', async () => {
   const entries = stored.entries.map(({ id: _, ...entry }) => entry);
   expect(await drafts({ format: 'vestibule-logins', version: 1, entries: stored.entries })).toEqual(entries);
   expect(await drafts(stored.passphrase, 'correct horse')).toEqual(entries);
+});
+
+test('what format 2 exported comes back whole', async () => {
+  const entries = storedV2.entries.map(({ id: _, ...entry }) => ({
+    ...entry,
+    ...(entry.scheme && { kind: 'token' }),
+  }));
+  expect([await drafts(storedV2.plain), await drafts(storedV2.passphrase, 'correct horse')]).toEqual([
+    entries,
+    entries,
+  ]);
 });
 
 test('an export of 100,000 entries comes back whole, and its patterns are checked', async () => {
@@ -332,7 +350,10 @@ test('an export of 100,000 entries comes back whole, and its patterns are checke
       automatic: true,
     },
   }));
-  const file = exportPlain([...entries, { ...entries[0], moreOrigins: ['https://*.co.uk'] }]);
+  const file = exportPlain({
+    entries: [...entries, { ...entries[0], moreOrigins: ['https://*.co.uk'] }],
+    deleted: [],
+  });
   expect(file.length).toBeGreaterThan(20_000_000);
   expect(isDeepStrictEqual(await drafts(file), [...entries, 'manyOwners'])).toBe(true);
 });

@@ -1,0 +1,115 @@
+// What the user does about a tab's login.
+
+import browser from 'webextension-polyfill';
+import { noted } from '../../failures/index.ts';
+import { curlLine } from '../../protocol/curl.ts';
+import { plainUrl } from '../../protocol/origin.ts';
+import type { Identity } from '../../protocol/schemes/scheme.ts';
+import { PRIVATE_STORE, type Provenance, type Remember, spaceKey } from '../../session/index.ts';
+import { storeOf } from '../../transport/requests.ts';
+import { clearCookies } from '../events/site-data.ts';
+import { isManaged, placeOf } from '../storage/saved-logins.ts';
+import { missesFor, passwordOf } from './panel.ts';
+import type { Parts } from './parts.ts';
+
+export function createLoginHandlers(parts: Parts) {
+  const { session, saved, settings, drafts } = parts;
+
+  /** A tab's address, and the login of its page. */
+  async function pageOf(tabId: number) {
+    const tab = await browser.tabs.get(tabId).catch(noted('get tab'));
+    const url = plainUrl(tab?.url ?? '');
+    return { url, login: tab && session.view(tabId, storeOf(tab), url).login };
+  }
+
+  /** On a page that has a login of this space, that is a switch of account. */
+  async function logIn(tabId: number, key: string, identity: Identity, from: Provenance) {
+    const [{ login }] = await Promise.all([pageOf(tabId), drafts.drop()]);
+    if (login?.key !== key) return session.logIn(tabId, key, identity, from);
+    return session.switchTo(tabId, key, identity, from, async () => {
+      if (settings.of(login.origin).clearCookiesOnSwitch)
+        await clearCookies(login).catch(noted('clear cookies'));
+    });
+  }
+
+  async function logInSaved(tabId: number, key: string, savedId: string) {
+    const offer =
+      session.offersOf(tabId).find(({ space }) => spaceKey(space) === key) ?? session.offerOf(key);
+    const found = offer && (await saved.lookUp(offer));
+    const entry = found?.entries.find(({ id }) => id === savedId);
+    if (!offer || !found || !entry) return 'offerGone';
+    const { username, password } = entry;
+    const problem = await logIn(tabId, key, { username, password }, { savedId, ...found.termsOf(entry) });
+    if (found.entries.length > 1 && !found.locked && offer.space.store !== PRIVATE_STORE)
+      void saved.vault.noteUsed(offer.space.origin, savedId).catch(noted('note last account'));
+    return problem;
+  }
+
+  return {
+    logIn: (tabId: number, key: string, identity: Identity, remember: Remember | false) =>
+      logIn(tabId, key, identity, { remember: remember || undefined }),
+    logInSaved,
+    handBack: async (tabId: number, key: string) => session.handBack(tabId, key),
+    cancelPrompt: async (id: string) => session.cancelPrompt(id),
+    keepDraft: drafts.keep,
+    dropDraft: drafts.drop,
+
+    /** Makes a saved login of the host fit what the tab waits for, and logs in with it. */
+    async mend(tabId: number, id: string) {
+      const offer = session.wantedBy(tabId);
+      const miss = offer && (await missesFor(parts, offer)).find(({ entry }) => entry.id === id);
+      if (!offer || !miss || offer.space.store === PRIVATE_STORE) return 'offerGone';
+      const [entry] = (await saved.edit({ put: [miss.mended] })).stored;
+      if (entry && session.offersOf(tabId).length > 0)
+        return logInSaved(tabId, spaceKey(offer.space), entry.id);
+      return void (await session.savedOpened(tabId));
+    },
+
+    /**
+     * Saves a login that is active, or that the browser's dialog asks for. A password that is `typed` for it now is
+     * checked with the server, and is not automatic where that cannot be done.
+     */
+    async saveFor(key: string, typed: Identity | false, automatic: boolean) {
+      const offer = session.offerOf(key);
+      const identity = typed || session.identityOf(key);
+      if (!offer || !identity || offer.space.store === PRIVATE_STORE) return 'offerGone';
+      const { is, realm } = typed
+        ? await session.checkPassword(offer, typed)
+        : ({ is: 'right', realm: offer.space.realm } as const);
+      if (is !== 'right' && is !== 'unknown') return is;
+      const { username, password } = identity;
+      const known = (await saved.lookUp(offer)).entries.find(
+        (each) => each.username === username && each.origin === offer.space.origin && !isManaged(each.id),
+      );
+      const place = placeOf({ ...offer.space, realm });
+      const draft = {
+        ...(known ?? { ...place, realm: place.realm || undefined }),
+        username,
+        password,
+        rejected: undefined,
+      };
+      const [entry] = (await saved.edit({ put: [{ ...draft, automatic: automatic && is === 'right' }] }))
+        .stored;
+      if (entry) session.savedByHand(key, entry.id);
+      return automatic && is === 'unknown' ? 'unchecked' : undefined;
+    },
+
+    /** The text for the clipboard: a tab's password, or its request as a command. */
+    async toCopy(tabId: number, what: 'password' | 'curl'): Promise<string | undefined> {
+      const { url, login } = await pageOf(tabId);
+      const identity = login && (await passwordOf(parts, login));
+      return (
+        login && identity && (what === 'curl' ? curlLine(url, login.scheme, identity) : identity.password)
+      );
+    },
+
+    logOut: async (key: string, ...more: string[]) => session.logOut(key, ...more),
+    logOutOfEverything: async () => session.logOut(),
+    clearCopy: async (key: string) => session.clearCopy(key),
+
+    async closePrivateWindows(): Promise<void> {
+      const open = (await browser.windows.getAll()).filter(({ incognito }) => incognito);
+      await Promise.all(open.map(({ id = -1 }) => browser.windows.remove(id)));
+    },
+  };
+}

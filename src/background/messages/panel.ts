@@ -1,0 +1,168 @@
+// What the popup, the side panel and the prompt show for a tab: the session's view, with the saved logins that bear on it.
+import browser, { type Tabs } from 'webextension-polyfill';
+import { noted } from '../../failures/index.ts';
+import { hostOf, plainUrl } from '../../protocol/origin.ts';
+import { DEFAULT_STORE, type Offer, spaceKey, type View } from '../../session/index.ts';
+import { storeOf } from '../../transport/requests.ts';
+import { addressesOf, type Entry, isForOneOrigin, isRejectedBy } from '../../vault/entry.ts';
+import { type MissReason, nearMiss } from '../../vault/near-misses.ts';
+import type { VaultStatus } from '../../vault/vault.ts';
+import { isManaged } from '../storage/saved-logins.ts';
+import type { Parts } from './parts.ts';
+
+/** A saved login, without its password. */
+export interface Account extends Pick<Entry, 'id' | 'username' | 'name' | 'automatic'> {
+  addresses: string;
+  managed: boolean;
+}
+
+export interface FittingAccount extends Account {
+  rejected: boolean;
+  /** It was saved under a stronger scheme than the offer's. */
+  stronger: boolean;
+}
+
+export interface PanelView extends View {
+  tabId: number;
+  /** The saved accounts for each offer, and for the login, by key. The one last picked here comes first. */
+  accounts: Record<string, FittingAccount[]>;
+  /** The host's saved logins that do not fit, while none does. */
+  misses: (Account & { reason: MissReason })[];
+  /** The addresses of each saved login that is active on several hosts, by its id. */
+  patterns: Record<string, string>;
+  /** A login that could be saved. `isKnown`: Vestibule has its password. */
+  toSave?: NonNullable<View['fromDialog']> & { isKnown: boolean };
+  /** Whether the login's password can be copied. */
+  mayCopy: boolean;
+  clearsCookies: boolean;
+  draft?: { form: string; fields: Record<string, string> };
+  vault: VaultStatus['state'];
+  hasPassphrase: boolean;
+  allowSaving: boolean;
+}
+
+const MAX_MISSES = 3;
+
+export const accountOf = (entry: Entry): Account => ({
+  id: entry.id,
+  username: entry.username,
+  name: entry.name,
+  automatic: entry.automatic,
+  addresses: addressesOf(entry),
+  managed: isManaged(entry.id),
+});
+
+export async function missesFor({ saved }: Parts, offer: Offer) {
+  const { matches } = await saved.at(`*://${hostOf(offer.space.origin)}:*`);
+  const ignored = matches.some(({ entry }) => entry.ignore);
+  return (ignored ? [] : matches).flatMap(({ entry }) => {
+    const miss = nearMiss(entry, offer);
+    return miss ? { entry, ...miss } : [];
+  });
+}
+
+/** The password of a login: the session's, or else that of the user's saved login for the same account. */
+export async function passwordOf(
+  { session, saved }: Parts,
+  { key, username, savedId, source }: NonNullable<View['login']>,
+) {
+  const offer = session.offerOf(key);
+  if (!offer || source === 'policy') return undefined;
+  const isSame = (entry: Entry) =>
+    !isManaged(entry.id) && (savedId ? entry.id === savedId : entry.username === username);
+  return session.identityOf(key) ?? (await saved.lookUp(offer)).entries.find(isSame);
+}
+
+export function createPanel(parts: Parts) {
+  const { session, saved, settings, policy, drafts } = parts;
+
+  async function accountsFor(offer: Offer): Promise<FittingAccount[]> {
+    const { entries, locked } = await saved.lookUp(offer);
+    const last =
+      entries.length > 1 && !locked && (await saved.vault.contents()).lastUsed?.[offer.space.origin];
+    return entries
+      .toSorted((a, b) => Number(b.id === last) - Number(a.id === last))
+      .map((entry) => ({
+        ...accountOf(entry),
+        rejected: isRejectedBy(entry, offer.space.origin),
+        stronger: saved.isStronger(entry, offer.strength),
+      }));
+  }
+
+  async function patternsOf({ logins }: View): Promise<PanelView['patterns']> {
+    const patterns: PanelView['patterns'] = {};
+    const seen = new Set<string>();
+    for (const { savedId, origin } of logins) {
+      if (savedId === undefined || savedId in patterns) continue;
+      const entry =
+        seen.has(savedId) &&
+        (await saved.at(origin)).matches.find((each) => each.entry.id === savedId)?.entry;
+      if (entry && !isForOneOrigin(entry)) patterns[savedId] = addressesOf(entry);
+      seen.add(savedId);
+    }
+    return patterns;
+  }
+
+  async function toSaveOf({ login, fromDialog, status }: View): Promise<PanelView['toSave']> {
+    const space = fromDialog ?? (login?.source === 'form' && login.savedId === undefined ? login : undefined);
+    const offer = space && session.offerOf(space.key);
+    if (!space || !offer) return undefined;
+    const { entries } = await saved.lookUp(offer);
+    const isSaved = entries.some(({ username }) => username === (space.username ?? username));
+    return isSaved && status !== 'unsaved'
+      ? undefined
+      : { ...space, isKnown: session.identityOf(space.key) !== undefined };
+  }
+
+  async function panelOf(tabId: number, tab?: Tabs.Tab): Promise<PanelView> {
+    void session.lookAgain(tabId);
+    const view = session.view(tabId, tab ? storeOf(tab) : DEFAULT_STORE, plainUrl(tab?.url ?? ''));
+    const { login } = view;
+    const offers = [
+      ...session.offersOf(tabId),
+      ...[login && session.offerOf(login.key)].filter((each) => each !== undefined),
+    ];
+    const wanted = login ? undefined : session.wantedBy(tabId);
+    const [accounts, { state, hasPassphrase }, toSave, patterns, password, draft] = await Promise.all([
+      Promise.all(
+        [...offers, ...(wanted ? [wanted] : [])].map(
+          async (offer) => [spaceKey(offer.space), await accountsFor(offer)] as const,
+        ),
+      ),
+      saved.vault.status(),
+      toSaveOf(view),
+      patternsOf(view),
+      login && passwordOf(parts, login),
+      drafts.of(tabId),
+    ]);
+    const misses =
+      wanted && accounts.every(([, each]) => each.length === 0) ? await missesFor(parts, wanted) : [];
+    return {
+      ...{ ...view, tabId, toSave, patterns, draft, hasPassphrase },
+      accounts: Object.fromEntries(accounts),
+      misses: misses.slice(0, MAX_MISSES).map(({ entry, reason }) => ({ ...accountOf(entry), reason })),
+      mayCopy: password !== undefined,
+      clearsCookies: settings.of(view.origin).clearCookiesOnSwitch ?? false,
+      vault: state,
+      allowSaving: (await policy()).allowSaving,
+    };
+  }
+
+  const tabPanel = async (tabId: number) =>
+    panelOf(tabId, tabId < 0 ? undefined : await browser.tabs.get(tabId).catch(noted('get tab')));
+
+  return {
+    tabPanel,
+
+    /** For a popup that has yet to learn its tab. */
+    async frontPanel(): Promise<PanelView> {
+      const [tab] = await browser.tabs.query({ active: true, lastFocusedWindow: true });
+      return panelOf(tab?.id ?? -1, tab);
+    },
+
+    async promptPanel(id: string, tabId: number): Promise<PanelView | undefined> {
+      const panel = await tabPanel(tabId);
+      return panel.promptId === id ? panel : undefined;
+    },
+  };
+}

@@ -1,0 +1,153 @@
+import type { ComponentChildren } from 'preact';
+import { useLayoutEffect, useRef, useState } from 'preact/hooks';
+import type { FittingAccount, PanelView } from '../../background/messages/panel.ts';
+import type { LoginProblem } from '../../session/index.ts';
+import type { OfferView } from '../../session/view.ts';
+import { Check, Field, Note, submitting } from '../controls.tsx';
+import { focusFirstEmpty, takeFocus } from '../focus.ts';
+import { useAction } from '../hooks.ts';
+import { send } from '../send.ts';
+import { t } from '../text.ts';
+import { Accounts } from './accounts.tsx';
+import { useDraft } from './draft.ts';
+import { maySave } from './save-form.tsx';
+
+interface Props {
+  view: PanelView;
+  offer: OfferView;
+  accounts: FittingAccount[];
+  onCancel?(): void;
+  /** What the site says, which stands between the account and the buttons. */
+  children?: ComponentChildren;
+}
+
+/** How long a second press of Enter is taken for a slip. */
+const RESUBMIT_DELAY = 5000;
+
+/** The saved accounts, and the fields for another. On a page with a login, either is a switch. */
+export function Credentials({ view, offer, accounts, onCancel, children }: Props) {
+  const { tabId, busy, notice } = view;
+  const switching = view.login !== undefined;
+  const form = useRef<HTMLFormElement>(null);
+  const submitted = useRef(0);
+  const [draft, keepDraft] = useDraft(view, offer.key);
+  /** The user has asked for the fields, maybe by typing the first letter. */
+  const [asked, ask] = useState<{ letter: string } | undefined>(draft && { letter: '' });
+  const [remember, setRemember] = useState(Boolean(draft?.remember));
+  const [updates, setUpdates] = useState(true);
+  const [username, setUsername] = useState(draft?.username);
+  const { error, run, fail } = useAction();
+
+  const refused = accounts.find(({ rejected, managed }) => rejected && !managed);
+  const typing = asked !== undefined || (!switching && accounts.every(({ rejected }) => rejected));
+  const firstUsername = draft?.username ?? refused?.username ?? offer.username;
+  const updatable = refused && (username ?? firstUsername ?? '') === refused.username ? refused : undefined;
+  const hasAccounts = accounts.length > 0;
+
+  // A refusal puts the focus back.
+  useLayoutEffect(() => {
+    const first = form.current?.querySelector<HTMLInputElement>('.field input');
+    if (first && asked?.letter) {
+      first.value = asked.letter;
+      setUsername(asked.letter);
+      asked.letter = '';
+      takeFocus(first);
+    } else if (typing) focusFirstEmpty(form.current);
+    else if (!switching) takeFocus(form.current?.querySelector<HTMLElement>('[data-step]'));
+  }, [notice, asked, typing, hasAccounts]);
+
+  async function attempt(start: () => Promise<LoginProblem | undefined>): Promise<void> {
+    if (busy && Date.now() - submitted.current < RESUBMIT_DELAY) return;
+    submitted.current = Date.now();
+    let problem: LoginProblem | undefined;
+    await run(async () => {
+      problem = await start();
+    });
+    if (problem) fail(t(`problem_${problem}`));
+  }
+
+  const onSubmit = submitting((field, element) => {
+    const identity = { username: field('username'), password: field('password') };
+    if (!identity.username && !identity.password) return focusFirstEmpty(element);
+    return attempt(async () => {
+      const input = element.elements.namedItem('password') as HTMLInputElement;
+      input.value = '';
+      const saving =
+        field('update') && updatable
+          ? { automatic: updatable.automatic, updates: updatable.id }
+          : field('remember') !== '' && { automatic: field('automatic') !== '' };
+      const problem = await send('logIn', tabId, offer.key, identity, saving);
+      // It was never sent, so the user gets it back to correct.
+      if (problem) input.value = identity.password;
+      return problem;
+    });
+  });
+
+  return (
+    <form ref={form} class="stack" onSubmit={onSubmit} onInput={onCancel ? undefined : keepDraft}>
+      {error && <Note tone="error">{error}</Note>}
+      {hasAccounts && (
+        <Accounts
+          accounts={accounts}
+          switching={switching}
+          onPick={(id) => attempt(() => send('logInSaved', tabId, offer.key, id))}
+          onType={(letter) => ask({ letter })}
+        />
+      )}
+      {offer.loggedOut && !switching && accounts.some(({ automatic }) => automatic) && (
+        <small>{t('pausedByLogout')}</small>
+      )}
+      <div class="stack" hidden={!typing}>
+        {offer.fields === 'password' && (
+          <Field
+            name="username"
+            label={t('username')}
+            defaultValue={firstUsername}
+            onInput={(event) => setUsername(event.currentTarget.value)}
+          />
+        )}
+        <Field
+          name="password"
+          type={offer.fields === 'parameters' ? 'text' : 'password'}
+          label={t(offer.fields)}
+          defaultValue={draft?.password}
+          hint={offer.fields === 'parameters' ? t('parametersHint', offer.label) : undefined}
+        />
+        {maySave(view) && updatable && (
+          <Check
+            name="update"
+            label={t('updateSaved', updatable.addresses)}
+            checked={updates}
+            onChange={setUpdates}
+          />
+        )}
+        {maySave(view) && !(updatable && updates) && (
+          <div class="row wrap">
+            <Check name="remember" label={t('remember')} checked={remember} onChange={setRemember} />
+            {remember && (
+              <Check name="automatic" label={t('automatic')} defaultChecked={Boolean(draft?.automatic)} />
+            )}
+          </div>
+        )}
+        {view.vault !== 'open' && view.vault !== 'locked' && <small>{t('unreadableHint')}</small>}
+      </div>
+      {children}
+      <div class="row">
+        {!typing && (
+          <button type="button" class="link" data-step onClick={() => ask({ letter: '' })}>
+            {t(switching ? 'switchUser' : 'anotherAccount')}
+          </button>
+        )}
+        <span class="grow" />
+        {onCancel && (
+          <button type="button" onClick={onCancel}>
+            {t('cancel')}
+          </button>
+        )}
+        <button type="submit" class="primary" hidden={!typing} aria-busy={busy}>
+          {t(busy ? 'loggingIn' : 'logIn')}
+        </button>
+      </div>
+    </form>
+  );
+}
