@@ -49,8 +49,12 @@ export const IconButton = ({
 /** A line breaks only between the parts of an address. At a hyphen, `my-bank` would read as `bank`. */
 export const Address = ({ text }: { text: string }) => (
   <span class="origin">
-    {text.split(/(?<=\.|\/\/|, )/).map((part) => (
-      <span>{part}</span>
+    {text.split(/(?<=, )/).map((address) => (
+      <span>
+        {address.split(/(?<=\.|\/\/)/).map((part) => (
+          <span>{part}</span>
+        ))}
+      </span>
     ))}
   </span>
 );

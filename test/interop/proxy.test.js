@@ -135,3 +135,17 @@ describe.each([
     expect([site.log, squid.log().filter((line) => /^(407|200 GET).* alice$/.test(line))]).toEqual([[], []]);
   });
 });
+
+test("a saved login that is not marked as a proxy's is named, and one click mends it", async () => {
+  const squid = squids.basic;
+  await setMode('vestibule');
+  const site = await serve({ '/': closing(publicPage()) }, { host: 'basic.proxied.test' });
+  await user.send('putEntries', [savedLogin({ origin: originOf(squid) }, { id: 'proxy' })]);
+  const tab = await user.open(site.url('/'));
+  const prompt = await user.prompt();
+  await eventually(prompt.text).toContain('not marked as a proxy');
+  await prompt.click('Use it for this proxy');
+  await eventually(tab.text).toBe('public');
+  await eventually(squid.log).toContain(`200 GET ${site.url('/')} alice`);
+  expect(await user.send('entries')).toMatchObject([{ id: 'proxy', proxy: true }]);
+});

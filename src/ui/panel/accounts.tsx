@@ -63,6 +63,10 @@ export function Misses({ view }: { view: PanelView }) {
           <p>
             <bdi>{t(`miss_${miss.reason}`, labelOf(miss))}</bdi> <Address text={miss.addresses} />
           </p>
+          {/* A login form has this warning itself. */}
+          {miss.reason === 'scheme' && view.origin.startsWith('http:') && view.offers.length === 0 && (
+            <p>{t('plainHttp')}</p>
+          )}
           {view.allowSaving && !miss.managed && !view.private && (
             <button type="button" onClick={() => mend(miss.id)}>
               {t(miss.reason === 'proxy' ? 'mendProxy' : 'mendPlace')}

@@ -135,7 +135,7 @@ export function Credentials({ view, offer, accounts, onCancel, children }: Props
       <div class="row">
         {!typing && (
           <button type="button" class="link" data-step onClick={() => ask({ letter: '' })}>
-            {t(switching ? 'switchUser' : 'anotherAccount')}
+            {t(switching && !hasAccounts ? 'switchUser' : 'anotherAccount')}
           </button>
         )}
         <span class="grow" />
