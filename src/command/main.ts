@@ -10,6 +10,7 @@ import { serveDemo } from './demo/serve.ts';
 import { readConfig } from './gate/config.ts';
 import { GATE_PORT, serveGate } from './gate/serve.ts';
 import { askPassword } from './password.ts';
+import { user } from './user/user.ts';
 
 const DEMO_PORT = 8053;
 
@@ -27,6 +28,10 @@ const HELP = `Usage:
       Accounts: --users, --digest-users, or --verifiers with --origin and --certificate.
       More: --host --schemes --algorithm --redis --logout-path --auth-style --logout-timeout
       --location-when-logout --location-when-unauthenticated --username --no-auth
+  vestibule user add|passwd|remove NAME --users FILE
+  vestibule user list --users FILE
+      Changes an account in each of the gate's files, named by the gate's flags or by --config.
+      The password is asked for, or is the first line of standard input.
   vestibule --version
 
 Exit codes: 0 fine, 1 check found errors, 2 the command could not run.`;
@@ -64,6 +69,12 @@ const commands: Record<string, (args: string[]) => Promise<number>> = {
 
   async gate(args) {
     console.log(`The gate is at ${(await serveGate(readConfig(args))).origin}/`);
+    return 0;
+  },
+
+  async user(args) {
+    const output = await user(args);
+    if (output) console.log(output);
     return 0;
   },
 

@@ -27,20 +27,25 @@ function linesOf(bytes: Buffer): string[] {
   return text.split(/\r*\n|\r/).map((line) => (wide ? line : decodeText(line)).trim());
 }
 
-/** Returns a function that gives the file's accounts as they are now. It throws at once if there is no such file. */
+/**
+ * Returns a function that gives the file's accounts as they are now. It throws at once if there is no such file.
+ * Of a name's lines the first `counts` in Apache's formats.
+ */
 export function followAccounts(
   path: string,
   options: FileOptions | undefined,
   readLine: ReadLine,
+  counts: 'first' | 'last' = 'first',
 ): () => ReadonlyMap<string, string> {
   const { onFault = ({ message }: FileFault) => console.warn(message) } = options ?? {};
   let known = { stamp: '', accounts: new Map<string, string>() };
 
   function read(): Map<string, string> {
     const accounts = new Map<string, string>();
-    // A name's first line counts, as in Apache. If that line is bad, no later one stands in for it.
+    // One line of a name counts. If that line is bad, no other stands in for it.
     const seen = new Set<string>();
-    for (const [index, line] of linesOf(readFileSync(path)).entries()) {
+    const lines = [...linesOf(readFileSync(path)).entries()];
+    for (const [index, line] of counts === 'first' ? lines : lines.reverse()) {
       const result = line && !line.startsWith('#') ? readLine(line) : undefined;
       if (!result) continue;
       const name = result.name.normalize();
@@ -50,7 +55,7 @@ export function followAccounts(
           : !name
             ? 'has no name'
             : seen.has(name)
-              ? 'repeats an earlier name'
+              ? { first: 'repeats an earlier name', last: 'is replaced by a later line' }[counts]
               : undefined;
       seen.add(name);
       if (problem)

@@ -49,7 +49,7 @@ export function htdigest(
   };
 }
 
-/** A look-up for `mutual`, from lines of a name, a colon and what `vestibule verifier` printed. */
+/** A look-up for `mutual`, from lines of a name, a colon and what `vestibule verifier` printed. A name's last line counts. */
 export function verifiers(
   path: string,
   { algorithm = DEFAULT_ALGORITHM, ...options }: FileOptions & { algorithm?: MutualAlgorithm } = {},
@@ -59,15 +59,20 @@ export function verifiers(
   // Whether it is a group element is left to the key exchange, since that can take a second for each line.
   const { length } = kam3(algorithm).publicValue(2n);
   const form = algorithm.includes('-ec-') ? /^[\da-f]+$/i : /^[\da-z+/]+=*$/i;
-  const accounts = followAccounts(path, options, (line) => {
-    const [name, value] = [
-      line.slice(0, Math.max(0, line.lastIndexOf(':'))),
-      line.slice(line.lastIndexOf(':') + 1),
-    ];
-    return value.length === length && form.test(value)
-      ? { name, value }
-      : { name, problem: `has no ${algorithm} verifier after the name` };
-  });
+  const accounts = followAccounts(
+    path,
+    options,
+    (line) => {
+      const [name, value] = [
+        line.slice(0, Math.max(0, line.lastIndexOf(':'))),
+        line.slice(line.lastIndexOf(':') + 1),
+      ];
+      return value.length === length && form.test(value)
+        ? { name, value }
+        : { name, problem: `has no ${algorithm} verifier after the name` };
+    },
+    'last',
+  );
   return (user) => {
     const verifier = accounts().get(user);
     return verifier === undefined ? undefined : { user, verifier };

@@ -50,18 +50,30 @@ export function createAttempts(
     return names.length >= perAddress || own >= perAccount ? Math.ceil((until - Date.now()) / 1000) : 0;
   }
 
+  /** A failure could not be stored. A store that is full can still be read, and would let guesses go on uncounted. */
+  let cannotCount = false;
+
   return {
-    /** The seconds for which this attempt is barred, or 0. */
-    wait: async (address: string, username?: string): Promise<number> =>
-      waitOf(await store.get(keyOf(address)), username),
+    /** The seconds for which this attempt is barred, or 0. It rejects while a failure could not be counted. */
+    async wait(address: string, username?: string): Promise<number> {
+      if (cannotCount) {
+        await store.update(`attempts-probe ${realm}`, 1000, Date.now);
+        cannotCount = false;
+      }
+      return waitOf(await store.get(keyOf(address)), username);
+    },
 
     /** Counts a failure, unless the attempt was barred by then. Gives the same as `wait` did at that moment. */
     async fail(address: string, username?: string): Promise<number> {
       let wait = 0;
-      await store.update<Failures>(keyOf(address), seconds * 1000, (stored) => {
+      const counting = store.update<Failures>(keyOf(address), seconds * 1000, (stored) => {
         wait = waitOf(stored, username);
         const { until = Date.now() + seconds * 1000, names = [] } = current(stored) ?? {};
         return wait > 0 ? stored : { until, names: [...names, nameOf(username)] };
+      });
+      await counting.catch((error) => {
+        cannotCount = true;
+        throw error;
       });
       return wait;
     },

@@ -31,6 +31,8 @@ export interface GateConfig {
   attempts?: false | AttemptLimits;
 }
 
+export type GateSettings = Partial<GateConfig>;
+
 type Shape = string | { [key: string]: Shape } | [Shape];
 
 const CONTROL = {
@@ -85,12 +87,13 @@ function readConfigFile(path: string): Partial<GateConfig> {
 
 const flagOf = (name: string) => name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
 
-export function readConfig(args: string[]): GateConfig {
+/** The flags over the file, and the words that are no flags. */
+export function readSettings(args: string[]): { settings: GateSettings; words: string[] } {
   const types = Object.entries({ ...FLAT, ...CONTROL, config: 'string', schemes: 'string' });
   const options = Object.fromEntries(
     types.map(([name, type]) => [flagOf(name), { type: type === 'boolean' ? 'boolean' : 'string' } as const]),
   );
-  const { values } = parseArgs({ args, options });
+  const { values, positionals: words } = parseArgs({ args, options, allowPositionals: true });
   const given = (shape: Record<string, string>) =>
     Object.fromEntries(
       Object.entries(shape).flatMap(([name, type]) => {
@@ -103,7 +106,18 @@ export function readConfig(args: string[]): GateConfig {
 
   const file = typeof values.config === 'string' ? readConfigFile(values.config) : {};
   const schemes = typeof values.schemes === 'string' ? values.schemes.split(',') : file.schemes;
-  const config = { ...file, ...given(FLAT), schemes, control: { ...file.control, ...given(CONTROL) } };
+  return {
+    settings: { ...file, ...given(FLAT), schemes, control: { ...file.control, ...given(CONTROL) } },
+    words,
+  };
+}
+
+/** What people write for a wildcard, a parameter or a query. As part of a rule it would match nothing. */
+const NO_PATH = /[*?#{}]|\/:|\$$|\/\/|\/\.\.?(\/|$)/;
+
+export function readConfig(args: string[]): GateConfig {
+  const { settings: config, words } = readSettings(args);
+  if (words.length > 0) throw new Error('gate takes only flags. Put quotes around a value that has a space');
   if (config.realm === undefined) throw new Error('gate needs --realm');
   if ((config.port ?? 0) > 65535) throw new Error('--port must be a number from 0 to 65535');
   for (const { path, access = 'required', users } of [
@@ -111,6 +125,11 @@ export function readConfig(args: string[]): GateConfig {
     { path: config.logoutPath ?? '/' },
   ]) {
     if (!path?.startsWith('/')) throw new Error('Each path must start with /');
+    const at = path.search(NO_PATH);
+    if (at >= 0)
+      throw new Error(
+        `${path} is not a plain path. A rule covers all below its path, so write ${path.slice(0, at + 1).replace(/\/[^/]*$/, '') || '/'} or a longer one. Percent-encode a character that is really part of it`,
+      );
     if (!['public', 'optional', 'required'].includes(access))
       throw new Error(`The access of ${path} must be public, optional or required`);
     if (users && access !== 'required')

@@ -16,7 +16,7 @@ import {
 import type { NodeRequest } from '../../server/schemes/scheme.ts';
 import { DEFAULT_ALGORITHM } from '../../server/schemes/verifier.ts';
 import type { GateConfig, PathRule } from './config.ts';
-import { createPathRules } from './paths.ts';
+import { createPathRules, repeatedPaths } from './paths.ts';
 
 const log = (message: string) => console.error(`vestibule gate: ${message}`);
 const onFault = ({ message }: { message: string }) => log(message);
@@ -109,27 +109,36 @@ export async function createGuards(config: GateConfig) {
     format: 'text',
   });
 
-  const logout: PathRule[] = logoutPath
-    ? [{ path: logoutPath, access: 'optional', control: { logoutTimeout: 0 } }]
-    : [];
+  for (const path of repeatedPaths(paths)) log(`${path} has more than one rule. The strictest holds`);
   const guarded = (rule: PathRule, allow?: (user: string) => boolean) =>
     (rule.access ?? 'required') === 'required'
       ? auth.required({ control: rule.control, allow })
       : auth.optional({ control: rule.control });
   const prepared = (rule: PathRule) => ({ ...rule, guard: guarded(rule) });
-  const rulesFor = createPathRules(
-    [...logout, ...paths].map(prepared),
-    prepared({ path: '/', access: optional ? 'optional' : 'required' }),
-  );
+  const fallback = prepared({ path: '/', access: optional ? 'optional' : 'required' });
+  const rulesFor = createPathRules(paths.map(prepared), fallback);
+
+  /** The logout page keeps the rules of its place. Only where there are none may a guest see it, to say goodbye. */
+  function forLogout(rule: PathRule, target: string): PathRule | undefined {
+    const page = (path: string) => path.replace(/\?.*/s, '').replace(/\/$/, '');
+    if (logoutPath === undefined || page(target) !== page(new URL(logoutPath, 'http://gate').pathname))
+      return undefined;
+    const isOpen =
+      rulesFor(target)?.every((each) => each === fallback) && page(target) !== '' && !target.includes('?');
+    return {
+      ...rule,
+      access: isOpen ? 'optional' : rule.access,
+      control: { ...rule.control, logoutTimeout: 0 },
+    };
+  }
 
   return (target: string) => {
     const [strictest, ...others] = rulesFor(target) ?? [];
     if (!strictest) return undefined;
     const lists = [strictest, ...others].flatMap(({ users }) => (users ? [users] : []));
-    const guard =
-      lists.length > 0
-        ? guarded(strictest, (user) => lists.every((list) => list.includes(user)))
-        : strictest.guard;
+    const logout = forLogout(strictest, target);
+    const allow = lists.length > 0 ? (user: string) => lists.every((list) => list.includes(user)) : undefined;
+    const guard = logout || allow ? guarded(logout ?? strictest, allow) : strictest.guard;
     return { guard, offers: strictest.access !== 'public', user: auth.user };
   };
 }

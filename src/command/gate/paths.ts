@@ -42,16 +42,31 @@ function readingsOf(path: string): Set<string> | undefined {
 
 const folded = (path: string) => path.normalize('NFKC').toLowerCase();
 
+const prefixOf = (path: string) => `${decoded(path).replace(/\/$/, '')}/`;
+
+/** The paths that have more than one rule. */
+export const repeatedPaths = (rules: readonly PathRule[]): string[] =>
+  rules
+    .filter(({ path }, index) => rules.slice(0, index).some((each) => prefixOf(each.path) === prefixOf(path)))
+    .map(({ path }) => path);
+
 /** Returns a function that gives the rules for a request's target, the strictest first. Undefined when it is no path. */
 export function createPathRules<Rule extends PathRule>(
   rules: readonly Rule[],
   fallback: Rule,
 ): (target: string) => Rule[] | undefined {
-  const byLength = rules
-    .map((rule) => ({ rule, prefix: `${decoded(rule.path).replace(/\/$/, '')}/` }))
-    .sort((a, b) => b.prefix.length - a.prefix.length);
-  const ruleOf = (path: string, fold: (text: string) => string) =>
-    byLength.find(({ prefix }) => fold(`${path}/`).startsWith(fold(prefix)))?.rule ?? fallback;
+  /** Of the rules that cover a path, all those with the longest prefix. */
+  function matcher(fold: (text: string) => string) {
+    const byLength = rules
+      .map((rule) => ({ rule, prefix: fold(prefixOf(rule.path)) }))
+      .sort((a, b) => b.prefix.length - a.prefix.length);
+    return (path: string) => {
+      const text = fold(`${path}/`);
+      const longest = byLength.find(({ prefix }) => text.startsWith(prefix))?.prefix;
+      return longest ? byLength.flatMap(({ rule, prefix }) => (prefix === longest ? rule : [])) : [fallback];
+    };
+  }
+  const [asWritten, inAnyCase] = [matcher(String), matcher(folded)];
   const strictness = ({ access = 'required' }: Rule) => ORDER.indexOf(access);
 
   return (target) => {
@@ -60,7 +75,7 @@ export function createPathRules<Rule extends PathRule>(
     // Escapes of characters that need them mean the same to every reader.
     const path = target.replace(/\?.*/s, '').replace(/(%(20|[89a-f][\da-f]))+/gi, decoded);
     const readings = readingsOf(path);
-    const found = readings && [...readings].flatMap((each) => [ruleOf(each, String), ruleOf(each, folded)]);
+    const found = readings && [...readings].flatMap((each) => [...asWritten(each), ...inAnyCase(each)]);
     return found && [...new Set(found)].sort((a, b) => strictness(b) - strictness(a));
   };
 }

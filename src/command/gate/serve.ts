@@ -49,6 +49,9 @@ const refusal = (status: number, text: string): Answer => ({
 const addressOf = ({ headersDistinct, socket }: IncomingMessage) =>
   headersDistinct['x-forwarded-for']?.at(-1)?.split(',').at(-1)?.trim() || socket.remoteAddress;
 
+/** PHP, and CGI in general, read `Remote.User` as `Remote-User`. The proxy replaces only the two usual spellings. */
+const posesAsUser = (name: string) => /^remote[^a-z\d_-]user$/.test(name);
+
 export async function serveGate(config: GateConfig): Promise<{ server: Server; origin: string }> {
   const guardFor = await createGuards(config);
   const answered = new RecentMap<string, { until: number; answer: Answer }>(MAX_REMEMBERED);
@@ -60,6 +63,7 @@ export async function serveGate(config: GateConfig): Promise<{ server: Server; o
     ].map((name) => message.headersDistinct[name]);
     if (!method || !url || moreMethods.length + moreUrls.length > 0)
       return refusal(403, 'The proxy must set X-Forwarded-Method and X-Forwarded-Uri');
+    if (Object.keys(message.headers).some(posesAsUser)) return refusal(403, 'A header poses as Remote-User');
     const { guard, offers, user } = guardFor(url) ?? {};
     if (!guard) return refusal(403, 'The address is not a plain path');
 

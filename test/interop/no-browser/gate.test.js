@@ -89,6 +89,17 @@ describe.each(['nginx', 'caddy'])('behind %s', (proxy) => {
     expect(answers.map(({ status }) => status)).toEqual([401, 403, 200]);
   });
 
+  test.each(['Remote.User', 'remote+user', 'REMOTE~USER'])(
+    '%s, which PHP or CGI would take for the user, does not pass',
+    async (name) => {
+      const { status, text } = await gate.get('/', { [name]: 'root' });
+      // nginx drops such a header.
+      expect([status, text.trim()]).toEqual(
+        proxy === 'nginx' ? [200, 'guest'] : [403, 'A header poses as Remote-User'],
+      );
+    },
+  );
+
   test('attempts are counted under an address that the visitor cannot choose', async () => {
     const attempt = (authorization, index, from = '127.0.0.2') =>
       gate.get('/', { authorization, 'x-forwarded-for': `192.0.2.${index}` }, from);
@@ -138,6 +149,36 @@ test("a one-use proof survives nginx's internal redirect, and no replay", async 
   const headers = { authorization, 'x-gate-request': 'chosen' };
   expect(await gate.get('/files/', headers)).toMatchObject({ status: 200, text: 'static' });
   expect((await gate.get('/files/', headers)).status).toBe(401);
+});
+
+test('a rewrite in Caddy, as by try_files, does not change the path that the rules see', async () => {
+  const gate = await startGate('caddy', {}, (text) =>
+    text.replace('route {', 'rewrite * /index.php\nroute {'),
+  );
+  onTestFinished(gate.stop);
+  expect([(await gate.get('/admin/users')).status, (await gate.get('/other')).status]).toEqual([401, 200]);
+});
+
+test('a location that is added to nginx gets the true user and no password', async () => {
+  const gate = await startGate('nginx', {}, (text) =>
+    text.replace(
+      /location \/ \{[^}]*\}/,
+      (block) => `${block.replace('/ {', '/api/ {').replace(/proxy_set_header.*/g, '')}\n${block}`,
+    ),
+  );
+  onTestFinished(gate.stop);
+  expect((await gate.get('/api/x', { authorization: ALICE, 'remote-user': 'root' })).text).toBe(
+    'hello alice',
+  );
+});
+
+test("the gate's own location puts no limit on an upload that nginx allows", async () => {
+  const gate = await startGate('nginx', {}, (text) =>
+    text.replace('location / {', '$&\nclient_max_body_size 10m;'),
+  );
+  onTestFinished(gate.stop);
+  const headers = { 'content-length': 5_000_000, expect: '100-continue' };
+  expect((await gate.get('/login', headers)).status).toBe(401);
 });
 
 describe('password files', () => {
@@ -225,6 +266,9 @@ describe('password files', () => {
     [['--realm', 'R', '--logout-timeout', 'soon'], 'whole number'],
     ['{"realm": "R", "paths": [{"path": "/a", "user": ["x"]}]}', 'no setting "paths[0].user"'],
     ['{"realm": "R", "paths": [{"path": "/a", "access": "private"}]}', 'access of /a'],
+    ['{"realm": "R", "paths": [{"path": "/admin/*"}]}', 'so write /admin or'],
+    ['{"realm": "R", "paths": [{"path": "/users/:id/edit"}]}', 'so write /users or'],
+    ['{"realm": "R", "paths": [{"path": "/index.php?page=admin"}]}', 'not a plain path'],
     ['{"redis": redis://:hunter2@x}', 'not valid JSON'],
   ])('the gate refuses to start with %j', async (args, cause) => {
     const { code, stderr } = await runCommand([

@@ -1,0 +1,179 @@
+// Who gets past the gate: its rules, and the command that writes its files.
+import { spawnSync } from 'node:child_process';
+import {
+  appendFileSync,
+  chmodSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { afterEach, beforeEach, expect, onTestFinished, test, vi } from 'vitest';
+import { serveGate } from '../../../src/command/gate/serve.ts';
+import { htdigest, verifiers } from '../../../src/files/index.ts';
+import { basic, createAuth, createVerifier, memoryStore } from '../../../src/server/index.ts';
+import { find } from '../../../src/tools/scripts/programs.js';
+import { runCommand } from '../../support/command.js';
+import { ALICE, basicHeader } from '../../support/site.js';
+import { membersFolder } from '../gate.js';
+
+const origin = 'https://example.test';
+let dir;
+const at = (name) => join(dir, name);
+beforeEach(() => {
+  dir = mkdtempSync(join(tmpdir(), 'vestibule-users-'));
+});
+afterEach(() => rmSync(dir, { recursive: true }));
+
+const user = (words, password = '', flags = ['--users', at('basic')]) =>
+  runCommand(['user', ...words, ...flags], `${password}\n`);
+const accepts = (name, password) =>
+  spawnSync(find('htpasswd'), ['-vb', at('basic'), name, password]).status === 0;
+
+async function gateWith(config) {
+  await user(['add', 'alice'], 'wonder');
+  const { server, origin } = await serveGate({ realm: 'R', users: at('basic'), port: 0, ...config });
+  onTestFinished(() => server.close().closeAllConnections());
+  return (target, authorization = '') =>
+    fetch(`${origin}/any-status`, {
+      headers: { 'x-forwarded-method': 'GET', 'x-forwarded-uri': target, authorization },
+    });
+}
+
+test.each([
+  [
+    '/logout',
+    ['/logout', '/logout/'],
+    ['/logout/secret.pdf', '/logout?file=secret', '/logoutx', '/logout/../x', '/'],
+  ],
+  ['/', [], ['/', '/secret.pdf', '/?page=secret']],
+  ['/admin/logout', [], ['/admin/logout', '/admin/logout/x']],
+])('the logout page %s opens only %j to a guest', async (logoutPath, open, closed) => {
+  const ask = await gateWith({ logoutPath, paths: [{ path: '/admin' }] });
+  for (const target of [...open, ...closed])
+    expect([target, (await ask(target)).status]).toEqual([target, open.includes(target) ? 200 : 401]);
+  const controlAt = async (target) => (await ask(target, ALICE)).headers.get('authentication-control');
+  expect([await controlAt(`${logoutPath}?from=x`), await controlAt('/logout/x')]).toEqual([
+    'Basic realm="R", logout-timeout=0',
+    null,
+  ]);
+});
+
+test.each(['/a', '/a/', '/%61'])(
+  'of two rules for /a and %s the stricter holds, with a warning',
+  async (path) => {
+    const log = vi.spyOn(console, 'error').mockImplementation(() => {});
+    onTestFinished(() => log.mockRestore());
+    const ask = await gateWith({
+      paths: [
+        { path: '/a', access: 'public' },
+        { path, users: ['root'] },
+      ],
+    });
+    expect([(await ask('/a/x')).status, (await ask('/a/x', ALICE)).status]).toEqual([401, 403]);
+    expect(log).toHaveBeenCalledWith(expect.stringContaining('more than one rule'));
+  },
+);
+
+test('while a failure cannot be counted, no guess is judged', async () => {
+  const memory = memoryStore();
+  let full = true;
+  const store = {
+    get: memory.get,
+    update: (...args) => (full ? Promise.reject(new Error('OOM')) : memory.update(...args)),
+  };
+  const schemes = [basic((name, password) => password === 'wonder' && name)];
+  const handler = createAuth({ realm: 'R', schemes, store, attempts: true, address: () => '192.0.2.1' })
+    .required()
+    .wrap(() => new Response('in'));
+  const guess = async (password) =>
+    (await handler(new Request(origin, { headers: { authorization: basicHeader('alice', password) } })))
+      .status;
+  expect([await guess('wrong'), await guess('wonder')]).toEqual([503, 503]);
+  full = false;
+  expect([await guess('wonder'), await guess('wrong')]).toEqual([200, 401]);
+});
+
+test('a verifier that is appended replaces the old one', async () => {
+  appendFileSync(at('mutual'), `alice:${'1'.repeat(66)}\n`);
+  const lookup = verifiers(at('mutual'), { onFault() {} });
+  appendFileSync(at('mutual'), `alice:${'2'.repeat(66)}\n`);
+  expect(lookup('alice').verifier).toBe('2'.repeat(66));
+  appendFileSync(at('mutual'), 'alice:\n');
+  expect(lookup('alice')).toBeUndefined();
+});
+
+test("user writes each of a configuration's files as the real programs do", async () => {
+  const real = await membersFolder(origin);
+  onTestFinished(() => rmSync(real, { recursive: true }));
+  const config = { realm: 'Members', origin, users: 'basic', digestUsers: 'digest', verifiers: 'mutual' };
+  writeFileSync(at('gate.json'), JSON.stringify(config));
+  const other = `alice:Other realm:${'0'.repeat(32)}\n`;
+  writeFileSync(at('digest'), other);
+  const run = (words, password) => user(words, password, ['--config', at('gate.json')]);
+  await run(['add', 'alice'], 'first');
+  await run(['add', 'søren'], 'pä$$ word');
+  expect(await run(['passwd', 'alice'], 'wonder')).toEqual({
+    code: 0,
+    stdout: 'Changed the password of alice\n',
+    stderr: '',
+  });
+  expect([accepts('alice', 'wonder'), accepts('alice', 'first'), accepts('søren', 'pä$$ word')]).toEqual([
+    true,
+    false,
+    true,
+  ]);
+  const secretIn = (path) => htdigest(path, config)('alice').secret;
+  expect(secretIn(at('digest'))).toBe(secretIn(join(real, 'members.htdigest')));
+  expect(verifiers(at('mutual'))('alice').verifier).toBe(
+    await createVerifier({ username: 'alice', password: 'wonder', realm: 'Members', authScope: origin }),
+  );
+  expect([(await run(['list'])).stdout, statSync(at('basic')).mode & 0o777]).toEqual([
+    'alice\nsøren\n',
+    0o600,
+  ]);
+  for (const name of ['alice', 'søren']) await run(['remove', name]);
+  expect(['basic', 'digest', 'mutual'].map((name) => readFileSync(at(name), 'utf8'))).toEqual([
+    '',
+    other,
+    '',
+  ]);
+});
+
+test('user keeps comments, other lines and permissions, and runs at once lose nothing', async () => {
+  const before = '# The team, in Z\xfcrich\r\n\r\nbob:old';
+  writeFileSync(at('basic'), before, 'latin1');
+  chmodSync(at('basic'), 0o640);
+  const names = ['a', 'b', 'c', 'd', 'e', 'f'];
+  await Promise.all(names.map((name) => user(['add', name], 'wonder')));
+  const lines = readFileSync(at('basic'), 'latin1').split('\r\n');
+  expect([
+    lines.slice(0, 3).join('\r\n'),
+    lines
+      .slice(3, -1)
+      .map(([first]) => first)
+      .sort(),
+  ]).toEqual([before, names]);
+  expect([statSync(at('basic')).mode & 0o777, readdirSync(dir)]).toEqual([0o640, ['basic']]);
+});
+
+test.each([
+  [['add', 'bob'], 'x', 'That user exists'],
+  [['passwd', 'eve'], 'x', 'no such user'],
+  [['remove', 'eve'], '', 'no such user'],
+  [['add', 'eve\nroot'], 'x', 'A name cannot'],
+  [['add', 'a:b'], 'x', 'A name cannot'],
+  [['add', 'eve'], '', 'The password is empty'],
+  [['add', 'eve'], 'x'.repeat(73), '72 bytes'],
+  [['add', 'eve', 'hunter2'], 'x', 'needs add NAME'],
+  [['add', 'eve', '--verifiers', 'unused'], 'x', 'needs --realm'],
+])('user %j is refused, and changes nothing', async (words, password, cause) => {
+  writeFileSync(at('basic'), 'bob:old\n');
+  const { code, stderr } = await user(words, password);
+  expect([code, stderr, stderr.includes('hunter2')]).toEqual([2, expect.stringContaining(cause), false]);
+  expect([readFileSync(at('basic'), 'utf8'), readdirSync(dir)]).toEqual(['bob:old\n', ['basic']]);
+});
