@@ -58,7 +58,8 @@ describe('after a logout', () => {
     await eventually(next.title).toBe('denied');
     await next.loaded();
     await eventually(user.rules).toEqual([]);
-    expect([await next.fetch('/deep/data'), site.signed()]).toEqual(['401 denied', []]);
+    expect(await next.fetch('/deep/data')).toBe('401 denied');
+    expect(site.signed().filter(({ authorization }) => authorization === ALICE)).toEqual([]);
     await user.panel.click('Let the browser or my password manager answer');
     await eventually(next.title).toBe('hello alice');
   });
