@@ -80,7 +80,16 @@ export function useAction() {
       (error) => setState({ busy: false, error: explain(error) }),
     );
   }
-  return { ...state, run, fail: (error: string) => setState({ busy: false, error }) };
+  const fail = (error: string) => setState({ busy: false, error });
+  /** For work that may resolve to the text of a problem. */
+  async function runChecked(work: () => Promise<string | undefined>): Promise<void> {
+    let problem: string | undefined;
+    await run(async () => {
+      problem = await work();
+    });
+    if (problem) fail(problem);
+  }
+  return { ...state, run, runChecked, fail };
 }
 
 /** Whether the extension has a permission, which it is taken to until known, and a way to ask for it. */

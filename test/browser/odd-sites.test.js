@@ -131,7 +131,7 @@ describe('a password is judged rightly', () => {
       await visit(tab, site.url('/next'), 'hello alice');
       expect([attempts(site, ALICE), await rejected()]).toEqual([[], 0]);
 
-      await user.send('removeEntry', 'one');
+      await user.send('editEntries', { remove: ['one'] });
       await visit(tab, site.url('/last'), options.optional ? 'guest' : 'denied');
       expect(site.sentTo('/last').filter(Boolean)).toEqual([]);
     },

@@ -380,7 +380,7 @@ describe('import and export', () => {
       expect.stringContaining('wonder'),
     ]);
 
-    await user.send('removeEntry', (await user.send('entries'))[0].id);
+    await user.send('editEntries', { remove: [(await user.send('entries'))[0].id] });
     await options.choose((await files())[0]);
     await options.fill('filePassphrase', 'correct horse');
     await options.click('Open');

@@ -50,7 +50,7 @@ test.runIf(isFirefox)(
     // No response to Firefox's own requests is shown, so the first page proves the login.
     await eventually((await user.open(site.url('/'))).text).toBe('public');
     await eventually(user.panel.text).toContain(`${originOf(squid)} Proxy`);
-    await user.send('removeEntry', 'proxy');
+    await user.send('editEntries', { remove: ['proxy'] });
   },
 );
 
@@ -70,7 +70,7 @@ test.each(['basic', 'digest'])('a saved login answers a %s proxy by itself', asy
   ]);
   await eventually((await user.open(site.url('/'))).text).toBe('public');
   await eventually(squid.log).toContain(`200 GET ${site.url('/')} alice`);
-  await user.send('removeEntry', 'proxy');
+  await user.send('editEntries', { remove: ['proxy'] });
 });
 
 describe.each([

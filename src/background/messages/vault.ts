@@ -19,7 +19,6 @@ export function createVaultHandlers({ session, saved, settings, policy, drafts }
     entries: vault.list,
     entriesSince: vault.changesSince,
     putEntries: async (put: Draft[]) => void (await saved.edit({ put })),
-    removeEntry: async (id: string) => void (await saved.edit({ remove: [id] })),
     /** Resolves to the edit that takes this one back. */
     editEntries: async (edit: Edit): Promise<Edit> => (await saved.edit(edit)).undo,
 

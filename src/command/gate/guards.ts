@@ -118,13 +118,14 @@ export async function createGuards(config: GateConfig) {
   const fallback = prepared({ path: '/', access: optional ? 'optional' : 'required' });
   const rulesFor = createPathRules(paths.map(prepared), fallback);
 
+  const pageOf = (path: string) => path.replace(/\?.*/s, '').replace(/\/$/, '');
+  const logoutPage =
+    logoutPath === undefined ? undefined : pageOf(new URL(logoutPath, 'http://gate').pathname);
+
   /** The logout page keeps the rules of its place. Only where there are none may a guest see it, to say goodbye. */
-  function forLogout(rule: PathRule, target: string): PathRule | undefined {
-    const page = (path: string) => path.replace(/\?.*/s, '').replace(/\/$/, '');
-    if (logoutPath === undefined || page(target) !== page(new URL(logoutPath, 'http://gate').pathname))
-      return undefined;
-    const isOpen =
-      rulesFor(target)?.every((each) => each === fallback) && page(target) !== '' && !target.includes('?');
+  function forLogout(rule: PathRule, others: PathRule[], target: string): PathRule | undefined {
+    if (pageOf(target) !== logoutPage) return undefined;
+    const isOpen = rule === fallback && others.length === 0 && logoutPage !== '' && !target.includes('?');
     return {
       ...rule,
       access: isOpen ? 'optional' : rule.access,
@@ -136,7 +137,7 @@ export async function createGuards(config: GateConfig) {
     const [strictest, ...others] = rulesFor(target) ?? [];
     if (!strictest) return undefined;
     const lists = [strictest, ...others].flatMap(({ users }) => (users ? [users] : []));
-    const logout = forLogout(strictest, target);
+    const logout = forLogout(strictest, others, target);
     const allow = lists.length > 0 ? (user: string) => lists.every((list) => list.includes(user)) : undefined;
     const guard = logout || allow ? guarded(logout ?? strictest, allow) : strictest.guard;
     return { guard, offers: strictest.access !== 'public', user: auth.user };

@@ -48,13 +48,11 @@ export function Accounts({ accounts, switching, onPick, onType }: Props) {
 
 /** Why a login that is saved for this host was not used, and the button that mends that. */
 export function Misses({ view }: { view: PanelView }) {
-  const { error, run, fail } = useAction();
+  const { error, runChecked } = useAction();
   async function mend(id: string): Promise<void> {
-    let problem: Awaited<ReturnType<typeof send<'mend'>>>;
-    await run(async () => {
-      problem = await send('mend', view.tabId, id);
-    });
-    if (problem) fail(t(`problem_${problem}`));
+    await runChecked(() =>
+      send('mend', view.tabId, id).then((problem) => problem && t(`problem_${problem}`)),
+    );
   }
   return (
     <>

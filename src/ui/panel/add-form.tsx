@@ -12,7 +12,7 @@ export function AddForm({ view, onDone }: { view: PanelView; onDone(): void }) {
   const form = useRef<HTMLFormElement>(null);
   const [draft, keepDraft] = useDraft(view, 'add');
   const [isToken, setToken] = useState(Boolean(draft?.token));
-  const { error, run, fail } = useAction();
+  const { error, runChecked } = useAction();
   useLayoutEffect(() => focusFirstEmpty(form.current), []);
 
   const onSubmit = submitting(async (field, element) => {
@@ -24,17 +24,13 @@ export function AddForm({ view, onDone }: { view: PanelView; onDone(): void }) {
       password,
       automatic: field('automatic') !== '',
     } as const;
-    let problem: string | undefined;
-    await run(async () => {
+    await runChecked(async () => {
       const outcome = await send('addEntry', field('address'), login, view.tabId);
-      if (!outcome) onDone();
-      else
-        problem =
-          outcome === 'duplicate'
-            ? t('duplicateEntry')
-            : t('addressProblem', outcome.at, t(`row_${outcome.problem}`));
+      if (!outcome) return void onDone();
+      return outcome === 'duplicate'
+        ? t('duplicateEntry')
+        : t('addressProblem', outcome.at, t(`row_${outcome.problem}`));
     });
-    if (problem) fail(problem);
   });
 
   return (

@@ -36,7 +36,7 @@ export function Credentials({ view, offer, accounts, onCancel, children }: Props
   const [remember, setRemember] = useState(Boolean(draft?.remember));
   const [updates, setUpdates] = useState(true);
   const [username, setUsername] = useState(draft?.username);
-  const { error, run, fail } = useAction();
+  const { error, runChecked } = useAction();
 
   const refused = accounts.find(({ rejected, managed }) => rejected && !managed);
   const typing = asked !== undefined || (!switching && accounts.every(({ rejected }) => rejected));
@@ -59,11 +59,7 @@ export function Credentials({ view, offer, accounts, onCancel, children }: Props
   async function attempt(start: () => Promise<LoginProblem | undefined>): Promise<void> {
     if (busy && Date.now() - submitted.current < RESUBMIT_DELAY) return;
     submitted.current = Date.now();
-    let problem: LoginProblem | undefined;
-    await run(async () => {
-      problem = await start();
-    });
-    if (problem) fail(t(`problem_${problem}`));
+    await runChecked(() => start().then((problem) => problem && t(`problem_${problem}`)));
   }
 
   const onSubmit = submitting((field, element) => {

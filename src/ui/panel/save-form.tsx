@@ -15,21 +15,20 @@ export function SaveForm({ view, of }: { view: PanelView; of: string }) {
   const form = useRef<HTMLFormElement>(null);
   const [open, setOpen] = useState(false);
   const [saved, setSaved] = useState<'loginSaved' | 'loginSavedUnchecked'>();
-  const { error, busy, run, fail } = useAction();
+  const { error, busy, runChecked } = useAction();
   useLayoutEffect(() => focusFirstEmpty(form.current), [open]);
   if (saved) return <Note tone={saved === 'loginSaved' ? 'good' : 'info'}>{t(saved)}</Note>;
   const { toSave } = view;
   if (toSave?.key !== of || !maySave(view)) return null;
 
   async function save(typed: Identity | false, automatic: boolean): Promise<void> {
-    let problem: string | undefined;
-    await run(async () => {
+    await runChecked(async () => {
       const outcome = await send('saveFor', of, typed, automatic);
-      if (outcome === undefined || outcome === 'unchecked')
-        setSaved(outcome ? 'loginSavedUnchecked' : 'loginSaved');
-      else problem = t(outcome === 'wrong' ? 'notice_rejected' : `problem_${outcome}`);
+      if (outcome !== undefined && outcome !== 'unchecked')
+        return t(outcome === 'wrong' ? 'notice_rejected' : `problem_${outcome}`);
+      setSaved(outcome ? 'loginSavedUnchecked' : 'loginSaved');
+      return undefined;
     });
-    if (problem) fail(problem);
   }
   const onSubmit = submitting((field) => {
     const identity = { username: field('username'), password: field('password') };
