@@ -43,7 +43,7 @@ export const testConfig = {
       ...BUILDS.map((build) => ({
         test: {
           name: `interop-${build}`,
-          include: [`test/interop/${build === 'chrome-full' ? 'gate' : '*'}.test.js`],
+          include: [`test/interop/${build === 'chrome-full' ? 'gate*' : '*'}.test.js`],
           env: { BUILD: build },
           ...inBrowsers,
         },

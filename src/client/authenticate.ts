@@ -3,7 +3,8 @@
 import { parseResponse, type Realm } from '../protocol/response.ts';
 import { replyTo } from '../protocol/schemes/reply.ts';
 import type { Identity, Outcome, Scheme } from '../protocol/schemes/scheme.ts';
-import { isRefusal, mayBeNewNonce, provesNothing } from '../protocol/verdicts.ts';
+import { isBusy, isRefusal, mayBeNewNonce, provesNothing } from '../protocol/verdicts.ts';
+import type { Body } from './body.ts';
 import { type Choice, rankChallenges } from './choose.ts';
 import { createLogins, type Login } from './logins.ts';
 import { type Outgoing, type Received, type Send, seesCertificates } from './send.ts';
@@ -20,7 +21,21 @@ const MAX_CHALLENGES = 3;
 export const discard = (answer: Received | undefined): void =>
   void answer?.response.body?.cancel().catch(() => {});
 
-export function createAuthenticator(identity: Identity, accepts: (scheme: Scheme) => boolean) {
+/** A smaller body is on its way before the server can refuse it. */
+const LARGE_BODY = 64 * 1024;
+const CUT_OFF = ['ECONNRESET', 'EPIPE', 'UND_ERR_SOCKET'];
+
+const wasCutOff = ({ body }: Outgoing, error: unknown) =>
+  body !== undefined &&
+  (body.length ?? Infinity) >= LARGE_BODY &&
+  CUT_OFF.includes((error as { cause?: { code?: string } })?.cause?.code ?? '');
+
+async function withLength(body?: Body): Promise<Body | undefined> {
+  const bytes = await body?.whole();
+  return body && bytes && { ...body, asGiven: () => bytes };
+}
+
+export function createAuthenticator(identity: Identity, accepts: (choice: Choice) => boolean) {
   const logins = createLogins(identity);
   const needsCertificate = ({ signing }: Scheme, url: string) =>
     signing === 'proven' && url.startsWith('https:');
@@ -31,17 +46,19 @@ export function createAuthenticator(identity: Identity, accepts: (scheme: Scheme
     send: Send,
   ): Promise<Answer & { outcome: Outcome }> {
     const { implementation: scheme, state } = login;
-    const { header, memo } = await scheme.sign(state, login.identity, request, Date.now());
+    // Digest signs the body too, where the server offers that.
+    const target = { ...request, body: await request.body?.whole() };
+    const { header, memo } = await scheme.sign(state, login.identity, target, Date.now());
     const headers = new Headers(request.headers);
     headers.set('authorization', header);
     const received = await send({ ...request, headers }, needsCertificate(scheme, request.url));
     const head = { status: received.response.status, fields: received.fields };
     const reply = replyTo(login, request.url, head, async () => received.certificate);
-    return {
-      ...received,
-      sent: { scheme: login.scheme, realm: login.realm },
-      outcome: await scheme.judge(state, memo, reply, Date.now()),
-    };
+    const sent = { scheme: login.scheme, realm: login.realm };
+    // With no proof at all, such an answer shows nothing of who sent it. The login goes on.
+    if (scheme.signing === 'proven' && isBusy(head.status) && reply.info.size === 0)
+      return { ...received, sent, outcome: { is: 'unproven' } };
+    return { ...received, sent, outcome: await scheme.judge(state, memo, reply, Date.now()) };
   }
 
   /** Sends a request with a login until the scheme has no further step. Undefined when the login has ended. */
@@ -50,9 +67,13 @@ export function createAuthenticator(identity: Identity, accepts: (scheme: Scheme
     request: Outgoing,
     send: Send,
     challenged: boolean,
+    inTurn: () => Promise<unknown>,
   ): Promise<Answer | undefined> {
     let rechecked = false;
-    for (let round = 1; logins.isLive(login); round++) {
+    for (let round = 1; ; round++) {
+      // In any round the server may turn out to have lost the session, and then one request renews it for all.
+      await inTurn();
+      if (!logins.isLive(login)) return undefined;
       const answer = await sendWith(login, request, send);
       const { outcome, response } = answer;
       const head = parseResponse({ status: response.status, fields: answer.fields });
@@ -69,23 +90,27 @@ export function createAuthenticator(identity: Identity, accepts: (scheme: Scheme
         continue;
       }
       const refused = isRefusal(outcome, login, head, challenged);
-      if (outcome.is === 'accepted') login.accepted ||= !provesNothing(outcome, response.status);
+      if (outcome.is === 'accepted' && !provesNothing(outcome, response.status)) logins.accept(login);
       else if (outcome.is === 'rejected' && outcome.stale) logins.drop(login);
       else if (refused || outcome.is === 'forged') logins.refuse(login);
       return refused && outcome.is !== 'rejected' ? { ...answer, outcome: { is: 'rejected' } } : answer;
     }
-    return undefined;
   }
 
   const choose = async ({ response, fields }: Received, url: string) =>
     (await rankChallenges({ status: response.status, fields }, url)).find(
-      ({ scheme, problem }) => !problem && accepts(scheme),
+      (choice) => !choice.problem && accepts(choice),
     );
 
-  return async function authenticate(request: Outgoing, send: Send): Promise<Answer> {
-    const { url, method } = request;
-    const attempt = (login: Login, challenged: boolean) =>
-      logins.oneAtATime(login, () => sendUntilJudged(login, request, send, challenged));
+  async function authenticate(request: Outgoing, send: Send): Promise<Answer> {
+    const { url, method, signal } = request;
+    async function attempt(login: Login, challenged: boolean) {
+      const signed = { ...request, body: await withLength(request.body) };
+      let endTurn: (() => void) | undefined;
+      return sendUntilJudged(login, signed, send, challenged, async () => {
+        endTurn ??= await logins.takeTurn(login, signal);
+      }).finally(() => endTurn?.());
+    }
     const covering = logins.covering(url);
     let answer: Answer = (covering && (await attempt(covering, false))) ?? (await send(request, false));
 
@@ -107,5 +132,33 @@ export function createAuthenticator(identity: Identity, accepts: (scheme: Scheme
       answer = next;
     }
     return answer;
-  };
+  }
+
+  /**
+   * A server may refuse an upload and hang up without reading it, and its 401 is then often lost. A HEAD request
+   * finds out. Only if that is challenged was the upload refused too, so that it can be sent again.
+   */
+  async function afterCutOff(request: Outgoing, send: Send, error: unknown): Promise<Answer> {
+    const headers = new Headers(request.headers);
+    headers.delete('content-length');
+    let wasChallenged = false;
+    const noting: Send = async (...args) => {
+      const received = await send(...args);
+      wasChallenged ||= received.response.status === 401;
+      return received;
+    };
+    const probe = await authenticate({ ...request, method: 'HEAD', headers, body: undefined }, noting).catch(
+      () => {
+        throw request.signal?.aborted ? request.signal.reason : error;
+      },
+    );
+    if (!wasChallenged) throw error;
+    const failed = probe.response.status === 401 || probe.outcome?.is !== 'accepted';
+    return failed ? probe : authenticate(request, send);
+  }
+
+  return (request: Outgoing, send: Send): Promise<Answer> =>
+    authenticate(request, send).catch((error) =>
+      wasCutOff(request, error) ? afterCutOff(request, send, error) : Promise.reject(error),
+    );
 }

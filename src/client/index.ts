@@ -1,6 +1,11 @@
 // The package's `./client` export. What is listed here stays compatible from release to release.
-import { webLocation } from '../protocol/response.ts';
+import { digestRank } from '../protocol/schemes/digest-hash.ts';
+import { isBusy } from '../protocol/verdicts.ts';
 import { type Answer, createAuthenticator, discard } from './authenticate.ts';
+import { bodyOf } from './body.ts';
+import type { Choice } from './choose.ts';
+import { redirected, withoutFragment } from './redirect.ts';
+import { checkIntegrity, resultOf } from './result.ts';
 import { type Outgoing, sendBy } from './send.ts';
 
 const PASSWORD_SCHEMES = ['basic', 'digest', 'mutual'] as const;
@@ -10,6 +15,8 @@ export type SchemeName = (typeof PASSWORD_SCHEMES)[number] | 'bearer';
 export type ClientOptions = ({ username: string; password: string } | { token: string }) & {
   /** The schemes that may be used. With `['mutual']`, every response but a 401 has to prove its server. */
   schemes?: readonly SchemeName[];
+  /** The Digest algorithms that may be used, for a device that offers one that it cannot check. */
+  algorithms?: readonly string[];
   /** The `fetch` to send by. Mutual over https goes by Node.js's own client instead, which shows the certificate. */
   fetch?: typeof fetch;
 };
@@ -17,27 +24,20 @@ export type ClientOptions = ({ username: string; password: string } | { token: s
 /** The server did not prove that it knows the account. Nothing of its response is given out. */
 export class ProofError extends Error {
   override name = 'ProofError';
-  readonly code: 'missing' | 'forged';
+  /** `unavailable`: it answered with a server error or 429, so a later request may succeed. */
+  readonly code: 'missing' | 'forged' | 'unavailable';
+  /** What the response claimed. */
+  readonly status?: number;
 
-  constructor(code: ProofError['code'], origin: string) {
-    super(`${origin} gave ${code === 'missing' ? 'no' : 'a wrong'} proof that it knows the account`);
+  constructor(code: ProofError['code'], origin: string, status?: number) {
+    super(
+      code === 'unavailable'
+        ? `${origin} answered ${status}, and cannot prove just now that it knows the account`
+        : `${origin} gave ${code === 'missing' ? 'no' : 'a wrong'} proof that it knows the account`,
+    );
     this.code = code;
+    this.status = status;
   }
-}
-
-const MAX_REDIRECTS = 20;
-const REDIRECTS = [301, 302, 303, 307, 308];
-
-/** The request that follows a redirect, by the rules of the Fetch standard. */
-function redirected(request: Outgoing, status: number, url: string): Outgoing {
-  const headers = new Headers(request.headers);
-  const toGet = status === 303 ? request.method !== 'HEAD' : status < 303 && request.method === 'POST';
-  const leaves = new URL(url).origin !== new URL(request.url).origin;
-  for (const name of toGet ? ['content-type', 'content-length', 'content-encoding', 'content-language'] : [])
-    headers.delete(name);
-  for (const name of leaves ? ['authorization', 'proxy-authorization', 'cookie', 'host'] : [])
-    headers.delete(name);
-  return { ...request, url, headers, ...(toGet && { method: 'GET', body: undefined }) };
 }
 
 function identityOf(options: ClientOptions) {
@@ -57,51 +57,69 @@ export function createFetch(options: ClientOptions): typeof fetch {
   const schemes: readonly string[] = options.schemes?.map((name) => name.toLowerCase()) ?? possible;
   if (schemes.length === 0 || schemes.some((name) => !possible.some((each) => each === name)))
     throw new TypeError(`createFetch: schemes must list some of ${possible.join(', ')}`);
-  const authenticate = createAuthenticator(identity, ({ name }) => schemes.includes(name));
+  const algorithms = options.algorithms?.map((name) => name.toLowerCase());
+  if (algorithms?.length === 0 || algorithms?.some((name) => digestRank(name) < 0))
+    throw new TypeError('createFetch: algorithms must list MD5, SHA-256, SHA-512-256 or their -sess forms');
+  const accepts = ({ scheme: { name }, challenge: { params } }: Choice) =>
+    schemes.includes(name) &&
+    (name !== 'digest' || (algorithms?.includes(params.get('algorithm')?.toLowerCase() ?? 'md5') ?? true));
+  const authenticate = createAuthenticator(identity, accepts);
   const mustProve = schemes.every((name) => name === 'mutual');
 
-  function checkProof(answer: Answer, url: string, last: boolean): void {
-    const { outcome, response } = answer;
+  /** `isFinal`: the response is the one that the caller would get. */
+  function checkProof({ outcome, response: { status } }: Answer, url: string, isFinal: boolean): void {
     const proven = outcome?.is === 'accepted' && outcome.verified;
-    const missing = outcome?.is === 'unproven' || (mustProve && last && !proven && response.status !== 401);
-    if (outcome?.is !== 'forged' && !missing) return;
-    discard(answer);
-    throw new ProofError(outcome?.is === 'forged' ? 'forged' : 'missing', new URL(url).origin);
+    const missing = outcome?.is === 'unproven' || (mustProve && isFinal && !proven && status !== 401);
+    if (outcome?.is === 'forged') throw new ProofError('forged', new URL(url).origin, status);
+    if (missing)
+      throw new ProofError(isBusy(status) ? 'unavailable' : 'missing', new URL(url).origin, status);
   }
 
   return async (input, init) => {
     const first = new Request(input, init);
-    const { method, headers, signal, redirect } = first;
-    const body = first.body ? new Uint8Array(await first.arrayBuffer()) : undefined;
-    const send = sendBy(options.fetch ?? fetch, init ?? {});
-    const { origin } = new URL(first.url);
-    let request: Outgoing = { url: first.url.replace(/#.*/s, ''), method, headers, body, signal };
+    const { method, headers, signal, referrerPolicy, integrity, credentials, mode } = first;
+    const { origin, protocol } = new URL(first.url);
+    if (!/^https?:$/.test(protocol) && !mustProve) return (options.fetch ?? fetch)(first);
+    const { cache, keepalive, referrer } = first;
+    const send = sendBy(options.fetch ?? fetch, {
+      ...{ ...init, cache, credentials, keepalive, mode },
+      integrity: '',
+    });
+    const body = await bodyOf(first, signal);
+    let request: Outgoing = {
+      url: withoutFragment(first.url),
+      method,
+      headers,
+      body,
+      signal,
+      referrer,
+      referrerPolicy,
+    };
+    const mayLogIn = !headers.has('authorization') && credentials !== 'omit';
     // Once another origin has had a say in where the request goes, it gets no login anywhere.
-    let trusted = !headers.has('authorization');
+    let hasLeft = false;
+    let answer: Answer | undefined;
 
-    for (let count = 0; count <= MAX_REDIRECTS; count++) {
-      trusted &&= new URL(request.url).origin === origin;
-      const answer: Answer = trusted ? await authenticate(request, send) : await send(request, false);
-      const { response } = answer;
-      const location =
-        redirect !== 'manual' && REDIRECTS.includes(response.status)
-          ? response.headers.get('location')
-          : null;
-      checkProof(answer, request.url, location === null);
-      if (location === null)
-        return Object.defineProperties(response, {
-          url: { value: request.url },
-          redirected: { value: count > 0 },
-        });
-
+    try {
+      for (let count = 0; ; count++) {
+        hasLeft ||= new URL(request.url).origin !== origin;
+        answer = mayLogIn && !hasLeft ? await authenticate(request, send) : await send(request, false);
+        checkProof(answer, request.url, false);
+        const next = redirected(first, request, answer.response, count);
+        if (!next) {
+          checkProof(answer, request.url, true);
+          if (integrity) await checkIntegrity(answer.response, integrity);
+          const type = hasLeft && mode === 'cors' ? 'cors' : undefined;
+          return resultOf(answer.response, { url: request.url, redirected: count > 0, type }, [input, first]);
+        }
+        discard(answer);
+        request = next;
+      }
+    } catch (error) {
       discard(answer);
-      const next = redirect === 'follow' && webLocation(location, request.url);
-      if (!next)
-        throw new TypeError('fetch failed', {
-          cause: new Error(redirect === 'error' ? 'unexpected redirect' : 'bad redirect'),
-        });
-      request = redirected(request, response.status, next.replace(/#.*/s, ''));
+      throw error;
+    } finally {
+      body?.release();
     }
-    throw new TypeError('fetch failed', { cause: new Error('redirect count exceeded') });
   };
 }

@@ -5,7 +5,9 @@ import { RecentMap } from '../protocol/recent-map.ts';
 import { type Realm, realmOf } from '../protocol/response.ts';
 import type { Identity, Scheme } from '../protocol/schemes/scheme.ts';
 import { isWeaker } from '../protocol/verdicts.ts';
+import { unlessAborted } from './abort.ts';
 import type { Choice } from './choose.ts';
+import { createRefusals } from './refusals.ts';
 
 export interface Login extends Realm {
   origin: string;
@@ -23,8 +25,8 @@ const ANSWER_WAIT = 5000;
 
 export function createLogins(entered: Identity) {
   const logins = new RecentMap<string, Login>(MAX_LOGINS);
-  const refused = new Set<string>();
-  const tests = new Map<string, Promise<unknown>>();
+  const refusals = createRefusals();
+  const turns = new Map<string, Promise<unknown>>();
   const keyOf = ({ origin, scheme, realm }: Realm & { origin: string }) => `${origin} ${scheme} ${realm}`;
   const at = (origin: string) => [...logins.values()].filter((login) => login.origin === origin);
 
@@ -56,10 +58,8 @@ export function createLogins(entered: Identity) {
       );
       const weaker = rivals.some(({ implementation }) => isWeaker(strength, implementation.strength()));
       // A server may name a new realm in each challenge, so a refusal holds for all until one has accepted.
-      if (
-        !known &&
-        (weaker || refused.has(keyOf(space)) || (refused.has(space.origin) && others.length === 0))
-      )
+      const isUntried = others.length === 0 && !refusals.wasAccepted(keyOf(space));
+      if (!known && (weaker || refusals.bars(keyOf(space)) || (isUntried && refusals.bars(space.origin))))
         return undefined;
       const identity = scheme.prepare(entered, challenge);
       if (typeof identity === 'string')
@@ -81,32 +81,43 @@ export function createLogins(entered: Identity) {
       return login;
     },
 
-    /** A password that was never accepted is not sent again. One that was may be tried by a later request. */
+    accept(login: Login): void {
+      login.accepted = true;
+      if (isLive(login)) refusals.accept(keyOf(login));
+    },
+
+    /** Of the requests that a login had in flight, the first refusal counts. */
     refuse(login: Login): void {
-      if (isLive(login)) logins.delete(keyOf(login));
+      if (!isLive(login)) return;
+      logins.delete(keyOf(login));
+      refusals.refuse(keyOf(login), login.origin);
       if (login.accepted) return;
-      refused.add(keyOf(login)).add(login.origin);
       for (const other of at(login.origin)) if (!other.accepted) logins.delete(keyOf(other));
     },
 
     drop: (login: Login) => void (isLive(login) && logins.delete(keyOf(login))),
 
-    /** While a login is unproven, one request of its origin at a time carries it. */
-    async oneAtATime<Result>(login: Login, work: () => Promise<Result>): Promise<Result> {
-      const isUnproven = () => !login.accepted || login.implementation.isOpening?.(login.state, Date.now());
-      while (isUnproven() && isLive(login) && tests.has(login.origin)) await tests.get(login.origin);
-      if (!isUnproven() || !isLive(login)) return work();
-      const result = work();
-      let timer: ReturnType<typeof setTimeout>;
-      const late = new Promise((resolve) => {
-        timer = setTimeout(resolve, ANSWER_WAIT);
+    /**
+     * While a login is unproven, one request of its origin at a time carries it. Resolves when this one may, to a
+     * function that ends its turn if it needed one.
+     */
+    async takeTurn(login: Login, signal?: AbortSignal): Promise<(() => void) | undefined> {
+      const needsTurn = () =>
+        isLive(login) && (!login.accepted || login.implementation.isOpening?.(login.state, Date.now()));
+      for (let turn = turns.get(login.origin); turn && needsTurn(); turn = turns.get(login.origin))
+        await unlessAborted(turn, signal);
+      if (!needsTurn()) return undefined;
+      let end = () => {};
+      const turn = new Promise<void>((resolve) => {
+        const timer = setTimeout(() => end(), ANSWER_WAIT);
+        end = () => {
+          clearTimeout(timer);
+          if (turns.get(login.origin) === turn) turns.delete(login.origin);
+          resolve();
+        };
       });
-      const over = Promise.race([result.catch(() => {}), late]).then(() => {
-        clearTimeout(timer);
-        tests.delete(login.origin);
-      });
-      tests.set(login.origin, over);
-      return result;
+      turns.set(login.origin, turn);
+      return end;
     },
   };
 }

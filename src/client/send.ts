@@ -2,14 +2,17 @@
 import type { Agent } from 'node:https';
 import type { TLSSocket } from 'node:tls';
 import { AUTH_FIELDS, type Fields } from '../protocol/response.ts';
+import type { Body } from './body.ts';
 
 /** A request that can be sent any number of times. */
 export interface Outgoing {
   url: string;
   method: string;
   headers: Headers;
-  body?: Uint8Array<ArrayBuffer>;
+  body?: Body;
   signal?: AbortSignal;
+  referrer?: string;
+  referrerPolicy?: ReferrerPolicy;
 }
 
 export interface Received {
@@ -32,7 +35,8 @@ let agent: Agent | undefined;
 export const seesCertificates = getBuiltinModule !== undefined;
 
 /** `fetch` shows no certificate, and joins a field's lines. Node.js's own client does neither. */
-export function sendByNode({ url, method, headers, body, signal }: Outgoing): Promise<Received> {
+export async function sendByNode({ url, method, headers, body, signal }: Outgoing): Promise<Received> {
+  const bytes = await body?.whole();
   const https = url.startsWith('https:') ? process.getBuiltinModule('node:https') : undefined;
   // A TLS session that is resumed shows no certificate.
   agent ??= https && new https.Agent({ keepAlive: true, maxCachedSessions: 0 });
@@ -70,7 +74,7 @@ export function sendByNode({ url, method, headers, body, signal }: Outgoing): Pr
     request.on('error', (cause) =>
       reject(signal?.aborted ? signal.reason : new TypeError('fetch failed', { cause })),
     );
-    request.end(body);
+    request.end(bytes);
   });
 }
 
@@ -79,8 +83,9 @@ export const sendBy =
   (fetch: typeof globalThis.fetch, init: RequestInit): Send =>
   async (request, needsCertificate) => {
     if (needsCertificate) return sendByNode(request);
-    const { url, ...rest } = request;
-    const response = await fetch(url, { ...init, body: undefined, ...rest, redirect: 'manual' });
+    const { url, body, ...rest } = request;
+    const sent = { ...init, ...rest, body: body?.asGiven(), duplex: 'half', redirect: 'manual' } as const;
+    const response = await fetch(url, sent);
     const fields = Object.fromEntries(
       AUTH_FIELDS.flatMap((name) =>
         response.headers.has(name) ? [[name, [response.headers.get(name) ?? '']]] : [],

@@ -1,14 +1,14 @@
 #!/usr/bin/env node
 import { parseArgs } from 'node:util';
 import { version } from '../../package.json';
-import { MUTUAL_ALGORITHMS, mutualAlgorithm } from '../protocol/schemes/mutual/algorithms.ts';
 import { isValidScope } from '../protocol/schemes/mutual/auth-scope.ts';
 import { createVerifier, DEFAULT_ALGORITHM } from '../server/schemes/verifier.ts';
 import { check } from './check.ts';
 import { DEMO_LOGIN } from './demo/layout.ts';
 import { serveDemo } from './demo/serve.ts';
-import { readConfig } from './gate/config.ts';
-import { GATE_PORT, serveGate } from './gate/serve.ts';
+import { algorithmOf } from './gate/config.ts';
+import { gate } from './gate/gate.ts';
+import { GATE_PORT } from './gate/serve.ts';
 import { askPassword } from './password.ts';
 import { user } from './user/user.ts';
 
@@ -23,10 +23,13 @@ const HELP = `Usage:
   vestibule verifier --user NAME --realm REALM --scope SCOPE [--algorithm NAME]
       Asks for a password and prints its Mutual verifier. SCOPE is the site's origin, unless the
       server sets another authScope. The default algorithm is ${DEFAULT_ALGORITHM}.
-  vestibule gate --users FILE --realm REALM [--port N] [--optional] [--config FILE] [...]
-      Answers nginx's auth_request and Caddy's forward_auth, on 127.0.0.1, port ${GATE_PORT}.
-      Accounts: --users, --digest-users, or --verifiers with --origin and --certificate.
-      More: --host --schemes --algorithm --redis --logout-path --auth-style --logout-timeout
+  vestibule gate --users FILE --realm REALM --upstream URL [--optional] [--config FILE] [--check] [...]
+      Puts a login in front of the app at URL, on 127.0.0.1, port ${GATE_PORT}. --static DIR serves a folder
+      instead. With neither, it answers nginx's auth_request and Caddy's forward_auth.
+      --check only checks the settings. SIGHUP reloads them, and SIGTERM lets requests finish.
+      Accounts: --users, --digest-users, or --verifiers with --origin. --schemes --algorithm
+      Network: --port --host --certificate --key --trusted-proxies --upstream-timeout --redis
+      More: --logout-path --allow-preflight --health-path --drain-timeout --auth-style --logout-timeout
       --location-when-logout --location-when-unauthenticated --username --no-auth
   vestibule user add|passwd|remove NAME --users FILE
   vestibule user list --users FILE
@@ -67,10 +70,7 @@ const commands: Record<string, (args: string[]) => Promise<number>> = {
     }
   },
 
-  async gate(args) {
-    console.log(`The gate is at ${(await serveGate(readConfig(args))).origin}/`);
-    return 0;
-  },
+  gate,
 
   async user(args) {
     const output = await user(args);
@@ -86,8 +86,7 @@ const commands: Record<string, (args: string[]) => Promise<number>> = {
     const { user: username, realm, scope: authScope } = values;
     if (username === undefined || realm === undefined || !authScope)
       throw new Error('verifier needs --user, --realm and --scope');
-    const algorithm = mutualAlgorithm(values.algorithm ?? DEFAULT_ALGORITHM);
-    if (!algorithm) throw new Error(`--algorithm must be one of ${MUTUAL_ALGORITHMS.join(', ')}`);
+    const algorithm = algorithmOf(values);
     const site = authScope.includes('://') ? authScope : `http://${authScope.replace(/^\*\./, '')}`;
     if (!URL.canParse(site) || !isValidScope(authScope, site)) {
       throw new Error(

@@ -4,31 +4,9 @@ import { MUTUAL_ALGORITHMS, type MutualAlgorithm } from '../protocol/schemes/mut
 import { kam3 } from '../protocol/schemes/mutual/kam3.ts';
 import { DEFAULT_ALGORITHM } from '../server/schemes/verifier.ts';
 import { type FileOptions, followAccounts } from './accounts.ts';
-import { createPasswordCheck, isKnownHash } from './password-hash.ts';
 
 export type { FileFault, FileOptions } from './accounts.ts';
-
-/** A look-up for `basic`, from a file that `htpasswd` wrote. The user is the name. */
-export function htpasswd(
-  path: string,
-  options?: FileOptions,
-): (username: string, password: string) => Promise<string | undefined> {
-  const accounts = followAccounts(path, options, (line) => {
-    const [name = '', hash = ''] = line.split(':');
-    return isKnownHash(hash)
-      ? { name, value: hash }
-      : { name, problem: 'has no bcrypt, apr1, SHA-1, SHA-256 or SHA-512 hash after the name' };
-  });
-  const check = createPasswordCheck();
-  return async (username, password) => {
-    const all = accounts();
-    const hash = all.get(username);
-    // An unknown name takes as long as a known one.
-    const [decoy] = all.values();
-    const right = await check(username, password, hash ?? decoy);
-    return right && hash !== undefined ? username : undefined;
-  };
-}
+export { htpasswd } from './htpasswd.ts';
 
 /** A look-up for `digest` with the algorithm MD5, from a file that `htdigest` wrote. Other realms' lines are passed over. */
 export function htdigest(

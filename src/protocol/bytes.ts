@@ -33,6 +33,10 @@ export function decodeText(byteString: string): string {
   }
 }
 
+/** Replaces each `%XX` by its byte. */
+export const percentDecoded = (text: string): string =>
+  text.replace(/%([\da-f]{2})/gi, (_, hex) => String.fromCharCode(Number.parseInt(hex, 16)));
+
 /** Newer engines do this themselves, many times faster, which a large vault feels. */
 export const toBase64 = (bytes: Uint8Array): string =>
   (bytes as Uint8Array & { toBase64?(): string }).toBase64?.() ?? btoa(fromBytes(bytes));

@@ -12,9 +12,11 @@ interface Answer {
 export const isWeaker = (strength: number, than: number): boolean =>
   Math.floor(strength / 10) < Math.floor(than / 10);
 
+export const isBusy = (status: number): boolean => status >= 500 || status === 429;
+
 /** A server error or a limit on attempts says nothing of the password, unless it comes with the server's proof. */
 export const provesNothing = (outcome: Outcome, status: number): boolean =>
-  outcome.is === 'accepted' && !outcome.verified && (status >= 500 || status === 429);
+  outcome.is === 'accepted' && !outcome.verified && isBusy(status);
 
 /**
  * Whether the password was refused. It also is when the URL that asked for it asks again with the same scheme,

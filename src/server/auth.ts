@@ -1,37 +1,26 @@
-import { encodeText } from '../protocol/bytes.ts';
-import { serializeControl } from '../protocol/control.ts';
-import type { ResponseKind } from '../protocol/response.ts';
-import { serializeChallenge } from '../protocol/serialize.ts';
-import { type AttemptLimits, createAttempts } from './attempts.ts';
-import type { AuthOutcome, Route, RouteOptions } from './decide.ts';
+import type { Decision, RouteOptions } from './decide.ts';
 import { guardFetch } from './fetch-adapter.ts';
-import type { Offered } from './identify.ts';
-import { guardNode, type NodeResponse } from './node-adapter.ts';
-import { CONTENT_TYPES } from './refusal.ts';
-import type { Awaitable, IncomingRequest, NodeRequest, ServerScheme } from './schemes/scheme.ts';
+import { guardNode, incomingOf, type NodeResponse } from './node-adapter.ts';
+import { createRoutes, type SiteOptions } from './routes.ts';
+import type { Awaitable, IncomingRequest, NodeRequest } from './schemes/scheme.ts';
 import { memoryStore, type Store } from './store.ts';
 import { guarded } from './unavailable.ts';
+import { guardUpgrade, headerLines, type NodeSocket } from './upgrade-adapter.ts';
 import { createVisits } from './visits.ts';
 import { whenReady } from './when-ready.ts';
 
-export interface AuthOptions<User> extends RouteOptions<User> {
-  realm: string;
-  /** In the order in which they are offered. */
-  schemes: readonly ServerScheme<User>[];
+export interface AuthOptions<User> extends SiteOptions<User> {
   /** The default is a bounded store in memory for each scheme. */
   store?: Store;
-  /** Limits failed attempts. `true` takes the default limits. */
-  attempts?: boolean | AttemptLimits;
   /** The client's address. The default is Express's `request.ip`, else the socket's. `rest` is from `wrap`. */
   address?(request: IncomingRequest, ...rest: unknown[]): string | undefined;
-  onOutcome?(outcome: AuthOutcome): unknown;
 }
 
 /** Middleware for node:http and Express. It sets a member's `request.user`, and passes a look-up's error to `next`. */
 export interface Guard<Visitor> {
   (request: NodeRequest, response: NodeResponse, next: (error?: unknown) => void): void;
-  /** The same as a promise: true when the request may go on, false when it has been answered. */
-  check(request: NodeRequest, response: NodeResponse): Promise<boolean>;
+  /** The same as a promise: true when the request may go on, false when it has been answered. For an upgrade, give the socket. */
+  check(request: NodeRequest, response: NodeResponse | NodeSocket): Promise<boolean>;
   /** Guards a Fetch-style handler. */
   wrap<Rest extends unknown[]>(
     handler: (request: Request, user: Visitor, ...rest: Rest) => Awaitable<Response>,
@@ -45,53 +34,31 @@ export interface Auth<User> {
   required(options?: RouteOptions<User>): Guard<User>;
   /** The user of a request that a guard let through: `request.user`, with its type. */
   user(request: IncomingRequest): User | undefined;
+  /** The header lines for the 101 of an upgrade that a guard let through. They hold Mutual's proof. */
+  upgradeHeaders(request: IncomingRequest): string[];
 }
-
-const KINDS = ['initializing', 'successful', 'intermediate', 'negative'] as const;
 
 const ownAddress = (request: IncomingRequest) =>
   (request as NodeRequest).ip ?? (request as NodeRequest).socket?.remoteAddress;
 
 export function createAuth<User>(options: AuthOptions<User>): Auth<User> {
-  const { realm: realmText, schemes, store, attempts: limits, address = ownAddress, ...shared } = options;
-  if (typeof realmText !== 'string') throw new TypeError('createAuth: realm must be a string');
-  if (!schemes?.length) throw new TypeError('createAuth: schemes must list at least one scheme');
-  const realm = encodeText(realmText);
-  const storeOf = () => (store ? guarded(store) : memoryStore());
-  const offered = schemes.map((scheme) => ({ scheme, store: storeOf() }));
-  const attempts = limits ? createAttempts(storeOf(), realm, limits === true ? {} : limits) : undefined;
-
+  const { store, address = ownAddress, ...site } = options;
+  const routeOf = createRoutes(site, () => (store ? guarded(store) : memoryStore()));
   const visitOf = createVisits<User>();
-
-  function routeOf(required: boolean, own: RouteOptions<User>): Route<User> {
-    const control = { ...shared.control, ...own.control };
-    const { format = shared.format ?? 'html' } = own;
-    if (!Object.hasOwn(CONTENT_TYPES, format))
-      throw new TypeError('createAuth: format must be html, json or text');
-    // A value that no header can hold fails now, not at the first request.
-    const lines = new Map<Offered<User>, Map<ResponseKind, string | undefined>>();
-    for (const each of offered) {
-      const { name: scheme } = each.scheme;
-      serializeChallenge({ scheme, params: { realm } });
-      lines.set(
-        each,
-        new Map(KINDS.map((kind) => [kind, serializeControl({ scheme, realm }, control, kind)])),
-      );
-    }
-    const controlLine: Route<User>['controlLine'] = (each, kind) => lines.get(each)?.get(kind);
-    return { ...shared, ...own, format, realm, required, schemes: offered, attempts, controlLine };
-  }
 
   function guard<Visitor>(required: boolean, own: RouteOptions<User> = {}): Guard<Visitor> {
     const route = routeOf(required, own);
-    const admits = (request: NodeRequest & { user?: unknown }, response: NodeResponse) =>
-      whenReady(
-        guardNode(route, request, response, visitOf(request), () => address(request)),
-        ({ user, refusal }) => {
-          if (user !== undefined) request.user = user;
-          return !refusal;
-        },
-      );
+    function admits(request: NodeRequest & { user?: unknown }, answer: NodeResponse | NodeSocket) {
+      const incoming = incomingOf(request, () => address(request));
+      const decided: Awaitable<Decision<User>> =
+        'writeHead' in answer
+          ? guardNode(route, incoming, answer, visitOf(request))
+          : guardUpgrade(route, incoming, answer, visitOf(request));
+      return whenReady(decided, ({ user, refusal }) => {
+        if (user !== undefined) request.user = user;
+        return !refusal;
+      });
+    }
 
     function middleware(request: NodeRequest, response: NodeResponse, next: (error?: unknown) => void): void {
       const fail = (error: unknown) =>
@@ -117,7 +84,7 @@ export function createAuth<User>(options: AuthOptions<User>): Auth<User> {
         );
     return Object.assign(middleware, {
       wrap,
-      check: async (request: NodeRequest, response: NodeResponse) => admits(request, response),
+      check: async (request: NodeRequest, response: NodeResponse | NodeSocket) => admits(request, response),
     });
   }
 
@@ -125,5 +92,6 @@ export function createAuth<User>(options: AuthOptions<User>): Auth<User> {
     optional: (own) => guard(false, own),
     required: (own) => guard(true, own),
     user: (request) => visitOf(request).decision?.user,
+    upgradeHeaders: (request) => headerLines(visitOf(request).decision?.headers ?? []),
   };
 }

@@ -12,7 +12,7 @@ const FOR_GUEST: [string, string][] = [
 
 /** Vary and Cache-Control such that no cache mixes guest and member pages, given what the handler set. */
 export function cachingHeaders(
-  { user, refusal }: Decision<unknown>,
+  { user, refusal }: Pick<Decision<unknown>, 'user' | 'refusal'>,
   vary = '',
   cacheControl = '',
 ): [string, string][] {

@@ -2,6 +2,7 @@
 import type { Control } from '../protocol/control.ts';
 import type { ResponseKind } from '../protocol/response.ts';
 import { contextOf, type Identified, type Incoming, identify, type Offered, type Site } from './identify.ts';
+import { isPreflight } from './preflight.ts';
 import { CONTENT_TYPES, defaultBody, type RefusalFormat, type RefusalStatus } from './refusal.ts';
 import type { Awaitable } from './schemes/scheme.ts';
 import { Unavailable } from './unavailable.ts';
@@ -16,6 +17,8 @@ export interface RouteOptions<User> {
   page?(status: 401 | 403, target: string): Awaitable<string>;
   /** The format of a refusal's body. The default is HTML. */
   format?: RefusalFormat;
+  /** Lets a CORS preflight pass as a guest's request. Anybody can send one. */
+  allowPreflight?: boolean;
 }
 
 /** What became of a request. It holds no password, token or query. */
@@ -83,6 +86,8 @@ async function challenge<User>(
 ): Promise<Decision<User>> {
   if (who.kind === 'limited')
     return refuse(route, incoming, 'limited', 429, [['Retry-After', String(who.wait)]]);
+  if (who.kind === 'misdirected') return refuse(route, incoming, 'refused', 400, []);
+  if (route.allowPreflight && isPreflight(incoming.request)) return { outcome: 'guest', headers: [] };
   // RFC 8053 §3: a failed or unfinished attempt gets a 401, also on an optional route.
   const demand = route.required || who.kind !== 'initializing';
   const headers: Header[] = [];

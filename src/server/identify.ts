@@ -1,6 +1,6 @@
 // Who a request is from. It is worked out once, however many guards the request passes.
 import { parseCredentials } from '../protocol/parse.ts';
-import type { Attempts } from './attempts.ts';
+import type { Attempt, Attempts, Limited } from './attempts.ts';
 import { isUser } from './schemes/account.ts';
 import type {
   Awaitable,
@@ -10,6 +10,7 @@ import type {
   Verification,
 } from './schemes/scheme.ts';
 import type { Store } from './store.ts';
+import { Interrupted } from './unavailable.ts';
 import { whenReady } from './when-ready.ts';
 
 export interface Offered<User> {
@@ -36,7 +37,7 @@ export interface Incoming {
 export type Identified<User> = {
   used?: Offered<User>;
   username?: string;
-} & (Verification<User> | { kind: 'limited'; wait: number });
+} & (Verification<User> | Limited);
 
 export const contextOf = (
   { realm }: Site<unknown>,
@@ -47,21 +48,21 @@ export const contextOf = (
   return { realm, method, target, store, request, authorization };
 };
 
-/** The count is read again after the check, or parallel guesses would all be judged before the first is counted. */
-async function withinLimits<User>(
-  attempts: Attempts,
-  address: string | undefined,
-  claimed: string | undefined,
-  verify: () => Awaitable<Identified<User>>,
-): Promise<Identified<User>> {
-  if (!address)
-    throw new TypeError('createAuth: attempts needs the client’s address. Give it with the option `address`');
-  const barred = await attempts.wait(address, claimed);
-  if (barred > 0) return { kind: 'limited', wait: barred, username: claimed };
-  const result = await verify();
-  const { username } = result;
-  const wait = await attempts[result.kind === 'negative' ? 'fail' : 'wait'](address, username);
-  return wait > 0 ? { kind: 'limited', wait, username } : result;
+const PAUSES = [5, 20, 100, 400];
+
+/** Runs `work` again after each pause, for as long as it is interrupted. */
+function patiently<Result>(work: () => Awaitable<Result>, tries = 0): Awaitable<Result> {
+  async function again(error: unknown): Promise<Result> {
+    if (!(error instanceof Interrupted) || tries === PAUSES.length) throw error;
+    await new Promise((resolve) => setTimeout(resolve, PAUSES[tries]));
+    return patiently(work, tries + 1);
+  }
+  try {
+    const result = work();
+    return result instanceof Promise ? result.catch(again) : result;
+  } catch (error) {
+    return again(error);
+  }
 }
 
 export function identify<User>(site: Site<User>, incoming: Incoming): Awaitable<Identified<User>> {
@@ -70,16 +71,22 @@ export function identify<User>(site: Site<User>, incoming: Incoming): Awaitable<
     credentials && site.schemes.find(({ scheme }) => scheme.name.toLowerCase() === credentials.scheme);
   if (!credentials || !used) return { kind: 'initializing' };
 
-  const verify = (claimed?: string) =>
+  const verify = (claimed?: Attempt) =>
     whenReady(
-      used.scheme.verify(credentials, contextOf(site, used, incoming)),
+      patiently(() => used.scheme.verify(credentials, contextOf(site, used, incoming))),
       (result): Identified<User> => {
         // A scheme of the owner's own making fails closed too.
         const nobody = !result || (result.kind === 'successful' && result.user !== 0 && !isUser(result.user));
-        return nobody ? { kind: 'initializing' } : { username: claimed, ...result, used };
+        return nobody ? { kind: 'initializing' } : { ...claimed, ...result, used };
       },
     );
   if (!site.attempts) return verify();
-  const claimed = used.scheme.username?.(credentials);
-  return withinLimits(site.attempts, incoming.address(), claimed, () => verify(claimed));
+  const address = incoming.address();
+  if (!address)
+    throw new TypeError('createAuth: attempts needs the client’s address. Give it with the option `address`');
+  const claimed = {
+    username: used.scheme.username?.(credentials),
+    guess: used.scheme.repeatable ? incoming.authorization : undefined,
+  };
+  return site.attempts(address, claimed, () => verify(claimed));
 }

@@ -1,6 +1,7 @@
 import { isAscii } from '../protocol/bytes.ts';
 import { cachingHeaders } from './caching.ts';
 import { type Decision, decide, type Header, type Route, type Visit } from './decide.ts';
+import type { Incoming } from './identify.ts';
 import type { Awaitable, NodeRequest } from './schemes/scheme.ts';
 import { whenReady } from './when-ready.ts';
 
@@ -71,26 +72,22 @@ function settleAtHead(response: NodeResponse, visit: Visit<unknown>): void {
   };
 }
 
+export const incomingOf = (request: NodeRequest, address: Incoming['address']): Incoming => ({
+  request,
+  method: request.method ?? 'GET',
+  target: request.originalUrl ?? request.url ?? '/',
+  authorization: request.headers.authorization,
+  address,
+});
+
 /** Answers a refused request. Returns the decision either way. */
 export function guardNode<User>(
   route: Route<User>,
-  request: NodeRequest,
+  incoming: Incoming,
   response: NodeResponse,
   visit: Visit<User>,
-  address: () => string | undefined,
 ): Awaitable<Decision<User>> {
   const outer = visit.decision;
-  const {
-    method = 'GET',
-    headers: { authorization },
-  } = request;
-  const incoming = {
-    request,
-    method,
-    target: request.originalUrl ?? request.url ?? '/',
-    authorization,
-    address,
-  };
   return whenReady(decide(route, incoming, visit), (decision) => {
     if (outer) takeBack(response, outer.headers);
     else settleAtHead(response, visit as Visit<unknown>);

@@ -1,9 +1,10 @@
 import type { Store } from './store.ts';
 
-/** A connected client of `redis` or `ioredis`, or a function that sends one command. */
+/** A connected client or cluster of `redis` or `ioredis`, or a function that sends one command. */
 export type RedisClient =
   | { call(command: string, ...args: string[]): Promise<unknown> }
   | { sendCommand(words: string[]): Promise<unknown> }
+  | { masters: unknown; sendCommand(key: string, isReadonly: boolean, words: string[]): Promise<unknown> }
   | ((words: string[]) => Promise<unknown>);
 
 export interface RedisOptions {
@@ -23,11 +24,13 @@ export function redisStore(
   client: RedisClient,
   { prefix = 'vestibule:', timeout = 2000 }: RedisOptions = {},
 ): Store {
-  function send([command = '', ...args]: string[]): Promise<unknown> {
-    if (typeof client === 'function') return client([command, ...args]);
-    return 'call' in client ? client.call(command, ...args) : client.sendCommand([command, ...args]);
+  function send(key: string, words: [string, ...string[]]): Promise<unknown> {
+    if (typeof client === 'function') return client(words);
+    if ('call' in client) return client.call(...words);
+    // A replica may be behind, so a read goes to the key's master too.
+    return 'masters' in client ? client.sendCommand(prefix + key, false, words) : client.sendCommand(words);
   }
-  const read = async (key: string) => String((await send(['GET', prefix + key])) ?? '');
+  const read = async (key: string) => String((await send(key, ['GET', prefix + key])) ?? '');
   const parse = (text: string) => (text ? JSON.parse(text) : undefined);
 
   /** Clients queue commands while Redis is away, so the wait needs an end. */
@@ -60,7 +63,7 @@ export function redisStore(
           if (!old && !next) return;
           if (
             Number(
-              await send([
+              await send(key, [
                 'EVAL',
                 COMPARE_AND_SET,
                 '1',

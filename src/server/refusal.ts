@@ -1,7 +1,8 @@
 export type RefusalFormat = 'html' | 'json' | 'text';
-export type RefusalStatus = 401 | 403 | 429 | 503;
+export type RefusalStatus = 400 | 401 | 403 | 429 | 503;
 
 const REASONS: Record<RefusalStatus, [code: string, text: string]> = {
+  400: ['bad_request', 'The login was made for another address than the one requested'],
   401: ['unauthorized', 'Please log in'],
   403: ['forbidden', 'This account may not see this page'],
   429: ['too_many_attempts', 'Too many failed logins. Try again later'],

@@ -5,6 +5,9 @@ export class Unavailable extends Error {
   override name = 'Unavailable';
 }
 
+/** The same for a cause that usually passes within moments, so that the check is tried again first. */
+export class Interrupted extends Unavailable {}
+
 /** A store whose every failure is `Unavailable`. */
 export function guarded(store: Store): Store {
   const attempt = async <Value>(work: () => Promise<Value>): Promise<Value> => {

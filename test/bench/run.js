@@ -2,6 +2,7 @@
 
 import { cpus } from 'node:os';
 import { heap, sleeping, waking } from './background.js';
+import { gate } from './gate.js';
 import { mutual, parser } from './library.js';
 import { list } from './list.js';
 import { lookup } from './lookup.js';
@@ -9,7 +10,7 @@ import { exchanges, middleware } from './middleware.js';
 import { pages } from './pages.js';
 import { popup } from './popup.js';
 
-const inNode = { parser, mutual, lookup, middleware, exchanges };
+const inNode = { parser, mutual, lookup, middleware, exchanges, gate };
 const inBrowsers = { ...pages, popup, list, waking, sleeping, heap };
 const BROWSERS = ['chrome', 'firefox'];
 

@@ -9,6 +9,7 @@ import { find } from '../../src/tools/scripts/programs.js';
 import { makeCertificate } from '../support/certificate.js';
 import { COMMAND } from '../support/command.js';
 import { codeBlocks } from '../support/docs.js';
+import { exchange } from '../support/echo-app.js';
 import { freePort, nginxAround, startProgram } from './servers.js';
 
 // WSGI merges Remote_User with Remote-User, which is what a visitor would try.
@@ -51,15 +52,25 @@ export async function membersFolder(origin) {
   return dir;
 }
 
-/** `config` adds to the manual's configuration file, and `edit` changes the proxy's. */
-export async function startGate(proxy, config = {}, edit = (text) => text) {
-  const [port, gatePort, appPort] = [await freePort(), await freePort(), await freePort()];
+/**
+ * `config` adds to the manual's configuration file, and `edit` changes the proxy's. `page` names the recipe: on
+ * `gate` the gate is a proxy itself. `app` is the port of an application to use.
+ */
+export async function startGate(
+  proxy,
+  config = {},
+  edit = (text) => text,
+  { page = 'forward-auth', app } = {},
+) {
+  const [port, gatePort, innerPort] = [await freePort(), await freePort(), await freePort()];
+  const appPort = app ?? (await freePort());
   const origin = `https://example.test:${port}`;
   const dir = await membersFolder(origin);
   const { cert, key } = makeCertificate();
-  const documented = edit(codeBlocks('gate', proxy === 'nginx' ? 'nginx' : 'caddyfile')[0], dir)
+  const documented = edit(codeBlocks(page, proxy === 'nginx' ? 'nginx' : 'caddyfile')[0], dir)
     .replaceAll('/etc/ssl/example.com', dir)
-    .replace(':3000', `:${appPort}`)
+    .replaceAll(':8055', `:${innerPort}`)
+    .replaceAll(':3000', `:${appPort}`)
     .replace(':8054', `:${gatePort}`)
     .replace('listen 443', `listen 127.0.0.1:${port}`)
     .replace('example.com {', `${origin} {\nbind 127.0.0.1`);
@@ -71,6 +82,9 @@ export async function startGate(proxy, config = {}, edit = (text) => text) {
       ...JSON.parse(codeBlocks('gate', 'json')[0]),
       origin,
       certificate: 'fullchain.pem',
+      ...(page === 'gate'
+        ? { upstream: `http://127.0.0.1:${appPort}`, trustedProxies: ['127.0.0.1'] }
+        : { upstream: undefined }),
       ...config,
     }),
     config:
@@ -88,7 +102,7 @@ export async function startGate(proxy, config = {}, edit = (text) => text) {
       [COMMAND, 'gate', '--config', join(dir, 'gate.json'), '--port', gatePort],
       gatePort,
     ),
-    startProgram(find('python'), ['-c', APP, appPort], appPort),
+    ...(app ? [] : [startProgram(find('python'), ['-c', APP, appPort], appPort)]),
     startProgram(find(proxy), args, port, {
       env: { ...process.env, XDG_DATA_HOME: dir, XDG_CONFIG_HOME: dir },
     }),
@@ -97,6 +111,8 @@ export async function startGate(proxy, config = {}, edit = (text) => text) {
   return {
     dir,
     origin,
+    port,
+    cert,
     log: programs[0].output,
 
     /** Sends the path exactly as it is written. */
@@ -121,6 +137,33 @@ export async function startGate(proxy, config = {}, edit = (text) => text) {
 
     async stop() {
       await Promise.all(programs.map(({ stop }) => stop()));
+      rmSync(dir, { recursive: true, force: true });
+    },
+  };
+}
+
+/** The command by itself, in a folder from `membersFolder`. `config` goes to its file. */
+export async function runGate(config, { files = {}, env, command = COMMAND, port: wanted } = {}) {
+  const port = wanted ?? (await freePort());
+  const dir = await membersFolder(config.origin ?? `http://127.0.0.1:${port}`);
+  const write = (name, content) => writeFileSync(join(dir, name), content);
+  const configure = (more) =>
+    write(
+      'gate.json',
+      JSON.stringify({ realm: 'Members', users: 'members.htpasswd', port, ...config, ...more }, null, 2),
+    );
+  configure();
+  for (const [name, content] of Object.entries(files)) write(name, content);
+  const program = await startProgram(process.execPath, [command, 'gate', '--config', 'gate.json'], port, {
+    cwd: dir,
+    env: { ...process.env, ...env },
+  });
+  return {
+    ...{ port, dir, write, configure, log: program.output, child: program.child, exited: program.exited },
+    get: (path, headers, more) => exchange({ port, path, headers, ...more }),
+    async stop() {
+      program.child.kill('SIGKILL');
+      await program.exited;
       rmSync(dir, { recursive: true, force: true });
     },
   };

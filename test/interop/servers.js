@@ -66,7 +66,7 @@ export async function startProgram(path, args, port, options) {
     await stop();
     throw new Error(`${path} did not start: ${output}`);
   });
-  return { stop, output: () => output };
+  return { stop, output: () => output, child, exited };
 }
 
 const configs = {

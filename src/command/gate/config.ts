@@ -1,12 +1,21 @@
 // The gate's flags and its file, which hold the same settings.
-import { readFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
+import {
+  MUTUAL_ALGORITHMS,
+  type MutualAlgorithm,
+  mutualAlgorithm,
+} from '../../protocol/schemes/mutual/algorithms.ts';
 import type { AttemptLimits, Control } from '../../server/index.ts';
+import { DEFAULT_ALGORITHM } from '../../server/schemes/verifier.ts';
+import { type Locate, readConfigFile, type Shape } from './config-file.ts';
+
+/** From the loosest to the strictest. */
+export const ACCESS = ['bypass', 'public', 'optional', 'required'] as const;
 
 export interface PathRule {
   path: string;
-  access?: 'public' | 'optional' | 'required';
+  access?: (typeof ACCESS)[number];
   /** Only these members may pass. */
   users?: string[];
   control?: Control;
@@ -16,124 +25,103 @@ export interface GateConfig {
   realm: string;
   port?: number;
   host?: string;
+  upstream?: string;
+  upstreamTimeout?: number;
+  static?: string;
   users?: string;
   digestUsers?: string;
   verifiers?: string;
   schemes?: string[];
   origin?: string;
   certificate?: string;
+  key?: string;
   algorithm?: string;
   optional?: boolean;
+  allowPreflight?: boolean;
   control?: Control;
   logoutPath?: string;
+  healthPath?: string;
   paths?: PathRule[];
+  trustedProxies?: string[];
   redis?: string;
   attempts?: false | AttemptLimits;
+  drainTimeout?: number;
+  /** Where the settings were read from. */
+  file?: string;
 }
 
 export type GateSettings = Partial<GateConfig>;
-
-type Shape = string | { [key: string]: Shape } | [Shape];
 
 const CONTROL = {
   ...{ authStyle: 'string', username: 'string', noAuth: 'boolean', logoutTimeout: 'number' },
   ...{ locationWhenUnauthenticated: 'string', locationWhenLogout: 'string' },
 };
-const FILES = ['users', 'digestUsers', 'verifiers', 'certificate'] as const;
-const FLAT = {
-  ...Object.fromEntries(
-    [...FILES, 'realm', 'host', 'origin', 'algorithm', 'logoutPath', 'redis'].map((name) => [name, 'string']),
-  ),
-  ...{ port: 'number', optional: 'boolean' },
+const FILES = ['users', 'digestUsers', 'verifiers', 'certificate', 'key', 'static'] as const;
+const TEXTS = ['realm', 'host', 'origin', 'algorithm', 'logoutPath', 'healthPath', 'redis', 'upstream'];
+const FLAT: Record<string, Shape> = {
+  ...Object.fromEntries([...FILES, ...TEXTS].map((name) => [name, 'string'])),
+  ...{ port: 'number', upstreamTimeout: 'number', drainTimeout: 'number' },
+  ...{ optional: 'boolean', allowPreflight: 'boolean', schemes: ['string'], trustedProxies: ['string'] },
 };
 const SHAPE: Shape = {
   ...FLAT,
-  schemes: ['string'],
   control: CONTROL,
   paths: [{ path: 'string', access: 'string', users: ['string'], control: CONTROL }],
   attempts: { perAccount: 'number', perAddress: 'number', seconds: 'number' },
 };
 
-/** A misspelt name may have been meant to keep somebody out, so nothing unknown is let pass. */
-function check(value: unknown, shape: Shape, where: string): void {
-  if (where === 'attempts' && value === false) return;
-  const wanted = typeof shape === 'string' ? shape : Array.isArray(shape) ? 'list' : 'object';
-  const type = Array.isArray(value) ? 'list' : value === null ? 'null' : typeof value;
-  if (type !== wanted) throw new Error(`${where || 'The configuration'} must be a JSON ${wanted}`);
-  for (const [key, item] of typeof shape === 'string' ? [] : Object.entries(value as object)) {
-    const place = Array.isArray(shape) ? `${where}[${key}]` : [where, key].filter(Boolean).join('.');
-    const inner = Array.isArray(shape)
-      ? shape[0]
-      : Object.hasOwn(shape as object, key) && (shape as Record<string, Shape>)[key];
-    if (!inner) throw new Error(`The gate has no setting "${place}"`);
-    check(item, inner, place);
-  }
+export const flagOf = (name: string): string =>
+  name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
+
+function fromFlags(values: Record<string, unknown>, shape: Record<string, Shape>): Record<string, unknown> {
+  const given = Object.entries(shape).flatMap(([name, type]) => {
+    const value = values[flagOf(name)];
+    if (value === undefined) return [];
+    if (Array.isArray(type)) return [[name, String(value).split(',')]];
+    if (type !== 'number') return [[name, value]];
+    if (!/^\d+$/.test(String(value))) throw new Error(`--${flagOf(name)} must be a whole number`);
+    return [[name, Number(value)]];
+  });
+  return Object.fromEntries(given);
 }
 
-function readConfigFile(path: string): Partial<GateConfig> {
-  let config: GateConfig;
-  try {
-    config = JSON.parse(readFileSync(path, 'utf8').trim());
-  } catch (error) {
-    // The parser's own message may quote a password from a Redis address.
-    throw new Error(
-      `${path} ${error instanceof SyntaxError ? 'is not valid JSON' : `cannot be read: ${(error as NodeJS.ErrnoException).code}`}`,
-    );
-  }
-  check(config, SHAPE, '');
-  for (const name of FILES) if (config[name]) config[name] = resolve(dirname(path), config[name]);
-  return config;
+function fromFile(path: unknown): { file: GateSettings; locate: Locate } {
+  if (typeof path !== 'string') return { file: {}, locate: (_place, message) => message };
+  const { value, locate } = readConfigFile(path, SHAPE);
+  const file = value as GateSettings;
+  for (const name of FILES) if (file[name]) file[name] = resolve(dirname(path), file[name]);
+  return { file: { ...file, file: path }, locate };
 }
-
-const flagOf = (name: string) => name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
 
 /** The flags over the file, and the words that are no flags. */
-export function readSettings(args: string[]): { settings: GateSettings; words: string[] } {
-  const types = Object.entries({ ...FLAT, ...CONTROL, config: 'string', schemes: 'string' });
+export function readSettings(args: string[]): { settings: GateSettings; words: string[]; locate: Locate } {
   const options = Object.fromEntries(
-    types.map(([name, type]) => [flagOf(name), { type: type === 'boolean' ? 'boolean' : 'string' } as const]),
+    Object.entries({ ...FLAT, ...CONTROL, config: 'string' }).map(([name, type]) => [
+      flagOf(name),
+      // A list may also be given by repeating its flag.
+      { type: type === 'boolean' ? 'boolean' : 'string', multiple: Array.isArray(type) } as const,
+    ]),
   );
   const { values, positionals: words } = parseArgs({ args, options, allowPositionals: true });
-  const given = (shape: Record<string, string>) =>
-    Object.fromEntries(
-      Object.entries(shape).flatMap(([name, type]) => {
-        const value = values[flagOf(name)];
-        if (type === 'number' && value !== undefined && !/^\d+$/.test(String(value)))
-          throw new Error(`--${flagOf(name)} must be a whole number`);
-        return value === undefined ? [] : [[name, type === 'number' ? Number(value) : value]];
-      }),
-    );
-
-  const file = typeof values.config === 'string' ? readConfigFile(values.config) : {};
-  const schemes = typeof values.schemes === 'string' ? values.schemes.split(',') : file.schemes;
+  const { file, locate } = fromFile(values.config);
+  const isFlag = (place: string) => flagOf(place.replace(/^control\.|\[.*/, '')) in values;
   return {
-    settings: { ...file, ...given(FLAT), schemes, control: { ...file.control, ...given(CONTROL) } },
+    settings: {
+      ...file,
+      ...fromFlags(values, FLAT),
+      control: { ...file.control, ...fromFlags(values, CONTROL) },
+    },
     words,
+    locate: (place, message) => (isFlag(place) ? message : locate(place, message)),
   };
 }
 
-/** What people write for a wildcard, a parameter or a query. As part of a rule it would match nothing. */
-const NO_PATH = /[*?#{}]|\/:|\$$|\/\/|\/\.\.?(\/|$)/;
-
-export function readConfig(args: string[]): GateConfig {
-  const { settings: config, words } = readSettings(args);
-  if (words.length > 0) throw new Error('gate takes only flags. Put quotes around a value that has a space');
-  if (config.realm === undefined) throw new Error('gate needs --realm');
-  if ((config.port ?? 0) > 65535) throw new Error('--port must be a number from 0 to 65535');
-  for (const { path, access = 'required', users } of [
-    ...(config.paths ?? []),
-    { path: config.logoutPath ?? '/' },
-  ]) {
-    if (!path?.startsWith('/')) throw new Error('Each path must start with /');
-    const at = path.search(NO_PATH);
-    if (at >= 0)
-      throw new Error(
-        `${path} is not a plain path. A rule covers all below its path, so write ${path.slice(0, at + 1).replace(/\/[^/]*$/, '') || '/'} or a longer one. Percent-encode a character that is really part of it`,
-      );
-    if (!['public', 'optional', 'required'].includes(access))
-      throw new Error(`The access of ${path} must be public, optional or required`);
-    if (users && access !== 'required')
-      throw new Error(`${path} lists users, so its access must be required`);
-  }
-  return { ...config, realm: config.realm };
+export function algorithmOf({ algorithm = DEFAULT_ALGORITHM }: { algorithm?: string }): MutualAlgorithm {
+  const known = mutualAlgorithm(algorithm);
+  if (!known) throw new Error(`--algorithm must be one of ${MUTUAL_ALGORITHMS.join(', ')}`);
+  return known;
 }
+
+/** Whether visitors reach the gate itself, and not a proxy that asks it. */
+export const standsInFront = (config: GateSettings): boolean =>
+  (config.upstream ?? config.static) !== undefined;

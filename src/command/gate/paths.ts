@@ -1,13 +1,15 @@
 // The gate cannot know how the application behind it reads a path: whether it decodes it once or twice, resolves
 // dots, or ignores case. So it takes every reading, and a request must satisfy the rule of each.
-import { decodeText } from '../../protocol/bytes.ts';
-import type { PathRule } from './config.ts';
+import { decodeText, percentDecoded } from '../../protocol/bytes.ts';
+import { ACCESS, type PathRule } from './config.ts';
 
-const ORDER = ['public', 'optional', 'required'] as const;
 const MAX_READINGS = 200;
+/** Of all the readings of one path together. */
+const MAX_CHARACTERS = 100_000;
+/** No character that folding joins from several takes more code units than this. */
+const MAX_JOINED = 8;
 
-const decoded = (path: string) =>
-  decodeText(path.replace(/%([\da-f]{2})/gi, (_, hex) => String.fromCharCode(Number.parseInt(hex, 16))));
+const decoded = (path: string) => decodeText(percentDecoded(path));
 
 function withoutDots(path: string): string {
   const kept: string[] = [];
@@ -35,7 +37,7 @@ function readingsOf(path: string): Set<string> | undefined {
   const readings = new Set([path]);
   for (const reading of readings) {
     for (const step of STEPS) readings.add(step(reading));
-    if (readings.size > MAX_READINGS) return undefined;
+    if (readings.size > Math.min(MAX_READINGS, MAX_CHARACTERS / path.length)) return undefined;
   }
   return readings;
 }
@@ -50,32 +52,37 @@ export const repeatedPaths = (rules: readonly PathRule[]): string[] =>
     .filter(({ path }, index) => rules.slice(0, index).some((each) => prefixOf(each.path) === prefixOf(path)))
     .map(({ path }) => path);
 
-/** Returns a function that gives the rules for a request's target, the strictest first. Undefined when it is no path. */
+/** Returns a function that gives the rules for a request's targets, the strictest first. Undefined when one is no path. */
 export function createPathRules<Rule extends PathRule>(
   rules: readonly Rule[],
   fallback: Rule,
-): (target: string) => Rule[] | undefined {
+): (...targets: string[]) => Rule[] | undefined {
   /** Of the rules that cover a path, all those with the longest prefix. */
   function matcher(fold: (text: string) => string) {
     const byLength = rules
       .map((rule) => ({ rule, prefix: fold(prefixOf(rule.path)) }))
       .sort((a, b) => b.prefix.length - a.prefix.length);
+    const reach = ((byLength[0]?.prefix.length ?? 0) + 1) * MAX_JOINED;
     return (path: string) => {
-      const text = fold(`${path}/`);
+      const text = fold(`${path}/`.slice(0, reach));
       const longest = byLength.find(({ prefix }) => text.startsWith(prefix))?.prefix;
       return longest ? byLength.flatMap(({ rule, prefix }) => (prefix === longest ? rule : [])) : [fallback];
     };
   }
   const [asWritten, inAnyCase] = [matcher(String), matcher(folded)];
-  const strictness = ({ access = 'required' }: Rule) => ORDER.indexOf(access);
+  const strictness = ({ access = 'required' }: Rule) => ACCESS.indexOf(access);
 
-  return (target) => {
-    if (!target.startsWith('/')) return undefined;
+  return (...targets) => {
+    if (!targets.every((target) => target.startsWith('/'))) return undefined;
     if (rules.length === 0) return [fallback];
-    // Escapes of characters that need them mean the same to every reader.
-    const path = target.replace(/\?.*/s, '').replace(/(%(20|[89a-f][\da-f]))+/gi, decoded);
-    const readings = readingsOf(path);
-    const found = readings && [...readings].flatMap((each) => [...asWritten(each), ...inAnyCase(each)]);
-    return found && [...new Set(found)].sort((a, b) => strictness(b) - strictness(a));
+    const found = new Set<Rule>();
+    for (const target of targets) {
+      // Escapes of characters that need them mean the same to every reader.
+      const readings = readingsOf(target.replace(/\?.*/s, '').replace(/(%(20|[89a-f][\da-f]))+/gi, decoded));
+      if (!readings) return undefined;
+      for (const each of readings)
+        for (const rule of [...asWritten(each), ...inAnyCase(each)]) found.add(rule);
+    }
+    return [...found].sort((a, b) => strictness(b) - strictness(a));
   };
 }

@@ -2,9 +2,8 @@
 import { hash } from 'bcryptjs';
 import { decodeText, encodeText } from '../../protocol/bytes.ts';
 import { digestSecret } from '../../protocol/schemes/digest-hash.ts';
-import type { MutualAlgorithm } from '../../protocol/schemes/mutual/algorithms.ts';
 import { createVerifier } from '../../server/schemes/verifier.ts';
-import type { GateSettings } from '../gate/config.ts';
+import { algorithmOf, type GateSettings } from '../gate/config.ts';
 
 const BCRYPT_COST = 10;
 const BCRYPT_BYTES = 72;
@@ -50,7 +49,7 @@ const mutualFile = (path: string, { realm, origin, algorithm }: GateSettings): P
       throw new Error('--verifiers needs --realm, and --origin, the address at which users see the site');
     const verifier = await createVerifier({
       ...{ username, password, realm, authScope: new URL(origin ?? '').origin },
-      algorithm: algorithm?.toLowerCase() as MutualAlgorithm | undefined,
+      algorithm: algorithmOf({ algorithm }),
     });
     return encodeText(`${username}:${verifier}`);
   },

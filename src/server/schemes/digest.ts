@@ -1,4 +1,12 @@
-import { decodeText, encodeText, isAscii, sameSecret, toBytes } from '../../protocol/bytes.ts';
+import {
+  decodeText,
+  encodeText,
+  isAscii,
+  percentDecoded,
+  sameSecret,
+  toBytes,
+} from '../../protocol/bytes.ts';
+import { RecentMap } from '../../protocol/recent-map.ts';
 import { digestHash, digestRank, digestResponder, type Hash } from '../../protocol/schemes/digest-hash.ts';
 import { serializeChallenge } from '../../protocol/serialize.ts';
 import { native } from '../native.ts';
@@ -29,6 +37,8 @@ export interface DigestOptions {
   /** The start of the path that a proxy in front removes, such as `/app`. */
   pathPrefix?: string;
 }
+
+const MAX_NAMES = 10_000;
 
 /** Node.js hashes several times as fast as JavaScript does, unless it is set to refuse the algorithm. */
 function hashOf(algorithm: DigestAlgorithm): Hash {
@@ -62,19 +72,36 @@ function createSecrets(hash: Hash) {
   };
 }
 
+/**
+ * Each Digest request looks like a new guess. So that an open page which still has the old password counts as one,
+ * the last two secrets that were accepted for a name are kept in memory.
+ */
+function createHistory() {
+  const accepted = new RecentMap<string, string[]>(MAX_NAMES);
+  const former = (username: string, secret?: string) =>
+    accepted.get(username)?.find((each) => each !== secret);
+  return {
+    former,
+    accept(username: string, secret: string): void {
+      const [last] = accepted.get(username) ?? [];
+      if (last !== secret) accepted.set(username, last ? [secret, last] : [secret]);
+    },
+  };
+}
+
 /** Clients, proxies and frameworks each escape a target in their own way, and some write it as a whole URL. */
 function normalized(target: string): string | undefined {
   const url = target.startsWith('/') ? `http://host${target}` : target;
   if (!/^https?:\/\//i.test(url) || !URL.canParse(url)) return undefined;
   const { pathname, search } = new URL(url);
-  return pathname + search;
+  return percentDecoded(pathname) + search;
 }
 
 /** RFC 7616 §3.4 forbids both forms of the name, which the parser would merge. */
 function namesTwice(authorization = ''): boolean {
   const names =
     authorization.includes('*') &&
-    authorization.replace(/"(?:[^"\\]|\\.)*"/g, '').match(/(?<![\w-])username\*?\s*=/gi);
+    authorization.replace(/"(?:[^"\\]|\\.)*"?/gs, '').match(/(?<![\w-])username\*?\s*=/gi);
   return Boolean(names && names.length > 1);
 }
 
@@ -92,12 +119,15 @@ export function digest<User, Incoming = IncomingRequest>(
   const variants = new Map(
     algorithms.map((algorithm) => {
       const hash = hashOf(algorithm);
-      return [algorithm.toLowerCase(), { algorithm, hash, secretOf: createSecrets(hash) }];
+      return [
+        algorithm.toLowerCase(),
+        { algorithm, hash, secretOf: createSecrets(hash), history: createHistory() },
+      ];
     }),
   );
 
   const isFor = (uri: string, target: string) =>
-    uri === prefix + target || (normalized(uri) ?? '') === `${prefix}${normalized(target)}`;
+    uri === prefix + target || (normalized(uri) ?? '') === `${percentDecoded(prefix)}${normalized(target)}`;
 
   async function challenges({ realm, store }: SchemeContext, stale?: 'true'): Promise<string[]> {
     const nonce = await nonces.issue(store, realm);
@@ -127,8 +157,9 @@ export function digest<User, Incoming = IncomingRequest>(
       const { realm, method, target, store } = context;
       if (params.get('realm') !== realm) return { kind: 'initializing' };
       const username = decodeText(params.get('username') ?? '');
-      const refuse = async (kind: 'negative' | 'intermediate' = 'negative') => ({
+      const refuse = async (kind: 'negative' | 'intermediate' = 'negative', guess?: string) => ({
         kind,
+        guess,
         username,
         challenges: await challenges(context, kind === 'negative' ? undefined : 'true'),
       });
@@ -140,20 +171,26 @@ export function digest<User, Incoming = IncomingRequest>(
       const response = params.get('response');
       const variant = variants.get((params.get('algorithm') ?? 'md5').toLowerCase());
       if (!variant || !nonce || !cnonce || !response || !params.has('username')) return refuse();
-      if (qop !== 'auth' || !uri || !isFor(uri, target) || !/^[\da-f]{8}$/i.test(nc)) return refuse();
+      if (qop !== 'auth' || !uri || !/^[\da-f]{8}$/i.test(nc)) return refuse();
+      // RFC 7616 §3.4.6
+      if (!isFor(uri, target)) return { kind: 'misdirected', username };
       if (namesTwice(context.authorization) || /[^ -~\u0080-\u00ff]/.test(cnonce)) return refuse();
 
-      const { algorithm, hash, secretOf } = variant;
+      const { algorithm, hash, secretOf, history } = variant;
       return whenReady(
         lookup(username, algorithm, context.request as Incoming),
         (found): Awaitable<Verification<User>> => {
           const account = accountOf(found);
           const secret = secretOf(account, username, realm);
-          const responseTo = digestResponder(
-            { algorithm, secret: secret ?? '', nonce, uri, qop, nc, cnonce },
-            hash,
-          );
-          if (!sameSecret(response.toLowerCase(), responseTo(method)) || !secret || !account) return refuse();
+          const responder = (secret = '') =>
+            digestResponder({ algorithm, secret, nonce, uri, qop, nc, cnonce }, hash);
+          const responseTo = responder(secret);
+          if (!sameSecret(response.toLowerCase(), responseTo(method)) || !secret || !account) {
+            const former = history.former(username, secret);
+            const isFormer = sameSecret(response.toLowerCase(), responder(former)(method));
+            return refuse('negative', isFormer ? former : undefined);
+          }
+          history.accept(username, secret);
 
           return whenReady(
             nonces.spend(store, realm, nonce, Number.parseInt(nc, 16)),

@@ -1,5 +1,4 @@
-import { native } from '../native.ts';
+import { serveJobs } from '../threads.ts';
 import { exchangeKeys } from './key-exchange.ts';
 
-const port = native('node:worker_threads')?.parentPort;
-port?.on('message', (job) => port.postMessage(exchangeKeys(job)));
+serveJobs(exchangeKeys);

@@ -6,17 +6,21 @@ import { isValidScope } from '../../protocol/schemes/mutual/auth-scope.ts';
 import { kam3, type Transcript } from '../../protocol/schemes/mutual/kam3.ts';
 import { validationFor, validationValue } from '../../protocol/schemes/mutual/validation.ts';
 import { serializeAuthenticationInfo, serializeChallenge } from '../../protocol/serialize.ts';
+import type { Attempt } from '../attempts.ts';
 import { type Counts, noCounts, spend } from '../counts.ts';
+import { createQueue } from '../threads.ts';
 import { accountOf } from './account.ts';
-import { queueExchange } from './exchange-queue.ts';
+import { exchangeKeys } from './key-exchange.ts';
 import type { Found, IncomingRequest, SchemeContext, ServerScheme, Verification } from './scheme.ts';
 import { DEFAULT_ALGORITHM } from './verifier.ts';
+
+type Certificate = string | Uint8Array;
 
 export interface MutualOptions {
   /** The origin that users see. It is not taken from the Host header, which a relay can set. */
   origin: string;
-  /** On https, the certificate that users see, as PEM or DER. */
-  certificate?: string | Uint8Array;
+  /** On https, the certificate that users see, as PEM or DER. A function is asked at each request, for renewals. */
+  certificate?: Certificate | ((request?: IncomingRequest) => Certificate);
   /** The origin (the default), its host, or `*.` and a domain. Verifiers depend on it. */
   authScope?: string;
   algorithm?: MutualAlgorithm;
@@ -34,6 +38,8 @@ interface Session extends Transcript {
   username: string;
   /** The verifier that the keys came from; a fake session has one that no password fits. */
   verifier: string;
+  /** What the keys are bound to (RFC 8120 §7). */
+  vh?: string;
   expires: number;
   counts: Counts;
 }
@@ -42,12 +48,33 @@ interface Session extends Transcript {
 const GRACE = 30_000;
 const MAX_USERNAME_LENGTH = 256;
 
-function toDer(certificate: MutualOptions['certificate']): Uint8Array | undefined {
+const queueExchange = createQueue({
+  name: 'Mutual key exchanges',
+  file: './mutual-worker.js',
+  run: exchangeKeys,
+});
+
+function toDer(certificate?: Certificate): Uint8Array | undefined {
   if (certificate === undefined || (typeof certificate !== 'string' && certificate[0] === 0x30))
     return certificate;
   const pem = typeof certificate === 'string' ? certificate : new TextDecoder().decode(certificate);
   const body = /-----BEGIN CERTIFICATE-----([^-]+)/.exec(pem)?.[1];
   return body ? fromBase64(body.replace(/\s/g, '')) : undefined;
+}
+
+/** Returns a function that gives a request's validation value. It throws at once if there can be none. */
+function followCertificate(origin: string, given: MutualOptions['certificate']) {
+  let known: { certificate?: Certificate; vh: string } | undefined;
+  function vhOf(request?: IncomingRequest): string {
+    const certificate = typeof given === 'function' ? given(request) : given;
+    if (known && known.certificate === certificate) return known.vh;
+    const vh = validationValue(origin, toDer(certificate));
+    if (!vh) throw new TypeError('mutual: an https origin needs its certificate, signed with RSA or ECDSA');
+    known = { certificate, vh };
+    return vh;
+  }
+  vhOf();
+  return vhOf;
 }
 
 /** RFC 8120. `lookup` finds a user and their verifier by name. */
@@ -71,8 +98,7 @@ export function mutual<User, Incoming = IncomingRequest>(
     throw new TypeError('mutual: the algorithm is not one of RFC 8121');
   if (!isValidScope(authScope, origin))
     throw new TypeError(`mutual: ${origin} cannot claim the authScope ${authScope}`);
-  const vh = validationValue(origin, toDer(options.certificate)) ?? '';
-  if (!vh) throw new TypeError('mutual: an https origin needs its certificate, signed with RSA or ECDSA');
+  const vhOf = followCertificate(origin, options.certificate);
 
   const math = kam3(algorithm);
   const decoy = math.publicValue(math.randomSecret());
@@ -81,8 +107,8 @@ export function mutual<User, Incoming = IncomingRequest>(
   const challenge = ({ realm }: SchemeContext, rest: Record<string, string | number | undefined>) => [
     serializeChallenge({ scheme: 'Mutual', params: { ...common, realm, ...rest } }, math),
   ];
-  const refuse = (context: SchemeContext, reason: string, username?: string): Verification<User> => ({
-    username,
+  const refuse = (context: SchemeContext, reason: string, attempt?: Attempt): Verification<User> => ({
+    ...attempt,
     kind: reason === 'stale-session' ? 'intermediate' : 'negative',
     challenges: challenge(context, { reason }),
   });
@@ -111,7 +137,15 @@ export function mutual<User, Incoming = IncomingRequest>(
         `mutual: the look-up gave a malformed verifier. It must be one for ${algorithm}, with no space or line break`,
       );
     const sid = randomHex(16);
-    const session = { ...transcript, username, verifier, expires: Date.now() + ttl, counts: noCounts() };
+    const session = {
+      ...transcript,
+      // A copy, since a part of a string keeps the whole header in memory.
+      username: [...username].join(''),
+      verifier,
+      vh: vhOf(context.request),
+      expires: Date.now() + ttl,
+      counts: noCounts(),
+    };
     await context.store.update<Session>(keyOf(context, sid), ttl, () => session);
     const params = {
       sid,
@@ -132,7 +166,9 @@ export function mutual<User, Incoming = IncomingRequest>(
   ): Promise<Verification<User>> {
     const key = keyOf(context, sid);
     const session = await context.store.get<Session>(key);
-    if (!session || session.expires <= Date.now()) return refuse(context, 'stale-session');
+    const vh = vhOf(context.request);
+    if (!session || session.expires <= Date.now() || (session.vh ?? vh) !== vh)
+      return refuse(context, 'stale-session');
     // Looked up each time, so that a changed password or a removed user ends the session.
     const account = await find(session.username, context);
     const right = sameSecret(math.canonical(vkc), math.proof('client', session, nc, vh));
@@ -147,7 +183,8 @@ export function mutual<User, Incoming = IncomingRequest>(
       if (!valid) return current.counts.largest > 0 ? current : undefined;
       return { ...current, counts };
     });
-    if (reason || !account) return refuse(context, reason ?? 'auth-failed', session.username);
+    if (reason || !account)
+      return refuse(context, reason ?? 'auth-failed', { username: session.username, guess: key });
     const info = serializeAuthenticationInfo(
       { version: 1, sid, vks: math.proof('server', session, nc, vh) },
       math,

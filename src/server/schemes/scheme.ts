@@ -35,7 +35,10 @@ export interface SchemeContext {
 export type Verification<User> =
   /** `info` is the value of Authentication-Info. `username` is for the count of attempts and the hook. */
   | { kind: 'successful'; user: User; info?: string; username?: string }
-  | { kind: 'intermediate' | 'negative'; challenges: string[]; username?: string }
+  /** Refusals with the same `guess` tried the same password, and count as one. */
+  | { kind: 'intermediate' | 'negative'; challenges: string[]; username?: string; guess?: string }
+  /** The credentials were made for another request, so they say nothing of the password. The answer is 400. */
+  | { kind: 'misdirected'; username?: string }
   /** The credentials are for another realm. */
   | { kind: 'initializing' };
 
@@ -47,6 +50,8 @@ export interface ServerScheme<User> {
   verify(credentials: Credentials, context: SchemeContext): Awaitable<Verification<User>>;
   /** The account that credentials claim, so that a locked one is refused before its password is checked. */
   username?(credentials: Credentials): string | undefined;
+  /** Whether the header alone decides, so that the same header again is no new guess. */
+  repeatable?: boolean;
   /** A challenge to send with a 403. */
   forbidden?(context: SchemeContext): string;
 }

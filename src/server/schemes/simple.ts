@@ -48,15 +48,20 @@ export function basic<User, Incoming = IncomingRequest>(
   const [scheme, verdict] = simple<User>('Basic', { params: { charset: 'UTF-8' } });
   return {
     ...scheme,
+    // A look-up that takes the request may judge more of it, such as a one-time code.
+    repeatable: lookup.length === 2,
     username: (credentials) => decodeBasic(credentials)?.username,
     verify(credentials, context) {
       const identity = decodeBasic(credentials);
       if (!identity) return verdict(undefined, context);
       const username = identity.username.normalize();
-      return verdict(
-        lookup(username, identity.password.normalize(), context.request as Incoming),
-        context,
-        username,
+      const attempt = (password: string) =>
+        verdict(lookup(username, password, context.request as Incoming), context, username);
+      // RFC 7617 §2.1 asks for composed characters, but a hash may have been made from just what was typed.
+      const composed = identity.password.normalize();
+      if (composed === identity.password) return attempt(composed);
+      return whenReady(attempt(composed), (first) =>
+        first.kind === 'negative' ? attempt(identity.password) : first,
       );
     },
   };
@@ -75,6 +80,7 @@ export const bearer = <User, Incoming = IncomingRequest>(
       refusal: { error: 'invalid_token' },
     },
   ),
+  repeatable: lookup.length === 1,
   forbidden: ({ realm }) =>
     serializeChallenge({ scheme: 'Bearer', params: { realm, scope, error: 'insufficient_scope' } }),
 });

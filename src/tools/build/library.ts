@@ -15,6 +15,7 @@ export const libraryConfig: UserConfig = {
         client: 'src/client/index.ts',
         files: 'src/files/index.ts',
         'mutual-worker': 'src/server/schemes/mutual-worker.ts',
+        'hash-worker': 'src/files/hash-worker.ts',
         command: 'src/command/main.ts',
       },
     },

@@ -48,6 +48,9 @@ const programs = {
   python: { names: ['python3'], debian: ['python3'] },
   wget: { names: ['wget'], debian: ['wget'] },
   squid: { names: ['squid'], debian: ['squid'] },
+  fossil: { names: ['fossil'], debian: ['fossil'] },
+  rclone: { names: ['rclone'], debian: ['rclone'] },
+  wrk: { names: ['wrk'], debian: ['wrk'] },
 };
 
 /** @typedef {keyof typeof programs} Name */
@@ -74,6 +77,8 @@ export const SERVERS = [
   'htpasswd',
   'python',
   'wget',
+  'fossil',
+  'rclone',
 ];
 
 /** @param {Name} name @returns {string | undefined} */

@@ -1,10 +1,13 @@
 // The manual's examples, compiled strictly and run against the built package.
 import { execFile } from 'node:child_process';
+import { once } from 'node:events';
 import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
+import { createCluster } from '@redis/client';
 import Redis from 'ioredis';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
+import { WebSocket } from 'ws';
 import { createFetch } from '../../../src/client/index.ts';
 import { redisStore } from '../../../src/server/index.ts';
 import { find } from '../../../src/tools/scripts/programs.js';
@@ -67,8 +70,8 @@ async function started(...args) {
 
 const startExample = (name, port, redisPort) =>
   started(process.execPath, [moved(name, port, redisPort)], port, { cwd });
-const startRedis = (port) =>
-  started(find('redis'), ['--port', port, '--bind', '127.0.0.1', '--save', ''], port, { cwd });
+const startRedis = (port, ...more) =>
+  started(find('redis'), ['--port', port, '--bind', '127.0.0.1', '--save', '', ...more], port, { cwd });
 
 test.each(['express', 'fastify', 'koa', 'hono'])('the recipe for %s', async (name) => {
   const port = await freePort();
@@ -97,6 +100,50 @@ test.each(['express', 'fastify', 'koa', 'hono'])('the recipe for %s', async (nam
   expect(await run(process.execPath, [moved('script', port)], { env: { PASSWORD: 'wonder' } })).toBe(
     '200 Hello, alice\n',
   );
+});
+
+test('the recipe for WebSockets lets in members alone', async () => {
+  const port = await freePort();
+  await startExample('websocket', port);
+  const open = (headers) => new WebSocket(`ws://127.0.0.1:${port}/`, { headers });
+  for (const headers of [{}, { authorization: basicHeader('alice', 'wrong') }]) {
+    const [, response] = await once(open(headers), 'unexpected-response');
+    expect([
+      response.statusCode,
+      response.headers['www-authenticate'],
+      String(await response.toArray()),
+    ]).toEqual([401, 'Basic realm="Members", charset="UTF-8"', expect.stringContaining('Please log in')]);
+  }
+  const member = open({ authorization: ALICE });
+  const [[{ headers }], [text]] = await Promise.all([once(member, 'upgrade'), once(member, 'message')]);
+  member.terminate();
+  expect([String(text), headers['authentication-control']]).toEqual([
+    'Hello, alice',
+    'Basic realm="Members", logout-timeout=900',
+  ]);
+});
+
+test("the Redis store takes node-redis's cluster client", async () => {
+  const port = await freePort();
+  await startRedis(
+    port,
+    '--cluster-enabled',
+    'yes',
+    '--cluster-port',
+    await freePort(),
+    '--cluster-announce-ip',
+    '127.0.0.1',
+  );
+  const admin = new Redis(port, '127.0.0.1');
+  onTestFinished(() => admin.disconnect());
+  await admin.call('CLUSTER', 'ADDSLOTSRANGE', '0', '16383');
+  await expect.poll(() => admin.call('CLUSTER', 'INFO'), { timeout: 20_000 }).toContain('cluster_state:ok');
+  const cluster = createCluster({ rootNodes: [{ url: `redis://127.0.0.1:${port}` }] }).on('error', () => {});
+  await cluster.connect();
+  const store = redisStore(cluster);
+  for (const _ of [1, 2]) await store.update('n', 60_000, (count = 0) => count + 1);
+  expect(await store.get('n')).toBe(2);
+  cluster.destroy();
 });
 
 test("with MD5, wget and Python's urllib get in", async () => {

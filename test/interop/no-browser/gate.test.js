@@ -135,7 +135,7 @@ describe.each(['nginx', 'caddy'])('behind %s', (proxy) => {
 
 test("a one-use proof survives nginx's internal redirect, and no replay", async () => {
   const gate = await startGate('nginx', { digestUsers: 'members.htdigest', optional: false }, (text, dir) =>
-    text.replace('location / {', `location /files/ { alias ${dir}/; index index.html; }\nlocation / {`),
+    text.replace('location = /.gate', `location /files/ { alias ${dir}/; index index.html; }\n$&`),
   );
   onTestFinished(gate.stop);
   const challenges = parseChallenges((await gate.get('/files/')).headers['www-authenticate']);
@@ -159,18 +159,17 @@ test('a rewrite in Caddy, as by try_files, does not change the path that the rul
   expect([(await gate.get('/admin/users')).status, (await gate.get('/other')).status]).toEqual([401, 200]);
 });
 
-test('a location that is added to nginx gets the true user and no password', async () => {
-  const gate = await startGate('nginx', {}, (text) =>
-    text.replace(
-      /location \/ \{[^}]*\}/,
-      (block) => `${block.replace('/ {', '/api/ {').replace(/proxy_set_header.*/g, '')}\n${block}`,
-    ),
-  );
-  onTestFinished(gate.stop);
-  expect((await gate.get('/api/x', { authorization: ALICE, 'remote-user': 'root' })).text).toBe(
-    'hello alice',
-  );
-});
+test.each(['', 'proxy_set_header X-Mine 1; add_header X-Mine 1;'])(
+  'a location that is added to nginx with %j gets the true user and no password',
+  async (lines) => {
+    const gate = await startGate('nginx', {}, (text) =>
+      text.replace('location / {', `location /api/ { ${lines} proxy_pass http://127.0.0.1:3000; }\n$&`),
+    );
+    onTestFinished(gate.stop);
+    const { text, headers } = await gate.get('/api/x', { authorization: ALICE, 'remote-user': 'root' });
+    expect([text, headers.vary]).toEqual(['hello alice', 'Authorization']);
+  },
+);
 
 test("the gate's own location puts no limit on an upload that nginx allows", async () => {
   const gate = await startGate('nginx', {}, (text) =>

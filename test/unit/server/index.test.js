@@ -171,10 +171,13 @@ describe('Digest', () => {
     ["/?q=O'Brien", "/?q=O'Brien", {}, 200],
     ['http://a.test/x?y', '/x?y', {}, 200],
     ['/app/x', '/x', { pathPrefix: '/app/' }, 200],
-    ['/app/x', '/x', {}, 401],
-    ['/x', '/x', { pathPrefix: '/app' }, 401],
-    ['//other/x', '/x', {}, 401],
-    ['/x?y', '/x', {}, 401],
+    ['/a%7Cb%281%29', '/a|b(1)', {}, 200],
+    ['/a^b', '/a%5Eb', {}, 200],
+    ['/x', '/x?y', {}, 400],
+    ['/app/x', '/x', {}, 400],
+    ['/x', '/x', { pathPrefix: '/app' }, 400],
+    ['//other/x', '/x', {}, 400],
+    ['/x?y', '/x', {}, 400],
   ])('the uri %s at %s with %j gets %i', async (uri, path, options, status) => {
     const handler = handlerWith(options);
     const { params } = parseChallenges((await digestSigner(handler))())[0];
@@ -350,7 +353,7 @@ describe('options', () => {
     ]);
     vi.advanceTimersByTime(50_000);
     expect(await attempt('alice', 'wonder')).toBe(200);
-    for (const from of ['2001:db8::1', '2001:DB8:0:0:1::2']) await attempt('alice', 'a', from);
+    for (const from of ['2001:db8::1', '2001:DB8:0:0:1::2']) await attempt('alice', from, from);
     expect([
       await attempt('alice', 'wonder', '2001:db8::3'),
       await attempt('alice', 'wonder', '2001:db8:0:1::'),
@@ -378,7 +381,7 @@ describe('options', () => {
       store,
       onOutcome: (event) => events.push(event) && Promise.reject(new Error('a faulty hook')),
     });
-    for (const password of ['wonder', 'hunter2', 'hunter2', 'wonder']) await attempt('alice', password);
+    for (const password of ['wonder', 'hunter2', 'hunter22', 'wonder']) await attempt('alice', password);
     store.get = () => Promise.reject(new Error('down'));
     expect([await attempt('bob', 'wonder'), await attempt('bob', 'hunter2')]).toEqual([503, 503]);
     expect(events.map(({ outcome }) => outcome)).toEqual([

@@ -1,0 +1,99 @@
+// The gate's HTTP server: its connections, upgrades and time limits, and how it stops.
+import { createServer, type IncomingMessage, type Server, ServerResponse } from 'node:http';
+import { createServer as createSecureServer } from 'node:https';
+import type { Socket } from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Pair } from './certificate.ts';
+import { hasBody, isWebSocket } from './proxy/message.ts';
+
+/** How long a visitor may be silent in the middle of an upload. The upload itself may take any time. */
+const UPLOAD_SILENCE = 120_000;
+
+const OPTIONS = {
+  requestTimeout: 0,
+  headersTimeout: 60_000,
+  // Longer than the usual proxies and load balancers keep a connection, so that they are the ones to close it.
+  keepAliveTimeout: 125_000,
+};
+
+export interface Listener {
+  server: Server;
+  /** Takes no more connections, and closes all when the requests in flight are done or the time is up. */
+  drain(milliseconds: number): Promise<void>;
+}
+
+type Handle = (request: IncomingMessage, response: ServerResponse, upgrade?: Buffer) => void;
+
+/** The request's head once more, as that of an ordinary request. */
+function withoutUpgrade({ method, url, httpVersion, rawHeaders }: IncomingMessage): Buffer {
+  const lines = rawHeaders.flatMap((name, index) =>
+    index % 2 || /^upgrade$/i.test(name) ? [] : `${name}: ${rawHeaders[index + 1]}\r\n`,
+  );
+  return Buffer.from(
+    `${method} ${url} HTTP/${httpVersion}\r\n${lines.join('')}Connection: close\r\n\r\n`,
+    'latin1',
+  );
+}
+
+/** `inFront`: visitors reach it, with uploads and WebSockets. */
+export function createListener(handle: Handle, inFront: boolean, tls?: Pair): Listener {
+  const server = tls ? createSecureServer({ ...OPTIONS, ...tls }) : createServer(OPTIONS);
+  // Node.js would drop the lines beyond this in silence. The limit on the head's size bounds them.
+  server.maxHeadersCount = 0;
+  const sockets = new Set<Socket>();
+  const inFlight = new Map<Socket, ServerResponse>();
+
+  server.on('connection', (socket: Socket) => {
+    sockets.add(socket.once('close', () => sockets.delete(socket)));
+  });
+
+  function begin(request: IncomingMessage, response: ServerResponse, upgrade?: Buffer): void {
+    // A pipelined request waits for its turn. If the visitor leaves first, it has none.
+    if (!response.socket)
+      return void response.once('socket', () => queueMicrotask(() => begin(request, response)));
+    const { socket } = request;
+    inFlight.set(socket, response);
+    response.on('close', () => inFlight.get(socket) === response && inFlight.delete(socket));
+    if (!server.listening) response.shouldKeepAlive = false;
+    if (!request.complete && hasBody(request)) {
+      socket.setTimeout(UPLOAD_SILENCE);
+      request.once('end', () => response.writableFinished || socket.setTimeout(0));
+    }
+    handle(request, response, upgrade);
+  }
+  server.on('request', begin);
+
+  /** Node.js gives these requests a bare socket. */
+  function responseOn(request: IncomingMessage, socket: Socket): ServerResponse {
+    const response = new ServerResponse(request);
+    response.shouldKeepAlive = false;
+    response.assignSocket(socket);
+    socket.on('drain', () => response.emit('drain')).on('end', () => socket.destroySoon());
+    return response.on('finish', () => socket.destroySoon());
+  }
+
+  function onUpgrade(request: IncomingMessage, socket: Socket, rest: Buffer): void {
+    socket.on('error', () => socket.destroy());
+    if (inFlight.get(socket)?.writableFinished === false) socket.destroy();
+    else if (request.method === 'CONNECT') responseOn(request, socket).writeHead(501).end();
+    else if (isWebSocket(request)) begin(request, responseOn(request, socket), rest);
+    else {
+      // Any other protocol, such as h2c, would carry requests to the app that no rule has seen.
+      socket.unshift(Buffer.concat([withoutUpgrade(request), rest]));
+      server.emit(tls ? 'secureConnection' : 'connection', socket);
+    }
+  }
+  if (inFront) server.on('checkContinue', begin).on('upgrade', onUpgrade).on('connect', onUpgrade);
+
+  return {
+    server,
+    async drain(milliseconds) {
+      server.close();
+      for (const response of inFlight.values()) response.shouldKeepAlive = false;
+      const until = Date.now() + milliseconds;
+      do await sleep(50);
+      while (inFlight.size > 0 && Date.now() < until);
+      for (const socket of sockets) socket.destroy();
+    },
+  };
+}

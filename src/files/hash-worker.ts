@@ -1,0 +1,4 @@
+import { serveJobs } from '../server/threads.ts';
+import { checkPassword } from './hashes.ts';
+
+serveJobs(checkPassword);

@@ -1,0 +1,29 @@
+import { type Accounts, type FileOptions, followAccounts } from './accounts.ts';
+import { decoysAmong, isKnownHash } from './hashes.ts';
+import { createPasswordCheck } from './password-check.ts';
+
+export const followHashes = (path: string, options?: FileOptions): (() => Accounts) =>
+  followAccounts(path, options, (line) => {
+    const [name = '', hash = ''] = line.split(':');
+    return isKnownHash(hash)
+      ? { name, value: hash }
+      : { name, problem: 'has no bcrypt, apr1, SHA-1, SSHA, SHA-256 or SHA-512 hash after the name' };
+  });
+
+type Lookup = (username: string, password: string) => Promise<string | undefined>;
+
+/** A look-up for `basic`, from a file that `htpasswd` wrote. The user is the name. */
+export const htpasswd = (path: string, options?: FileOptions): Lookup =>
+  lookupIn(followHashes(path, options));
+
+export function lookupIn(accounts: () => Accounts): Lookup {
+  const check = createPasswordCheck();
+  const decoysOf = new WeakMap<Accounts, string[]>();
+
+  return async (username, password) => {
+    const all = accounts();
+    const decoys = decoysOf.get(all) ?? decoysAmong(all.values.values());
+    decoysOf.set(all, decoys);
+    return (await check(username, { password, hash: all.get(username), decoys })) ? username : undefined;
+  };
+}
