@@ -11,6 +11,7 @@ import { createToolbar } from './display/toolbar.ts';
 import { welcomeOnInstall } from './events/first-run.ts';
 import { followScreenLock } from './events/screen-lock.ts';
 import { createSiteData } from './events/site-data.ts';
+import { followSync } from './events/sync.ts';
 import { followTabs } from './events/tabs.ts';
 import { createTimers } from './events/timers.ts';
 import { followUpdates, takeKept } from './events/updates.ts';
@@ -37,10 +38,15 @@ export function start(createTransport: CreateTransport, loadMutual: LoadMutualEn
   });
   const settings = createStoredSettings(policy);
   const schemes = createSchemes(loadMutual);
-  const savedEntries = createSavedEntries(policy, async () => (await ready()).savedLocked());
+  const savedEntries = createSavedEntries(
+    policy,
+    async () => (await ready()).savedLocked(),
+    () => sync.soon(),
+  );
   const saved = createSavedLogins(schemes, savedEntries, policy, async (changes) =>
     (await ready()).savedChanged(changes),
   );
+  const sync = followSync(saved, policy);
   const siteData = createSiteData(async (place) => (await ready()).siteDataCleared(place));
   const navigations = createNavigations();
   const transport = createTransport(ready, navigations);
@@ -83,7 +89,7 @@ export function start(createTransport: CreateTransport, loadMutual: LoadMutualEn
     return session;
   });
   const handlers = starting.then((session) =>
-    createHandlers({ session, settings, saved, policy, inspector, failures, drafts }),
+    createHandlers({ session, settings, saved, policy, inspector, failures, drafts, sync }),
   );
 
   followTabs(ready, navigations, toolbar, inspector);

@@ -8,14 +8,16 @@ import { Export } from './options/export.tsx';
 import { Import } from './options/import.tsx';
 import { ManagedEntries, PolicyFaults } from './options/managed.tsx';
 import { Closed, Protection } from './options/protection.tsx';
+import { Replaced } from './options/replaced.tsx';
 import { SetAside } from './options/set-aside.tsx';
 import { SettingsForm } from './options/settings.tsx';
+import { Sync } from './options/sync.tsx';
 import { Undoable } from './options/undo.tsx';
 import { send } from './send.ts';
 import { t } from './text.ts';
 import './options/options.css';
 
-const sections = ['savedLogins', 'importAndExport', 'protection', 'settings'] as const;
+const sections = ['savedLogins', 'importAndExport', 'sync', 'protection', 'settings'] as const;
 const loadPolicy = () => send('policy');
 const loadStatus = () => send('vaultStatus');
 
@@ -45,12 +47,14 @@ function Options() {
         {current !== 'settings' && status && !open && <Closed state={status.state} onChange={refresh} />}
         {open && policy && (
           <Undoable mayUndo={policy.allowSaving}>
+            {current === 'savedLogins' && <Replaced allowSaving={policy.allowSaving} />}
             {current === 'savedLogins' && (
               <Entries allowSaving={policy.allowSaving} managed={policy.entries} />
             )}
             {current === 'importAndExport' &&
               (policy.allowSaving ? <Import /> : <Note>{t('problem_savingForbidden')}</Note>)}
             {current === 'importAndExport' && <Export />}
+            {current === 'sync' && <Sync allowed={policy.allowSync} />}
             {current === 'protection' && (
               <Protection status={status} onExport={() => show('importAndExport')} />
             )}

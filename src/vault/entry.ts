@@ -1,14 +1,7 @@
 import { originOf } from '../protocol/origin.ts';
 import type { SavedChange } from '../session/index.ts';
 import { isOneOrigin, parsePattern } from './pattern.ts';
-
-/** Tells which of two versions of an entry is the later, or that neither knew of the other, with no need of a clock. */
-export interface Revision {
-  /** How many changes each browser profile has made. */
-  counts: Record<string, number>;
-  /** When the last was made. */
-  at: number;
-}
+import { isRevision, type Revision } from './revision.ts';
 
 /** A saved login. */
 export interface Entry {
@@ -56,15 +49,6 @@ const isOrigin = (value: unknown) =>
   value !== '' &&
   (originOf(value) === value || (!isOneOrigin(value) && parsePattern(value) !== undefined));
 
-export function isRevision(value: unknown): value is Revision {
-  const { counts, at } = (value ?? {}) as Revision;
-  return (
-    typeof at === 'number' &&
-    typeof counts === 'object' &&
-    Object.values(counts ?? [null]).every(Number.isInteger)
-  );
-}
-
 export function isDraft(value: unknown): value is Draft {
   const { origin, moreOrigins, proxy, realm, scheme, path, username, password, automatic, ...rest } =
     (value ?? {}) as Entry;
@@ -101,6 +85,9 @@ export const accountKey = (draft: Draft): string =>
     draft.kind === 'token' ? [draft.name] : draft.username,
     draft.ignore ?? false,
   ]);
+
+export const isSameLogin = (one: Draft, other: Draft): boolean =>
+  one.username === other.username && one.password === other.password;
 
 export const takesPassword = (scheme: string): boolean =>
   ['basic', 'digest', 'mutual', 'ntlm'].includes(scheme);

@@ -30,21 +30,22 @@ export const newPassphraseProtection = (): Protection => ({
   iterations: ITERATIONS,
 });
 
+export const isProtection = (protection?: Protection): boolean =>
+  protection?.kind === 'device' ||
+  (protection?.kind === 'passphrase' &&
+    typeof protection.salt === 'string' &&
+    Number.isInteger(protection.iterations) &&
+    protection.iterations > 0 &&
+    protection.iterations <= MAX_ITERATIONS);
+
 /** Checks the outer form of something stored or imported. */
 export function readEnvelope(value: unknown): Envelope {
   const { format, version, protection, iv, data } = (value ?? {}) as Envelope;
   if (format === FORMAT && version > VERSION) throw new VaultProblem('newerFormat');
-  const protectedWell =
-    protection?.kind === 'device' ||
-    (protection?.kind === 'passphrase' &&
-      typeof protection.salt === 'string' &&
-      Number.isInteger(protection.iterations) &&
-      protection.iterations > 0 &&
-      protection.iterations <= MAX_ITERATIONS);
   if (
     format !== FORMAT ||
     !READABLE.includes(version) ||
-    !protectedWell ||
+    !isProtection(protection) ||
     typeof iv !== 'string' ||
     typeof data !== 'string'
   ) {

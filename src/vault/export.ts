@@ -1,7 +1,7 @@
 import type { Contents } from './contents.ts';
 import { deriveKey, FORMAT, importKey, newPassphraseProtection, seal, VERSION } from './envelope.ts';
 
-export type Exported = Pick<Contents, 'entries' | 'deleted' | 'settings'>;
+export type Exported = Pick<Contents, 'entries' | 'deleted' | 'replaced' | 'settings'>;
 
 export async function exportEncrypted(contents: Exported, passphrase: string): Promise<string> {
   const protection = newPassphraseProtection();

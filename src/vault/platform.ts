@@ -17,6 +17,8 @@ export interface VaultPlatform {
   later(work: () => void): void;
   /** Hears that the list of entries is another now. */
   changed(): void;
+  /** Hears that the user changed the entries, or unlocked them. */
+  touched(): void;
   /** Hears that the passphrase's key is gone, by the user's wish or because its time is up. */
   locked(): unknown;
   /** Hears of an error that the vault has got over. */

@@ -20,6 +20,7 @@ export interface Policy {
   defaults: SiteSettings;
   sites: Record<string, SiteSettings>;
   allowSaving: boolean;
+  allowSync: boolean;
   faults: PolicyFault[];
 }
 
@@ -50,7 +51,14 @@ const isAllowed = (settings: Fields) => isSettings({ ...defaultSettings(), sites
 
 /** Takes what is sound and names the rest. `suffixes` is only asked for when a pattern needs it. */
 export async function readPolicy(stored: Fields, suffixes: () => Promise<Suffixes>): Promise<Policy> {
-  const policy: Policy = { entries: [], defaults: {}, sites: {}, allowSaving: true, faults: [] };
+  const policy: Policy = {
+    entries: [],
+    defaults: {},
+    sites: {},
+    allowSaving: true,
+    allowSync: true,
+    faults: [],
+  };
   const fault = (where: string, problem: PolicyFault['problem'], at: string) =>
     void policy.faults.push({ where, problem, at });
 
@@ -84,11 +92,16 @@ export async function readPolicy(stored: Fields, suffixes: () => Promise<Suffixe
   const shown = (address: string) => address.replace(/[^/]*@/, '');
 
   for (const key of Object.keys(stored))
-    if (!['logins', 'defaults', 'sites', 'allowSaving'].includes(key)) fault(key, 'policyKey', key);
+    if (!['logins', 'defaults', 'sites', 'allowSaving', 'allowSync'].includes(key))
+      fault(key, 'policyKey', key);
   // An administrator who wrote anything but `true` here did not mean to allow it.
-  const allowSaving = asBoolean(stored.allowSaving ?? true);
-  policy.allowSaving = allowSaving === true;
-  if (typeof allowSaving !== 'boolean') fault('allowSaving', 'policyValue', 'allowSaving');
+  for (const name of ['allowSaving', 'allowSync'] as const) {
+    const value = asBoolean(stored[name] ?? true);
+    policy[name] = value === true;
+    if (typeof value !== 'boolean') fault(name, 'policyValue', name);
+  }
+  // Sync saves what other browsers have.
+  policy.allowSync &&= policy.allowSaving;
   policy.defaults = fieldsOf(stored.defaults ?? {}, 'defaults', SETTINGS) ?? {};
 
   for (const [where, item] of itemsOf('sites')) {

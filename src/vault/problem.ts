@@ -13,7 +13,25 @@ export type VaultProblemCode =
   | 'badCsv'
   | 'unknownFormat'
   | 'encryptedExport'
-  | 'needsPassphrase';
+  | 'needsPassphrase'
+  | 'syncForbidden'
+  | 'syncAddress'
+  | 'syncNeedsHttps'
+  | 'syncSamePassphrase'
+  | 'syncOffline'
+  | 'syncSlow'
+  | 'syncLogin'
+  | 'syncScheme'
+  | 'syncDenied'
+  | 'syncNoWebdav'
+  | 'syncRedirect'
+  | 'syncFull'
+  | 'syncServer'
+  | 'syncNotKept'
+  | 'syncDamaged'
+  | 'syncForeign'
+  | 'syncReplaced'
+  | 'syncNewer';
 
 /** A failure that the user can act on. `where` is a row or line, never content. */
 export class VaultProblem extends Error {

@@ -1,7 +1,8 @@
 // Every change replaces one storage item in one write, so an interruption leaves the old or the new
 // vault and nothing between. Operations run one at a time, in the order of their calls.
 
-import { applyEdit, type Contents, type Edit } from './contents.ts';
+import { randomHex } from '../protocol/bytes.ts';
+import { applyEdit, type Contents, type Edit, readContents, undoOf } from './contents.ts';
 import { type Draft, type Entry, isDraft } from './entry.ts';
 import {
   deriveKey,
@@ -16,11 +17,15 @@ import {
 } from './envelope.ts';
 import { createJournal } from './journal.ts';
 import { indexEntries, type Match } from './lookup.ts';
+import { fingerprintOf, type Shared } from './merge.ts';
 import type { VaultPlatform } from './platform.ts';
 import { VaultProblem } from './problem.ts';
 import { automaticHosts } from './second-hosts.ts';
 import { asideKey, listAside, missingFrom, openAside } from './set-aside.ts';
 import { createShards } from './shards.ts';
+import type { SyncAccount } from './sync/account.ts';
+import { takeIn } from './take-in.ts';
+import { createTurns } from './turns.ts';
 import { createUnlockedKey } from './unlocked-key.ts';
 
 export interface VaultStatus {
@@ -28,6 +33,8 @@ export interface VaultStatus {
   hasPassphrase: boolean;
   /** 0 is never. */
   autoLockMinutes: number;
+  /** How many passwords have lost in a merge. Known only while it is open. */
+  replaced?: number;
 }
 
 interface Opened {
@@ -59,16 +66,8 @@ export function createVault(platform: VaultPlatform) {
   let cache: Opened | undefined;
   const journal = createJournal(platform.changed);
   let device: CryptoKey | undefined;
-  let queue: Promise<unknown> = Promise.resolve();
-
-  const inTurn =
-    <Args extends unknown[], Result>(operation: (...args: Args) => Promise<Result>) =>
-    (...args: Args): Promise<Result> => {
-      const result = queue.then(() => operation(...args));
-      // The queue must not hold on to a result, which may be decrypted entries.
-      queue = Promise.allSettled([result]).then(() => {});
-      return result;
-    };
+  const author = randomHex(6);
+  const inTurn = createTurns();
 
   /** For `catch`. Being locked is a state, and no failure. */
   const noted = (where: string) => (error: unknown) =>
@@ -146,13 +145,20 @@ export function createVault(platform: VaultPlatform) {
 
   /** A change by the user, which therefore puts off the lock. */
   async function edit(wanted: Edit) {
-    if (!(wanted.put ?? []).every(isDraft)) throw new VaultProblem('invalidEntry');
+    const { put = [], keep = [], merge } = wanted;
+    if (![...put, ...keep].every(isDraft) || (merge && !readContents(merge)))
+      throw new VaultProblem('invalidEntry');
     const current = await read();
-    const { contents, stored, undo } = applyEdit(current.contents, wanted, now());
+    const { contents, stored, undo } = applyEdit(current.contents, wanted, now(), author);
+    await writeEntries(contents, current, undo);
+    await unlocked.renew();
+    platform.touched();
+    return { contents, stored, undo };
+  }
+
+  async function writeEntries(contents: Contents, current: Opened, undo: ReturnType<typeof undoOf>) {
     await write(contents, current);
     journal.add([...undo.put.map(({ id }) => id), ...undo.remove]);
-    await unlocked.renew();
-    return { stored, undo };
   }
 
   /** Looks in the shards while the vault is not in memory. Undefined when the vault cannot be opened. */
@@ -170,7 +176,9 @@ export function createVault(platform: VaultPlatform) {
     status: inTurn(async (): Promise<VaultStatus> => {
       const options = { autoLockMinutes: await unlocked.autoLockMinutes() };
       try {
-        return { state: 'open', hasPassphrase: (await read()).protection.kind === 'passphrase', ...options };
+        const { protection, contents } = await read();
+        const replaced = contents.replaced?.length || undefined;
+        return { state: 'open', hasPassphrase: protection.kind === 'passphrase', replaced, ...options };
       } catch (problem) {
         const { code } = problem as VaultProblem;
         return {
@@ -208,6 +216,23 @@ export function createVault(platform: VaultPlatform) {
     edit: inTurn(edit),
     put: inTurn(async (put: readonly Draft[]) => (await edit({ put })).stored),
 
+    /** Merges what another browser has. That is no act of the user's here, so it does not put off the lock. */
+    takeIn: inTurn(async (shared: Shared) => {
+      const current = await read();
+      const contents = { ...current.contents, ...takeIn(current.contents, shared) };
+      const undo = undoOf(current.contents, contents);
+      const restOf = (each: Shared) => fingerprintOf({ ...each, entries: [] });
+      const isSame =
+        undo.put.length + undo.remove.length === 0 && restOf(contents) === restOf(current.contents);
+      if (!isSame) await writeEntries(contents, current, undo);
+      return { contents, undo };
+    }),
+
+    setSync: inTurn(async (sync: SyncAccount | undefined) => {
+      const current = await read();
+      await write({ ...current.contents, sync }, current);
+    }),
+
     /** Notes what a server said of an entry. That is no act of the user's, so it does not put off the lock. */
     update: inTurn(async (id: string, changes: (entry: Entry) => Partial<Entry>) => {
       const current = await read();
@@ -232,6 +257,7 @@ export function createVault(platform: VaultPlatform) {
       cache = await migrated(envelope, await open(envelope, key), key);
       await unlocked.keep(raw);
       shard();
+      platform.touched();
     }),
 
     /** Resolves once whoever held a password from the vault has let go of it. */

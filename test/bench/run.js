@@ -9,9 +9,10 @@ import { lookup } from './lookup.js';
 import { exchanges, middleware } from './middleware.js';
 import { pages } from './pages.js';
 import { popup } from './popup.js';
+import { sync } from './sync.js';
 
 const inNode = { parser, mutual, lookup, middleware, exchanges, gate };
-const inBrowsers = { ...pages, popup, list, waking, sleeping, heap };
+const inBrowsers = { ...pages, popup, list, sync, waking, sleeping, heap };
 const BROWSERS = ['chrome', 'firefox'];
 
 const words = process.argv.slice(2).flatMap((word) => (word === 'pages' ? Object.keys(pages) : word));

@@ -27,6 +27,7 @@ import {
   savedLogin,
   serve,
 } from '../support/site.js';
+import { serveSyncFile, syncForm } from '../support/sync.js';
 
 describe.runIf(isRoot)('a managed policy', () => {
   const scratch = realpathSync(mkdtempSync(join(tmpdir(), 'vestibule-policy-')));
@@ -85,6 +86,7 @@ describe.runIf(isRoot)('a managed policy', () => {
       defaults: { idleMinutes: 15 },
       sites: [{ address: guarded.origin, mode: 'off' }],
       allowSaving: false,
+      allowSync: false,
     });
     writePolicy(policy('wonder'));
     cpSync(builtPath(build), path, { recursive: true });
@@ -121,6 +123,11 @@ describe.runIf(isRoot)('a managed policy', () => {
     const buttons = () =>
       options.evaluate(() => [...document.querySelectorAll('main button')].map((each) => each.textContent));
     await eventually(buttons).toEqual(isFirefox ? ['Allow access to proxies'] : []);
+    await options.click('Sync');
+    await eventually(options.text).toContain('does not allow sync');
+    const dav = await serveSyncFile();
+    await expect(user.send('turnSyncOn', syncForm(dav.address), true)).rejects.toThrow('syncForbidden');
+    expect(dav.site.log).toEqual([]);
     await options.click('Settings');
     await eventually(() => options.evaluate(() => document.querySelector('[name=idle]')?.disabled)).toBe(
       true,

@@ -53,6 +53,29 @@ http {
   ${servers}
 }`;
 
+const APACHE_MODULES = [
+  'mpm_event',
+  'authn_core',
+  'authn_file',
+  'authz_core',
+  'authz_user',
+  'auth_basic',
+  'auth_digest',
+  'mime',
+];
+
+export const apacheAround = (dir, modules, site) => `
+ServerRoot ${dir}
+ServerName localhost
+PidFile ${dir}/pid
+ErrorLog ${dir}/error.log
+${[...APACHE_MODULES, ...modules].map((name) => `LoadModule ${name}_module /usr/lib/apache2/modules/mod_${name}.so`).join('\n')}
+${isRoot ? 'User www-data\nGroup www-data' : ''}
+DefaultRuntimeDir ${dir}
+TypesConfig /etc/mime.types
+DocumentRoot ${dir}/www
+${site}`;
+
 /** Starts a program, and waits until it listens on a port. */
 export async function startProgram(path, args, port, options) {
   const child = spawn(path, args, { detached: true, stdio: ['ignore', 'ignore', 'pipe'], ...options });
@@ -72,18 +95,12 @@ export async function startProgram(path, args, port, options) {
 const configs = {
   apache2: (dir, [plain, secure, guide]) => ({
     args: ['-f', `${dir}/config`, '-DFOREGROUND'],
-    text: `
-ServerRoot ${dir}
-ServerName localhost
-PidFile ${dir}/pid
-ErrorLog ${dir}/error.log
-${['mpm_event', 'authn_core', 'authn_file', 'authz_core', 'authz_user', 'auth_basic', 'auth_digest', 'alias', 'dir', 'mime', 'headers', 'ssl', 'http2'].map((name) => `LoadModule ${name}_module /usr/lib/apache2/modules/mod_${name}.so`).join('\n')}
-${isRoot ? 'User www-data\nGroup www-data' : ''}
-DefaultRuntimeDir ${dir}
-TypesConfig /etc/mime.types
+    text: apacheAround(
+      dir,
+      ['alias', 'dir', 'headers', 'ssl', 'http2'],
+      `
 ${[plain, secure, guide].map((port) => `Listen 127.0.0.1:${port}`).join('\n')}
 CustomLog ${dir}/access.log "%s %m %U %u"
-DocumentRoot ${dir}/www
 <Location /basic/>
   AuthType Basic
   AuthName Members
@@ -103,6 +120,7 @@ DocumentRoot ${dir}/www
   SSLCertificateKeyFile ${dir}/key
 </VirtualHost>
 ${documented('apache', dir, guide)}`,
+    ),
   }),
 
   nginx: (dir, [plain, secure, guide]) => ({

@@ -19,6 +19,7 @@ const IN_MANUAL = [
   'inspector-light',
   'options-logins-light',
   'options-import-light',
+  'options-sync-join-light',
 ];
 mkdirSync(folder, { recursive: true });
 

@@ -1,5 +1,7 @@
 import { bearer, createAuth } from '../../src/server/index.ts';
+import { modelDevice } from './dav-model.js';
 import { basicRealm, guarded, serve } from './site.js';
+import { fillSyncForm, serveSyncFile, syncForm } from './sync.js';
 import { waitFor } from './wait.js';
 
 const MULTIPASS = [
@@ -148,6 +150,33 @@ export async function tour(user, visit) {
   await options.fill('site', 'staging.example.com');
   await options.click('Add site');
   await at('options-settings', options, 'Use the defaults');
+  await options.click('Sync');
+  await at('options-sync', options, 'WebDAV address');
+  const dav = await serveSyncFile();
+  await fillSyncForm(options, dav.address);
+  await at('options-sync-new', options, 'no sync file here yet');
+  await options.click('Back');
+  const other = modelDevice({ fetch });
+  await other.vault.put(
+    ['nas.test backup', 'wiki.example.com alice', 'ci.example.com deploy'].map((words) => {
+      const [host, username] = words.split(' ');
+      return { origin: `https://${host}`, proxy: false, username, password: 'earlier', automatic: true };
+    }),
+  );
+  await other.sync.turnOn(syncForm(dav.address), true);
+  await options.click('Continue');
+  await at('options-sync-join', options, 'New in this browser');
+  await options.click('Turn on sync');
+  await at('options-sync-on', options, 'Last synced');
+  dav.text = '';
+  dav.version++;
+  await options.click('Sync now');
+  await at('options-sync-failed', options, 'empty or damaged');
+  await at('popup-sync', panel, 'Sync is not working');
+  await options.click('Turn off');
+  await options.click('Saved logins');
+  await at('options-replaced', options, 'Replaced passwords');
+  await options.click('Discard');
   await options.click('Protection');
   await at('options-protection', options, 'Set passphrase');
   await user.send('setPassphrase', 'correct horse');

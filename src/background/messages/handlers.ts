@@ -3,6 +3,7 @@ import type { Settings } from '../../session/index.ts';
 import { createLoginHandlers } from './logins.ts';
 import { createPanel } from './panel.ts';
 import type { Parts } from './parts.ts';
+import { createSyncHandlers } from './sync.ts';
 import { createVaultHandlers } from './vault.ts';
 
 /** All that the extension's pages can ask of the background. */
@@ -18,6 +19,7 @@ export function createHandlers(parts: Parts) {
     ...createPanel(parts),
     ...createLoginHandlers(parts),
     ...createVaultHandlers(parts),
+    ...createSyncHandlers(parts),
 
     exchanges: async (tabId: number) => inspector.of(tabId),
     clearExchanges: async (tabId: number) => inspector.clear(tabId),
@@ -39,12 +41,13 @@ export function createHandlers(parts: Parts) {
 
     /** No page is given a policy's passwords. */
     async policy() {
-      const { entries, defaults, sites, allowSaving, faults } = await policy();
+      const { entries, defaults, sites, allowSaving, allowSync, faults } = await policy();
       return {
         entries: entries.map((entry) => ({ ...entry, password: '' })),
         defaults,
         sites,
         allowSaving,
+        allowSync,
         faults,
       };
     },

@@ -6,6 +6,7 @@ import { DEFAULT_STORE, type Offer, spaceKey, type View } from '../../session/in
 import { storeOf } from '../../transport/requests.ts';
 import { addressesOf, type Entry, isForOneOrigin, isRejectedBy } from '../../vault/entry.ts';
 import { type MissReason, nearMiss } from '../../vault/near-misses.ts';
+import { isLasting, type SyncStatus } from '../../vault/sync/status.ts';
 import type { VaultStatus } from '../../vault/vault.ts';
 import { isManaged } from '../storage/saved-logins.ts';
 import type { Parts } from './parts.ts';
@@ -39,6 +40,10 @@ export interface PanelView extends View {
   vault: VaultStatus['state'];
   hasPassphrase: boolean;
   allowSaving: boolean;
+  /** Why sync has stopped working, once that lasts. */
+  syncProblem?: NonNullable<SyncStatus['failure']>['problem'];
+  /** How many passwords have lost in a merge, and wait for the user. */
+  replaced: number;
 }
 
 const MAX_MISSES = 3;
@@ -74,7 +79,7 @@ export async function passwordOf(
 }
 
 export function createPanel(parts: Parts) {
-  const { session, saved, settings, policy, drafts } = parts;
+  const { session, saved, settings, policy, drafts, sync } = parts;
 
   async function accountsFor(offer: Offer): Promise<FittingAccount[]> {
     const { entries, locked } = await saved.lookUp(offer);
@@ -123,18 +128,21 @@ export function createPanel(parts: Parts) {
       ...[login && session.offerOf(login.key)].filter((each) => each !== undefined),
     ];
     const wanted = login ? undefined : session.wantedBy(tabId);
-    const [accounts, { state, hasPassphrase }, toSave, patterns, password, draft] = await Promise.all([
-      Promise.all(
-        [...offers, ...(wanted ? [wanted] : [])].map(
-          async (offer) => [spaceKey(offer.space), await accountsFor(offer)] as const,
+    const [accounts, { state, hasPassphrase, replaced = 0 }, toSave, patterns, password, draft, syncStatus] =
+      await Promise.all([
+        Promise.all(
+          [...offers, ...(wanted ? [wanted] : [])].map(
+            async (offer) => [spaceKey(offer.space), await accountsFor(offer)] as const,
+          ),
         ),
-      ),
-      saved.vault.status(),
-      toSaveOf(view),
-      patternsOf(view),
-      login && passwordOf(parts, login),
-      drafts.of(tabId),
-    ]);
+        saved.vault.status(),
+        toSaveOf(view),
+        patternsOf(view),
+        login && passwordOf(parts, login),
+        drafts.of(tabId),
+        sync.status(),
+      ]);
+    const { allowSaving, allowSync } = await policy();
     const misses =
       wanted && accounts.every(([, each]) => each.length === 0) ? await missesFor(parts, wanted) : [];
     return {
@@ -144,7 +152,9 @@ export function createPanel(parts: Parts) {
       mayCopy: password !== undefined,
       clearsCookies: settings.of(view.origin).clearCookiesOnSwitch ?? false,
       vault: state,
-      allowSaving: (await policy()).allowSaving,
+      allowSaving,
+      replaced,
+      syncProblem: allowSync && syncStatus && isLasting(syncStatus) ? syncStatus.failure?.problem : undefined,
     };
   }
 

@@ -1,5 +1,6 @@
 import type { Session } from '../../session/index.ts';
 import type { Inspector } from '../display/inspector.ts';
+import type { FollowedSync } from '../events/sync.ts';
 import type { Drafts } from '../storage/drafts.ts';
 import type { FailureLog } from '../storage/failure-log.ts';
 import type { PolicySource } from '../storage/policy.ts';
@@ -15,4 +16,5 @@ export interface Parts {
   inspector: Inspector;
   failures: FailureLog;
   drafts: Drafts;
+  sync: FollowedSync;
 }

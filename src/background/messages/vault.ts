@@ -18,6 +18,8 @@ export function createVaultHandlers({ session, saved, settings, policy, drafts }
     vaultStatus: vault.status,
     entries: vault.list,
     entriesSince: vault.changesSince,
+    tombstones: async () => (await vault.contents()).deleted,
+    replacedPasswords: async () => (await vault.contents()).replaced ?? [],
     putEntries: async (put: Draft[]) => void (await saved.edit({ put })),
     /** Resolves to the edit that takes this one back. */
     editEntries: async (edit: Edit): Promise<Edit> => (await saved.edit(edit)).undo,
@@ -55,8 +57,8 @@ export function createVaultHandlers({ session, saved, settings, policy, drafts }
     savedPassword: async (id: string) => (await vault.list()).find((entry) => entry.id === id)?.password,
 
     async exported() {
-      const { entries, deleted } = await vault.contents();
-      return { entries, deleted, settings: await settings.read() };
+      const { entries, deleted, replaced } = await vault.contents();
+      return { entries, deleted, replaced, settings: await settings.read() };
     },
 
     /** With a tab, its waiting page goes on. */

@@ -13,7 +13,7 @@ export const LOCK_ALARM = 'lock';
 const LATER = 5000;
 
 /** The vault, and what it and the policy hold for an address. */
-export function createSavedEntries(policy: PolicySource, locked: () => void) {
+export function createSavedEntries(policy: PolicySource, locked: () => void, touched: () => void) {
   const vault = createVault({
     lasting: browser.storage.local,
     session: browser.storage.session,
@@ -22,6 +22,7 @@ export function createSavedEntries(policy: PolicySource, locked: () => void) {
     wakeAt: (when) => void browser.alarms.create(LOCK_ALARM, { when }),
     later: (work) => void setTimeout(work, LATER),
     locked,
+    touched,
     changed: announce,
     failed: noteFailure,
   });

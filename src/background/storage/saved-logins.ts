@@ -13,6 +13,7 @@ import {
 import type { Edit } from '../../vault/contents.ts';
 import { changesBetween, type Entry, isForOneOrigin, isRejectedBy, markRejected } from '../../vault/entry.ts';
 import { boundsOf, entriesFor } from '../../vault/lookup.ts';
+import type { Shared } from '../../vault/merge.ts';
 import { MANAGED_ID } from '../../vault/policy.ts';
 import { VaultProblem } from '../../vault/problem.ts';
 import type { PolicySource } from './policy.ts';
@@ -48,12 +49,19 @@ export function createSavedLogins(
     return { entries: entriesFor(matches, offer), locked, termsOf };
   }
 
-  async function edit({ put = [], remove = [] }: Edit) {
-    if (put.length > 0 && !(await policy()).allowSaving) throw new VaultProblem('savingForbidden');
+  async function edit(wanted: Edit) {
+    const { put = [], remove = [], merge } = wanted;
+    if ((put.length > 0 || merge) && !(await policy()).allowSaving) throw new VaultProblem('savingForbidden');
     if ([...put.map(({ id = '' }) => id), ...remove].some(isManaged)) throw new VaultProblem('invalidEntry');
-    const result = await vault.edit({ put, remove });
-    await onEdit(changesBetween(result.undo.put, result.stored));
+    const result = await vault.edit(wanted);
+    await onEdit(changesBetween(result.undo.put, result.contents.entries));
     return result;
+  }
+
+  async function takeIn(shared: Shared): Promise<Shared> {
+    const { contents, undo } = await vault.takeIn(shared);
+    if (undo.put.length + undo.remove.length > 0) await onEdit(changesBetween(undo.put, contents.entries));
+    return contents;
   }
 
   const accepted: Platform['saved']['accepted'] = async ({ identity, offer, remember, savedId }) => {
@@ -107,7 +115,7 @@ export function createSavedLogins(
     },
   };
 
-  return { ...platform, vault, at, lookUp, edit, isStronger };
+  return { ...platform, vault, at, lookUp, edit, takeIn, isStronger };
 }
 
 export type SavedLogins = ReturnType<typeof createSavedLogins>;

@@ -100,6 +100,16 @@ function wholeStore(store: string, { tabs }: Surroundings, withholds: boolean): 
   return { resourceTypes: [...ALL_TYPES], ...(others.length > 0 && { excludedTabIds: others }) };
 }
 
+/** The background's own requests, such as those of sync, carry no copy, and must keep the login that they set. */
+async function ownFetchRules(origin: string): Promise<Rule[]> {
+  const own: Condition = { initiatorDomains: [chrome.runtime.id], resourceTypes: ['xmlhttprequest'] };
+  return (await matchingPath(origin, '/', 'more')).map((url) => ({
+    priority: ABOVE_ALL_PATHS,
+    action: { type: 'allow' },
+    condition: { ...own, ...url },
+  }));
+}
+
 /** One site's rules: one for each path at which its spaces meet. The longest path has the highest priority. */
 export async function siteRules(
   site: Place,
@@ -115,7 +125,7 @@ export async function siteRules(
   );
   const areas = [...signed, ...left, ...withheld];
 
-  const rules: Rule[] = [];
+  const rules: Rule[] = withheld.length > 0 ? await ownFetchRules(origin) : [];
   for (const path of new Set(areas.flatMap(({ paths, foreign }) => [...paths, ...foreign]))) {
     const place = { store, origin, url: origin + path + (path.endsWith('?') ? '' : '%00') };
     const owner = closest(areas, place);

@@ -80,7 +80,10 @@ export function Editor({ entry, entries, managed, onClose }: Props) {
       )
     )
       return fail(t('duplicateEntry'));
-    return run(() => send('putEntries', [draft]).then(close));
+    // Sync may have brought a new password while the form was open.
+    const latest = (draft.password === entry.password && entries.find(({ id }) => id === entry.id)) || draft;
+    const password = accountKey(latest) === accountKey(entry) ? latest.password : draft.password;
+    return run(() => send('putEntries', [{ ...draft, password }]).then(close));
   });
 
   return (

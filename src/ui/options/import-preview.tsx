@@ -2,8 +2,10 @@ import { useMemo, useState } from 'preact/hooks';
 import type { Suffixes } from '../../protocol/suffixes.ts';
 import { accountKey, type Entry, searchFor } from '../../vault/entry.ts';
 import { arrange } from '../../vault/import/compare.ts';
+import { editFor } from '../../vault/import/own.ts';
 import type { Preview } from '../../vault/import/read-file.ts';
 import { type Row, resolve, type Scheme } from '../../vault/import/row.ts';
+import type { Tombstone } from '../../vault/merge.ts';
 import { Check, Choice, Field, Note } from '../controls.tsx';
 import { useAction } from '../hooks.ts';
 import { plural, t } from '../text.ts';
@@ -27,14 +29,15 @@ interface Props {
   preview: Preview;
   suffixes: Suffixes;
   entries: Entry[];
+  deleted: Tombstone[];
   onDone(): void;
 }
 
 const textOf = ({ source, address, login }: Row) =>
   [login.name, source, address, login.username].join(' ').toLowerCase();
 
-export function ImportPreview({ preview, suffixes, entries, onDone }: Props) {
-  const [{ rows: first, unchanged }] = useState(() => arrange(preview, entries, suffixes));
+export function ImportPreview({ preview, suffixes, entries, deleted, onDone }: Props) {
+  const [{ rows: first, unchanged }] = useState(() => arrange(preview, entries, suffixes, deleted));
   const [rows, setRows] = useState(first);
   const [scheme, setScheme] = useState<Scheme>('https');
   const [query, setQuery] = useState('');
@@ -53,10 +56,11 @@ export function ImportPreview({ preview, suffixes, entries, onDone }: Props) {
       const { key = '', ...result } = resultOf(row);
       const known = earlier.get(key) ?? saved.get(key);
       if (result.draft && row.chosen) earlier.set(key, result.draft.password);
-      return { row, index, ...result, replaces: known !== undefined && known !== result.draft?.password };
+      const differs = known !== undefined && known !== result.draft?.password;
+      return { row, index, ...result, differs, replaces: differs && !row.version };
     });
   }, [rows, resultOf, saved]);
-  const drafts = planned.flatMap(({ row, draft }) => (row.chosen && draft ? draft : []));
+  const drafts = planned.flatMap(({ row, draft }) => (row.chosen && draft ? { row, draft } : []));
   const found = useMemo(() => {
     const matches = searchFor(query);
     return query ? planned.filter(({ row }) => matches(textOf(row))) : planned;
@@ -65,7 +69,8 @@ export function ImportPreview({ preview, suffixes, entries, onDone }: Props) {
   const change = (index: number, changes: Partial<Row>) =>
     setRows((all) => all.map((each, at) => (at === index ? { ...each, ...changes } : each)));
   // A row that is no working login, or would replace a password, has to be ticked by itself.
-  const isDoubtful = ({ notes }: Row) => notes.includes('deleted') || notes.includes('reference');
+  const isDoubtful = ({ notes }: Row) =>
+    notes.some((note) => ['deleted', 'reference', 'deletedThere'].includes(note));
   function chooseAll(chosen: boolean): void {
     const meant = new Set(
       found.filter(({ row, replaces }) => !chosen || !(replaces || isDoubtful(row))).map(({ row }) => row),
@@ -132,7 +137,9 @@ export function ImportPreview({ preview, suffixes, entries, onDone }: Props) {
           type="button"
           class="primary"
           disabled={busy || (drafts.length === 0 && !settings)}
-          onClick={() => run(() => apply({ put: drafts }, text, settings).then(onDone))}
+          onClick={() =>
+            run(() => apply(editFor(drafts, entries, preview.history), text, settings).then(onDone))
+          }
         >
           {t('importSelected', drafts.length)}
         </button>

@@ -11,6 +11,8 @@ export interface Planned {
   problem?: RowProblem;
   /** It would replace a saved password. */
   replaces: boolean;
+  /** It has another password than the saved login. */
+  differs: boolean;
 }
 
 export function ImportRow({
@@ -18,6 +20,7 @@ export function ImportRow({
   draft,
   problem,
   replaces,
+  differs,
   onChange,
 }: Planned & { onChange(changes: Partial<Row>): void }) {
   const result = draft && addressesOf(draft);
@@ -40,7 +43,11 @@ export function ImportRow({
           </small>
         )}
         <small>
-          {[t('rowNumber', row.number), displayText(row.login.username, 60), problem && t(`row_${problem}`)]
+          {[
+            !row.deletes && t('rowNumber', row.number),
+            displayText(row.login.username, 60),
+            problem && t(`row_${problem}`),
+          ]
             .filter(Boolean)
             .join(' · ')}
         </small>
@@ -55,6 +62,7 @@ export function ImportRow({
       {draft?.ignore && <span class="tag">{t('ignoredTag')}</span>}
       {draft?.automatic && <span class="tag">{t('automaticTag')}</span>}
       {replaces && <span class="tag bad">{t('replacesTag')}</span>}
+      {differs && !replaces && <span class="tag">{t('laterWinsTag')}</span>}
       {isFixable(row) && (
         <input
           type="text"

@@ -2,16 +2,18 @@ import { useState } from 'preact/hooks';
 import type { Suffixes } from '../../protocol/suffixes.ts';
 import type { Layout } from '../../vault/import/columns.ts';
 import { type Preview, readFile } from '../../vault/import/read-file.ts';
+import type { Tombstone } from '../../vault/merge.ts';
 import { VaultProblem } from '../../vault/problem.ts';
 import { Field, Note, submitting } from '../controls.tsx';
 import { useAction } from '../hooks.ts';
+import { send } from '../send.ts';
 import { t } from '../text.ts';
 import { ImportColumns } from './import-columns.tsx';
 import { ImportPreview } from './import-preview.tsx';
 import { loadSuffixes } from './suffixes.ts';
 import { useEntries } from './use-entries.ts';
 
-type Step = { encrypted: File } | { file: File; preview: Preview; suffixes: Suffixes };
+type Step = { encrypted: File } | { file: File; preview: Preview; suffixes: Suffixes; deleted: Tombstone[] };
 
 export function Import() {
   const [step, setStep] = useState<Step>();
@@ -22,7 +24,8 @@ export function Import() {
     run(async () => {
       try {
         const suffixes = await loadSuffixes();
-        setStep({ file, preview: await readFile(file, suffixes, passphrase, layout), suffixes });
+        const preview = await readFile(file, suffixes, passphrase, layout);
+        setStep({ file, preview, suffixes, deleted: preview.history ? await send('tombstones') : [] });
       } catch (problem) {
         if (!(problem instanceof VaultProblem) || problem.code !== 'needsPassphrase') throw problem;
         setStep({ encrypted: file });
@@ -65,6 +68,7 @@ export function Import() {
           preview={step.preview}
           suffixes={step.suffixes}
           entries={entries}
+          deleted={step.deleted}
           onDone={() => setStep(undefined)}
         />
       )}

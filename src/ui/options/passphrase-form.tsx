@@ -6,6 +6,13 @@ import { t } from '../text.ts';
 const MIN_LENGTH = 8;
 const ADVISED_LENGTH = 14;
 
+export const isShort = (length: number): boolean => length >= MIN_LENGTH && length < ADVISED_LENGTH;
+
+export function problemOfNew(passphrase: string, repeated: string): string | undefined {
+  if (passphrase.length < MIN_LENGTH) return t('passphraseTooShort', MIN_LENGTH);
+  return passphrase === repeated ? undefined : t('passphrasesDiffer');
+}
+
 /** Asks for a new passphrase twice, since a slip in one cannot be undone. */
 export function PassphraseForm({
   action,
@@ -18,8 +25,8 @@ export function PassphraseForm({
   const [length, setLength] = useState(0);
   const submit = submitting((field, form) => {
     const passphrase = field('passphrase');
-    if (passphrase.length < MIN_LENGTH) return fail(t('passphraseTooShort', MIN_LENGTH));
-    if (passphrase !== field('repeat')) return fail(t('passphrasesDiffer'));
+    const problem = problemOfNew(passphrase, field('repeat'));
+    if (problem) return fail(problem);
     return (
       busy ||
       run(() =>
@@ -44,7 +51,7 @@ export function PassphraseForm({
           {action}
         </button>
       </div>
-      {length >= MIN_LENGTH && length < ADVISED_LENGTH && <Note tone="warning">{t('passphraseShort')}</Note>}
+      {isShort(length) && <Note tone="warning">{t('passphraseShort')}</Note>}
       {error && <Note tone="error">{error}</Note>}
     </form>
   );

@@ -11,6 +11,7 @@ import { AddForm } from './add-form.tsx';
 import { Find } from './find.tsx';
 import { OtherLogins, Stuck } from './logins.tsx';
 import { Site } from './site.tsx';
+import { SyncNotices } from './sync-notices.tsx';
 import './panel.css';
 
 /** What the popup and the side panel show for a tab. `first` stands until its own view has come. `children` are further buttons for the footer. */
@@ -91,6 +92,7 @@ function Content({ view, children }: { view: PanelView; children?: ComponentChil
               </button>
             </div>
           )}
+          <SyncNotices view={view} />
         </>
       )}
       <div class="footer">

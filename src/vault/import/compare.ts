@@ -1,7 +1,9 @@
 // How a file's rows stand to the logins that are saved already.
 import type { Suffixes } from '../../protocol/suffixes.ts';
 import { accountKey, type Draft, type Entry, originsOf } from '../entry.ts';
+import type { Shared } from '../merge.ts';
 import { isLocal } from '../pattern.ts';
+import { deletionRows, outdatedAmong } from './own.ts';
 import type { Preview } from './read-file.ts';
 import { isFixable, type Row, resolve } from './row.ts';
 
@@ -10,14 +12,16 @@ const CHOICES = ['password', 'automatic', 'unasked', 'name', 'priority'] as cons
 
 /**
  * The rows to show. Those that would change nothing are only counted. One that would change a saved login comes
- * first and unticked, since the file may be the older of the two. Then come local devices, and rows that need an address.
+ * first, and unticked unless its revision shows that the file is not the older of the two. Then come local devices, and rows that need an address.
  */
 export function arrange(
-  { rows, format }: Preview,
-  entries: readonly Entry[],
+  { rows, format, history }: Preview,
+  entries: Entry[],
   suffixes: Suffixes,
+  deleted: Shared['deleted'] = [],
 ): { rows: Row[]; unchanged: number } {
   const saved = new Map(entries.map((entry) => [accountKey(entry), entry]));
+  const isOutdated = outdatedAmong({ entries, deleted });
   // Another program's file knows nothing of the rest.
   const compared = format === 'vestibule' ? CHOICES : CHOICES.slice(0, 1);
   const isSame = (draft: Draft, entry: Entry) =>
@@ -27,8 +31,11 @@ export function arrange(
     const draft = result && 'draft' in result ? result.draft : undefined;
     const entry = draft && saved.get(accountKey(draft));
     if (!draft) return { row, rank: isFixable(row) ? 2 : 4 };
+    if (entry && isSame(draft, entry)) return [];
+    if (row.version && isOutdated(row.version))
+      return { row: { ...row, version: undefined, notes: ['outdated' as const], chosen: false }, rank: 0 };
     if (!entry) return { row, rank: originsOf(draft).some(isLocal) ? 1 : 3 };
-    if (isSame(draft, entry)) return [];
+    if (row.version) return { row, rank: 0 };
     const login =
       format === 'vestibule'
         ? row.login
@@ -36,7 +43,10 @@ export function arrange(
     return { row: { ...row, login, chosen: false }, rank: 0 };
   });
   return {
-    rows: ranked.sort((a, b) => a.rank - b.rank).map(({ row }) => row),
+    rows: [
+      ...(history ? deletionRows({ entries, deleted }, rows, history) : []),
+      ...ranked.sort((a, b) => a.rank - b.rank).map(({ row }) => row),
+    ],
     unchanged: rows.length - ranked.length,
   };
 }

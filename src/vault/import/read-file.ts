@@ -1,10 +1,11 @@
 import type { Suffixes } from '../../protocol/suffixes.ts';
 import { isSettings, type Settings } from '../../session/index.ts';
 import { readPattern } from '../address.ts';
-import { withKind } from '../contents.ts';
-import { isDraft, originsOf } from '../entry.ts';
+import { isTombstone, withKind } from '../contents.ts';
+import { type Draft, type Entry, isDraft, originsOf } from '../entry.ts';
 import { deriveKey, FORMAT, importKey, open, READABLE, readEnvelope } from '../envelope.ts';
 import { isOneOrigin } from '../pattern.ts';
+import { MANAGED_ID } from '../policy.ts';
 import { VaultProblem } from '../problem.ts';
 import { isAutoAuth, isAutoAuthObjects, readAutoAuth } from './auto-auth.ts';
 import { isBitwarden, readBitwarden } from './bitwarden.ts';
@@ -14,6 +15,7 @@ import { decodeFile, type Encoding } from './decode.ts';
 import { isFoxyProxy, readFoxyProxy } from './foxyproxy.ts';
 import { isMultiPass, readBasicAuthentication, readMultiPass } from './multipass.ts';
 import { isNetrc, readNetrc } from './netrc.ts';
+import type { History } from './own.ts';
 import { checked, type Json, type Row, row, skipped } from './row.ts';
 
 /** More than the export of the largest list that a browser lets the extension's pages hold. */
@@ -35,6 +37,7 @@ export interface Preview {
   table?: Table;
   /** Of Vestibule's own export. */
   settings?: Settings;
+  history?: History;
 }
 
 type Found = Omit<Preview, 'encoding'>;
@@ -53,34 +56,49 @@ function parseJson(text: string): object {
 }
 
 async function readOwn(file: Json, suffixes: Suffixes, passphrase?: string): Promise<Found> {
-  let { entries, settings } = file;
+  let { entries, deleted, replaced, settings } = file;
   if (!Array.isArray(entries) || !READABLE.includes(file.version)) {
     const envelope = readEnvelope(file);
     if (passphrase === undefined) throw new VaultProblem('needsPassphrase');
-    ({ entries, settings } = await open(
+    ({ entries, deleted, replaced, settings } = await open(
       envelope,
       await importKey(await deriveKey(passphrase, envelope.protection)),
     ));
   }
+  // Anyone can write such a file, so its patterns are checked like typed ones.
+  const problemOf = (entry: Draft) =>
+    originsOf(entry)
+      .map((each) => (isOneOrigin(each) ? undefined : readPattern(each, suffixes)))
+      .find((result) => typeof result === 'string');
+  const ids = new Set<string>();
+  const hasOwnId = (entry: Draft): entry is Entry =>
+    typeof entry.id === 'string' && !entry.id.startsWith(MANAGED_ID) && ids.size < ids.add(entry.id).size;
+
   const rows = (entries as unknown[]).map((entry, index) => {
     if (!isDraft(entry)) return skipped(index + 1, '', 'incomplete');
     const { id: _id, revision: _revision, origin, moreOrigins, ...login } = withKind(entry);
     const source = originsOf(entry).join(', ');
-    // Anyone can write such a file, so its patterns are checked like typed ones.
-    const problem = originsOf(entry)
-      .map((each) => (isOneOrigin(each) ? undefined : readPattern(each, suffixes)))
-      .find((result) => typeof result === 'string');
+    const problem = problemOf(entry);
+    const version = hasOwnId(entry) ? withKind(entry) : undefined;
     return row(
       index + 1,
       source + (login.path ?? ''),
       login,
-      problem ? { problem } : { stored: { origin, ...(moreOrigins && { moreOrigins }) } },
+      problem ? { problem } : { version, stored: { origin, ...(moreOrigins && { moreOrigins }) } },
     );
   });
   const isSound =
     isSettings(settings) &&
     Object.keys(settings.sites).every((each) => typeof readPattern(each, suffixes) !== 'string');
-  return { format: 'vestibule', rows, settings: isSound ? (settings as Settings) : undefined };
+  const history = {
+    deleted: [deleted].flat().filter(isTombstone),
+    replaced: [replaced]
+      .flat()
+      .filter(isDraft)
+      .filter(hasOwnId)
+      .filter((each) => !problemOf(each)),
+  };
+  return { format: 'vestibule', rows, history, settings: isSound ? (settings as Settings) : undefined };
 }
 
 /** JSON is read only where its shape is that of a known file. */
@@ -119,6 +137,7 @@ export async function readFile(
     ? await readJson(parseJson(text.trimEnd()), suffixes, passphrase)
     : readText(text, layout);
   if (!found) throw new VaultProblem('unknownFormat');
-  if (found.rows.length === 0 && !found.settings && !layout) throw new VaultProblem('emptyFile');
+  if (found.rows.length === 0 && !found.settings && !found.history?.deleted.length && !layout)
+    throw new VaultProblem('emptyFile');
   return { ...found, rows: found.rows.map((each) => checked(each, suffixes)), encoding };
 }

@@ -1,6 +1,6 @@
 import type { Suffixes } from '../../protocol/suffixes.ts';
 import { type Addresses, type AddressProblem, readAddresses } from '../address.ts';
-import type { Draft } from '../entry.ts';
+import type { Draft, Entry } from '../entry.ts';
 
 export type RowProblem =
   | AddressProblem
@@ -15,7 +15,16 @@ export type RowProblem =
   | 'netrcRepeats';
 
 /** What the user should know of a row that can be imported. */
-export type RowNote = 'lookalikes' | 'partly' | 'wider' | 'outranked' | 'deleted' | 'reference' | 'unsure';
+export type RowNote =
+  | 'lookalikes'
+  | 'partly'
+  | 'wider'
+  | 'outranked'
+  | 'deleted'
+  | 'reference'
+  | 'unsure'
+  | 'outdated'
+  | 'deletedThere';
 
 /** One login of an imported file, before the user has agreed to it. */
 export interface Row {
@@ -28,6 +37,10 @@ export interface Row {
   /** Addresses that are in their stored form already. */
   stored?: Addresses;
   login: Omit<Draft, 'origin' | 'moreOrigins'>;
+  /** Of Vestibule's own export: the entry with its id and revision, for a merge. */
+  version?: Entry;
+  /** The row stands for the deletion of the saved login with this id. */
+  deletes?: string;
   problem?: RowProblem;
   notes: RowNote[];
   /** Whether the preview ticks it. */

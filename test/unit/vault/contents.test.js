@@ -14,16 +14,16 @@ const edit = fc.record({ put: fc.array(draft, { maxLength: 3 }), remove: fc.arra
 
 const logins = ({ entries }) =>
   Object.fromEntries(entries.map(({ revision: _, ...entry }) => [entry.id, entry]));
-const counts = ({ entries, deleted, profile }) =>
-  Object.fromEntries([...entries, ...deleted].map(({ id, revision }) => [id, revision.counts[profile]]));
+const counts = ({ entries, deleted }) =>
+  Object.fromEntries([...entries, ...deleted].map(({ id, revision }) => [id, revision.counts.me]));
 
 test('any edit can be taken back, and a revision only ever grows, through deletions too', () => {
   fc.assert(
     fc.property(fc.array(edit, { maxLength: 6 }), (edits) => {
       let before = { entries: [], deleted: [] };
       for (const each of edits) {
-        const { contents, undo } = applyEdit(before, each, 1);
-        expect(logins(applyEdit(contents, undo, 2).contents)).toEqual(logins(before));
+        const { contents, undo } = applyEdit(before, each, 1, 'me');
+        expect(logins(applyEdit(contents, undo, 2, 'me').contents)).toEqual(logins(before));
         const [earlier, later] = [counts(before), counts(contents)];
         const touched = [...undo.put.map((entry) => entry.id), ...undo.remove];
         for (const key of new Set([...Object.keys(earlier), ...touched]))
@@ -42,6 +42,7 @@ test('a deletion leaves nothing of the login', () => {
     { entries: [{ id: 'a', ...savedLogin({ origin: 'https://a.test' }) }], deleted: [] },
     { remove: ['a'] },
     7,
+    'me',
   );
   expect(contents).toMatchObject({ entries: [], deleted: [{ id: 'a', revision: { at: 7 } }] });
   expect(JSON.stringify(contents)).not.toMatch(/alice|wonder|a\.test/);

@@ -177,6 +177,15 @@ test("a policy's bad parts are named without their secrets, and the rest applies
   ]);
 });
 
+test.each([
+  [{}, true],
+  [{ allowSync: false }, false],
+  [{ allowSync: 'true' }, false],
+  [{ allowSync: true, allowSaving: false }, false],
+])('under the policy %j sync is allowed: %s', async (stored, allowed) => {
+  expect((await readPolicy(stored, async () => suffixes)).allowSync).toBe(allowed);
+});
+
 test.each([0, 1])("a policy from Windows' registry may write a boolean as %i", async (flag) => {
   const logins = [
     { address: 'p.test:3128', username: 'alice', password: 'wonder', proxy: flag, automatic: flag },

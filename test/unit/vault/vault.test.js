@@ -46,6 +46,7 @@ function profile(lasting = {}) {
       locked: () => self.locks++,
       failed() {},
       changed() {},
+      touched() {},
       later: (work) => (self.waiting ? self.waiting.push(work) : work()),
     });
   return self;

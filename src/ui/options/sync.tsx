@@ -1,0 +1,76 @@
+import { Address, Field, Note, submitting } from '../controls.tsx';
+import { useAction, useLive } from '../hooks.ts';
+import { send } from '../send.ts';
+import { t } from '../text.ts';
+import { SyncSetup } from './sync-setup.tsx';
+
+const load = () => send('syncState');
+
+export function Sync({ allowed }: { allowed: boolean }) {
+  const [state, refresh] = useLive(load);
+  const { error, busy, run } = useAction();
+  const act = (work: () => Promise<unknown>) => busy || run(() => work().then(refresh));
+  if (state === undefined) return null;
+  if (!state) return allowed ? <SyncSetup onDone={refresh} /> : <Note>{t('problem_syncForbidden')}</Note>;
+
+  const { url, username, workedAt } = state;
+  const problem = allowed ? state.problem : 'syncForbidden';
+  return (
+    <section class="card stack">
+      <h2>{t('sync')}</h2>
+      <div>
+        <p role="status">
+          {workedAt
+            ? t(
+                'syncedAt',
+                new Date(workedAt).toLocaleString(t('language'), { dateStyle: 'medium', timeStyle: 'short' }),
+              )
+            : t('syncedNever')}
+        </p>
+        <small>
+          <Address text={url} />
+        </small>
+        <p class="quiet">
+          <small>
+            <bdi>{username}</bdi>
+          </small>
+        </p>
+      </div>
+      {problem && (
+        <Note tone="error">
+          <p>
+            {t(`problem_${problem}`)} {t('syncGoesOn')}
+          </p>
+          {problem === 'syncDamaged' && (
+            <button type="button" onClick={() => act(() => send('setSyncFileAside'))}>
+              {t('syncSetAside')}
+            </button>
+          )}
+        </Note>
+      )}
+      {problem === 'syncLogin' && (
+        <form
+          class="row bottom"
+          onSubmit={submitting((field) => act(() => send('setSyncPassword', field('password'))))}
+        >
+          <Field type="password" name="password" label={t('syncPassword')} required />
+          <button type="submit" class="primary">
+            {t('save')}
+          </button>
+        </form>
+      )}
+      {error && <Note tone="error">{error}</Note>}
+      <div class="row">
+        {allowed && (
+          <button type="button" aria-busy={busy} onClick={() => act(() => send('syncNow'))}>
+            {t('syncNow')}
+          </button>
+        )}
+        <button type="button" onClick={() => run(() => send('turnSyncOff').then(refresh))}>
+          {t('syncTurnOff')}
+        </button>
+      </div>
+      <small>{t('syncOffHint')}</small>
+    </section>
+  );
+}

@@ -1,0 +1,66 @@
+// One sync: read the file, merge it, and write back what it lacks.
+import { toBase64 } from '../../protocol/bytes.ts';
+import { fingerprintOf, type Shared } from '../merge.ts';
+import { VaultProblem } from '../problem.ts';
+import { openSyncFile, readSyncFile, type SyncKey, sealSyncFile } from './file.ts';
+import type { Remote } from './webdav.ts';
+
+/** The file as it was last read. It holds no secret. */
+export interface Seen {
+  etag?: string;
+  /** A keyed hash of what the file held. */
+  mark: string;
+}
+
+export interface Exchange {
+  remote: Remote;
+  key: SyncKey;
+  /** Merges the file's logins, if any are given, into this browser's, and gives those. */
+  takeIn(shared?: Shared): Promise<Shared>;
+  pause(milliseconds: number): Promise<unknown>;
+}
+
+/** Apache matches no ETag within a second of a write. */
+const PAUSE = 1100;
+const MAX_WRITES = 4;
+/** After so many refusals of a condition that held, the server cannot check one. */
+const MAX_FALSE_REFUSALS = 2;
+
+async function markOf(shared: Shared, { key }: SyncKey): Promise<string> {
+  const bytes = new TextEncoder().encode(key + fingerprintOf(shared));
+  return toBase64(new Uint8Array(await crypto.subtle.digest('SHA-256', bytes)));
+}
+
+/**
+ * Nothing is written over a file that has not been merged. A write counts only once it has been read back, and a
+ * browser keeps all that it has, so it mends a write that the server lost or let another overwrite.
+ */
+export async function exchange({ remote, key, takeIn, pause }: Exchange, before?: Seen): Promise<Seen> {
+  let seen = before;
+  let written: { text: string; mark: string; wasRefused: boolean } | undefined;
+  let [lastText, falseRefusals] = ['', 0];
+
+  for (let writes = 0; ; writes++) {
+    // After a write the whole file is read, since some servers' ETags change only once a second.
+    const stored = await remote.read(written ? undefined : seen?.etag);
+    let theirs: Shared | undefined;
+    if (stored.is === 'missing') seen = undefined;
+    if (stored.is === 'file') {
+      const { text, etag } = stored;
+      if (text === written?.text) return { etag, mark: written.mark };
+      falseRefusals = written?.wasRefused && text === lastText ? falseRefusals + 1 : 0;
+      lastText = text;
+      theirs = await openSyncFile(readSyncFile(text), key);
+      seen = { etag, mark: await markOf(theirs, key) };
+    }
+    const ours = await takeIn(theirs);
+    const mark = await markOf(ours, key);
+    if (seen && mark === seen.mark) return seen;
+    if (writes === MAX_WRITES) throw new VaultProblem('syncNotKept');
+
+    const text = await sealSyncFile(ours, key);
+    const etag = falseRefusals < MAX_FALSE_REFUSALS ? seen?.etag : undefined;
+    written = { text, mark, wasRefused: !(await remote.write(text, seen ? { etag } : 'missing')) };
+    if (written.wasRefused) await pause(PAUSE);
+  }
+}

@@ -1,0 +1,87 @@
+// Requests to the sync server. They sign themselves, so the browser asks nothing and keeps no login or cookie.
+import { parseChallenges } from '../../protocol/parse.ts';
+import type { Challenge } from '../../protocol/scan.ts';
+import { encodeBasic } from '../../protocol/schemes/basic.ts';
+import { type DigestState, digest, signDigest } from '../../protocol/schemes/digest.ts';
+import { VaultProblem } from '../problem.ts';
+import type { Server } from './account.ts';
+
+/** A browser stops a background that has waited for 30 seconds. */
+const TIME_LIMIT = 25_000;
+const MAX_BYTES = 100 * 1000 * 1000;
+
+export interface Answer {
+  status: number;
+  etag?: string;
+  text: string;
+}
+
+export interface Sending {
+  method: string;
+  url?: string;
+  headers?: Record<string, string>;
+  body?: string;
+}
+
+async function textOf({ body, headers }: Response): Promise<string> {
+  if (Number(headers.get('content-length')) > MAX_BYTES) throw new VaultProblem('syncForeign');
+  const reader = body?.getReader();
+  const decoder = new TextDecoder();
+  let [text, size] = ['', 0];
+  for (let part = await reader?.read(); part?.value; part = await reader?.read()) {
+    size += part.value.length;
+    if (size > MAX_BYTES) throw new VaultProblem('syncForeign');
+    text += decoder.decode(part.value, { stream: true });
+  }
+  return text;
+}
+
+const strongestDigest = (challenges: Challenge[], url: string) =>
+  challenges
+    .filter((each) => each.scheme === 'digest' && !digest.refuse?.(each, url))
+    .sort((a, b) => digest.strength(b) - digest.strength(a))[0];
+
+export function createRequests(fetch: typeof globalThis.fetch, server: Server) {
+  let { scheme } = server;
+  let nonces: DigestState | undefined;
+
+  async function sendOnce({ method, url = server.url, headers, body }: Sending) {
+    const authorization =
+      scheme === 'basic' ? encodeBasic(server) : nonces && signDigest(nonces, server, { method, url }).header;
+    const stop = new AbortController();
+    const timer = setTimeout(() => stop.abort(), TIME_LIMIT);
+    try {
+      const response = await fetch(url, {
+        ...{ method, body, headers: { ...headers, ...(authorization && { authorization }) } },
+        ...{ credentials: 'omit', cache: 'no-store', redirect: 'manual', signal: stop.signal },
+      });
+      const { status } = response;
+      return {
+        ...{ status, etag: response.headers.get('etag') ?? undefined, text: await textOf(response) },
+        wasSigned: authorization !== undefined,
+        challenges: parseChallenges(response.headers.get('www-authenticate') ?? ''),
+      };
+    } catch (error) {
+      if (error instanceof VaultProblem) throw error;
+      throw new VaultProblem(stop.signal.aborted ? 'syncSlow' : 'syncOffline');
+    } finally {
+      clearTimeout(timer);
+      stop.abort();
+    }
+  }
+
+  /** A wrong password goes out once. Only a nonce that has gone stale is renewed. */
+  async function send(sending: Sending, tries = 1): Promise<Answer> {
+    const { challenges, wasSigned, ...answer } = await sendOnce(sending);
+    if (answer.status !== 401) return answer;
+    const offered = strongestDigest(challenges, server.url);
+    const isStale = offered?.params.get('stale')?.toLowerCase() === 'true';
+    if ((wasSigned && !isStale) || tries > 2) throw new VaultProblem('syncLogin');
+    if (offered) [scheme, nonces] = ['digest', digest.begin(offered, server.url)];
+    else if (scheme !== 'digest' && challenges.some((each) => each.scheme === 'basic')) scheme = 'basic';
+    else throw new VaultProblem('syncScheme');
+    return send(sending, tries + 1);
+  }
+
+  return { send: (sending: Sending) => send(sending), scheme: () => scheme };
+}

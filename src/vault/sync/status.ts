@@ -1,0 +1,48 @@
+// How sync has been going. It is stored beside the vault, so that it can be told while that is locked.
+import type { VaultProblemCode } from '../problem.ts';
+import type { Seen } from './exchange.ts';
+
+export interface SyncStatus {
+  version: 1;
+  seen?: Seen;
+  /** When the file was last read whole. */
+  readAt?: number;
+  workedAt?: number;
+  failure?: { problem: VaultProblemCode | 'unexpected'; since: number; at: number; count: number };
+}
+
+const HOUR = 3600_000;
+const DAY = 24 * HOUR;
+
+/** These usually pass by themselves. */
+const PASSING = ['syncOffline', 'syncSlow', 'syncServer', 'syncNotKept', 'syncRedirect', 'unexpected'];
+
+/** Whether the failure needs the user, or has gone on for too long to keep quiet about. */
+export const isLasting = ({ failure }: SyncStatus): boolean =>
+  failure !== undefined &&
+  (!PASSING.includes(failure.problem) || (failure.count >= 3 && failure.at - failure.since >= HOUR));
+
+/** A clock that was put back makes no time last longer. */
+const isWithinDay = (then: number | undefined, now: number) => Math.abs(now - (then ?? 0)) < DAY;
+
+/** Each try of a refused password may count towards a lockout. */
+export const waitsForUser = ({ failure }: SyncStatus, now: number): boolean =>
+  failure?.problem === 'syncLogin' && isWithinDay(failure.at, now);
+
+/** Once a day the file is read whole, in case its ETag did not change with it. */
+export const trustedOf = ({ seen, readAt, failure }: SyncStatus, now: number): Seen | undefined =>
+  !failure && isWithinDay(readAt, now) ? seen : undefined;
+
+export const afterSuccess = (status: SyncStatus, seen: Seen, now: number): SyncStatus => ({
+  ...{ version: 1, seen, workedAt: now },
+  readAt: seen === status.seen ? status.readAt : now,
+});
+
+export const afterFailure = (
+  { failure, ...status }: SyncStatus,
+  problem: NonNullable<SyncStatus['failure']>['problem'],
+  now: number,
+): SyncStatus => ({
+  ...status,
+  failure: { problem, since: failure?.since ?? now, at: now, count: (failure?.count ?? 0) + 1 },
+});

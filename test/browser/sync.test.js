@@ -1,0 +1,145 @@
+import { afterEach, expect, test } from 'vitest';
+import { eventually, settle, useBrowser } from '../support/browser.js';
+import { modelDevice } from '../support/dav-model.js';
+import { ALICE, basicRealm, savedLogin, serve } from '../support/site.js';
+import { fillSyncForm, serveSyncFile, syncForm } from '../support/sync.js';
+
+const user = useBrowser();
+afterEach(async () => {
+  await user.send('turnSyncOff');
+  const left = [...(await user.send('entries')), ...(await user.send('replacedPasswords'))];
+  await user.send('editEntries', { remove: left.map(({ id }) => id) });
+});
+
+const methodsAt = ({ site }) => site.log.map(({ method, status }) => `${method} ${status}`);
+
+async function turnedOn() {
+  const dav = await serveSyncFile();
+  await user.send('turnSyncOn', syncForm(dav.address), true);
+  return dav;
+}
+
+test('a mistake in the form is named, costs one attempt, and raises no dialog', async () => {
+  const dav = await serveSyncFile();
+  const options = await user.openPage('options');
+  await fillSyncForm(options, 'http://example.test/dav');
+  await eventually(options.text).toContain('needs https');
+  await fillSyncForm(options, dav.address, { password: 'wrong' });
+  await eventually(options.text).toContain('did not accept');
+  expect([dav.site.signed().length, await user.promptCount()]).toEqual([1, 0]);
+  await fillSyncForm(options, dav.address);
+  await options.fill('repeat', 'something else');
+  await options.click('Turn on sync');
+  await eventually(options.text).toContain('passphrases differ');
+  expect([dav.text, await user.send('syncState')]).toEqual([undefined, null]);
+});
+
+test("sync leaves no login or cookie in the browser, and a logout from its server's site does not stop it", async () => {
+  const dav = await turnedOn();
+  const { site } = dav;
+  const tab = await user.open(site.url('/page'));
+  await eventually(tab.status).toBe('Login needed');
+  expect(site.log.filter(({ path }) => path === '/page')).toMatchObject([
+    { authorization: undefined, cookie: undefined },
+  ]);
+  expect(JSON.stringify(await user.api('storage.local.get', null))).not.toMatch(/wonder|random words|127\.0/);
+
+  // A server that is down cannot make the browser forget its copy, so that is withheld.
+  site.routes['/'] = basicRealm();
+  await tab.go(site.url('/page').replace('//', '//alice:wonder@'));
+  await eventually(tab.status).toBe('Logged in');
+  await site.stop();
+  await user.panel.click('Log out');
+  await eventually(user.panel.text).toContain('The browser still holds your login');
+  await site.restart();
+  await user.send('syncNow');
+  expect(site.log.filter(({ path }) => path.startsWith('/dav/')).at(-1)).toMatchObject({
+    authorization: ALICE,
+    status: 304,
+  });
+});
+
+test("a change and an unlock set off a sync, and a server's refusal of a login uploads nothing", async () => {
+  const dav = await turnedOn();
+  const site = await serve({ '/': basicRealm({ users: {}, control: 'auth-style=non-modal' }) });
+  await user.send('putEntries', [savedLogin(site)]);
+  await eventually(() => methodsAt(dav).slice(-3)).toEqual(['GET 304', 'PUT 204', 'GET 200']);
+  await user.send('setPassphrase', 'local words');
+  dav.site.forget();
+  await user.open(site.url('/'));
+  await eventually(() => user.send('entries')).toMatchObject([{ rejected: true }]);
+  await user.send('lock');
+  await user.send('unlock', 'local words');
+  await eventually(() => methodsAt(dav)).toContain('GET 304');
+  await settle();
+  expect(new Set(methodsAt(dav))).toEqual(new Set(['GET 304']));
+  await user.send('setPassphrase', '');
+});
+
+test('its alarm wakes a sleeping background, and a silent server holds up no page', async () => {
+  const site = await serve({ '/': basicRealm() });
+  await user.send('putEntries', [savedLogin(site)]);
+  const dav = await turnedOn();
+  expect(await user.api('alarms.get', 'sync')).toMatchObject({ periodInMinutes: 15 });
+  await user.stopBackground();
+  dav.site.forget();
+  dav.site.routes['/dav/'] = () => {};
+  await user.api('alarms.create', 'sync', { when: Date.now() + 100 });
+  await eventually(() => dav.site.log, 45_000).toHaveLength(1);
+  await user.openAsMember(site.url('/'));
+  await user.send('turnSyncOff');
+  await eventually(() => user.api('alarms.get', 'sync')).toBe(null);
+});
+
+test('a full disk shows in the popup and the options, and local work goes on', async () => {
+  const dav = await turnedOn();
+  dav.status = 507;
+  const site = await serve({ '/': basicRealm() });
+  await user.send('putEntries', [savedLogin(site)]);
+  await user.openAsMember(site.url('/'));
+  await eventually(user.panel.text).toContain('Sync is not working. The server has no room');
+  const options = await user.openPage('options', '#sync');
+  await eventually(options.text).toMatch(/Last synced[\s\S]*no room/);
+  dav.status = 204;
+  await options.click('Sync now');
+  await eventually(user.panel.text).not.toContain('Sync is not working');
+});
+
+test('the password that lost is announced, and can be taken after all', async () => {
+  const dav = await serveSyncFile();
+  const other = modelDevice({ fetch });
+  await other.save('alice', 'earlier');
+  await other.sync.turnOn(syncForm(dav.address), true);
+  await user.send('putEntries', [savedLogin({ origin: 'https://a.test' }, { password: 'later' })]);
+  await user.send('turnSyncOn', syncForm(dav.address), false);
+  await user.open();
+  await eventually(user.panel.text).toContain('1 login got different passwords');
+  await other.run();
+  expect(await other.logins()).toEqual(['alice:later']);
+
+  const options = await user.openPage('options');
+  await options.click('Show the password');
+  await eventually(options.text).toMatch(/Replaced passwords[\s\S]*earlier/);
+  await options.click('Use this one');
+  await eventually(() => other.run().then(other.logins)).toEqual(['alice:earlier']);
+  expect([(await other.vault.contents()).replaced, await options.text()]).toEqual([
+    [],
+    expect.not.stringContaining('Replaced'),
+  ]);
+});
+
+test('an editor that is open does not undo a password that sync brings meanwhile', async () => {
+  await user.send('putEntries', [savedLogin({ origin: 'https://a.test' })]);
+  const dav = await turnedOn();
+  const options = await user.openPage('options');
+  await options.click('Edit alice');
+  await options.fill('name', 'Router');
+  const other = modelDevice({ fetch });
+  await other.sync.turnOn(syncForm(dav.address), false);
+  await other.vault.put([{ ...(await other.vault.list())[0], password: 'new', automatic: false }]);
+  await other.run();
+  await user.send('syncNow');
+  await eventually(() => options.evaluate(() => document.querySelector('.list .tag') === null)).toBe(true);
+  await options.click('Save', 'dialog');
+  await eventually(() => user.send('entries')).toMatchObject([{ name: 'Router', password: 'new' }]);
+});
