@@ -33,8 +33,16 @@ const timeOf = (version: Version) => version.revision?.at ?? 0;
 /** Neither a server's refusal nor the scheme that it taught this browser is part of a version. */
 const OF_THE_DEVICE = ['rejected', 'rejectedBy', 'scheme'];
 
+const texts = new WeakMap<Version, string>();
+
 /** The same text for the same version, wherever it was stored. */
 export function textOf(version: Version): string {
+  const text = texts.get(version) ?? describe(version);
+  texts.set(version, text);
+  return text;
+}
+
+function describe(version: Version): string {
   const { revision: _revision, ...fields } = version;
   const sorted = (record: object) =>
     Object.entries(record)

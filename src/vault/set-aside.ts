@@ -29,7 +29,7 @@ export async function openAside(
     protection.kind === 'device'
       ? await deviceKey()
       : await importKey(await deriveKey(passphrase, protection));
-  return (await open(envelope, key)).entries;
+  return open(envelope, key);
 }
 
 /** The old entries that the list lacks. Where an account has a newer password, the old one comes beside it, unused. */

@@ -2,7 +2,11 @@
 import { accountKey, type Entry, isSameLogin } from './entry.ts';
 import { merge, type Shared, textOf } from './merge.ts';
 
-const withoutRefusals = ({ rejected: _one, rejectedBy: _many, ...entry }: Entry): Entry => entry;
+function withoutRefusals(entry: Entry): Entry {
+  if (entry.rejected === undefined && entry.rejectedBy === undefined) return entry;
+  const { rejected: _one, rejectedBy: _many, ...rest } = entry;
+  return rest;
+}
 
 export const sharedOf = ({ entries, deleted, replaced = [] }: Shared): Required<Shared> => ({
   entries: entries.map(withoutRefusals),

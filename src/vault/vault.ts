@@ -294,7 +294,10 @@ export function createVault(platform: VaultPlatform) {
     /** Adds the logins of a vault that was set aside, and then lets go of that. Resolves to their number. */
     bringBack: inTurn(async (at: number, passphrase: string) => {
       const old = await openAside(lasting, at, passphrase, () => keyFor('device'));
-      const { stored } = await edit({ put: missingFrom((await read()).contents.entries, old) });
+      const { stored } = await edit({
+        put: missingFrom((await read()).contents.entries, old.entries),
+        keep: old.replaced,
+      });
       await lasting.remove(asideKey(at));
       return stored.length;
     }),

@@ -27,8 +27,8 @@ function readFile(place: string, path: string): Buffer {
   }
 }
 
-export function followCertificate({ certificate, key }: GateConfig): Certificate | undefined {
-  if (!certificate) return undefined;
+export function followCertificate({ certificate, key, verifiers }: GateConfig): Certificate | undefined {
+  if (!certificate || !(key || verifiers)) return undefined;
   const read = (): Pair => ({
     cert: readFile('certificate', certificate),
     key: key ? readFile('key', key) : undefined,

@@ -71,7 +71,8 @@ export function createForwardAuth(judge: Judge, proxies: Proxies) {
     const known = answered.get(key);
     if (known && known.until > Date.now()) return known.answer;
     const answer = await answerTo(message);
-    if (answer.headers.some(([name]) => name === 'Remote-User'))
+    // Only a proof that was good has been used up, so a stranger adds nothing here.
+    if (answer.headers.some(([name]) => name === 'Authentication-Info'))
       answered.set(key, { until: Date.now() + REDIRECT_TIME, answer });
     return answer;
   }

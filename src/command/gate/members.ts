@@ -21,6 +21,19 @@ interface Source {
 const SETTINGS = { basic: 'users', digest: 'digestUsers', mutual: 'verifiers' } as const;
 type Name = keyof typeof SETTINGS;
 
+/** A busy gate takes many requests in one turn of the event loop, and one look at the file serves them all. */
+function oncePerTurn<Value>(read: () => Value): () => Value {
+  let value: Value | undefined;
+  return () => {
+    if (value !== undefined) return value;
+    setImmediate(() => {
+      value = undefined;
+    });
+    value = read();
+    return value;
+  };
+}
+
 function namesOf(config: GateConfig): Name[] {
   // Behind nginx all challenges share one line. Chrome reads only the first of them, and stumbles over Mutual's
   // parameters after Digest's, but not after Basic's.
@@ -43,7 +56,7 @@ export function readMembers(
 
   const open: Record<Name, (path: string) => Source> = {
     basic(path) {
-      const hashes = followHashes(path, { onFault });
+      const hashes = oncePerTurn(followHashes(path, { onFault }));
       return { scheme: basic(lookupIn(hashes)), find: (name) => hashes().get(name) };
     },
     digest(path) {

@@ -41,6 +41,7 @@ export async function createSite(
   const backend = await backendOf(config);
 
   const { paths = [] } = config;
+  if (backend && config.certificate && !certificate) warn('Without --key, the gate serves plain http');
   for (const path of repeatedPaths(paths)) warn(`${path} has more than one rule. The strictest holds`);
   for (const { path, users = [] } of paths)
     for (const name of users.filter((each) => !members.has(each.normalize())))

@@ -44,6 +44,7 @@ const strongestDigest = (challenges: Challenge[], url: string) =>
 export function createRequests(fetch: typeof globalThis.fetch, server: Server) {
   let { scheme } = server;
   let nonces: DigestState | undefined;
+  let wasAccepted = false;
 
   async function sendOnce({ method, url = server.url, headers, body }: Sending) {
     const authorization =
@@ -70,15 +71,19 @@ export function createRequests(fetch: typeof globalThis.fetch, server: Server) {
     }
   }
 
-  /** A wrong password goes out once. Only a nonce that has gone stale is renewed. */
+  /** A wrong password goes out once. A request is repeated only for a new nonce, or for a stronger scheme. */
   async function send(sending: Sending, tries = 1): Promise<Answer> {
     const { challenges, wasSigned, ...answer } = await sendOnce(sending);
+    wasAccepted ||= wasSigned && answer.status !== 401;
     if (answer.status !== 401) return answer;
     const offered = strongestDigest(challenges, server.url);
-    const isStale = offered?.params.get('stale')?.toLowerCase() === 'true';
-    if ((wasSigned && !isStale) || tries > 2) throw new VaultProblem('syncLogin');
+    const takesBasic = challenges.some((each) => each.scheme === 'basic');
+    // Small devices do not say `stale`.
+    const isStale = wasAccepted || offered?.params.get('stale')?.toLowerCase() === 'true';
+    const isRenewal = offered && (scheme === 'basic' ? !takesBasic : isStale);
+    if ((wasSigned && !isRenewal) || tries > 2) throw new VaultProblem('syncLogin');
     if (offered) [scheme, nonces] = ['digest', digest.begin(offered, server.url)];
-    else if (scheme !== 'digest' && challenges.some((each) => each.scheme === 'basic')) scheme = 'basic';
+    else if (scheme !== 'digest' && takesBasic) scheme = 'basic';
     else throw new VaultProblem('syncScheme');
     return send(sending, tries + 1);
   }

@@ -75,7 +75,12 @@ test('--check names the line at fault, and starts nothing', async () => {
     [['"upstream": "http://127.0.0.1:1/app"'], '2 check.json, line 3: --upstream must be'],
     [['"trustedProxies": ["10.0.0.0/8",', '"10.0.0.0/33"]'], '2 check.json, line 4: --trusted-proxies'],
     [['"digestUsers": "none"'], '2 check.json, line 3: none cannot be read'],
-    [['"certificate": "odd"'], '2 check.json, line 3: odd holds no certificate'],
+    [['"certificate": "odd", "static": ".."'], '2 check.json, line 3: members.htpasswd is inside'],
+    [['"certificate": "odd", "upstream": "http://127.0.0.1:1"'], '1 Without --key'],
+    [
+      ['"certificate": "odd", "key": "odd", "upstream": "http://127.0.0.1:1"'],
+      '2 check.json, line 3: odd holds no certificate',
+    ],
     [['"paths": [{"path": "/a", "users": ["rot"]}]'], '1 The rule for /a lists "rot", who has no account'],
   ];
   for (const [lines, start] of cases) expect((await check(...lines)).slice(0, start.length)).toBe(start);
