@@ -141,10 +141,10 @@ export function createAuthenticator(identity: Identity, accepts: (choice: Choice
   async function afterCutOff(request: Outgoing, send: Send, error: unknown): Promise<Answer> {
     const headers = new Headers(request.headers);
     headers.delete('content-length');
-    let wasChallenged = false;
+    let wasChallenged: boolean | undefined;
     const noting: Send = async (...args) => {
       const received = await send(...args);
-      wasChallenged ||= received.response.status === 401;
+      wasChallenged ??= received.response.status === 401;
       return received;
     };
     const probe = await authenticate({ ...request, method: 'HEAD', headers, body: undefined }, noting).catch(
@@ -153,7 +153,7 @@ export function createAuthenticator(identity: Identity, accepts: (choice: Choice
       },
     );
     if (!wasChallenged) throw error;
-    const failed = probe.response.status === 401 || probe.outcome?.is !== 'accepted';
+    const failed = probe.response.status === 401 || ['forged', 'unproven'].includes(probe.outcome?.is ?? '');
     return failed ? probe : authenticate(request, send);
   }
 

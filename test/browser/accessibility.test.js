@@ -65,7 +65,7 @@ test('the options page adds a login by keyboard alone', async () => {
   );
   await eventually(() => options.evaluate(() => document.hasFocus())).toBe(true);
   await options.evaluate(() => document.querySelector('nav button').focus());
-  await user.desktop.press('Tab', 'Tab', 'Tab', 'Tab');
+  await user.desktop.press('Tab', 'Tab', 'Tab', 'Tab', 'Tab');
   await eventually(options.focused).toBe('Add login');
   await user.desktop.press('Return');
   await eventually(options.focused).toBe('address');
@@ -106,8 +106,8 @@ test('no screen has an axe-core violation, light or dark', async () => {
     checked.push(name);
   });
   expect(violations).toEqual([]);
-  expect(checked).toHaveLength(26);
-});
+  expect(checked).toHaveLength(33);
+}, 180_000);
 
 test('the demo site goes from guest to member and back', async () => {
   const { server, origin } = await serveDemo(0);

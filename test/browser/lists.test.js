@@ -2,6 +2,7 @@
 
 import { afterEach, expect, test } from 'vitest';
 import { defaultSettings } from '../../src/session/settings.ts';
+import { applyEdit } from '../../src/vault/contents.ts';
 import { exportPlain } from '../../src/vault/export.ts';
 import { eventually, useBrowser } from '../support/browser.js';
 import { hand } from '../support/hand.js';
@@ -88,6 +89,35 @@ test("a CSV's columns are guessed, shown and corrected", async () => {
     { origin: 'https://a.test', username: 'alice', password: 'wonder' },
     { password: 'builder' },
   ]);
+});
+
+test("another browser's export is merged: its deletion and its newer password come, and Undo takes both back", async () => {
+  const logins = ['a', 'b'].map((name) => savedLogin({ origin: `https://${name}.merged.test` }));
+  await user.send('putEntries', logins);
+  const here = await user.send('exported');
+  const [a, b] = here.entries.filter(({ origin }) => origin.includes('merged'));
+  const there = applyEdit(
+    here,
+    { put: [{ ...a, password: 'newer' }], remove: [b.id] },
+    Date.now(),
+    'there',
+  ).contents;
+  const passwords = async () =>
+    (await user.send('entries'))
+      .filter(({ origin }) => origin.includes('merged'))
+      .map(({ password }) => password);
+
+  const options = await user.openPage('options', '#importAndExport');
+  await eventually(options.text).toContain('Choose');
+  await options.choose(exportPlain(there));
+  await eventually(options.text).toMatch(
+    /b\.merged[\s\S]*deleted here too[\s\S]*a\.merged[\s\S]*later password counts/,
+  );
+  await options.click('Import selected (2)');
+  await eventually(passwords).toEqual(['newer']);
+  await options.click('Undo');
+  await eventually(passwords).toEqual(['wonder', 'wonder']);
+  await user.send('editEntries', { remove: [a.id, b.id] });
 });
 
 test('an export brings the settings back, whose patterns then count', async () => {

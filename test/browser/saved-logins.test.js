@@ -384,6 +384,8 @@ describe('import and export', () => {
     await options.choose((await files())[0]);
     await options.fill('filePassphrase', 'correct horse');
     await options.click('Open');
+    await eventually(options.text).toContain('changed or deleted since');
+    await options.click('Select all');
     await options.click('Import selected (1)');
     await eventually(() => user.send('entries')).toMatchObject([saved]);
   });

@@ -55,8 +55,8 @@ test("sync leaves no login or cookie in the browser, and a logout from its serve
   await user.send('syncNow');
   expect(site.log.filter(({ path }) => path.startsWith('/dav/')).at(-1)).toMatchObject({
     authorization: ALICE,
-    status: 304,
   });
+  expect(await user.send('syncState')).not.toHaveProperty('problem', expect.anything());
 });
 
 test("a change and an unlock set off a sync, and a server's refusal of a login uploads nothing", async () => {

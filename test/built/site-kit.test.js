@@ -82,7 +82,7 @@ describe('in Express, with curl', () => {
     );
     const [, header] = /> Authorization: (.*)\r/.exec(stderr);
     expect((await headersOf('/members/page', header))['www-authenticate']).toContain('stale=true');
-    expect((await headersOf('/', header))['www-authenticate']).not.toContain('stale');
+    expect((await fetch(origin, { headers: { authorization: header } })).status).toBe(400);
   });
 
   test('each response has the headers of its kind', async () => {

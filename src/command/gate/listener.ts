@@ -9,6 +9,8 @@ import { hasBody, isWebSocket } from './proxy/message.ts';
 /** How long a visitor may be silent in the middle of an upload. The upload itself may take any time. */
 const UPLOAD_SILENCE = 120_000;
 
+const MAX_PIPELINED = 100;
+
 const OPTIONS = {
   requestTimeout: 0,
   headersTimeout: 60_000,
@@ -42,15 +44,26 @@ export function createListener(handle: Handle, inFront: boolean, tls?: Pair): Li
   server.maxHeadersCount = 0;
   const sockets = new Set<Socket>();
   const inFlight = new Map<Socket, ServerResponse>();
+  const pipelined = new WeakMap<Socket, number>();
 
   server.on('connection', (socket: Socket) => {
     sockets.add(socket.once('close', () => sockets.delete(socket)));
   });
 
+  /** A pipelined request is begun when the one before it is answered. If the visitor leaves first, it never is. */
+  function awaitTurn(request: IncomingMessage, response: ServerResponse): void {
+    const { socket } = request;
+    const count = (change: number) =>
+      pipelined.set(socket, (pipelined.get(socket) ?? 0) + change).get(socket) ?? 0;
+    if (count(1) > MAX_PIPELINED) socket.destroy();
+    response.once('socket', () => {
+      count(-1);
+      queueMicrotask(() => begin(request, response));
+    });
+  }
+
   function begin(request: IncomingMessage, response: ServerResponse, upgrade?: Buffer): void {
-    // A pipelined request waits for its turn. If the visitor leaves first, it has none.
-    if (!response.socket)
-      return void response.once('socket', () => queueMicrotask(() => begin(request, response)));
+    if (!response.socket) return void awaitTurn(request, response);
     const { socket } = request;
     inFlight.set(socket, response);
     response.on('close', () => inFlight.get(socket) === response && inFlight.delete(socket));
@@ -63,25 +76,28 @@ export function createListener(handle: Handle, inFront: boolean, tls?: Pair): Li
   }
   server.on('request', begin);
 
-  /** Node.js gives these requests a bare socket. */
-  function responseOn(request: IncomingMessage, socket: Socket): ServerResponse {
-    const response = new ServerResponse(request);
-    response.shouldKeepAlive = false;
-    response.assignSocket(socket);
-    socket.on('drain', () => response.emit('drain')).on('end', () => socket.destroySoon());
-    return response.on('finish', () => socket.destroySoon());
-  }
-
+  /** Node.js gives these requests a bare socket, even while an earlier request's response still has it. */
   function onUpgrade(request: IncomingMessage, socket: Socket, rest: Buffer): void {
     socket.on('error', () => socket.destroy());
-    if (inFlight.get(socket)?.writableFinished === false) socket.destroy();
-    else if (request.method === 'CONNECT') responseOn(request, socket).writeHead(501).end();
-    else if (isWebSocket(request)) begin(request, responseOn(request, socket), rest);
-    else {
+    const response = new ServerResponse(request);
+    try {
+      response.assignSocket(socket);
+    } catch {
+      socket.destroy();
+      return;
+    }
+    if (request.method !== 'CONNECT' && !isWebSocket(request)) {
       // Any other protocol, such as h2c, would carry requests to the app that no rule has seen.
+      response.detachSocket(socket);
       socket.unshift(Buffer.concat([withoutUpgrade(request), rest]));
       server.emit(tls ? 'secureConnection' : 'connection', socket);
+      return;
     }
+    response.shouldKeepAlive = false;
+    response.on('finish', () => socket.destroySoon());
+    socket.on('drain', () => response.emit('drain')).on('end', () => socket.destroySoon());
+    if (request.method === 'CONNECT') response.writeHead(501).end();
+    else begin(request, response, rest);
   }
   if (inFront) server.on('checkContinue', begin).on('upgrade', onUpgrade).on('connect', onUpgrade);
 

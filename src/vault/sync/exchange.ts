@@ -35,7 +35,7 @@ async function markOf(shared: Shared, { key }: SyncKey): Promise<string> {
  * Nothing is written over a file that has not been merged. A write counts only once it has been read back, and a
  * browser keeps all that it has, so it mends a write that the server lost or let another overwrite.
  */
-export async function exchange({ remote, key, takeIn, pause }: Exchange, before?: Seen): Promise<Seen> {
+async function readAndWrite({ remote, key, takeIn, pause }: Exchange, before?: Seen): Promise<Seen> {
   let seen = before;
   let written: { text: string; mark: string; wasRefused: boolean } | undefined;
   let [lastText, falseRefusals] = ['', 0];
@@ -64,3 +64,11 @@ export async function exchange({ remote, key, takeIn, pause }: Exchange, before?
     if (written.wasRefused) await pause(PAUSE);
   }
 }
+
+/** Some servers show a file while another browser is still writing it, so one that looks damaged is read once more. */
+export const exchange = (parts: Exchange, before?: Seen): Promise<Seen> =>
+  readAndWrite(parts, before).catch(async (problem) => {
+    if (problem.code !== 'syncDamaged') throw problem;
+    await parts.pause(PAUSE);
+    return readAndWrite(parts);
+  });

@@ -75,6 +75,15 @@ describe.each([
     expect(headers).not.toHaveProperty('authorization');
   });
 
+  test('serves an offer of another protocol as an ordinary request', async () => {
+    const { text } = await ask(
+      '/x',
+      { ...member, upgrade: 'h2c', connection: 'Upgrade' },
+      { method: 'PUT', body: 'note' },
+    );
+    expect(JSON.parse(text)).toMatchObject({ size: 4, headers: { 'remote-user': 'alice' } });
+  });
+
   test('passes a 5 MB upload', async () => {
     const { text } = await ask('/login', member, { method: 'PUT', body: Buffer.alloc(5_000_000) });
     expect(JSON.parse(text).size).toBe(5_000_000);

@@ -148,13 +148,17 @@ describe('in front of an app', () => {
       [200, 401, 200],
       ['/1', '/2'],
     ]);
-    for (const first of ['/1', '/.vestibule/health'])
+    // The gate answers the second at once, and Node.js the third.
+    for (const first of [get('/1'), 'OPTIONS * HTTP/1.1\nHost: a\n\n', get('/1', 'Expect: magic\n')])
       for (const protocol of ['h2c', 'websocket'])
-        await rawExchange(
-          gate.port,
-          get(first) + get('/2') + get('/3', `Upgrade: ${protocol}\nConnection: Upgrade\n`),
-        );
+        await rawExchange(gate.port, first + get('/2', `Upgrade: ${protocol}\nConnection: Upgrade\n`));
     expect((await gate.get('/')).status).toBe(200);
+  });
+
+  test('a visitor cannot pile up requests behind one that never ends', async () => {
+    await rawExchange(gate.port, 'GET /events HTTP/1.1\nHost: a\n\n'.repeat(200));
+    await gate.get('/after');
+    expect(app.seen.length).toBeLessThanOrEqual(2);
   });
 
   test('HTTP/1.0 needs no host, and Max-Forwards counts down', async () => {

@@ -9,7 +9,7 @@ import { afterEach, expect, onTestFinished, test, vi } from 'vitest';
 import { createFetch } from '../../../src/client/index.ts';
 import { createAuth, createVerifier, memoryStore, mutual } from '../../../src/server/index.ts';
 import { digestRealm } from '../../support/digest-realm.js';
-import { ALICE, basicRealm, closeSites, serve } from '../../support/site.js';
+import { ALICE, basicRealm, closeSites, guarded, serve } from '../../support/site.js';
 import { sleep } from '../../support/wait.js';
 
 const alice = { username: 'alice', password: 'wonder' };
@@ -147,9 +147,22 @@ async function impatientServer(challenge = { 'www-authenticate': 'Basic realm="R
 
 test('a server that hangs up on a large upload gets it again with the login, and only if it wants one', async () => {
   const upload = { method: 'PUT', body: Buffer.alloc(5_000_000) };
-  const [guarded, broken] = [await impatientServer(), await impatientServer(null)];
-  expect(await (await createFetch(alice)(guarded.url, upload)).text()).toBe('5000000');
-  expect((await createFetch({ ...alice, password: 'wrong' })(guarded.url, upload)).status).toBe(401);
+  const [strict, broken] = [await impatientServer(), await impatientServer(null)];
+  expect(await (await createFetch(alice)(strict.url, upload)).text()).toBe('5000000');
+  expect((await createFetch({ ...alice, password: 'wrong' })(strict.url, upload)).status).toBe(401);
   await expect(createFetch(alice)(broken.url, upload)).rejects.toThrow('fetch failed');
   expect(broken.log).toEqual(['PUT', 'HEAD']);
+});
+
+test('an upload that a guest may make is not sent twice when its answer is lost', async () => {
+  const site = await serve();
+  const verifier = await createVerifier({ ...alice, realm: 'R', authScope: site.origin });
+  const schemes = [mutual((user) => ({ user, verifier }), { origin: site.origin })];
+  const page = guarded(createAuth({ realm: 'R', schemes }).optional());
+  site.routes['/'] = (request, response) =>
+    request.method === 'POST' ? request.socket.destroy() : page(request, response);
+  await expect(createFetch(alice)(site.origin, { method: 'POST', body: 'x'.repeat(1e5) })).rejects.toThrow(
+    'fetch failed',
+  );
+  expect(site.log.filter(({ method }) => method === 'POST')).toHaveLength(1);
 });

@@ -116,6 +116,15 @@ test.each([
     (server) => Object.assign(server, { shown: (tag) => `W/${tag.replace(/"$/, '-gzip"')}` }),
   ],
   ['matches none of its ETags', (server) => Object.assign(server, { shown: () => '"other"' })],
+  [
+    'shows a file that is half written',
+    (server) => {
+      server.before = () => {
+        server.before = undefined;
+        return [200, server.text.slice(0, 50)];
+      };
+    },
+  ],
   ['has lost the file', (server) => server.put(undefined)],
 ])('a change gets through a server that %s', async (_name, spoil) => {
   const [server, a, b] = await pair();
