@@ -84,11 +84,21 @@ test('its alarm wakes a sleeping background, and a silent server holds up no pag
   await user.stopBackground();
   dav.site.forget();
   dav.site.routes['/dav/'] = () => {};
-  await user.api('alarms.create', 'sync', { when: Date.now() + 100 });
+  await user.api('alarms.create', 'sync', { when: Date.now() + 100, periodInMinutes: 15 });
   await eventually(() => dav.site.log, 45_000).toHaveLength(1);
   await user.openAsMember(site.url('/'));
   await user.send('turnSyncOff');
   await eventually(() => user.api('alarms.get', 'sync')).toBe(null);
+});
+
+test('a background that starts without its alarm sets it again, and syncs', async () => {
+  const dav = await turnedOn();
+  await user.api('alarms.clear', 'sync');
+  await user.stopBackground();
+  dav.site.forget();
+  await user.send('settings');
+  await eventually(() => methodsAt(dav)).toContain('GET 304');
+  expect(await user.api('alarms.get', 'sync')).toMatchObject({ periodInMinutes: 15 });
 });
 
 test('a full disk shows in the popup and the options, and local work goes on', async () => {

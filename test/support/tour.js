@@ -150,12 +150,13 @@ export async function tour(user, visit) {
   await options.fill('site', 'staging.example.com');
   await options.click('Add site');
   await at('options-settings', options, 'Use the defaults');
-  await options.click('Sync');
-  await at('options-sync', options, 'WebDAV address');
+  const syncing = await user.openPage('options', '#sync');
+  await user.api('tabs.update', tab.id, { active: true });
+  await at('options-sync', syncing, 'WebDAV address');
   const dav = await serveSyncFile();
-  await fillSyncForm(options, dav.address);
-  await at('options-sync-new', options, 'no sync file here yet');
-  await options.click('Back');
+  await fillSyncForm(syncing, dav.address);
+  await at('options-sync-new', syncing, 'no sync file here yet');
+  await syncing.click('Back');
   const other = modelDevice({ fetch });
   await other.vault.put(
     ['nas.test backup', 'wiki.example.com alice', 'ci.example.com deploy'].map((words) => {
@@ -164,19 +165,19 @@ export async function tour(user, visit) {
     }),
   );
   await other.sync.turnOn(syncForm(dav.address), true);
-  await options.click('Continue');
-  await at('options-sync-join', options, 'New in this browser');
-  await options.click('Turn on sync');
-  await at('options-sync-on', options, 'Last synced');
+  await syncing.click('Continue');
+  await at('options-sync-join', syncing, 'New in this browser');
+  await syncing.click('Turn on sync');
+  await at('options-sync-on', syncing, 'Last synced');
   dav.text = '';
   dav.version++;
-  await options.click('Sync now');
-  await at('options-sync-failed', options, 'empty or damaged');
+  await syncing.click('Sync now');
+  await at('options-sync-failed', syncing, 'empty or damaged');
   await at('popup-sync', panel, 'Sync is not working');
-  await options.click('Turn off');
-  await options.click('Saved logins');
-  await at('options-replaced', options, 'Replaced passwords');
-  await options.click('Discard');
+  await syncing.click('Turn off');
+  await syncing.click('Saved logins');
+  await at('options-replaced', syncing, 'Replaced passwords');
+  await syncing.click('Discard');
   await options.click('Protection');
   await at('options-protection', options, 'Set passphrase');
   await user.send('setPassphrase', 'correct horse');

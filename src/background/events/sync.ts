@@ -44,9 +44,11 @@ export function followSync(saved: SavedLogins, policy: PolicySource) {
   }
 
   alarms.onAlarm.addListener(({ name }) => name === ALARM && run());
-  // Alarms do not outlast an update, nor in Firefox a restart.
-  for (const event of [runtime.onStartup, runtime.onInstalled])
-    event.addListener(() => void setAlarm().then(soon, noted('sync alarm')));
+  runtime.onStartup.addListener(soon);
+  // An alarm outlasts no update, nor a time when the extension was disabled.
+  Promise.all([sync.status(), alarms.get(ALARM)])
+    .then(([status, alarm]) => (status && !alarm ? setAlarm().then(soon) : undefined))
+    .catch(noted('sync alarm'));
 
   return { ...sync, soon };
 }

@@ -29,7 +29,8 @@ export interface SyncPlatform {
 export function createSync(platform: SyncPlatform) {
   const { vault, lasting, now } = platform;
   const inTurn = createTurns();
-  let running: AbortController | undefined;
+  /** Turning sync off does not wait for a silent server. */
+  let stop = new AbortController();
 
   /** Undefined while sync is off. */
   const status = async () => (await lasting.get('syncStatus')).syncStatus as SyncStatus | undefined;
@@ -44,8 +45,7 @@ export function createSync(platform: SyncPlatform) {
   }
 
   async function syncWith(account: SyncAccount, before: SyncStatus): Promise<SyncStatus> {
-    running = new AbortController();
-    const { signal } = running;
+    const { signal } = stop;
     const remote = createRemote(
       (url, init) =>
         platform.fetch(url, { ...init, signal: AbortSignal.any([signal, init?.signal ?? signal]) }),
@@ -89,6 +89,7 @@ export function createSync(platform: SyncPlatform) {
   }
 
   const turnOff = inTurn(async () => {
+    stop = new AbortController();
     await vault.setSync(undefined);
     await setStatus();
   });
@@ -110,7 +111,7 @@ export function createSync(platform: SyncPlatform) {
 
     /** The logins stay, here and on the server. */
     turnOff(): Promise<void> {
-      running?.abort();
+      stop.abort();
       return turnOff();
     },
 

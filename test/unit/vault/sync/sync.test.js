@@ -1,9 +1,11 @@
+import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { exportEncrypted } from '../../../../src/vault/export.ts';
 import { readSyncAddress } from '../../../../src/vault/sync/account.ts';
 import { isLasting } from '../../../../src/vault/sync/status.ts';
 import { FORM, modelDevice, modelServer } from '../../../support/dav-model.js';
+import { sleep } from '../../../support/wait.js';
 
 const HOUR = 3600_000;
 // Deriving a key is slow, so most tests start from one account.
@@ -255,6 +257,18 @@ test('nothing is sent while the logins are locked, the policy forbids it, or syn
     undefined,
     ['alice:secret'],
   ]);
+});
+
+test('turning sync off ends the syncs that wait for a silent server', async () => {
+  const [server, a] = await pair();
+  server.before = ({ signal }) =>
+    signal.aborted
+      ? Promise.reject(signal.reason)
+      : once(signal, 'abort').then(() => Promise.reject(signal.reason));
+  const waiting = [a.run(), a.run()];
+  expect(await Promise.race([a.sync.turnOff().then(() => 'off'), sleep(10_000)])).toBe('off');
+  await Promise.all(waiting);
+  expect(await a.sync.status()).toBeUndefined();
 });
 
 test('a sync does not put off the lock, and the vault answers while the server is silent', async () => {
