@@ -1,6 +1,6 @@
 // The gate as an HTTP intermediary (RFC 9110 §7.6, RFC 9112), and as a server of files.
 import { once } from 'node:events';
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, beforeEach, describe, expect, onTestFinished, test } from 'vitest';
@@ -327,8 +327,10 @@ describe('in front of a folder', () => {
   const folder = mkdtempSync(join(tmpdir(), 'vestibule-static-'));
   let gate;
   beforeAll(async () => {
-    for (const name of ['admin', 'docs']) mkdirSync(join(folder, name));
-    for (const name of ['index.html', 'admin/a.txt', 'docs/index.html', '.env'])
+    for (const name of ['admin', 'docs/.well-known', '.well-known/more'])
+      mkdirSync(join(folder, name), { recursive: true });
+    const known = ['.well-known/security.txt', '.well-known/.env', 'docs/.well-known/security.txt'];
+    for (const name of ['index.html', 'admin/a.txt', 'docs/index.html', '.env', ...known])
       writeFileSync(join(folder, name), `this is ${name}`);
     gate = await runGate({
       static: folder,
@@ -368,14 +370,35 @@ describe('in front of a folder', () => {
       '/docs/',
       '/docs//',
       '/docs/./',
+      '/.well-known/../admin/a.txt',
     ].map((path) => [path, 401]),
     ['/.env', 404],
     ['/%2eenv', 404],
+    ['/.well-known/.env', 404],
+    ['/.well-known/../.env', 403],
+    ['/docs/.well-known/security.txt', 404],
     ['/../etc/passwd', 403],
     ['/%00', 400],
     ['/docs', 301],
   ])('a guest at %s gets %i', async (path, status) => {
     expect((await gate.get(path)).status).toBe(status);
+  });
+
+  test('it serves the well-known addresses of RFC 8615', async () => {
+    expect((await gate.get('/.well-known/security.txt')).text).toBe('this is .well-known/security.txt');
+    expect((await gate.get('/.well-known/more')).headers.location).toBe('/.well-known/more/');
+  });
+
+  test("it follows a link to any file but the gate's own", async () => {
+    gate.write('notes.txt', 'some notes');
+    symlinkSync(gate.dir, join(folder, 'up'));
+    symlinkSync(join(gate.dir, 'members.htpasswd'), join(folder, '.well-known/index.html'));
+    expect((await gate.get('/up/notes.txt')).text).toBe('some notes');
+    for (const path of ['/up/members.htpasswd', '/up//%67ate.json', '/.well-known/'])
+      for (const headers of [{}, member, { range: 'bytes=0-9' }])
+        await expect(gate.get(path, headers)).rejects.toMatchObject({ code: 'ECONNRESET' });
+    await soon(gate.log).toMatch(/A link in .* leads to .*members\.htpasswd/);
+    expect((await gate.get('/')).status).toBe(200);
   });
 
   test('it takes no upload, and does not start with its passwords inside', async () => {
