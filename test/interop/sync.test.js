@@ -31,11 +31,12 @@ async function start(...args) {
 }
 
 test.each([
-  ['apache2', 'Basic'],
-  ['apache2', 'Digest'],
-  ['rclone', 'Basic'],
+  ['apache2', 'Basic', 'http'],
+  ['apache2', 'Basic', 'https'],
+  ['apache2', 'Digest', 'http'],
+  ['rclone', 'Basic', 'http'],
 ])(
-  'through %s with %s, a login goes to the other browser, and a change and a deletion come back',
+  'through %s with %s over %s, a login goes to the other browser, and a change and a deletion come back',
   async (...server) => {
     const dav = await start(...server);
     const users = { alice: 'wonder' };

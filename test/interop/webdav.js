@@ -5,9 +5,21 @@ import { chmodSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync 
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { find } from '../../src/tools/scripts/programs.js';
+import { makeCertificate } from '../support/certificate.js';
 import { apacheAround, freePort, startProgram } from './servers.js';
 
-function apache(dir, port, scheme) {
+/** As a hosted server is set up: HTTP/2 over TLS, and compression, which alters each ETag. */
+function hosted(dir) {
+  for (const [name, pem] of Object.entries(makeCertificate())) writeFileSync(join(dir, name), pem);
+  return `
+Protocols h2 http/1.1
+SSLEngine on
+SSLCertificateFile ${dir}/cert
+SSLCertificateKeyFile ${dir}/key
+SetOutputFilter DEFLATE`;
+}
+
+function apache(dir, port, scheme, protocol) {
   const secret = createHash('md5').update('alice:Files:wonder').digest('hex');
   writeFileSync(
     join(dir, 'users'),
@@ -25,8 +37,9 @@ DavLockDB ${dir}/locks/db
   AuthName Files
   AuthUserFile ${dir}/users
   Require valid-user
-</Location>`;
-  writeFileSync(join(dir, 'config'), apacheAround(dir, ['dav', 'dav_fs'], site));
+</Location>${protocol === 'https' ? hosted(dir) : ''}`;
+  const modules = ['dav', 'dav_fs', 'ssl', 'http2', 'deflate'];
+  writeFileSync(join(dir, 'config'), apacheAround(dir, modules, site));
   return ['-f', `${dir}/config`, '-DFOREGROUND'];
 }
 
@@ -35,8 +48,8 @@ const rclone = (dir, port) => [
   ...['--config', '', '--cache-dir', `${dir}/locks`, '--dir-cache-time', '0s'],
 ];
 
-/** `name` is `apache2` or `rclone`. The address is that of a folder which does not exist yet. */
-export async function startWebdav(name, scheme = 'Basic') {
+/** `name` is `apache2`, or `rclone` with Basic over http. The address is that of a folder which does not exist yet. */
+export async function startWebdav(name, scheme = 'Basic', protocol = 'http') {
   const dir = mkdtempSync(join(tmpdir(), 'vestibule-webdav-'));
   chmodSync(dir, 0o755);
   for (const folder of ['www', 'locks']) {
@@ -46,11 +59,11 @@ export async function startWebdav(name, scheme = 'Basic') {
   const port = await freePort();
   const program = await startProgram(
     find(name),
-    (name === 'rclone' ? rclone : apache)(dir, port, scheme),
+    (name === 'rclone' ? rclone : apache)(dir, port, scheme, protocol),
     port,
   );
   return {
-    address: `http://127.0.0.1:${port}/sync`,
+    address: `${protocol}://127.0.0.1:${port}/sync`,
     file: join(dir, 'www/sync/logins.vestibule'),
     /** Apache's: "status method user" for each request. */
     log: () => readFileSync(join(dir, 'access.log'), 'utf8').trim().split('\n'),
