@@ -4,6 +4,7 @@ import { decodeText } from '../protocol/bytes.ts';
 import { type Diagnosis, diagnose, type Observation } from '../protocol/diagnose.ts';
 import { displayBytes } from '../protocol/display-text.ts';
 import { challengesOf, webLocation } from '../protocol/response.ts';
+import { isBusy } from '../protocol/verdicts.ts';
 import { guestOutlook, memberOutlook } from './outlook.ts';
 import { askPassword } from './password.ts';
 import { type Visit, visitAsGuest, visitAsUser } from './visit.ts';
@@ -76,9 +77,10 @@ async function checkMember(guest: Visit, username: string) {
   const diagnosis = diagnose(member);
   const failed = (notice: string) =>
     report('user', member, diagnosis, [], [['login-failed', sentence(notice)]]);
-  if (outcome?.is === 'forged' || outcome?.is === 'unproven') return failed('notice_forged');
+  if (outcome?.is === 'forged' || (outcome?.is === 'unproven' && !isBusy(status)))
+    return failed('notice_forged');
   if (outcome?.is === 'rejected' && !outcome.stale) return failed('notice_rejected');
-  if (outcome?.is !== 'accepted' || status >= 500 || status === 429) return failed('notice_unreachable');
+  if (outcome?.is !== 'accepted' || isBusy(status)) return failed('notice_unreachable');
   if (showsLogin(guest, member)) return report('user', member, diagnosis, memberOutlook(diagnosis), []);
   const same = member.body === guest.body;
   const message = `Nothing shows that the login was accepted: ${same ? 'the page is the same as a guest’s' : 'the page still offers a login'}.`;

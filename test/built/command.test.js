@@ -44,6 +44,25 @@ test.each([true, false])(
   },
 );
 
+test.each([
+  [503, 'no usable answer'],
+  [429, 'no usable answer'],
+  [200, 'could not prove'],
+])('check names the cause when a Mutual login gets %i and no proof', async (status, cause) => {
+  const offer =
+    'Mutual version=1, algorithm=iso-kam3-ec-p256-sha256, validation=host, realm="R", reason=initial';
+  const site = await serve({
+    '/': (request, response) =>
+      request.headers.authorization
+        ? reply(request, response, status, 'text')
+        : reply(request, response.setHeader('www-authenticate', offer), 401, 'guest'),
+  });
+  expect(await runCommand(['check', site.url('/'), '--user', 'alice'], 'wonder\n')).toMatchObject({
+    code: 1,
+    stdout: expect.stringContaining(cause),
+  });
+});
+
 test('the command tells its version', async () => {
   expect(await runCommand(['--version'])).toMatchObject({ code: 0, stdout: `${version}\n` });
 });
