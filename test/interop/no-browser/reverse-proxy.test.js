@@ -397,6 +397,11 @@ describe('in front of a folder', () => {
     for (const path of ['/up/members.htpasswd', '/up//%67ate.json', '/.well-known/'])
       for (const headers of [{}, member, { range: 'bytes=0-9' }])
         await expect(gate.get(path, headers)).rejects.toMatchObject({ code: 'ECONNRESET' });
+    const pipelined = await rawExchange(
+      gate.port,
+      'GET /up/notes.txt HTTP/1.1\nHost: a\n\nGET /up/members.htpasswd HTTP/1.1\nHost: a\n\n',
+    );
+    expect([pipelined.includes('some notes'), pipelined.includes('alice')]).toEqual([true, false]);
     await soon(gate.log).toMatch(/A link in .* leads to .*members\.htpasswd/);
     expect((await gate.get('/')).status).toBe(200);
   });
