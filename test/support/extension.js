@@ -5,7 +5,7 @@ import { root } from '../../src/tools/scripts/run.js';
 import { screen } from './form.js';
 import { GECKO_ID, isLean, launchOptions, UUID } from './launch-options.js';
 import { tabHandle } from './tab.js';
-import { briefly, waitFor } from './wait.js';
+import { briefly, sleep, waitFor } from './wait.js';
 
 export const builtPath = (build) => join(process.env.DIST ?? join(root, 'dist'), build);
 
@@ -240,6 +240,9 @@ export async function startExtension(
 
     /** Takes the extension back to how it was installed. */
     async forgetEverything() {
+      // A listener outlasts its use by a second. If the background is stopped before the debugger's has gone, Chrome
+      // goes on to hide a login by `user:password@` on that host, also after a restart.
+      if (build === 'chrome-full') await sleep(2000);
       for (const { name, domain, path, secure } of await api('cookies.getAll', {}))
         await api('cookies.remove', {
           name,
