@@ -11,6 +11,16 @@ const MULTIPASS = [
   { url: 'https://test.*', username: 'qa', password: 'x' },
 ];
 
+/** Waits for the page that a cancelled prompt leaves, which would otherwise take the place of the next. */
+async function cancel(prompt, tab, url) {
+  await prompt.click('Cancel');
+  await waitFor(
+    'the refused page',
+    async () => (await tab.url()) === url && (await tab.title()) === 'denied',
+  );
+  await tab.loaded();
+}
+
 /** Brings up every screen in turn, and calls `visit(name, screen)` on each. */
 export async function tour(user, visit) {
   const at = async (name, screen, text) => {
@@ -114,7 +124,7 @@ export async function tour(user, visit) {
   await tab.go(site.url('/admin/'));
   const prompt = await user.prompt();
   await at('prompt', prompt, 'Log in as admin');
-  await prompt.click('Cancel');
+  await cancel(prompt, tab, site.url('/admin/'));
   await at('blocked', blocked, 'bank.example');
   const nas = await serve(
     { '/': basicRealm({ realm: 'Storage', control: 'auth-style=non-modal' }) },
@@ -187,7 +197,7 @@ export async function tour(user, visit) {
   await tab.go(site.url('/admin/again'));
   const locked = await user.prompt();
   await at('prompt-locked', locked, 'are locked');
-  await locked.click('Cancel');
+  await cancel(locked, tab, site.url('/admin/again'));
   await tab.go(nas.url('/again'));
   await at('popup-locked', panel, nas.origin);
   await user.send('unlock', 'correct horse');
