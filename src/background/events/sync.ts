@@ -43,12 +43,16 @@ export function followSync(saved: SavedLogins, policy: PolicySource) {
     timer = setTimeout(run, SOON);
   }
 
+  /** An alarm outlasts no update, nor a time when the extension was disabled. */
+  async function restoreAlarm(): Promise<void> {
+    if (!(await sync.status()) || (await alarms.get(ALARM))) return;
+    await setAlarm();
+    soon();
+  }
+
   alarms.onAlarm.addListener(({ name }) => name === ALARM && run());
   runtime.onStartup.addListener(soon);
-  // An alarm outlasts no update, nor a time when the extension was disabled.
-  Promise.all([sync.status(), alarms.get(ALARM)])
-    .then(([status, alarm]) => (status && !alarm ? setAlarm().then(soon) : undefined))
-    .catch(noted('sync alarm'));
+  restoreAlarm().catch(noted('sync alarm'));
 
   return { ...sync, soon };
 }
