@@ -115,6 +115,29 @@ test('a full disk shows in the popup and the options, and local work goes on', a
   await eventually(user.panel.text).not.toContain('Sync is not working');
 });
 
+test.each([
+  ['empty or damaged', (dav) => Object.assign(dav, { text: '', version: -1 }), 'Rename it'],
+  ['did not accept', (dav) => Object.assign(dav.users, { alice: 'changed' }), 'Save'],
+])('the remedy for "%s" is taken while a sync is still under way', async (problem, spoil, remedy) => {
+  const dav = await turnedOn();
+  spoil(dav);
+  await user.send('syncNow');
+  const options = await user.openPage('options', '#sync');
+  await eventually(options.text).toContain(problem);
+
+  const answer = dav.site.routes['/dav/'];
+  const held = [];
+  dav.site.routes['/dav/'] = (...request) => void held.push(request);
+  await options.click('Sync now');
+  await eventually(() => held.length).toBe(1);
+  if (remedy === 'Save') await options.fill('password', 'changed');
+  await options.click(remedy, 'section');
+  dav.site.routes['/dav/'] = answer;
+  answer(...held[0]);
+  await eventually(options.text).not.toContain(problem);
+  expect(methodsAt(dav).at(-1)).toMatch(/^GET (200|304)$/);
+});
+
 test('the password that lost is announced, and can be taken after all', async () => {
   const dav = await serveSyncFile();
   const other = modelDevice({ fetch });

@@ -17,7 +17,7 @@ export async function fillSyncForm(options, address, more) {
 
 /** A server of one file behind Basic, for tests that need its log or its faults. `status` answers each PUT. */
 export async function serveSyncFile(options) {
-  const dav = { text: undefined, version: 0, status: 204 };
+  const dav = { text: undefined, version: 0, status: 204, users: { alice: 'wonder' } };
   function member({ method, body, headers }, response) {
     const etag = `"${dav.version}"`;
     if (method === 'PUT' && dav.status === 204) Object.assign(dav, { text: body, version: dav.version + 1 });
@@ -29,7 +29,10 @@ export async function serveSyncFile(options) {
     else response.writeHead(200, { etag }).end(dav.text);
   }
   const site = await serve(
-    { '/': basicRealm({ control: 'auth-style=non-modal' }), '/dav/': basicRealm({ member }) },
+    {
+      '/': basicRealm({ control: 'auth-style=non-modal' }),
+      '/dav/': basicRealm({ member, users: dav.users }),
+    },
     options,
   );
   return Object.assign(dav, { site, address: site.url('/dav') });

@@ -1,3 +1,4 @@
+import type { SyncProblem } from '../../vault/sync/status.ts';
 import { Address, Field, Note, submitting } from '../controls.tsx';
 import { useAction, useLive } from '../hooks.ts';
 import { send } from '../send.ts';
@@ -6,10 +7,41 @@ import { SyncSetup } from './sync-setup.tsx';
 
 const load = () => send('syncState');
 
+/** A remedy is an action of its own, since it can come up while "Sync now" is still at work. */
+function Problem({ problem, onMended }: { problem: SyncProblem; onMended(): void }) {
+  const { error, busy, run } = useAction();
+  const mend = (work: () => Promise<unknown>) => busy || run(() => work().then(onMended));
+  return (
+    <>
+      <Note tone="error">
+        <p>
+          {t(`problem_${problem}`)} {t('syncGoesOn')}
+        </p>
+        {problem === 'syncDamaged' && (
+          <button type="button" aria-busy={busy} onClick={() => mend(() => send('setSyncFileAside'))}>
+            {t('syncSetAside')}
+          </button>
+        )}
+      </Note>
+      {problem === 'syncLogin' && (
+        <form
+          class="row bottom"
+          onSubmit={submitting((field) => mend(() => send('setSyncPassword', field('password'))))}
+        >
+          <Field type="password" name="password" label={t('syncPassword')} required />
+          <button type="submit" class="primary" aria-busy={busy}>
+            {t('save')}
+          </button>
+        </form>
+      )}
+      {error && <Note tone="error">{error}</Note>}
+    </>
+  );
+}
+
 export function Sync({ allowed }: { allowed: boolean }) {
   const [state, refresh] = useLive(load);
   const { error, busy, run } = useAction();
-  const act = (work: () => Promise<unknown>) => busy || run(() => work().then(refresh));
   if (state === undefined) return null;
   if (!state) return allowed ? <SyncSetup onDone={refresh} /> : <Note>{t('problem_syncForbidden')}</Note>;
 
@@ -36,33 +68,15 @@ export function Sync({ allowed }: { allowed: boolean }) {
           </small>
         </p>
       </div>
-      {problem && (
-        <Note tone="error">
-          <p>
-            {t(`problem_${problem}`)} {t('syncGoesOn')}
-          </p>
-          {problem === 'syncDamaged' && (
-            <button type="button" onClick={() => act(() => send('setSyncFileAside'))}>
-              {t('syncSetAside')}
-            </button>
-          )}
-        </Note>
-      )}
-      {problem === 'syncLogin' && (
-        <form
-          class="row bottom"
-          onSubmit={submitting((field) => act(() => send('setSyncPassword', field('password'))))}
-        >
-          <Field type="password" name="password" label={t('syncPassword')} required />
-          <button type="submit" class="primary">
-            {t('save')}
-          </button>
-        </form>
-      )}
+      {problem && <Problem key={problem} problem={problem} onMended={refresh} />}
       {error && <Note tone="error">{error}</Note>}
       <div class="row">
         {allowed && (
-          <button type="button" aria-busy={busy} onClick={() => act(() => send('syncNow'))}>
+          <button
+            type="button"
+            aria-busy={busy}
+            onClick={() => busy || run(() => send('syncNow').then(refresh))}
+          >
             {t('syncNow')}
           </button>
         )}
