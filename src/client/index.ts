@@ -82,7 +82,11 @@ export function createFetch(options: ClientOptions): typeof fetch {
     if (!/^https?:$/.test(protocol) && !mustProve) return (options.fetch ?? fetch)(first);
     const { cache, keepalive, referrer } = first;
     const send = sendBy(options.fetch ?? fetch, {
-      ...{ ...init, cache, credentials, keepalive, mode },
+      ...init,
+      cache,
+      credentials,
+      keepalive,
+      mode,
       integrity: '',
     });
     const body = await bodyOf(first, signal);

@@ -1,5 +1,6 @@
 // The Fetch standard's "HTTP-redirect fetch". The client follows redirects itself, since each hop may ask for a login.
 import { decodeText } from '../protocol/bytes.ts';
+import { webLocation } from '../protocol/response.ts';
 import type { Outgoing } from './send.ts';
 
 const MAX_REDIRECTS = 20;
@@ -40,9 +41,10 @@ export function redirected(
   if (first.redirect === 'error') throw networkError('unexpected redirect');
   const location = answered.get('location');
   if (location === null) return undefined;
-  const url = URL.parse(decodeText(location), request.url);
-  if (!url || !/^https?:$/.test(url.protocol) || url.username || url.password)
-    throw networkError('bad redirect');
+  // An empty location names the same address.
+  const next = webLocation(decodeText(location) || request.url, request.url);
+  if (!next) throw networkError('bad redirect');
+  const url = new URL(next);
   if (count === MAX_REDIRECTS) throw networkError('redirect count exceeded');
   if (status !== 303 && request.body?.isStream) throw networkError('a stream cannot be sent again');
   if (first.mode === 'same-origin' && url.origin !== new URL(first.url).origin)

@@ -33,6 +33,9 @@ export function decodeText(byteString: string): string {
   }
 }
 
+/** For a text that is kept: a part of a string holds the whole in memory, and a copy does not. */
+export const copyOf = (text: string): string => [...text].join('');
+
 /** Replaces each `%XX` by its byte. */
 export const percentDecoded = (text: string): string =>
   text.replace(/%([\da-f]{2})/gi, (_, hex) => String.fromCharCode(Number.parseInt(hex, 16)));

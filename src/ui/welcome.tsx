@@ -1,7 +1,8 @@
 import { useState } from 'preact/hooks';
 import browser from 'webextension-polyfill';
-import { Icon, Note } from './controls.tsx';
-import { useLive, useSiteAccess } from './hooks.ts';
+import { AccessNote } from './access-note.tsx';
+import { Icon } from './controls.tsx';
+import { useLive } from './hooks.ts';
 import { mount } from './mount.ts';
 import { send } from './send.ts';
 import { t } from './text.ts';
@@ -42,7 +43,6 @@ function WhoAsks() {
 }
 
 function Welcome() {
-  const [granted, ask] = useSiteAccess();
   const [shortcut] = useLive(loadShortcut, 'none');
   return (
     <div class="options welcome">
@@ -51,14 +51,7 @@ function Welcome() {
         <h1>{t('welcomeTitle')}</h1>
       </header>
       <main class="stack">
-        {!granted && (
-          <Note tone="warning">
-            <p>{t('welcomeAccess')}</p>
-            <button type="button" onClick={ask}>
-              {t('grantAccess')}
-            </button>
-          </Note>
-        )}
+        <AccessNote text={t('welcomeAccess')} />
         <WhoAsks />
         <section class="card stack">
           <h2>{t('welcomeChanges')}</h2>

@@ -1,7 +1,7 @@
 // What a vault or an export holds, and how the user's changes alter that.
 import { randomHex } from '../protocol/bytes.ts';
 import { accountKey, type Draft, type Entry, isDraft, isSameLogin, takesPassword } from './entry.ts';
-import type { Shared } from './merge.ts';
+import type { Shared, Tombstone } from './merge.ts';
 import { isRevision, passwordChangeOf, type Revision } from './revision.ts';
 import type { SyncAccount } from './sync/account.ts';
 import { takeIn } from './take-in.ts';
@@ -32,7 +32,7 @@ export const withKind = <Each extends Draft>(entry: Each): Each =>
     ? { ...entry, kind: 'token' }
     : entry;
 
-export const isTombstone = (value: unknown): value is Shared['deleted'][number] => {
+export const isTombstone = (value: unknown): value is Tombstone => {
   const { id, revision, origin } = (value ?? {}) as Entry;
   return typeof id === 'string' && isRevision(revision) && origin === undefined;
 };

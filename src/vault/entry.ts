@@ -130,6 +130,16 @@ export function markRejected(entry: Entry, origin: string, rejected: boolean): P
   return { rejected: undefined, rejectedBy: origins.length > 0 ? origins.slice(-MAX_REFUSALS) : undefined };
 }
 
+export function withoutRefusals(entry: Entry): Entry {
+  if (entry.rejected === undefined && entry.rejectedBy === undefined) return entry;
+  const { rejected: _one, rejectedBy: _many, ...rest } = entry;
+  return rest;
+}
+
+/** For a page that shows entries and has no need of their passwords. */
+export const withoutPasswords = (entries: readonly Entry[]): Entry[] =>
+  entries.map((entry) => ({ ...entry, password: '' }));
+
 /** What became of each of the entries from before. */
 export function changesBetween(before: readonly Entry[], after: readonly Entry[]): SavedChange[] {
   const byId = new Map(after.map((entry) => [entry.id, entry]));

@@ -1,12 +1,6 @@
 // A merge as this browser sees it: what servers told it stays its own, and is kept out of what it shares.
-import { accountKey, type Entry, isSameLogin } from './entry.ts';
+import { accountKey, type Entry, isSameLogin, withoutRefusals } from './entry.ts';
 import { merge, type Shared, textOf } from './merge.ts';
-
-function withoutRefusals(entry: Entry): Entry {
-  if (entry.rejected === undefined && entry.rejectedBy === undefined) return entry;
-  const { rejected: _one, rejectedBy: _many, ...rest } = entry;
-  return rest;
-}
 
 export const sharedOf = ({ entries, deleted, replaced = [] }: Shared): Required<Shared> => ({
   entries: entries.map(withoutRefusals),

@@ -1,7 +1,6 @@
 // The gate behind the manual's own configurations, in front of an application in Python.
 import { execFileSync } from 'node:child_process';
 import { chmodSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { request } from 'node:https';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createVerifier } from '../../src/server/index.ts';
@@ -116,24 +115,13 @@ export async function startGate(
     log: programs[0].output,
 
     /** Sends the path exactly as it is written. */
-    get: (path, headers = {}, localAddress = '127.0.0.1') =>
-      new Promise((resolve, reject) => {
-        const options = {
-          host: '127.0.0.1',
-          port,
-          path,
-          servername: 'example.test',
-          ca: cert,
-          localAddress,
-          agent: false,
-        };
-        request({ ...options, headers: { host: `example.test:${port}`, ...headers } }, async (response) => {
-          const body = Buffer.concat(await response.toArray()).toString();
-          resolve({ status: response.statusCode, headers: response.headers, text: body.replace(/.*>/s, '') });
-        })
-          .on('error', reject)
-          .end();
-      }),
+    async get(path, headers = {}, localAddress = '127.0.0.1') {
+      const answer = await exchange({
+        ...{ port, path, servername: 'example.test', ca: cert, localAddress },
+        headers: { host: `example.test:${port}`, ...headers },
+      });
+      return { ...answer, text: answer.text.replace(/.*>/s, '') };
+    },
 
     async stop() {
       await Promise.all(programs.map(({ stop }) => stop()));

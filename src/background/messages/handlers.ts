@@ -1,5 +1,6 @@
 import type { Described } from '../../failures/index.ts';
 import type { Settings } from '../../session/index.ts';
+import { withoutPasswords } from '../../vault/entry.ts';
 import { createLoginHandlers } from './logins.ts';
 import { createPanel } from './panel.ts';
 import type { Parts } from './parts.ts';
@@ -43,7 +44,7 @@ export function createHandlers(parts: Parts) {
     async policy() {
       const { entries, defaults, sites, allowSaving, allowSync, faults } = await policy();
       return {
-        entries: entries.map((entry) => ({ ...entry, password: '' })),
+        entries: withoutPasswords(entries),
         defaults,
         sites,
         allowSaving,

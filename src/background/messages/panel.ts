@@ -6,7 +6,7 @@ import { DEFAULT_STORE, type Offer, spaceKey, type View } from '../../session/in
 import { storeOf } from '../../transport/requests.ts';
 import { addressesOf, type Entry, isForOneOrigin, isRejectedBy } from '../../vault/entry.ts';
 import { type MissReason, nearMiss } from '../../vault/near-misses.ts';
-import { isLasting, type SyncStatus } from '../../vault/sync/status.ts';
+import { isLasting, type SyncProblem } from '../../vault/sync/status.ts';
 import type { VaultStatus } from '../../vault/vault.ts';
 import { isManaged } from '../storage/saved-logins.ts';
 import type { Parts } from './parts.ts';
@@ -41,7 +41,7 @@ export interface PanelView extends View {
   hasPassphrase: boolean;
   allowSaving: boolean;
   /** Why sync has stopped working, once that lasts. */
-  syncProblem?: NonNullable<SyncStatus['failure']>['problem'];
+  syncProblem?: SyncProblem;
   /** How many passwords have lost in a merge, and wait for the user. */
   replaced: number;
 }

@@ -1,10 +1,10 @@
 // The site's certificate, and its key where the gate serves https itself.
 import { createPrivateKey, X509Certificate } from 'node:crypto';
-import { readFileSync } from 'node:fs';
 import { createSecureContext, TLSSocket } from 'node:tls';
 import type { GateConfig } from './config.ts';
+import { readGivenFile } from './config-file.ts';
 import { log, logFault } from './log.ts';
-import { SettingError } from './setting-error.ts';
+import { blaming, SettingError } from './setting-error.ts';
 
 export interface Pair {
   cert: Buffer;
@@ -19,19 +19,11 @@ export interface Certificate {
   seenOn(socket: unknown): Uint8Array;
 }
 
-function readFile(place: string, path: string): Buffer {
-  try {
-    return readFileSync(path);
-  } catch (error) {
-    throw new SettingError(place, `${path} cannot be read: ${(error as NodeJS.ErrnoException).code}`);
-  }
-}
-
 export function followCertificate({ certificate, key, verifiers }: GateConfig): Certificate | undefined {
   if (!certificate || !(key || verifiers)) return undefined;
   const read = (): Pair => ({
-    cert: readFile('certificate', certificate),
-    key: key ? readFile('key', key) : undefined,
+    cert: blaming('certificate', () => readGivenFile(certificate)),
+    key: key ? blaming('key', () => readGivenFile(key)) : undefined,
   });
 
   function checked(pair: Pair): Pair {

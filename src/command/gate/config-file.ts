@@ -7,9 +7,9 @@ export type Shape = string | { [key: string]: Shape } | [Shape];
 /** Puts the file and the line of a setting before a message, if the setting is from the file. */
 export type Locate = (place: string, message: string) => string;
 
-function readText(path: string): string {
+export function readGivenFile(path: string): Buffer {
   try {
-    return readFileSync(path, 'utf8').replace(/^\ufeff/, '');
+    return readFileSync(path);
   } catch (error) {
     throw new Error(`${path} cannot be read: ${(error as NodeJS.ErrnoException).code}`);
   }
@@ -17,7 +17,9 @@ function readText(path: string): string {
 
 /** A misspelt or repeated name may have been meant to keep somebody out, so neither is let pass. */
 export function readConfigFile(path: string, shape: Shape): { value: unknown; locate: Locate } {
-  const text = readText(path);
+  const text = readGivenFile(path)
+    .toString()
+    .replace(/^\ufeff/, '');
   const at = (offset: number) => `${path}, line ${text.slice(0, offset).split('\n').length}`;
   const errors: ParseError[] = [];
   const root = parseTree(text, errors, { disallowComments: true });

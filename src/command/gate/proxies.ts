@@ -1,5 +1,6 @@
 // Whose word counts on where a request came from.
 import { BlockList, isIP } from 'node:net';
+import { copyOf } from '../../protocol/bytes.ts';
 import { SettingError } from './setting-error.ts';
 
 export interface Proxies {
@@ -35,8 +36,7 @@ export function readProxies(ranges: string[] = []): Proxies {
       for (const hop of String(forwardedFor).split(',').reverse()) {
         const address = plainAddress(hop.trim());
         if (!isIP(address)) break;
-        // A copy, since a part of a string keeps the whole header in memory.
-        visitor = [...address].join('');
+        visitor = copyOf(address);
         if (!has(address)) break;
       }
       return visitor;

@@ -1,5 +1,5 @@
 // The server procedure of RFC 8120 §11.
-import { decodeText, fromBase64, randomHex, sameSecret } from '../../protocol/bytes.ts';
+import { copyOf, decodeText, fromBase64, randomHex, sameSecret } from '../../protocol/bytes.ts';
 import { readInteger } from '../../protocol/parse.ts';
 import { type MutualAlgorithm, mutualAlgorithm } from '../../protocol/schemes/mutual/algorithms.ts';
 import { isValidScope } from '../../protocol/schemes/mutual/auth-scope.ts';
@@ -139,8 +139,7 @@ export function mutual<User, Incoming = IncomingRequest>(
     const sid = randomHex(16);
     const session = {
       ...transcript,
-      // A copy, since a part of a string keeps the whole header in memory.
-      username: [...username].join(''),
+      username: copyOf(username),
       verifier,
       vh: vhOf(context.request),
       expires: Date.now() + ttl,

@@ -81,8 +81,8 @@ export function Editor({ entry, entries, managed, onClose }: Props) {
     )
       return fail(t('duplicateEntry'));
     // Sync may have brought a new password while the form was open.
-    const latest = (draft.password === entry.password && entries.find(({ id }) => id === entry.id)) || draft;
-    const password = accountKey(latest) === accountKey(entry) ? latest.password : draft.password;
+    const latest = entries.find((each) => each.id === entry.id && accountKey(each) === accountKey(entry));
+    const password = latest && draft.password === entry.password ? latest.password : draft.password;
     return run(() => send('putEntries', [{ ...draft, password }]).then(close));
   });
 

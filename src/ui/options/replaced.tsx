@@ -1,5 +1,5 @@
 import { useState } from 'preact/hooks';
-import { accountKey, type Entry } from '../../vault/entry.ts';
+import { accountKey, type Entry, withoutRefusals } from '../../vault/entry.ts';
 import { Note } from '../controls.tsx';
 import { useAction, useLive } from '../hooks.ts';
 import { send } from '../send.ts';
@@ -19,15 +19,11 @@ export function Replaced({ allowSaving }: { allowSaving: boolean }) {
   const { error, run } = useAction();
   if (records.length === 0) return null;
 
-  async function use({ id, ...record }: Entry): Promise<void> {
+  async function use(record: Entry): Promise<void> {
     const current = (await send('entries')).find((entry) => accountKey(entry) === accountKey(record));
-    const draft = {
-      ...(current ?? record),
-      password: record.password,
-      rejected: undefined,
-      rejectedBy: undefined,
-    };
-    await apply({ put: [draft], remove: [id] }, t('replacedUsed', record.origin));
+    // The record's own id is about to get a tombstone.
+    const draft = { ...withoutRefusals(current ?? record), id: current?.id, password: record.password };
+    await apply({ put: [draft], remove: [record.id] }, t('replacedUsed', record.origin));
   }
   const discard = (gone: Entry[]) =>
     run(() => apply({ remove: gone.map(({ id }) => id) }, t('replacedDiscarded', gone.length)));
@@ -47,9 +43,7 @@ export function Replaced({ allowSaving }: { allowSaving: boolean }) {
       <ul class="list">
         {page.map((record) => (
           <li key={record.id} class="row wrap">
-            <EntrySummary
-              entry={{ ...record, automatic: false, rejected: undefined, rejectedBy: undefined }}
-            />
+            <EntrySummary entry={{ ...withoutRefusals(record), automatic: false }} />
             {shown === record.id ? (
               <code>{record.password}</code>
             ) : (

@@ -1,8 +1,9 @@
 import { useState } from 'preact/hooks';
 import type { Entry } from '../../vault/entry.ts';
 import type { JoinPreview, SyncForm } from '../../vault/sync/join.ts';
+import { AccessNote } from '../access-note.tsx';
 import { Address, Field, Note, submitting } from '../controls.tsx';
-import { useAction, useSiteAccess } from '../hooks.ts';
+import { useAction } from '../hooks.ts';
 import { send } from '../send.ts';
 import { t } from '../text.ts';
 import { EntrySummary } from './entry-summary.tsx';
@@ -47,7 +48,6 @@ function Changes({ preview: { here, there, conflicts } }: { preview: JoinPreview
 
 export function SyncSetup({ onDone }: { onDone(): void }) {
   const [step, setStep] = useState<{ form: SyncForm; preview: JoinPreview }>();
-  const [hasAccess, grant] = useSiteAccess();
   const { error, busy, run, fail } = useAction();
 
   const look = submitting((field) => {
@@ -76,14 +76,7 @@ export function SyncSetup({ onDone }: { onDone(): void }) {
       {/* It stays, hidden, so that Back finds it filled in. */}
       <form class="stack" hidden={step !== undefined} onSubmit={look}>
         <p class="quiet">{t('syncIntro')}</p>
-        {!hasAccess && (
-          <Note tone="warning">
-            <p>{t('noAccess')}</p>
-            <button type="button" onClick={grant}>
-              {t('grantAccess')}
-            </button>
-          </Note>
-        )}
+        <AccessNote text={t('noAccess')} />
         <Field name="address" label={t('syncAddress')} hint={t('syncAddressHint')} required />
         <div class="columns">
           <Field name="username" label={t('username')} />

@@ -1,7 +1,7 @@
 // How a file's rows stand to the logins that are saved already.
 import type { Suffixes } from '../../protocol/suffixes.ts';
 import { accountKey, type Draft, type Entry, originsOf } from '../entry.ts';
-import type { Shared } from '../merge.ts';
+import type { Tombstone } from '../merge.ts';
 import { isLocal } from '../pattern.ts';
 import { deletionRows, outdatedAmong } from './own.ts';
 import type { Preview } from './read-file.ts';
@@ -18,7 +18,7 @@ export function arrange(
   { rows, format, history }: Preview,
   entries: Entry[],
   suffixes: Suffixes,
-  deleted: Shared['deleted'] = [],
+  deleted: Tombstone[] = [],
 ): { rows: Row[]; unchanged: number } {
   const saved = new Map(entries.map((entry) => [accountKey(entry), entry]));
   const isOutdated = outdatedAmong({ entries, deleted });

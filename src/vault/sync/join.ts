@@ -1,5 +1,5 @@
 // Turning sync on. Nothing is stored or written until the user has seen what a merge would do.
-import type { Entry } from '../entry.ts';
+import { type Entry, withoutPasswords } from '../entry.ts';
 import type { Shared } from '../merge.ts';
 import { VaultProblem } from '../problem.ts';
 import { type Difference, differenceOf, takeIn } from '../take-in.ts';
@@ -24,8 +24,6 @@ export interface JoinPreview {
   /** The accounts that turn out to have two passwords. */
   conflicts: Entry[];
 }
-
-const withoutPasswords = (entries: Entry[]) => entries.map((entry) => ({ ...entry, password: '' }));
 
 function shown(before: Entry[], after: Entry[]): Difference {
   const { added, changed, removed } = differenceOf(before, after);

@@ -2,13 +2,15 @@
 import type { VaultProblemCode } from '../problem.ts';
 import type { Seen } from './exchange.ts';
 
+export type SyncProblem = VaultProblemCode | 'unexpected';
+
 export interface SyncStatus {
   version: 1;
   seen?: Seen;
   /** When the file was last read whole. */
   readAt?: number;
   workedAt?: number;
-  failure?: { problem: VaultProblemCode | 'unexpected'; since: number; at: number; count: number };
+  failure?: { problem: SyncProblem; since: number; at: number; count: number };
 }
 
 const HOUR = 3600_000;
@@ -40,7 +42,7 @@ export const afterSuccess = (status: SyncStatus, seen: Seen, now: number): SyncS
 
 export const afterFailure = (
   { failure, ...status }: SyncStatus,
-  problem: NonNullable<SyncStatus['failure']>['problem'],
+  problem: SyncProblem,
   now: number,
 ): SyncStatus => ({
   ...status,

@@ -134,5 +134,3 @@ export function createSync(platform: SyncPlatform) {
     }),
   };
 }
-
-export type Sync = ReturnType<typeof createSync>;
