@@ -4,7 +4,7 @@ import { BUILDS } from '../src/tools/scripts/run.js';
 // Until a login needs its debugger, chrome-full runs the same code as chrome. It repeats the tests of who gets in.
 const WITH_DEBUGGER = process.env.EVERYTHING
   ? '*'
-  : '{schemes,mutual,proofs,consent,logouts,neighbours,refusals,markers}';
+  : '{schemes,mutual,proofs,consent,logouts,neighbours,refusals,markers,popup}';
 // A worker that is not isolated keeps its browser from one file to the next.
 const inBrowsers = { isolate: false, testTimeout: 60_000, hookTimeout: 60_000 };
 

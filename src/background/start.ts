@@ -12,9 +12,9 @@ import { welcomeOnInstall } from './events/first-run.ts';
 import { followScreenLock } from './events/screen-lock.ts';
 import { createSiteData } from './events/site-data.ts';
 import { followSync } from './events/sync.ts';
-import { followTabs } from './events/tabs.ts';
+import { findOpenTabs, followTabs } from './events/tabs.ts';
 import { createTimers } from './events/timers.ts';
-import { followUpdates, takeKept } from './events/updates.ts';
+import { followUpdates } from './events/updates.ts';
 import { createHandlers } from './messages/handlers.ts';
 import { serve } from './messages/serve.ts';
 import { createDrafts } from './storage/drafts.ts';
@@ -25,12 +25,18 @@ import { createSavedLogins } from './storage/saved-logins.ts';
 import { createStoredSettings } from './storage/settings.ts';
 import { createStoredState } from './storage/state.ts';
 import { sameSite } from './storage/suffixes.ts';
+import { createSurviving } from './storage/surviving.ts';
 
 /** Wires the parts together. Every lasting listener is registered before this returns. */
 export function start(createTransport: CreateTransport, loadMutual: LoadMutualEngine): void {
   const ready = () => starting;
   const failures = createFailureLog();
   const stored = createStoredState();
+  const surviving = createSurviving(async ({ logins, pauses }) => {
+    const session = await ready();
+    for (const store of new Set([...logins, ...pauses].map(({ space }) => space.store)))
+      session.storeClosed(store);
+  });
   const policy = createPolicySource(async (changes) => {
     const [session] = await Promise.all([ready(), settings.followPolicy()]);
     await session.savedChanged(changes);
@@ -54,14 +60,19 @@ export function start(createTransport: CreateTransport, loadMutual: LoadMutualEn
   const inspector = createInspector();
   const toolbar = createToolbar();
   const showPrompt = createPromptWindow(ready);
-  const updateIfIdle = followUpdates(ready);
+  const updateIfIdle = followUpdates(ready, surviving.flush);
   const setTimers = createTimers(async () => {
     await Promise.all([(await ready()).timePassed(), siteData.check()]);
   }, saved.vault.status);
 
   const platform: Platform = {
     ...{ schemes, saved, sameSite, settings: settings.of, wasCleared: siteData.wasCleared },
-    ...{ save: stored.save, trace: inspector.record, failed: noteFailure },
+    trace: inspector.record,
+    failed: noteFailure,
+    save(state) {
+      surviving.keep(state);
+      return stored.save(state);
+    },
     now: () => Date.now(),
     setTimer(milliseconds, run) {
       const timer = setTimeout(run, milliseconds);
@@ -79,15 +90,16 @@ export function start(createTransport: CreateTransport, loadMutual: LoadMutualEn
     shownIn: (tabId) => navigations.trails.get(tabId)?.shown,
   };
 
-  const starting = Promise.all([
-    stored.load().catch(noted('load state')),
-    takeKept().catch(noted('take kept state')),
-    settings.loaded,
-  ]).then(([state, kept]) => {
-    const session = createSession(platform, transport, state ?? kept);
+  async function startSession() {
+    const [state] = await Promise.all([stored.load().catch(noted('load state')), settings.loaded]);
+    const survived = state ? undefined : await surviving.load().catch(noted('load surviving state'));
+    const session = createSession(platform, transport, state ?? survived);
+    if (survived) await findOpenTabs(session).catch(noted('find open tabs'));
     void session.started();
     return session;
-  });
+  }
+
+  const starting = startSession();
   const handlers = starting.then((session) =>
     createHandlers({ session, settings, saved, policy, inspector, failures, drafts, sync }),
   );

@@ -7,6 +7,9 @@ import type { Identity } from './schemes/scheme.ts';
 const quoted = (text: string) =>
   `'${text.replace(/['\\\u2018-\u201b]/g, (mark) => `'"${mark === '\\' ? '\\\\' : mark}"'`)}'`;
 
+/** curl sends these only in answer to a 401, so a page that also serves guests would give it the guest's view. */
+export const curlWaitsFor401 = (scheme: string): boolean => scheme === 'digest' || scheme === 'ntlm';
+
 /** The command that gets a URL with a login. Undefined where curl lacks the scheme, or the text is not safe to paste. */
 export function curlLine(url: string, scheme: string, { username, password }: Identity): string | undefined {
   // A terminal acts on a control character before any shell sees the quotes.

@@ -48,3 +48,7 @@ export function isSameSite(a: string, b: string, domainOf?: (host: string) => st
 /** Whether two origins cannot be told to be of different sites without that list. */
 export const mayBeSameSite = (a: string, b: string): boolean =>
   widestDomain(hostOf(a)) === widestDomain(hostOf(b));
+
+/** The text of a URL's username or password. Unlike decodeURIComponent, this takes a stray percent sign. */
+export const percentDecoded = (text: string): string =>
+  new URLSearchParams(`=${text.replaceAll('+', '%2B').replaceAll('&', '%26')}`).get('') ?? '';

@@ -13,6 +13,6 @@ export type { Platform, Transport } from './ports.ts';
 export { createSession, type Session } from './session.ts';
 export { defaultSettings, isSettings, type Settings } from './settings.ts';
 export { type Area, closest, type Extent, type Place, type Space, spaceKey } from './space.ts';
-export { fromKept, lastingOf, type State, toKept } from './state.ts';
+export { fromKept, isEmpty, lastingOf, type State, survivingOf, toKept } from './state.ts';
 export { DEFAULT_STORE, PRIVATE_STORE } from './stores.ts';
 export type { Status, View } from './view.ts';

@@ -24,6 +24,8 @@ export interface Offer {
   native: boolean;
   /** Whether Vestibule's form offers it, so that the browser's dialog stays away. */
   inForm?: boolean;
+  /** The browser's dialog would take it, but a saved login may be behind the lock. */
+  awaitsUnlock?: boolean;
   /** No challenge made it: the user saved a login that is to be sent unasked. */
   unasked?: boolean;
   /** The site has used, or now also offers, a stronger scheme. */

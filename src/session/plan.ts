@@ -16,6 +16,7 @@ import {
 } from './logins/login.ts';
 import { type Area, overlap, type Place, type Space, spaceKey } from './space.ts';
 import { PRIVATE_STORE } from './stores.ts';
+import type { Prompt } from './tabs/prompt.ts';
 import { isCutOff, shows, trackedTabs } from './tabs/tab.ts';
 import { type Status, tabView } from './view.ts';
 
@@ -76,7 +77,7 @@ export type Plan = Readonly<{
   /** The sites whose passwords Vestibule holds. */
   passwords: readonly Place[];
   /** In the order in which they are to be shown. */
-  prompts: readonly { id: string; tabIds: readonly number[] }[];
+  prompts: readonly Pick<Prompt, 'id' | 'waiting'>[];
   /** When a login next times out. */
   deadline?: number;
   /** Until when the background has to stay up: listeners that were added late do not wake it. */
@@ -226,10 +227,7 @@ export async function planOf(context: Context): Promise<Plan> {
     passwords: sites
       .filter(({ life }) => life.signer.identity)
       .map(({ space: { store, origin } }) => ({ store, origin })),
-    prompts: state.prompts.map(({ id, waiting }) => ({
-      id,
-      tabIds: waiting.map(({ tabId }) => tabId),
-    })),
+    prompts: state.prompts.map(({ id, waiting }) => ({ id, waiting })),
     deadline: deadlines.length > 0 ? Math.min(...deadlines) : undefined,
     busyUntil:
       inUse || withheld.length > 0

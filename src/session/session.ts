@@ -22,8 +22,7 @@ import { expire, restartIdleTime } from './logins/timeouts.ts';
 import { watchOf } from './plan.ts';
 import type { Platform, Transport } from './ports.ts';
 import { spaceKey } from './space.ts';
-import { emptyState, lastingOf, STATE_VERSION, type State } from './state.ts';
-import { PRIVATE_STORE } from './stores.ts';
+import { emptyState, STATE_VERSION, type State } from './state.ts';
 import {
   checksLost,
   cookiesLost,
@@ -33,6 +32,7 @@ import {
   noteInterruption,
   storeClosed,
   tabClosed,
+  tabFound,
 } from './tabs/events.ts';
 import { closePrompt, offersOf } from './tabs/prompt.ts';
 import { trackTab } from './tabs/tab.ts';
@@ -78,6 +78,7 @@ export function createSession(platform: Platform, transport: Transport, stored?:
     navigationStarted: event(navigationStarted),
     documentShown: event(documentShown),
     tabOpened: (tabId: number, store: string): void => void trackTab(context, { tabId, store }),
+    tabFound: event(tabFound),
     tabClosed: event(tabClosed),
     storeClosed: event(storeClosed),
     siteDataCleared: event(siteDataCleared),
@@ -149,8 +150,6 @@ export function createSession(platform: Platform, transport: Transport, stored?:
     wantedBy: event(wantedBy),
     checkPassword: event(checkPassword),
     offersOf: (tabId: number) => offersOf(state, tabId),
-    /** What crosses an update, on disk. */
-    lasting: () => lastingOf(state, ({ store }) => store !== PRIVATE_STORE),
   };
 }
 

@@ -1,6 +1,7 @@
 import { type Login, loginsIn } from './logins/login.ts';
 import type { Pause } from './logins/pause.ts';
 import type { Server, Space } from './space.ts';
+import { PRIVATE_STORE } from './stores.ts';
 import type { Prompt } from './tabs/prompt.ts';
 import type { Tab } from './tabs/tab.ts';
 
@@ -37,11 +38,43 @@ export const isEmpty = ({ logins, prompts, tabs, pauses }: State): boolean =>
   logins.length + prompts.length + pauses.length + Object.keys(tabs).length === 0;
 
 /** The part of a state that keeps logouts final. It holds no password. */
-export const lastingOf = (state: State, keeps: (space: Space) => boolean = () => true): State => ({
+export const lastingOf = (state: State): State => ({
   ...emptyState(),
-  logins: loginsIn(state, 'ended').filter(({ space }) => keeps(space)),
-  pauses: state.pauses.filter(({ space }) => keeps(space)),
+  logins: loginsIn(state, 'ended'),
+  pauses: state.pauses,
 });
+
+const MINUTE = 60_000;
+
+/** A login as far as the browser holds it by itself. Its timeout is rounded down, so that it seldom changes. */
+function leftToBrowser(login: Login<'active' | 'rechecking'>): Login | [] {
+  const { source, life } = login;
+  const { by, copy } = life.signer;
+  if (by === 'vestibule' || !copy || copy.dropped) return [];
+  const timeout = life.timeout && { ...life.timeout, at: life.timeout.at - (life.timeout.at % MINUTE) };
+  return {
+    ...login,
+    source: { is: source.is === 'page' ? 'page' : 'dialog' },
+    life: { is: 'active', since: copy.madeAt, signer: { by: 'browser', copy }, timeout },
+  };
+}
+
+/**
+ * What still holds when the extension starts afresh in a running browser: the logouts, and the logins in the browser's
+ * own cache. It goes on disk, so it has no password, no username and nothing of a private window.
+ */
+export function survivingOf(state: State): State {
+  const isPublic = ({ space }: { space: Space }) => space.store !== PRIVATE_STORE;
+  const logins = [
+    ...loginsIn(state, 'ended'),
+    ...loginsIn(state, 'active', 'rechecking').flatMap(leftToBrowser),
+  ];
+  return {
+    ...emptyState(),
+    logins: logins.filter(isPublic).map((login) => ({ ...login, username: undefined })),
+    pauses: state.pauses.filter(isPublic),
+  };
+}
 
 function renamed(state: State, from: string, to: string): State {
   const logins = state.logins.map((login) => {

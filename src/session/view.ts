@@ -74,6 +74,8 @@ export interface TabView {
   fromDialog?: SpaceView & { username?: string };
   forbidden: boolean;
   notice?: NoticeCode;
+  /** The username whose password the server has just rejected. */
+  rejectedUsername?: string;
   promptId?: string;
 }
 
@@ -197,6 +199,7 @@ export function tabView(context: Context, tabId: number, store: string, url: str
     fromDialog: typed && { ...spaceView(context, typed.space), username: typed.username },
     forbidden: Boolean(login && page?.forbidden),
     notice,
+    rejectedUsername: notice === 'rejected' ? tab?.notice?.username : undefined,
     promptId,
   };
 }

@@ -1,5 +1,5 @@
 import browser from 'webextension-polyfill';
-import { isSameSite, originOf, plainUrl } from '../protocol/origin.ts';
+import { isSameSite, originOf, percentDecoded, plainUrl } from '../protocol/origin.ts';
 import { DEFAULT_STORE, PRIVATE_STORE, type Request } from '../session/index.ts';
 import type { Navigations } from './navigations.ts';
 
@@ -50,10 +50,7 @@ export function asNavigation<T extends Details>(details: T, navigations: Navigat
 export function userinfoOf(url: string): Request['userinfo'] {
   if (!/^\w+:\/\/[^/]*@/.test(url)) return undefined;
   const { username, password } = new URL(url);
-  // Unlike decodeURIComponent, this takes a stray percent sign.
-  const decode = (text: string) =>
-    new URLSearchParams(`=${text.replaceAll('+', '%2B').replaceAll('&', '%26')}`).get('') ?? '';
-  return { username: decode(username), password: decode(password) };
+  return { username: percentDecoded(username), password: percentDecoded(password) };
 }
 
 function senderOf(

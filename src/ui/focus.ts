@@ -1,13 +1,16 @@
 let wanted: HTMLElement | null | undefined;
 
+// A popup starts small and grows to its content, so scrolling to the focus would leave its top out of sight.
+const IN_PLACE = { preventScroll: true };
+
 // Firefox loads a popup before it shows it, and until then nothing in it can take the focus.
-addEventListener('focus', () => document.activeElement === document.body && wanted?.focus());
+addEventListener('focus', () => document.activeElement === document.body && wanted?.focus(IN_PLACE));
 
 /** Gives an element the keyboard, now or when its window gets it. */
 export function takeFocus(element: HTMLElement | null | undefined): void {
   if (!element) return;
   wanted = element;
-  element.focus();
+  element.focus(IN_PLACE);
 }
 
 export function focusFirstEmpty(form: HTMLFormElement | null): void {

@@ -5,6 +5,7 @@ import { firstView } from './first-view.ts';
 
 import browser from 'webextension-polyfill';
 import type { PanelView } from '../background/messages/panel.ts';
+import { claimEnter } from './enter-key.ts';
 import { useActiveTab } from './hooks.ts';
 import { mount } from './mount.ts';
 import { Panel } from './panel/panel.tsx';
@@ -31,4 +32,5 @@ function Popup({ first }: { first?: PanelView }) {
   );
 }
 
+addEventListener('keydown', claimEnter);
 void firstView.then((first) => mount('name', <Popup first={first} />));

@@ -1,5 +1,6 @@
 import { useLayoutEffect, useRef } from 'preact/hooks';
-import { Field, Note, submitting } from './controls.tsx';
+import { Note } from './controls.tsx';
+import { Field, Form, submitting } from './fields.tsx';
 import { focusFirstEmpty } from './focus.ts';
 import { useAction } from './hooks.ts';
 import { send } from './send.ts';
@@ -22,7 +23,7 @@ export function Unlock({
     tabId === undefined ? send('unlock', passphrase) : send('unlock', passphrase, tabId);
   return (
     <>
-      <form
+      <Form
         ref={form}
         class="row bottom unlock"
         onSubmit={submitting((field) => run(() => unlock(field('passphrase')).then(onDone)))}
@@ -31,7 +32,7 @@ export function Unlock({
         <button type="submit" class={focused ? 'primary' : undefined} aria-busy={busy}>
           {t('unlock')}
         </button>
-      </form>
+      </Form>
       {error && <Note tone="error">{error}</Note>}
     </>
   );

@@ -1,8 +1,8 @@
 import { useState } from 'preact/hooks';
 import browser from 'webextension-polyfill';
 import { AccessNote } from './access-note.tsx';
-import { Icon } from './controls.tsx';
 import { useLive } from './hooks.ts';
+import { Icon } from './icon.tsx';
 import { mount } from './mount.ts';
 import { send } from './send.ts';
 import { t } from './text.ts';

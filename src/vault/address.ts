@@ -1,5 +1,5 @@
 // Addresses as people type them.
-import { originOf } from '../protocol/origin.ts';
+import { originOf, percentDecoded } from '../protocol/origin.ts';
 import type { Suffixes } from '../protocol/suffixes.ts';
 import { ipv4Of, isPrivate, networkOf, parsePattern } from './pattern.ts';
 
@@ -11,7 +11,8 @@ export interface Address {
   assumed: boolean;
 }
 
-export type AddressProblem = 'address' | 'wildcardPlace' | 'manyOwners' | 'publicRange' | 'manyPaths';
+export type AddressProblem =
+  'address' | 'wildcardPlace' | 'manyOwners' | 'publicRange' | 'manyPaths' | 'sitePath';
 
 const SCHEME = /^([a-z][a-z\d+.-]*|\*):\/\//i;
 
@@ -104,4 +105,24 @@ export function readAddresses(
     path: found[0]?.path,
     assumed: found.some(({ assumed }) => assumed),
   };
+}
+
+/** Takes `user:password@` out of a list of addresses. `password` is absent where only a username was given. */
+export function splitLogin(
+  text: string,
+): { address: string; username: string; password?: string } | undefined {
+  const [, start, username, password, rest] =
+    /^((?:.*[\s,])?(?:[\w*]+:\/\/)?)([^\s,/:@]*)(?::([^\s/]*))?@(.*)$/s.exec(text) ?? [];
+  if (username === undefined) return undefined;
+  return {
+    address: `${start}${rest}`,
+    username: percentDecoded(username),
+    password: password === undefined ? undefined : percentDecoded(password),
+  };
+}
+
+/** Reads the address of a site's settings. They hold for a whole origin, so a path cannot be kept. */
+export function readSite(text: string, suffixes: Suffixes): Address | AddressProblem {
+  const address = readPattern(text, suffixes);
+  return typeof address !== 'string' && address.path ? 'sitePath' : address;
 }

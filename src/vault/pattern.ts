@@ -99,6 +99,26 @@ export const covers = ({ scheme, hosts, port }: Pattern, target: Target): boolea
   (port === '*' || target.port === '*' || (port || DEFAULT_PORTS[target.scheme]) === target.port) &&
   hostFits(hosts, target.host);
 
+function hostsInclude(outer: Hosts, inner: Hosts): boolean {
+  if (inner.is === 'one') return hostFits(outer, inner.host);
+  if (inner.is === 'range')
+    return (
+      outer.is === 'range' &&
+      outer.bits <= inner.bits &&
+      networkOf(inner.network, outer.bits) === outer.network
+    );
+  // No fixed part of a label holds a star, so a star of the inner pattern fits only where the outer has one.
+  const label = inner.is === 'label' ? inner.parts.join('*') : '*.*';
+  return outer.is !== 'one' && hostFits(outer, `${label}.${inner.parent}`);
+}
+
+/** Whether a pattern covers all that another does. */
+export const includes = (outer: Pattern, inner: Pattern): boolean =>
+  (outer.scheme === '*' || outer.scheme === inner.scheme) &&
+  (outer.port === '*' ||
+    (outer.port || DEFAULT_PORTS[inner.scheme]) === (inner.port || DEFAULT_PORTS[inner.scheme])) &&
+  hostsInclude(outer.hosts, inner.hosts);
+
 /** Higher for a pattern that covers less: by its hosts first, then by its port and its scheme. */
 export function specificity({ scheme, hosts, port }: Pattern): number {
   const fixed =

@@ -2,7 +2,7 @@
 
 import { readSuffixes, type Suffixes } from '../protocol/suffixes.ts';
 import { defaultSettings, isSettings, type Settings } from '../session/index.ts';
-import { type AddressProblem, readAddresses, readPattern } from './address.ts';
+import { type AddressProblem, readAddresses, readSite } from './address.ts';
 import { accountKey, type Entry, isDraft } from './entry.ts';
 
 type SiteSettings = Partial<Settings['defaults']>;
@@ -108,7 +108,7 @@ export async function readPolicy(stored: Fields, suffixes: () => Promise<Suffixe
     const { address, ...settings } =
       fieldsOf(item, where, { address: 'string', ...SETTINGS }, ['address']) ?? {};
     if (typeof address !== 'string') continue;
-    const place = readPattern(address, await suffixesFor(address));
+    const place = readSite(address, await suffixesFor(address));
     if (typeof place === 'string') fault(where, place, shown(address));
     else policy.sites[place.origin] = settings;
   }

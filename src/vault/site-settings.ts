@@ -1,7 +1,10 @@
 // Settings for single sites are kept under the same patterns as logins.
-import { covers, parsePattern, specificity, targetOf } from './pattern.ts';
+import { covers, includes, isOneOrigin, parsePattern, specificity, targetOf } from './pattern.ts';
 
-/** Returns a function that gives what the patterns which cover an origin set. The most specific has the last word. */
+/**
+ * Returns a function that gives what is set for an origin, by the patterns that cover it. The most specific has the last
+ * word. Given a pattern, it gives what is set for all of that pattern.
+ */
 export function settingsByPattern<Values extends object>(
   sites: Record<string, Values>,
 ): (origin: string) => Partial<Values> {
@@ -13,10 +16,11 @@ export function settingsByPattern<Values extends object>(
     .sort((a, b) => specificity(a.pattern) - specificity(b.pattern));
   if (patterns.length === 0) return () => ({});
   return (origin) => {
+    const inner = isOneOrigin(origin) ? undefined : parsePattern(origin);
     const target = targetOf(origin);
-    return Object.assign(
-      {},
-      ...patterns.filter(({ pattern }) => covers(pattern, target)).map(({ values }) => values),
+    const holding = patterns.filter(({ pattern }) =>
+      inner ? includes(pattern, inner) : covers(pattern, target),
     );
+    return Object.assign({}, ...holding.map(({ values }) => values));
   };
 }

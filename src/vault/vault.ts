@@ -170,6 +170,13 @@ export function createVault(platform: VaultPlatform) {
     return quick ?? read().then(inVault, noted('open vault'));
   }
 
+  async function openWith(passphrase: string) {
+    const envelope = readEnvelope((await lasting.get('vault')).vault);
+    const raw = await deriveKey(passphrase, envelope.protection);
+    const key = await importKey(raw);
+    return { envelope, raw, key, contents: await open(envelope, key) };
+  }
+
   const dropKey = inTurn(() => unlocked.get().finally(unlocked.lock));
 
   return {
@@ -251,10 +258,8 @@ export function createVault(platform: VaultPlatform) {
     }),
 
     unlock: inTurn(async (passphrase: string) => {
-      const envelope = readEnvelope((await lasting.get('vault')).vault);
-      const raw = await deriveKey(passphrase, envelope.protection);
-      const key = await importKey(raw);
-      cache = await migrated(envelope, await open(envelope, key), key);
+      const { envelope, raw, key, contents } = await openWith(passphrase);
+      cache = await migrated(envelope, contents, key);
       await unlocked.keep(raw);
       shard();
       platform.touched();
@@ -265,9 +270,10 @@ export function createVault(platform: VaultPlatform) {
       if (await dropKey()) await platform.locked();
     },
 
-    /** Sets or changes the passphrase. The empty string goes back to the device key. */
-    setPassphrase: inTurn(async (passphrase: string) => {
-      const { contents } = await read();
+    /** Sets or changes the passphrase, which takes the `present` one. The empty string goes back to the device key. */
+    setPassphrase: inTurn(async (passphrase: string, present?: string) => {
+      const { contents, protection: before } = await read();
+      if (before.kind === 'passphrase') await openWith(present ?? '');
       if (!passphrase) {
         await write(contents, { protection: { kind: 'device' } });
         return unlocked.lock();

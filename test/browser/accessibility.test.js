@@ -3,8 +3,8 @@ import { createRequire } from 'node:module';
 import { expect, test } from 'vitest';
 import { serveDemo } from '../../src/command/demo/serve.ts';
 import { eventually, useBrowser } from '../support/browser.js';
+import { STATES } from '../support/screens.js';
 import { basicRealm, serve } from '../support/site.js';
-import { tour } from '../support/tour.js';
 
 const user = useBrowser();
 const axeSource = readFileSync(createRequire(import.meta.url).resolve('axe-core/axe.min.js'), 'utf8');
@@ -64,9 +64,7 @@ test('the options page adds a login by keyboard alone', async () => {
     '1',
   );
   await eventually(() => options.evaluate(() => document.hasFocus())).toBe(true);
-  await options.evaluate(() => document.querySelector('nav button').focus());
-  await user.desktop.press('Tab', 'Tab', 'Tab', 'Tab', 'Tab');
-  await eventually(options.focused).toBe('Add login');
+  await options.tabTo({ label: 'Add login' });
   await user.desktop.press('Return');
   await eventually(options.focused).toBe('address');
   await user.desktop.type('keys.test\tkim\tsecret');
@@ -77,37 +75,27 @@ test('the options page adds a login by keyboard alone', async () => {
   await eventually(options.focused).toBe('Add login');
 });
 
-test('no screen has an axe-core violation, light or dark', async () => {
-  const checked = [];
-  const violations = [];
-  await tour(user, async (name, screen) => {
-    const page = await screen.page();
-    if (!(await page.evaluate(() => 'axe' in window))) await page.evaluate(axeSource);
-    for (const scheme of ['light', 'dark']) {
-      const found = await page.evaluate(async (scheme) => {
-        document.documentElement.style.colorScheme = scheme;
-        // Only the colours differ in the dark.
-        const { violations } = await axe.run({
-          resultTypes: ['violations'],
-          ...(scheme === 'dark' && { runOnly: ['color-contrast', 'link-in-text-block'] }),
-        });
-        const ink = getComputedStyle(document.body).color;
-        document.documentElement.style.colorScheme = '';
-        return {
-          ink,
-          violations: violations.flatMap(({ id, nodes }) =>
-            nodes.map(({ html }) => `${id}: ${html.slice(0, 120)}`),
-          ),
-        };
-      }, scheme);
-      expect(Number(/\d+/.exec(found.ink)) > 128).toBe(scheme === 'dark');
-      violations.push(...found.violations.map((violation) => `${name}, ${scheme}: ${violation}`));
-    }
-    checked.push(name);
-  });
-  expect(violations).toEqual([]);
-  expect(checked).toHaveLength(33);
-}, 180_000);
+test.each(STATES)('$name has no axe-core violation, light or dark', async (state) => {
+  const screen = await state.bringUp(user);
+  await screen.evaluate(axeSource);
+  for (const scheme of ['light', 'dark']) {
+    const { ink, violations } = await screen.evaluate(async (scheme) => {
+      document.documentElement.style.colorScheme = scheme;
+      // Only the colours differ in the dark.
+      const { violations } = await axe.run({
+        resultTypes: ['violations'],
+        ...(scheme === 'dark' && { runOnly: ['color-contrast', 'link-in-text-block'] }),
+      });
+      return {
+        ink: getComputedStyle(document.body).color,
+        violations: violations.flatMap(({ id, nodes }) =>
+          nodes.map(({ html }) => `${id}: ${html.slice(0, 120)}`),
+        ),
+      };
+    }, scheme);
+    expect([scheme, Number(/\d+/.exec(ink)) > 128, violations]).toEqual([scheme, scheme === 'dark', []]);
+  }
+});
 
 test('the demo site goes from guest to member and back', async () => {
   const { server, origin } = await serveDemo(0);

@@ -4,11 +4,10 @@ import { exec } from 'node:child_process';
 import { promisify } from 'node:util';
 import { afterEach, describe, expect, test } from 'vitest';
 import { defaultSettings } from '../../src/session/settings.ts';
-import { eventually, isFirefox, settle, useBrowser, visit } from '../support/browser.js';
+import { eventually, isFirefox, useBrowser, visit } from '../support/browser.js';
 import { digestRealm } from '../support/digest-realm.js';
 import { fieldsOf, focusOn, hand } from '../support/hand.js';
-import { ALICE, basicHeader, basicRealm, publicPage, savedLogin, serve } from '../support/site.js';
-import { waitFor } from '../support/wait.js';
+import { ALICE, basicHeader, basicRealm, savedLogin, serve } from '../support/site.js';
 
 const user = useBrowser();
 const control = 'auth-style=non-modal';
@@ -18,10 +17,6 @@ const accountsAt = (site) =>
   Object.entries(users).map(([username, password]) =>
     savedLogin(site, { username, password, automatic: false }),
   );
-const closePopup = async () => {
-  await user.desktop.press('Escape');
-  await eventually(user.popupFocus).toBeUndefined();
-};
 
 afterEach(async () => {
   await user.send('saveSettings', defaultSettings());
@@ -36,7 +31,7 @@ describe('a first login', () => {
     await eventually(welcome.text).toMatch(
       /Who should ask[\s\S]*Vestibule \(recommended\)[\s\S]*password manager/,
     );
-    await welcome.evaluate(() => document.querySelector('[value=vestibule]').click());
+    await welcome.clickOn({ selector: '[value=vestibule]' });
     await eventually(() => user.send('settings')).toMatchObject({ defaults: { mode: 'vestibule' } });
 
     const me = hand(user);
@@ -152,14 +147,14 @@ describe('a switch of account', () => {
     const { site, tab, me } = await setUp();
     await user.openPopup();
     await user.desktop.press('Down');
-    await closePopup();
+    await user.closePopup();
     expect(await tab.fetch('/data')).toBe('200 hello alice');
     await me.shortcut();
     await me.press('Down');
     await me.press('Return');
     await eventually(tab.text).toBe('hello bob');
     expect([me.count, site.log.at(-1).cookie]).toEqual([{ keys: 3, clicks: 0, texts: 0 }, 'session=alice']);
-    await closePopup();
+    await user.closePopup();
   });
 
   test("takes two clicks, and by choice clears that site's cookies alone", async () => {
@@ -197,7 +192,7 @@ test('while saved logins are locked the toolbar says so, and the passphrase goes
   await me.press('Return');
   await eventually(tab.text).toBe('hello alice');
   expect([me.count, site.sentTo('/').filter(Boolean)]).toEqual([{ keys: 2, texts: 1, clicks: 0 }, [ALICE]]);
-  await closePopup();
+  await user.closePopup();
 });
 
 test("a pattern's new password is typed once, and serves the next host", async () => {
@@ -286,40 +281,27 @@ test('the password, or a curl line that works, is on the clipboard after two cli
   onTestFinished(await user.showBars());
   const password = `it's $(exit 9) \\ "x"`;
   const site = await serve({ '/': basicRealm({ control, users: { alice: password } }) });
-  await user.logInAt(site.url('/a?b=[1]&c=$d'), 'alice', password);
-  const paste = await user.open(
-    `${(await serve({ '/': publicPage('<textarea autofocus></textarea>') })).origin}/`,
-  );
-  const [{ id }] = await user.api('tabs.query', { url: 'http://127.0.0.1/a?*' });
+  const { id } = await user.logInAt(site.url('/a?b=[1]&c=$d'), 'alice', password);
   async function copied(label) {
     await user.api('tabs.update', id, { active: true });
-    // The first click is the toolbar's, and the clipboard takes only a real second one.
-    await user.openPopup();
-    await user.control.evaluate(
-      (label) =>
-        chrome.extension
-          .getViews({ type: 'popup' })[0]
-          .document.querySelector(`[aria-label="${label}"]`)
-          .focus(),
-      label,
-    );
-    await user.desktop.press('space');
-    await eventually(() =>
-      user.control.evaluate(() => chrome.extension.getViews({ type: 'popup' })[0].document.body.innerText),
-    ).toContain('Copied');
-    await closePopup();
-    await user.api('tabs.update', paste.id, { active: true });
-    await paste.page.click('textarea');
-    await paste.page.evaluate(() => Object.assign(document.querySelector('textarea'), { value: '' }).focus());
-    return waitFor('the pasted text', async () => {
-      await user.desktop.press('ctrl+a', 'ctrl+v');
-      return paste.page.evaluate(() => document.querySelector('textarea').value);
-    });
+    const popup = await user.openPopup();
+    await popup.click(label);
+    await eventually(popup.text).toContain('Copied');
+    await user.closePopup();
+    return user.paste();
   }
   expect(await copied('Copy the password')).toBe(password);
   const line = await copied('Copy as a curl command');
   const { stdout } = await promisify(exec)(line, { env: { PATH: process.env.PATH } });
   expect([stdout, site.log.at(-1).path]).toEqual(['hello alice', '/a?b=[1]&c=$d']);
+});
+
+test('there is no curl line where curl would get the page of a guest', async () => {
+  const site = await serve({ '/': digestRealm({ optional: true }) });
+  const tab = await user.logInAt(site.url('/'));
+  await user.panel.look({ label: 'Copy the password' });
+  expect(await user.panel.evaluate(() => document.body.innerHTML)).not.toContain('curl');
+  expect(await user.send('toCopy', tab.id, 'curl')).toBeUndefined();
 });
 
 describe('beside a password manager', () => {
@@ -330,15 +312,15 @@ describe('beside a password manager', () => {
     await eventually(tab.status).toBe('Login needed');
     await user.openPopup();
     await user.desktop.type('alice');
-    await settle();
-    await closePopup();
+    await eventually(async () => (await user.send('tabPanel', tab.id)).draft?.fields.username).toBe('alice');
+    await user.closePopup();
     expect(JSON.stringify(await user.api('storage.local.get', null))).not.toContain('alice');
     await user.stopBackground();
     await user.openPopup();
     await user.desktop.type('wonder');
     await user.desktop.press('Return');
     await eventually(tab.text).toBe('hello alice');
-    await closePopup();
+    await user.closePopup();
   });
 
   test("the prompt hands the challenge back to the browser's dialog", async () => {

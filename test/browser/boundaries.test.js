@@ -1,9 +1,9 @@
 import { describe, expect, test } from 'vitest';
-import { build, eventually, isFirefox, settle, useBrowser } from '../support/browser.js';
+import { build, eventually, isFirefox, useBrowser } from '../support/browser.js';
 import { makeCertificate } from '../support/certificate.js';
 import { clearSiteData } from '../support/extension.js';
 import { ALICE, basicHeader, basicRealm, publicPage, reply, serve } from '../support/site.js';
-import { briefly } from '../support/wait.js';
+import { inTime } from '../support/wait.js';
 
 const user = useBrowser();
 
@@ -67,7 +67,7 @@ test.each(kinds)(
       );
       await eventually(tab.title).toMatch(/^\/first/);
       expect(await tab.title()).toMatch(/guest|denied|nothing/);
-      await settle();
+      await user.caughtUp();
       await tab.page.evaluate(() => frames[0].postMessage('go', '*'));
       await eventually(tab.title).toMatch(/^\/later (guest|denied)/);
     }
@@ -151,7 +151,7 @@ test.each(kinds)('%s survives a 401 for a manifest fetched without credentials',
     await (await tab.page.createCDPSession()).send('Page.getAppManifest');
   }
   await eventually(() => site.sentTo('/app.json').length).toBeGreaterThan(0);
-  await settle();
+  await user.caughtUp();
   expect(await tab.status()).toBe('Logged in');
   expect(await tab.fetch('/data')).toBe('200 hello alice');
 });
@@ -166,7 +166,8 @@ test.each(kinds)('%s in each of two realms of one origin stays in its own', asyn
   expect([await a.fetch('/a/x'), await a.fetch('/b/x')]).toEqual(['200 hello alice', '200 hello bob']);
   const wanted = { a: ALICE, b: basicHeader('bob', 'builder') };
   expect(site.signed().filter(({ path, authorization }) => authorization !== wanted[path[1]])).toEqual([]);
-  await user.panel.evaluate(() => document.querySelector('.primary').click());
+  await eventually(user.panel.text).toContain('Logged in as bob');
+  await user.panel.click('Log out');
   await eventually(b.text).toMatch(/guest|denied/);
   expect(await a.fetch('/a/y')).toBe('200 hello alice');
   expect(await a.status()).toBe('Logged in');
@@ -290,7 +291,7 @@ describe("a subdomain's page whose address hides its origin", () => {
     async (kind, path, restarts) => {
       const { site, tab } = await setUp();
       await tab.page.evaluate(`void setTimeout(() => location.assign(${addresses[kind]}))`);
-      await eventually(() => briefly(tab.page.evaluate(() => location.href))).toContain(kind);
+      await eventually(() => inTime(tab.page.evaluate(() => location.href))).toContain(kind);
       await tab.loaded();
       if (restarts) await user.stopBackground();
       await tab.page.evaluate(payWhileLeaving, site.origin, path);
@@ -307,7 +308,7 @@ describe("a subdomain's page whose address hides its origin", () => {
         async () => (await user.api('tabs.query', { url: site.url('/open'), status: 'complete' })).length,
       ).toBe(1);
       await tab.page.evaluate(`void (opened.location = ${addresses[kind]})`);
-      await eventually(() => briefly(tab.page.evaluate(() => window.opened.location.href))).toContain(kind);
+      await eventually(() => inTime(tab.page.evaluate(() => window.opened.location.href))).toContain(kind);
       await tab.page.evaluate(payWhileLeaving, site.origin, '/never');
       expect(site.sentTo('/pay')).toEqual(Array(10).fill(undefined));
     },
@@ -342,17 +343,17 @@ describe.skipIf(isFirefox)('a page with a handle on a tab of the site', () => {
       await user.browser.waitForTarget((target) => target.url() === site.url('/open'))
     ).page();
     const read = () =>
-      briefly(
+      inTime(
         opened.evaluate(() => fetch('/data').then(async (each) => `${each.status} ${await each.text()}`)),
       );
-    await settle();
+    await user.caughtUp();
     await eventually(read).toBe(meanwhile);
     if (meanwhile === '200 guest')
       await eventually(user.panel.text).toContain('tied to a tab of another port');
     // A background that has yet to wake is slower than any page, also after a restart has rebuilt the rules.
     await user.stopBackground();
     await user.send('settings');
-    await settle();
+    await user.caughtUp();
     await user.stopBackground();
     await tab.page.evaluate(payFrom, site.origin);
     expect(site.sentTo('/pay')).toEqual([undefined]);
@@ -364,7 +365,7 @@ test.skipIf(isFirefox)(
   async () => {
     const site = await serve({ '/': basicRealm({ optional: true, html: '<img src="/first.gif">' }) });
     await user.logInAt(site.url('/'));
-    await settle();
+    await user.caughtUp();
     expect(await user.panel.text()).not.toContain('began this page before');
     const worker = await (
       await user.browser.waitForTarget((target) => target.type() === 'service_worker')

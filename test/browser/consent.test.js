@@ -1,10 +1,10 @@
 // Only what the user did widens where a password goes.
 import { afterEach, describe, expect, test } from 'vitest';
-import { eventually, intercepts, isFirefox, settle, useBrowser, visit } from '../support/browser.js';
+import { eventually, intercepts, isFirefox, useBrowser, visit } from '../support/browser.js';
+import { secondHostWasAnswered } from '../support/caught-up.js';
 import { digestRealm } from '../support/digest-realm.js';
 import { mutualSite } from '../support/mutual-site.js';
 import { ALICE, basicRealm, publicPage, savedLogin, serve } from '../support/site.js';
-import { sleep } from '../support/wait.js';
 
 const user = useBrowser();
 const control = 'auth-style=non-modal';
@@ -27,7 +27,7 @@ describe("a second host's automatic login", () => {
     await eventually(tab.status).toBe('Logged in');
     await tab.loaded();
     await visit(tab, stranger.url('/own/next'), 'next');
-    await sleep(1000);
+    await secondHostWasAnswered(user);
     expect([nas.sentTo('/conf.js').length > 0, nas.signed()]).toEqual([true, []]);
   }
 
@@ -139,7 +139,7 @@ describe('locked logins', () => {
     expect([await prompt.text(), site.signed()]).toEqual([expect.stringContaining('Basic is weaker'), []]);
     await prompt.click('Log in as alice');
     await eventually(tab.status).toBe('Logged in');
-    await settle();
+    await user.caughtUp();
     expect(await user.send('entries')).toMatchObject([{ scheme: 'mutual' }]);
   });
 

@@ -1,6 +1,6 @@
 // A logout is final until the user acts, and takes the user nowhere that they did not want to go.
 import { afterEach, describe, expect, test } from 'vitest';
-import { eventually, isFirefox, settle, useBrowser, visit } from '../support/browser.js';
+import { eventually, isFirefox, useBrowser, visit } from '../support/browser.js';
 import { ALICE, basicRealm, publicPage, savedLogin, serve } from '../support/site.js';
 import { sleep } from '../support/wait.js';
 
@@ -25,7 +25,7 @@ describe('an address with a password in it', () => {
     site.forget();
     await user.panel.click('Log out');
     await eventually(tab.title).toBe('denied');
-    await settle();
+    await user.caughtUp();
     expect([await tab.status(), await tab.url(), asAlice(site)]).toEqual([
       'Login needed',
       expect.not.stringContaining('wonder'),
@@ -59,7 +59,7 @@ test('a page that makes itself ever new logins with huge realms takes bounded ro
   };
   const greedy = await user.open(withPassword(site.url('/1/'), 'u:p'));
   await eventually(greedy.url, 40_000).toContain(`/${rounds}/`);
-  await settle();
+  await user.caughtUp();
   expect(JSON.stringify(await user.api('storage.session.get', null)).length).toBeLessThan(1_010_000);
   expect(await tab.status()).toBe('Logged in');
 });
@@ -99,11 +99,11 @@ test.skipIf(isFirefox)(
     await user.panel.click('Log out');
     await eventually(second.title).toBe('denied');
     await user.api('tabs.update', first.id, { active: true });
-    await sleep(1500);
+    await user.caughtUp();
     expect(await user.promptCount()).toBe(0);
     await user.desktop.press('Escape');
     await eventually(first.title).toBe('denied');
-    await settle();
+    await user.caughtUp();
     expect(await user.promptCount()).toBe(0);
   },
 );
@@ -120,7 +120,7 @@ test("the reload that ends a logout does not undo the user's own navigation", as
   await eventually(() => site.log.length).toBeGreaterThan(0);
   for (const tab of tabs) await tab.go(elsewhere.url('/'));
   for (const tab of tabs) await eventually(tab.title).toBe('public');
-  await settle();
+  await user.caughtUp();
   for (const tab of tabs) expect(await tab.url()).toBe(elsewhere.url('/'));
   expect(asAlice(site)).toEqual([]);
 });

@@ -1,6 +1,6 @@
 // The cookie by which Vestibule notices that a site's data was cleared.
 import { expect, test } from 'vitest';
-import { build, eventually, settle, useBrowser } from '../support/browser.js';
+import { build, eventually, useBrowser } from '../support/browser.js';
 import { clearSiteData } from '../support/extension.js';
 import { basicRealm, serve } from '../support/site.js';
 
@@ -37,7 +37,7 @@ test("a marker that makes room for the site's own cookies ends no login, and cle
   }, name);
   await tab.page.evaluate(`for (let i = 0; i < 400; i++) document.cookie = 'c' + i + '=1'`);
   await eventually(() => user.control.evaluate(() => window.evicted)).toBe(true);
-  await settle();
+  await user.caughtUp();
   expect([await tab.fetch('/data'), await tab.status()]).toEqual(['200 hello alice', 'Logged in']);
 
   await clearSiteData(build, user.browser, user.control);

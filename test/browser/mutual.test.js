@@ -2,7 +2,7 @@ import { request as secureRequest } from 'node:https';
 import { describe, expect, test } from 'vitest';
 import { MUTUAL_ALGORITHMS } from '../../src/protocol/index.ts';
 import { basic } from '../../src/server/index.ts';
-import { build, eventually, intercepts, settle, useBrowser } from '../support/browser.js';
+import { build, eventually, intercepts, useBrowser } from '../support/browser.js';
 import { makeCertificate } from '../support/certificate.js';
 import { addHelper } from '../support/helper.js';
 import { mutualSite } from '../support/mutual-site.js';
@@ -275,7 +275,7 @@ describe.runIf(!intercepts)('the standard build', () => {
     ]);
     await user.open(site.url('/in/'));
     await eventually((await user.prompt()).text).toMatch(/needs Vestibule Full[\s\S]*Basic is weaker/);
-    await settle();
+    await user.caughtUp();
     expect(site.signed()).toEqual([]);
   });
 });

@@ -1,6 +1,6 @@
 // Another extension answers the browser's requests for a password, as password managers do.
 import { afterEach, describe, expect, test } from 'vitest';
-import { build, eventually, isFirefox, settle, useBrowser, visit } from '../support/browser.js';
+import { build, eventually, isFirefox, useBrowser, visit } from '../support/browser.js';
 import { digestRealm } from '../support/digest-realm.js';
 import { addHelper } from '../support/helper.js';
 import { ALICE, basicHeader, basicRealm, savedLogin, serve } from '../support/site.js';
@@ -42,7 +42,7 @@ describe('after a logout', () => {
     await user.stopBackground();
     const next = await user.open(site.url('/next'));
     const prompt = await user.prompt();
-    await settle();
+    await user.caughtUp();
     expect(site.signed()).toEqual([]);
     await prompt.click('Let the browser or my password manager answer');
     await eventually(next.title).toBe('hello alice');
@@ -86,7 +86,7 @@ describe('after a logout', () => {
     site.forget();
     await user.panel.click('Log out');
     await eventually(tab.title).toBe('denied');
-    await settle();
+    await user.caughtUp();
     expect(
       site.log.filter(({ authorization }) => [ALICE, basicHeader('bob', 'builder')].includes(authorization)),
     ).toEqual([]);

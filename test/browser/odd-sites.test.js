@@ -1,6 +1,6 @@
 // Sites that behave as public bug reports describe.
 import { afterEach, describe, expect, test } from 'vitest';
-import { eventually, isFirefox, settle, useBrowser, visit } from '../support/browser.js';
+import { eventually, isFirefox, useBrowser, visit } from '../support/browser.js';
 import { digestRealm } from '../support/digest-realm.js';
 import { ALICE, basicHeader, basicRealm, publicPage, reply, savedLogin, serve } from '../support/site.js';
 
@@ -33,7 +33,7 @@ describe('prompts', () => {
     const [behind, front] = [await user.open(), await user.open()];
     await behind.go(site.url('/'));
     await eventually(() => site.log.length).toBeGreaterThan(1);
-    await settle();
+    await user.caughtUp();
     expect(await user.promptCount()).toBe(0);
     expect((await user.api('tabs.get', front.id)).active).toBe(true);
 
@@ -59,7 +59,7 @@ describe('prompts', () => {
       const site = await serve({ '/': publicPage(html), '/in/': basicRealm({ control }) });
       const tab = await user.open(site.url('/'));
       await eventually(() => site.log.length).toBeGreaterThanOrEqual(isFirefox ? 2 : 4);
-      await settle();
+      await user.caughtUp();
       expect([await tab.url(), await tab.badge(), await user.promptCount()]).toEqual([site.url('/'), '', 0]);
       expect(site.sentTo('/door')).toEqual([]);
     },
@@ -97,7 +97,7 @@ describe('a password is judged rightly', () => {
     await eventually(tab.text).toBe('public');
     await tab.fetchMany(30).catch(() => {});
     await eventually(rejected).toBe(1);
-    await settle();
+    await user.caughtUp();
     expect(site.signed()).toHaveLength(1);
 
     await save(savedLogin(site));
@@ -232,7 +232,7 @@ describe('a realm that differs in each challenge', () => {
     site.forget();
     await user.panel.click('Log out');
     await eventually(tab.title).toBe('denied');
-    await settle();
+    await user.caughtUp();
     await tab.go(site.url('/a/'));
     const prompt = await user.prompt();
     expect(attempts(site, ALICE)).toEqual([]);
@@ -246,7 +246,7 @@ describe('a realm that differs in each challenge', () => {
     await eventually(tab.status).toBe('Login needed');
     await user.logIn(tab, 'alice', 'wrong');
     await eventually(user.panel.text).toContain('was not accepted');
-    await settle();
+    await user.caughtUp();
     await user.logIn(tab, 'alice', 'wonder');
     await eventually(tab.title).toBe('hello alice');
     await visit(tab, site.url('/next'), 'hello alice');

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { WebSocketServer } from 'ws';
-import { eventually, isFirefox, settle, useBrowser } from '../support/browser.js';
+import { eventually, isFirefox, useBrowser } from '../support/browser.js';
 import { digestRealm } from '../support/digest-realm.js';
 import { ALICE, basicHeader, basicRealm, publicPage, reply, serve } from '../support/site.js';
 
@@ -101,7 +101,7 @@ test("with the server down it says so, and keeps the browser's copy from being s
   await tab.go(site.url('/later'));
   await eventually(user.panel.text).not.toContain('still holds');
   await eventually(() => site.log.at(-1)).toMatchObject({ path: '/later', authorization: undefined });
-  await settle();
+  await user.caughtUp();
   expect(site.log.filter(({ authorization }) => authorization === ALICE)).toEqual([]);
 });
 
@@ -146,7 +146,7 @@ test('50 images and a changed password make one burst of failures and one prompt
   site.forget();
   await tab.reload();
   const prompt = await user.prompt();
-  await settle();
+  await user.caughtUp();
   expect([await user.promptCount(), site.log.length, site.signed()]).toEqual([1, 1, []]);
   await prompt.logIn('alice', 'changed');
   await eventually(tab.status).toBe('Logged in');

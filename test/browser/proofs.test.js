@@ -1,6 +1,6 @@
 // Nothing that a page takes for proved reaches it without a proof, whatever becomes of the login meanwhile.
 import { describe, expect, test } from 'vitest';
-import { build, eventually, intercepts, settle, useBrowser } from '../support/browser.js';
+import { build, eventually, intercepts, useBrowser } from '../support/browser.js';
 import { addHelper } from '../support/helper.js';
 import { mutualSite } from '../support/mutual-site.js';
 import { sleep } from '../support/wait.js';
@@ -97,7 +97,7 @@ describe.runIf(intercepts)('on a verified page', () => {
     await user.stopBackground();
     release();
     await tab.loaded();
-    await settle();
+    await user.caughtUp();
     expect(await tab.text()).not.toContain('document.title');
   });
 

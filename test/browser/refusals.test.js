@@ -1,6 +1,6 @@
 // A password that the server has accepted is not given up for one odd 401.
 import { afterEach, describe, expect, test } from 'vitest';
-import { eventually, settle, useBrowser, visit } from '../support/browser.js';
+import { eventually, useBrowser, visit } from '../support/browser.js';
 import { digestRealm } from '../support/digest-realm.js';
 import { ALICE, basicRealm, reply, savedLogin, serve } from '../support/site.js';
 
@@ -75,7 +75,7 @@ describe.each(kinds)('an automatic login: %o', (options) => {
     site.forget();
     await (kind === 'page' ? tab.go(site.url('/logout')) : tab.fetch('/logout'));
     await eventually(user.panel.text).toContain('You are logged out');
-    await settle();
+    await user.caughtUp();
     await visit(tab, site.url('/after'), options.optional ? 'guest' : 'denied');
     expect(attempts(site)).toBe(2);
   });

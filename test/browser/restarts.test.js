@@ -1,7 +1,7 @@
 // The browser may stop the background at any moment. No login is lost, none outlives its logout,
 // and no rule is left behind.
 import { expect, test } from 'vitest';
-import { eventually, isFirefox, settle, useBrowser } from '../support/browser.js';
+import { eventually, isFirefox, useBrowser } from '../support/browser.js';
 import { digestRealm } from '../support/digest-realm.js';
 import { GECKO_ID } from '../support/launch-options.js';
 import { ALICE, basicRealm, savedLogin, serve } from '../support/site.js';
@@ -73,7 +73,7 @@ test('a stop while the prompt is open', async () => {
   const site = await serve({ '/': basicRealm({ control: 'auth-style=modal' }) });
   const tab = await user.open(site.url('/'));
   const prompt = await user.prompt();
-  await settle();
+  await user.caughtUp();
   await stop();
   await prompt.logIn('alice', 'wonder');
   await eventually(tab.text).toBe('hello alice');
@@ -96,7 +96,7 @@ test.each(kinds)('a stop while the password is on its way: %o', async (options) 
   await eventually(() => site.signed().length).toBe(1);
   await stop();
   release();
-  await settle();
+  await user.caughtUp();
   await tab.go(site.url('/next'));
   await eventually(() => site.sentTo('/next').at(-1)).toBe(ALICE);
   await eventually(tab.status).toBe('Logged in');
@@ -117,7 +117,7 @@ test("a stop in the middle of a logout, before the browser's copy is evicted", a
   await tab.go(site.url('/b/after'));
   await eventually(tab.text).toBe('denied');
   await eventually(user.rules).toEqual([]);
-  await settle();
+  await user.caughtUp();
   expect(await visit(tab, site, '/b/last')).toBeUndefined();
   expect(site.log.filter(({ authorization }) => authorization === ALICE)).toEqual([]);
 });
@@ -214,7 +214,7 @@ test.runIf(isFirefox)('an update waits for the last logout, which it does not un
   site.forget();
   await tab.go(site.url('/after'));
   await eventually(tab.status).toBe('Login offered');
-  await settle();
+  await user.caughtUp();
   expect(site.signed()).toEqual([]);
 });
 
@@ -224,7 +224,8 @@ test('ordinary browsing does not start the session, and the first challenge does
   const tab = await user.open(site.url('/'));
   await eventually(tab.text).toBe('public');
   await eventually(user.isAwake).toBe(true);
-  await settle();
+  // The answer to a later message comes after the page's events.
+  await user.send('tabPanel', tab.id);
   expect(await user.api('storage.session.get', null)).toEqual({});
   await tab.go(site.url('/in/'));
   await eventually(tab.status).toBe('Login offered');

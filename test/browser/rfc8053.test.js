@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { eventually, isFirefox, settle, useBrowser } from '../support/browser.js';
+import { eventually, isFirefox, useBrowser } from '../support/browser.js';
 import { ALICE, basicHeader, basicRealm, publicPage, reply, serve } from '../support/site.js';
 import { sleep } from '../support/wait.js';
 
@@ -68,7 +68,7 @@ describe('optional authentication', () => {
     await eventually(tab.text).toBe('hello alice');
     await submitFrom(tab);
     await eventually(tab.text).toBe('guest');
-    await settle();
+    await user.caughtUp();
     expect(site.sentTo('/c/post')).toEqual([undefined]);
     await eventually(user.panel.text).toContain('went without your login');
   });
@@ -83,7 +83,7 @@ describe('optional authentication', () => {
       await eventually(user.panel.text).toContain('was not accepted');
       await eventually(tab.badge).toBe('!');
       expect(await user.panel.value('password')).toBe('');
-      await settle();
+      await user.caughtUp();
       expect(await user.promptCount()).toBe(0);
       await eventually(() => tab.fetch('/again')).toMatch(/guest|denied/);
       expect(site.signed().map(({ authorization }) => authorization)).toEqual([WRONG]);
@@ -158,11 +158,11 @@ describe('auth-style', () => {
     const prompt = await user.prompt();
     await framing.go(site.url('/'));
     await eventually(() => site.log.length).toBeGreaterThan(2);
-    await settle();
+    await user.caughtUp();
     expect(await user.promptCount()).toBe(1);
     await prompt.logIn('alice', 'wrong');
     await eventually(prompt.text).toContain('was not accepted');
-    await settle();
+    await user.caughtUp();
     expect(site.signed()).toHaveLength(1);
     await prompt.logIn('alice', 'wonder');
     const served = () =>
@@ -212,7 +212,7 @@ describe('no-auth and location-when-unauthenticated', () => {
     });
     const tab = await user.open(site.url('/in'));
     await eventually(tab.text).toBe('denied');
-    await settle();
+    await user.caughtUp();
     expect([await tab.badge(), await user.promptCount(), site.sentTo('/welcome')]).toEqual(['', 0, []]);
   });
 
@@ -251,7 +251,7 @@ describe('no-auth and location-when-unauthenticated', () => {
     const tab = await user.open(site.url('/a'));
     await eventually(() => site.log.length).toBe(3);
     for (const path of ['/script', '/file']) {
-      await settle();
+      await user.caughtUp();
       await tab.go(site.url(path));
       await eventually(tab.url).toBe(site.url(path));
       await eventually(tab.title).toBe('denied');
@@ -307,7 +307,7 @@ describe('logout', () => {
     await eventually(tab.text).toBe('hello alice note=kept');
     await user.panel.click('Log out');
     await eventually(tab.status).toBe('Login offered');
-    await settle();
+    await user.caughtUp();
     expect(await tab.text()).toBe('hello alice note=kept');
     expect(site.sentTo('/post')).toEqual([ALICE]);
     expect(await tab.fetch('/data')).toBe('200 guest');

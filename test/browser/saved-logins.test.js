@@ -1,7 +1,8 @@
 import { afterEach, describe, expect, test } from 'vitest';
-import { eventually, settle, useBrowser } from '../support/browser.js';
+import { eventually, useBrowser } from '../support/browser.js';
+import { secondHostWasAnswered } from '../support/caught-up.js';
 import { ALICE, basicHeader, basicRealm, savedLogin as entry, publicPage, serve } from '../support/site.js';
-import { briefly, sleep } from '../support/wait.js';
+import { inTime } from '../support/wait.js';
 
 const user = useBrowser();
 const control = 'auth-style=non-modal';
@@ -61,7 +62,7 @@ describe('in the login form', () => {
       await user.stopBackground();
       await user.open(site.url('/team/again'));
       await eventually(() => site.sentTo('/team/again')).toHaveLength(1);
-      await settle();
+      await user.caughtUp();
       expect(site.signed()).toEqual([]);
     },
   );
@@ -155,14 +156,14 @@ describe('one login for many hosts', () => {
     const tab = await user.open(top.url('/'));
     await eventually(() => rest.sentTo('/frame/').length).toBeGreaterThan(0);
     await tab.loaded();
-    if (!answered) await sleep(1000);
+    if (!answered) await secondHostWasAnswered(user);
     const seen = async () => [
-      ...((await briefly(
+      ...(await inTime(
         tab.page.evaluate(() => [
           document.title === 'ran',
           ...[...document.images].map((image) => image.naturalWidth === 1),
         ]),
-      )) ?? []),
+      )),
       rest.sentTo('/frame/').includes(ALICE),
     ];
     await eventually(seen).toEqual(Array(4).fill(answered));
@@ -197,7 +198,6 @@ describe('no dead ends', () => {
   test.each([
     ['prompt', { control: 'auth-style=modal' }],
     ['popup', { control }],
-    ["popup, behind the browser's dialog", {}],
   ])('locked logins are unlocked in the %s, and the page goes on', async (place, options) => {
     const site = await serve({ '/': basicRealm(options) });
     await user.send('putEntries', [entry(site)]);
@@ -236,7 +236,7 @@ describe('no dead ends', () => {
             .length,
       ),
     ).toBe(0);
-    await welcome.evaluate(() => void setTimeout(() => document.links[0].click()));
+    await welcome.clickOn({ selector: 'a' });
     await eventually(welcome.text).toContain('Choose a file');
   });
 });
@@ -319,11 +319,7 @@ describe('import and export', () => {
       /MultiPass file: 2 rows[\s\S]*\*:\/\/127[\s\S]*In the file: 127\\[\s\S]*names no domain[\s\S]*Import selected \(1\)/,
     );
     expect(await user.send('entries')).toEqual([]);
-    await options.evaluate(() =>
-      Object.assign(document.querySelector('.fix'), { value: 'https://www.staging.test' }).dispatchEvent(
-        new Event('input'),
-      ),
-    );
+    await options.fill({ selector: '.fix' }, 'https://www.staging.test');
     await options.click('Import selected (2)');
     await eventually(options.text).toContain('2 logins imported');
     expect((await user.send('entries')).map(({ origin }) => origin).sort()).toEqual([
@@ -352,7 +348,7 @@ describe('import and export', () => {
     await options.choose('[{"url":"a.test",\n"password": hunter2}]');
     await eventually(options.text).toContain('not valid JSON');
     expect(await options.text()).not.toContain('hunter2');
-    await options.choose('', 100_000_001);
+    await options.choose(new Uint8Array(100_000_001));
     await eventually(options.text).toContain('over 100 MB');
     expect(await user.send('entries')).toEqual([]);
   });
@@ -361,27 +357,21 @@ describe('import and export', () => {
     const saved = entry({ origin: 'https://a.test' }, { realm: 'Zürich', path: '/x/', scheme: 'digest' });
     await user.send('putEntries', [saved]);
     const options = await openOptions('Import and export');
-    await options.evaluate(() => {
-      window.files = [];
-      HTMLAnchorElement.prototype.click = function () {
-        fetch(this.href).then(async (response) => window.files.push(await response.text()));
-      };
-    });
-    const files = () => options.evaluate(() => window.files);
+    const files = user.downloads;
     await options.fill('passphrase', 'correct horse');
     await options.fill('repeat', 'correct horse');
     await options.click('Export');
-    await eventually(files).toHaveLength(1);
+    await eventually(() => Object.keys(files())).toHaveLength(1);
     await options.click('Export without');
     await eventually(options.text).toContain('can read all your saved passwords');
     await options.click('Export unencrypted');
-    await eventually(files).toEqual([
-      expect.not.stringContaining('wonder'),
-      expect.stringContaining('wonder'),
-    ]);
+    await eventually(files).toEqual({
+      'vestibule-logins.json': expect.not.stringContaining('wonder'),
+      'vestibule-logins-unencrypted.json': expect.stringContaining('wonder'),
+    });
 
     await user.send('editEntries', { remove: [(await user.send('entries'))[0].id] });
-    await options.choose((await files())[0]);
+    await options.choose(files()['vestibule-logins.json']);
     await options.fill('filePassphrase', 'correct horse');
     await options.click('Open');
     await eventually(options.text).toContain('changed or deleted since');

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { basic, bearer, createAuth, custom, digest } from '../../src/server/index.ts';
-import { eventually, intercepts, isFirefox, settle, useBrowser } from '../support/browser.js';
+import { eventually, intercepts, isFirefox, useBrowser } from '../support/browser.js';
 import { digestRealm } from '../support/digest-realm.js';
 import { basicRealm, deniedPage, guarded, publicPage, serve } from '../support/site.js';
 
@@ -115,7 +115,7 @@ describe('Digest', () => {
     await eventually(tab.status).toBe('Login offered');
     await user.logIn(tab, 'alice', 'wrong');
     await eventually(user.panel.text).toContain('was not accepted');
-    await settle();
+    await user.caughtUp();
     expect(failures(realm)).toEqual(['wrong']);
     await user.logIn(tab, 'alice', 'wonder');
     await eventually(tab.text).toBe('hello alice');
@@ -237,7 +237,7 @@ describe('tokens', () => {
     expect(await tab.fetch('/api/x', { headers: { authorization: 'Bearer good.token' } })).toBe(
       '200 hello alice',
     );
-    await settle();
+    await user.caughtUp();
     expect([await tab.badge(), await user.promptCount()]).toEqual(['', 0]);
   });
 });

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { eventually, isFirefox, settle, useBrowser } from '../support/browser.js';
+import { eventually, isFirefox, useBrowser } from '../support/browser.js';
 import { digestRealm } from '../support/digest-realm.js';
 import { GECKO_ID } from '../support/launch-options.js';
 import { basicRealm, serve } from '../support/site.js';
@@ -36,7 +36,7 @@ test.each([
   const tab = await user.open(site.url('/'));
   await user.answerDialog('alice', 'wonder');
   await eventually(tab.text).toBe('hello alice');
-  await settle();
+  await user.caughtUp();
   await eventually(tab.badge).toBe(badge);
 });
 
@@ -80,13 +80,10 @@ test('the inspector explains each exchange, and masks secrets also when copied',
   await user.logInAt(site.url('/?token=hunter2'));
   await sidePanel.click('Inspector');
   await eventually(sidePanel.text).toMatch(/Took the login as accepted[\s\S]*Successfully authenticated/);
-  await sidePanel.evaluate(() => {
-    navigator.clipboard.writeText = async (text) => {
-      window.copied = text;
-    };
-  });
   await sidePanel.click('Copy as text');
-  const copied = await sidePanel.evaluate(() => window.copied);
+  await eventually(sidePanel.text).toContain('Copied');
+  const shown = await sidePanel.text();
+  const copied = await user.paste();
   for (const part of [
     'Authentication-initializing',
     'Offered login in the toolbar',
@@ -98,7 +95,62 @@ test('the inspector explains each exchange, and masks secrets also when copied',
   ]) {
     expect(copied).toContain(part);
   }
-  expect(copied + (await sidePanel.text())).not.toMatch(/hunter2|wonder|[\da-f]{20}/);
+  expect(copied + shown).not.toMatch(/hunter2|wonder|[\da-f]{20}/);
+});
+
+test("a site's row shows the values in force, which may be a pattern's", async () => {
+  await user.send('changeSettings', { mode: 'vestibule', idleMinutes: 15 }, 'https://*.a.test');
+  const options = await user.openPage('options', '#settings');
+  await options.fill('site', 'one.a.test');
+  await options.click('Add site');
+  const shown = async (name) =>
+    (await options.look({ name, within: '[aria-label="https://one.a.test"]' })).value;
+  expect([await shown('mode'), await shown('idle')]).toEqual(['vestibule', '15']);
+});
+
+test('a site setting for a path is refused, since it would cover the whole host', async () => {
+  const options = await user.openPage('options', '#settings');
+  await options.fill('site', 'https://path.test/admin');
+  await options.click('Add site');
+  await eventually(options.text).toContain('for a whole site');
+  expect((await user.send('settings')).sites).not.toHaveProperty(['https://path.test']);
+});
+
+test("the inspector names the login at each of an optional login's accepted responses", async () => {
+  const site = await serve({ '/': basicRealm({ optional: true, control: 'logout-timeout=600' }) });
+  const sidePanel = await user.openPage('side-panel');
+  await user.logInAt(site.url('/'));
+  await sidePanel.click('Inspector');
+  const accepted = () =>
+    sidePanel.evaluate(() =>
+      [...document.querySelectorAll('.exchange')]
+        .map(({ textContent }) => textContent)
+        .filter((text) => text.includes('Took the login as accepted')),
+    );
+  await eventually(async () => (await accepted()).length).toBe(site.signed().length);
+  for (const text of await accepted()) {
+    expect(text).toMatch(/basic.{1,5}Members/);
+    expect(text).not.toMatch(/No login of|Authentication-Control (names|is)|is ignored/);
+  }
+});
+
+test("the inspector's list lasts while the side panel is open, whichever section it shows", async () => {
+  const site = await serve({ '/': basicRealm({ optional: true }) });
+  const sidePanel = await user.openPage('side-panel');
+  const tab = await user.open(site.url('/seen'));
+  await eventually(tab.status).toBe('Login offered');
+  // The side panel asks again only once it has its answer.
+  await user.control.evaluate(() => {
+    window.asked = 0;
+    chrome.runtime.onMessage.addListener(({ name }) => void (name === 'exchanges' && window.asked++));
+  });
+  await eventually(() => user.control.evaluate(() => window.asked)).toBeGreaterThan(1);
+  await user.stopBackground();
+  await sidePanel.click('Inspector');
+  await tab.go(site.url('/later'));
+  await eventually(sidePanel.text).toMatch(/\/later[\s\S]*\/seen/);
+  await sidePanel.click('Clear');
+  await eventually(sidePanel.text).not.toContain('/seen');
 });
 
 /** Sets the extension's site access, as the browser's page of extensions does. */
@@ -138,11 +190,9 @@ test('a failure can be copied for a bug report, with the version and the browser
   );
   await user.stopBackground();
   const options = await user.openPage('options', '#settings');
-  await options.evaluate(() => {
-    navigator.clipboard.writeText = async (text) => void Object.assign(window, { copied: text });
-  });
   await options.click('Copy as text');
-  const copied = await options.evaluate(() => window.copied);
+  await eventually(options.text).toContain('Copied');
+  const copied = await user.paste();
   expect(copied).toMatch(
     /^Vestibule \d+\.\d+\.\d+ .*\n.*(Chrome|Firefox)\/\d+[\s\S]*message: TypeError \(1x\)\n\s+assets\//,
   );

@@ -3,7 +3,7 @@ import { cpSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync }
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { build, eventually, settle } from '../support/browser.js';
+import { build, eventually } from '../support/browser.js';
 import { builtPath, startExtension } from '../support/extension.js';
 import { basicRealm, closeSites, serve } from '../support/site.js';
 
@@ -40,7 +40,7 @@ test('a private login ends with the last private tab', async () => {
   await eventually(tab.title).toBe('hello alice');
   const stored = async () => JSON.stringify(await user.api('storage.session.get', null));
   await tab.close();
-  await settle();
+  await user.caughtUp();
   expect(await stored()).toContain('wonder');
   await user.api('tabs.remove', other.id);
   await eventually(stored).not.toContain('wonder');

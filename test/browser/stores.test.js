@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { eventually, isFirefox, settle, useBrowser } from '../support/browser.js';
+import { eventually, isFirefox, useBrowser } from '../support/browser.js';
 import { ALICE, basicHeader, basicRealm, reply, serve } from '../support/site.js';
 
 const user = useBrowser(() => ({ inPrivate: true }));
@@ -102,7 +102,8 @@ test("a private window's copy is not sent by the site's service worker after a l
   // The page stays, so nothing but its worker's requests can evict the copy.
   control += ', logout-timeout=0';
   await eventually(tab.status).not.toBe('Logged in');
-  await settle();
+  // The worker never stops asking. One of its requests has gone without the login.
+  await eventually(() => site.sentTo('/in/poll?true').at(-1)).not.toBe(ALICE);
   site.forget();
   await eventually(() => site.log.length).toBeGreaterThan(2);
   expect(site.log.filter(({ authorization }) => authorization === ALICE)).toEqual([]);

@@ -1,5 +1,5 @@
 import { afterEach, expect, test } from 'vitest';
-import { eventually, settle, useBrowser } from '../support/browser.js';
+import { eventually, useBrowser } from '../support/browser.js';
 import { modelDevice } from '../support/dav-model.js';
 import { ALICE, basicRealm, savedLogin, serve } from '../support/site.js';
 import { fillSyncForm, serveSyncFile, syncForm } from '../support/sync.js';
@@ -71,9 +71,9 @@ test("a change and an unlock set off a sync, and a server's refusal of a login u
   await user.send('lock');
   await user.send('unlock', 'local words');
   await eventually(() => methodsAt(dav)).toContain('GET 304');
-  await settle();
+  await user.caughtUp();
   expect(new Set(methodsAt(dav))).toEqual(new Set(['GET 304']));
-  await user.send('setPassphrase', '');
+  await user.send('setPassphrase', '', 'local words');
 });
 
 test('its alarm wakes a sleeping background, and a silent server holds up no page', async () => {

@@ -1,7 +1,7 @@
 // Saved logins that are no plain answer to a challenge: tokens, those sent unasked, and NTLM.
 import { afterEach, describe, expect, test } from 'vitest';
 import { bearer, createAuth } from '../../src/server/index.ts';
-import { eventually, isFirefox, settle, useBrowser, visit } from '../support/browser.js';
+import { eventually, isFirefox, useBrowser, visit } from '../support/browser.js';
 import { ALICE, guarded, publicPage, reply, savedLogin, serve } from '../support/site.js';
 
 const user = useBrowser();
@@ -54,7 +54,7 @@ describe('a login that is sent unasked', () => {
       await eventually(tab.title).toBe('nobody');
       site.forget();
       await visit(tab, site.url('/api/three'), 'nobody');
-      await settle();
+      await user.caughtUp();
       expect(site.signed()).toEqual([]);
     },
   );
@@ -92,7 +92,7 @@ describe('a login that is sent unasked', () => {
     const tab = await user.open(site.url('/'));
     await eventually(user.panel.text).toContain(unasked ? 'may be wrong' : 'does not ask');
     await visit(tab, site.url('/again'), 'nobody');
-    await settle();
+    await user.caughtUp();
     expect(site.signed()).toHaveLength(attempts);
   });
 });
@@ -135,14 +135,14 @@ describe('NTLM', () => {
     expect(await tab.fetch('/data')).toBe('200 hello alice');
     await user.panel.click('Log out');
     await eventually(tab.status).not.toBe('Logged in');
-    await settle();
+    await user.caughtUp();
     // As the popup says, Firefox keeps a connection that is logged in.
     if (isFirefox) site.server.closeAllConnections();
     site.forget();
     names.length = 0;
     await user.open(site.url('/again'));
     await eventually(() => site.sentTo('/again').length).toBeGreaterThan(0);
-    await settle();
+    await user.caughtUp();
     expect([names, site.log.filter(({ status }) => status === 200)]).toEqual([[], []]);
   });
 
@@ -152,7 +152,7 @@ describe('NTLM', () => {
     await user.send('putEntries', [savedLogin(site)]);
     await user.open(site.url('/'));
     await eventually(() => user.send('entries')).toMatchObject([{ rejected: true }]);
-    await settle();
+    await user.caughtUp();
     expect(names).toEqual(['alice']);
   });
 });

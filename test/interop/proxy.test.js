@@ -1,5 +1,5 @@
 import { afterAll, describe, expect, test } from 'vitest';
-import { eventually, isFirefox, settle, useBrowser } from '../support/browser.js';
+import { eventually, isFirefox, useBrowser } from '../support/browser.js';
 import { makeCertificate } from '../support/certificate.js';
 import { ALICE, basicHeader, basicRealm, publicPage, savedLogin, serve } from '../support/site.js';
 import { startServer } from './servers.js';
@@ -126,12 +126,12 @@ describe.each([
     await user.panel.click(`Log out of ${originOf(squid)}`);
     loggedOut.add(scheme);
     await eventually(user.panel.text).not.toContain(originOf(squid));
-    await settle();
+    await user.caughtUp();
     squid.forget();
     site.forget();
     await user.open(site.url('/after'));
     await eventually(squid.log).toContainEqual(expect.stringMatching(/^407/));
-    await settle();
+    await user.caughtUp();
     expect([site.log, squid.log().filter((line) => /^(407|200 GET).* alice$/.test(line))]).toEqual([[], []]);
   });
 });

@@ -1,8 +1,12 @@
+import { mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { afterAll, afterEach, expect, test } from 'vitest';
 import { startDesktop } from './desktop.js';
 import { startExtension } from './extension.js';
-import { closeSites } from './site.js';
+import { screen } from './form.js';
+import { popupInput } from './input.js';
+import { closeSites, publicPage, serve } from './site.js';
 import { sleep, waitFor } from './wait.js';
 
 export const build = process.env.BUILD;
@@ -20,29 +24,49 @@ export async function visit(tab, url, title) {
   await tab.loaded();
 }
 
-/** Waits long enough for a stray request, prompt or loop to show. */
-export const settle = () => sleep(500);
-
 const COMMON = {
   headless: false,
   thrifty: true,
-  // The bar that announces automation would stand in place of the debugger's.
-  ignoreDefaultArgs: ['--enable-automation'],
   args: ['--test-type'],
-  downloadBehavior: isFirefox ? undefined : { policy: 'deny' },
-  prefs: {
-    'network.prefetch-next': true,
-    'network.auth.confirmAuth.enabled': false,
-    'browser.download.alwaysOpenPanel': false,
-    'browser.download.folderList': 2,
-    'browser.download.dir': tmpdir(),
-  },
+};
+
+const PREFS = {
+  'network.prefetch-next': true,
+  'network.auth.confirmAuth.enabled': false,
+  'browser.download.alwaysOpenPanel': false,
+  'browser.download.folderList': 2,
 };
 
 async function startBrowser(options) {
   const desktop = await startDesktop();
-  const user = await startExtension(build, { ...COMMON, env: desktop.env, ...options });
-  return { ...user, desktop, quit: () => user.browser.close().finally(desktop.stop) };
+  const folder = mkdtempSync(join(tmpdir(), 'vestibule-downloads-'));
+  const user = await startExtension(build, {
+    ...COMMON,
+    env: desktop.env,
+    downloadBehavior: isFirefox ? undefined : { policy: 'allow', downloadPath: folder },
+    ...options,
+    prefs: { ...PREFS, 'browser.download.dir': folder, ...options?.prefs },
+  });
+  const downloaded = () => readdirSync(folder).filter((name) => !/\.(part|crdownload)$|^\./.test(name));
+  return {
+    ...user,
+    desktop,
+    /** The text of each file that the test has downloaded, by its name. */
+    downloads: () =>
+      Object.fromEntries(
+        downloaded()
+          .map((name) => [name, readFileSync(join(folder, name), 'utf8')])
+          .filter(([, text]) => text),
+      ),
+    async reset() {
+      await user.reset();
+      for (const name of downloaded()) rmSync(join(folder, name), { force: true });
+    },
+    async quit() {
+      await user.browser.close().finally(desktop.stop);
+      rmSync(folder, { recursive: true });
+    },
+  };
 }
 
 /** A worker's files take turns with one browser. */
@@ -93,18 +117,35 @@ export function useBrowser(getOptions) {
     };
 
     /** Opens the real toolbar popup by its shortcut, and waits until it has the keyboard. It needs `showBars`. */
-    user.openPopup = async () => {
+    user.openPopup = async (focus = /^(INPUT|BUTTON)$/) => {
       // While Firefox's panel is still closing, the shortcut would count as closing it.
       if (isFirefox)
         await waitFor('the last popup to go', () =>
           user.inBrowserWindow(`document.querySelector('#customizationui-widget-panel') === null`),
         );
       await user.desktop.press('alt+shift+l');
-      await waitFor('the popup', async () => /^(INPUT|BUTTON)$/.test(await user.popupFocus()));
+      await waitFor('the popup', async () => focus.test(await user.popupFocus()));
+      return screen(popupInput(user.control, user.desktop));
     };
 
-    /** Types into the browser's own dialog. */
-    user.answerDialog = async (username, password) => {
+    /** What is on the clipboard, pasted into a page. */
+    user.paste = async () => {
+      const { page } = await user.open((await serve({ '/': publicPage('<textarea></textarea>') })).url('/'));
+      await (await page.waitForSelector('textarea')).click();
+      return waitFor('the pasted text', async () => {
+        await page.keyboard.down('Control');
+        await page.keyboard.press('v');
+        await page.keyboard.up('Control');
+        return page.$eval('textarea', ({ value }) => value);
+      });
+    };
+
+    user.closePopup = async () => {
+      await user.desktop.press('Escape');
+      await eventually(user.popupFocus).toBeUndefined();
+    };
+
+    user.dialogIsUp = async () => {
       if (isFirefox) {
         const dialog =
           'gBrowser.getTabDialogBox(gBrowser.selectedBrowser).getTabDialogManager()._topDialog?._frame.contentDocument';
@@ -119,6 +160,11 @@ export function useBrowser(getOptions) {
         });
         await sleep(1000);
       }
+    };
+
+    /** Types into the browser's own dialog. */
+    user.answerDialog = async (username, password) => {
+      await user.dialogIsUp();
       await user.desktop.type(username);
       await user.desktop.press('Tab');
       await user.desktop.type(password);

@@ -2,10 +2,12 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { launch } from '../../src/tools/scripts/launch.js';
 import { root } from '../../src/tools/scripts/run.js';
+import { caughtUp } from './caught-up.js';
 import { screen } from './form.js';
+import { pageInput } from './input.js';
 import { GECKO_ID, isLean, launchOptions, UUID } from './launch-options.js';
 import { tabHandle } from './tab.js';
-import { briefly, sleep, waitFor } from './wait.js';
+import { inTime, sleep, waitFor } from './wait.js';
 
 export const builtPath = (build) => join(process.env.DIST ?? join(root, 'dist'), build);
 
@@ -107,7 +109,7 @@ export async function startExtension(
   // The popup's page, in a background tab of the same window, shows the active tab as the popup does.
   const panelPage = await browser.newPage();
   let panelShown;
-  const panel = screen(() => (panelShown ??= show(panelPage, 'popup')));
+  const panel = screen(pageInput(() => (panelShown ??= show(panelPage, 'popup'))));
 
   const inBrowserWindow = (expression) => inFirefoxWindow(browser, expression);
   const gecko = `WebExtensionPolicy.getByID("${options.geckoId ?? GECKO_ID}").extension`;
@@ -168,7 +170,7 @@ export async function startExtension(
     /** Opens one of the extension's pages in a new tab. */
     async openPage(name, query) {
       const page = await show(await browser.newPage(), name, query);
-      return screen(async () => page);
+      return screen(pageInput(async () => page));
     },
 
     /** The kind of element that has the keyboard in the real toolbar popup, if that is open. */
@@ -178,21 +180,19 @@ export async function startExtension(
         return popup && (popup.hasFocus() ? popup.activeElement.tagName : 'nothing');
       }),
 
+    caughtUp: () => caughtUp(api, windowId),
+
     promptCount: async () => (await promptWindows()).length,
 
     async prompt() {
-      const page = await waitFor('the prompt', async () => {
-        for (const each of (await browser.pages()).reverse()) {
-          if (
-            await briefly(
-              each.evaluate(() => location.pathname.endsWith('/prompt.html') && Boolean(document.forms[0])),
-              250,
-            )
-          )
-            return each;
-        }
-      });
-      return screen(async () => page);
+      const isPrompt = () => location.pathname.endsWith('/prompt.html') && Boolean(document.forms[0]);
+      // The tab that waits for the prompt gives no answer.
+      const ifPrompt = async (page) =>
+        (await inTime(page.evaluate(isPrompt), 500)) ? page : Promise.reject(new Error('Another page'));
+      const page = await waitFor('the prompt', async () =>
+        Promise.any((await browser.pages()).map(ifPrompt)),
+      );
+      return screen(pageInput(async () => page));
     },
 
     /** Stops the background as the browser may at any time. No page is left that would wake it. */
@@ -209,6 +209,18 @@ export async function startExtension(
           `(async () => { ${gecko}.backgroundContext?.runListenerPromises?.clear(); await ${gecko}.terminateBackground({ disableResetIdleForTest: true }); })()`,
         );
       }
+    },
+
+    /** Loads the extension anew, as its Reload button does. Its own pages would be closed, so they step aside. */
+    async reloadExtension() {
+      panelShown = undefined;
+      for (const page of [control, panelPage]) {
+        page.goto('about:blank').catch(() => {});
+        await waitFor('a blank page', () => page.evaluate(() => location.href === 'about:blank'));
+      }
+      await install(browser, build, path, inPrivate);
+      await show(control, 'blocked');
+      await waitFor('the background', () => send('settings'));
     },
 
     /** Fills the extension's memory-only storage, so that each write fails. Gives a function that undoes it. */

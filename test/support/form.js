@@ -1,81 +1,100 @@
-import { briefly, waitFor } from './wait.js';
+import { aim, find, landing, nextKey, shownText } from './in-page.js';
+import { inTime, waitFor } from './wait.js';
 
-/** Drives one of the extension's pages by what it shows. `getPage` gives the page. */
-export function screen(getPage) {
-  const evaluate = async (run, ...args) => (await getPage()).evaluate(run, ...args);
+const MAX_MISSES = 5;
+const MAX_TAB_STOPS = 200;
 
-  function setField(name, value, within) {
-    const field = document.querySelector(`${within} [name="${name}"]`);
-    if (!field) return false;
-    if (field.type === 'checkbox') {
-      if (field.checked !== value) field.click();
-      return true;
+const describe = ({ label, name, selector }) => `the control "${label ?? name ?? selector}"`;
+
+/** Works one of the extension's pages by mouse and keys, through one of the kinds of input in input.js. */
+export function screen(input) {
+  const { evaluate } = input;
+  const look = (query) => waitFor(describe(query), () => evaluate(find, query));
+
+  /** Clicks a control once it can be seen, is enabled and is not covered. */
+  async function clickOn(query, atLabel = false) {
+    for (let misses = 0; misses < MAX_MISSES; misses++) {
+      await input.click(
+        await waitFor(describe(query), () => evaluate(find, query).then(() => evaluate(aim, atLabel))),
+      );
+      if (
+        (await waitFor(`the click on ${describe(query)}`, () => input.evaluateOr('hit', landing))) === 'hit'
+      )
+        return;
     }
-    const options = [...(field.options ?? [])];
-    field.value =
-      (options.find(({ text }) => text === value) ?? options.find(({ text }) => text.includes(value)))
-        ?.value ?? value;
-    for (const type of ['input', 'change']) field.dispatchEvent(new Event(type, { bubbles: true }));
-    return true;
+    throw new Error(`${describe(query)} keeps moving away from the mouse`);
   }
 
-  const fill = (name, value, within = '') =>
-    waitFor(`the field ${name}`, () => evaluate(setField, name, value, within));
-
-  function findButton(label, within) {
-    const buttons = [...document.querySelectorAll(`${within} button:enabled`)];
-    const nameOf = (button) => (button.ariaLabel ?? button.textContent).trim();
-    // "Log out" must not find "Log out of everything" in a view that is not up to date yet.
-    window.wanted = buttons.find(
-      (button) => nameOf(button) === label || (label !== 'Log out' && nameOf(button).startsWith(label)),
-    );
-    return Boolean(window.wanted?.checkVisibility());
+  /** Moves the focus to a control by keys alone. */
+  async function tabTo(query) {
+    await look(query);
+    for (let stops = 0; stops < MAX_TAB_STOPS; stops++) {
+      const key = await evaluate(nextKey);
+      if (!key) return;
+      await input.press(key);
+      await waitFor(`${key} to move the focus`, () => evaluate(() => document.activeElement !== window.left));
+    }
+    throw new Error(`Tab does not reach ${describe(query)}`);
   }
 
-  async function click(label, within = '') {
-    await waitFor(`the button "${label}"`, () => evaluate(findButton, label, within));
-    // The click may close the page before it can answer.
-    await briefly(
-      evaluate(() => window.wanted.click()),
-      5000,
-    );
+  const waitUntil = (query, what, holds) =>
+    waitFor(`${describe(query)} to ${what}`, async () => {
+      const now = await evaluate(find, query);
+      if (!holds(now)) throw new Error(`It is ${JSON.stringify(now)}`);
+      return true;
+    });
+
+  async function select(query, text, { options, selectedIndex }) {
+    const exact = options.indexOf(text);
+    const wanted = exact >= 0 ? exact : options.findIndex((each) => each.includes(text));
+    if (wanted < 0) throw new Error(`${describe(query)} has no "${text}" among ${options}`);
+    await clickOn(query, true);
+    const step = Math.sign(wanted - selectedIndex);
+    for (let at = selectedIndex; at !== wanted; at += step) {
+      await input.press(step > 0 ? 'ArrowDown' : 'ArrowUp');
+      await waitUntil(query, 'move', (now) => now.selectedIndex === at + step);
+    }
+  }
+
+  /** Gives a field, a box or a list this value. `field` is its name, or a query as `find` takes. */
+  async function fill(field, value, within) {
+    const query = typeof field === 'string' ? { name: field, within } : field;
+    const before = await look(query);
+    if (before.type === 'select-one') return select(query, value, before);
+    if (typeof value === 'boolean') {
+      if (before.checked !== value) await clickOn(query);
+      return waitUntil(query, value ? 'tick' : 'untick', ({ checked }) => checked === value);
+    }
+    await clickOn(query);
+    if (await evaluate(() => window.wanted.value))
+      await input.press('Control+a').then(() => input.press('Backspace'));
+    if (value) await input.type(value);
+    await waitUntil(query, 'take the text', (now) => now.value === value);
   }
 
   return {
-    page: getPage,
-    evaluate,
+    ...input,
+    look,
+    clickOn,
+    tabTo,
     fill,
-    click,
-    text: async () =>
-      (await briefly(
-        evaluate(() => document.body.innerText),
-        5000,
-      )) ?? '',
-    value: (name) => evaluate((name) => document.querySelector(`[name="${name}"]`)?.value, name),
+    click: (label, within) => clickOn({ label, within }),
+    text: () => waitFor('the screen to show', () => inTime(evaluate(shownText))),
+    value: async (name) => (await look({ name })).value,
     focused: () => evaluate(() => document.activeElement.name || document.activeElement.textContent),
 
-    /** Hands the file chooser a file with this content, or of this size. */
-    choose: (content, size) =>
-      evaluate(
-        (content, size) => {
-          const transfer = new DataTransfer();
-          transfer.items.add(new File([size ? new Uint8Array(size) : content], 'logins'));
-          Object.assign(document.querySelector('[type=file]'), { files: transfer.files }).dispatchEvent(
-            new Event('change'),
-          );
-        },
-        content,
-        size,
-      ),
+    /** Opens the file chooser, and picks a file with this content. */
+    choose: (content) => input.chooseFile(() => clickOn({ selector: '[type=file]' }, true), content),
 
     async logIn(username, password, more = {}) {
+      await look({ selector: '[type=submit], [data-step]' });
+      // Where saved accounts are offered, the fields are behind a button.
+      if (await evaluate(() => document.querySelector('[name=password]')?.checkVisibility() === false))
+        await clickOn({ selector: '.link[data-step]' });
       if (username !== undefined) await fill('username', username);
       await fill('password', password);
       for (const [name, value] of Object.entries(more)) await fill(name, value);
-      await briefly(
-        evaluate(() => document.querySelector('button[type=submit]').click()),
-        5000,
-      );
+      await clickOn({ selector: '[type=submit]' });
     },
   };
 }

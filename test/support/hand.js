@@ -3,25 +3,20 @@ import { waitFor } from './wait.js';
 /** Does a job as a person would, with what is on show alone, and counts the clicks, the keys and the texts typed. */
 export function hand(user) {
   const count = { clicks: 0, keys: 0, texts: 0 };
-  const onShow = (screen, name) =>
-    waitFor(`the field ${name} to show`, () =>
-      screen.evaluate((name) => document.querySelector(`[name="${name}"]`)?.checkVisibility(), name),
-    );
   const counted =
     (what, act) =>
     (...args) => {
       count[what]++;
       return act(...args);
     };
-  const fill = (screen, name, value) => onShow(screen, name).then(() => screen.fill(name, value));
   return {
     count,
     /** The popup's page is open already, so this stands for the click on the toolbar button. */
     popup: counted('clicks', () => user.panel),
     shortcut: counted('keys', user.openPopup),
     click: counted('clicks', (screen, label, within) => screen.click(label, within)),
-    tick: counted('clicks', (screen, name) => fill(screen, name, true)),
-    fill: counted('texts', fill),
+    tick: counted('clicks', (screen, name) => screen.fill(name, true)),
+    fill: counted('texts', (screen, name, value) => screen.fill(name, value)),
     press: counted('keys', user.desktop.press),
     type: counted('texts', user.desktop.type),
   };

@@ -61,6 +61,8 @@ export function launchOptions(
   const proxyPrefs = proxy && { 'network.proxy.type': 2, 'network.proxy.autoconfig_url': proxy };
   return {
     networkEnabled: false,
+    // Under this flag Chrome's password manager offers to save nothing.
+    ignoreDefaultArgs: ['--enable-automation'],
     acceptInsecureCerts: build === 'firefox',
     args:
       build === 'firefox'
@@ -69,6 +71,9 @@ export function launchOptions(
     extraPrefsFirefox: {
       'extensions.webextensions.uuids': JSON.stringify({ [geckoId]: UUID, [HELPER.id]: HELPER.uuid }),
       'focusmanager.testmode': false,
+      // Puppeteer turns the password manager off. A new profile has it on.
+      'signon.autofillForms': true,
+      'signon.rememberSignons': true,
       'network.dns.forceResolve': '127.0.0.1',
       'dom.security.https_first': false,
       'webextensions.storage.session.enforceQuota': true,

@@ -4,7 +4,7 @@ import { digestRealm } from './digest-realm.js';
 import { clearSiteData, inFirefoxWindow, startBare, startExtension } from './extension.js';
 import { addHelper } from './helper.js';
 import { basicRealm, publicPage, reply, serve } from './site.js';
-import { briefly, sleep, waitFor } from './wait.js';
+import { inTime, sleep, waitFor } from './wait.js';
 
 const prefs = { 'network.auth.confirmAuth.enabled': false, 'network.prefetch-next': true };
 const ALICE = { username: 'alice', password: 'wonder' };
@@ -104,17 +104,17 @@ async function visitor(build, browser, user) {
   await page.bringToFront();
   const askedSoFar = async () => (await dialogs.asked()) + ((await user?.promptCount()) ?? 0);
   const shown = () =>
-    briefly(page.evaluate(() => document.readyState === 'complete' && `${location.href} ${document.title}`));
+    inTime(page.evaluate(() => document.readyState === 'complete' && `${location.href} ${document.title}`));
 
   /** Leaves whatever dialog or prompt is open, for a public page. */
   async function start(url) {
     if (build === 'firefox') await inFirefoxWindow(browser, CLOSE_DIALOGS);
     await dialogs.go(url);
-    await waitFor(
-      `the start page ${user ? 'with' : 'without'} Vestibule`,
-      async () => (await shown()) === `${url} public` && !(await user?.promptCount()),
-    ).catch(async (cause) => {
-      throw new Error(`The tab shows ${await shown()}, with ${await user?.promptCount()} prompts`, { cause });
+    await waitFor(`the start page ${user ? 'with' : 'without'} Vestibule`, async () => {
+      const [page, prompts] = [await shown(), await user?.promptCount()];
+      if (page !== `${url} public` || prompts)
+        throw new Error(`The tab shows ${page}, with ${prompts} prompts`);
+      return true;
     });
   }
 
@@ -140,7 +140,7 @@ async function visitor(build, browser, user) {
 
     const navigates = step.how === 'link' || step.how === 'form';
     const read = async () => {
-      const result = await (navigates ? shown() : briefly(page.evaluate(() => window.saw)));
+      const result = await (navigates ? shown() : page.evaluate(() => window.saw));
       return navigates && result ? !result.startsWith(from) && result.replace(/^\S+ /, '') : result;
     };
     const asked = async () => (await askedSoFar()) > before;

@@ -29,8 +29,8 @@ const vite = await createServer({
   server: { middlewareMode: true, ws: false },
   optimizeDeps: { noDiscovery: true },
 });
-const { tour } = await vite.ssrLoadModule('/test/support/tour.js');
-// The tour's sites belong to Vite's copy of this module.
+const { STATES } = await vite.ssrLoadModule('/test/support/screens.js');
+// The screens' sites belong to Vite's copy of this module.
 const { closeSites } = await vite.ssrLoadModule('/test/support/site.js');
 const { serveDemo } = await vite.ssrLoadModule('/src/command/demo/serve.ts');
 const desktop = await startDesktop('1600x860');
@@ -38,7 +38,6 @@ const user = await startExtension('chrome', {
   headless: false,
   env: desktop.env,
   args: ['--test-type', '--window-size=1601,861'],
-  ignoreDefaultArgs: ['--enable-automation'],
 });
 
 /** Runs in a screen. Gives it as a page that stands alone. */
@@ -68,7 +67,8 @@ async function markup() {
 const { browser: studio } = await launch('chrome', { extension: null });
 const page = await studio.newPage();
 
-await tour(user, async (name, screen) => {
+for (const { name, bringUp } of STATES) {
+  const screen = await bringUp(user);
   await page.setContent(await screen.evaluate(markup));
   await page.evaluate(() => {
     const dialog = document.querySelector('dialog[open]');
@@ -97,7 +97,7 @@ await tour(user, async (name, screen) => {
     await page.setViewport({ width, height, deviceScaleFactor: everything ? 1 : 2 });
     await page.screenshot({ path: join(folder, `${name}-${scheme}.png`) });
   }
-});
+}
 
 /** A store's picture: a line of text beside one of the manual's pictures, or beside the icon. */
 async function poster(name, text, picture, width = 1280, height = 800) {

@@ -130,6 +130,9 @@ export async function serve(routes = {}, { host = '127.0.0.1', tls, port: wanted
   return site;
 }
 
+/** How many requests the open sites have received. */
+export const requestCount = () => [...open].reduce((sum, { log }) => sum + log.length, 0);
+
 export async function closeSites() {
   await Promise.all([...open].map((site) => site.stop()));
   open.clear();

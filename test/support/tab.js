@@ -1,4 +1,4 @@
-import { briefly, waitFor } from './wait.js';
+import { inTime, waitFor } from './wait.js';
 
 /** What a user does with a tab and sees of it. `api` calls the browser's extension APIs. */
 export const tabHandle = (api, id, page) => ({
@@ -7,7 +7,11 @@ export const tabHandle = (api, id, page) => ({
   go: (url) => api('tabs.update', id, { url }),
   reload: () => api('tabs.reload', id),
   close: () => api('tabs.remove', id),
-  text: async () => (await briefly(page.evaluate(() => document.body.innerText))) ?? '',
+  text: () =>
+    inTime(
+      page.evaluate(() => document.body.innerText),
+      1500,
+    ),
   title: async () => (await api('tabs.get', id)).title,
   url: async () => (await api('tabs.get', id)).url,
   loaded: () => waitFor('the page to load', async () => (await api('tabs.get', id)).status === 'complete'),

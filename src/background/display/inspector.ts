@@ -1,3 +1,4 @@
+import { randomHex } from '../../protocol/bytes.ts';
 import type { Observation } from '../../protocol/diagnose.ts';
 import { RecentMap } from '../../protocol/recent-map.ts';
 import { hasAuthFields } from '../../protocol/response.ts';
@@ -6,7 +7,7 @@ import { MAX_LINE_LENGTH, maskField, maskUrl } from './mask.ts';
 
 /** One response as the inspector shows it. Secrets are masked before it is kept. */
 export interface Recorded extends Observation {
-  id: number;
+  id: string;
   at: number;
   method: string;
   action: Action;
@@ -19,7 +20,6 @@ const MAX_LINES = 8;
 /** The recent responses of each tab, in memory only. */
 export function createInspector() {
   const tabs = new RecentMap<number, Recorded[]>(MAX_TABS);
-  let count = 0;
 
   return {
     record({ request, response, sent, kind, action }: Trace): void {
@@ -40,7 +40,7 @@ export function createInspector() {
       );
       const realm = sent && { scheme: sent.scheme, realm: sent.realm.slice(0, MAX_LINE_LENGTH) };
       const recorded = {
-        id: ++count,
+        id: randomHex(8),
         at: Date.now(),
         method,
         url: maskUrl(request.url),

@@ -51,7 +51,7 @@ export function createPromptWindow(ready: Ready): (plan: Plan) => Promise<void> 
 
   async function next(prompts: Plan['prompts']): Promise<[Prompt, Tabs.Tab] | undefined> {
     for (const tab of prompts.length > 0 ? await tabsOnShow(open) : []) {
-      const prompt = prompts.find(({ tabIds }) => tabIds.includes(tab?.id ?? -1));
+      const prompt = prompts.find(({ waiting }) => waiting.some(({ tabId }) => tabId === tab?.id));
       if (tab && prompt) return [prompt, tab];
     }
     return undefined;

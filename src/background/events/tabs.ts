@@ -1,12 +1,20 @@
 import browser from 'webextension-polyfill';
 import { noted } from '../../failures/index.ts';
 import { originOf, plainUrl } from '../../protocol/origin.ts';
-import { PRIVATE_STORE } from '../../session/index.ts';
+import { PRIVATE_STORE, type Session } from '../../session/index.ts';
 import type { Navigations } from '../../transport/navigations.ts';
 import { storeOf } from '../../transport/requests.ts';
 import type { Ready } from '../../transport/transport.ts';
 import type { Inspector } from '../display/inspector.ts';
 import type { Toolbar } from '../display/toolbar.ts';
+
+/** Tells the session of the tabs that show a site with a login. It has seen none of them load. */
+export async function findOpenTabs(session: Session): Promise<void> {
+  for (const tab of await browser.tabs.query({})) {
+    const url = plainUrl(tab.url ?? '');
+    if (tab.id !== undefined && session.knows(originOf(url))) session.tabFound(tab.id, storeOf(tab), url);
+  }
+}
 
 export function followTabs(
   ready: Ready,

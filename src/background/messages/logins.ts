@@ -2,15 +2,18 @@
 
 import browser from 'webextension-polyfill';
 import { noted } from '../../failures/index.ts';
-import { curlLine } from '../../protocol/curl.ts';
+import { curlLine, curlWaitsFor401 } from '../../protocol/curl.ts';
 import { plainUrl } from '../../protocol/origin.ts';
 import type { Identity } from '../../protocol/schemes/scheme.ts';
 import { PRIVATE_STORE, type Provenance, type Remember, spaceKey } from '../../session/index.ts';
+import { probe } from '../../transport/probe.ts';
 import { storeOf } from '../../transport/requests.ts';
 import { clearCookies } from '../events/site-data.ts';
 import { isManaged, placeOf } from '../storage/saved-logins.ts';
 import { missesFor, passwordOf } from './panel.ts';
 import type { Parts } from './parts.ts';
+
+const GUEST_TIMEOUT = 2000;
 
 export function createLoginHandlers(parts: Parts) {
   const { session, saved, settings, drafts } = parts;
@@ -98,9 +101,10 @@ export function createLoginHandlers(parts: Parts) {
     async toCopy(tabId: number, what: 'password' | 'curl'): Promise<string | undefined> {
       const { url, login } = await pageOf(tabId);
       const identity = login && (await passwordOf(parts, login));
-      return (
-        login && identity && (what === 'curl' ? curlLine(url, login.scheme, identity) : identity.password)
-      );
+      if (!login || !identity || what === 'password') return identity?.password;
+      // The login may have begun on a page that demands it, while this one serves guests too.
+      const guest = curlWaitsFor401(login.scheme) ? await probe(url, 'HEAD', GUEST_TIMEOUT) : undefined;
+      return guest && guest.status < 400 ? undefined : curlLine(url, login.scheme, identity);
     },
 
     logOut: async (key: string, ...more: string[]) => session.logOut(key, ...more),

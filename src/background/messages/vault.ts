@@ -1,5 +1,8 @@
 // What the user does with the saved logins.
 
+import browser from 'webextension-polyfill';
+import { noted } from '../../failures/index.ts';
+import { originOf, plainUrl } from '../../protocol/origin.ts';
 import { readAddresses } from '../../vault/address.ts';
 import type { Edit } from '../../vault/contents.ts';
 import { accountKey, type Draft, searchFor, searchTextOf } from '../../vault/entry.ts';
@@ -14,6 +17,13 @@ const MAX_FOUND = 20;
 
 export function createVaultHandlers({ session, saved, settings, policy, drafts }: Parts) {
   const { vault } = saved;
+
+  /** A page that does not ask is waiting for nothing, so only a new load gets it a login that is sent unasked. */
+  async function loadIfCovered(tabId: number): Promise<void> {
+    const url = plainUrl((await browser.tabs.get(tabId).catch(noted('get tab')))?.url ?? '');
+    if (originOf(url) && (await saved.unaskedFor(url))) await browser.tabs.update(tabId, { url });
+  }
+
   return {
     vaultStatus: vault.status,
     entries: vault.list,
@@ -27,7 +37,7 @@ export function createVaultHandlers({ session, saved, settings, policy, drafts }
     /** Adds a login from the popup. Resolves to what is wrong with it, if anything. */
     async addEntry(
       address: string,
-      login: Pick<Draft, 'kind' | 'username' | 'password' | 'automatic'>,
+      login: Pick<Draft, 'kind' | 'username' | 'password' | 'automatic' | 'unasked'>,
       tabId: number,
     ) {
       const place = readAddresses(address, await suffixes());
@@ -38,6 +48,7 @@ export function createVaultHandlers({ session, saved, settings, policy, drafts }
       if ((await vault.list()).some((entry) => accountKey(entry) === key)) return 'duplicate';
       await saved.edit({ put: [draft] });
       await Promise.all([drafts.drop(), session.savedOpened(tabId)]);
+      if (draft.unasked) await loadIfCovered(tabId);
       return undefined;
     },
 
@@ -68,7 +79,8 @@ export function createVaultHandlers({ session, saved, settings, policy, drafts }
     },
 
     lock: async () => void (await Promise.all([drafts.drop(), vault.lock()])),
-    setPassphrase: (passphrase: string) => vault.setPassphrase(passphrase).then(announce),
+    setPassphrase: (passphrase: string, present?: string) =>
+      vault.setPassphrase(passphrase, present).then(announce),
     setAutoLock: (minutes: number) => vault.setAutoLock(minutes).then(announce),
     setVaultAside: () => vault.setAside().then(() => session.savedOpened()),
     vaultsAside: vault.listAside,

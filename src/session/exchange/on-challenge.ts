@@ -17,7 +17,7 @@ import { notePage } from '../tabs/tab.ts';
 import { leaveToDialog, offerLogin } from './offer-login.ts';
 import { noteUnsigned, retry } from './retry.ts';
 import type { RoundTrip } from './round-trip.ts';
-import { vestibuleAsks } from './who-asks.ts';
+import { asksToUnlock, vestibuleAsks } from './who-asks.ts';
 
 /** A password that was entered for a URL and not sent yet is for that URL, even if its realm has a new name now. */
 function followRenamedRealm({ state }: Context, offers: Offer[]): void {
@@ -135,9 +135,11 @@ async function decide(context: Context, roundTrip: RoundTrip, best: Offer): Prom
   if (match) return answer(context, roundTrip, ...match);
   if (best.optional) return offerLogin(context, roundTrip, best);
   if (browserGoesFirst(context, roundTrip)) return PASS;
-  return vestibuleAsks(context, roundTrip, best, saved)
-    ? offerLogin(context, roundTrip, best)
-    : leaveToDialog(context, roundTrip);
+  const asks = vestibuleAsks(context, roundTrip, best, saved === 'some');
+  if (!asks && !(saved === 'locked' && asksToUnlock(context, request, best)))
+    return leaveToDialog(context, roundTrip);
+  if (!asks) change(best, { awaitsUnlock: true });
+  return offerLogin(context, roundTrip, best);
 }
 
 export async function onChallenge(context: Context, roundTrip: RoundTrip, best: Offer): Promise<Verdict> {

@@ -46,8 +46,9 @@ export async function probeWith(
   // A server may turn down the method before it looks at the password.
   if (!response || response.status === 405 || response.status === 501) return false;
 
-  const own: Exchange = { ...exchange, answer: { url: request.url, by: login } };
-  await judge(context, await receive(context, request, response, own), { login, by: 'vestibule' });
+  const sent = { is: 'login', login, by: 'vestibule' } as const;
+  const own: Exchange = { ...exchange, header: sent, answer: { url: request.url, by: login } };
+  await judge(context, await receive(context, request, response, own), sent);
   return true;
 }
 

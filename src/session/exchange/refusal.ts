@@ -78,7 +78,7 @@ export async function onRefused(context: Context, roundTrip: RoundTrip, { login,
   if (ending.notice) {
     roundTrip.kind = 'negative';
     roundTrip.refuses = !isAutomatic(login) && !isAccepted(login) ? 'entered' : 'other';
-    notify(state, request.tabId, ending.notice, space.origin);
+    notify(state, request.tabId, ending.notice, space.origin, login.life.signer.identity?.username);
   }
 
   const affected = outranked

@@ -1,4 +1,5 @@
 import type { Context } from '../context.ts';
+import { isPageOrFrame, type Request } from '../http.ts';
 import { isHandedBack, mayHandBack } from '../logins/hand-back.ts';
 import { isLoggedOut } from '../logins/pause.ts';
 import type { Offer } from '../offers.ts';
@@ -39,3 +40,7 @@ export function vestibuleAsks(
       (request.kind !== 'document' && pageOffers(context, request.tabId, best.space)),
   );
 }
+
+/** A person who expects a saved login would type the passphrase into the browser's dialog, and so send it to the site. */
+export const asksToUnlock = (context: Context, request: Request, best: Offer): boolean =>
+  isPageOrFrame(request) && mayHandBack(best) && !best.problem && !isHandedBack(context, best.space);

@@ -59,7 +59,8 @@ export function forget(context: Context, login: LiveLogin, ending: Ending = {}):
     change(page, { offers, cutOff, login: undefined, verified: undefined, forbidden: undefined });
   }
   const told = isAccepted(login) ? tabs.map(([id]) => id) : [login.tabId];
-  for (const id of told) if (ending.notice) notify(state, id, ending.notice, space.origin);
+  for (const id of told)
+    if (ending.notice) notify(state, id, ending.notice, space.origin, login.life.signer.identity?.username);
   return ended;
 }
 

@@ -7,7 +7,7 @@ import { isPageOrFrame, type Request } from '../http.ts';
 import { challengeOf, type Offer, type OfferProblem } from '../offers.ts';
 import { sameSpace, spaceKey } from '../space.ts';
 import { PRIVATE_STORE } from '../stores.ts';
-import { offerFor, offersOf, promptOfTab, submitPrompt } from '../tabs/prompt.ts';
+import { closePrompt, offerFor, offersOf, promptOfTab, submitPrompt } from '../tabs/prompt.ts';
 import { load } from '../tabs/reload.ts';
 import { notify, pageOf, startAfresh } from '../tabs/tab.ts';
 import { forget } from './end.ts';
@@ -92,21 +92,39 @@ export const wantedBy = ({ state }: Context, tabId: number): Offer | undefined =
   loginsIn(state, 'asked').findLast((login) => login.tabId === tabId)?.offer ??
   offersOf(state, tabId)[0];
 
-/** The saved logins are open now, or have changed. If one answers what the tab waits for, its page goes on. */
-export async function savedOpened(context: Context, tabId?: number): Promise<void> {
+/** Has the challenge that a tab waits on decided anew: by letting its held request go on, or by loading its page. */
+async function askAgain(context: Context, tabId: number, { space, awaitsUnlock }: Offer): Promise<void> {
+  const { state } = context;
+  const prompt = promptOfTab(state, tabId);
+  const target =
+    prompt?.waiting[0] ??
+    state.tabs[tabId]?.pages.findLast(({ offers }) => offers.some((each) => sameSpace(each.space, space)));
+  const isHeld = submitPrompt(context, space).length > 0;
+  // Who asks next is open again, and a prompt that stayed would settle it.
+  if (prompt && awaitsUnlock) closePrompt(context, prompt.id, true);
+  if (!isHeld && target?.method === 'GET') await load(context, tabId, target.url);
+}
+
+async function goOnIfSaved(context: Context, tabId: number): Promise<void> {
   const { state, platform } = context;
-  change(state, { savedLocked: undefined });
-  const offer = tabId === undefined ? undefined : wantedBy(context, tabId);
-  if (!offer || tabId === undefined) return;
+  const offer = wantedBy(context, tabId);
+  if (!offer) return;
   const { ids, automatic, stronger } = await platform.saved.find(offer);
   if (stronger) change(offer, { weaker: true });
   const answers = automatic && (await mayStart(context, offer, automatic.id));
+  const inForm = offerFor(state, tabId, spaceKey(offer.space)) !== undefined;
   // Only Vestibule's own prompt can offer the accounts, so it takes the place of the browser's dialog.
-  if (!answers && (ids.length === 0 || offerFor(state, tabId, spaceKey(offer.space)))) return;
-  if (submitPrompt(context, offer.space).length > 0) return;
-  const pages = state.tabs[tabId]?.pages ?? [];
-  const target =
-    promptOfTab(state, tabId)?.waiting[0] ??
-    pages.findLast(({ offers }) => offers.some(({ space }) => sameSpace(space, offer.space)));
-  if (target?.method === 'GET') await load(context, tabId, target.url);
+  const needsForm = ids.length > 0 && !inForm;
+  const needsDialog =
+    offer.awaitsUnlock && (ids.length === 0 || platform.settings(offer.space.origin).mode === 'browser');
+  if (answers || needsForm || needsDialog) await askAgain(context, tabId, offer);
+}
+
+/** The saved logins are open now, or have changed. The pages that wait in a prompt go on if they can, and this tab's. */
+export async function savedOpened(context: Context, tabId?: number): Promise<void> {
+  change(context.state, { savedLocked: undefined });
+  const prompted = context.state.prompts.flatMap(({ waiting }) =>
+    waiting.some((each) => each.tabId === tabId) ? [] : (waiting[0]?.tabId ?? []),
+  );
+  for (const id of tabId === undefined ? prompted : [tabId, ...prompted]) await goOnIfSaved(context, id);
 }

@@ -31,22 +31,26 @@ const sourceOf = ({ terms }: SavedMatch, savedId: string, automatic: boolean): S
   automatic,
 });
 
-/** Starts a saved login that is marked automatic. Returns whether any login is known to be saved for the offer. */
+/** Whether a login is saved for an offer. Behind a passphrase, that cannot be told. */
+export type Saved = 'some' | 'none' | 'locked';
+
+/** Starts a saved login that is marked automatic. */
 export async function consultSaved(
   context: Context,
   request: Request,
   offer: Offer,
   invited = false,
-): Promise<boolean> {
+): Promise<Saved> {
   const { state, platform } = context;
   const { space } = offer;
-  if (offer.problem || !(request.from === 'origin' || space.proxy || invited)) return false;
+  if (offer.problem || !(request.from === 'origin' || space.proxy || invited)) return 'none';
   const { locks } = context;
   const match = await platform.saved.find(offer);
   const { ids, automatic, stronger } = match;
   change(state, { savedLocked: match.needsPassphrase || undefined });
   if (stronger) change(offer, { weaker: true });
-  if (!automatic) return ids.length > 0;
+  if (ids.length === 0) return match.needsPassphrase ? 'locked' : 'none';
+  if (!automatic) return 'some';
 
   const before = state.pauses;
   const paused = !(await mayStart(context, offer, automatic.id));
@@ -56,10 +60,10 @@ export async function consultSaved(
     state.logins.filter((login) => sameServer(login.space, space)).length >= MAX_LOGINS_PER_SERVER;
   const { username, password } = automatic;
   const identity = platform.schemes(space.scheme).prepare({ username, password }, challengeOf(offer));
-  if (paused || crowded || loginFor(state, space) || typeof identity === 'string') return true;
+  if (paused || crowded || loginFor(state, space) || typeof identity === 'string') return 'some';
   startTrial(context, offer, request.tabId, identity, sourceOf(match, automatic.id, true));
   if (request.tabId >= 0) trackTab(context, request);
-  return true;
+  return 'some';
 }
 
 /** The saved logins were locked, so no password that came out of them is kept. They start again once unlocked. */

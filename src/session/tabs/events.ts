@@ -16,11 +16,13 @@ import {
   abandonEviction,
   clearNotice,
   isCutOff,
+  notePage,
   notify,
   quietNext,
   show,
   shows,
   trackedTabs,
+  trackTab,
   untrackTab,
 } from './tab.ts';
 
@@ -61,6 +63,14 @@ export async function lookAgain(context: Context, tabId: number): Promise<void> 
   const response = await context.transport.probe(url, 'HEAD', PROBE_TIMEOUT);
   if (response && response.status !== 401 && tab.shown.url === url)
     await onResponse(context, ownRequest(context, tabId, tab.store, url), response);
+}
+
+/** A tab was open before the extension started. */
+export function tabFound(context: Context, tabId: number, store: string, url: string): void {
+  if (tabId in context.state.tabs) return;
+  const request = ownRequest(context, tabId, store, url);
+  show(trackTab(context, request), { url, is: 'seen' });
+  notePage(context, request, { foundOpen: true });
 }
 
 export function tabClosed(context: Context, tabId: number): void {

@@ -7,7 +7,8 @@ const MAX_RELOADS = 3;
 /** Loads a URL afresh in a tab, whether or not the tab shows it yet, and without any password in the tab's address. */
 export function load({ state, platform }: Context, tabId: number, url: string): Promise<void> {
   const tab = state.tabs[tabId];
-  return tab?.shown.url === url && !pageOf(tab)?.hasUserinfo
+  const { hasUserinfo, foundOpen } = pageOf(tab) ?? {};
+  return tab?.shown.url === url && !hasUserinfo && !foundOpen
     ? platform.reload(tabId)
     : platform.navigate(tabId, url);
 }

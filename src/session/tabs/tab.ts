@@ -21,6 +21,8 @@ export type Page = Readonly<{
   refusesLogin?: boolean;
   /** Its address holds a password, with which a reload would log in. */
   hasUserinfo?: boolean;
+  /** Its request went unseen, so a reload might send a form again. */
+  foundOpen?: boolean;
   logoutLocation?: string;
 }>;
 
@@ -78,7 +80,8 @@ export interface Tab {
   readonly load: Load;
   /** Recent documents, newest last: Back can show one again with no request. */
   readonly pages: readonly Page[];
-  readonly notice?: { code: NoticeCode; origin: string };
+  /** `username` is that of the login which it is about. */
+  readonly notice?: { code: NoticeCode; origin: string; username?: string };
   /** The keys of second hosts' logins that Vestibule signs for while it shows this origin. */
   readonly embedded?: { origin: string; keys: readonly string[] };
   /** What the tab has done that changes how the browser behaves there. */
@@ -131,9 +134,15 @@ export function notePage(context: Context, request: Request, facts: Partial<Page
   change(tab, { pages: [...others, { url, method, offers: [], hasUserinfo: userinfo && true, ...facts }] });
 }
 
-export function notify({ tabs }: Tabs, tabId: number, code: NoticeCode, origin: string): void {
+export function notify(
+  { tabs }: Tabs,
+  tabId: number,
+  code: NoticeCode,
+  origin: string,
+  username?: string,
+): void {
   const tab = tabs[tabId];
-  if (tab) change(tab, { notice: { code, origin } });
+  if (tab) change(tab, { notice: { code, origin, username } });
 }
 
 export const dropPage = (tab: Tab, page: Page): void =>

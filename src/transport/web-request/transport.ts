@@ -16,6 +16,7 @@ import { proxyOrigin, toAskingResponse, toResponse } from '../responses.ts';
 import { type CreateTransport, showBlockedPage } from '../transport.ts';
 import { DOCUMENTS, EVERYWHERE, heardOnlyFor, RESOURCES, watcher } from '../watch.ts';
 import { joinBatch } from './batches.ts';
+import { createOvertaken } from './overtaken.ts';
 import { createPlainSigning } from './plain-signing.ts';
 
 type FirefoxDetails = Details & {
@@ -66,6 +67,7 @@ function rewrite(challenge: Challenge): string | undefined {
 export const webRequestTransport: CreateTransport = (ready, navigations) => {
   const prefetches = new RecentMap<string, true>(200);
   const plain = createPlainSigning();
+  const followPrompts = createOvertaken();
   let withheld: Plan['withhold'] = [];
   let managed: string[] = [];
   let forTimeouts = (_url: string) => false;
@@ -227,6 +229,7 @@ export const webRequestTransport: CreateTransport = (ready, navigations) => {
     async apply(plan) {
       const { watch, withhold } = plan;
       plain.follow(plan);
+      followPrompts(plan);
       withheld = withhold;
       managed = watch.requests.map(originOf);
       forTimeouts = heardOnlyFor(watch.timeouts, [...watch.responses, ...watch.secondHosts]);

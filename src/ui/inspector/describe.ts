@@ -6,7 +6,7 @@ import { AUTH_FIELDS } from '../../protocol/response.ts';
 import { t, underscored } from '../text.ts';
 
 export interface Described {
-  id: number;
+  id: string;
   status: number;
   request: string;
   /** What Vestibule did. */

@@ -1,7 +1,6 @@
-import { useCallback, useMemo, useState } from 'preact/hooks';
+import { useMemo, useState } from 'preact/hooks';
+import type { Recorded } from '../../background/display/inspector.ts';
 import { Note } from '../controls.tsx';
-import { useInterval, useLive } from '../hooks.ts';
-import { send } from '../send.ts';
 import { t } from '../text.ts';
 import { asText, type Described, describe } from './describe.ts';
 import './inspector.css';
@@ -52,12 +51,9 @@ function ResponseRow({
   );
 }
 
-export function Inspector({ tabId }: { tabId: number }) {
-  const [recorded, refresh] = useLive(useCallback(() => send('exchanges', tabId), [tabId]));
-  const [copied, setCopied] = useState<number>();
-  // The log is not stored, so no event tells of it. Asking also keeps the background, and the log, alive.
-  useInterval(refresh, 1000);
-  const exchanges = useMemo(() => recorded?.map(describe) ?? [], [recorded]);
+export function Inspector({ recorded, onClear }: { recorded: Recorded[]; onClear(): void }) {
+  const [copied, setCopied] = useState<string>();
+  const exchanges = useMemo(() => recorded.map(describe), [recorded]);
   const newest = exchanges.at(-1)?.id;
   const copy = () => navigator.clipboard.writeText(asText(exchanges)).then(() => setCopied(newest));
 
@@ -68,7 +64,7 @@ export function Inspector({ tabId }: { tabId: number }) {
         <button type="button" disabled={!newest} onClick={copy}>
           {t(newest && copied === newest ? 'copied' : 'copyAsText')}
         </button>
-        <button type="button" disabled={!newest} onClick={() => send('clearExchanges', tabId).then(refresh)}>
+        <button type="button" disabled={!newest} onClick={onClear}>
           {t('clear')}
         </button>
       </div>

@@ -9,7 +9,9 @@ import {
   originsOf,
   takesPassword,
 } from '../../vault/entry.ts';
-import { Check, Field, fieldsOf, Note, submitting } from '../controls.tsx';
+import { AddressField } from '../address-field.tsx';
+import { Note } from '../controls.tsx';
+import { Check, Field, Form, fieldsOf, submitting } from '../fields.tsx';
 import { useAction } from '../hooks.ts';
 import { send } from '../send.ts';
 import { t } from '../text.ts';
@@ -25,6 +27,9 @@ function readForm(entry: Draft, field: (name: string) => string, suffixes: Suffi
     .trim()
     .replace(/^(?=[^/])/, '/')
     .replace(/[^!-~]+/gu, encodeURI);
+  // The address starts out with no path, so one that stands there is newly typed.
+  if (place.path && path && path !== place.path && path !== entry.path)
+    return t('twoPaths', place.path, path);
   const kind = field('token') && !ignore ? ('token' as const) : undefined;
   const unasked = field('unasked') !== '' && !proxy;
   const draft = {
@@ -32,7 +37,7 @@ function readForm(entry: Draft, field: (name: string) => string, suffixes: Suffi
     ...{ kind, name: field('name').trim() || undefined, unasked: unasked || undefined },
     // A scheme is for one kind.
     scheme: (entry.kind === 'token') === (kind === 'token') ? entry.scheme : undefined,
-    ...{ origin: place.origin, moreOrigins: place.moreOrigins, path: path || place.path },
+    ...{ origin: place.origin, moreOrigins: place.moreOrigins, path: place.path ?? (path || undefined) },
     ...{ username: field('username'), password: field('password'), realm: field('realm') || undefined },
     ...{ proxy, automatic: unasked || field('automatic') !== '', ignore: ignore || undefined },
     ...{ rejected: undefined, rejectedBy: undefined },
@@ -54,6 +59,7 @@ export function Editor({ entry, entries, managed, onClose }: Props) {
   const [form, setForm] = useState<{ element: HTMLFormElement }>();
   const [ignore, setIgnore] = useState(entry.ignore ?? false);
   const [isToken, setToken] = useState(entry.kind === 'token');
+  const [automatic, setAutomatic] = useState(entry.automatic);
   const [unasked, setUnasked] = useState(entry.unasked ?? false);
   // Only a token and Basic have a header that needs no challenge.
   const mayGoUnasked = isToken || entry.kind === 'token' || (entry.scheme ?? 'basic') === 'basic';
@@ -88,19 +94,17 @@ export function Editor({ entry, entries, managed, onClose }: Props) {
 
   return (
     <dialog ref={dialog} aria-labelledby="editor-title" onClose={onClose}>
-      <form
+      <Form
         class="stack"
         onSubmit={onSubmit}
         onInput={({ currentTarget }) => setForm({ element: currentTarget })}
       >
         <h2 id="editor-title">{t(entry.id ? 'editLogin' : 'addLogin')}</h2>
         {error && <Note tone="error">{error}</Note>}
-        <Field
-          name="address"
+        <AddressField
           label={t('addresses')}
           hint={t('addressHint')}
           defaultValue={originsOf(entry).join(', ')}
-          required
         />
         {!ignore && (
           <div class="columns">
@@ -128,7 +132,8 @@ export function Editor({ entry, entries, managed, onClose }: Props) {
               name="automatic"
               label={t('automatic')}
               disabled={unasked}
-              {...(unasked ? { checked: true } : { defaultChecked: entry.automatic })}
+              checked={unasked || automatic}
+              onChange={setAutomatic}
             />
           )}
           {!ignore && mayGoUnasked && (
@@ -146,7 +151,7 @@ export function Editor({ entry, entries, managed, onClose }: Props) {
             {t('save')}
           </button>
         </div>
-      </form>
+      </Form>
     </dialog>
   );
 }

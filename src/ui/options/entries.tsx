@@ -1,6 +1,7 @@
 import { useLayoutEffect, useMemo, useState } from 'preact/hooks';
 import { type Draft, type Entry, searchFor, searchTextOf } from '../../vault/entry.ts';
-import { Check, Field, Note } from '../controls.tsx';
+import { Note } from '../controls.tsx';
+import { Check, Field } from '../fields.tsx';
 import { useAction } from '../hooks.ts';
 import { plural, t } from '../text.ts';
 import { Editor } from './editor.tsx';

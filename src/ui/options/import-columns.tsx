@@ -1,7 +1,7 @@
 import { displayText } from '../../protocol/display-text.ts';
 import type { Layout } from '../../vault/import/columns.ts';
 import type { Table } from '../../vault/import/csv.ts';
-import { Check, Choice } from '../controls.tsx';
+import { Check, Choice } from '../fields.tsx';
 import { t } from '../text.ts';
 
 const CHOSEN = [

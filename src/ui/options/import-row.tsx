@@ -67,6 +67,7 @@ export function ImportRow({
         <input
           type="text"
           class="fix"
+          autocomplete="off"
           placeholder={t('address')}
           aria-label={t('addressForRow', row.number)}
           value={row.address}

@@ -4,7 +4,8 @@ import type { Layout } from '../../vault/import/columns.ts';
 import { type Preview, readFile } from '../../vault/import/read-file.ts';
 import type { Tombstone } from '../../vault/merge.ts';
 import { VaultProblem } from '../../vault/problem.ts';
-import { Field, Note, submitting } from '../controls.tsx';
+import { Note } from '../controls.tsx';
+import { Field, Form, submitting } from '../fields.tsx';
 import { useAction } from '../hooks.ts';
 import { send } from '../send.ts';
 import { t } from '../text.ts';
@@ -49,7 +50,7 @@ export function Import() {
       </label>
       {error && <Note tone="error">{t('importFailed', error)}</Note>}
       {step && 'encrypted' in step && (
-        <form
+        <Form
           class="row bottom"
           onSubmit={submitting((field) => read(step.encrypted, field('filePassphrase')))}
         >
@@ -57,7 +58,7 @@ export function Import() {
           <button type="submit" class="primary">
             {t('openFile')}
           </button>
-        </form>
+        </Form>
       )}
       {step && 'preview' in step && step.preview.table && (
         <ImportColumns table={step.preview.table} onChange={(layout) => read(step.file, undefined, layout)} />

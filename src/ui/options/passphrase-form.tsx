@@ -1,5 +1,7 @@
+import type { ComponentChildren } from 'preact';
 import { useState } from 'preact/hooks';
-import { Field, Note, submitting } from '../controls.tsx';
+import { Note } from '../controls.tsx';
+import { Field, Form, submitting } from '../fields.tsx';
 import { useAction } from '../hooks.ts';
 import { t } from '../text.ts';
 
@@ -17,9 +19,12 @@ export function problemOfNew(passphrase: string, repeated: string): string | und
 export function PassphraseForm({
   action,
   onSubmit,
+  children,
 }: {
   action: string;
   onSubmit(passphrase: string): Promise<unknown>;
+  /** Further fields, which come first. */
+  children?: ComponentChildren;
 }) {
   const { error, busy, run, fail } = useAction();
   const [length, setLength] = useState(0);
@@ -37,22 +42,22 @@ export function PassphraseForm({
     );
   });
   return (
-    <form class="stack" onSubmit={submit}>
+    <Form class="stack" onSubmit={submit}>
+      {children}
       <div class="row bottom wrap">
         <Field
           type="password"
           name="passphrase"
           label={t('newPassphrase')}
-          autocomplete="new-password"
           onInput={(event) => setLength(event.currentTarget.value.length)}
         />
-        <Field type="password" name="repeat" label={t('repeatPassphrase')} autocomplete="new-password" />
+        <Field type="password" name="repeat" label={t('repeatPassphrase')} />
         <button type="submit" class="primary" aria-busy={busy}>
           {action}
         </button>
       </div>
       {isShort(length) && <Note tone="warning">{t('passphraseShort')}</Note>}
       {error && <Note tone="error">{error}</Note>}
-    </form>
+    </Form>
   );
 }

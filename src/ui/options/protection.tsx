@@ -1,6 +1,7 @@
 import { useState } from 'preact/hooks';
 import type { VaultStatus } from '../../vault/vault.ts';
-import { Choice, Note } from '../controls.tsx';
+import { Note } from '../controls.tsx';
+import { Choice, Field } from '../fields.tsx';
 import { useAction } from '../hooks.ts';
 import { send } from '../send.ts';
 import { t } from '../text.ts';
@@ -45,9 +46,16 @@ export function Protection({
   onExport(): void;
 }) {
   const { error, run } = useAction();
+  const removal = useAction();
   const [changed, setChanged] = useState(false);
-  const set = (passphrase: string) =>
-    send('setPassphrase', passphrase).then(() => setChanged(passphrase !== ''));
+  const [present, setPresent] = useState('');
+  async function set(passphrase: string): Promise<void> {
+    setChanged(false);
+    await send('setPassphrase', passphrase, present);
+    setPresent('');
+    setChanged(passphrase !== '');
+  }
+  const remove = () => (present ? removal.run(() => set('')) : removal.fail(t('presentPassphraseNeeded')));
   return (
     <>
       <section class="card stack">
@@ -61,15 +69,27 @@ export function Protection({
             </button>
           </Note>
         )}
-        <PassphraseForm action={t(hasPassphrase ? 'changePassphrase' : 'setPassphrase')} onSubmit={set} />
+        <PassphraseForm action={t(hasPassphrase ? 'changePassphrase' : 'setPassphrase')} onSubmit={set}>
+          {hasPassphrase && (
+            <Field
+              type="password"
+              name="present"
+              label={t('presentPassphrase')}
+              value={present}
+              onInput={(event) => setPresent(event.currentTarget.value)}
+              required
+            />
+          )}
+        </PassphraseForm>
         {changed && <Note tone="good">{t('passphraseSaved')}</Note>}
         {hasPassphrase && (
           <div>
-            <button type="button" class="link" onClick={() => run(() => set(''))}>
+            <button type="button" class="link" onClick={remove}>
               {t('removePassphrase')}
             </button>
           </div>
         )}
+        {removal.error && <Note tone="error">{removal.error}</Note>}
       </section>
       {hasPassphrase && (
         <section class="card stack">

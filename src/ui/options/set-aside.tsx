@@ -1,5 +1,6 @@
 import { useState } from 'preact/hooks';
-import { Field, Note, submitting } from '../controls.tsx';
+import { Note } from '../controls.tsx';
+import { Field, Form, submitting } from '../fields.tsx';
 import { useAction, useLive } from '../hooks.ts';
 import { send } from '../send.ts';
 import { plural, t } from '../text.ts';
@@ -20,7 +21,7 @@ export function SetAside() {
     <section class="card stack">
       <h2>{t('setAside')}</h2>
       {vaults.map(({ at, hasPassphrase }) => (
-        <form key={at} class="stack" onSubmit={bringBack(at)}>
+        <Form key={at} class="stack" onSubmit={bringBack(at)}>
           <p class="quiet">{t('setAsideAt', new Date(at).toLocaleString(t('language')))}</p>
           <div class="row bottom">
             {hasPassphrase && <Field type="password" name="oldPassphrase" label={t('oldPassphrase')} />}
@@ -28,7 +29,7 @@ export function SetAside() {
               {t('bringBack')}
             </button>
           </div>
-        </form>
+        </Form>
       ))}
       {error && <Note tone="error">{error}</Note>}
       {count !== undefined && <Note tone="good">{plural('broughtBack', count)}</Note>}

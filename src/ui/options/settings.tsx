@@ -1,7 +1,9 @@
 import { MODES, type Settings, type SiteSettings } from '../../session/settings.ts';
-import { readPattern } from '../../vault/address.ts';
+import { readSite } from '../../vault/address.ts';
 import type { Policy } from '../../vault/policy.ts';
-import { Address, Check, Choice, Field, Note, submitting } from '../controls.tsx';
+import { settingsByPattern } from '../../vault/site-settings.ts';
+import { Address, Note } from '../controls.tsx';
+import { Check, Choice, Field, Form, submitting } from '../fields.tsx';
 import { useAction, useLive } from '../hooks.ts';
 import { send } from '../send.ts';
 import { t } from '../text.ts';
@@ -19,7 +21,7 @@ function SiteFields({
   own: SiteSettings;
   /** What a policy sets, and the user cannot change. */
   managed: Partial<SiteSettings>;
-  onChange(changes: Partial<SiteSettings>): void;
+  onChange(changes: Partial<SiteSettings>): unknown;
 }) {
   const value = { ...own, ...managed };
   return (
@@ -68,34 +70,31 @@ export function SettingsForm({ policy }: { policy: Pick<Policy, 'defaults' | 'si
   const { defaults, sites } = settings;
   const save = (changes: Partial<Settings>) =>
     run(() => send('saveSettings', { ...settings, ...changes }).then(refresh));
-  const saveSite = (origin: string, changes: Partial<SiteSettings>) =>
-    save({ sites: { ...sites, [origin]: { ...sites[origin], ...changes } } });
+  const change = (changes: Partial<SiteSettings>, origin = '') =>
+    run(() => send('changeSettings', changes, origin).then(refresh));
+  const [ownAt, managedAt] = [settingsByPattern(sites), settingsByPattern(policy.sites)];
   const removeSite = (origin: string) =>
     save({ sites: Object.fromEntries(Object.entries(sites).filter(([each]) => each !== origin)) });
   const addSite = submitting(async (field, form) => {
-    const address = readPattern(field('site'), await loadSuffixes());
+    const address = readSite(field('site'), await loadSuffixes());
     return typeof address === 'string'
       ? fail(t(`row_${address}`))
-      : saveSite(address.origin, {}).then(() => form.reset());
+      : change({}, address.origin).then(() => form.reset());
   });
 
   return (
     <>
       <section class="card stack">
         <h2>{t('allSites')}</h2>
-        <SiteFields
-          own={defaults}
-          managed={policy.defaults}
-          onChange={(changes) => save({ defaults: { ...defaults, ...changes } })}
-        />
+        <SiteFields own={defaults} managed={policy.defaults} onChange={change} />
         <small>{t('modeHint')}</small>
       </section>
       <section class="card stack">
         <h2>{t('siteSettings')}</h2>
-        <form class="row bottom" onSubmit={addSite}>
+        <Form class="row bottom" onSubmit={addSite}>
           <Field name="site" label={t('addressOrPattern')} />
           <button type="submit">{t('addSite')}</button>
-        </form>
+        </Form>
         {error && <Note tone="error">{error}</Note>}
         {Object.keys({ ...sites, ...policy.sites })
           .sort()
@@ -112,9 +111,9 @@ export function SettingsForm({ policy }: { policy: Pick<Policy, 'defaults' | 'si
                 )}
               </div>
               <SiteFields
-                own={{ ...defaults, ...sites[origin] }}
-                managed={{ ...policy.defaults, ...policy.sites[origin] }}
-                onChange={(changes) => saveSite(origin, changes)}
+                own={{ ...defaults, ...ownAt(origin) }}
+                managed={{ ...policy.defaults, ...managedAt(origin) }}
+                onChange={(changes) => change(changes, origin)}
               />
             </fieldset>
           ))}

@@ -2,7 +2,8 @@ import { useState } from 'preact/hooks';
 import type { Entry } from '../../vault/entry.ts';
 import type { JoinPreview, SyncForm } from '../../vault/sync/join.ts';
 import { AccessNote } from '../access-note.tsx';
-import { Address, Field, Note, submitting } from '../controls.tsx';
+import { Address, Note } from '../controls.tsx';
+import { Field, Form, submitting } from '../fields.tsx';
 import { useAction } from '../hooks.ts';
 import { send } from '../send.ts';
 import { t } from '../text.ts';
@@ -74,7 +75,7 @@ export function SyncSetup({ onDone }: { onDone(): void }) {
     <section class="card stack">
       <h2>{t('sync')}</h2>
       {/* It stays, hidden, so that Back finds it filled in. */}
-      <form class="stack" hidden={step !== undefined} onSubmit={look}>
+      <Form class="stack" hidden={step !== undefined} onSubmit={look}>
         <p class="quiet">{t('syncIntro')}</p>
         <AccessNote text={t('noAccess')} />
         <Field name="address" label={t('syncAddress')} hint={t('syncAddressHint')} required />
@@ -95,9 +96,9 @@ export function SyncSetup({ onDone }: { onDone(): void }) {
             {t('syncContinue')}
           </button>
         </div>
-      </form>
+      </Form>
       {step && (
-        <form class="stack" ref={focus} onSubmit={turnOn}>
+        <Form class="stack" ref={focus} onSubmit={turnOn}>
           <div>
             <p>{t(step.preview.isNew ? 'syncIsNew' : 'syncJoins')}</p>
             <small>
@@ -118,7 +119,7 @@ export function SyncSetup({ onDone }: { onDone(): void }) {
               {t('back')}
             </button>
           </div>
-        </form>
+        </Form>
       )}
     </section>
   );

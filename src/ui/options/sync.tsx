@@ -1,5 +1,6 @@
 import type { SyncProblem } from '../../vault/sync/status.ts';
-import { Address, Field, Note, submitting } from '../controls.tsx';
+import { Address, Note } from '../controls.tsx';
+import { Field, Form, submitting } from '../fields.tsx';
 import { useAction, useLive } from '../hooks.ts';
 import { send } from '../send.ts';
 import { t } from '../text.ts';
@@ -24,7 +25,7 @@ function Problem({ problem, onMended }: { problem: SyncProblem; onMended(): void
         )}
       </Note>
       {problem === 'syncLogin' && (
-        <form
+        <Form
           class="row bottom"
           onSubmit={submitting((field) => mend(() => send('setSyncPassword', field('password'))))}
         >
@@ -32,7 +33,7 @@ function Problem({ problem, onMended }: { problem: SyncProblem; onMended(): void
           <button type="submit" class="primary" aria-busy={busy}>
             {t('save')}
           </button>
-        </form>
+        </Form>
       )}
       {error && <Note tone="error">{error}</Note>}
     </>

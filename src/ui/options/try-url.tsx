@@ -3,7 +3,7 @@ import { readAddress } from '../../vault/address.ts';
 import type { Draft } from '../../vault/entry.ts';
 import { addressesOf } from '../../vault/entry.ts';
 import { indexEntries, ranked } from '../../vault/lookup.ts';
-import { Field } from '../controls.tsx';
+import { Field } from '../fields.tsx';
 import { t } from '../text.ts';
 
 /** Says which login a URL would get: the one being edited, or one of the `others`. */

@@ -1,7 +1,8 @@
 import type { Account, FittingAccount, PanelView } from '../../background/messages/panel.ts';
 import { displayText } from '../../protocol/display-text.ts';
-import { Address, Icon, Note } from '../controls.tsx';
+import { Address, Note } from '../controls.tsx';
 import { useAction } from '../hooks.ts';
+import { Icon } from '../icon.tsx';
 import { send } from '../send.ts';
 import { t } from '../text.ts';
 
@@ -13,11 +14,13 @@ interface Props {
   accounts: FittingAccount[];
   /** Another account is logged in. */
   switching: boolean;
+  /** The first account is what Enter takes. */
+  leads: boolean;
   onPick(id: string): void;
   onType(key: string): void;
 }
 
-export function Accounts({ accounts, switching, onPick, onType }: Props) {
+export function Accounts({ accounts, switching, leads, onPick, onType }: Props) {
   function onKeyDown(event: KeyboardEvent): void {
     if (!/^\S$/u.test(event.key) || event.metaKey || event.ctrlKey !== event.altKey) return;
     event.preventDefault();
@@ -30,7 +33,7 @@ export function Accounts({ accounts, switching, onPick, onType }: Props) {
           <button
             type="button"
             data-step
-            class={index === 0 && !switching && !account.rejected ? 'primary' : undefined}
+            class={index === 0 && leads ? 'primary' : undefined}
             onClick={() => onPick(account.id)}
             onKeyDown={onKeyDown}
           >

@@ -1,6 +1,8 @@
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import type { PanelView } from '../../background/messages/panel.ts';
-import { Check, Field, Note, submitting } from '../controls.tsx';
+import { AddressField } from '../address-field.tsx';
+import { Note } from '../controls.tsx';
+import { Check, Field, Form, submitting } from '../fields.tsx';
 import { focusFirstEmpty } from '../focus.ts';
 import { useAction } from '../hooks.ts';
 import { send } from '../send.ts';
@@ -8,10 +10,15 @@ import { t } from '../text.ts';
 import { useDraft } from './draft.ts';
 
 /** A new saved login, for the tab's site unless the user names another. The options have the rarer fields. */
-export function AddForm({ view, onDone }: { view: PanelView; onDone(): void }) {
+export function AddForm({ view, onDone }: { view: PanelView; onDone(unasked: boolean): void }) {
   const form = useRef<HTMLFormElement>(null);
   const [draft, keepDraft] = useDraft(view, 'add');
   const [isToken, setToken] = useState(Boolean(draft?.token));
+  const [automatic, setAutomatic] = useState(draft ? Boolean(draft.automatic || draft.unasked) : true);
+  // A site that does not ask gets a token by default. A password would go as Basic, so that takes the user's tick.
+  const [chosen, setUnasked] = useState(draft && Boolean(draft.unasked));
+  const siteAsks = view.offers.length > 0 || view.login !== undefined || view.fromDialog !== undefined;
+  const unasked = !siteAsks && (chosen ?? (isToken && automatic));
   const { error, runChecked } = useAction();
   useLayoutEffect(() => focusFirstEmpty(form.current), []);
 
@@ -22,11 +29,12 @@ export function AddForm({ view, onDone }: { view: PanelView; onDone(): void }) {
       kind: isToken ? 'token' : 'password',
       username,
       password,
-      automatic: field('automatic') !== '',
+      automatic: automatic || unasked,
+      unasked: unasked || undefined,
     } as const;
     await runChecked(async () => {
       const outcome = await send('addEntry', field('address'), login, view.tabId);
-      if (!outcome) return void onDone();
+      if (!outcome) return void onDone(unasked);
       return outcome === 'duplicate'
         ? t('duplicateEntry')
         : t('addressProblem', outcome.at, t(`row_${outcome.problem}`));
@@ -34,9 +42,9 @@ export function AddForm({ view, onDone }: { view: PanelView; onDone(): void }) {
   });
 
   return (
-    <form ref={form} class="stack" onSubmit={onSubmit} onInput={keepDraft}>
+    <Form ref={form} class="stack" onSubmit={onSubmit} onInput={keepDraft}>
       {error && <Note tone="error">{error}</Note>}
-      <Field name="address" label={t('address')} defaultValue={draft?.address ?? view.origin} required />
+      <AddressField label={t('address')} defaultValue={draft?.address ?? view.origin} />
       {!isToken && <Field name="username" label={t('username')} defaultValue={draft?.username} />}
       <Field
         name="password"
@@ -48,15 +56,18 @@ export function AddForm({ view, onDone }: { view: PanelView; onDone(): void }) {
         <Check
           name="automatic"
           label={t('automatic')}
-          defaultChecked={draft ? Boolean(draft.automatic) : true}
+          disabled={unasked}
+          checked={automatic || unasked}
+          onChange={setAutomatic}
         />
         <Check name="token" label={t('isToken')} checked={isToken} onChange={setToken} />
+        {!siteAsks && <Check name="unasked" label={t('unasked')} checked={unasked} onChange={setUnasked} />}
       </div>
       <div class="row end">
         <button type="submit" class="primary">
           {t('save')}
         </button>
       </div>
-    </form>
+    </Form>
   );
 }

@@ -3,7 +3,8 @@ import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import type { FittingAccount, PanelView } from '../../background/messages/panel.ts';
 import type { LoginProblem } from '../../session/index.ts';
 import type { OfferView } from '../../session/view.ts';
-import { Check, Field, Note, submitting } from '../controls.tsx';
+import { Note } from '../controls.tsx';
+import { Check, Field, Form, submitting } from '../fields.tsx';
 import { focusFirstEmpty, takeFocus } from '../focus.ts';
 import { useAction } from '../hooks.ts';
 import { send } from '../send.ts';
@@ -26,7 +27,7 @@ const RESUBMIT_DELAY = 5000;
 
 /** The saved accounts, and the fields for another. On a page with a login, either is a switch. */
 export function Credentials({ view, offer, accounts, onCancel, children }: Props) {
-  const { tabId, busy, notice } = view;
+  const { tabId, busy, notice, rejectedUsername } = view;
   const switching = view.login !== undefined;
   const form = useRef<HTMLFormElement>(null);
   const submitted = useRef(0);
@@ -38,11 +39,23 @@ export function Credentials({ view, offer, accounts, onCancel, children }: Props
   const [username, setUsername] = useState(draft?.username);
   const { error, runChecked } = useAction();
 
-  const refused = accounts.find(({ rejected, managed }) => rejected && !managed);
-  const typing = asked !== undefined || (!switching && accounts.every(({ rejected }) => rejected));
-  const firstUsername = draft?.username ?? refused?.username ?? offer.username;
-  const updatable = refused && (username ?? firstUsername ?? '') === refused.username ? refused : undefined;
+  // After a rejection the next step is that account's new password, however many others are saved.
+  const toRetype = switching
+    ? undefined
+    : (rejectedUsername ?? (accounts[0]?.rejected ? accounts[0].username : undefined));
+  const typing = asked !== undefined || toRetype !== undefined || (!switching && accounts.length === 0);
+  const firstUsername = draft?.username ?? toRetype ?? offer.username;
+  const updatable = accounts.find(
+    (each) => each.rejected && !each.managed && each.username === (username ?? firstUsername ?? ''),
+  );
   const hasAccounts = accounts.length > 0;
+
+  useLayoutEffect(() => {
+    const input = form.current?.elements.namedItem('username') as HTMLInputElement | null;
+    if (!input || rejectedUsername === undefined || draft) return;
+    input.value = rejectedUsername;
+    setUsername(rejectedUsername);
+  }, [rejectedUsername]);
 
   // A refusal puts the focus back.
   useLayoutEffect(() => {
@@ -54,7 +67,7 @@ export function Credentials({ view, offer, accounts, onCancel, children }: Props
       takeFocus(first);
     } else if (typing) focusFirstEmpty(form.current);
     else if (!switching) takeFocus(form.current?.querySelector<HTMLElement>('[data-step]'));
-  }, [notice, asked, typing, hasAccounts]);
+  }, [notice, toRetype, asked, typing, hasAccounts]);
 
   async function attempt(start: () => Promise<LoginProblem | undefined>): Promise<void> {
     if (busy && Date.now() - submitted.current < RESUBMIT_DELAY) return;
@@ -68,6 +81,7 @@ export function Credentials({ view, offer, accounts, onCancel, children }: Props
     return attempt(async () => {
       const input = element.elements.namedItem('password') as HTMLInputElement;
       input.value = '';
+      ask(asked ?? { letter: '' });
       const saving =
         field('update') && updatable
           ? { automatic: updatable.automatic, updates: updatable.id }
@@ -80,12 +94,13 @@ export function Credentials({ view, offer, accounts, onCancel, children }: Props
   });
 
   return (
-    <form ref={form} class="stack" onSubmit={onSubmit} onInput={onCancel ? undefined : keepDraft}>
+    <Form ref={form} class="stack" onSubmit={onSubmit} onInput={onCancel ? undefined : keepDraft}>
       {error && <Note tone="error">{error}</Note>}
       {hasAccounts && (
         <Accounts
           accounts={accounts}
           switching={switching}
+          leads={!switching && !typing}
           onPick={(id) => attempt(() => send('logInSaved', tabId, offer.key, id))}
           onType={(letter) => ask({ letter })}
         />
@@ -144,6 +159,6 @@ export function Credentials({ view, offer, accounts, onCancel, children }: Props
           {t(busy ? 'loggingIn' : 'logIn')}
         </button>
       </div>
-    </form>
+    </Form>
   );
 }

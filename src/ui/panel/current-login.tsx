@@ -1,7 +1,9 @@
 import { useLayoutEffect, useRef } from 'preact/hooks';
 import type { PanelView } from '../../background/messages/panel.ts';
+import { curlWaitsFor401 } from '../../protocol/curl.ts';
 import type { LoginView } from '../../session/view.ts';
-import { Check, Note } from '../controls.tsx';
+import { Note } from '../controls.tsx';
+import { Check } from '../fields.tsx';
 import { takeFocus } from '../focus.ts';
 import { send } from '../send.ts';
 import { t } from '../text.ts';
@@ -20,6 +22,7 @@ export function CurrentLogin({ view, login }: { view: PanelView; login: LoginVie
   const offer = view.offers.find(({ key }) => key === login.key);
   const isCurrent = ({ id, username }: { id: string; username: string }) =>
     id === login.savedId || (username !== '' && username === login.username);
+  const curlWorks = login.scheme !== 'mutual' && !(switchOffer?.optional && curlWaitsFor401(login.scheme));
   const others = (view.accounts[login.key] ?? []).filter((account) => !isCurrent(account));
   return (
     <>
@@ -72,7 +75,7 @@ export function CurrentLogin({ view, login }: { view: PanelView; login: LoginVie
             read={() => send('toCopy', tabId, 'password')}
           />
         )}
-        {view.mayCopy && login.scheme !== 'mutual' && (
+        {view.mayCopy && curlWorks && (
           <CopyButton icon="terminal" label={t('copyCurl')} read={() => send('toCopy', tabId, 'curl')} />
         )}
       </div>

@@ -1,7 +1,8 @@
 import { useCallback, useLayoutEffect, useRef, useState } from 'preact/hooks';
 import browser from 'webextension-polyfill';
 import { displayText } from '../../protocol/display-text.ts';
-import { Address, Field, IconButton, submitting } from '../controls.tsx';
+import { Address, IconButton } from '../controls.tsx';
+import { Field, Form, submitting } from '../fields.tsx';
 import { focusFirstEmpty } from '../focus.ts';
 import { useLive } from '../hooks.ts';
 import { send } from '../send.ts';
@@ -20,7 +21,7 @@ export function Find() {
   const openFirst = async () => open((await send('findEntries', query)).accounts[0]?.url);
   return (
     <>
-      <form ref={form} onSubmit={submitting(openFirst)}>
+      <Form ref={form} onSubmit={submitting(openFirst)}>
         <Field
           type="search"
           name="search"
@@ -28,7 +29,7 @@ export function Find() {
           hint={found && t('matches', found.accounts.length, found.count)}
           onInput={(event) => setQuery(event.currentTarget.value)}
         />
-      </form>
+      </Form>
       <ul class="logins">
         {found?.accounts.map((account) => {
           const { id, name, username, addresses, url } = account;

@@ -3,7 +3,8 @@ import type { PanelView } from '../../background/messages/panel.ts';
 import { displayText } from '../../protocol/display-text.ts';
 import { isLoopback } from '../../protocol/origin.ts';
 import type { OfferView } from '../../session/view.ts';
-import { Choice, Note } from '../controls.tsx';
+import { Note } from '../controls.tsx';
+import { Choice } from '../fields.tsx';
 import { send } from '../send.ts';
 import { t } from '../text.ts';
 import { Credentials } from './credentials.tsx';
@@ -21,6 +22,15 @@ export function Warnings({ offer, view: { offers, accounts } }: { offer: OfferVi
     </>
   );
 }
+
+export const HandBack = ({ tabId, offer }: { tabId: number; offer: OfferView }) =>
+  offer.mayHandBack && (
+    <div class="aside">
+      <button type="button" class="link" onClick={() => send('handBack', tabId, offer.key)}>
+        {t('handBack')}
+      </button>
+    </div>
+  );
 
 /** The one login form of the popup, the side panel and the prompt. */
 export function LoginForm({ view, onCancel }: { view: PanelView; onCancel?(): void }) {
@@ -64,13 +74,7 @@ export function LoginForm({ view, onCancel }: { view: PanelView; onCancel?(): vo
           {about}
         </Credentials>
       )}
-      {offer.mayHandBack && (
-        <div class="aside">
-          <button type="button" class="link" onClick={() => send('handBack', tabId, offer.key)}>
-            {t('handBack')}
-          </button>
-        </div>
-      )}
+      <HandBack tabId={tabId} offer={offer} />
     </>
   );
 }

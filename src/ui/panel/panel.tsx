@@ -44,10 +44,10 @@ function Content({ view, children }: { view: PanelView; children?: ComponentChil
   const [job, setJob] = useState<'findLogin' | 'addLogin' | undefined>(
     view.draft?.form.endsWith(' add') ? 'addLogin' : undefined,
   );
-  const [added, setAdded] = useState(false);
+  const [added, setAdded] = useState<'loginSaved' | 'loginSavedUnasked'>();
   function start(next?: typeof job): void {
     if (job === 'addLogin') void send('dropDraft');
-    setAdded(false);
+    setAdded(undefined);
     setJob(next);
   }
   return (
@@ -66,9 +66,9 @@ function Content({ view, children }: { view: PanelView; children?: ComponentChil
           {view.vault === 'open' && job === 'addLogin' && (
             <AddForm
               view={view}
-              onDone={() => {
+              onDone={(unasked) => {
                 setJob(undefined);
-                setAdded(true);
+                setAdded(unasked ? 'loginSavedUnasked' : 'loginSaved');
               }}
             />
           )}
@@ -78,7 +78,7 @@ function Content({ view, children }: { view: PanelView; children?: ComponentChil
           <Site view={view} />
           {(added || view.stuck.length > 0) && (
             <div class="section stack">
-              {added && <Note tone="good">{t('loginSaved')}</Note>}
+              {added && <Note tone="good">{t(added)}</Note>}
               {view.stuck.map((space) => (
                 <Stuck key={space.key} space={space} here={space.origin === view.origin} />
               ))}

@@ -1,7 +1,8 @@
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import type { PanelView } from '../../background/messages/panel.ts';
 import type { Identity } from '../../protocol/schemes/scheme.ts';
-import { Check, Field, Note, submitting } from '../controls.tsx';
+import { Note } from '../controls.tsx';
+import { Check, Field, Form, submitting } from '../fields.tsx';
 import { focusFirstEmpty } from '../focus.ts';
 import { useAction } from '../hooks.ts';
 import { send } from '../send.ts';
@@ -36,7 +37,7 @@ export function SaveForm({ view, of }: { view: PanelView; of: string }) {
   });
 
   return (
-    <form ref={form} class="stack saving" onSubmit={onSubmit}>
+    <Form ref={form} class="stack saving" onSubmit={onSubmit}>
       {error && <Note tone="error">{error}</Note>}
       {open ? (
         <>
@@ -60,6 +61,6 @@ export function SaveForm({ view, of }: { view: PanelView; of: string }) {
           {t(toSave.isKnown ? 'saveKnownLogin' : 'saveLogin')}
         </button>
       )}
-    </form>
+    </Form>
   );
 }

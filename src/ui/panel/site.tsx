@@ -1,12 +1,13 @@
 import { useState } from 'preact/hooks';
 import type { PanelView } from '../../background/messages/panel.ts';
+import type { OfferView } from '../../session/view.ts';
 import { Address, Note } from '../controls.tsx';
 import { useSiteAccess } from '../hooks.ts';
 import { t } from '../text.ts';
 import { Unlock } from '../unlock.tsx';
 import { Misses } from './accounts.tsx';
 import { CurrentLogin } from './current-login.tsx';
-import { LoginForm } from './login-form.tsx';
+import { HandBack, LoginForm } from './login-form.tsx';
 import { SaveForm } from './save-form.tsx';
 
 /** Without access the browser hides a tab's address, so a tab with no origin may be such a site. */
@@ -25,13 +26,22 @@ function NothingHere({ view }: { view: PanelView }) {
   );
 }
 
-/** The passphrase is the only field on show, so that it cannot be sent to the site for a password. */
-function Locked({ tabId, onSkip, onCancel }: { tabId: number; onSkip?(): void; onCancel?(): void }) {
+/** The ways past the passphrase. It is the only field on show, so that it cannot be sent to the site for a password. */
+function PastTheLock({
+  tabId,
+  offer,
+  onSkip,
+  onCancel,
+}: {
+  tabId: number;
+  offer?: OfferView;
+  onSkip(): void;
+  onCancel?(): void;
+}) {
   return (
     <>
-      <Unlock tabId={tabId} />
       <div class="row">
-        {onSkip && (
+        {offer && (
           <button type="button" class="link" onClick={onSkip}>
             {t('skipUnlock')}
           </button>
@@ -43,6 +53,7 @@ function Locked({ tabId, onSkip, onCancel }: { tabId: number; onSkip?(): void; o
           </button>
         )}
       </div>
+      {offer && <HandBack tabId={tabId} offer={offer} />}
     </>
   );
 }
@@ -55,19 +66,24 @@ export function Site({ view, onCancel }: { view: PanelView; onCancel?(): void })
     !login && fromDialog && !view.logins.some(({ key }) => key === fromDialog.key) ? fromDialog : undefined;
   const wanted = login ? undefined : (offers[0] ?? asking);
   const locked = view.vault === 'locked' && wanted !== undefined && skippedFor !== wanted.key;
+  const unsaved = login?.source === 'form' && login.savedId === undefined;
   const proxy = wanted?.proxy;
   // A login and a notice each say the status in their own words.
   const headline = locked ? 'locked' : wanted && !notice && (offers[0]?.optional ? 'offered' : 'needed');
   return (
     <section class="section stack">
-      <header>
+      <header class="site-name">
         <h1>{(wanted?.origin ?? origin) ? <Address text={wanted?.origin ?? origin} /> : t('name')}</h1>
         {proxy && <p class="status needed">{t('proxyAsks')}</p>}
         {headline && (locked || !proxy) && <p class={`status ${headline}`}>{t(`status_${headline}`)}</p>}
       </header>
       {notice && <Note tone={status === 'failed' ? 'error' : 'info'}>{t(`notice_${notice}`)}</Note>}
       {login && <CurrentLogin key={`${tabId} ${login.key} ${login.username}`} view={view} login={login} />}
-      {locked && <Locked tabId={tabId} onSkip={offers[0] && (() => skip(wanted.key))} onCancel={onCancel} />}
+      {/* One field serves both, so that what is typed stays when a login on its way gets its answer. */}
+      {(locked || (unsaved && view.vault === 'locked')) && <Unlock tabId={tabId} focused={locked} />}
+      {locked && (
+        <PastTheLock tabId={tabId} offer={offers[0]} onSkip={() => skip(wanted.key)} onCancel={onCancel} />
+      )}
       {wanted && !locked && <Misses view={view} />}
       {wanted && !locked && <LoginForm view={view} onCancel={onCancel} />}
       {view.caveats.map((code) => (
@@ -77,7 +93,6 @@ export function Site({ view, onCancel }: { view: PanelView; onCancel?(): void })
       ))}
       {login && <SaveForm key={`save ${login.key} ${login.username}`} view={view} of={login.key} />}
       {asking && offers.length === 0 && <SaveForm key={`ask ${asking.key}`} view={view} of={asking.key} />}
-      {status === 'unsaved' && view.vault === 'locked' && <Unlock tabId={tabId} focused={false} />}
       {!login && !wanted && !notice && <NothingHere view={view} />}
     </section>
   );

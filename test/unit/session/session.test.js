@@ -284,7 +284,9 @@ test('a prompt that comes while an answered one waits for the server is shown fi
   await challenge(1);
   await session.logIn(1, spaceKey(session.offersOf(1)[0].space), { username: 'u', password: 'p' }, {});
   await challenge(2);
-  await expect.poll(() => plan.prompts.flatMap(({ tabIds }) => tabIds)).toEqual([2, 1]);
+  await expect
+    .poll(() => plan.prompts.flatMap(({ waiting }) => waiting.map(({ tabId }) => tabId)))
+    .toEqual([2, 1]);
 });
 
 const modalRequest = {

@@ -132,7 +132,9 @@ test('a passphrase locks by hand, by time and at browser start', async () => {
   await expect(vault.put([draft()])).rejects.toThrow('locked');
   await expect(vault.unlock('wrong horse')).rejects.toThrow('wrongPassphrase');
   await vault.unlock('correct horse');
-  await vault.setPassphrase('');
+  for (const present of [undefined, 'wrong horse'])
+    await expect(vault.setPassphrase('', present)).rejects.toThrow('wrongPassphrase');
+  await vault.setPassphrase('', 'correct horse');
   expect(await profile(disk.lasting).open().list()).toHaveLength(1);
 });
 
@@ -144,7 +146,7 @@ test.each([
   await disk.open().put([draft()]);
   await disk.open().setPassphrase('old horse');
   disk.fuse = fuse;
-  await expect(disk.open().setPassphrase('new horse')).rejects.toThrow();
+  await expect(disk.open().setPassphrase('new horse', 'old horse')).rejects.toThrow();
   disk.fuse = Infinity;
   const vault = disk.open();
   expect((await vault.status()).state).toBe(fuse ? 'locked' : 'open');

@@ -1,0 +1,60 @@
+// An update or a reload of the extension wipes its memory, but not the browser's own cache of logins. So what the session
+// knows of that cache is also kept on disk, encrypted, until the browser next starts.
+import browser from 'webextension-polyfill';
+import { noted } from '../../failures/index.ts';
+import { fromKept, isEmpty, type State, survivingOf, toKept } from '../../session/index.ts';
+import { decrypt, encrypt, type Sealed } from '../../vault/cipher.ts';
+import { createTurns } from '../../vault/turns.ts';
+import { deviceKey } from './device-key.ts';
+
+const KEY = 'acrossUpdate';
+
+/** `onOutdated` gets a state that was loaded before the news came that the browser itself has restarted. */
+export function createSurviving(onOutdated: (state: State) => void) {
+  const { runtime, storage } = browser;
+  const inTurn = createTurns();
+  let latest: State | undefined;
+  let written: string | undefined;
+  let loaded: State | undefined;
+  let browserRestarted = false;
+
+  const flush = inTurn(async () => {
+    const json = JSON.stringify(latest);
+    if (!latest || json === written) return;
+    if (isEmpty(latest)) await storage.local.remove(KEY);
+    else
+      await storage.local.set({
+        [KEY]: { version: 1, ...(await encrypt(toKept(latest), await deviceKey(), KEY)) },
+      });
+    written = json;
+  });
+
+  const forget = inTurn(async () => {
+    written = undefined;
+    await storage.local.remove(KEY);
+  });
+
+  runtime.onStartup.addListener(() => {
+    browserRestarted = true;
+    forget().catch(noted('forget surviving state'));
+    if (loaded) onOutdated(loaded);
+  });
+
+  return {
+    /** Resolves once all that `keep` was given is on disk. */
+    flush,
+
+    /** A login does not wait for the disk. */
+    keep(state: State): void {
+      latest = survivingOf(state);
+      flush().catch(noted('keep surviving state'));
+    },
+
+    async load(): Promise<State | undefined> {
+      const sealed = (await storage.local.get(KEY))[KEY] as Sealed | undefined;
+      const result = sealed && (await decrypt<State>(sealed, await deviceKey(), KEY));
+      loaded = typeof result === 'object' && !browserRestarted ? fromKept(result.value) : undefined;
+      return loaded && structuredClone(loaded);
+    },
+  };
+}

@@ -1,0 +1,221 @@
+// What is typed into a form arrives where it was meant to.
+import { afterEach, describe, expect, test } from 'vitest';
+import { defaultSettings } from '../../src/session/settings.ts';
+import { eventually, useBrowser } from '../support/browser.js';
+import { fieldsOf, focusOn } from '../support/hand.js';
+import { ALICE, basicHeader, basicRealm, reply, savedLogin, serve } from '../support/site.js';
+
+const user = useBrowser();
+const entries = () => user.send('entries');
+const HAND_BACK = 'Let the browser or my password manager answer';
+
+afterEach(async () => {
+  await user.send('saveSettings', defaultSettings());
+  await user.send('setVaultAside');
+  await user.api('storage.local.clear');
+});
+
+describe('the editor', () => {
+  async function edit(fields, more) {
+    await user.send('putEntries', [savedLogin({ origin: 'https://a.test' }, { automatic: false, ...more })]);
+    const options = await user.openPage('options');
+    await options.click('Edit alice');
+    for (const [name, value] of Object.entries(fields)) await options.fill(name, value);
+    await options.click('Save', 'dialog');
+    return options;
+  }
+
+  test.each([
+    ['token', { kind: 'token' }],
+    ['unasked', { unasked: true, automatic: true }],
+    ['ignore', { ignore: true }],
+  ])('saves the box "%s" that a mouse has ticked', async (name, saved) => {
+    await edit({ [name]: true });
+    await eventually(entries).toMatchObject([saved]);
+  });
+
+  test.each([
+    [{ address: 'https://a.test/two' }, { path: '/two' }],
+    [{ path: '/three' }, { path: '/three' }],
+    [{ address: 'https://b.test' }, { origin: 'https://b.test', path: '/one' }],
+    [
+      { address: 'https://bob:p%40ss@a.test/' },
+      { origin: 'https://a.test', username: 'bob', password: 'p@ss' },
+    ],
+    [{ address: 'bob@a.test' }, { origin: 'https://a.test', username: 'bob', password: 'wonder' }],
+  ])('takes %j over what the login had', async (fields, saved) => {
+    await edit(fields, { path: '/one' });
+    await eventually(entries).toMatchObject([saved]);
+  });
+
+  test('asks which of two new paths is meant', async () => {
+    const options = await edit({ address: 'https://a.test/two', path: '/three' }, { path: '/one' });
+    await eventually(options.text).toMatch(/\/two.*\/three/);
+    expect(await entries()).toMatchObject([{ path: '/one' }]);
+  });
+});
+
+describe("the popup's Add login", () => {
+  const api = (header) => (request, response) =>
+    request.headers.authorization === header
+      ? reply(request, response, 200, 'hello robot')
+      : reply(request, response, 403, 'nobody');
+
+  test.each([
+    [{ token: true, password: 'good.token' }, 'Bearer good.token'],
+    [{ username: 'alice', password: 'wonder', unasked: true }, ALICE],
+  ])('opens an API that answers guests with 403, given %j', async (fields, header) => {
+    const tab = await user.open((await serve({ '/': api(header) })).url('/orders'));
+    await eventually(tab.text).toBe('nobody');
+    await user.panel.click('Add login');
+    for (const [name, value] of Object.entries(fields)) await user.panel.fill(name, value);
+    await user.panel.click('Save', 'form');
+    await eventually(tab.text).toBe('hello robot');
+    await eventually(user.panel.text).toMatch(/logged in/i);
+    expect(await user.panel.text()).not.toContain('the next time');
+  });
+
+  test('takes the login out of a pasted address, and sends no password unasked', async () => {
+    const site = await serve({ '/': api(ALICE) });
+    await eventually((await user.open(site.url('/'))).text).toBe('nobody');
+    await user.panel.click('Add login');
+    await user.panel.fill('address', site.url('/').replace('//', '//alice:wonder@'));
+    await user.panel.press('Enter');
+    await eventually(entries).toMatchObject([savedLogin(site)]);
+    await user.caughtUp();
+    expect(site.signed()).toEqual([]);
+  });
+});
+
+test.each([
+  ['picked', false],
+  ['automatic', true],
+])("when a %s account of three is refused, typing goes to that account's password", async (_, automatic) => {
+  const site = await serve({ '/': basicRealm({ control: 'auth-style=modal', users: { bob: 'new' } }) });
+  await user.send(
+    'putEntries',
+    ['alice', 'bob', 'carol'].map((username) =>
+      savedLogin(site, { username, password: 'old', automatic: automatic && username === 'bob' }),
+    ),
+  );
+  const tab = await user.open(site.url('/'));
+  const prompt = await user.prompt();
+  if (!automatic) await prompt.click('Log in as bob');
+  await eventually(prompt.text).toContain('was not accepted');
+  await focusOn(prompt, 'password');
+  await user.desktop.type('new');
+  await user.desktop.press('Return');
+  await eventually(tab.text).toBe('hello bob');
+  expect(site.signed().map(({ authorization }) => authorization)).toEqual([
+    basicHeader('bob', 'old'),
+    basicHeader('bob', 'new'),
+  ]);
+  await eventually(async () => (await entries()).map(({ password }) => password)).toEqual([
+    'old',
+    'new',
+    'old',
+  ]);
+});
+
+describe.each(['auto', 'browser'])('with saved logins locked, in the mode "%s"', (mode) => {
+  async function visitLocked(isSaved) {
+    const site = await serve({ '/': basicRealm() });
+    await user.send('changeSettings', { mode });
+    await user.send('putEntries', [savedLogin(isSaved ? site : { origin: 'https://other.test' })]);
+    await user.send('setPassphrase', 'correct horse');
+    await user.send('lock');
+    const tab = await user.open(site.url('/'));
+    const prompt = await user.prompt();
+    await focusOn(prompt, 'passphrase');
+    expect(await fieldsOf(prompt)).toEqual(['passphrase']);
+    return { site, tab, prompt };
+  }
+  const unlock = () => user.desktop.type('correct horse').then(() => user.desktop.press('Return'));
+
+  test('a plain site gets the unlock prompt, and never the passphrase', async () => {
+    const { site, tab } = await visitLocked(true);
+    await unlock();
+    await eventually(tab.text).toBe('hello alice');
+    expect(site.sentTo('/')).toEqual([undefined, ALICE]);
+  });
+
+  test.each([
+    ['the user asks for it', (prompt) => prompt.click(HAND_BACK)],
+    ['the site turns out to have no saved login', unlock],
+    ['they are unlocked elsewhere', () => user.send('unlock', 'correct horse')],
+  ])("the browser's dialog takes over when %s", async (_, act) => {
+    const { tab, prompt } = await visitLocked(false);
+    await act(prompt);
+    await eventually(user.promptCount).toBe(0);
+    await user.answerDialog('alice', 'wonder');
+    await eventually(tab.text).toBe('hello alice');
+  });
+});
+
+test('a passphrase that is being typed stays when the login gets its answer', async () => {
+  const realm = basicRealm({ control: 'auth-style=non-modal' });
+  const held = [];
+  const site = await serve({
+    '/': (...exchange) => (exchange[0].headers.authorization ? held.push(exchange) : realm(...exchange)),
+  });
+  await user.send('setPassphrase', 'correct horse');
+  const tab = await user.open(site.url('/'));
+  await eventually(tab.status).toBe('Login needed');
+  await user.logIn(tab, 'alice', 'wonder', { remember: true });
+  await eventually(() => held.length).toBe(1);
+  await user.send('lock');
+  await user.panel.fill('passphrase', 'correct horse');
+  site.routes['/'] = realm;
+  realm(...held[0]);
+  await eventually(user.panel.text).toContain('This login was not saved');
+  expect(await user.panel.value('passphrase')).toBe('correct horse');
+});
+
+test.each(['Change passphrase', 'Remove the passphrase'])('"%s" takes the present one', async (action) => {
+  await user.send('setPassphrase', 'correct horse');
+  const vault = async () => (await user.api('storage.local.get', 'vault')).vault;
+  const before = await vault();
+  const options = await user.openPage('options', '#protection');
+  async function attempt(present) {
+    await options.fill('present', present);
+    if (action.startsWith('Change'))
+      for (const name of ['passphrase', 'repeat']) await options.fill(name, 'another long phrase');
+    await options.click(action);
+  }
+  await attempt('wrong horse');
+  await eventually(options.text).toContain('passphrase is wrong');
+  expect(await vault()).toEqual(before);
+  await attempt('correct horse');
+  await eventually(vault).not.toEqual(before);
+});
+
+test('a navigation right after Cancel wins over the refused page', async () => {
+  const [site, elsewhere] = [
+    await serve({ '/': basicRealm({ control: 'auth-style=modal' }) }, { host: 'refusing.test' }),
+    await serve({}, { host: 'elsewhere.test' }),
+  ];
+  const tab = await user.open();
+  for (let round = 0; round < 12; round++) {
+    await tab.go(site.url(`/${round}`));
+    const prompt = await user.prompt();
+    // The moment that matters lasts a few milliseconds, so the click itself sets off the navigation.
+    await user.control.evaluate(
+      (tabId, url, delay) =>
+        chrome.runtime.onMessage.addListener(function onCancel({ name }) {
+          if (name !== 'cancelPrompt') return;
+          chrome.runtime.onMessage.removeListener(onCancel);
+          setTimeout(() => chrome.tabs.update(tabId, { url }), delay);
+        }),
+      tab.id,
+      elsewhere.url(`/${round}`),
+      (round % 4) * 2,
+    );
+    await prompt.click('Cancel');
+    await eventually(async () => [await tab.url(), await tab.title()]).toEqual([
+      elsewhere.url(`/${round}`),
+      'public',
+    ]);
+    await tab.loaded();
+    await eventually(user.promptCount).toBe(0);
+  }
+});

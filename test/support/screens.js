@@ -1,0 +1,299 @@
+// Every screen in each of its states. Each can be brought up by itself, from a browser with nothing saved.
+// A new state goes here, and is then checked by axe, worked control by control, and photographed.
+import { bearer, createAuth } from '../../src/server/index.ts';
+import { defaultSettings } from '../../src/session/settings.ts';
+import { modelDevice } from './dav-model.js';
+import { basicRealm, closeSites, guarded, serve } from './site.js';
+import { fillSyncForm, serveSyncFile, syncForm } from './sync.js';
+import { waitFor } from './wait.js';
+
+/** The one passphrase and the one password of all states. */
+export const PASSPHRASE = syncForm().passphrase;
+export const PASSWORD = 'wonder';
+
+const MULTIPASS = [
+  { url: '^https://staging\\.example\\.com/', username: 'deploy', password: 'x' },
+  { url: '192.168.1.1', username: 'admin', password: 'x' },
+  { url: '.*\\.preview\\.example\\.com', username: 'review', password: 'x' },
+  { url: 'https://test.*', username: 'qa', password: 'x' },
+];
+export const CSV =
+  'Title,Where,Who,Secret\nShop,https://shop.example.com,alice,x\nPrinter,192.168.1.20,admin,x';
+
+const login = (origin, username, more) => ({
+  origin,
+  proxy: false,
+  username,
+  password: PASSWORD,
+  automatic: true,
+  ...more,
+});
+const LIST = [
+  login('https://api.example.com', '', { kind: 'token', name: 'Orders API', unasked: true }),
+  login('https://nas.test', 'backup', { name: 'Storage' }),
+  login('http://proxy.example.com:3128', 'alice', { proxy: true }),
+  login('https://*.preview.example.com', 'review', {
+    moreOrigins: ['https://staging.example.com'],
+    rejectedBy: ['https://old.preview.example.com'],
+  }),
+];
+
+const shows = (screen, text) => waitFor(`"${text}"`, async () => (await screen.text()).includes(text));
+const titled = (tab, title) => waitFor(`the page "${title}"`, async () => (await tab.title()) === title);
+
+const library = () =>
+  serve(
+    {
+      '/': basicRealm({
+        realm: 'Library members',
+        optional: true,
+        control: 'logout-timeout=900, auth-style=non-modal',
+        users: { alice: PASSWORD, bob: PASSWORD },
+      }),
+      '/admin/': basicRealm({
+        realm: 'Router settings',
+        users: { admin: PASSWORD },
+        control: 'username=admin',
+      }),
+      '/api/': guarded(
+        createAuth({
+          realm: 'Orders API',
+          schemes: [bearer(() => false, { scope: 'orders:read' })],
+        }).required(),
+      ),
+    },
+    { host: 'library.test' },
+  );
+
+/** A page of the extension that shows a tab at `path`. `saved` gives the logins that are saved beforehand. */
+async function beside(user, page, path, saved = () => []) {
+  const site = await library();
+  await user.send('putEntries', saved(site));
+  const screen = await user.openPage(page);
+  return { site, screen, tab: await user.open(path && site.url(path)) };
+}
+
+const members = ({ origin }) => [
+  login(origin, 'alice', { realm: 'Library members', automatic: false }),
+  login(origin, 'bob', { realm: 'Library members', name: 'Librarian', automatic: false }),
+];
+const admin = ({ origin }) => [login(origin, 'admin', { automatic: false })];
+
+async function loggedIn(user) {
+  const place = await beside(user, 'popup', '/', members);
+  await place.screen.click('Log in as alice');
+  await titled(place.tab, 'hello alice');
+  await place.tab.loaded();
+  return place;
+}
+
+async function lock(user) {
+  await user.send('setPassphrase', PASSPHRASE);
+  await user.send('lock');
+}
+
+async function promptFor(user, prepare) {
+  const site = await library();
+  await user.send('putEntries', admin(site));
+  await prepare?.(user);
+  await user.open(site.url('/admin/'));
+  return user.prompt();
+}
+
+async function options(user, section = 'savedLogins') {
+  await user.send('putEntries', LIST);
+  return user.openPage('options', `#${section}`);
+}
+
+/** A sync file in which another browser has an earlier password for one of the list's logins. */
+async function sharedFile() {
+  const dav = await serveSyncFile();
+  const other = modelDevice({ fetch });
+  await other.vault.put(
+    ['nas.test backup', 'wiki.example.com alice', 'ci.example.com deploy'].map((words) => {
+      const [host, username] = words.split(' ');
+      return login(`https://${host}`, username, { password: 'earlier' });
+    }),
+  );
+  await other.sync.turnOn(syncForm(dav.address), true);
+  return dav;
+}
+
+/** Turns sync on, and then lets `spoil` do something to the server. */
+async function syncing(user, page, query, spoil) {
+  const dav = await sharedFile();
+  await user.send('putEntries', LIST);
+  await user.send('turnSyncOn', syncForm(dav.address), false);
+  const mend = spoil?.(dav);
+  if (spoil) await user.send('syncNow');
+  if (typeof mend === 'function') mend();
+  return user.openPage(page, query);
+}
+const damage = (dav) => void Object.assign(dav, { text: '', version: dav.version + 1 });
+function changePassword({ users }) {
+  users.alice = 'changed';
+  return () => Object.assign(users, { alice: PASSWORD });
+}
+
+const opened = (place) => place.then(({ screen }) => screen);
+/** Goes on from a screen. */
+const then = async (screen, act) => act(await screen).then(() => screen);
+const clicking = (screen, label) => then(screen, (each) => each.click(label));
+
+/** Each state's name, a text that it shows, and the way there. */
+export const STATES = [
+  ['popup-idle', 'does not ask', (user) => opened(beside(user, 'popup'))],
+  ['popup-offered', 'Login offered', (user) => opened(beside(user, 'popup', '/'))],
+  [
+    'popup-failed',
+    'was not accepted',
+    (user) => then(opened(beside(user, 'popup', '/')), (popup) => popup.logIn('alice', 'wrong')),
+  ],
+  [
+    'popup-rejected',
+    'Update the saved login',
+    (user) =>
+      opened(beside(user, 'popup', '/', ({ origin }) => [login(origin, 'alice', { password: 'old' })])),
+  ],
+  ['popup-accounts', 'Log in as bob', (user) => opened(beside(user, 'popup', '/', members))],
+  ['popup-logged-in', 'Switch to bob', (user) => opened(loggedIn(user))],
+  [
+    'popup-token',
+    'orders:read',
+    async (user) => {
+      const { site, screen, tab } = await loggedIn(user);
+      await tab.go(site.url('/api/'));
+      return screen;
+    },
+  ],
+  [
+    'popup-choice',
+    'Digest',
+    async (user) => {
+      const challenges = ['Basic realm="Shop"', 'Digest realm="Shop", nonce="1", qop="auth"'];
+      const site = await serve({
+        '/': (_request, response) =>
+          response
+            .writeHead(200, { 'optional-www-authenticate': challenges, 'content-type': 'text/html' })
+            .end('guest'),
+      });
+      const popup = await user.openPage('popup');
+      await user.open(site.url('/'));
+      return popup;
+    },
+  ],
+  [
+    'popup-not-used',
+    'was not used',
+    (user) => opened(beside(user, 'popup', '/', () => [login('https://library.test', 'alice')])),
+  ],
+  [
+    'popup-find',
+    'Orders API',
+    (user) => clicking(opened(beside(user, 'popup', undefined, () => LIST)), 'Find a login'),
+  ],
+  ['popup-add', 'This is a token', (user) => clicking(opened(beside(user, 'popup')), 'Add login')],
+  [
+    'popup-locked',
+    'are locked',
+    async (user) => {
+      const { site, screen, tab } = await beside(user, 'popup', undefined, members);
+      await lock(user);
+      await tab.go(site.url('/'));
+      return screen;
+    },
+  ],
+  [
+    'popup-save',
+    'Save this login',
+    async (user) => {
+      const router = await serve({ '/': basicRealm({ realm: 'Router' }) }, { host: 'router.test' });
+      const popup = await user.openPage('popup');
+      await user.open(router.url('/').replace('//', `//alice:${PASSWORD}@`));
+      return popup;
+    },
+  ],
+  [
+    'popup-sync',
+    'Sync is not working',
+    (user) => then(syncing(user, 'popup', '', damage), () => user.open()),
+  ],
+  ['side-panel', 'orders:read', (user) => opened(beside(user, 'side-panel', '/api/'))],
+  [
+    'inspector',
+    'www-authenticate',
+    (user) => clicking(opened(beside(user, 'side-panel', '/api/')), 'Inspector'),
+  ],
+  ['prompt', 'Log in as admin', promptFor],
+  ['prompt-locked', 'are locked', (user) => promptFor(user, lock)],
+  ['blocked', 'bank.example', (user) => user.openPage('blocked', '?origin=https://bank.example')],
+  ['options-logins', 'Orders API', options],
+  ['options-selected', 'Delete selected', (user) => then(options(user), (page) => page.fill('all', true))],
+  [
+    'options-editor',
+    'gets this login',
+    (user) =>
+      then(clicking(options(user), 'Edit review'), (page) => page.fill('try', 'pr-7.preview.example.com')),
+  ],
+  [
+    'options-import',
+    '4 rows',
+    (user) =>
+      then(options(user, 'importAndExport'), (page) =>
+        page
+          .choose(JSON.stringify(MULTIPASS))
+          .then(() => page.fill({ selector: '.list [type=checkbox]:enabled' }, false)),
+      ),
+  ],
+  ['options-columns', '2 rows', (user) => then(options(user, 'importAndExport'), (page) => page.choose(CSV))],
+  [
+    'options-settings',
+    'Use the defaults',
+    (user) =>
+      user.send('changeSettings', {}, 'https://staging.example.com').then(() => options(user, 'settings')),
+  ],
+  ['options-sync', 'WebDAV address', (user) => options(user, 'sync')],
+  [
+    'options-sync-new',
+    'no sync file here yet',
+    (user) =>
+      then(options(user, 'sync'), async (page) => fillSyncForm(page, (await serveSyncFile()).address)),
+  ],
+  [
+    'options-sync-join',
+    'New in this browser',
+    (user) => then(options(user, 'sync'), async (page) => fillSyncForm(page, (await sharedFile()).address)),
+  ],
+  ['options-sync-on', 'Last synced', (user) => syncing(user, 'options', '#sync')],
+  ['options-sync-failed', 'empty or damaged', (user) => syncing(user, 'options', '#sync', damage)],
+  ['options-sync-password', 'did not accept', (user) => syncing(user, 'options', '#sync', changePassword)],
+  ['options-replaced', 'Replaced passwords', (user) => syncing(user, 'options')],
+  ['options-protection', 'Set passphrase', (user) => options(user, 'protection')],
+  [
+    'options-passphrase',
+    'Lock now',
+    (user) => user.send('setPassphrase', PASSPHRASE).then(() => options(user, 'protection')),
+  ],
+  ['options-locked', 'are locked', (user) => lock(user).then(() => user.openPage('options'))],
+  ['welcome', 'Alt+Shift+L', (user) => user.openPage('welcome')],
+].map(([name, text, reach]) => ({
+  name,
+  async bringUp(user) {
+    await clearAll(user);
+    const screen = await reach(user);
+    await shows(screen, text);
+    return screen;
+  },
+}));
+
+/** Closes the tabs and the sites, and deletes what is saved. */
+export async function clearAll(user) {
+  await user.reset();
+  await closeSites();
+  await user.send('setVaultAside');
+  await user.send('turnSyncOff');
+  await user.api('storage.local.clear');
+  await user.send('saveSettings', defaultSettings());
+  await user.send('dropDraft');
+  if (user.browser.protocol !== 'cdp') await user.api('permissions.remove', { permissions: ['proxy'] });
+}
