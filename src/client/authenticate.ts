@@ -5,7 +5,7 @@ import { replyTo } from '../protocol/schemes/reply.ts';
 import type { Identity, Outcome, Scheme } from '../protocol/schemes/scheme.ts';
 import { isBusy, isRefusal, mayBeNewNonce, provesNothing } from '../protocol/verdicts.ts';
 import type { Body } from './body.ts';
-import { type Choice, rankChallenges } from './choose.ts';
+import { type Choice, chooseChallenge } from './choose.ts';
 import { createLogins, type Login } from './logins.ts';
 import { type Outgoing, type Received, type Send, seesCertificates } from './send.ts';
 
@@ -51,7 +51,9 @@ export function createAuthenticator(identity: Identity, accepts: (choice: Choice
     const { header, memo } = await scheme.sign(state, login.identity, target, Date.now());
     const headers = new Headers(request.headers);
     headers.set('authorization', header);
+    const cookies = login.cookies.addTo(headers, request.url);
     const received = await send({ ...request, headers }, needsCertificate(scheme, request.url));
+    login.cookies.takeFrom(received, cookies);
     const head = { status: received.response.status, fields: received.fields };
     const reply = replyTo(login, request.url, head, async () => received.certificate);
     const sent = { scheme: login.scheme, realm: login.realm };
@@ -82,7 +84,7 @@ export function createAuthenticator(identity: Identity, accepts: (choice: Choice
         login.accepted &&
         !rechecked &&
         mayBeNewNonce(login.implementation, login, head) &&
-        (await choose(answer, request.url));
+        (await chooseChallenge(answer, request.url, accepts));
       if (renewal) rechecked = logins.answering(renewal, request.url) === login;
       if (outcome.is === 'continued') logins.extend(login, outcome.paths ?? []);
       if ((outcome.is === 'continued' || (renewal && rechecked)) && round < MAX_ROUNDS) {
@@ -96,11 +98,6 @@ export function createAuthenticator(identity: Identity, accepts: (choice: Choice
       return refused && outcome.is !== 'rejected' ? { ...answer, outcome: { is: 'rejected' } } : answer;
     }
   }
-
-  const choose = async ({ response, fields }: Received, url: string) =>
-    (await rankChallenges({ status: response.status, fields }, url)).find(
-      (choice) => !choice.problem && accepts(choice),
-    );
 
   async function authenticate(request: Outgoing, send: Send): Promise<Answer> {
     const { url, method, signal } = request;
@@ -120,10 +117,11 @@ export function createAuthenticator(identity: Identity, accepts: (choice: Choice
       count++
     ) {
       const { status } = answer.response;
-      const choice = status === 407 ? undefined : await choose(answer, url);
+      const choice = status === 407 ? undefined : await chooseChallenge(answer, url, accepts);
       if (choice && needsCertificate(choice.scheme, url) && !seesCertificates)
         throw new TypeError('Mutual over https needs Node.js');
       const login = choice && logins.answering(choice, url);
+      login?.cookies.takeFrom(answer);
       // With an optional challenge the server has already acted on the request.
       const next =
         login && (status === 401 || method === 'GET' || method === 'HEAD') && (await attempt(login, true));

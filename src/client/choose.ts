@@ -4,6 +4,7 @@ import * as engine from '../protocol/schemes/mutual/engine.ts';
 import { isConnectionBased } from '../protocol/schemes/native.ts';
 import { createSchemes } from '../protocol/schemes/registry.ts';
 import { byPreference, type ChallengeProblem, type Scheme } from '../protocol/schemes/scheme.ts';
+import type { Received } from './send.ts';
 
 const schemes = createSchemes(async () => engine);
 
@@ -24,4 +25,13 @@ export async function rankChallenges(response: ResponseHead, url: string): Promi
     return { challenge, scheme, strength: scheme.strength(challenge), problem };
   });
   return (await Promise.all(ranked)).sort(byPreference);
+}
+
+/** The challenge that a client would answer, if there is one. */
+export async function chooseChallenge(
+  { response: { status }, fields }: Received,
+  url: string,
+  accepts: (choice: Choice) => boolean,
+): Promise<Choice | undefined> {
+  return (await rankChallenges({ status, fields }, url)).find((choice) => !choice.problem && accepts(choice));
 }

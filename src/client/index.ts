@@ -3,16 +3,21 @@ import { digestRank } from '../protocol/schemes/digest-hash.ts';
 import { isBusy } from '../protocol/verdicts.ts';
 import { type Answer, createAuthenticator, discard } from './authenticate.ts';
 import { bodyOf } from './body.ts';
-import type { Choice } from './choose.ts';
+import { type Choice, chooseChallenge } from './choose.ts';
+import { createOrigins } from './origins.ts';
 import { redirected, withoutFragment } from './redirect.ts';
 import { checkIntegrity, resultOf } from './result.ts';
 import { type Outgoing, sendBy } from './send.ts';
+
+export { OriginError } from './origins.ts';
 
 const PASSWORD_SCHEMES = ['basic', 'digest', 'mutual'] as const;
 
 export type SchemeName = (typeof PASSWORD_SCHEMES)[number] | 'bearer';
 
 export type ClientOptions = ({ username: string; password: string } | { token: string }) & {
+  /** Where the client may log in, such as `['https://example.com']`. The default is the origin of its first call. */
+  origins?: readonly (string | URL)[];
   /** The schemes that may be used. With `['mutual']`, every response but a 401 has to prove its server. */
   schemes?: readonly SchemeName[];
   /** The Digest algorithms that may be used, for a device that offers one that it cannot check. */
@@ -51,7 +56,7 @@ function identityOf(options: ClientOptions) {
   throw new TypeError('createFetch needs either a username and a password, or a token');
 }
 
-/** A `fetch` that logs in wherever it is challenged, and keeps its sessions. */
+/** A `fetch` that logs in when one of its origins asks, and keeps its sessions. */
 export function createFetch(options: ClientOptions): typeof fetch {
   const [identity, possible] = identityOf(options);
   const schemes: readonly string[] = options.schemes?.map((name) => name.toLowerCase()) ?? possible;
@@ -63,8 +68,14 @@ export function createFetch(options: ClientOptions): typeof fetch {
   const accepts = ({ scheme: { name }, challenge: { params } }: Choice) =>
     schemes.includes(name) &&
     (name !== 'digest' || (algorithms?.includes(params.get('algorithm')?.toLowerCase() ?? 'md5') ?? true));
+  const origins = createOrigins(options.origins);
   const authenticate = createAuthenticator(identity, accepts);
   const mustProve = schemes.every((name) => name === 'mutual');
+
+  /** Whether the caller can use the response only after a login that this client could give. */
+  const needsLogin = async (answer: Answer, url: string) =>
+    (answer.response.status === 401 || mustProve) &&
+    (await chooseChallenge(answer, url, accepts)) !== undefined;
 
   /** `isFinal`: the response is the one that the caller would get. */
   function checkProof({ outcome, response: { status } }: Answer, url: string, isFinal: boolean): void {
@@ -80,6 +91,7 @@ export function createFetch(options: ClientOptions): typeof fetch {
     const { method, headers, signal, referrerPolicy, integrity, credentials, mode } = first;
     const { origin, protocol } = new URL(first.url);
     if (!/^https?:$/.test(protocol) && !mustProve) return (options.fetch ?? fetch)(first);
+    origins.noteCall(origin);
     const { cache, keepalive, referrer } = first;
     const send = sendBy(options.fetch ?? fetch, {
       ...init,
@@ -100,14 +112,19 @@ export function createFetch(options: ClientOptions): typeof fetch {
       referrerPolicy,
     };
     const mayLogIn = !headers.has('authorization') && credentials !== 'omit';
-    // Once another origin has had a say in where the request goes, it gets no login anywhere.
+    // Once an origin that is not the client's has had a say in where the request goes, it gets no login anywhere.
+    let isTrusted = true;
     let hasLeft = false;
     let answer: Answer | undefined;
 
     try {
       for (let count = 0; ; count++) {
-        hasLeft ||= new URL(request.url).origin !== origin;
-        answer = mayLogIn && !hasLeft ? await authenticate(request, send) : await send(request, false);
+        const here = new URL(request.url).origin;
+        hasLeft ||= here !== origin;
+        isTrusted &&= origins.has(here);
+        answer = mayLogIn && isTrusted ? await authenticate(request, send) : await send(request, false);
+        if (mayLogIn && !origins.has(here) && (await needsLogin(answer, request.url)))
+          throw origins.refusal(here);
         checkProof(answer, request.url, false);
         const next = redirected(first, request, answer.response, count);
         if (!next) {

@@ -7,6 +7,7 @@ import type { Identity, Scheme } from '../protocol/schemes/scheme.ts';
 import { isWeaker } from '../protocol/verdicts.ts';
 import { unlessAborted } from './abort.ts';
 import type { Choice } from './choose.ts';
+import { type Cookies, createCookies } from './cookies.ts';
 import { createRefusals } from './refusals.ts';
 
 export interface Login extends Realm {
@@ -15,6 +16,7 @@ export interface Login extends Realm {
   identity: Identity;
   state: unknown;
   paths: Set<string>;
+  cookies: Cookies;
   accepted: boolean;
 }
 
@@ -74,6 +76,7 @@ export function createLogins(entered: Identity) {
         identity,
         state: scheme.begin(challenge, url),
         paths: new Set(),
+        cookies: createCookies(),
         accepted: false,
       };
       extend(login, scheme.paths(challenge, url));

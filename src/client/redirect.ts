@@ -61,7 +61,9 @@ export function redirected(
     .findLast((each) => REFERRER_POLICY.test(each));
   return {
     ...request,
-    ...{ url: withoutFragment(url.href), headers, referrer: referrerSent(request) },
+    url: withoutFragment(url.href),
+    headers,
+    referrer: referrerSent(request),
     ...(toGet && { method: 'GET', body: undefined }),
     ...(policy && { referrerPolicy: policy as ReferrerPolicy }),
   };

@@ -48,7 +48,10 @@ const mutualFile = (path: string, { realm, origin, algorithm }: GateSettings): P
     if (realm === undefined || !URL.canParse(origin ?? ''))
       throw new Error('--verifiers needs --realm, and --origin, the address at which users see the site');
     const verifier = await createVerifier({
-      ...{ username, password, realm, authScope: new URL(origin ?? '').origin },
+      username,
+      password,
+      realm,
+      authScope: new URL(origin ?? '').origin,
       algorithm: algorithmOf({ algorithm }),
     });
     return encodeText(`${username}:${verifier}`);

@@ -20,6 +20,13 @@ const needingLength = (realm) => (request, response) =>
   request.headers.authorization && !request.headers['content-length']
     ? response.writeHead(411).end()
     : realm(request, response);
+const needingCookie = (realm) => (request, response) => {
+  if (request.headers.cookie !== 'sid=1') {
+    delete request.headers.authorization;
+    response.setHeader('set-cookie', 'sid=1; Path=/');
+  }
+  realm(request, response);
+};
 
 test.each([
   ['Basic with no realm', writing(basicRealm(), () => 'Basic')],
@@ -42,9 +49,11 @@ test.each([
   ['a new nonce each time', digestRealm({ rotate: true })],
   ['a connection for each request', closing(digestRealm())],
   ['no chunked uploads', needingLength(digestRealm())],
+  ['a cookie that comes with the challenge', needingCookie(digestRealm())],
 ])('%s', async (_name, route) => {
   const url = (await serve({ '/': route })).url('/cgi-bin/x?a=1,2&b=%20');
-  const args = ['-s', '--noproxy', '*', '--anyauth', '-u', 'alice:wonder', '-d', 'note', url];
+  // An empty `-b` turns curl's cookies on.
+  const args = ['-s', '--noproxy', '*', '-b', '', '--anyauth', '-u', 'alice:wonder', '-d', 'note', url];
   const byCurl = (await promisify(execFile)(find('curl'), args)).stdout;
   const client = createFetch({ username: 'alice', password: 'wonder' });
   const post = async () =>

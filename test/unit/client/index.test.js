@@ -87,9 +87,8 @@ test('redirects are followed, and nothing is sent across one to another origin',
   const kept = await client(site.url('/kept'), post);
   expect([await kept.text(), kept.url, kept.redirected]).toEqual(['hello alice note', site.url('/to'), true]);
   expect(await (await client(site.url('/seen'), post)).text()).toBe('hello alice');
-  expect([(await client(site.url('/away'), post)).status, (await client(site.url('/round'))).status]).toEqual(
-    [401, 401],
-  );
+  await expect(client(site.url('/away'), post)).rejects.toMatchObject({ name: 'OriginError' });
+  expect((await client(site.url('/round'))).status).toBe(401);
   expect([
     other.log.filter(({ authorization, cookie }) => authorization || cookie),
     site.sentTo('/pay'),
