@@ -5,6 +5,8 @@ import { native } from './native.ts';
 import { Unavailable } from './unavailable.ts';
 
 const MAX_THREADS = 4;
+/** The least time between two starts of a thread, so that one which can never start costs little. */
+const RESTART_PAUSE = 1000;
 
 interface Work<Job, Result> {
   /** What the jobs are called in a message. */
@@ -25,23 +27,41 @@ function startWorker(file: string): Worker | undefined {
   }
 }
 
-/** Where there are no threads, or a bundler has left the worker's file behind, the work stays in this one. */
+/**
+ * Runs one job at a time in a thread. While there is none, the work stays in this one: the platform may have no
+ * threads, a bundler may have left the worker's file behind, or the process may be out of file descriptors.
+ */
 function createRunner<Job, Result>({ file, run }: Work<Job, Result>): Runner<Job, Result> {
   // Other requests get their turn between two jobs.
   const onEventLoop = (job: Job) => new Promise((resolve) => setTimeout(resolve)).then(() => run(job));
-  let worker = startWorker(file);
+  let worker: Worker | undefined;
+  let startedAt = -Infinity;
   let current: { job: Job; resolve(result: Result | Promise<Result>): void } | undefined;
-  worker?.on('message', (result) => {
-    worker?.unref();
-    current?.resolve(result);
-    current = undefined;
-  });
-  worker?.on('error', () => {
-    worker = undefined;
-    current?.resolve(onEventLoop(current.job));
-  });
+
+  function start(): void {
+    startedAt = Date.now();
+    const thread = startWorker(file);
+    worker = thread;
+    function end(): void {
+      if (worker !== thread) return;
+      worker = undefined;
+      current?.resolve(onEventLoop(current.job));
+      current = undefined;
+    }
+    thread?.on('error', end).on('exit', end);
+    thread?.on('message', (result) => {
+      // A late answer of a thread that has ended is not that of the present job.
+      if (worker !== thread) return;
+      thread.unref();
+      current?.resolve(result);
+      current = undefined;
+    });
+  }
+
   return (job) =>
     new Promise((resolve) => {
+      // The clock may have been set back.
+      if (!worker && Math.abs(Date.now() - startedAt) >= RESTART_PAUSE) start();
       if (!worker) return resolve(onEventLoop(job));
       current = { job, resolve };
       worker.ref();
