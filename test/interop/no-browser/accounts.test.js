@@ -1,18 +1,21 @@
 // Who gets past the gate: its rules, and the command that writes its files.
-import { spawnSync } from 'node:child_process';
+import { execFileSync, spawnSync } from 'node:child_process';
 import {
   appendFileSync,
   chmodSync,
+  linkSync,
   mkdtempSync,
   readdirSync,
   readFileSync,
   rmSync,
   statSync,
+  utimesSync,
   writeFileSync,
 } from 'node:fs';
+import { open } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { afterEach, beforeEach, expect, onTestFinished, test, vi } from 'vitest';
+import { afterEach, beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { serveGate } from '../../../src/command/gate/serve.ts';
 import { htdigest, verifiers } from '../../../src/files/index.ts';
 import { basic, createAuth, createVerifier, memoryStore } from '../../../src/server/index.ts';
@@ -159,6 +162,52 @@ test('user keeps comments, other lines and permissions, and runs at once lose no
       .sort(),
   ]).toEqual([before, names]);
   expect([statSync(at('basic')).mode & 0o777, readdirSync(dir)]).toEqual([0o640, ['basic']]);
+});
+
+/** Linux keeps an ACL in an extended attribute. This one is `u::rw,u:33:r,g::-,m::r,o::-`. */
+const ACL = '02000000 01000600ffffffff 0200040021000000 04000000ffffffff 10000400ffffffff 20000000ffffffff';
+const python = (code, ...args) => execFileSync(find('python'), ['-c', `import os, sys; ${code}`, ...args]);
+const setAttribute = (path, name, hex) =>
+  python('os.setxattr(sys.argv[1], sys.argv[2], bytes.fromhex(sys.argv[3]))', path, name, hex);
+function accessTo(path) {
+  const { mode, uid, gid, nlink } = statSync(path);
+  const list =
+    'print(sorted((name, os.getxattr(sys.argv[1], name).hex()) for name in os.listxattr(sys.argv[1])))';
+  return { mode, uid, gid, nlink, attributes: String(python(list, path)) };
+}
+
+describe.each([
+  ['with GNU cp', {}],
+  ['with no cp', { PATH: '' }],
+])('%s', (_name, env) => {
+  test.each([
+    ['an ACL', () => setAttribute(at('basic'), 'system.posix_acl_access', ACL)],
+    ['no ACL, in a folder that hands one down', () => setAttribute(dir, 'system.posix_acl_default', ACL)],
+    ['a second name', () => linkSync(at('basic'), at('link'))],
+  ])('user leaves the access to a file with %s as it was', async (_name, prepare) => {
+    writeFileSync(at('basic'), '# The team\nbob:old\n', { mode: 0o640 });
+    prepare();
+    const before = [accessTo(at('basic')), readdirSync(dir)];
+    const run = (...words) => runCommand(['user', ...words, '--users', at('basic')], 'wonder\n', env);
+    for (const words of [
+      ['add', 'alice'],
+      ['remove', 'bob'],
+    ]) {
+      expect(await run(...words)).toMatchObject({ code: 0 });
+      expect([accessTo(at('basic')), readdirSync(dir)]).toEqual(before);
+    }
+    expect(readFileSync(at('basic'), 'utf8')).toMatch(/^# The team\nalice:\S{60}\n$/);
+  });
+});
+
+test('a reader that has the file open sees it as it was, and the new one has a new time', async () => {
+  writeFileSync(at('basic'), 'bob:old\n');
+  utimesSync(at('basic'), 0, 0);
+  const reader = await open(at('basic'));
+  onTestFinished(() => reader.close());
+  await user(['remove', 'bob']);
+  const { size, mtimeMs } = statSync(at('basic'));
+  expect([await reader.readFile('utf8'), size, mtimeMs > 0]).toEqual(['bob:old\n', 0, true]);
 });
 
 test.each([
