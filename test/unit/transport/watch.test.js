@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
-import { watcher } from '../../../src/transport/watch.ts';
+import { heardOnlyFor, watcher } from '../../../src/transport/watch.ts';
+import { fakeEvent } from '../../support/fake-browser.js';
 
 beforeEach(() => void vi.useFakeTimers().stubGlobal('__BUILD__', 'firefox'));
 afterEach(() => void vi.useRealTimers().unstubAllGlobals());
@@ -41,3 +42,32 @@ test('each event is handled once, however listeners replace one another', () =>
     }),
     { seed: 8053, numRuns: 3000 },
   ));
+
+test.each([
+  ['firefox', undefined, ['https://a.test:8443/x', 'http://a.test/'], ['*://a.test/*']],
+  ['firefox', ['image'], 'all', ['*://*/*']],
+  ['chrome', ['image'], ['https://b.test', '*://*.a.test'], ['*://*.a.test/*', '*://b.test/*']],
+  ['chrome', ['websocket'], ['http://[::1]:81/'], ['*://[::1]/*', 'ws://[::1]/*', 'wss://[::1]/*']],
+  ['chrome', undefined, ['http://a.test/'], ['*://a.test/*', 'ws://a.test/*', 'wss://a.test/*']],
+])('in %s, the types %j at %j are heard by the patterns %j', (build, types, wanted, urls) => {
+  vi.stubGlobal('__BUILD__', build);
+  const event = fakeEvent();
+  watcher(event, types, ['extraHeaders'], () => {})(wanted);
+  expect([...event.listeners.values()]).toEqual([[{ urls, types }, ['extraHeaders']]]);
+});
+
+test('other URLs of the same hosts keep the listener', () => {
+  const event = fakeEvent();
+  const watch = watcher(event, undefined, undefined, () => {});
+  watch(['http://a.test/', 'http://b.test/']);
+  watch(['https://b.test/x', 'http://a.test:81/']);
+  expect(event.listeners.size).toBe(1);
+});
+
+test.each([
+  ['wss://a.test:81/x', true],
+  ['https://b.test/', false],
+  ['https://c.test/', false],
+])('whether %s is heard for one reason alone: %s', (url, expected) => {
+  expect(heardOnlyFor(['https://a.test', 'https://b.test'], ['http://b.test:81/'])(url)).toBe(expected);
+});
