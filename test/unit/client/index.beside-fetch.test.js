@@ -133,10 +133,22 @@ test('generated requests, redirects, aborts and options give what fetch gives', 
     fc.asyncProperty(calls, async (call) => {
       // Node.js 20 loses a body of bytes at a redirect. The client keeps to the standard there.
       fc.pre(call.body !== 'bytes' || call.hops.length === 0);
+      // Node.js 24 and 26 throw outside the call when they cancel such a body. The next test has the client alone.
+      fc.pre(call.abortAt !== -1 || !['form', 'iterable'].includes(call.body));
       expect(await observe(client, call)).toEqual(await observe(fetch, call));
     }),
     { seed: 8053, numRuns: Number(process.env.RUNS ?? 400) },
   );
+});
+
+test.each(['form', 'iterable'])('a call that is aborted already sends nothing of its %s', async (body) => {
+  for (const form of ['url', 'Request', 'both']) {
+    const call = { form, path: '/', body, init: { method: 'POST' }, abortAt: -1 };
+    expect(await observe(createFetch({ token: 'x' }), call)).toEqual({
+      result: ['RangeError', 'mine'],
+      received: [],
+    });
+  }
 });
 
 test('an address that is not http goes to fetch', async () => {
