@@ -234,6 +234,19 @@ describe('with private windows', () => {
   );
 });
 
+describe('with a private login that leaves out a path, after an ordinary logout', () => {
+  table(
+    { withhold: [area('old')], sign: [area('bob', { store: 'private', foreign: ['/a/'] })] },
+    [SITE, { url: SITE, incognito: true }],
+    [
+      ['an ordinary tab there', page('/a/'), 'placeholder'],
+      ['a worker there', own('xmlhttprequest', { url: `${SITE}/a/`, tab: -1 }), 'placeholder'],
+      ['a private tab there', page('/a/', { tab: 2 }), 'nothing'],
+    ],
+    { seesPrivate: true },
+  );
+});
+
 describe("after a logout, while Chrome holds the login's copy", () => {
   const old = area('old', { foreign: ['/other/'] });
   table(
