@@ -1,5 +1,5 @@
 import type { ComponentProps } from 'preact';
-import { useId, useState } from 'preact/hooks';
+import { useId, useLayoutEffect, useState } from 'preact/hooks';
 import { Secret } from './secret.tsx';
 
 /**
@@ -52,19 +52,23 @@ export function Field({
   );
 }
 
+/** How long after its `onChange` has finished a choice may take to come back from the background. */
+const ECHO_TIME = 1000;
+
 /**
  * The value that a box or a list shows, and the function that changes it. The user's choice shows at once, and stays
- * until `onChange` has finished. Any render in between would otherwise put the old value back.
+ * while it is being saved. Any render in between would otherwise put the old value back.
  */
 function useChoice<Value>(value: Value, onChange?: (value: Value) => unknown) {
   const [pending, setPending] = useState<{ value: Value }>();
+  useLayoutEffect(() => setPending((latest) => (latest?.value === value ? undefined : latest)), [value]);
   async function choose(value: Value): Promise<void> {
     const choice = { value };
     setPending(choice);
     try {
       await onChange?.(value);
     } finally {
-      setPending((latest) => (latest === choice ? undefined : latest));
+      setTimeout(() => setPending((latest) => (latest === choice ? undefined : latest)), ECHO_TIME);
     }
   }
   return [pending ? pending.value : value, choose] as const;

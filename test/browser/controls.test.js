@@ -1,119 +1,93 @@
 // Every control of every screen, by mouse and by keyboard. The controls are found on the screens, so a new one needs
-// no new test. One that appears only after another was worked is followed too.
+// no new test. A control that is in several states is worked in the first, and checked for being uncovered in all.
 import { expect, test } from 'vitest';
 import { useBrowser } from '../support/browser.js';
-import { controlsOf, WAYS, work } from '../support/controls.js';
+import { controlsOf, isButton, WAYS, work } from '../support/controls.js';
 import { aim } from '../support/in-page.js';
 import { STATES } from '../support/screens.js';
 import { waitFor } from '../support/wait.js';
 
 // The side panel stays open once its button was worked, so this file has a browser of its own.
 const user = useBrowser(() => ({}));
-/** A control that is in several states is worked in the first, and checked for being uncovered in all. */
-const seen = new Set();
-const isButton = ({ kind }) => /^(button|submit|a|summary|file)$/.test(kind);
-const isOpen = (screen) => screen.evaluateOr(false, () => true);
-const found = (screen, key) =>
-  waitFor(key, async () => (await controlsOf(screen)).find((each) => each.key === key));
+const worked = new Set();
+/** The controls that showed only after others were worked, by key, each with the way to it. */
+const revealed = new Map();
 
-/** Waits until all that a control set off is over. Resolves to whether the screen is still there. */
+const onShow = async (screen) => ((await screen.evaluateOr(false, () => true)) ? controlsOf(screen) : []);
+
+/** Waits until all that a control set off is over. */
 async function finished(screen) {
   await user.caughtUp();
   await waitFor('the work to end', () =>
     screen.evaluateOr(true, () => !document.querySelector('[aria-busy=true]')),
   );
-  return isOpen(screen);
 }
 
-/** The controls on show that no test has met yet. One that has only changed its label is not among them. */
-const unseen = async (screen) =>
-  (await isOpen(screen))
-    ? (await controlsOf(screen)).filter(({ key, wasWorked }) => !seen.has(key) && !wasWorked)
-    : [];
+/** Works the controls that show in a state after those of `before`. `fresh` is that screen, if it is up already. */
+async function workAll(state, before, controls, fresh) {
+  let [screen, isFresh] = [fresh, fresh !== undefined];
+  for (const control of controls.toSorted((a, b) => isButton(a) - isButton(b))) {
+    if (worked.has(control.key)) continue;
+    worked.add(control.key);
+    const path = [...before, control.key];
+    for (const way of WAYS) {
+      try {
+        // A field or a box works whatever was done before. A button may have nothing left to do.
+        const mayGoOn =
+          screen && !isButton(control) && (await onShow(screen)).some(({ key }) => key === control.key);
+        if (!isFresh && !mayGoOn) [screen, isFresh] = [await bringUp(state, before), true];
+        const earlier = new Set((await onShow(screen)).map(({ key }) => key));
+        await work(user, screen, control.key, way);
+        if (isFresh && way === WAYS[0]) await noteRevealed(screen, earlier, { state, before: path });
+        isFresh = false;
+      } catch (cause) {
+        throw new Error(`${state.name}: ${path.join(', then ')}, by ${way}: ${cause.message}`, { cause });
+      }
+    }
+  }
+  // A site that has been closed may still be asked.
+  expect((await user.send('failures')).filter(({ kind }) => !kind.includes('network'))).toEqual([]);
+}
+
+async function bringUp(state, before) {
+  const screen = await state.bringUp(user);
+  for (const key of before) await work(user, screen, key, WAYS[0]).then(() => finished(screen));
+  return screen;
+}
+
+async function noteRevealed(screen, earlier, way) {
+  // A button that has only changed its label is not new.
+  const isNew = ({ key, wasWorked }) =>
+    !wasWorked && ![earlier, worked, revealed].some((keys) => keys.has(key));
+  if (!(await onShow(screen)).some(isNew)) return;
+  await finished(screen);
+  for (const control of (await onShow(screen)).filter(isNew)) revealed.set(control.key, { ...way, control });
+}
 
 test.each(STATES)(
   'each control of $name can be worked',
   async (state) => {
-    let screen = await state.bringUp(user);
-    for (const { selector, kind } of await controlsOf(screen)) {
+    const screen = await state.bringUp(user);
+    const controls = await controlsOf(screen);
+    for (const { selector, kind } of controls) {
       await screen.look({ selector });
       await screen.evaluate(aim, kind === 'file');
     }
-    await screen.evaluate(() => {
-      window.aiming?.abort();
-      window.wanted = undefined;
-    });
-
-    /** Each job is a control, with those that have to be worked before it shows. */
-    const jobs = [];
-    function add(controls, before) {
-      for (const control of controls.toSorted((a, b) => isButton(a) - isButton(b))) {
-        if (!seen.has(control.key)) jobs.push({ ...control, before });
-        seen.add(control.key);
-      }
-    }
-    add(await unseen(screen), []);
-
-    /** The controls that led to the screen as it is, and whether any other has been worked since. */
-    let now = { before: [], isTouched: false };
-    async function prepare(job) {
-      // A field or a box works whatever was done before. A button may have nothing left to do.
-      const isReady =
-        now.before.join() === job.before.join() &&
-        (!now.isTouched ||
-          (!isButton(job) &&
-            (await isOpen(screen)) &&
-            (await controlsOf(screen)).some(({ key }) => key === job.key)));
-      if (!isReady) {
-        screen = await state.bringUp(user);
-        for (const key of job.before) {
-          await work(user, screen, await found(screen, key), 'mouse');
-          await finished(screen);
-        }
-      }
-      now = { before: job.before, isTouched: true };
-    }
-
-    for (const job of jobs) {
-      const path = [...job.before, job.key];
-      for (const way of WAYS) {
-        try {
-          await prepare(job);
-          await work(user, screen, await found(screen, job.key), way);
-          if (
-            way === WAYS[0] &&
-            path.length < 3 &&
-            (await unseen(screen)).length > 0 &&
-            (await finished(screen))
-          )
-            add(await unseen(screen), path);
-        } catch (cause) {
-          throw new Error(`${path.join(', then ')}, by ${way}: ${cause.message}`, { cause });
-        }
-      }
-    }
-    // A site that has been closed may still be asked.
-    expect((await user.send('failures')).filter(({ kind }) => !kind.includes('network'))).toEqual([]);
+    await screen.evaluate(() => window.aiming?.abort());
+    await workAll(state, [], controls, screen);
   },
   300_000,
 );
 
+test('each control that shows only after another can be worked', async () => {
+  for (const { state, before, control } of revealed.values()) await workAll(state, before, [control]);
+}, 600_000);
+
 test('those were all kinds of control, on all pages', () => {
-  const parts = [...seen].map((key) => key.split(' › '));
+  const parts = [...worked].map((key) => key.split(' › '));
   expect(new Set(parts.map(([page]) => page))).toEqual(new Set(['popup', 'prompt', 'options', 'welcome']));
   expect([...new Set(parts.map(([, , what]) => what.split(' ')[0]))]).toEqual(
-    expect.arrayContaining([
-      'button',
-      'submit',
-      'text',
-      'search',
-      'checkbox',
-      'radio',
-      'select-one',
-      'file',
-      'a',
-      'summary',
-    ]),
+    expect.arrayContaining('button submit text search checkbox radio select-one file a summary'.split(' ')),
   );
-  expect(seen.size).toBeGreaterThan(100);
+  expect(worked.size).toBeGreaterThan(100);
 });

@@ -44,6 +44,8 @@ function listControls() {
 
 export const controlsOf = (screen) => screen.evaluate(listControls);
 
+export const isButton = ({ kind }) => /^(button|submit|a|summary|file)$/.test(kind);
+
 /** Text that a field of this name takes. */
 function sampleFor(name) {
   if (/phrase|repeat|present/i.test(name)) return PASSPHRASE;
@@ -106,11 +108,13 @@ async function holds(user, screen, what, test) {
   if (!test(await settled(user, screen))) throw new Error(`It went back after ${what}`);
 }
 
-/** Works a control in one of the WAYS. Throws unless that has an effect. */
-export async function work(user, screen, { kind, selector }, way) {
-  const query = { selector };
+/** Works the control with this key in one of the WAYS. Throws unless that has an effect. */
+export async function work(user, screen, key, way) {
+  const locate = () => waitFor(key, async () => (await controlsOf(screen)).find((each) => each.key === key));
   const { reach, activate } = HANDS[way];
-  if (kind === 'submit') await fillFormOf(screen, query);
+  let { kind, selector } = await locate();
+  if (kind === 'submit') ({ selector } = await fillFormOf(screen, { selector }).then(locate));
+  const query = { selector };
   const before = await screen.look(query);
   await reach(screen, query);
 
