@@ -56,7 +56,8 @@ export function Field({
 const ECHO_TIME = 1000;
 
 /**
- * The value that a box or a list shows, and the function that changes it. The user's choice shows at once, and stays
+ * The value that a box or a list shows, the function that changes it, and whether that is still at work.
+ * The user's choice shows at once, and stays
  * while it is being saved. Any render in between would otherwise put the old value back.
  */
 function useChoice<Value>(value: Value, onChange?: (value: Value) => unknown) {
@@ -71,7 +72,8 @@ function useChoice<Value>(value: Value, onChange?: (value: Value) => unknown) {
       setTimeout(() => setPending((latest) => (latest === choice ? undefined : latest)), ECHO_TIME);
     }
   }
-  return [pending ? pending.value : value, choose] as const;
+  const shown = pending ? pending.value : value;
+  return [shown, choose, shown !== value] as const;
 }
 
 interface CheckProps {
@@ -85,13 +87,13 @@ interface CheckProps {
 
 // A box and a list act on `input`. By the time of `change`, their form may have heard `input` and rendered.
 export function Check({ label, checked, onChange, ...input }: CheckProps) {
-  const [shown, choose] = useChoice(checked ?? false, onChange);
+  const [shown, choose, busy] = useChoice(checked ?? false, onChange);
   return (
     <label class="check">
       <input
         type="checkbox"
         {...input}
-        {...(checked !== undefined && { checked: shown })}
+        {...(checked !== undefined && { checked: shown, 'aria-busy': busy || undefined })}
         onInput={(event) => choose(event.currentTarget.checked)}
       />
       {label}
@@ -117,7 +119,7 @@ export function Choice<Value extends string | number>({
   onChange,
 }: ChoiceProps<Value>) {
   const id = useId();
-  const [shown, choose] = useChoice(value, onChange);
+  const [shown, choose, busy] = useChoice(value, onChange);
   return (
     <div class="field">
       <label for={id}>{label}</label>
@@ -125,6 +127,7 @@ export function Choice<Value extends string | number>({
         id={id}
         name={name}
         value={shown}
+        aria-busy={busy || undefined}
         disabled={disabled}
         onInput={(event) => choose(options[event.currentTarget.selectedIndex]?.[0] ?? value)}
       >

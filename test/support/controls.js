@@ -97,15 +97,16 @@ export const WAYS = Object.keys(HANDS);
 async function settled(user, screen) {
   await user.send('vaultStatus');
   return screen.evaluate(() => {
-    const { isConnected, checked, value, selectedIndex } = window.wanted;
-    return { isConnected, checked, value, selectedIndex };
+    const { ariaBusy, checked, value, selectedIndex } = window.wanted;
+    return { ariaBusy, checked, value, selectedIndex };
   });
 }
 
+/** A box or a list shows the user's choice while that is being saved, so only what it shows afterwards counts. */
 async function holds(user, screen, what, test) {
-  await waitFor(what, async () => test(await settled(user, screen)));
-  // A control that the next render puts back has not taken effect.
-  if (!test(await settled(user, screen))) throw new Error(`It went back after ${what}`);
+  const isDone = (control) => !control.ariaBusy && test(control);
+  await waitFor(what, async () => isDone(await settled(user, screen)));
+  if (!isDone(await settled(user, screen))) throw new Error(`It went back after ${what}`);
 }
 
 /** Works the control with this key in one of the WAYS. Throws unless that has an effect. */

@@ -40,7 +40,7 @@ export function screen(input) {
   const waitUntil = (query, what, holds) =>
     waitFor(`${describe(query)} to ${what}`, async () => {
       const now = await evaluate(find, query);
-      if (!holds(now)) throw new Error(`It is ${JSON.stringify(now)}`);
+      if (now.ariaBusy || !holds(now)) throw new Error(`It is ${JSON.stringify(now)}`);
       return true;
     });
 

@@ -19,8 +19,15 @@ export function find({ label, name, selector, within = '' }) {
     const why = fitting.length === 0 ? 'missing' : fitting[0].disabled ? 'disabled' : 'hidden';
     throw new Error(`It is ${why}. The page shows: ${document.body.innerText.slice(0, 400)}`);
   }
-  const { type, checked, value, options, selectedIndex } = window.wanted;
-  return { type, checked, value, selectedIndex, options: [...(options ?? [])].map(({ text }) => text) };
+  const { type, checked, value, options, selectedIndex, ariaBusy } = window.wanted;
+  return {
+    type,
+    checked,
+    value,
+    selectedIndex,
+    ariaBusy,
+    options: [...(options ?? [])].map(({ text }) => text),
+  };
 }
 
 /**
