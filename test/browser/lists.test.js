@@ -76,10 +76,15 @@ test('twenty logins become automatic in two clicks, and those that the search hi
   expect(me.count).toEqual({ texts: 1, clicks: 2, keys: 0 });
 });
 
-test("a CSV's columns are guessed, shown and corrected", async () => {
-  const options = await preview(
+test("a CSV's unknown columns are picked by hand, and no cell shows before that", async () => {
+  const options = await user.openPage('options', '#importAndExport');
+  await options.choose(
     'where,who,pin,secret\nhttps://a.test,alice,1234,wonder\nhttps://b.test,bob,5678,builder',
   );
+  await eventually(options.text).toContain('does not know the names of these columns');
+  expect(await options.text()).not.toMatch(/alice|wonder/);
+  await options.fill('header', true);
+  await options.fill('column-url', 'where');
   await options.fill('column-username', 'who');
   await options.fill('column-password', 'secret');
   await eventually(() => options.value('column-password')).toBe('3');

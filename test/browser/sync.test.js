@@ -138,6 +138,40 @@ test.each([
   expect(methodsAt(dav).at(-1)).toMatch(/^GET (200|304)$/);
 });
 
+test('turning sync off sends the last change first, or says that it could not', async () => {
+  const dav = await turnedOn();
+  const options = await user.openPage('options', '#sync');
+  dav.status = 507;
+  await user.send('putEntries', [savedLogin({ origin: 'https://a.test' })]);
+  await options.click('Turn off');
+  await eventually(options.text).toMatch(/Sync is still on[\s\S]*Turn off anyway/);
+  dav.status = 204;
+  await options.click('Turn off');
+  await eventually(options.text).toContain('WebDAV address');
+  const other = modelDevice({ fetch });
+  await other.sync.turnOn(syncForm(dav.address), false);
+  expect(await other.logins()).toEqual(['alice:wonder']);
+});
+
+test('a read that is redirected to other storage is followed, and the login stays behind', async () => {
+  const dav = await turnedOn();
+  const storage = await serve(
+    { '/': (_request, response) => response.end(dav.text) },
+    { host: 'storage.test' },
+  );
+  const own = dav.site.routes['/dav/'];
+  const redirect = basicRealm({
+    member: (_request, response) => response.writeHead(302, { location: storage.url('/signed') }).end(),
+  });
+  dav.site.routes['/dav/'] = (request, response) =>
+    (request.method === 'GET' ? redirect : own)(request, response);
+  const before = dav.version;
+  await user.send('putEntries', [savedLogin({ origin: 'https://a.test' })]);
+  await user.send('syncNow');
+  expect([(await user.send('syncState')).problem, dav.version]).toEqual([undefined, before + 1]);
+  expect([storage.log.length > 0, storage.signed()]).toEqual([true, []]);
+});
+
 test('the password that lost is announced, and can be taken after all', async () => {
   const dav = await serveSyncFile();
   const other = modelDevice({ fetch });

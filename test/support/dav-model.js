@@ -17,9 +17,10 @@ export function modelServer() {
   server.etag = () => `"${server.version}"`;
   server.put = (text) => Object.assign(server, { text, version: server.version + 1 });
 
-  function answer({ method, headers, body }) {
+  function answer(url, { method, headers, body }) {
     const { text } = server;
     if (headers.authorization !== ALICE) return [401, null, { 'www-authenticate': 'Basic realm="DAV"' }];
+    if (url.includes('.test-')) return [204];
     if (method === 'GET' && text === undefined) return [404];
     if (method === 'GET')
       return headers['if-none-match'] === server.etag()
@@ -35,8 +36,8 @@ export function modelServer() {
     return [204];
   }
 
-  server.fetch = async (_url, init) => {
-    const [status, body, headers] = (await server.before?.(init)) ?? answer(init);
+  server.fetch = async (url, init) => {
+    const [status, body, headers] = (await server.before?.(init)) ?? answer(url, init);
     server.log.push(`${init.method} ${status}`);
     return new Response(body, { status, headers });
   };

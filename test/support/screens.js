@@ -18,7 +18,7 @@ const MULTIPASS = [
   { url: 'https://test.*', username: 'qa', password: 'x' },
 ];
 export const CSV =
-  'Title,Where,Who,Secret\nShop,https://shop.example.com,alice,x\nPrinter,192.168.1.20,admin,x';
+  'Title,Address,User,Password\nShop,https://shop.example.com,alice,x\nPrinter,192.168.1.20,admin,x';
 
 const login = (origin, username, more) => ({
   origin,
@@ -246,6 +246,14 @@ export const STATES = [
       ),
   ],
   ['options-columns', '2 rows', (user) => then(options(user, 'importAndExport'), (page) => page.choose(CSV))],
+  [
+    'options-unknown-columns',
+    'does not know the names',
+    (user) =>
+      then(options(user, 'importAndExport'), (page) =>
+        page.choose(CSV.replace(/.*/, 'What,Where,Who,Secret')),
+      ),
+  ],
   [
     'options-settings',
     'Use the defaults',

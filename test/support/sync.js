@@ -18,7 +18,8 @@ export async function fillSyncForm(options, address, more) {
 /** A server of one file behind Basic, for tests that need its log or its faults. `status` answers each PUT. */
 export async function serveSyncFile(options) {
   const dav = { text: undefined, version: 0, status: 204, users: { alice: 'wonder' } };
-  function member({ method, body, headers }, response) {
+  function member({ method, url, body, headers }, response) {
+    if (url.includes('.test-')) return response.writeHead(204).end();
     const etag = `"${dav.version}"`;
     if (method === 'PUT' && dav.status === 204) Object.assign(dav, { text: body, version: dav.version + 1 });
     if (method === 'MOVE') dav.text = undefined;

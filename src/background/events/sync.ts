@@ -5,6 +5,7 @@ import { createSync } from '../../vault/sync/sync.ts';
 import { announce } from '../storage/announce.ts';
 import type { PolicySource } from '../storage/policy.ts';
 import type { SavedLogins } from '../storage/saved-logins.ts';
+import { HEARTBEAT } from './timers.ts';
 
 const ALARM = 'sync';
 const PERIOD_MINUTES = 15;
@@ -19,8 +20,7 @@ export function followSync(saved: SavedLogins, policy: PolicySource) {
     vault: saved.vault,
     takeIn: saved.takeIn,
     lasting: storage.local,
-    // Each call of an API puts off the background's sleep, so a sync of several slow requests is not cut short.
-    fetch: (...args) => runtime.getPlatformInfo().then(() => fetch(...args)),
+    fetch: (...args) => fetch(...args),
     isAllowed: async () => (await policy()).allowSync,
     now: () => Date.now(),
     pause: (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds)),
@@ -36,7 +36,15 @@ export function followSync(saved: SavedLogins, policy: PolicySource) {
     else await alarms.clear(ALARM);
   }
 
-  const run = () => void sync.run(false).catch(noted('sync'));
+  /** A browser stops a background that calls no API for 30 seconds, and a large file on a slow line takes longer. */
+  const stayingAwake =
+    <Args extends unknown[], Result>(work: (...args: Args) => Promise<Result>) =>
+    (...args: Args): Promise<Result> => {
+      const heartbeat = setInterval(() => runtime.getPlatformInfo(), HEARTBEAT);
+      return work(...args).finally(() => clearInterval(heartbeat));
+    };
+
+  const run = () => void stayingAwake(sync.run)(false).catch(noted('sync'));
 
   function soon(): void {
     clearTimeout(timer);
@@ -54,7 +62,15 @@ export function followSync(saved: SavedLogins, policy: PolicySource) {
   runtime.onStartup.addListener(soon);
   restoreAlarm().catch(noted('sync alarm'));
 
-  return { ...sync, soon };
+  return {
+    ...sync,
+    run: stayingAwake(sync.run),
+    preview: stayingAwake(sync.preview),
+    turnOn: stayingAwake(sync.turnOn),
+    setPassword: stayingAwake(sync.setPassword),
+    setFileAside: stayingAwake(sync.setFileAside),
+    soon,
+  };
 }
 
 export type FollowedSync = ReturnType<typeof followSync>;

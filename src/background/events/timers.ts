@@ -3,7 +3,7 @@ import type { Plan } from '../../session/index.ts';
 import { LOCK_ALARM } from '../storage/saved-entries.ts';
 
 /** Both browsers stop a background that calls no API for 30 seconds. */
-const HEARTBEAT = 20_000;
+export const HEARTBEAT = 20_000;
 
 type Times = Pick<Plan, 'busyUntil' | 'deadline'>;
 

@@ -71,7 +71,7 @@ export function ImportPreview({ preview, suffixes, entries, deleted, onDone }: P
     setRows((all) => all.map((each, at) => (at === index ? { ...each, ...changes } : each)));
   // A row that is no working login, or would replace a password, has to be ticked by itself.
   const isDoubtful = ({ notes }: Row) =>
-    notes.some((note) => ['deleted', 'reference', 'deletedThere'].includes(note));
+    notes.some((note) => ['deleted', 'reference', 'deletedThere', 'garbled'].includes(note));
   function chooseAll(chosen: boolean): void {
     const meant = new Set(
       found.filter(({ row, replaces }) => !chosen || !(replaces || isDoubtful(row))).map(({ row }) => row),
@@ -84,7 +84,7 @@ export function ImportPreview({ preview, suffixes, entries, deleted, onDone }: P
   return (
     <div class="stack">
       <h3>{plural('previewTitle', preview.rows.length, t(`format_${preview.format}`))}</h3>
-      {preview.encoding === 'windows-1252' && <Note tone="warning">{t('legacyEncoding')}</Note>}
+      {first.some(({ notes }) => notes.includes('garbled')) && <Note tone="warning">{t('notUnicode')}</Note>}
       {unchanged > 0 && <p class="quiet">{plural('unchangedRows', unchanged)}</p>}
       <div class="row bottom wrap" hidden={rows.length === 0}>
         <Field

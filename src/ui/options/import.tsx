@@ -1,6 +1,6 @@
 import { useState } from 'preact/hooks';
 import type { Suffixes } from '../../protocol/suffixes.ts';
-import type { Layout } from '../../vault/import/columns.ts';
+import { isComplete, type Layout } from '../../vault/import/columns.ts';
 import { type Preview, readFile } from '../../vault/import/read-file.ts';
 import type { Tombstone } from '../../vault/merge.ts';
 import { VaultProblem } from '../../vault/problem.ts';
@@ -40,6 +40,9 @@ export function Import() {
     input.value = '';
   }
 
+  const table = step && 'preview' in step ? step.preview.table : undefined;
+  const needsColumns = table && !isComplete(table.columns);
+
   return (
     <section class="card stack">
       <h2>{t('import')}</h2>
@@ -63,7 +66,8 @@ export function Import() {
       {step && 'preview' in step && step.preview.table && (
         <ImportColumns table={step.preview.table} onChange={(layout) => read(step.file, undefined, layout)} />
       )}
-      {step && 'preview' in step && entries && (
+      {needsColumns && <Note>{t('chooseColumns')}</Note>}
+      {step && 'preview' in step && entries && !needsColumns && (
         <ImportPreview
           key={step.preview}
           preview={step.preview}

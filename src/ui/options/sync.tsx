@@ -42,9 +42,23 @@ function Problem({ problem, onMended }: { problem: SyncProblem; onMended(): void
 
 export function Sync({ allowed }: { allowed: boolean }) {
   const [state, refresh] = useLive(load);
-  const { error, busy, run } = useAction();
   if (state === undefined) return null;
-  if (!state) return allowed ? <SyncSetup onDone={refresh} /> : <Note>{t('problem_syncForbidden')}</Note>;
+  if (state) return <SyncIsOn state={state} allowed={allowed} refresh={refresh} />;
+  return allowed ? <SyncSetup onDone={refresh} /> : <Note>{t('problem_syncForbidden')}</Note>;
+}
+
+type SyncState = NonNullable<Awaited<ReturnType<typeof load>>>;
+
+function SyncIsOn({ state, allowed, refresh }: { state: SyncState; allowed: boolean; refresh(): void }) {
+  const { error, busy, run } = useAction();
+  const leaving = useAction();
+  const turnOff = () => send('turnSyncOff').then(refresh);
+
+  /** The latest changes go out first. Resolves to a warning if they cannot. */
+  async function syncAndTurnOff(): Promise<string | undefined> {
+    if (allowed && (await send('syncNow').then(load))?.problem) return t('syncFailedBeforeOff');
+    return void (await turnOff());
+  }
 
   const { url, username, workedAt } = state;
   const problem = allowed ? state.problem : 'syncForbidden';
@@ -81,10 +95,22 @@ export function Sync({ allowed }: { allowed: boolean }) {
             {t('syncNow')}
           </button>
         )}
-        <button type="button" onClick={() => run(() => send('turnSyncOff').then(refresh))}>
+        <button
+          type="button"
+          aria-busy={leaving.busy}
+          onClick={() => leaving.busy || leaving.runChecked(syncAndTurnOff)}
+        >
           {t('syncTurnOff')}
         </button>
       </div>
+      {(leaving.busy || leaving.error) && (
+        <Note tone={leaving.error ? 'warning' : 'info'}>
+          <p>{leaving.error ?? t('syncBeforeOff')}</p>
+          <button type="button" onClick={() => run(turnOff)}>
+            {t('syncTurnOffAnyway')}
+          </button>
+        </Note>
+      )}
       <small>{t('syncOffHint')}</small>
     </section>
   );

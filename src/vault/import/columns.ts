@@ -1,30 +1,21 @@
-// Which column of a table holds what. No list of names is complete, so the content has a say, and the user the last word.
+// Which column of a table holds what. A column is known by its name, or the user picks it. Its content has no say,
+// since a password can look like anything.
 
-/** What a column means, by the names that it goes by. Of two in one file, the earlier name counts. */
-export const MEANINGS = {
-  url: [
-    'url',
-    'loginuri',
-    'loginurl',
-    'uri',
-    'urls',
-    'website',
-    'websiteurl',
-    'websiteaddress',
-    'webaddress',
-    'site',
-    'hostname',
-    'host',
-    'address',
-  ],
-  moreUrls: ['additionalurls'],
-  username: ['username', 'loginusername', 'loginname', 'login', 'user', 'userid'],
-  email: ['email', 'emailaddress', 'loginemail'],
-  password: ['password', 'loginpassword', 'pwd', 'pass', 'passwd'],
-  title: ['name', 'title', 'account', 'displayname', 'label'],
-  type: ['type', 'kind'],
-  group: ['group', 'groupname', 'folder', 'grouping'],
-  realm: ['httprealm', 'realm'],
+/** What a column means, by the names that it goes by, as `columnName` writes them. Of two in one file, the earlier counts. */
+const MEANINGS = {
+  url: `url loginuri loginurl uri urls website websiteurl websiteaddress webaddress site hostname host address
+    adresse webseite sitioweb direccion siteweb endereco ウェブサイト 网址 网站`,
+  moreUrls: 'additionalurls',
+  username: `username loginusername loginname login user userid
+    benutzername benutzer usuario nombredeusuario nomdutilisateur utilisateur identifiant nomedeusuario ユーザー名 用户名`,
+  email: 'email emailaddress loginemail',
+  password: `password loginpassword pwd pass passwd
+    passwort kennwort contrasena motdepasse senha パスワード 密码`,
+  title: `name title account displayname label passwordname secretname
+    titel gerat nombre titulo nom titre nome 名前 タイトル 名称 标题`,
+  type: 'type kind',
+  group: 'group groupname folder foldername grouping gruppe ordner',
+  realm: 'httprealm realm',
 };
 
 /** Each meaning's column, from 0, or -1. */
@@ -37,9 +28,18 @@ export interface Layout {
 }
 
 const TITLE_ROWS = 20;
-const SAMPLE_ROWS = 200;
 
-export const columnName = (cell: string): string => cell.toLowerCase().replace(/[^a-z\d]/g, '');
+/** A name in lower case, without accents, spaces or punctuation. */
+export const columnName = (cell: string): string =>
+  cell
+    .normalize('NFD')
+    .toLowerCase()
+    .replace(/[^\p{L}\d]/gu, '');
+
+const namesOf = (meaning: keyof Columns) => MEANINGS[meaning].split(/\s+/).map(columnName);
+const NAMES = Object.fromEntries(
+  (Object.keys(MEANINGS) as (keyof Columns)[]).map((meaning) => [meaning, namesOf(meaning)]),
+) as Record<keyof Columns, string[]>;
 
 const isUrl = (cell: string) => /^\s*https?:\/\/\S/i.test(cell);
 const isAddress = (cell: string) =>
@@ -49,64 +49,48 @@ function byNames(header: string[]): Columns {
   const names = header.map(columnName);
   const find = (known: string[]) => names.indexOf(known.find((name) => names.includes(name)) ?? '?');
   const columns = Object.fromEntries(
-    Object.entries(MEANINGS).map(([meaning, known]) => [meaning, find(known)]),
+    Object.entries(NAMES).map(([meaning, known]) => [meaning, find(known)]),
   ) as Columns;
   if (columns.url < 0) columns.url = names.findIndex((name) => /ur[li]s?$|^domains?$/.test(name));
   return columns;
 }
 
-/** The column with the most addresses. A username such as `first.last` reads like a host, so a full URL weighs more. */
-function addressColumn(rows: string[][], width: number, taken: number[]): number {
-  const scores = Array.from({ length: width }, (_, index) =>
-    taken.includes(index)
-      ? 0
-      : rows.reduce((sum, { [index]: cell = '' }) => sum + (isUrl(cell) ? 5 : Number(isAddress(cell))), 0),
-  );
-  const best = Math.max(0, ...scores);
-  return best > 0 ? scores.indexOf(best) : -1;
+/** Whether the columns make a login. Its address can be typed, and a token has no username. */
+export const isComplete = ({ password, url, username, email }: Columns): boolean =>
+  password >= 0 && Math.max(url, username, email) >= 0;
+
+/** The first row that names the columns of a login, else the first that names any. Without one, no column is known. */
+export function layoutOf(table: string[][]): Layout {
+  // A row with an address is a login, even if its username is "user".
+  const candidates = table.slice(0, TITLE_ROWS).map((cells) => byNames(cells.some(isAddress) ? [] : cells));
+  const complete = candidates.findIndex(isComplete);
+  const namesSome = (columns: Columns) => Object.values(columns).filter((index) => index >= 0).length > 1;
+  const header = complete >= 0 ? complete : candidates.findIndex(namesSome);
+  return { header, columns: candidates[header] ?? byNames([]) };
 }
 
-/** The header row whose names tell the username and the password, if there is one. */
-export function layoutByNames(table: string[][]): Layout | undefined {
-  const header = table.slice(0, TITLE_ROWS).findIndex((cells) => {
-    const { username, email, password } = byNames(cells);
-    return password >= 0 && Math.max(username, email) >= 0 && !cells.some(isUrl);
-  });
-  const cells = table[header];
-  if (!cells) return undefined;
-  const columns = byNames(cells);
-  if (columns.url < 0) {
-    const taken = [columns.username, columns.email, columns.password];
-    columns.url = addressColumn(table.slice(header + 1, header + SAMPLE_ROWS), cells.length, taken);
-  }
-  return { header, columns };
-}
-
-/** The username and the password stand side by side, after the address or else before it. The name comes first. */
-export function layoutByContent(table: string[][], width: number): Layout {
-  const rows = table.slice(0, SAMPLE_ROWS).filter((cells) => cells.some(Boolean));
-  const url = addressColumn(rows, width, []);
-  const isFilled = (index: number) => rows.filter((cells) => cells[index]?.trim()).length * 2 > rows.length;
-  const follows = url < 3 && isFilled(url + 1) && isFilled(url + 2);
-  const username = url < 0 ? -1 : follows ? url + 1 : url - 2;
-  const title = Math.min(url, username) - 1;
-  const guess = { url, username, password: username < 0 ? -1 : username + 1, title, group: title - 1 };
-  const columns = {
-    ...byNames([]),
-    ...Object.fromEntries(Object.entries(guess).map(([key, at]) => [key, Math.max(at, -1)])),
-  };
-  // A header has the table's width, and no address.
-  const first = table.findIndex((cells) => isAddress(cells[url] ?? ''));
+/** Zoho Vault packs a login into one cell, as lines of `label:value`. This gives those their own columns. */
+export function unpacked(table: string[][]): string[][] | undefined {
   const header = table
-    .slice(0, Math.max(first, 0))
-    .findIndex((cells) => cells.filter(Boolean).length >= 3 && cells[url]?.trim());
-  return { columns, header };
+    .slice(0, TITLE_ROWS)
+    .findIndex((cells) => cells.map(columnName).includes('secretdata'));
+  const packed = table[header]?.map(columnName).indexOf('secretdata');
+  if (packed === undefined) return undefined;
+  return table.map((cells, index) => {
+    const lines = (cells[packed] ?? '').split('\n').map((line) => /^([^:]*):(.*)$/.exec(line) ?? []);
+    const labelled = (meaning: 'username' | 'password') =>
+      index === header
+        ? meaning
+        : (lines.find(([, label = '']) => NAMES[meaning].includes(columnName(label)))?.[2] ?? '');
+    return cells.length > packed
+      ? cells.toSpliced(packed, 1, labelled('username'), labelled('password'))
+      : cells;
+  });
 }
 
 const labelAt = (cells: string[], meaning: 'url' | 'username' | 'email' | 'password') =>
   cells.findIndex(
-    (cell, index) =>
-      index % 2 === 1 && index + 1 < cells.length && MEANINGS[meaning].includes(columnName(cell)),
+    (cell, index) => index % 2 === 1 && index + 1 < cells.length && NAMES[meaning].includes(columnName(cell)),
   );
 
 /** Enpass writes a name and then pairs of a label and a value. This gives such rows as a table with a header. */

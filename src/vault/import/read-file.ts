@@ -1,3 +1,4 @@
+import { legacyHookDecode } from '@exodus/bytes/encoding-lite.js';
 import type { Suffixes } from '../../protocol/suffixes.ts';
 import { isSettings, type Settings } from '../../session/index.ts';
 import { readPattern } from '../address.ts';
@@ -9,14 +10,13 @@ import { MANAGED_ID } from '../policy.ts';
 import { VaultProblem } from '../problem.ts';
 import { isAutoAuth, isAutoAuthObjects, readAutoAuth } from './auto-auth.ts';
 import { isBitwarden, readBitwarden } from './bitwarden.ts';
-import type { Layout } from './columns.ts';
+import { isComplete, type Layout } from './columns.ts';
 import { type CsvFormat, readCsv, type Table } from './csv.ts';
-import { decodeFile, type Encoding } from './decode.ts';
-import { isFoxyProxy, readFoxyProxy } from './foxyproxy.ts';
+import { proxiesOf, readFoxyProxy } from './foxyproxy.ts';
 import { isMultiPass, readBasicAuthentication, readMultiPass } from './multipass.ts';
 import { isNetrc, readNetrc } from './netrc.ts';
 import type { History } from './own.ts';
-import { checked, type Json, type Row, row, skipped } from './row.ts';
+import { checked, type Json, noteGarbled, type Row, row, skipped } from './row.ts';
 
 /** More than the export of the largest list that a browser lets the extension's pages hold. */
 const MAX_FILE_SIZE = 100 * 1000 * 1000;
@@ -31,7 +31,6 @@ export interface Preview {
     | 'foxyProxy'
     | 'netrc'
     | CsvFormat;
-  encoding: Encoding;
   rows: Row[];
   /** Of a CSV file. */
   table?: Table;
@@ -39,8 +38,6 @@ export interface Preview {
   settings?: Settings;
   history?: History;
 }
-
-type Found = Omit<Preview, 'encoding'>;
 
 function parseJson(text: string): object {
   try {
@@ -55,7 +52,7 @@ function parseJson(text: string): object {
   }
 }
 
-async function readOwn(file: Json, suffixes: Suffixes, passphrase?: string): Promise<Found> {
+async function readOwn(file: Json, suffixes: Suffixes, passphrase?: string): Promise<Preview> {
   let { entries, deleted, replaced, settings } = file;
   if (!Array.isArray(entries) || !READABLE.includes(file.version)) {
     const envelope = readEnvelope(file);
@@ -102,13 +99,14 @@ async function readOwn(file: Json, suffixes: Suffixes, passphrase?: string): Pro
 }
 
 /** JSON is read only where its shape is that of a known file. */
-async function readJson(json: object, suffixes: Suffixes, passphrase?: string): Promise<Found | undefined> {
+async function readJson(json: object, suffixes: Suffixes, passphrase?: string): Promise<Preview | undefined> {
   const record = json as Json;
   const values = Object.values(json);
   if (record.format === FORMAT) return readOwn(record, suffixes, passphrase);
   if (values.length === 0) throw new VaultProblem('emptyFile');
   if (isBitwarden(record)) return { format: 'bitwarden', rows: readBitwarden(record) };
-  if (isFoxyProxy(record)) return { format: 'foxyProxy', rows: readFoxyProxy(record) };
+  const proxies = proxiesOf(record);
+  if (proxies) return { format: 'foxyProxy', rows: readFoxyProxy(proxies) };
   if (Array.isArray(record.credentialsArray))
     return {
       format: 'basicAuthentication',
@@ -120,7 +118,7 @@ async function readJson(json: object, suffixes: Suffixes, passphrase?: string): 
   return isAutoAuth(values) ? { format: 'autoAuth', rows: readAutoAuth(record) } : undefined;
 }
 
-const readText = (text: string, layout?: Layout): Found | undefined =>
+const readText = (text: string, layout?: Layout): Preview | undefined =>
   isNetrc(text) ? { format: 'netrc', rows: readNetrc(text) } : readCsv(text, layout);
 
 /** Tells a file's format by its content, and lists what it holds. Nothing is saved. */
@@ -131,13 +129,16 @@ export async function readFile(
   layout?: Layout,
 ): Promise<Preview> {
   if (file.size > MAX_FILE_SIZE) throw new VaultProblem('tooLarge');
-  const { text, encoding } = decodeFile(new Uint8Array(await file.arrayBuffer()));
+  // UTF-8, or UTF-16 where the file starts with its byte order mark.
+  const text = legacyHookDecode(await file.arrayBuffer());
+  if (text.includes('\0')) throw new VaultProblem('notText');
   if (text.trim() === '') throw new VaultProblem('emptyFile');
   const found = /^\s*(\{|\[\s*([{\]"]|$))/.test(text)
     ? await readJson(parseJson(text.trimEnd()), suffixes, passphrase)
     : readText(text, layout);
   if (!found) throw new VaultProblem('unknownFormat');
-  if (found.rows.length === 0 && !found.settings && !found.history?.deleted.length && !layout)
+  const needsColumns = layout || (found.table && !isComplete(found.table.columns));
+  if (found.rows.length === 0 && !found.settings && !found.history?.deleted.length && !needsColumns)
     throw new VaultProblem('emptyFile');
-  return { ...found, rows: found.rows.map((each) => checked(each, suffixes)), encoding };
+  return { ...found, rows: found.rows.map((each) => checked(noteGarbled(each), suffixes)) };
 }

@@ -23,6 +23,7 @@ export type RowNote =
   | 'deleted'
   | 'reference'
   | 'unsure'
+  | 'garbled'
   | 'outdated'
   | 'deletedThere';
 
@@ -95,6 +96,12 @@ export function checked(each: Row, suffixes: Suffixes): Row {
     ? { ...each, problem: result.problem, address: '', chosen: false }
     : each;
 }
+
+/** Bytes that are not Unicode are decoded as U+FFFD. A row with one may hold a wrong password, so it is not ticked. */
+export const noteGarbled = (each: Row): Row =>
+  JSON.stringify([each.source, each.login]).includes('\ufffd')
+    ? { ...each, notes: ['garbled', ...each.notes], chosen: false }
+    : each;
 
 /** The web addresses among a password manager's. Their paths are those of login forms, so they are dropped. */
 export const sitesAmong = (urls: string[]): string =>

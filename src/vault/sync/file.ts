@@ -16,14 +16,16 @@ const START = `{"format":"${FORMAT}"`;
 export type SyncKey = Pick<SyncAccount, 'key' | 'protection'>;
 export type SyncFile = Sealed & { protection: Protection };
 
+/** An upload that broke off leaves the start of a file, or nothing. */
+export const startsLikeSyncFile = (text: string): boolean => START.startsWith(text.slice(0, START.length));
+
 /** Checks the outer form. */
 export function readSyncFile(text: string): SyncFile {
   let file: SyncFile & { format?: unknown; version?: unknown };
   try {
     file = JSON.parse(text) ?? {};
   } catch {
-    // An upload that broke off leaves the start of a file, or nothing.
-    throw new VaultProblem(START.startsWith(text.slice(0, START.length)) ? 'syncDamaged' : 'syncForeign');
+    throw new VaultProblem(startsLikeSyncFile(text) ? 'syncDamaged' : 'syncForeign');
   }
   const { format, version, protection, iv, data } = file;
   if (format !== FORMAT) throw new VaultProblem('syncForeign');

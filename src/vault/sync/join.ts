@@ -1,11 +1,11 @@
-// Turning sync on. Nothing is stored or written until the user has seen what a merge would do.
+// Turning sync on. Nothing is stored, and no login is sent, until the user has seen what a merge would do.
 import { type Entry, withoutPasswords } from '../entry.ts';
 import type { Shared } from '../merge.ts';
 import { VaultProblem } from '../problem.ts';
 import { type Difference, differenceOf, takeIn } from '../take-in.ts';
 import { readSyncAddress, type SyncAccount } from './account.ts';
 import { keyFrom, openSyncFile, readSyncFile } from './file.ts';
-import { createRemote } from './webdav.ts';
+import { createRemote, type Network } from './webdav.ts';
 
 export interface SyncForm {
   address: string;
@@ -35,7 +35,7 @@ function shown(before: Entry[], after: Entry[]): Difference {
 }
 
 export async function lookAtServer(
-  fetch: typeof globalThis.fetch,
+  network: Network,
   { address, username, password, passphrase }: SyncForm,
   ours: Shared,
 ): Promise<{ account: SyncAccount; preview: JoinPreview }> {
@@ -43,13 +43,15 @@ export async function lookAtServer(
   // The server would hold both the file and its key.
   if (passphrase === password) throw new VaultProblem('syncSamePassphrase');
   const server = { url: readSyncAddress(address), username, password };
-  const remote = createRemote(fetch, server);
+  const remote = createRemote(network, server);
   const stored = await remote.read();
   const file = stored.is === 'file' ? readSyncFile(stored.text) : undefined;
   const key = await keyFrom(passphrase, file);
   const theirs: Shared = file
     ? await openSyncFile(file, key).catch(() => Promise.reject(new VaultProblem('wrongPassphrase')))
     : { entries: [], deleted: [] };
+
+  await remote.checkWriting();
 
   const { entries, replaced } = takeIn(ours, theirs);
   const known = new Set(ours.replaced?.map(({ id }) => id));

@@ -17,7 +17,16 @@ const HOUR = 3600_000;
 const DAY = 24 * HOUR;
 
 /** These usually pass by themselves. */
-const PASSING = ['syncOffline', 'syncSlow', 'syncServer', 'syncNotKept', 'syncRedirect', 'unexpected'];
+const PASSING = [
+  'syncOffline',
+  'syncOfflineHttp',
+  'syncSlow',
+  'syncBusy',
+  'syncServer',
+  'syncNotKept',
+  'syncRedirect',
+  'unexpected',
+];
 
 /** Whether the failure needs the user, or has gone on for too long to keep quiet about. */
 export const isLasting = ({ failure }: SyncStatus): boolean =>

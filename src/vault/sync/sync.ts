@@ -9,18 +9,16 @@ import { exchange } from './exchange.ts';
 import { openSyncFile, readSyncFile } from './file.ts';
 import { type JoinPreview, lookAtServer, type SyncForm } from './join.ts';
 import { afterFailure, afterSuccess, type SyncStatus, trustedOf, waitsForUser } from './status.ts';
-import { createRemote } from './webdav.ts';
+import { createRemote, type Network } from './webdav.ts';
 
-export interface SyncPlatform {
+export interface SyncPlatform extends Network {
   vault: Pick<Vault, 'contents' | 'setSync'>;
   /** Merges into the vault, and lets the active logins follow. */
   takeIn(shared: Shared): Promise<Shared>;
   lasting: Storage;
-  fetch: typeof fetch;
   /** Whether the policy allows sync. */
   isAllowed(): Promise<boolean>;
   now(): number;
-  pause(milliseconds: number): Promise<unknown>;
   /** Hears that the status is another now. */
   changed(): void;
   failed(where: string, error: unknown): void;
@@ -46,11 +44,9 @@ export function createSync(platform: SyncPlatform) {
 
   async function syncWith(account: SyncAccount, before: SyncStatus): Promise<SyncStatus> {
     const { signal } = stop;
-    const remote = createRemote(
-      (url, init) =>
-        platform.fetch(url, { ...init, signal: AbortSignal.any([signal, init?.signal ?? signal]) }),
-      account,
-    );
+    const fetch: Network['fetch'] = (url, init) =>
+      platform.fetch(url, { ...init, signal: AbortSignal.any([signal, init?.signal ?? signal]) });
+    const remote = createRemote({ fetch, pause: platform.pause }, account);
     const takeIn = (shared?: Shared) => (shared ? platform.takeIn(shared) : vault.contents());
     const seen = await exchange(
       { remote, key: account, takeIn, pause: platform.pause },
@@ -78,7 +74,7 @@ export function createSync(platform: SyncPlatform) {
 
   async function look(form: SyncForm) {
     await allowed();
-    return lookAtServer(platform.fetch, form, await vault.contents());
+    return lookAtServer(platform, form, await vault.contents());
   }
 
   async function accountInUse(): Promise<SyncAccount> {
@@ -123,7 +119,7 @@ export function createSync(platform: SyncPlatform) {
     /** Renames the file if it is still damaged, so that a new one can be written. */
     setFileAside: inTurn(async () => {
       const account = await accountInUse();
-      const remote = createRemote(platform.fetch, account);
+      const remote = createRemote(platform, account);
       const stored = await remote.read();
       try {
         if (stored.is === 'file') await openSyncFile(readSyncFile(stored.text), account);
