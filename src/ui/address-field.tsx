@@ -8,6 +8,8 @@ function moveLogin(input: HTMLInputElement): void {
   const field = (name: string) => input.form?.elements.namedItem(name) as HTMLInputElement | null;
   const [username, password] = [field('username'), field('password')];
   const secret = username ? login.password : login.password || login.username;
+  // Among several addresses it may be another account, which must not take this one's place on all of them.
+  if (/[\s,]/.test(login.address.trim()) && password?.value) return;
   input.value = login.address;
   if (username) username.value = login.username;
   if (password && secret !== undefined) password.value = secret;

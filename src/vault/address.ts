@@ -112,7 +112,7 @@ export function splitLogin(
   text: string,
 ): { address: string; username: string; password?: string } | undefined {
   const [, start, username, password, rest] =
-    /^((?:.*[\s,])?(?:[\w*]+:\/\/)?)([^\s,/:@]*)(?::([^\s/]*))?@(.*)$/s.exec(text) ?? [];
+    /^((?:[^@]*?[\s,])??(?:[\w*]+:\/\/)?)([^\s,/:@]*)(?::(?!\d+,)([^\s/]*))?@(.*)$/s.exec(text) ?? [];
   if (username === undefined) return undefined;
   return {
     address: `${start}${rest}`,

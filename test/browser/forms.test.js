@@ -1,8 +1,9 @@
 // What is typed into a form arrives where it was meant to.
 import { afterEach, describe, expect, test } from 'vitest';
 import { defaultSettings } from '../../src/session/settings.ts';
-import { eventually, useBrowser } from '../support/browser.js';
+import { eventually, isFirefox, useBrowser, visit } from '../support/browser.js';
 import { fieldsOf, focusOn } from '../support/hand.js';
+import { aim } from '../support/in-page.js';
 import { ALICE, basicHeader, basicRealm, reply, savedLogin, serve } from '../support/site.js';
 
 const user = useBrowser();
@@ -48,6 +49,27 @@ describe('the editor', () => {
     await eventually(entries).toMatchObject([saved]);
   });
 
+  test('refuses a further address that brings another account', async () => {
+    const options = await edit({ address: 'https://a.test, https://eve:other@b.test' });
+    await eventually(options.text).toContain('has a username in it');
+    expect(await entries()).toMatchObject([{ username: 'alice', password: 'wonder' }]);
+  });
+
+  test('keeps the password of a login that is ignored for a while', async () => {
+    const options = await edit({ ignore: true });
+    await eventually(options.text).toContain('Ignored');
+    await options.click('Edit alice');
+    await options.fill('ignore', false);
+    expect([await options.value('username'), await options.value('password')]).toEqual(['alice', 'wonder']);
+  });
+
+  test('gives an overwritten password back by Undo', async () => {
+    const options = await edit({ password: 'slip' });
+    await eventually(entries).toMatchObject([{ password: 'slip' }]);
+    await options.click('Undo');
+    await eventually(entries).toMatchObject([{ password: 'wonder' }]);
+  });
+
   test('asks which of two new paths is meant', async () => {
     const options = await edit({ address: 'https://a.test/two', path: '/three' }, { path: '/one' });
     await eventually(options.text).toMatch(/\/two.*\/three/);
@@ -73,6 +95,26 @@ describe("the popup's Add login", () => {
     await eventually(tab.text).toBe('hello robot');
     await eventually(user.panel.text).toMatch(/logged in/i);
     expect(await user.panel.text()).not.toContain('the next time');
+  });
+
+  test('sends a token unasked also when the popup was closed to fetch it, and again after an unlock', async () => {
+    const tab = await user.open((await serve({ '/': api('Bearer good.token') })).url('/'));
+    await eventually(tab.text).toBe('nobody');
+    await user.panel.click('Add login');
+    await user.panel.fill('password', 'good');
+    await eventually(async () => (await user.send('tabPanel', tab.id)).draft?.fields.password).toBe('good');
+    await user.stopBackground();
+    await user.panel.fill('token', true);
+    await user.panel.fill('password', 'good.token');
+    await user.panel.click('Save', 'form');
+    await eventually(tab.text).toBe('hello robot');
+
+    await user.send('setPassphrase', 'correct horse');
+    await user.send('lock');
+    await visit(tab, `${await tab.url()}next`, 'nobody');
+    await user.panel.fill('passphrase', 'correct horse');
+    await user.panel.click('Unlock');
+    await eventually(tab.text).toBe('hello robot');
   });
 
   test('takes the login out of a pasted address, and sends no password unasked', async () => {
@@ -152,6 +194,32 @@ describe.each(['auto', 'browser'])('with saved logins locked, in the mode "%s"',
   });
 });
 
+test('a double click on Delete takes one login', async () => {
+  await user.send(
+    'putEntries',
+    ['a', 'b', 'c'].map((name) => savedLogin({ origin: `https://${name}.test` })),
+  );
+  const options = await user.openPage('options');
+  await options.click('Delete alice');
+  await eventually(options.text).toContain('2 of 2');
+  await options.look({ label: 'Delete alice' });
+  const { x, y } = await options.evaluate(aim);
+  await options.evaluate(() => window.aiming.abort());
+  // The first of the two clicks deletes a row, and the next row moves under the mouse.
+  await (await options.page()).mouse.click(x, y + 8, { count: 2, delay: 150 });
+  await user.caughtUp();
+  expect(await entries()).toHaveLength(1);
+});
+
+test("a login that is saved behind the browser's dialog lets the page go on", async () => {
+  const tab = await user.open((await serve({ '/': basicRealm() })).url('/'));
+  await user.panel.click('Save this login…');
+  await user.panel.fill('username', 'alice', '.saving');
+  await user.panel.fill('password', 'wonder', '.saving');
+  await user.panel.click('Save', '.saving');
+  await eventually(tab.title).toBe('hello alice');
+});
+
 test('a passphrase that is being typed stays when the login gets its answer', async () => {
   const realm = basicRealm({ control: 'auth-style=non-modal' });
   const held = [];
@@ -195,7 +263,8 @@ test('a navigation right after Cancel wins over the refused page', async () => {
     await serve({}, { host: 'elsewhere.test' }),
   ];
   const tab = await user.open();
-  for (let round = 0; round < 12; round++) {
+  // Only Firefox has the race, and loses it in about one round of four.
+  for (let round = 0; round < (isFirefox ? 12 : 2); round++) {
     await tab.go(site.url(`/${round}`));
     const prompt = await user.prompt();
     // The moment that matters lasts a few milliseconds, so the click itself sets off the navigation.

@@ -4,6 +4,7 @@ import { MUTUAL_ALGORITHMS } from '../../src/protocol/index.ts';
 import { basic } from '../../src/server/index.ts';
 import { build, eventually, intercepts, useBrowser } from '../support/browser.js';
 import { makeCertificate } from '../support/certificate.js';
+import { fieldsOf } from '../support/hand.js';
 import { addHelper } from '../support/helper.js';
 import { mutualSite } from '../support/mutual-site.js';
 import { publicPage, serve } from '../support/site.js';
@@ -193,7 +194,7 @@ describe.runIf(intercepts)('Mutual', () => {
     );
     await user.open(site.url('/'));
     await eventually(user.panel.text).toContain('hosts that are not its own');
-    expect(await user.panel.value('password')).toBeUndefined();
+    expect(await fieldsOf(user.panel)).toEqual([]);
   });
 
   test('outlasts a stop of the background', async () => {
@@ -265,7 +266,7 @@ describe.runIf(!intercepts)('the standard build', () => {
     const tab = await user.open((await mutualSite()).url('/in/'));
     await eventually(tab.text).toBe('denied');
     await eventually(user.panel.text).toContain('needs Vestibule Full');
-    expect(await user.panel.value('password')).toBeUndefined();
+    expect(await fieldsOf(user.panel)).toEqual([]);
   });
 
   test('does not fall back to Basic silently, not even with an automatic login', async () => {

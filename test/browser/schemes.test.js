@@ -2,6 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { basic, bearer, createAuth, custom, digest } from '../../src/server/index.ts';
 import { eventually, intercepts, isFirefox, useBrowser } from '../support/browser.js';
 import { digestRealm } from '../support/digest-realm.js';
+import { fieldsOf } from '../support/hand.js';
 import { basicRealm, deniedPage, guarded, publicPage, serve } from '../support/site.js';
 
 const user = useBrowser();
@@ -183,7 +184,7 @@ describe('tokens', () => {
     const tab = await user.open(site.url('/'));
     await eventually(tab.text).toBe('denied');
     await eventually(user.panel.text).toMatch(/Scope\s+read write/);
-    expect(await user.panel.value('username')).toBeUndefined();
+    expect(await fieldsOf(user.panel)).toEqual(['password']);
     await user.logIn(tab, undefined, 'expired');
     await eventually(user.panel.text).toMatch(/Error\s+invalid_token/);
     await user.logIn(tab, undefined, ' Bearer good.token ');

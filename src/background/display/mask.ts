@@ -4,7 +4,7 @@ const MASK = '***';
 
 // Proofs allow guessing a password offline; nonces and session ids help to replay a request.
 const secretParam =
-  /\b((?:rspauth|vks|ks1|sid|\w*nonce|opaque|\w*token|\w*secret|key|hash|password)\*?\s*=\s*)("(?:[^"\\]|\\.)*"?|[^\s,]*)/gi;
+  /\b((?:rspauth|vks|ks1|sid|\w*nonce|opaque|\w*token|\w*secret|\w*key|hash|\w*password|\w*session\w*)\*?\s*=\s*)("(?:[^"\\]|\\.)*"?|[^\s,]*)/gi;
 
 const token68 = /((?:^|,)\s*[\w-]+ +)[\w.~+/-]{8,}=*(?=\s*(?:,|$))/g;
 

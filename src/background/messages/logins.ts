@@ -72,7 +72,7 @@ export function createLoginHandlers(parts: Parts) {
      * Saves a login that is active, or that the browser's dialog asks for. A password that is `typed` for it now is
      * checked with the server, and is not automatic where that cannot be done.
      */
-    async saveFor(key: string, typed: Identity | false, automatic: boolean) {
+    async saveFor(key: string, typed: Identity | false, automatic: boolean, tabId: number) {
       const offer = session.offerOf(key);
       const identity = typed || session.identityOf(key);
       if (!offer || !identity || offer.space.store === PRIVATE_STORE) return 'offerGone';
@@ -94,6 +94,8 @@ export function createLoginHandlers(parts: Parts) {
       const [entry] = (await saved.edit({ put: [{ ...draft, automatic: automatic && is === 'right' }] }))
         .stored;
       if (entry) session.savedByHand(key, entry.id);
+      // The page may be waiting behind the browser's dialog.
+      if (!(await pageOf(tabId)).login) await session.savedOpened(tabId);
       return automatic && is === 'unknown' ? 'unchecked' : undefined;
     },
 

@@ -3,6 +3,7 @@
 import browser from 'webextension-polyfill';
 import { noted } from '../../failures/index.ts';
 import { originOf, plainUrl } from '../../protocol/origin.ts';
+import { storeOf } from '../../transport/requests.ts';
 import { readAddresses } from '../../vault/address.ts';
 import type { Edit } from '../../vault/contents.ts';
 import { accountKey, type Draft, searchFor, searchTextOf } from '../../vault/entry.ts';
@@ -20,8 +21,10 @@ export function createVaultHandlers({ session, saved, settings, policy, drafts }
 
   /** A page that does not ask is waiting for nothing, so only a new load gets it a login that is sent unasked. */
   async function loadIfCovered(tabId: number): Promise<void> {
-    const url = plainUrl((await browser.tabs.get(tabId).catch(noted('get tab')))?.url ?? '');
-    if (originOf(url) && (await saved.unaskedFor(url))) await browser.tabs.update(tabId, { url });
+    const tab = await browser.tabs.get(tabId).catch(noted('get tab'));
+    const url = plainUrl(tab?.url ?? '');
+    if (!tab || !originOf(url) || session.view(tabId, storeOf(tab), url).login) return;
+    if (await saved.unaskedFor(url)) await browser.tabs.update(tabId, { url });
   }
 
   return {
@@ -75,7 +78,9 @@ export function createVaultHandlers({ session, saved, settings, policy, drafts }
     /** With a tab, its waiting page goes on. */
     async unlock(passphrase: string, tabId?: number): Promise<void> {
       await vault.unlock(passphrase);
+      const isWaiting = tabId === undefined || session.wantedBy(tabId);
       await session.savedOpened(tabId);
+      if (!isWaiting) await loadIfCovered(tabId);
     },
 
     lock: async () => void (await Promise.all([drafts.drop(), vault.lock()])),

@@ -1,11 +1,12 @@
+import { createTurns } from '../../vault/turns.ts';
+
 const outcome = <T>(request: IDBRequest<T>) =>
   new Promise<T>((resolve, reject) => {
     request.onsuccess = () => resolve(request.result);
     request.onerror = () => reject(request.error);
   });
 
-/** This profile's key. IndexedDB is the one store that can hold a key that no script can read out. */
-export async function deviceKey(): Promise<CryptoKey> {
+async function loadOrMake(): Promise<CryptoKey> {
   const opening = indexedDB.open('vestibule', 1);
   opening.onupgradeneeded = () => opening.result.createObjectStore('keys');
   const database = await outcome(opening);
@@ -30,3 +31,9 @@ export async function deviceKey(): Promise<CryptoKey> {
     database.close();
   }
 }
+
+/**
+ * This profile's key. IndexedDB is the one store that can hold a key that no script can read out. Calls take turns,
+ * or two that find no key would each make one.
+ */
+export const deviceKey = createTurns()(loadOrMake);

@@ -34,11 +34,14 @@ export function createSurviving(onOutdated: (state: State) => void) {
     await storage.local.remove(KEY);
   });
 
-  runtime.onStartup.addListener(() => {
+  function onBrowserStart(): void {
     browserRestarted = true;
     forget().catch(noted('forget surviving state'));
     if (loaded) onOutdated(loaded);
-  });
+  }
+  runtime.onStartup.addListener(onBrowserStart);
+  // An extension that is named on the command line is installed anew at each start. A reload counts as an update.
+  runtime.onInstalled.addListener(({ reason }) => reason === 'install' && onBrowserStart());
 
   return {
     /** Resolves once all that `keep` was given is on disk. */

@@ -24,11 +24,12 @@ export async function offerUnasked(context: Context, roundTrip: RoundTrip): Prom
 /** Such an API may turn down a wrong login as it does a guest. Returns whether this response may be that. */
 export function endIfUnconfirmed(
   context: Context,
-  { request, response }: RoundTrip,
+  { request, response, trace }: RoundTrip,
   login: LiveLogin,
 ): boolean {
   const { status } = response;
   if (!login.offer.unasked || isAccepted(login) || (status !== 403 && status !== 404)) return false;
+  trace('rejected');
   // A page that is not there is no failed attempt, so the next one may try again.
   void endLogins(context, [login], { notice: 'unconfirmed', pause: status === 403 ? 'refusal' : undefined });
   listOffers(context, { request, offers: [{ ...login.offer, inForm: true }] });

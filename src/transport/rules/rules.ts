@@ -138,7 +138,9 @@ export async function siteRules(
       await add(1, { ...setting(header ?? ''), ...(condition.initiatorDomains && UNREADABLE) }, condition);
     const withholds =
       owner !== undefined && Boolean(header ? closest(withheld, place) : withheld.includes(owner));
-    if (withholds || !header)
+    // A path that no rule can match exactly goes unsigned, and must not get the login of a path above it.
+    const isSigned = header && (await matchingPath(origin, path, 'none')).length > 0;
+    if (withholds || !isSigned)
       await add(
         0,
         withholds ? setting(PLACEHOLDER) : { type: 'allow' },

@@ -60,7 +60,8 @@ export function Inspector({ recorded, onClear }: { recorded: Recorded[]; onClear
   return (
     <section class="section stack">
       <div class="row wrap">
-        <h1 class="grow">{t('exchanges')}</h1>
+        <h1>{t('exchanges')}</h1>
+        <span class="grow" />
         <button type="button" disabled={!newest} onClick={copy}>
           {t(newest && copied === newest ? 'copied' : 'copyAsText')}
         </button>

@@ -1,6 +1,6 @@
 import { useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
 import type { Suffixes } from '../../protocol/suffixes.ts';
-import { readAddresses } from '../../vault/address.ts';
+import { readAddresses, splitLogin } from '../../vault/address.ts';
 import {
   accountKey,
   type Draft,
@@ -14,13 +14,15 @@ import { Note } from '../controls.tsx';
 import { Check, Field, Form, fieldsOf, submitting } from '../fields.tsx';
 import { useAction } from '../hooks.ts';
 import { send } from '../send.ts';
-import { t } from '../text.ts';
+import { plural, t } from '../text.ts';
 import { loadSuffixes, useSuffixes } from './suffixes.ts';
 import { TryUrl } from './try-url.tsx';
+import { useEdits } from './undo.tsx';
 
 /** The entry as the form has it now, or what is wrong with its addresses. */
 function readForm(entry: Draft, field: (name: string) => string, suffixes: Suffixes): Draft | string {
   const [proxy, ignore] = [field('proxy') !== '', field('ignore') !== ''];
+  if (splitLogin(field('address'))) return t('loginInAddress');
   const place = readAddresses(field('address'), suffixes, { proxy });
   if ('problem' in place) return t('addressProblem', place.at, t(`row_${place.problem}`));
   const path = field('path')
@@ -30,7 +32,11 @@ function readForm(entry: Draft, field: (name: string) => string, suffixes: Suffi
   // The address starts out with no path, so one that stands there is newly typed.
   if (place.path && path && path !== place.path && path !== entry.path)
     return t('twoPaths', place.path, path);
-  const kind = field('token') && !ignore ? ('token' as const) : undefined;
+  // An ignored entry has no fields for a login. It keeps the one that it had, for when the box is unticked.
+  const kind = (ignore ? entry.kind === 'token' : field('token')) ? ('token' as const) : undefined;
+  const { username, password } = ignore
+    ? entry
+    : { username: field('username'), password: field('password') };
   const unasked = field('unasked') !== '' && !proxy;
   const draft = {
     ...entry,
@@ -38,7 +44,9 @@ function readForm(entry: Draft, field: (name: string) => string, suffixes: Suffi
     // A scheme is for one kind.
     scheme: (entry.kind === 'token') === (kind === 'token') ? entry.scheme : undefined,
     ...{ origin: place.origin, moreOrigins: place.moreOrigins, path: place.path ?? (path || undefined) },
-    ...{ username: field('username'), password: field('password'), realm: field('realm') || undefined },
+    username,
+    password,
+    realm: field('realm') || undefined,
     ...{ proxy, automatic: unasked || field('automatic') !== '', ignore: ignore || undefined },
     ...{ rejected: undefined, rejectedBy: undefined },
   };
@@ -64,6 +72,7 @@ export function Editor({ entry, entries, managed, onClose }: Props) {
   // Only a token and Basic have a header that needs no challenge.
   const mayGoUnasked = isToken || entry.kind === 'token' || (entry.scheme ?? 'basic') === 'basic';
   const { error, run, fail } = useAction();
+  const apply = useEdits();
   const suffixes = useSuffixes();
   const others = useMemo(() => entries.filter(({ id }) => id !== entry.id), [entries, entry]);
   const rivals = useMemo(() => [...managed, ...others], [managed, others]);
@@ -89,7 +98,8 @@ export function Editor({ entry, entries, managed, onClose }: Props) {
     // Sync may have brought a new password while the form was open.
     const latest = entries.find((each) => each.id === entry.id && accountKey(each) === accountKey(entry));
     const password = latest && draft.password === entry.password ? latest.password : draft.password;
-    return run(() => send('putEntries', [{ ...draft, password }]).then(close));
+    const put = [{ ...draft, password }];
+    return run(() => (entry.id ? apply({ put }, plural('changed', 1)) : send('putEntries', put)).then(close));
   });
 
   return (

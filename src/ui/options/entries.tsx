@@ -138,7 +138,8 @@ export function Entries({ allowSaving, managed }: { allowSaving: boolean; manage
                   <button
                     type="button"
                     aria-label={t('deleteEntry', who, entry.origin)}
-                    onClick={() => remove([entry])}
+                    // The second click of a double click would land on the row that has moved up.
+                    onClick={({ detail }) => detail < 2 && remove([entry])}
                   >
                     {t('delete')}
                   </button>

@@ -1,5 +1,6 @@
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import type { PanelView } from '../../background/messages/panel.ts';
+import { splitLogin } from '../../vault/address.ts';
 import { AddressField } from '../address-field.tsx';
 import { Note } from '../controls.tsx';
 import { Check, Field, Form, submitting } from '../fields.tsx';
@@ -16,15 +17,16 @@ export function AddForm({ view, onDone }: { view: PanelView; onDone(unasked: boo
   const [isToken, setToken] = useState(Boolean(draft?.token));
   const [automatic, setAutomatic] = useState(draft ? Boolean(draft.automatic || draft.unasked) : true);
   // A site that does not ask gets a token by default. A password would go as Basic, so that takes the user's tick.
-  const [chosen, setUnasked] = useState(draft && Boolean(draft.unasked));
+  const [chosen, setUnasked] = useState(draft?.unasked || draft?.token ? Boolean(draft.unasked) : undefined);
   const siteAsks = view.offers.length > 0 || view.login !== undefined || view.fromDialog !== undefined;
   const unasked = !siteAsks && (chosen ?? (isToken && automatic));
-  const { error, runChecked } = useAction();
+  const { error, fail, runChecked } = useAction();
   useLayoutEffect(() => focusFirstEmpty(form.current), []);
 
   const onSubmit = submitting(async (field, element) => {
     const [username, password] = [field('username'), field('password')];
     if (!username && !password) return focusFirstEmpty(element);
+    if (splitLogin(field('address'))) return fail(t('loginInAddress'));
     const login = {
       kind: isToken ? 'token' : 'password',
       username,

@@ -24,7 +24,7 @@ export function SaveForm({ view, of }: { view: PanelView; of: string }) {
 
   async function save(typed: Identity | false, automatic: boolean): Promise<void> {
     await runChecked(async () => {
-      const outcome = await send('saveFor', of, typed, automatic);
+      const outcome = await send('saveFor', of, typed, automatic, view.tabId);
       if (outcome !== undefined && outcome !== 'unchecked')
         return t(outcome === 'wrong' ? 'notice_rejected' : `problem_${outcome}`);
       setSaved(outcome ? 'loginSavedUnchecked' : 'loginSaved');

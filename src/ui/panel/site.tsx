@@ -67,6 +67,8 @@ export function Site({ view, onCancel }: { view: PanelView; onCancel?(): void })
   const wanted = login ? undefined : (offers[0] ?? asking);
   const locked = view.vault === 'locked' && wanted !== undefined && skippedFor !== wanted.key;
   const unsaved = login?.source === 'form' && login.savedId === undefined;
+  // A site that never asks may have a token behind the lock.
+  const mayHaveToken = !login && !wanted && origin !== '' && !view.off;
   const proxy = wanted?.proxy;
   // A login and a notice each say the status in their own words.
   const headline = locked ? 'locked' : wanted && !notice && (offers[0]?.optional ? 'offered' : 'needed');
@@ -80,7 +82,9 @@ export function Site({ view, onCancel }: { view: PanelView; onCancel?(): void })
       {notice && <Note tone={status === 'failed' ? 'error' : 'info'}>{t(`notice_${notice}`)}</Note>}
       {login && <CurrentLogin key={`${tabId} ${login.key} ${login.username}`} view={view} login={login} />}
       {/* One field serves both, so that what is typed stays when a login on its way gets its answer. */}
-      {(locked || (unsaved && view.vault === 'locked')) && <Unlock tabId={tabId} focused={locked} />}
+      {(locked || ((unsaved || mayHaveToken) && view.vault === 'locked')) && (
+        <Unlock tabId={tabId} focused={locked} />
+      )}
       {locked && (
         <PastTheLock tabId={tabId} offer={offers[0]} onSkip={() => skip(wanted.key)} onCancel={onCancel} />
       )}

@@ -2,11 +2,12 @@ import fc from 'fast-check';
 import { getDomain } from 'tldts';
 import { expect, test } from 'vitest';
 import { suffixList } from '../../../src/tools/build/suffix-list.ts';
-import { readAddresses, readPattern } from '../../../src/vault/address.ts';
+import { readAddresses, readPattern, splitLogin } from '../../../src/vault/address.ts';
 import { isDraft } from '../../../src/vault/entry.ts';
 import { entriesFor, indexEntries } from '../../../src/vault/lookup.ts';
 import { covers, parsePattern, targetOf } from '../../../src/vault/pattern.ts';
 import { readPolicy } from '../../../src/vault/policy.ts';
+import { settingsByPattern } from '../../../src/vault/site-settings.ts';
 import { suffixes } from '../../support/suffixes.js';
 
 const entry = (origin, more) => ({
@@ -201,4 +202,43 @@ test.each([0, 1])("a policy from Windows' registry may write a boolean as %i", a
     defaults: { logOutOnLock: is, idleMinutes: flag },
     faults: [],
   });
+});
+
+test.each([
+  ['https://one.a.example', { all: 1, below: 1, own: 1 }],
+  ['https://pr-7.a.example', { all: 1, below: 1, label: 1 }],
+  ['https://pr-*.a.example', { all: 1, below: 1, label: 1 }],
+  ['https://*.a.example', { all: 1, below: 1 }],
+  ['*://*.a.example:*', { all: 1 }],
+  ['http://192.168.1.0/24', { wide: 1, narrow: 1 }],
+  ['http://192.168.0.0/16', { wide: 1 }],
+])('the settings in force for all of %s are %j', (address, expected) => {
+  const at = settingsByPattern({
+    '*://*.a.example:*': { all: 1 },
+    'https://*.a.example': { below: 1 },
+    'https://pr-*.a.example': { label: 1 },
+    'https://one.a.example': { own: 1 },
+    'http://192.168.0.0/16': { wide: 1 },
+    'http://192.168.1.0/24': { narrow: 1 },
+  });
+  expect(at(address)).toEqual(expected);
+});
+
+test("a policy's setting for a path is named as a fault, and does not cover the host", async () => {
+  const { sites, faults } = await readPolicy(
+    { sites: [{ address: 'https://a.example/admin', mode: 'off' }] },
+    () => suffixes,
+  );
+  expect([sites, faults]).toMatchObject([{}, [{ where: 'sites[0]', problem: 'sitePath' }]]);
+  expect(sites).toEqual({});
+});
+
+test.each([
+  ['https://bob:p%40ss@a.example/x', { address: 'https://a.example/x', username: 'bob', password: 'p@ss' }],
+  ['https://bob:p@ss,1@a.example', { address: 'https://a.example', username: 'bob', password: 'p@ss,1' }],
+  ['a.example, bob@b.example', { address: 'a.example, b.example', username: 'bob' }],
+  ['https://a.example/@team', undefined],
+  ['a.example:8080/mail/a@b', undefined],
+])('the login in %s is %j', (text, expected) => {
+  expect(splitLogin(text)).toEqual(expected);
 });

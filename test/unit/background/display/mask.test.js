@@ -13,6 +13,11 @@ test.each([
     "Custom access_token=abc, client_secret=def, key*=UTF-8''g",
     'Custom access_token="***", client_secret="***", key*="***"',
   ],
+  [
+    'Custom api_key=a, session_id=b, client_password=c',
+    'Custom api_key="***", session_id="***", client_password="***"',
+  ],
+  ['Digest userhash=true', 'Digest userhash=true'],
   ['Digest nonce="never closed, abc', 'Digest nonce="***"'],
   ['Negotiate YIIabc+/def==, NTLM TlRMTVNTUAAC', 'Negotiate masked, NTLM masked'],
   ['Negotiate, NTLM', 'Negotiate, NTLM'],

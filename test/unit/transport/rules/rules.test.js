@@ -203,6 +203,11 @@ describe('with a path that no rule can match exactly', () => {
     [['another realm there', page(long), 'nothing']],
   );
   table(
+    { sign: [area('alice'), area('root', { paths: [long] })] },
+    [SITE],
+    [['an inner login there', page(long), 'nothing']],
+  );
+  table(
     { withhold: [area('old', { paths: [long] })] },
     [SITE],
     [['a logout there', page(long), 'placeholder']],
