@@ -39,7 +39,12 @@ function withoutUpgrade({ method, url, httpVersion, rawHeaders }: IncomingMessag
 
 /** `inFront`: visitors reach it, with uploads and WebSockets. */
 export function createListener(handle: Handle, inFront: boolean, tls?: Pair): Listener {
-  const server = tls ? createSecureServer({ ...OPTIONS, ...tls }) : createServer(OPTIONS);
+  // Any other protocol than WebSocket, such as h2c, would carry requests to the app that no rule has seen.
+  const options = {
+    ...OPTIONS,
+    shouldUpgradeCallback: (request: IncomingMessage) => inFront && isWebSocket(request),
+  };
+  const server = tls ? createSecureServer({ ...options, ...tls }) : createServer(options);
   // Node.js would drop the lines beyond this in silence. The limit on the head's size bounds them.
   server.maxHeadersCount = 0;
   const sockets = new Set<Socket>();
@@ -67,7 +72,8 @@ export function createListener(handle: Handle, inFront: boolean, tls?: Pair): Li
     const { socket } = request;
     inFlight.set(socket, response);
     response.on('close', () => inFlight.get(socket) === response && inFlight.delete(socket));
-    if (!server.listening) response.shouldKeepAlive = false;
+    // Node.js drops what it has read beyond a request that offers an upgrade, so no further request can be trusted.
+    if (!server.listening || request.headers.upgrade) response.shouldKeepAlive = false;
     if (!request.complete && hasBody(request)) {
       socket.setTimeout(UPLOAD_SILENCE);
       request.once('end', () => response.writableFinished || socket.setTimeout(0));
@@ -87,7 +93,7 @@ export function createListener(handle: Handle, inFront: boolean, tls?: Pair): Li
       return;
     }
     if (request.method !== 'CONNECT' && !isWebSocket(request)) {
-      // Any other protocol, such as h2c, would carry requests to the app that no rule has seen.
+      // Node.js 20 has no `shouldUpgradeCallback`, so there the request is parsed again.
       response.detachSocket(socket);
       socket.unshift(Buffer.concat([withoutUpgrade(request), rest]));
       server.emit(tls ? 'secureConnection' : 'connection', socket);

@@ -133,6 +133,23 @@ describe('in front of an app', () => {
     expect(app.seen[0].headers).not.toHaveProperty('upgrade');
   });
 
+  test.each(['h2c', 'websocket'])('a large upload that offers %s is an ordinary request', async (upgrade) => {
+    const post = (headers) =>
+      gate.get(
+        '/admin',
+        { upgrade, connection: 'Upgrade', ...headers },
+        { method: 'POST', body: Buffer.alloc(300_000) },
+      );
+    // A refusal closes the connection, which may break off the upload before the answer is read.
+    await post().catch(() => {});
+    expect(JSON.parse((await post(member)).text).size).toBe(300_000);
+    expect(app.seen).toHaveLength(1);
+  });
+
+  test('CONNECT with a body that is still to come gets 501', async () => {
+    expect(statusesIn(await raw('CONNECT a:1 HTTP/1.1\nHost: a\nContent-Length: 9'))).toEqual([501]);
+  });
+
   test('a WebSocket that the app turns down opens no tunnel', async () => {
     const text = await rawExchange(
       gate.port,
