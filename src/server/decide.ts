@@ -1,9 +1,10 @@
 // Decides a request, whatever the HTTP interface.
 import type { Control } from '../protocol/control.ts';
 import type { ResponseKind } from '../protocol/response.ts';
+import { isForged } from './cross-origin.ts';
 import { contextOf, type Identified, type Incoming, identify, type Offered, type Site } from './identify.ts';
 import { isPreflight } from './preflight.ts';
-import { CONTENT_TYPES, defaultBody, type RefusalFormat, type RefusalStatus } from './refusal.ts';
+import { CONTENT_TYPES, defaultBody, REFUSALS, type RefusalCode, type RefusalFormat } from './refusal.ts';
 import type { Awaitable } from './schemes/scheme.ts';
 import { Unavailable } from './unavailable.ts';
 import { whenReady } from './when-ready.ts';
@@ -19,6 +20,8 @@ export interface RouteOptions<User> {
   format?: RefusalFormat;
   /** Lets a CORS preflight pass as a guest's request. Anybody can send one. */
   allowPreflight?: boolean;
+  /** The other origins whose pages may change something, or open a WebSocket, as a member. */
+  trustedOrigins?: readonly string[];
 }
 
 /** What became of a request. It holds no password, token or query. */
@@ -39,6 +42,8 @@ export interface AuthOutcome {
   /** As the client gave it, so treat it like any other input. */
   username?: string;
   address?: string;
+  /** With `forbidden`, where `allow` is not the cause: what is, and the option that allows it. */
+  reason?: string;
   /** With `unavailable`: why. */
   error?: Error;
 }
@@ -56,7 +61,7 @@ export interface Decision<User> {
   user?: User;
   headers: Header[];
   /** Set when the handler must not run. */
-  refusal?: { status: RefusalStatus; type: string; body: string };
+  refusal?: { code: RefusalCode; status: number; type: string; body: string };
 }
 
 /** One request's way through the guards of one `Auth`. The last guard's decision counts. */
@@ -71,12 +76,13 @@ async function refuse<User>(
   { page, format = 'html' }: Route<User>,
   { target }: Incoming,
   outcome: Decision<User>['outcome'],
-  status: RefusalStatus,
+  code: RefusalCode,
   headers: Header[],
 ): Promise<Decision<User>> {
-  const body =
-    page && (status === 401 || status === 403) ? await page(status, target) : defaultBody(status, format);
-  return { outcome, headers, refusal: { status, type: CONTENT_TYPES[format], body } };
+  const [status] = REFUSALS[code];
+  const isOwners = page && (code === 'unauthorized' || code === 'forbidden');
+  const body = isOwners ? await page(REFUSALS[code][0], target) : defaultBody(code, format);
+  return { outcome, headers, refusal: { code, status, type: CONTENT_TYPES[format], body } };
 }
 
 async function challenge<User>(
@@ -85,8 +91,8 @@ async function challenge<User>(
   who: Identified<User>,
 ): Promise<Decision<User>> {
   if (who.kind === 'limited')
-    return refuse(route, incoming, 'limited', 429, [['Retry-After', String(who.wait)]]);
-  if (who.kind === 'misdirected') return refuse(route, incoming, 'refused', 400, []);
+    return refuse(route, incoming, 'limited', 'too_many_attempts', [['Retry-After', String(who.wait)]]);
+  if (who.kind === 'misdirected') return refuse(route, incoming, 'refused', 'bad_request', []);
   if (route.allowPreflight && isPreflight(incoming.request)) return { outcome: 'guest', headers: [] };
   // RFC 8053 §3: a failed or unfinished attempt gets a 401, also on an optional route.
   const demand = route.required || who.kind !== 'initializing';
@@ -100,7 +106,7 @@ async function challenge<User>(
   if (!demand) return { outcome: 'guest', headers };
   const outcome =
     who.kind === 'negative' ? 'refused' : who.kind === 'intermediate' ? 'continued' : 'challenged';
-  return refuse(route, incoming, outcome, 401, headers);
+  return refuse(route, incoming, outcome, 'unauthorized', headers);
 }
 
 function admit<User>(
@@ -114,10 +120,12 @@ function admit<User>(
     ...line('Authentication-Info', who.info),
     ...line('Authentication-Control', route.controlLine(used, 'successful')),
   ];
+  if (isForged(incoming, used.scheme.name, route.trustedOrigins))
+    return refuse(route, incoming, 'forbidden', 'cross_origin', headers);
   return whenReady(route.allow ? route.allow(user) : true, (allowed): Awaitable<Decision<User>> => {
     if (allowed) return { outcome: 'accepted', user, headers };
     const reason = line('WWW-Authenticate', used.scheme.forbidden?.(contextOf(route, used, incoming)));
-    return refuse(route, incoming, 'forbidden', 403, [...headers, ...reason]);
+    return refuse(route, incoming, 'forbidden', 'forbidden', [...headers, ...reason]);
   });
 }
 
@@ -138,16 +146,19 @@ export function decide<User>(
   visit: Visit<User>,
 ): Awaitable<Decision<User>> {
   function settle(decision: Decision<User>, who?: Identified<User>, error?: Error): Decision<User> {
-    const { outcome } = decision;
-    if (route.onOutcome && outcome !== visit.decision?.outcome)
-      report(route, incoming, { outcome, scheme: who?.used?.scheme.name, username: who?.username, error });
+    const { outcome, refusal } = decision;
+    if (route.onOutcome && outcome !== visit.decision?.outcome) {
+      const reason = refusal?.code === 'cross_origin' ? REFUSALS.cross_origin[1] : undefined;
+      const scheme = who?.used?.scheme.name;
+      report(route, incoming, { outcome, scheme, username: who?.username, reason, error });
+    }
     visit.decision = decision;
     return decision;
   }
   async function failed(error: unknown): Promise<Decision<User>> {
     if (!(error instanceof Unavailable)) throw error;
     return settle(
-      await refuse(route, incoming, 'unavailable', 503, [['Retry-After', '1']]),
+      await refuse(route, incoming, 'unavailable', 'unavailable', [['Retry-After', '1']]),
       undefined,
       error,
     );

@@ -11,11 +11,10 @@ export async function guardFetch<User>(
   handle: (user: User | undefined) => Awaitable<Response>,
 ): Promise<Response> {
   const authorization = request.headers.get('authorization') ?? undefined;
-  const decision = await decide(
-    route,
-    { request, method: request.method, target: requestTarget(request.url), authorization, address },
-    visit,
-  );
+  const { method, url } = request;
+  const [host, secure] = [url.split('/', 3)[2], url.startsWith('https:')];
+  const incoming = { request, method, target: requestTarget(url), authorization, host, secure, address };
+  const decision = await decide(route, incoming, visit);
   const { refusal, user } = decision;
   const answer = refusal
     ? new Response(refusal.body, { status: refusal.status, headers: { 'Content-Type': refusal.type } })

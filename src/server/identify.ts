@@ -1,6 +1,7 @@
 // Who a request is from. It is worked out once, however many guards the request passes.
 import { parseCredentials } from '../protocol/parse.ts';
-import type { Attempt, Attempts, Limited } from './attempts.ts';
+import type { Attempts, Limited } from './attempts.ts';
+import { mayBeForeign } from './cross-origin.ts';
 import { isUser } from './schemes/account.ts';
 import type {
   Awaitable,
@@ -31,13 +32,17 @@ export interface Incoming {
   method: string;
   target: string;
   authorization?: string;
+  /** The host and port that the visitor asked for. */
+  host?: string;
+  /** Whether the visitor is known to use https. */
+  secure?: boolean;
   address(): string | undefined;
 }
 
 export type Identified<User> = {
   used?: Offered<User>;
   username?: string;
-} & (Verification<User> | Limited);
+} & (Verification<User> | Limited | { kind: 'negative' });
 
 export const contextOf = (
   { realm }: Site<unknown>,
@@ -71,22 +76,26 @@ export function identify<User>(site: Site<User>, incoming: Incoming): Awaitable<
     credentials && site.schemes.find(({ scheme }) => scheme.name.toLowerCase() === credentials.scheme);
   if (!credentials || !used) return { kind: 'initializing' };
 
-  const verify = (claimed?: Attempt) =>
+  const verify = (username?: string) =>
     whenReady(
       patiently(() => used.scheme.verify(credentials, contextOf(site, used, incoming))),
       (result): Identified<User> => {
         // A scheme of the owner's own making fails closed too.
         const nobody = !result || (result.kind === 'successful' && result.user !== 0 && !isUser(result.user));
-        return nobody ? { kind: 'initializing' } : { ...claimed, ...result, used };
+        return nobody ? { kind: 'initializing' } : { username, ...result, used };
       },
     );
   if (!site.attempts) return verify();
   const address = incoming.address();
   if (!address)
     throw new TypeError('createAuth: attempts needs the client’s address. Give it with the option `address`');
-  const claimed = {
-    username: used.scheme.username?.(credentials),
-    guess: used.scheme.repeatable ? incoming.authorization : undefined,
+  const { scheme } = used;
+  const username = scheme.username?.(credentials);
+  const attempt = {
+    username,
+    guess: scheme.repeatable || scheme.constant ? incoming.authorization : undefined,
+    repeatable: scheme.repeatable,
+    foreign: mayBeForeign(incoming),
   };
-  return site.attempts(address, claimed, () => verify(claimed));
+  return site.attempts(address, attempt, () => verify(username));
 }

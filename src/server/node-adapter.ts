@@ -2,6 +2,7 @@ import { isAscii } from '../protocol/bytes.ts';
 import { cachingHeaders } from './caching.ts';
 import { type Decision, decide, type Header, type Route, type Visit } from './decide.ts';
 import type { Incoming } from './identify.ts';
+import { headerOf } from './request-headers.ts';
 import type { Awaitable, NodeRequest } from './schemes/scheme.ts';
 import { whenReady } from './when-ready.ts';
 
@@ -77,6 +78,8 @@ export const incomingOf = (request: NodeRequest, address: Incoming['address']): 
   method: request.method ?? 'GET',
   target: request.originalUrl ?? request.url ?? '/',
   authorization: request.headers.authorization,
+  host: headerOf(request, 'host') ?? headerOf(request, ':authority'),
+  secure: request.socket?.encrypted,
   address,
 });
 

@@ -1,9 +1,5 @@
+import { headerOf } from './request-headers.ts';
 import type { IncomingRequest } from './schemes/scheme.ts';
-
-function headerOf({ headers }: IncomingRequest, name: string): unknown {
-  const { get } = headers as Partial<Headers>;
-  return typeof get === 'function' ? get.call(headers, name) : (headers as Record<string, unknown>)[name];
-}
 
 /** What a browser sends before a request to another origin. It never has a login or a body. */
 export const isPreflight = (request: IncomingRequest): boolean =>

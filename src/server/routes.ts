@@ -4,6 +4,7 @@ import { serializeControl } from '../protocol/control.ts';
 import type { ResponseKind } from '../protocol/response.ts';
 import { serializeChallenge } from '../protocol/serialize.ts';
 import { type AttemptLimits, createAttempts } from './attempts.ts';
+import { readOrigins } from './cross-origin.ts';
 import type { AuthOutcome, Route, RouteOptions } from './decide.ts';
 import type { Offered } from './identify.ts';
 import { CONTENT_TYPES } from './refusal.ts';
@@ -48,6 +49,17 @@ export function createRoutes<User>(options: SiteOptions<User>, storeFor: (use: s
       );
     }
     const controlLine: Route<User>['controlLine'] = (each, kind) => lines.get(each)?.get(kind);
-    return { ...shared, ...own, format, realm, required, schemes: offered, attempts, controlLine };
+    const trustedOrigins = readOrigins(own.trustedOrigins ?? shared.trustedOrigins);
+    return {
+      ...shared,
+      ...own,
+      format,
+      trustedOrigins,
+      realm,
+      required,
+      schemes: offered,
+      attempts,
+      controlLine,
+    };
   };
 }

@@ -107,7 +107,11 @@ export function mutual<User, Incoming = IncomingRequest>(
   const challenge = ({ realm }: SchemeContext, rest: Record<string, string | number | undefined>) => [
     serializeChallenge({ scheme: 'Mutual', params: { ...common, realm, ...rest } }, math),
   ];
-  const refuse = (context: SchemeContext, reason: string, attempt?: Attempt): Verification<User> => ({
+  const refuse = (
+    context: SchemeContext,
+    reason: string,
+    attempt?: Pick<Attempt, 'username' | 'guess'>,
+  ): Verification<User> => ({
     ...attempt,
     kind: reason === 'stale-session' ? 'intermediate' : 'negative',
     challenges: challenge(context, { reason }),

@@ -14,7 +14,7 @@ export interface NodeRequest {
   originalUrl?: string;
   headers: { authorization?: string };
   ip?: string;
-  socket?: { remoteAddress?: string };
+  socket?: { remoteAddress?: string; encrypted?: boolean };
 }
 
 /** The request as the guard got it. A look-up may declare its own framework's type for it. */
@@ -50,7 +50,9 @@ export interface ServerScheme<User> {
   verify(credentials: Credentials, context: SchemeContext): Awaitable<Verification<User>>;
   /** The account that credentials claim, so that a locked one is refused before its password is checked. */
   username?(credentials: Credentials): string | undefined;
-  /** Whether the header alone decides, so that the same header again is no new guess. */
+  /** Whether a client sends the same header with each request, so that the same header again is no new failure. */
+  constant?: boolean;
+  /** Whether, beyond that, the header alone decides, so that a refused one can be checked again any number of times. */
   repeatable?: boolean;
   /** A challenge to send with a 403. */
   forbidden?(context: SchemeContext): string;

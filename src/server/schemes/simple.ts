@@ -48,8 +48,7 @@ export function basic<User, Incoming = IncomingRequest>(
   const [scheme, verdict] = simple<User>('Basic', { params: { charset: 'UTF-8' } });
   return {
     ...scheme,
-    // A look-up that takes the request may judge more of it, such as a one-time code.
-    repeatable: lookup.length === 2,
+    constant: true,
     username: (credentials) => decodeBasic(credentials)?.username,
     verify(credentials, context) {
       const identity = decodeBasic(credentials);
@@ -80,7 +79,7 @@ export const bearer = <User, Incoming = IncomingRequest>(
       refusal: { error: 'invalid_token' },
     },
   ),
-  repeatable: lookup.length === 1,
+  constant: true,
   forbidden: ({ realm }) =>
     serializeChallenge({ scheme: 'Bearer', params: { realm, scope, error: 'insufficient_scope' } }),
 });

@@ -17,8 +17,8 @@ const siteOf = (scheme, more) =>
   createAuth({ realm: 'R', schemes: [scheme], attempts: true, address: () => '192.0.2.1', ...more })
     .required()
     .wrap(() => new Response('in'));
-const statusAt = async (site, authorization) =>
-  (await site(new Request(origin, { headers: { authorization } }))).status;
+const statusAt = async (site, authorization, more) =>
+  (await site(new Request(origin, { headers: { authorization, ...more } }))).status;
 const many = (length, work) => Promise.all(Array.from({ length }, (_, index) => work(index)));
 
 test.each(['Basic', 'Digest', 'Mutual'])(
@@ -53,33 +53,67 @@ test.each(['Basic', 'Digest', 'Mutual'])(
   },
 );
 
-test('a revoked token counts once, but not where the look-up may judge more of the request', async () => {
-  const attempts = { perAddress: 2 };
-  const thirdAnswer = (site, header) =>
-    many(2, () => statusAt(site, header)).then(() => statusAt(site, header));
-  expect([
-    await thirdAnswer(
-      siteOf(
-        bearer((_token) => false),
-        { attempts },
-      ),
-      'Bearer x',
-    ),
-    await thirdAnswer(
-      siteOf(
-        bearer((_token, _request) => false),
-        { attempts },
-      ),
-      'Bearer x',
-    ),
-    await thirdAnswer(
-      siteOf(
-        basic((_name, _password, _request) => false),
-        { attempts },
-      ),
-      basicHeader('a', 'b'),
-    ),
-  ]).toEqual([401, 429, 429]);
+const inTurn = async (length, work) => {
+  const results = [];
+  for (let index = 0; index < length; index++) results.push(await work(index));
+  return results;
+};
+const rightPassword = (name, password) => password === 'wonder' && name;
+
+test.each([
+  ['named', rightPassword],
+  ['gathered', (...args) => rightPassword(...args)],
+  ['followed by the request', (name, password, _request) => rightPassword(name, password)],
+])("a stale password locks nobody out where the look-up's parameters are %s", async (_name, lookup) => {
+  for (const repeat of [inTurn, many]) {
+    const site = siteOf(basic(lookup));
+    expect(await repeat(30, () => statusAt(site, basicHeader('alice', 'old')))).toEqual(Array(30).fill(401));
+    expect(await many(12, () => statusAt(site, basicHeader('alice', 'wonder')))).toEqual(Array(12).fill(200));
+  }
+});
+
+test('a revoked token counts once', async () => {
+  const site = siteOf(
+    bearer((...args) => args[0] === 'new' && 'alice'),
+    { attempts: { perAddress: 2 } },
+  );
+  await inTurn(5, () => statusAt(site, 'Bearer old'));
+  expect(await statusAt(site, 'Bearer new')).toBe(200);
+});
+
+test.each([inTurn, many])(
+  'a one-time code beside a known password is guessed only up to the limit',
+  async (repeat) => {
+    const lookup = vi.fn(async (name, _password, { headers }) => headers.get('code') === '25' && name);
+    const site = siteOf(basic(lookup));
+    const statuses = await repeat(30, (code) => statusAt(site, basicHeader('alice', 'wonder'), { code }));
+    expect([lookup.mock.calls.length, new Set(statuses)]).toEqual([10, new Set([401])]);
+  },
+);
+
+const BROWSER = { 'user-agent': 'Mozilla/5.0' };
+test.each([
+  [{ 'sec-fetch-site': 'cross-site' }, { 'sec-fetch-site': 'none' }],
+  [{ 'sec-fetch-site': 'same-site' }, { 'sec-fetch-site': 'same-origin' }],
+  [{ referer: 'http://other.test/' }, {}],
+  [BROWSER, { ...BROWSER, referer: `${origin}/page` }],
+])("another site's guesses with %j lock no member out, and add none to the limit", async (foreign, own) => {
+  const lookup = vi.fn(rightPassword);
+  const site = siteOf(basic(lookup));
+  const attempt = (password, headers) => statusAt(site, basicHeader('alice', password), headers);
+  await many(20, (index) => attempt(`wrong${index}`, foreign));
+  expect([lookup.mock.calls.length, await attempt('wonder', foreign), await attempt('wonder', own)]).toEqual([
+    5, 429, 200,
+  ]);
+  expect(await inTurn(6, (index) => attempt(`more${index}`, own))).toEqual([401, 401, 401, 401, 401, 429]);
+});
+
+test("another site's guesses at many names lock no member out", async () => {
+  const site = siteOf(basic(rightPassword));
+  await inTurn(60, (index) =>
+    statusAt(site, basicHeader(`user${index}`, 'x'), { 'sec-fetch-site': 'cross-site' }),
+  );
+  expect(await statusAt(site, basicHeader('alice', 'wonder'))).toBe(200);
 });
 
 test('checks in flight count against the limit, and right passwords among them are only delayed', async () => {
