@@ -25,12 +25,15 @@ const HELP = `Usage:
       server sets another authScope. The default algorithm is ${DEFAULT_ALGORITHM}.
   vestibule gate --users FILE --realm REALM --upstream URL [--optional] [--config FILE] [--check] [...]
       Puts a login in front of the app at URL, on 127.0.0.1, port ${GATE_PORT}. --static DIR serves a folder
-      instead. With neither, it answers nginx's auth_request and Caddy's forward_auth.
+      instead, and unix:PATH names a socket. With --optional, guests may read.
+      With no app and no folder, it answers nginx's auth_request and Caddy's forward_auth.
       --check only checks the settings. SIGHUP reloads them, and SIGTERM lets requests finish.
       Accounts: --users, --digest-users, or --verifiers with --origin. --schemes --algorithm
-      Network: --port --host --certificate --key --trusted-proxies --upstream-timeout --redis
-      More: --logout-path --allow-preflight --health-path --drain-timeout --auth-style --logout-timeout
+      Network: --port --host --certificate --key --trusted-proxies --trusted-origins --redis
+      The app: --rewrite-host --user-header --upstream-timeout --allow-preflight --allow-outside-links
+      Visitors: --login-path (/.login) --logout-path (/.logout) --pages --auth-style --logout-timeout
       --location-when-logout --location-when-unauthenticated --username --no-auth
+      Service: --health-path --drain-timeout
   vestibule user add|passwd|remove NAME --users FILE
   vestibule user list --users FILE
       Changes an account in each of the gate's files, named by the gate's flags or by --config.

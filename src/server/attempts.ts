@@ -47,7 +47,7 @@ const MAX_NAME_LENGTH = 256;
 const FOREIGN_SHARE = 0.5;
 
 /** One subscriber has a whole /64 of IPv6 addresses. */
-function subscriberOf(address: string): string {
+export function subscriberOf(address: string): string {
   if (!address.includes(':')) return address;
   const plain = address.replace(/^::ffff:(?=\d+\.)/i, '').replace(/%.*/, '');
   if (!plain.includes(':') || !URL.canParse(`http://[${plain}]`)) return plain;

@@ -3,12 +3,13 @@ import { execFileSync } from 'node:child_process';
 import { chmodSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { onTestFinished } from 'vitest';
 import { createVerifier } from '../../src/server/index.ts';
 import { find } from '../../src/tools/scripts/programs.js';
 import { makeCertificate } from '../support/certificate.js';
 import { COMMAND } from '../support/command.js';
 import { codeBlocks } from '../support/docs.js';
-import { exchange } from '../support/echo-app.js';
+import { exchange, startApp } from '../support/echo-app.js';
 import { freePort, nginxAround, startProgram } from './servers.js';
 
 // WSGI merges Remote_User with Remote-User, which is what a visitor would try.
@@ -70,7 +71,7 @@ export async function startGate(
     .replaceAll('/etc/ssl/example.com', dir)
     .replaceAll(':8055', `:${innerPort}`)
     .replaceAll(':3000', `:${appPort}`)
-    .replace(':8054', `:${gatePort}`)
+    .replaceAll(':8054', `:${gatePort}`)
     .replace('listen 443', `listen 127.0.0.1:${port}`)
     .replace('example.com {', `${origin} {\nbind 127.0.0.1`);
   const files = {
@@ -155,4 +156,12 @@ export async function runGate(config, { files = {}, env, command = COMMAND, port
       rmSync(dir, { recursive: true, force: true });
     },
   };
+}
+
+/** The same in front of the echoing app, for as long as the test runs. */
+export async function gateWithApp(config, more) {
+  const app = await startApp();
+  const gate = await runGate({ upstream: app.origin, ...config }, more);
+  onTestFinished(() => Promise.all([gate.stop(), app.stop()]));
+  return { app, gate };
 }

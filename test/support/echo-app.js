@@ -13,8 +13,8 @@ const ROUTES = {
   '/denied': (response) => response.writeHead(401).end('denied'),
 };
 
-/** `routes` may be added to. A route gets the response and the request. */
-export async function startApp(tls) {
+/** It listens on loopback, or at `socketPath`. `routes` may be added to. A route gets the response and the request. */
+export async function startApp(tls, socketPath) {
   const routes = { ...ROUTES };
   const seen = [];
   async function handle(request, response) {
@@ -26,14 +26,14 @@ export async function startApp(tls) {
     request.on('data', ({ length }) => Object.assign(entry, { size: entry.size + length }));
     request.on('end', () => response.end(JSON.stringify(entry)));
   }
-  const server = tls ? createSecureServer(tls, handle) : createServer(handle);
+  const server = tls ? createSecureServer(tls, handle) : createServer({ maxHeaderSize: 100_000 }, handle);
   new WebSocketServer({ server }).on('connection', (socket, { method, url, headers }) => {
     const entry = { method, url, headers, closed: false };
     seen.push(entry);
     socket.on('message', (text) => socket.send(`${headers['remote-user']}: ${text}`));
     socket.on('close', () => Object.assign(entry, { closed: true }));
   });
-  await once(server.listen(0, '127.0.0.1'), 'listening');
+  await once(socketPath ? server.listen(socketPath) : server.listen(0, '127.0.0.1'), 'listening');
   const { port } = server.address();
   return {
     port,
@@ -69,4 +69,16 @@ export async function rawExchange(port, text) {
   socket.write(text.replaceAll('\n', '\r\n'), 'latin1');
   await new Promise((resolve) => socket.on('close', resolve));
   return received;
+}
+
+/** The status of the answer to a WebSocket handshake. */
+export async function handshake({ headers, ...options }) {
+  const key = { 'sec-websocket-key': 'AAAAAAAAAAAAAAAAAAAAAA==', 'sec-websocket-version': 13 };
+  const request = begin({
+    ...options,
+    headers: { connection: 'Upgrade', upgrade: 'websocket', ...key, ...headers },
+  }).end();
+  const [response] = await Promise.race([once(request, 'upgrade'), once(request, 'response')]);
+  response.socket.destroy();
+  return response.statusCode;
 }

@@ -16,6 +16,8 @@ export const ACCESS = ['bypass', 'public', 'optional', 'required'] as const;
 export interface PathRule {
   path: string;
   access?: (typeof ACCESS)[number];
+  /** The rule holds for these methods alone, and its `access` is what a guest has with them. */
+  methods?: string[];
   /** Only these members may pass. */
   users?: string[];
   control?: Control;
@@ -27,7 +29,10 @@ export interface GateConfig {
   host?: string;
   upstream?: string;
   upstreamTimeout?: number;
+  rewriteHost?: boolean;
+  userHeader?: string;
   static?: string;
+  allowOutsideLinks?: boolean;
   users?: string;
   digestUsers?: string;
   verifiers?: string;
@@ -39,10 +44,14 @@ export interface GateConfig {
   optional?: boolean;
   allowPreflight?: boolean;
   control?: Control;
+  loginPath?: string;
   logoutPath?: string;
+  /** A folder of the owner's error pages. */
+  pages?: string;
   healthPath?: string;
   paths?: PathRule[];
   trustedProxies?: string[];
+  trustedOrigins?: string[];
   redis?: string;
   attempts?: false | AttemptLimits;
   drainTimeout?: number;
@@ -53,20 +62,28 @@ export interface GateConfig {
 export type GateSettings = Partial<GateConfig>;
 
 const CONTROL = {
-  ...{ authStyle: 'string', username: 'string', noAuth: 'boolean', logoutTimeout: 'number' },
-  ...{ locationWhenUnauthenticated: 'string', locationWhenLogout: 'string' },
+  authStyle: 'string',
+  username: 'string',
+  noAuth: 'boolean',
+  logoutTimeout: 'number',
+  locationWhenUnauthenticated: 'string',
+  locationWhenLogout: 'string',
 };
-const FILES = ['users', 'digestUsers', 'verifiers', 'certificate', 'key', 'static'] as const;
-const TEXTS = ['realm', 'host', 'origin', 'algorithm', 'logoutPath', 'healthPath', 'redis', 'upstream'];
+const FILES = ['users', 'digestUsers', 'verifiers', 'certificate', 'key', 'static', 'pages'] as const;
+const typed = (type: Shape, names: readonly string[]) =>
+  Object.fromEntries(names.map((name) => [name, type]));
 const FLAT: Record<string, Shape> = {
-  ...Object.fromEntries([...FILES, ...TEXTS].map((name) => [name, 'string'])),
-  ...{ port: 'number', upstreamTimeout: 'number', drainTimeout: 'number' },
-  ...{ optional: 'boolean', allowPreflight: 'boolean', schemes: ['string'], trustedProxies: ['string'] },
+  ...typed('string', FILES),
+  ...typed('string', ['realm', 'host', 'origin', 'algorithm', 'redis', 'upstream', 'userHeader']),
+  ...typed('string', ['loginPath', 'logoutPath', 'healthPath']),
+  ...typed('number', ['port', 'upstreamTimeout', 'drainTimeout']),
+  ...typed('boolean', ['optional', 'allowPreflight', 'rewriteHost', 'allowOutsideLinks']),
+  ...typed(['string'], ['schemes', 'trustedProxies', 'trustedOrigins']),
 };
 const SHAPE: Shape = {
   ...FLAT,
   control: CONTROL,
-  paths: [{ path: 'string', access: 'string', users: ['string'], control: CONTROL }],
+  paths: [{ path: 'string', access: 'string', methods: ['string'], users: ['string'], control: CONTROL }],
   attempts: { perAccount: 'number', perAddress: 'number', seconds: 'number' },
 };
 
@@ -90,6 +107,8 @@ function fromFile(path: unknown): { file: GateSettings; locate: Locate } {
   const { value, locate } = readConfigFile(path, SHAPE);
   const file = value as GateSettings;
   for (const name of FILES) if (file[name]) file[name] = resolve(dirname(path), file[name]);
+  if (file.upstream?.startsWith('unix:'))
+    file.upstream = `unix:${resolve(dirname(path), file.upstream.slice(5))}`;
   return { file: { ...file, file: path }, locate };
 }
 

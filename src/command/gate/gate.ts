@@ -1,7 +1,7 @@
 // `vestibule gate`: checks the settings, or runs as a service that obeys signals.
 import { memoryStore } from '../../server/index.ts';
 import { type GateConfig, readSettings } from './config.ts';
-import { log } from './log.ts';
+import { dropUnwritableLines, log } from './log.ts';
 import { serveGate } from './serve.ts';
 import { SettingError } from './setting-error.ts';
 import { createSite } from './site.ts';
@@ -20,11 +20,7 @@ async function withConfig<Result>(args: string[], work: (config: GateConfig) => 
 
 async function check(config: GateConfig): Promise<number> {
   const warnings: string[] = [];
-  await createSite(
-    config,
-    () => memoryStore(),
-    (message) => warnings.push(message),
-  );
+  await createSite(config, { storeFor: () => memoryStore(), warn: (message) => warnings.push(message) });
   warnings.forEach(log);
   console.log(
     warnings.length > 0 ? 'The gate would start, with these warnings' : 'The configuration is fine',
@@ -37,6 +33,7 @@ export async function gate(args: string[]): Promise<number> {
   const flags = args.filter((word) => word !== '--check');
   if (flags.length < args.length) return withConfig(flags, check);
 
+  dropUnwritableLines();
   const running = await withConfig(args, serveGate);
   let reloading = Promise.resolve();
   process.on('SIGHUP', () => {

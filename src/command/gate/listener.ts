@@ -10,8 +10,13 @@ import { hasBody, isWebSocket } from './proxy/message.ts';
 const UPLOAD_SILENCE = 120_000;
 
 const MAX_PIPELINED = 100;
+const MAX_HEADER_LINES = 256;
 
 const OPTIONS = {
+  maxHeaderSize: 64 * 1024,
+  // TCP's own probes find a visitor who vanished while a WebSocket or an event stream was silent.
+  keepAlive: true,
+  keepAliveInitialDelay: 60_000,
   requestTimeout: 0,
   headersTimeout: 60_000,
   // Longer than the usual proxies and load balancers keep a connection, so that they are the ones to close it.
@@ -25,6 +30,8 @@ export interface Listener {
 }
 
 type Handle = (request: IncomingMessage, response: ServerResponse, upgrade?: Buffer) => void;
+
+const hasTooManyLines = ({ rawHeaders }: IncomingMessage) => rawHeaders.length > 2 * MAX_HEADER_LINES;
 
 /** The request's head once more, as that of an ordinary request. */
 function withoutUpgrade({ method, url, httpVersion, rawHeaders }: IncomingMessage): Buffer {
@@ -45,8 +52,8 @@ export function createListener(handle: Handle, inFront: boolean, tls?: Pair): Li
     shouldUpgradeCallback: (request: IncomingMessage) => inFront && isWebSocket(request),
   };
   const server = tls ? createSecureServer({ ...options, ...tls }) : createServer(options);
-  // Node.js would drop the lines beyond this in silence. The limit on the head's size bounds them.
-  server.maxHeadersCount = 0;
+  // Node.js drops the lines beyond this in silence, so a head that reaches it is refused.
+  server.maxHeadersCount = MAX_HEADER_LINES + 1;
   const sockets = new Set<Socket>();
   const inFlight = new Map<Socket, ServerResponse>();
   const pipelined = new WeakMap<Socket, number>();
@@ -69,6 +76,10 @@ export function createListener(handle: Handle, inFront: boolean, tls?: Pair): Li
 
   function begin(request: IncomingMessage, response: ServerResponse, upgrade?: Buffer): void {
     if (!response.socket) return void awaitTurn(request, response);
+    if (hasTooManyLines(request)) {
+      response.shouldKeepAlive = false;
+      return void response.writeHead(431).end(`A request may have ${MAX_HEADER_LINES} header lines\n`);
+    }
     const { socket } = request;
     inFlight.set(socket, response);
     response.on('close', () => inFlight.get(socket) === response && inFlight.delete(socket));
@@ -92,7 +103,7 @@ export function createListener(handle: Handle, inFront: boolean, tls?: Pair): Li
       socket.destroy();
       return;
     }
-    if (request.method !== 'CONNECT' && !isWebSocket(request)) {
+    if (request.method !== 'CONNECT' && !isWebSocket(request) && !hasTooManyLines(request)) {
       // Node.js 20 has no `shouldUpgradeCallback`, so there the request is parsed again.
       response.detachSocket(socket);
       socket.unshift(Buffer.concat([withoutUpgrade(request), rest]));

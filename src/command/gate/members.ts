@@ -1,25 +1,47 @@
 // From the gate's password files to the schemes that it offers.
+
+import type { Accounts, FileFault } from '../../files/accounts.ts';
+import { followSecrets } from '../../files/htdigest.ts';
 import { followHashes, lookupIn } from '../../files/htpasswd.ts';
-import { type FileFault, htdigest, verifiers } from '../../files/index.ts';
+import { createPasswordCheck } from '../../files/password-check.ts';
+import { followVerifiers } from '../../files/verifiers.ts';
 import { basic, digest, mutual, type ServerScheme } from '../../server/index.ts';
 import type { NodeRequest } from '../../server/schemes/scheme.ts';
+import { whenReady } from '../../server/when-ready.ts';
 import type { Certificate } from './certificate.ts';
 import { algorithmOf, type GateConfig } from './config.ts';
 import { blaming, SettingError } from './setting-error.ts';
 
+export interface Member {
+  name: string;
+  scheme: Name;
+  /** The hash or verifier that their login was checked against. */
+  secret: string;
+}
+
+/** Each function throws while a file cannot be read. */
 export interface Members {
-  schemes: ServerScheme<string>[];
-  /** It throws while a file cannot be read. */
+  schemes: ServerScheme<Member>[];
   has(name: string): boolean;
+  /** Whether the account is still there, with the same password. */
+  isCurrent(member: Member): boolean;
 }
 
 interface Source {
-  scheme: ServerScheme<string>;
-  find(name: string): unknown;
+  scheme: ServerScheme<Member>;
+  accounts(): Accounts;
 }
 
 const SETTINGS = { basic: 'users', digest: 'digestUsers', mutual: 'verifiers' } as const;
 type Name = keyof typeof SETTINGS;
+
+/** One for the process, so that a reload forgets no checked password. */
+const checkPassword = createPasswordCheck();
+
+function memberIn(accounts: Accounts, name: string, scheme: Name): Member | undefined {
+  const secret = accounts.get(name);
+  return secret === undefined ? undefined : { name, scheme, secret };
+}
 
 /** A busy gate takes many requests in one turn of the event loop, and one look at the file serves them all. */
 function oncePerTurn<Value>(read: () => Value): () => Value {
@@ -56,12 +78,21 @@ export function readMembers(
 
   const open: Record<Name, (path: string) => Source> = {
     basic(path) {
-      const hashes = oncePerTurn(followHashes(path, { onFault }));
-      return { scheme: basic(lookupIn(hashes)), find: (name) => hashes().get(name) };
+      const accounts = oncePerTurn(followHashes(path, { onFault }));
+      const check = lookupIn(accounts, checkPassword);
+      const scheme = basic((name, password) => {
+        const member = memberIn(accounts(), name, 'basic');
+        return whenReady(check(name, password), (right) => right !== undefined && member);
+      });
+      return { scheme: { ...scheme, repeatable: true }, accounts };
     },
     digest(path) {
-      const find = htdigest(path, { realm, onFault });
-      return { scheme: digest(find, { algorithms: ['MD5'] }), find };
+      const accounts = followSecrets(path, { realm, onFault });
+      function find(name: string) {
+        const user = memberIn(accounts(), name, 'digest');
+        return user && { user, secret: user.secret };
+      }
+      return { scheme: digest(find, { algorithms: ['MD5'] }), accounts };
     },
     mutual(path) {
       const algorithm = blaming('algorithm', () => algorithmOf(config));
@@ -70,24 +101,37 @@ export function readMembers(
         throw new SettingError('origin', 'An https --origin needs --certificate');
       if (config.key && !origin.startsWith('https:'))
         throw new SettingError('origin', 'With --key, --origin must start with https://');
-      const find = verifiers(path, { algorithm, onFault });
+      const accounts = followVerifiers(path, { algorithm, onFault });
+      function find(name: string) {
+        const user = memberIn(accounts(), name, 'mutual');
+        return user && { user, verifier: user.secret };
+      }
       const seen =
         certificate && ((request?: unknown) => certificate.seenOn((request as NodeRequest)?.socket));
       const options = { origin, algorithm, path: ['/'], certificate: seen };
-      return { scheme: blaming('origin', () => mutual(find, options)), find };
+      return { scheme: blaming('origin', () => mutual(find, options)), accounts };
     },
   };
 
-  const sources = namesOf(config).map((name) => {
+  function sourceOf(name: Name): Source {
     const path = config[SETTINGS[name]];
-    if (path) return blaming(SETTINGS[name], () => open[name](path));
-    throw new SettingError(
-      'schemes',
-      `${name} needs its file: --users for basic, --digest-users for digest, --verifiers for mutual`,
-    );
-  });
+    if (!path)
+      throw new SettingError(
+        'schemes',
+        `${name} needs its file: --users for basic, --digest-users for digest, --verifiers for mutual`,
+      );
+    const source = blaming(SETTINGS[name], () => open[name](path));
+    if (source.accounts().values.size === 0) {
+      const where = name === 'digest' ? ` in the realm ${JSON.stringify(realm)}` : '';
+      warn(`${path} has no account${where}, so it lets nobody in. Add one with: vestibule user add`);
+    }
+    return source;
+  }
+
+  const sources = new Map(namesOf(config).map((name) => [name, sourceOf(name)]));
   return {
-    schemes: sources.map(({ scheme }) => scheme),
-    has: (name) => sources.some(({ find }) => find(name) !== undefined),
+    schemes: [...sources.values()].map(({ scheme }) => scheme),
+    has: (name) => [...sources.values()].some(({ accounts }) => accounts().get(name) !== undefined),
+    isCurrent: ({ name, scheme, secret }) => sources.get(scheme)?.accounts().get(name) === secret,
   };
 }

@@ -46,11 +46,22 @@ const folded = (path: string) => path.normalize('NFKC').toLowerCase();
 
 const prefixOf = (path: string) => `${decoded(path).replace(/\/$/, '')}/`;
 
-/** The paths that have more than one rule. */
+export const isSamePath = (a: PathRule, b: PathRule): boolean => prefixOf(a.path) === prefixOf(b.path);
+
+const shareMethod = ({ methods: a }: PathRule, { methods: b }: PathRule) =>
+  a && b ? a.some((method) => b.includes(method)) : a === b;
+
+/** The paths that have more than one rule for the same method. */
 export const repeatedPaths = (rules: readonly PathRule[]): string[] =>
   rules
-    .filter(({ path }, index) => rules.slice(0, index).some((each) => prefixOf(each.path) === prefixOf(path)))
+    .filter((rule, index) =>
+      rules.slice(0, index).some((each) => isSamePath(each, rule) && shareMethod(each, rule)),
+    )
     .map(({ path }) => path);
+
+const strictness = ({ access = 'required' }: PathRule) => ACCESS.indexOf(access);
+
+export const strictestFirst = (a: PathRule, b: PathRule): number => strictness(b) - strictness(a);
 
 /** Returns a function that gives the rules for a request's targets, the strictest first. Undefined when one is no path. */
 export function createPathRules<Rule extends PathRule>(
@@ -70,7 +81,6 @@ export function createPathRules<Rule extends PathRule>(
     };
   }
   const [asWritten, inAnyCase] = [matcher(String), matcher(folded)];
-  const strictness = ({ access = 'required' }: Rule) => ACCESS.indexOf(access);
 
   return (...targets) => {
     if (!targets.every((target) => target.startsWith('/'))) return undefined;
@@ -83,6 +93,6 @@ export function createPathRules<Rule extends PathRule>(
       for (const each of readings)
         for (const rule of [...asWritten(each), ...inAnyCase(each)]) found.add(rule);
     }
-    return [...found].sort((a, b) => strictness(b) - strictness(a));
+    return [...found].sort(strictestFirst);
   };
 }

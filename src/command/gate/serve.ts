@@ -8,12 +8,15 @@ import { guarded } from '../../server/unavailable.ts';
 import { type GateConfig, standsInFront } from './config.ts';
 import { createListener } from './listener.ts';
 import { log, logError } from './log.ts';
+import { watchOpenRequests } from './open-requests.ts';
+import { textReply } from './pages/pages.ts';
 import { answer } from './proxy/answer.ts';
 import { connectRedis } from './redis.ts';
-import { createSite } from './site.ts';
+import { createSite, type Site } from './site.ts';
 
 export const GATE_PORT = 8054;
 const HEALTH_PATH = '/.vestibule/health';
+const HEALTH_EXPIRY = 1000;
 const DRAIN_SECONDS = 20;
 const RENEWAL_CHECK = 2000;
 
@@ -44,19 +47,28 @@ export async function serveGate(config: GateConfig): Promise<Gate> {
     stores.set(use, store);
     return store;
   }
-  let site = await createSite(config, storeFor, log);
+  const openRequests = watchOpenRequests(() => site);
+  const service = { storeFor, warn: log, onAdmitted: openRequests.add };
+  let site: Site = await createSite(config, service);
 
   /** A proxy that asks about a visitor's request must never take this answer for a yes. */
   const asksHealth = ({ url, headers }: IncomingMessage) =>
     url === (site.config.healthPath ?? HEALTH_PATH) && (standsInFront(config) || !headers['x-forwarded-uri']);
 
+  /** A Redis that has become a replica, or is full, can still be read. Checks that overlap share one write. */
+  let writing: Promise<void> | undefined;
   async function tellHealth(response: ServerResponse): Promise<void> {
     try {
       site.members.has('');
-      await redis?.store.get('health');
-      answer(response, { status: 200, body: 'ok\n' });
+      writing ??= redis?.store
+        .update('health', HEALTH_EXPIRY, () => true)
+        .finally(() => {
+          writing = undefined;
+        });
+      await writing;
+      answer(response, textReply(200, 'ok'));
     } catch {
-      answer(response, { status: 503, body: 'Logins cannot be checked just now\n' });
+      answer(response, textReply(503, 'Logins cannot be checked just now'));
     }
   }
 
@@ -80,6 +92,7 @@ export async function serveGate(config: GateConfig): Promise<Gate> {
   const renewals = setInterval(() => site.certificate?.renew() && useCertificate(), RENEWAL_CHECK).unref();
   server.on('close', () => {
     clearInterval(renewals);
+    openRequests.stop();
     redis?.close();
   });
 
@@ -98,7 +111,7 @@ export async function serveGate(config: GateConfig): Promise<Gate> {
       for (const [name, value] of Object.entries(fixedOf(next)))
         if (value !== fixed[name as keyof typeof fixed])
           throw new Error(`It takes a restart to change ${name}`);
-      const [before, after] = [site, await createSite(next, storeFor, log)];
+      const [before, after] = [site, await createSite(next, service)];
       site = after;
       if (!after.certificate?.current().cert.equals(before.certificate?.current().cert ?? Buffer.of()))
         useCertificate();

@@ -1,7 +1,12 @@
 // What can be said of the settings without opening anything.
+import { METHODS } from 'node:http';
 import { serializeControl } from '../../protocol/control.ts';
+import { readOrigins } from '../../server/cross-origin.ts';
 import type { Control } from '../../server/index.ts';
 import { ACCESS, flagOf, type GateConfig, type GateSettings, standsInFront } from './config.ts';
+import { loginPathsOf } from './login-paths.ts';
+import { WEBSOCKET } from './methods.ts';
+import { isReserved } from './proxy/headers.ts';
 import { blaming, SettingError } from './setting-error.ts';
 
 const MAX_SECONDS = 86_400;
@@ -35,21 +40,63 @@ function checkNumbers({ port = 0, upstreamTimeout = 1, drainTimeout = 1, attempt
     if (!(value > 0)) throw new SettingError(`attempts.${name}`, `attempts.${name} must be a number above 0`);
 }
 
+function checkLoginPaths(config: GateSettings): void {
+  for (const name of ['loginPath', 'logoutPath', 'healthPath'] as const) checkPath(name, config[name] ?? '/');
+  const { login, logout } = loginPathsOf(config);
+  if (!/^\/[^/]+$/.test(login))
+    throw new SettingError(
+      'loginPath',
+      '--login-path must be one name at the top, such as /login. Browsers send a login only to the folder that asked for it',
+    );
+  if (logout === '/' || logout === login)
+    throw new SettingError('logoutPath', '--logout-path must be a path of its own, such as /logout');
+}
+
+function checkBackend(config: GateSettings): void {
+  const { upstream, static: folder, userHeader } = config;
+  if (upstream !== undefined && folder !== undefined)
+    throw new SettingError('static', 'Give --upstream or --static, not both');
+  for (const [name, needed] of [
+    ['userHeader', 'upstream'],
+    ['rewriteHost', 'upstream'],
+    ['allowOutsideLinks', 'static'],
+  ] as const)
+    if (config[name] && config[needed] === undefined)
+      throw new SettingError(name, `--${flagOf(name)} needs --${needed}`);
+  if (userHeader !== undefined && (!/^[\w-]+$/.test(userHeader) || isReserved(userHeader)))
+    throw new SettingError(
+      'userHeader',
+      '--user-header must be a header name with no other use, such as X-WebAuth-User',
+    );
+}
+
+function checkMethods(place: string, methods?: string[]): void {
+  if (
+    methods &&
+    !(methods.length > 0 && methods.every((name) => name === WEBSOCKET || METHODS.includes(name)))
+  )
+    throw new SettingError(
+      place,
+      `methods must list HTTP methods in capitals, such as POST, or ${WEBSOCKET}`,
+    );
+}
+
 export function validate(config: GateSettings): GateConfig {
   const { realm, paths = [], redis } = config;
   if (realm === undefined) throw new Error('gate needs --realm');
   if (/\p{Cc}/u.test(realm)) throw new SettingError('realm', 'The realm cannot hold a control character');
-  if (config.upstream !== undefined && config.static !== undefined)
-    throw new SettingError('static', 'Give --upstream or --static, not both');
+  checkBackend(config);
   if (config.key !== undefined && !(config.key && config.certificate && standsInFront(config)))
     throw new SettingError('key', '--key needs a file, --certificate, and --upstream or --static');
   if (redis !== undefined && !(/^rediss?:\/\//.test(redis) && URL.canParse(redis)))
     throw new SettingError('redis', '--redis must be a redis:// or rediss:// address');
   checkNumbers(config);
   checkControl('control', config.control);
-  for (const name of ['logoutPath', 'healthPath'] as const) checkPath(name, config[name] ?? '/');
+  checkLoginPaths(config);
+  for (const [index, origin] of (config.trustedOrigins ?? []).entries())
+    blaming(`trustedOrigins[${index}]`, () => readOrigins([origin]));
 
-  for (const [index, { path, access = 'required', users, control }] of paths.entries()) {
+  for (const [index, { path, access = 'required', methods, users, control }] of paths.entries()) {
     const place = `paths[${index}]`;
     checkPath(path === undefined ? place : `${place}.path`, path);
     if (!ACCESS.includes(access))
@@ -59,6 +106,7 @@ export function validate(config: GateSettings): GateConfig {
       );
     if (users && access !== 'required')
       throw new SettingError(`${place}.users`, `${path} lists users, so its access must be required`);
+    checkMethods(`${place}.methods`, methods);
     checkControl(`${place}.control`, control);
   }
   return { ...config, realm };

@@ -6,7 +6,7 @@ import { WebSocket } from 'ws';
 import { parseChallenges } from '../../../src/protocol/index.ts';
 import { makeCertificate } from '../../support/certificate.js';
 import { codeBlocks } from '../../support/docs.js';
-import { begin, exchange, startApp } from '../../support/echo-app.js';
+import { begin, exchange, handshake, startApp } from '../../support/echo-app.js';
 import { ALICE, basicHeader } from '../../support/site.js';
 import { runGate, startGate } from '../gate.js';
 
@@ -16,6 +16,7 @@ const CONFIG = {
   digestUsers: 'members.htdigest',
   schemes: ['basic', 'digest'],
   allowPreflight: true,
+  trustedOrigins: ['https://friend.test'],
   attempts: { perAccount: 3 },
 };
 const BALANCER = '127.0.0.9';
@@ -60,6 +61,7 @@ describe.each([
     headers: { host: `example.test:${gate.port}`, ...headers },
   });
   const ask = (...args) => exchange(optionsFor(...args));
+  const openSocket = (headers) => handshake(optionsFor('/x', headers));
 
   test('tells the app the user and the visitor, and no password', async () => {
     const claims = { 'remote-user': 'root', 'x-forwarded-for': '192.0.2.1', 'x-forwarded-proto': 'http' };
@@ -111,6 +113,64 @@ describe.each([
     expect(String((await once(socket, 'message'))[0])).toBe('alice: ping');
     socket.terminate();
     await expect.poll(() => app.seen.at(-1).closed, { timeout: 10_000 }).toBe(true);
+  });
+
+  test("refuses a member's form or WebSocket from another origin, unless that is listed", async () => {
+    const own = `https://example.test:${gate.port}`;
+    const post = async (origin, site) =>
+      (
+        await ask(
+          '/x',
+          { ...member, origin, ...(site && { 'sec-fetch-site': site }) },
+          { method: 'POST', body: 'a=1' },
+        )
+      ).status;
+    app.seen.length = 0;
+    expect([
+      await post('https://other.test', 'cross-site'),
+      await post('https://example.test:1'),
+      await openSocket({ ...member, origin: 'https://example.test:1' }),
+      app.seen,
+    ]).toEqual([403, 403, 403, []]);
+    expect([
+      await post(own),
+      await post('https://friend.test', 'cross-site'),
+      await openSocket({ ...member, origin: own }),
+    ]).toEqual([200, 200, 101]);
+    await expect.poll(gate.log).toContain('--trusted-origins');
+  });
+
+  test('lets guests read, and do more only where a rule says so', async () => {
+    const statusOf = async (method, path) => (await ask(path, {}, { method, body: 'x' })).status;
+    app.seen.length = 0;
+    expect([
+      await statusOf('PUT', '/x'),
+      await statusOf('POST', '/health'),
+      await statusOf('PUT', '/contact'),
+      await openSocket({}),
+      app.seen,
+    ]).toEqual([401, 401, 401, 401, []]);
+    expect(await statusOf('POST', '/contact')).toBe(200);
+  });
+
+  test('answers the login and logout paths itself, and a refusal with a page', async () => {
+    const browser = { accept: 'text/html' };
+    app.seen.length = 0;
+    const [demand, back] = [await ask('/.login', browser), await ask('/.login?next=/a%3Fb', member)];
+    expect([demand.status, back.status, back.headers.location]).toEqual([401, 303, '/a?b']);
+    expect(demand.headers['www-authenticate'].match(/Basic/g)).toHaveLength(1);
+    expect(demand.text).toContain(`<b>Members</b> example.test:${gate.port}`);
+    expect(await ask('/logout', { ...browser, ...member })).toMatchObject({
+      status: 200,
+      text: expect.stringContaining('data-forget="/logout?forget"'),
+      headers: {
+        'authentication-control': expect.stringContaining('logout-timeout=0'),
+        'content-type': 'text/html; charset=utf-8',
+      },
+    });
+    expect((await ask('/logout?forget', member)).status).toBe(401);
+    expect((await ask('/logout', {}, { method: 'PUT', body: 'x' })).status).toBeGreaterThan(400);
+    expect(app.seen).toEqual([]);
   });
 
   test('lets a preflight pass, and no other request that looks a little like one', async () => {

@@ -1,6 +1,7 @@
 // The gate as an HTTP intermediary (RFC 9110 §7.6, RFC 9112), and as a server of files.
 import { once } from 'node:events';
 import { mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { connect } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, beforeEach, describe, expect, onTestFinished, test } from 'vitest';
@@ -27,7 +28,8 @@ describe('in front of an app', () => {
       optional: true,
       allowPreflight: true,
       upstreamTimeout: 2,
-      paths: [{ path: '/admin' }],
+      trustedProxies: ['192.0.2.1'],
+      paths: [{ path: '/admin' }, { path: '/', methods: ['POST', 'PUT', 'WEBSOCKET'], access: 'optional' }],
     });
   });
   afterAll(() => Promise.all([gate?.stop(), app.stop()]));
@@ -230,8 +232,7 @@ describe('in front of an app', () => {
     ['GET', 204],
     ['GET', 304],
   ])('a %s that gets %i has no body', async (method, status) => {
-    app.routes['/none'] = (response) =>
-      response.writeHead(status, status === 204 ? {} : { 'content-length': 9 }).end();
+    app.routes['/none'] = (response) => response.writeHead(status, { 'content-length': 9 }).end();
     expect(await gate.get('/none', {}, { method })).toMatchObject({ status, text: '' });
   });
 
@@ -304,6 +305,94 @@ describe('in front of an app', () => {
     app.routes['/odd'] = route;
     expect([(await gate.get('/odd', {}, { method: 'POST' })).status, app.seen.length]).toEqual([status, 1]);
   });
+
+  test('20 kB of cookies and an 18 kB query arrive, and a head past the limits gets 431', async () => {
+    const [cookie, path] = [`a=${'c'.repeat(20_000)}`, `/x?${'q'.repeat(18_000)}`];
+    await raw(`GET ${path} HTTP/1.1\nHost: a\nCookie: ${cookie}`);
+    expect(app.seen.splice(0)).toMatchObject([{ url: path, headers: { cookie } }]);
+    const statusWith = async (lines) => statusesIn(await raw(`GET / HTTP/1.1\nHost: a${lines}`))[0];
+    expect(await statusWith(`\nCookie: ${'c'.repeat(66_000)}`)).toBe(431);
+    for (const upgrade of [
+      '',
+      '\nUpgrade: h2c\nConnection: Upgrade',
+      '\nUpgrade: websocket\nConnection: Upgrade',
+    ])
+      expect(await statusWith(upgrade + '\nx:'.repeat(300))).toBe(431);
+    expect([[...app.seen], await statusWith('\nx:'.repeat(250))]).toEqual([[], 200]);
+  });
+
+  test.each([
+    ['GET', ['HTTP/1.1 100 Continue\r\n\r\nHTTP/1.1 200 OK\r\n']],
+    [
+      'POST',
+      [
+        'HTTP/1.1 1',
+        '00 Continue\r\n\r',
+        '\nHTTP/1.1 103 Early\r\n\r\nHTTP/1.1 100 \r\n\r\n',
+        'HTTP/1.1 200 OK\r\n',
+      ],
+    ],
+  ])('an unasked 100 Continue before the answer to a %s is passed over', async (method, parts) => {
+    const body = 'HTTP/1.1 100 Continue\r\n\r\n';
+    app.routes['/eager'] = async ({ socket }) => {
+      for (const part of [...parts, `Connection: close\r\nContent-Length: ${body.length}\r\n\r\n`]) {
+        socket.write(part);
+        await sleep(5);
+      }
+      socket.end(body);
+    };
+    expect(await gate.get('/eager', {}, { method })).toMatchObject({ status: 200, text: body });
+    expect(app.seen).toHaveLength(1);
+  });
+
+  test('an answer with bare line feeds gets a 502 that blames no connection', async () => {
+    app.routes['/bare'] = ({ socket }) => socket.end('HTTP/1.1 200 OK\nContent-Length: 0\n\n');
+    expect(await gate.get('/bare')).toMatchObject({
+      status: 502,
+      text: expect.stringContaining('no usable answer'),
+    });
+  });
+
+  test('a body with no length is whole only if the app closes in good order', async () => {
+    const head = 'HTTP/1.1 200 OK\r\n\r\nhalf';
+    app.routes['/whole'] = ({ socket }) => socket.end(head);
+    expect((await gate.get('/whole')).text).toBe('half');
+
+    app.routes['/reset'] = ({ socket }) => socket.write(head, () => socket.resetAndDestroy());
+    for (let count = 0; count < 10; count++)
+      await expect(gate.get('/reset')).rejects.toMatchObject({ code: 'ECONNRESET' });
+
+    let appSocket;
+    app.routes['/later'] = ({ socket }) => {
+      appSocket = socket;
+      socket.write(head);
+    };
+    const visitor = connect(gate.port, '127.0.0.1');
+    visitor.write('GET /later HTTP/1.0\r\n\r\n');
+    let received = '';
+    visitor.on('data', (chunk) => {
+      received += chunk;
+    });
+    await soon(() => received).toContain('half');
+    appSocket.resetAndDestroy();
+    await expect(once(visitor, 'end')).rejects.toMatchObject({ code: 'ECONNRESET' });
+  });
+
+  test.each(['Content-Length: 9\r\n', ''])(
+    'an app that refuses an upload with %j and closes is still heard',
+    async (length) => {
+      app.routes['/small'] = ({ socket }) =>
+        socket.write(`HTTP/1.1 413 Large\r\n${length}\r\ntoo large`, () => socket.destroy());
+      for (let count = 0; count < 5; count++) {
+        const answer = await gate.get(
+          '/small',
+          { connection: 'keep-alive' },
+          { method: 'PUT', body: Buffer.alloc(1e7) },
+        );
+        expect(answer).toMatchObject({ status: 413, text: 'too large' });
+      }
+    },
+  );
 
   test('a GET is sent once more when the connection drops, and a body that is cut looks cut', async () => {
     app.routes['/once'] = (response) =>
@@ -392,7 +481,7 @@ describe('in front of a folder', () => {
     ['/.env', 404],
     ['/%2eenv', 404],
     ['/.well-known/.env', 404],
-    ['/.well-known/../.env', 403],
+    ['/.well-known/../.env', 404],
     ['/docs/.well-known/security.txt', 404],
     ['/../etc/passwd', 403],
     ['/%00', 400],
@@ -406,21 +495,58 @@ describe('in front of a folder', () => {
     expect((await gate.get('/.well-known/more')).headers.location).toBe('/.well-known/more/');
   });
 
-  test("it follows a link to any file but the gate's own", async () => {
+  test('a link gives nothing that the real path would not', async () => {
     gate.write('notes.txt', 'some notes');
-    symlinkSync(gate.dir, join(folder, 'up'));
-    symlinkSync(join(gate.dir, 'members.htpasswd'), join(folder, '.well-known/index.html'));
-    expect((await gate.get('/up/notes.txt')).text).toBe('some notes');
+    mkdirSync(join(folder, '.git'));
+    writeFileSync(join(folder, '.git/config'), 'secret');
+    const links = {
+      door: 'admin',
+      'a.txt': 'door/a.txt',
+      repo: '.git',
+      env: '.env',
+      home: gate.dir,
+      start: 'index.html',
+      manual: 'docs',
+    };
+    for (const [name, to] of Object.entries(links)) symlinkSync(to, join(folder, name));
+    const expected = {
+      '/door/a.txt': [401, 200],
+      '/%64oor//a.txt': [401, 200],
+      '/door/none': [401, 404],
+      '/a.txt': [401, 200],
+      '/manual/': [401, 200],
+      '/repo/config': [404, 404],
+      '/env': [404, 404],
+      '/home/notes.txt': [403, 403],
+      '/start': [200, 200],
+    };
+    for (const [path, statuses] of Object.entries(expected))
+      expect([path, (await gate.get(path)).status, (await gate.get(path, member)).status]).toEqual([
+        path,
+        ...statuses,
+      ]);
+    expect((await gate.get('/home/notes.txt')).text).toContain('--allow-outside-links');
+    await soon(gate.log).toContain('--allow-outside-links');
+  });
+
+  test("with the flag a link may leave the folder, but not for the gate's own files or past a rule", async () => {
+    const open = await runGate({
+      static: folder,
+      optional: true,
+      allowOutsideLinks: true,
+      paths: [{ path: '/admin' }],
+    });
+    onTestFinished(open.stop);
+    open.write('notes.txt', 'some notes');
+    for (const name of ['up', 'admin/up']) symlinkSync(open.dir, join(folder, name));
+    symlinkSync('admin', join(folder, 'side'));
+    symlinkSync(join(open.dir, 'members.htpasswd'), join(folder, '.well-known/index.html'));
+    expect((await open.get('/up/notes.txt')).text).toBe('some notes');
+    expect((await open.get('/side/up/notes.txt')).status).toBe(401);
     for (const path of ['/up/members.htpasswd', '/up//%67ate.json', '/.well-known/'])
       for (const headers of [{}, member, { range: 'bytes=0-9' }])
-        await expect(gate.get(path, headers)).rejects.toMatchObject({ code: 'ECONNRESET' });
-    const pipelined = await rawExchange(
-      gate.port,
-      'GET /up/notes.txt HTTP/1.1\nHost: a\n\nGET /up/members.htpasswd HTTP/1.1\nHost: a\n\n',
-    );
-    expect([pipelined.includes('some notes'), pipelined.includes('alice')]).toEqual([true, false]);
-    await soon(gate.log).toMatch(/A link in .* leads to .*members\.htpasswd/);
-    expect((await gate.get('/')).status).toBe(200);
+        expect((await open.get(path, headers)).status).toBe(404);
+    await soon(open.log).toMatch(/A link in .* leads to .*members\.htpasswd/);
   });
 
   test('it takes no upload, and does not start with its passwords inside', async () => {

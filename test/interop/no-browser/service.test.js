@@ -1,34 +1,29 @@
 // The gate over time: signals, renewals, its log, and a Redis that fails.
-import { execFileSync } from 'node:child_process';
+import { execFileSync, spawn } from 'node:child_process';
 import { X509Certificate } from 'node:crypto';
 import { once } from 'node:events';
-import { mkdtempSync, rmSync } from 'node:fs';
+import { closeSync, mkdtempSync, openSync, readFileSync, rmSync } from 'node:fs';
 import { connect, createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { connect as connectSecurely } from 'node:tls';
+import { hashSync } from 'bcryptjs';
 import Redis from 'ioredis';
 import { expect, onTestFinished, test } from 'vitest';
+import { WebSocket } from 'ws';
 import { digest, parseChallenges } from '../../../src/protocol/index.ts';
 import { find } from '../../../src/tools/scripts/programs.js';
 import { makeCertificate } from '../../support/certificate.js';
-import { runCommand } from '../../support/command.js';
-import { begin, startApp } from '../../support/echo-app.js';
+import { COMMAND, runCommand } from '../../support/command.js';
+import { begin, exchange } from '../../support/echo-app.js';
 import { ALICE, basicHeader } from '../../support/site.js';
-import { runGate } from '../gate.js';
+import { gateWithApp as start } from '../gate.js';
 import { freePort, isListening, startProgram } from '../servers.js';
 
 const member = { authorization: ALICE };
 const HEALTH = '/.vestibule/health';
 const soon = (read) => expect.poll(read, { timeout: 15_000 });
 const statusOf = async (gate, ...args) => (await gate.get(...args)).status;
-
-async function start(config, more) {
-  const app = await startApp();
-  const gate = await runGate({ upstream: app.origin, ...config }, more);
-  onTestFinished(() => Promise.all([gate.stop(), app.stop()]));
-  return { app, gate };
-}
 
 test('the health address needs no login, and says when a password file is gone', async () => {
   const { app, gate } = await start();
@@ -59,6 +54,7 @@ test('--check names the line at fault, and starts nothing', async () => {
     return `${code} ${(stderr || stdout).replaceAll(`${gate.dir}/`, '').replace(/^vestibule( gate)?: /, '')}`;
   }
   gate.write('odd', 'eve:{PLAIN}hunter2\n');
+  gate.write('empty', '');
   const cases = [
     [['"optional": true'], '0 The configuration is fine'],
     [['"optional": true,', '"paths": [,]'], '2 check.json, line 4: this is not valid JSON'],
@@ -80,6 +76,18 @@ test('--check names the line at fault, and starts nothing', async () => {
     [
       ['"certificate": "odd", "key": "odd", "upstream": "http://127.0.0.1:1"'],
       '2 check.json, line 3: odd holds no certificate',
+    ],
+    [['"trustedProxies": ["0.0.0.0/0"]'], '1 --trusted-proxies has 0.0.0.0/0'],
+    [['"verifiers": "empty", "origin": "http://a.test"'], '1 empty has no account'],
+    [['"digestUsers": "members.htdigest"'], '1 members.htdigest has no account in the realm "R"'],
+    [['"host": "0.0.0.0", "upstream": "http://127.0.0.1:1"'], '1 Basic passwords cross the network'],
+    [['"host": "0.0.0.0", "upstream": "http://127.0.0.1:1", "trustedProxies": ["10.0.0.0/8"]'], '0 '],
+    [['"paths": [{"path": "/a", "methods": ["post"]}]'], '2 check.json, line 3: methods must list'],
+    [['"trustedOrigins": ["https://a.test",', '"*"]'], '2 check.json, line 4: trustedOrigins must list'],
+    [['"loginPath": "/a/login"'], '2 check.json, line 3: --login-path must be'],
+    [
+      ['"userHeader": "Cookie", "upstream": "http://127.0.0.1:1"'],
+      '2 check.json, line 3: --user-header must be',
     ],
     [['"paths": [{"path": "/a", "users": ["rot"]}]'], '1 The rule for /a lists "rot", who has no account'],
   ];
@@ -138,7 +146,10 @@ test('a stream with no end holds a stopping gate only for --drain-timeout', asyn
 });
 
 test("each login and refusal is one line, with no secret and nothing of a visitor's that a terminal obeys", async () => {
-  const { gate } = await start({ paths: [{ path: '/admin', users: ['root'] }] });
+  const { gate } = await start({
+    paths: [{ path: '/admin', users: ['root'] }],
+    trustedProxies: ['192.0.2.9'],
+  });
   for (const path of ['/?token=hunter2', '/again', '/admin']) await gate.get(path, member);
   await gate.get('/"', { authorization: basicHeader('alice', 'hunter2') });
   await gate.get('/', {
@@ -159,6 +170,116 @@ test("each login and refusal is one line, with no secret and nothing of a visito
     'x-forwarded-for': '\x9b',
   });
   await soon(asked.log).toContain('login 127.0.0.1 "alice" Basic "GET /\\u009b\\tx"');
+});
+
+test('a warning of --check is logged at the start too', async () => {
+  const { gate } = await start({ users: 'empty' }, { files: { empty: '' } });
+  await soon(gate.log).toContain('empty has no account');
+});
+
+test.each(['a closed pipe', 'a full disk'])('a log on %s loses lines, and nothing else', async (kind) => {
+  const { gate } = await start();
+  const port = await freePort();
+  const stderr = kind === 'a full disk' ? openSync('/dev/full', 'w') : 'pipe';
+  const args = [COMMAND, 'gate', '--config', join(gate.dir, 'gate.json'), '--port', port];
+  const child = spawn(process.execPath, args, { stdio: ['ignore', 'pipe', stderr] });
+  onTestFinished(() => child.kill('SIGKILL'));
+  if (child.stderr) child.stderr.destroy();
+  else closeSync(stderr);
+  await once(child.stdout, 'data');
+  const statuses = [];
+  for (const password of ['a', 'b', 'c', 'wonder'])
+    statuses.push(
+      (await exchange({ port, headers: { authorization: basicHeader('alice', password) } })).status,
+    );
+  expect(statuses).toEqual([401, 401, 401, 200]);
+});
+
+test('the log has few lines for many refusals, from one address or from many', async () => {
+  const { gate } = await start({ attempts: { perAccount: 2 }, trustedProxies: ['127.0.0.1'] });
+  const attempt = (address, ...login) =>
+    gate.get('/', { authorization: basicHeader(...login), 'x-forwarded-for': address });
+  const linesUpTo = async (address) => {
+    await attempt(address, 'alice', 'wonder');
+    await soon(gate.log).toContain(`login ${address}`);
+    return gate.log().match(/refused|limited/g);
+  };
+  for (let count = 0; count < 50; count++) await attempt('192.0.2.1', 'alice', count);
+  expect(await linesUpTo('192.0.2.2')).toEqual(['refused', 'refused', 'limited']);
+  for (let count = 0; count < 50; count++) await attempt('192.0.2.3', 'alice', 'stale');
+  expect(await linesUpTo('192.0.2.4')).toHaveLength(23);
+  for (let count = 0; count < 250; count++) await attempt(`198.51.100.${count}`, 'alice', 'stale');
+  expect(await linesUpTo('192.0.2.5')).toHaveLength(200);
+});
+
+test('connections that are reset at once leave nothing in the log', async () => {
+  const { gate } = await start();
+  // The gate is held, so that each connection has gone by the time that it is read.
+  gate.child.kill('SIGSTOP');
+  for (let count = 0; count < 10; count++) {
+    const socket = connect(gate.port, '127.0.0.1');
+    socket.write(`GET / HTTP/1.1\r\nHost: a\r\nAuthorization: ${ALICE}\r\n\r\n`, () =>
+      socket.resetAndDestroy(),
+    );
+    await once(socket, 'close');
+  }
+  gate.child.kill('SIGCONT');
+  await gate.get('/last', member);
+  await soon(gate.log).toBe('vestibule gate: login 127.0.0.1 "alice" Basic "GET /last"\n');
+});
+
+test('TCP probes a silent WebSocket, so that a visitor who vanished is found out', async () => {
+  const { gate } = await start();
+  const socket = new WebSocket(`ws://127.0.0.1:${gate.port}/`, { headers: member });
+  onTestFinished(() => socket.terminate());
+  await once(socket, 'open');
+  const port = gate.port.toString(16).toUpperCase();
+  // An established connection from the gate's port, whose timer is the one for keep-alive probes.
+  await soon(() => readFileSync('/proc/net/tcp', 'utf8')).toMatch(
+    new RegExp(`0100007F:${port} \\S+ 01 \\S+ 02:`),
+  );
+});
+
+test('500 unfinished heads of 15,000 lines fit in a small heap', async () => {
+  const { gate } = await start({}, { env: { NODE_OPTIONS: '--max-old-space-size=64' } });
+  const sockets = [];
+  for (let count = 0; count < 500; count++) {
+    const socket = connect(gate.port, '127.0.0.1');
+    sockets.push(socket.on('error', () => {}));
+    await new Promise((sent) =>
+      socket.write(`GET / HTTP/1.1\r\nHost: a\r\n${'x:\r\n'.repeat(15_000)}`, sent),
+    );
+  }
+  expect(await statusOf(gate, '/', member)).toBe(200);
+  const answers = await Promise.all(
+    sockets.map((socket) =>
+      socket
+        .end('\r\n')
+        .toArray()
+        .then(String, ({ code }) => code),
+    ),
+  );
+  // Newer versions of Node.js hang up by themselves, before the head has ended.
+  expect(answers.filter((text) => !/^(HTTP\/1.1 431|ECONNRESET|EPIPE|ERR_STREAM|$)/.test(text))).toEqual([]);
+  expect(await statusOf(gate, '/', member)).toBe(200);
+});
+
+test('after a reload, 120 members get in at once', async () => {
+  const names = Array.from({ length: 120 }, (_, index) => `user${index}`);
+  const hash = hashSync('wonder', 5);
+  const { gate } = await start(
+    { users: 'many', trustedProxies: ['127.0.0.1'] },
+    { files: { many: names.map((name) => `${name}:${hash}\n`).join('') } },
+  );
+  const headersOf = (name, index) => ({
+    authorization: basicHeader(name, 'wonder'),
+    'x-forwarded-for': `192.0.2.${index}`,
+  });
+  for (const [index, name] of names.entries()) await gate.get('/', headersOf(name, index));
+  gate.child.kill('SIGHUP');
+  await soon(gate.log).toContain('reloaded');
+  const statuses = await Promise.all(names.map((...each) => statusOf(gate, '/', headersOf(...each))));
+  expect(new Set(statuses)).toEqual(new Set([200]));
 });
 
 test('a renewed certificate is served once its key is there, and Mutual follows it', async () => {
@@ -255,7 +376,9 @@ test('two gates share their counts, and judge no guess while Redis is full', asy
   onTestFinished(() => admin.disconnect());
   await admin.config('SET', 'maxmemory', '1');
   expect([await attempt(one, 'alice', 'a'), await attempt(one, 'alice', 'wonder')]).toEqual([503, 503]);
+  expect(await statusOf(two, HEALTH)).toBe(503);
   await admin.config('SET', 'maxmemory', '0');
+  expect(await statusOf(two, HEALTH)).toBe(200);
   expect(await attempt(one, 'alice', 'wonder')).toBe(200);
 });
 

@@ -1,16 +1,18 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import type { Verdict } from '../judge.ts';
+import type { Asked } from '../asked.ts';
+import type { Verdict } from '../verdict.ts';
 
 /** A request that the rules have let through. */
 export interface Admitted {
   request: IncomingMessage;
   response: ServerResponse;
-  /** The path and query, exactly as they were judged. */
-  target: string;
+  /** Its `target` is the path and query, exactly as they were judged. */
+  asked: Asked;
+  /** The other paths that were judged with it. */
+  aliases?: string[];
+  /** The request's own Host, which a proxy in front may have changed. */
   host?: string;
   verdict: Verdict;
-  /** The visitor's address, and the scheme and host that they asked for. */
-  forwarded: { for: string; proto: string; host?: string };
   /** Set for a WebSocket handshake: the bytes that came after it. */
   upgrade?: Buffer;
 }

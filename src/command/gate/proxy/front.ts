@@ -1,64 +1,60 @@
 // The gate as the server that visitors reach. It judges a request, and hands it to the app or the folder.
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { TLSSocket } from 'node:tls';
+import { asForwarded, askedBy, pathOf } from '../asked.ts';
 import type { Judge } from '../judge.ts';
-import { logError } from '../log.ts';
-import { type Proxies, plainAddress } from '../proxies.ts';
+import { logError, logFault } from '../log.ts';
+import { type Pages, textReply } from '../pages/pages.ts';
+import type { Proxies } from '../proxies.ts';
+import { refusedWith, type Verdict } from '../verdict.ts';
 import type { Admitted, Backend } from './admitted.ts';
 import { answer } from './answer.ts';
-import { isHost, readMessage } from './message.ts';
+import { readMessage } from './message.ts';
 
-/** The nearest proxy's entry. Those before it may be the visitor's. */
-const lastOf = (field: string | string[] = '') => String(field).split(',').at(-1)?.trim() ?? '';
-
-function forwardedOf({ socket, headers }: IncomingMessage, proxies: Proxies, host?: string) {
-  const peer = plainAddress(socket.remoteAddress);
-  const own: Admitted['forwarded'] = {
-    for: peer,
-    proto: socket instanceof TLSSocket ? 'https' : 'http',
-    host,
-  };
-  if (!proxies.has(peer)) return own;
-  const [proto, claimed] = [lastOf(headers['x-forwarded-proto']), lastOf(headers['x-forwarded-host'])];
-  return {
-    for: proxies.visitorBehind(peer, headers['x-forwarded-for']),
-    proto: /^https?$/.test(proto) ? proto : own.proto,
-    host: isHost(claimed) ? claimed : host,
-  };
+interface Parts {
+  judge: Judge;
+  proxies: Proxies;
+  pages: Pages;
+  backend: Backend;
+  onAdmitted?(admitted: Admitted): void;
 }
 
-export function createFront(judge: Judge, proxies: Proxies, backend: Backend) {
+export function createFront({ judge, proxies, pages, backend, onAdmitted }: Parts) {
   return async (request: IncomingMessage, response: ServerResponse, upgrade?: Buffer): Promise<void> => {
+    const peer = proxies.peerOf(request.socket);
+    // A connection that was reset at once has no address any more.
+    if (!peer.address) return void request.socket.destroy();
     const message = readMessage(request);
     if ('status' in message) {
       // What follows a malformed request cannot be trusted to be the next one.
       response.shouldKeepAlive = false;
-      return answer(response, { status: message.status, body: `${message.reason}\n` });
+      return answer(response, textReply(message.status, message.reason));
     }
     const { target, host } = message;
     const { method = 'GET', headers } = request;
-    if (target === '*' && method === 'OPTIONS') return answer(response, { status: 200, body: '' });
+    if (target === '*' && method === 'OPTIONS') return answer(response, textReply(200));
 
-    const forwarded = forwardedOf(request, proxies, host);
-    const incoming = {
-      request,
-      method,
-      target,
-      authorization: headers.authorization,
-      address: () => forwarded.for,
-    };
-    let verdict: Awaited<ReturnType<Judge>>;
+    const direct = askedBy(peer.address, request, { method, target, host });
+    if (proxies.isUnlisted(peer, headers)) {
+      logFault(
+        'A request came through a proxy, and was refused since all its visitors would share one limit on attempts. Name the proxy in --trusted-proxies',
+        peer.address,
+      );
+      return answer(response, pages('unlisted_proxy', direct));
+    }
+    const asked = peer.isListed ? asForwarded(direct, proxies) : direct;
+    const aliases = backend.aliases?.(pathOf(target));
+    let verdict: Verdict;
     try {
-      verdict = await judge(incoming, backend.aliases?.(target.replace(/\?.*/s, '')));
+      verdict = await judge.verdictOn(asked, aliases);
     } catch (error) {
-      if (request.socket.destroyed) return;
       logError(error as Error);
-      return answer(response, { status: 503, body: 'Logins cannot be checked just now\n' });
+      verdict = refusedWith('unavailable');
     }
     if (request.socket.destroyed) return;
-    if (!verdict) return answer(response, { status: 400, body: 'The address is not a plain path\n' });
-    if (verdict.refusal) return answer(response, verdict.refusal, verdict);
+    if (verdict.notice) return answer(response, pages(verdict.notice, asked), verdict);
     if (headers.expect && request.httpVersion === '1.1') response.writeContinue();
-    backend.serve({ request, response, target, host, verdict, forwarded, upgrade });
+    const admitted = { request, response, asked, aliases, host, verdict, upgrade };
+    onAdmitted?.(admitted);
+    backend.serve(admitted);
   };
 }

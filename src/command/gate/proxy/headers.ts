@@ -1,8 +1,9 @@
 // The header fields that cross the gate, in each direction (RFC 9110 §7.6). Lists alternate names and values.
 import { encodeText } from '../../../protocol/bytes.ts';
+import { RecentMap } from '../../../protocol/recent-map.ts';
 import { cachingHeaders } from '../../../server/caching.ts';
 import { nameFor } from '../../../server/decide.ts';
-import type { Verdict } from '../judge.ts';
+import type { Verdict } from '../verdict.ts';
 import type { Admitted } from './admitted.ts';
 
 /** §7.6.1. Trailers are dropped, so `Trailer` goes too. */
@@ -25,11 +26,25 @@ const SET_ANEW = /^(host|content-length|expect|max-forwards)$/;
 /** A CDN reads these before Cache-Control. */
 const FOR_SHARED_CACHES = /^(.+-cache-control|surrogate-control|x-accel-expires)$/;
 
-const listedIn = (connection: string | string[] = '') =>
-  String(connection)
+/** The further fields that a `Connection` header keeps to its own hop. */
+function listedIn(connection: string | string[] = 'keep-alive'): string[] {
+  if (connection === 'keep-alive') return [];
+  return String(connection)
     .toLowerCase()
     .split(',')
     .map((name) => name.trim());
+}
+
+/** CGI, PHP and WSGI read `Remote_User` and `Remote.User` as `Remote-User`. */
+const asRead = (name: string) => name.toLowerCase().replace(/[^a-z\d]/g, '-');
+
+/** Whether the gate or HTTP itself has a use for a field, so that it cannot carry the user. */
+export const isReserved = (name: string): boolean =>
+  [
+    HOP_BY_HOP,
+    SET_ANEW,
+    /^(authorization|cookie|origin|via|x-real-ip|x-forwarded-(for|host|proto|port|prefix))$/,
+  ].some((names) => names.test(asRead(name)));
 
 /** §7.6.2. Undefined where the field does not count. */
 export function maxForwards({ method, headers }: Admitted['request']): number | undefined {
@@ -37,27 +52,53 @@ export function maxForwards({ method, headers }: Admitted['request']): number | 
   return text && /^\d+$/.test(text) ? Math.min(Number(text), 255) : undefined;
 }
 
-export function headersForApp({ request, host, verdict, forwarded }: Admitted): string[] {
-  const { rawHeaders, headers } = request;
-  const ownHop = listedIn(headers.connection);
-  const list = host === undefined ? [] : ['Host', host];
-  for (let index = 0; index < rawHeaders.length; index += 2) {
-    const [name, value] = [rawHeaders[index] as string, rawHeaders[index + 1] as string];
-    const lower = name.toLowerCase();
-    // CGI, PHP and WSGI read `Remote_User` and `Remote.User` as `Remote-User`.
-    const asRead = lower.replace(/[^a-z\d]/g, '-');
-    if (HOP_BY_HOP.test(asRead) || SET_ANEW.test(asRead) || PROXYS_WORD.test(asRead)) continue;
-    if (ownHop.includes(lower) || (lower === 'authorization' && !verdict.bypassed)) continue;
-    list.push(name, value);
+/** `ownHost` is sent in the place of the visitor's Host. */
+export function createHeadersForApp(
+  userHeader = 'Remote-User',
+  ownHost?: string,
+): (admitted: Admitted) => string[] {
+  // Every request has much the same names.
+  const known = new RecentMap<string, boolean>(200);
+  function passes(name: string): boolean {
+    let result = known.get(name);
+    if (result === undefined) {
+      const read = asRead(name);
+      result =
+        read !== asRead(userHeader) && ![HOP_BY_HOP, SET_ANEW, PROXYS_WORD].some((names) => names.test(read));
+      known.set(name, result);
+    }
+    return result;
   }
-  const forwards = maxForwards(request);
-  if (forwards !== undefined) list.push('Max-Forwards', String(forwards - 1));
-  if (headers['content-length']) list.push('Content-Length', headers['content-length']);
-  if (verdict.user !== undefined) list.push('Remote-User', encodeText(verdict.user));
-  if (forwarded.host) list.push('X-Forwarded-Host', forwarded.host);
-  list.push('X-Forwarded-For', forwarded.for, 'X-Real-IP', forwarded.for);
-  list.push('X-Forwarded-Proto', forwarded.proto, 'Via', `${request.httpVersion} vestibule`);
-  return list;
+
+  return ({ request, host: visitorsHost, verdict, asked }) => {
+    const { rawHeaders, headers } = request;
+    const ownHop = listedIn(headers.connection);
+    const host = ownHost ?? visitorsHost;
+    const list = host === undefined ? [] : ['Host', host];
+    for (let index = 0; index < rawHeaders.length; index += 2) {
+      const name = rawHeaders[index] as string;
+      if (!passes(name)) continue;
+      const lower = name.toLowerCase();
+      if (ownHop.includes(lower) || (lower === 'authorization' && !verdict.bypassed)) continue;
+      list.push(name, rawHeaders[index + 1] as string);
+    }
+    const forwards = maxForwards(request);
+    if (forwards !== undefined) list.push('Max-Forwards', String(forwards - 1));
+    if (headers['content-length']) list.push('Content-Length', headers['content-length']);
+    if (verdict.user) list.push(userHeader, encodeText(verdict.user.name));
+    if (asked.host) list.push('X-Forwarded-Host', asked.host);
+    if (asked.port) list.push('X-Forwarded-Port', asked.port);
+    if (asked.prefix) list.push('X-Forwarded-Prefix', asked.prefix);
+    const address = asked.address();
+    list.push('X-Forwarded-For', address, 'X-Real-IP', address);
+    list.push(
+      'X-Forwarded-Proto',
+      asked.secure ? 'https' : 'http',
+      'Via',
+      `${request.httpVersion} vestibule`,
+    );
+    return list;
+  };
 }
 
 /** The app's fields with the gate's own. */

@@ -1,16 +1,19 @@
 // Passes a request on to the app, and its response back. Both bodies stream, at the pace of the slower side.
-import type { IncomingMessage } from 'node:http';
+import type { IncomingMessage, ServerResponse } from 'node:http';
 import { type Duplex, PassThrough } from 'node:stream';
-import { buildConnector, type Dispatcher, Pool } from 'undici';
+import { TLSSocket } from 'node:tls';
+import type { Dispatcher } from 'undici';
 import { isPreflight } from '../../../server/preflight.ts';
+import type { GateConfig } from '../config.ts';
 import { logFault } from '../log.ts';
-import { SettingError } from '../setting-error.ts';
+import { type Pages, textReply } from '../pages/pages.ts';
 import type { Admitted, Backend } from './admitted.ts';
 import { answer } from './answer.ts';
-import { headersForApp, headersForVisitor, maxForwards } from './headers.ts';
+import { createConnections } from './connections.ts';
+import { createHeadersForApp, headersForVisitor, maxForwards } from './headers.ts';
 import { hasBody } from './message.ts';
+import { addressToApp, locationForVisitor } from './own-host.ts';
 
-const CONNECT_TIME = 10_000;
 const TIMEOUTS = ['UND_ERR_HEADERS_TIMEOUT', 'UND_ERR_CONNECT_TIMEOUT', 'ETIMEDOUT'];
 /** The app closed a kept connection just as the request went out. */
 const CLOSED = ['UND_ERR_SOCKET', 'ECONNRESET', 'EPIPE'];
@@ -19,15 +22,8 @@ const NOTHING = Buffer.alloc(0);
 
 type Fields = Parameters<typeof headersForVisitor>[2];
 
-function originOf(upstream: string): URL {
-  const url = URL.parse(upstream);
-  // A path here would be joined to the visitor's, and the app would get another than the one that was judged.
-  if (url && /^https?:$/.test(url.protocol) && url.href === `${url.origin}/`) return url;
-  throw new SettingError(
-    'upstream',
-    '--upstream must be an http or https address with no path and no password, such as http://127.0.0.1:3000',
-  );
-}
+/** A system error's code says it all, and undici's own codes say little. */
+const causeOf = (code: string, message: string) => (code && !/^(UND|HPE)_/.test(code) ? code : message);
 
 /** undici destroys a body that the app does not wait for. The visitor must still get the app's answer. */
 function bodyOf(request: IncomingMessage): PassThrough {
@@ -56,20 +52,25 @@ function tunnel({ request, verdict, upgrade, response }: Admitted, fields: Field
   app.on('close', () => socket.destroySoon());
 }
 
-export function createUpstream(address: string, seconds = 60): Backend {
-  const { origin, hostname } = originOf(address);
-  const connect = buildConnector({ timeout: Math.min(CONNECT_TIME, seconds * 1000) });
-  const pool = new Pool(origin, {
-    // Else undici would check the app's certificate against the visitor's Host.
-    connect: (options, done) => connect({ ...options, servername: undefined }, done),
-    headersTimeout: seconds * 1000,
-    // An event stream may be silent for as long as it likes.
-    bodyTimeout: 0,
-    maxHeaderSize: 64 * 1024,
-  });
+/** A broken connection is the only way to say that a body is not whole. Without chunks, a mere close would not do. */
+function breakOff(response: ServerResponse): void {
+  const { socket, chunkedEncoding } = response;
+  if (!socket || chunkedEncoding || socket instanceof TLSSocket) response.destroy();
+  else socket.resetAndDestroy();
+}
+
+export function createUpstream(address: string, config: GateConfig, pages: Pages): Backend {
+  const { upstreamTimeout = 60, rewriteHost, userHeader } = config;
+  const connections = createConnections(address, upstreamTimeout);
+  const { url } = connections;
+  const headersForApp = createHeadersForApp(userHeader, rewriteHost ? url.host : undefined);
 
   function forward(admitted: Admitted, mayRepeat: boolean): void {
-    const { request, response, target, verdict, upgrade } = admitted;
+    const { request, response, asked, verdict, upgrade } = admitted;
+    const connection = connections.take();
+    const isUpload = hasBody(request);
+    let wasSent = false;
+    let endsByClosing = false;
     // Anybody can send a preflight, and some apps answer OPTIONS as they do GET.
     const withholdsBody = verdict.outcome === 'guest' && !verdict.bypassed && isPreflight(request);
     let exchange: Dispatcher.DispatchController | undefined;
@@ -79,6 +80,8 @@ export function createUpstream(address: string, seconds = 60): Backend {
     const handler: Dispatcher.DispatchHandler = {
       onRequestStart(controller) {
         exchange = controller;
+        wasSent = true;
+        connection.socket?.expectResponse();
         if (request.socket.destroyed) leave();
       },
       onRequestUpgrade(_controller, _status, fields, app) {
@@ -92,10 +95,16 @@ export function createUpstream(address: string, seconds = 60): Backend {
         if (status < 200) return;
         if (String(fields['transfer-encoding'] ?? 'chunked').toLowerCase() !== 'chunked')
           throw new Error('it used another transfer coding than chunked');
-        if (withholdsBody) fields['content-length'] = status === 204 ? undefined : '0';
+        // An app that closes on an upload that it has refused cannot help resetting the connection.
+        endsByClosing =
+          !fields['content-length'] && !fields['transfer-encoding'] && !(isUpload && status >= 400);
+        if (withholdsBody) fields['content-length'] = '0';
+        if (status === 204) fields['content-length'] = undefined;
+        if (rewriteHost && typeof fields.location === 'string')
+          fields.location = locationForVisitor(fields.location, asked, url);
         response.writeHead(status, headersForVisitor(verdict, status, fields));
-        // A 304 may name the length of the body that it does not have, which undici then misses.
-        if (status === 304) response.end();
+        // These may name the length of a body that they do not have, which undici then misses.
+        if (status === 204 || status === 304) response.end();
         // The head of an event stream must not wait for the first event.
         else if (fields['content-length'] === undefined) response.write(NOTHING);
       },
@@ -106,6 +115,8 @@ export function createUpstream(address: string, seconds = 60): Backend {
       },
       onResponseEnd() {
         exchange = undefined;
+        if (endsByClosing && connection.socket?.wasReset) return fail(new Error('it broke off a response'));
+        connections.release(connection);
         response.end();
       },
       onResponseError(_controller, error) {
@@ -121,24 +132,23 @@ export function createUpstream(address: string, seconds = 60): Backend {
         return;
       }
       const isSlow = TIMEOUTS.includes(code);
-      logFault(`The app at ${origin} failed: ${isSlow ? 'no answer in time' : code || message}`);
-      // A broken connection is the only way to say that a body is not whole.
-      if (response.headersSent) response.destroy();
-      else if (isSlow) answer(response, { status: 504, body: 'The app did not answer in time\n' }, verdict);
-      else answer(response, { status: 502, body: 'The app cannot be reached\n' }, verdict);
+      logFault(`The app at ${address} failed: ${isSlow ? 'no answer in time' : causeOf(code, message)}`);
+      if (response.headersSent) breakOff(response);
+      else
+        answer(response, pages(isSlow ? 'timeout' : wasSent ? 'bad_answer' : 'unreachable', asked), verdict);
     }
 
+    const headers = headersForApp(admitted);
+    if (rewriteHost) addressToApp(headers, asked, url);
     const options = {
-      ...{
-        path: target,
-        method: request.method ?? 'GET',
-        headers: headersForApp(admitted),
-        servername: hostname,
-      },
-      body: hasBody(request) ? bodyOf(request) : null,
+      path: asked.target,
+      method: asked.method,
+      headers,
+      servername: url.hostname,
+      body: isUpload ? bodyOf(request) : null,
       upgrade: upgrade && 'websocket',
     };
-    pool.dispatch(options, handler);
+    connection.client.dispatch(options, handler);
   }
 
   return {
@@ -146,7 +156,7 @@ export function createUpstream(address: string, seconds = 60): Backend {
       const { request, response, verdict } = admitted;
       // RFC 9110 §7.6.2: the gate is then the last recipient.
       if (maxForwards(request) === 0)
-        answer(response, { status: request.method === 'OPTIONS' ? 200 : 501, body: '' }, verdict);
+        answer(response, textReply(request.method === 'OPTIONS' ? 200 : 501), verdict);
       else forward(admitted, REPEATABLE.includes(request.method ?? '') && !hasBody(request));
     },
   };
