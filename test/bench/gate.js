@@ -1,4 +1,4 @@
-// The gate as a proxy, beside Caddy's basicauth and reverse_proxy. Both stand in front of one nginx.
+// The gate as a proxy, beside Caddy's basicauth and reverse_proxy, and a bare proxy with no login. All stand in front of one nginx.
 import { execFile, execFileSync } from 'node:child_process';
 import { once } from 'node:events';
 import { chmodSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
@@ -6,6 +6,7 @@ import { Agent } from 'node:http';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
+import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import { compareSync } from 'bcryptjs';
 import { find, provide } from '../../src/tools/scripts/programs.js';
@@ -16,6 +17,7 @@ import { ALICE, basicHeader } from '../support/site.js';
 import { sleep } from '../support/wait.js';
 import { interleave, report, reportRatio, spread, timed } from './measure.js';
 
+const SECONDS = 3;
 const GUESSERS = 8;
 const SAMPLES = 500;
 const REFUSALS = 1_000_000;
@@ -37,11 +39,31 @@ async function wrk(port, seconds, ...flags) {
   return { rate: read(/Requests\/sec:\s+([\d.]+)/), refused: read(/3xx responses: (\d+)/) };
 }
 
-const memberRate = (port) => async () => {
-  const { rate, refused } = await wrk(port, 3, '-H', `Authorization: ${ALICE}`);
+/** In ticks of 10 ms. */
+function processorTimeOf({ child }) {
+  const fields = readFileSync(`/proc/${child.pid}/stat`, 'utf8').split(' ');
+  return Number(fields[13]) + Number(fields[14]);
+}
+
+const memberLoad = (program) => async () => {
+  const before = processorTimeOf(program);
+  const { rate, refused } = await wrk(program.port, SECONDS, '-H', `Authorization: ${ALICE}`);
   if (refused > 0) throw new Error('A member was refused');
-  return rate;
+  return { rate, microseconds: ((processorTimeOf(program) - before) * 10_000) / (rate * SECONDS) };
 };
+
+async function compareRates(programs) {
+  const contenders = Object.entries(programs).map(([name, program]) => [name, memberLoad(program)]);
+  const rounds = await interleave(Object.fromEntries(contenders), 7, 2);
+  const of = (name, figure) => rounds[name].map((round) => round[figure]);
+  for (const name of Object.keys(programs))
+    report(
+      `${name}: requests per second; processor µs for each`,
+      `${spread(of(name, 'rate'), 0)}; ${spread(of(name, 'microseconds'), 0)}`,
+    );
+  for (const name of ['floor', 'caddy'])
+    reportRatio(`the gate's rate against ${name}`, of('gate', 'rate'), of(name, 'rate'));
+}
 
 /** The guessers come from changing loopback addresses, so no limit stops them. */
 async function latenciesAt(port) {
@@ -99,7 +121,7 @@ export async function gate() {
   provide(['wrk', 'nginx', 'caddy', 'htpasswd']);
   const dir = mkdtempSync(join(tmpdir(), 'vestibule-bench-'));
   chmodSync(dir, 0o755);
-  const [appPort, caddyPort] = [await freePort(), await freePort()];
+  const [appPort, caddyPort, floorPort] = [await freePort(), await freePort(), await freePort()];
   const line = execFileSync(find('htpasswd'), ['-nbB', '-C', '10', 'alice', 'wonder']).toString().trim();
   const files = {
     users: `${line}\n`,
@@ -114,10 +136,14 @@ export async function gate() {
   for (const [name, text] of Object.entries(files)) writeFileSync(join(dir, name), text);
   const options = { cwd: dir, env: { ...process.env, XDG_DATA_HOME: dir, XDG_CONFIG_HOME: dir } };
   const app = await startApp();
+  const caddy = { port: caddyPort, ...(await startProgram(find('caddy'), ['run'], caddyPort, options)) };
+  const floorArgs = [fileURLToPath(import.meta.resolve('./gate-floor.js')), floorPort, appPort];
+  const floor = { port: floorPort, ...(await startProgram(process.execPath, floorArgs, floorPort)) };
   const programs = [
     app,
+    caddy,
+    floor,
     await startProgram(find('nginx'), ['-c', join(dir, 'nginx'), '-e', 'stderr'], appPort),
-    await startProgram(find('caddy'), ['run'], caddyPort, options),
   ];
   async function startGate(upstream, ...more) {
     const port = await freePort();
@@ -139,16 +165,12 @@ export async function gate() {
   }
 
   try {
-    const { port } = await startGate(`http://127.0.0.1:${appPort}`);
-    const rates = await interleave({ gate: memberRate(port), caddy: memberRate(caddyPort) }, 7, 2);
-    report(
-      "a member's requests per second: the gate; Caddy",
-      `${spread(rates.gate, 0)}; ${spread(rates.caddy, 0)}`,
-    );
-    reportRatio('  against Caddy', rates.gate, rates.caddy);
+    const gate = await startGate(`http://127.0.0.1:${appPort}`);
+    await compareRates({ gate, floor, caddy });
+    if (process.env.RATES_ONLY) return;
     const { hash } = await interleave({ hash: timed(() => compareSync('x', line.slice(6))) }, 5);
     report('one hash in ms', spread(hash, 0));
-    report(`a member's latency in ms while ${GUESSERS} guess: the gate`, await latenciesAt(port));
+    report(`a member's latency in ms while ${GUESSERS} guess: the gate`, await latenciesAt(gate.port));
     report('  Caddy', await latenciesAt(caddyPort));
     report('MB at each quarter of a 1 GB upload', await memoryInUpload(await startGate(app.origin)));
     const refusing = await startGate(

@@ -88,5 +88,5 @@ test.for([
 
   await user.panel.click('Log out');
   await eventually(tab.status).toBe('Login needed');
-  await eventually(tab.text).toBe('Please log in');
+  await eventually(tab.text).toContain('Please log in');
 });

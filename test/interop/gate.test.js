@@ -24,7 +24,8 @@ describe.each(['nginx', 'caddy'])('the gate behind %s', (proxy) => {
         await eventually(tab.text).toBe('hello alice');
         await eventually(user.panel.text).toMatch(/Logs out in 1[45]:/);
         await tab.loaded();
-        await tab.go(origin + path);
+        // By the page, since Chrome reports an extension's navigation as another site's.
+        await tab.page.evaluate((path) => void setTimeout(() => location.assign(path)), path);
         await eventually(tab.status).toMatch(/Login (offered|needed)/);
         await eventually(user.rules).toEqual([]);
         await tab.go(`${origin}/after`);

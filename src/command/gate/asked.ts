@@ -25,6 +25,8 @@ export const pathOf = (target: string): string => target.split('?', 1)[0] ?? '';
 export const queryOf = (target: string): URLSearchParams =>
   new URLSearchParams(target.slice(pathOf(target).length));
 
+export const wantsPage = ({ headers }: Asked): boolean => headers.accept?.includes('text/html') ?? false;
+
 /** The request as it came from `peer`. */
 export function askedBy(
   peer: string,

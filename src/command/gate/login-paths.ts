@@ -47,12 +47,11 @@ export function createLoginPaths(
     // The script's made-up password is not looked at, so it counts as no failure.
     if (isMeant && queryOf(asked.target).has(FORGET))
       return verdictBy(routes.forget, { ...asked, authorization: undefined });
-    const notice = isMeant ? 'logout' : 'confirm_logout';
-    // A member who is barred, or whose login cannot be checked, can still log out.
-    return whenReady(
-      verdictBy(isMeant ? routes.logout : routes.confirm, asked),
-      (verdict): Verdict => (verdict.notice === 'unauthorized' ? verdict : { ...verdict, notice }),
-    );
+    return whenReady(verdictBy(isMeant ? routes.logout : routes.confirm, asked), (verdict): Verdict => {
+      if (verdict.notice === 'unauthorized') return verdict;
+      // A member who is barred, or whose login cannot be checked, can still log out. A guest has nothing to confirm.
+      return { ...verdict, notice: isMeant || verdict.outcome === 'guest' ? 'logout' : 'confirm_logout' };
+    });
   }
 
   const handlers = new Map([

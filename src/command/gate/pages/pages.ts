@@ -2,7 +2,7 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { CONTENT_TYPES } from '../../../server/refusal.ts';
-import type { Asked } from '../asked.ts';
+import { type Asked, wantsPage } from '../asked.ts';
 import type { GateConfig } from '../config.ts';
 import { readGivenFile } from '../config-file.ts';
 import { blaming } from '../setting-error.ts';
@@ -23,7 +23,7 @@ const LABELS: Record<Action, string> = {
   loginAgain: 'Log in again',
   logout: 'Log out',
   retry: 'Try again',
-  home: 'Go to the home page',
+  home: 'Home page',
 };
 
 export const textReply = (status: number, text = ''): Reply => ({
@@ -77,7 +77,7 @@ export function createPages(config: GateConfig): Pages {
   return (code, asked) => {
     const { status, title, message, hint }: Notice = NOTICES[code];
     const { accept = '' } = asked.headers;
-    const format = accept.includes('text/html') ? 'html' : /[/+]json\b/.test(accept) ? 'json' : 'text';
+    const format = wantsPage(asked) ? 'html' : /[/+]json\b/.test(accept) ? 'json' : 'text';
     const fields: Reply['fields'] = {
       'content-type': CONTENT_TYPES[format],
       'x-content-type-options': 'nosniff',

@@ -101,13 +101,22 @@ export function createHeadersForApp(
   };
 }
 
-/** The app's fields with the gate's own. */
+/** Chromium's cache ignores `Vary: Authorization`, and would show a page from before a login or a logout. */
+const neverFresh = (cacheControl: string) =>
+  cacheControl
+    .split(/\s*,\s*/)
+    .filter((each) => !/^(max-age|immutable|stale-while-revalidate)\b/i.test(each))
+    .concat('max-age=0')
+    .join(', ');
+
+/** The app's fields with the gate's own. `isPage`: a browser asked for them to show a page. */
 export function headersForVisitor(
   verdict: Verdict,
   status: number,
   fields: Record<string, string | string[] | undefined>,
+  isPage = false,
 ): string[] {
-  const { connection, 'content-length': length, vary = '', 'cache-control': cacheControl = '' } = fields;
+  const { connection, 'content-length': length, vary = '' } = fields;
   const ownHop = listedIn(connection);
   const isReplaced = (name: string) =>
     name === 'vary' ||
@@ -116,13 +125,20 @@ export function headersForVisitor(
 
   const list: string[] = [];
   for (const [name, value] of verdict.headers) list.push(nameFor(status, name), value);
-  for (const [name, lines = []] of Object.entries(fields)) {
+  for (const name in fields) {
     if (HOP_BY_HOP.test(name) || ownHop.includes(name) || name === 'content-length') continue;
     if (!verdict.bypassed && isReplaced(name)) continue;
-    for (const line of typeof lines === 'string' ? [lines] : lines) list.push(name, line);
+    const lines = fields[name];
+    if (typeof lines === 'string') list.push(name, lines);
+    else for (const line of lines ?? []) list.push(name, line);
   }
-  if (!verdict.bypassed)
-    for (const header of cachingHeaders(verdict, String(vary), String(cacheControl))) list.push(...header);
+  if (!verdict.bypassed) {
+    let cacheControl = String(fields['cache-control'] ?? '');
+    const dependsOnLogin = verdict.user !== undefined || verdict.headers.length > 0;
+    if (isPage && dependsOnLogin && cacheControl && !cacheControl.includes('no-store'))
+      cacheControl = neverFresh(cacheControl);
+    for (const [name, value] of cachingHeaders(verdict, String(vary), cacheControl)) list.push(name, value);
+  }
   // Last, since Node.js garbles a Content-Disposition that is not ASCII and follows it.
   if (length !== undefined) list.push('content-length', String(length));
   return list;

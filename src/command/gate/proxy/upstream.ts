@@ -4,6 +4,7 @@ import { type Duplex, PassThrough } from 'node:stream';
 import { TLSSocket } from 'node:tls';
 import type { Dispatcher } from 'undici';
 import { isPreflight } from '../../../server/preflight.ts';
+import { wantsPage } from '../asked.ts';
 import type { GateConfig } from '../config.ts';
 import { logFault } from '../log.ts';
 import { type Pages, textReply } from '../pages/pages.ts';
@@ -102,7 +103,7 @@ export function createUpstream(address: string, config: GateConfig, pages: Pages
         if (status === 204) fields['content-length'] = undefined;
         if (rewriteHost && typeof fields.location === 'string')
           fields.location = locationForVisitor(fields.location, asked, url);
-        response.writeHead(status, headersForVisitor(verdict, status, fields));
+        response.writeHead(status, headersForVisitor(verdict, status, fields, wantsPage(asked)));
         // These may name the length of a body that they do not have, which undici then misses.
         if (status === 204 || status === 304) response.end();
         // The head of an event stream must not wait for the first event.
