@@ -2,7 +2,8 @@
 // lock its owner out. Another site's page can make a member's own browser fail, so such requests may use up only
 // half of a limit.
 import { createFingerprints, shortHash } from './fingerprint.ts';
-import type { Store } from './store.ts';
+import type { Awaitable } from './schemes/scheme.ts';
+import { type Store, surelyLacks } from './store.ts';
 
 export interface AttemptLimits {
   /** Failures for one account from one address. The default is 10. */
@@ -173,13 +174,12 @@ export function createAttempts(
    * Runs `verify` unless the attempt is barred. No more checks run at once than could all fail within the limits:
    * the rest wait for their outcome. It rejects while a failure could not be counted.
    */
-  return async function withinLimits<Result extends Checked>(
-    address: string,
+  async function inLine<Result extends Checked>(
+    key: string,
     attempt: Attempt,
     verify: () => Result | Promise<Result>,
-  ): Promise<Result | Limited | { kind: 'negative'; username?: string }> {
+  ): Promise<Result | Limited | Unchecked> {
     const { username, guess, repeatable } = attempt;
-    const key = `attempts ${subscriberOf(address)} ${realm}`;
     const line = lines.get(key) ?? { running: [], waiting: [], size: 0 };
     if (line.size++ === 0) lines.set(key, line);
     try {
@@ -207,7 +207,27 @@ export function createAttempts(
       line.waiting.shift()?.();
       if (--line.size === 0) lines.delete(key);
     }
+  }
+
+  return function withinLimits<Result extends Checked>(
+    address: string,
+    attempt: Attempt,
+    verify: () => Awaitable<Result>,
+  ): Awaitable<Result | Limited | Unchecked> {
+    const key = `attempts ${subscriberOf(address)} ${realm}`;
+    if (lines.has(key) || !surelyLacks(store, key)) return inLine(key, attempt, verify);
+    // With no failure and no check under way, nothing can bar this one. Most of a member's requests end here.
+    const result = verify();
+    if (!(result instanceof Promise) && result.kind !== 'negative') return result;
+    if (result instanceof Promise) result.catch(() => {});
+    return inLine(key, attempt, () => result);
   };
+}
+
+/** A refusal of what was refused too often before, for which nothing was looked up. */
+export interface Unchecked {
+  kind: 'negative';
+  username?: string;
 }
 
 export interface Limited {

@@ -136,7 +136,12 @@ function report<User>(
   more: Omit<AuthOutcome, 'method' | 'path'>,
 ) {
   const path = target.replace(/^\w+:\/\/[^/]*|\?.*/gs, '');
-  void (async () => onOutcome?.({ method, path, address: address(), ...more }))().catch(() => {});
+  try {
+    const told = onOutcome?.({ method, path, address: address(), ...more });
+    if (told) Promise.resolve(told).catch(() => {});
+  } catch {
+    // As for a rejection.
+  }
 }
 
 /** It throws, or rejects, with the error of a look-up. */

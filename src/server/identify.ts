@@ -1,6 +1,6 @@
 // Who a request is from. It is worked out once, however many guards the request passes.
 import { parseCredentials } from '../protocol/parse.ts';
-import type { Attempts, Limited } from './attempts.ts';
+import type { Attempts, Limited, Unchecked } from './attempts.ts';
 import { mayBeForeign } from './cross-origin.ts';
 import { isUser } from './schemes/account.ts';
 import type {
@@ -42,7 +42,7 @@ export interface Incoming {
 export type Identified<User> = {
   used?: Offered<User>;
   username?: string;
-} & (Verification<User> | Limited | { kind: 'negative' });
+} & (Verification<User> | Limited | Unchecked);
 
 export const contextOf = (
   { realm }: Site<unknown>,

@@ -15,7 +15,14 @@ export interface Store {
   ): Promise<void>;
 }
 
-const inMemory = new WeakSet<Store>();
+/** The stores that are in memory, each with a function that reads it at once. */
+const inMemory = new WeakMap<Store, (key: string) => unknown>();
+
+/** Whether a store is known to lack a key without asking it, which only one in memory can be. */
+export function surelyLacks(store: Store, key: string): boolean {
+  const read = inMemory.get(store);
+  return read !== undefined && read(key) === undefined;
+}
 
 /** `store.update`, with nothing to wait for where the store is in memory. */
 export function update<Value>(
@@ -43,6 +50,6 @@ export function memoryStore({ maxEntries = 10_000 } = {}): Store {
       else entries.set(key, { value, expires: Date.now() + ttl });
     },
   };
-  inMemory.add(store);
+  inMemory.set(store, read);
   return store;
 }

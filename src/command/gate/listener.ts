@@ -29,6 +29,13 @@ export interface Listener {
   drain(milliseconds: number): Promise<void>;
 }
 
+interface Traffic {
+  /** That of the request in flight. */
+  response?: ServerResponse;
+  /** How many requests wait behind it. */
+  pipelined: number;
+}
+
 type Handle = (request: IncomingMessage, response: ServerResponse, upgrade?: Buffer) => void;
 
 const hasTooManyLines = ({ rawHeaders }: IncomingMessage) => rawHeaders.length > 2 * MAX_HEADER_LINES;
@@ -55,8 +62,21 @@ export function createListener(handle: Handle, inFront: boolean, tls?: Pair): Li
   // Node.js drops the lines beyond this in silence, so a head that reaches it is refused.
   server.maxHeadersCount = MAX_HEADER_LINES + 1;
   const sockets = new Set<Socket>();
-  const inFlight = new Map<Socket, ServerResponse>();
-  const pipelined = new WeakMap<Socket, number>();
+  // An entry lasts as long as its connection. One that came and went with each request would burden the collector.
+  const traffic = new Map<Socket, Traffic>();
+  const inFlight = () => [...traffic.values()].flatMap(({ response }) => response ?? []);
+
+  function trafficOn(socket: Socket): Traffic {
+    const known = traffic.get(socket);
+    if (known) return known;
+    const fresh = { pipelined: 0 };
+    if (!socket.destroyed)
+      traffic.set(
+        socket.once('close', () => traffic.delete(socket)),
+        fresh,
+      );
+    return fresh;
+  }
 
   server.on('connection', (socket: Socket) => {
     sockets.add(socket.once('close', () => sockets.delete(socket)));
@@ -65,11 +85,10 @@ export function createListener(handle: Handle, inFront: boolean, tls?: Pair): Li
   /** A pipelined request is begun when the one before it is answered. If the visitor leaves first, it never is. */
   function awaitTurn(request: IncomingMessage, response: ServerResponse): void {
     const { socket } = request;
-    const count = (change: number) =>
-      pipelined.set(socket, (pipelined.get(socket) ?? 0) + change).get(socket) ?? 0;
-    if (count(1) > MAX_PIPELINED) socket.destroy();
+    const own = trafficOn(socket);
+    if (++own.pipelined > MAX_PIPELINED) socket.destroy();
     response.once('socket', () => {
-      count(-1);
+      own.pipelined--;
       queueMicrotask(() => begin(request, response));
     });
   }
@@ -81,8 +100,11 @@ export function createListener(handle: Handle, inFront: boolean, tls?: Pair): Li
       return void response.writeHead(431).end(`A request may have ${MAX_HEADER_LINES} header lines\n`);
     }
     const { socket } = request;
-    inFlight.set(socket, response);
-    response.on('close', () => inFlight.get(socket) === response && inFlight.delete(socket));
+    const own = trafficOn(socket);
+    own.response = response;
+    response.on('close', () => {
+      if (own.response === response) own.response = undefined;
+    });
     // Node.js drops what it has read beyond a request that offers an upgrade, so no further request can be trusted.
     if (!server.listening || request.headers.upgrade) response.shouldKeepAlive = false;
     if (!request.complete && hasBody(request)) {
@@ -122,10 +144,10 @@ export function createListener(handle: Handle, inFront: boolean, tls?: Pair): Li
     server,
     async drain(milliseconds) {
       server.close();
-      for (const response of inFlight.values()) response.shouldKeepAlive = false;
+      for (const response of inFlight()) response.shouldKeepAlive = false;
       const until = Date.now() + milliseconds;
       do await sleep(50);
-      while (inFlight.size > 0 && Date.now() < until);
+      while (inFlight().length > 0 && Date.now() < until);
       for (const socket of sockets) socket.destroy();
     },
   };
