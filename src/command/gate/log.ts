@@ -84,4 +84,9 @@ export function logOutcome(event: AuthOutcome, isMember: (name: string) => boole
   const name = username !== undefined && isMember(username) ? quoted(username, 64) : '-';
   const word = outcome === 'accepted' ? 'login' : outcome;
   log(`${word} ${address} ${name} ${scheme ?? '-'} ${quoted(`${method} ${path}`, 200)}`);
+  // A proxy that adds no header cannot be told from a visitor until now.
+  if (outcome === 'limited' && (address === '127.0.0.1' || address === '::1'))
+    logFault(
+      'This machine itself is barred. If a proxy runs here, have it set X-Forwarded-For, and name it in --trusted-proxies',
+    );
 }

@@ -162,3 +162,9 @@ test("another site's wrong passwords leave a member in", async () => {
   expect(statuses).toEqual([...Array(5).fill(401), ...Array(5).fill(429)]);
   expect((await gate.get('/', { ...member, 'sec-fetch-site': 'same-origin' })).status).toBe(200);
 });
+
+test('where a local proxy adds no header, the log says why everybody is barred', async () => {
+  const { gate } = await gateWithApp({ attempts: { perAddress: 1 } });
+  for (const password of ['a', 'b']) await gate.get('/', { authorization: basicHeader('root', password) });
+  await soon(gate.log).toContain('--trusted-proxies');
+});
