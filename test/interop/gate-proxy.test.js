@@ -89,4 +89,14 @@ test.for([
   await user.panel.click('Log out');
   await eventually(tab.status).toBe('Login needed');
   await eventually(tab.text).toContain('Please log in');
+
+  await user.logIn(tab, 'alice', 'wonder');
+  await eventually(tab.status).toBe(status);
+  await eventually(tab.text).toContain('Team notes');
+  await tab.loaded();
+  await tab.page.evaluate(() => void setTimeout(() => location.assign('/.logout')));
+  await eventually(tab.text).toContain('You are logged out');
+  await tab.go(`${origin}/timeline`);
+  await eventually(tab.text).toContain('Please log in');
+  await eventually(tab.status).toBe('Login needed');
 });

@@ -95,6 +95,15 @@ describe('on an optional site', () => {
   });
 });
 
+test('in forward-auth, the logout path opens nothing of the app to a guest', async () => {
+  const { gate } = await gateWithApp({ upstream: undefined, logoutPath: '/logout' });
+  const statusAt = async (target) =>
+    (await gate.get('/any-status', { 'x-forwarded-method': 'GET', 'x-forwarded-uri': target })).status;
+  const own = ['/logout', '/logout/', '/logout?file=secret'];
+  const others = ['/logout/secret.pdf', '/logoutx', '/logout/../x'];
+  expect(await Promise.all([...own, ...others].map(statusAt))).toEqual([403, 403, 403, 401, 401, 401]);
+});
+
 describe('what an account holds open', () => {
   async function hold(gate, headers) {
     const socket = new WebSocket(`ws://127.0.0.1:${gate.port}/`, { headers });

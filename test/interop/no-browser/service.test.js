@@ -259,7 +259,7 @@ test('500 unfinished heads of 15,000 lines fit in a small heap', async () => {
         .then(String, ({ code }) => code),
     ),
   );
-  // Newer versions of Node.js hang up by themselves, before the head has ended.
+  // Node.js 26 answers and hangs up before the head has ended.
   expect(answers.filter((text) => !/^(HTTP\/1.1 431|ECONNRESET|EPIPE|ERR_STREAM|$)/.test(text))).toEqual([]);
   expect(await statusOf(gate, '/', member)).toBe(200);
 });
