@@ -10,8 +10,13 @@ import { hasBody, isWebSocket } from './proxy/message.ts';
 const UPLOAD_SILENCE = 120_000;
 
 const MAX_PIPELINED = 100;
+const MAX_HEADER_LINES = 256;
 
 const OPTIONS = {
+  maxHeaderSize: 64 * 1024,
+  // TCP's own probes find a visitor who vanished while a WebSocket or an event stream was silent.
+  keepAlive: true,
+  keepAliveInitialDelay: 60_000,
   requestTimeout: 0,
   headersTimeout: 60_000,
   // Longer than the usual proxies and load balancers keep a connection, so that they are the ones to close it.
@@ -24,7 +29,16 @@ export interface Listener {
   drain(milliseconds: number): Promise<void>;
 }
 
+interface Traffic {
+  /** That of the request in flight. */
+  response?: ServerResponse;
+  /** How many requests wait behind it. */
+  pipelined: number;
+}
+
 type Handle = (request: IncomingMessage, response: ServerResponse, upgrade?: Buffer) => void;
+
+const hasTooManyLines = ({ rawHeaders }: IncomingMessage) => rawHeaders.length > 2 * MAX_HEADER_LINES;
 
 /** The request's head once more, as that of an ordinary request. */
 function withoutUpgrade({ method, url, httpVersion, rawHeaders }: IncomingMessage): Buffer {
@@ -39,12 +53,30 @@ function withoutUpgrade({ method, url, httpVersion, rawHeaders }: IncomingMessag
 
 /** `inFront`: visitors reach it, with uploads and WebSockets. */
 export function createListener(handle: Handle, inFront: boolean, tls?: Pair): Listener {
-  const server = tls ? createSecureServer({ ...OPTIONS, ...tls }) : createServer(OPTIONS);
-  // Node.js would drop the lines beyond this in silence. The limit on the head's size bounds them.
-  server.maxHeadersCount = 0;
+  // Any other protocol than WebSocket, such as h2c, would carry requests to the app that no rule has seen.
+  const options = {
+    ...OPTIONS,
+    shouldUpgradeCallback: (request: IncomingMessage) => inFront && isWebSocket(request),
+  };
+  const server = tls ? createSecureServer({ ...options, ...tls }) : createServer(options);
+  // Node.js drops the lines beyond this in silence, so a head that reaches it is refused.
+  server.maxHeadersCount = MAX_HEADER_LINES + 1;
   const sockets = new Set<Socket>();
-  const inFlight = new Map<Socket, ServerResponse>();
-  const pipelined = new WeakMap<Socket, number>();
+  // An entry lasts as long as its connection. One that came and went with each request would burden the collector.
+  const traffic = new Map<Socket, Traffic>();
+  const inFlight = () => [...traffic.values()].flatMap(({ response }) => response ?? []);
+
+  function trafficOn(socket: Socket): Traffic {
+    const known = traffic.get(socket);
+    if (known) return known;
+    const fresh = { pipelined: 0 };
+    if (!socket.destroyed)
+      traffic.set(
+        socket.once('close', () => traffic.delete(socket)),
+        fresh,
+      );
+    return fresh;
+  }
 
   server.on('connection', (socket: Socket) => {
     sockets.add(socket.once('close', () => sockets.delete(socket)));
@@ -53,21 +85,28 @@ export function createListener(handle: Handle, inFront: boolean, tls?: Pair): Li
   /** A pipelined request is begun when the one before it is answered. If the visitor leaves first, it never is. */
   function awaitTurn(request: IncomingMessage, response: ServerResponse): void {
     const { socket } = request;
-    const count = (change: number) =>
-      pipelined.set(socket, (pipelined.get(socket) ?? 0) + change).get(socket) ?? 0;
-    if (count(1) > MAX_PIPELINED) socket.destroy();
+    const own = trafficOn(socket);
+    if (++own.pipelined > MAX_PIPELINED) socket.destroy();
     response.once('socket', () => {
-      count(-1);
+      own.pipelined--;
       queueMicrotask(() => begin(request, response));
     });
   }
 
   function begin(request: IncomingMessage, response: ServerResponse, upgrade?: Buffer): void {
     if (!response.socket) return void awaitTurn(request, response);
+    if (hasTooManyLines(request)) {
+      response.shouldKeepAlive = false;
+      return void response.writeHead(431).end(`A request may have ${MAX_HEADER_LINES} header lines\n`);
+    }
     const { socket } = request;
-    inFlight.set(socket, response);
-    response.on('close', () => inFlight.get(socket) === response && inFlight.delete(socket));
-    if (!server.listening) response.shouldKeepAlive = false;
+    const own = trafficOn(socket);
+    own.response = response;
+    response.on('close', () => {
+      if (own.response === response) own.response = undefined;
+    });
+    // Node.js drops what it has read beyond a request that offers an upgrade, so no further request can be trusted.
+    if (!server.listening || request.headers.upgrade) response.shouldKeepAlive = false;
     if (!request.complete && hasBody(request)) {
       socket.setTimeout(UPLOAD_SILENCE);
       request.once('end', () => response.writableFinished || socket.setTimeout(0));
@@ -86,8 +125,8 @@ export function createListener(handle: Handle, inFront: boolean, tls?: Pair): Li
       socket.destroy();
       return;
     }
-    if (request.method !== 'CONNECT' && !isWebSocket(request)) {
-      // Any other protocol, such as h2c, would carry requests to the app that no rule has seen.
+    if (request.method !== 'CONNECT' && !isWebSocket(request) && !hasTooManyLines(request)) {
+      // Node.js 20 has no `shouldUpgradeCallback`, so there the request is parsed again.
       response.detachSocket(socket);
       socket.unshift(Buffer.concat([withoutUpgrade(request), rest]));
       server.emit(tls ? 'secureConnection' : 'connection', socket);
@@ -105,10 +144,10 @@ export function createListener(handle: Handle, inFront: boolean, tls?: Pair): Li
     server,
     async drain(milliseconds) {
       server.close();
-      for (const response of inFlight.values()) response.shouldKeepAlive = false;
+      for (const response of inFlight()) response.shouldKeepAlive = false;
       const until = Date.now() + milliseconds;
       do await sleep(50);
-      while (inFlight.size > 0 && Date.now() < until);
+      while (inFlight().length > 0 && Date.now() < until);
       for (const socket of sockets) socket.destroy();
     },
   };
