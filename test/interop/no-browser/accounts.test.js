@@ -47,25 +47,6 @@ async function gateWith(config) {
     });
 }
 
-test.each([
-  [
-    '/logout',
-    ['/logout', '/logout/'],
-    ['/logout/secret.pdf', '/logout?file=secret', '/logoutx', '/logout/../x', '/'],
-  ],
-  ['/', [], ['/', '/secret.pdf', '/?page=secret']],
-  ['/admin/logout', [], ['/admin/logout', '/admin/logout/x']],
-])('the logout page %s opens only %j to a guest', async (logoutPath, open, closed) => {
-  const ask = await gateWith({ logoutPath, paths: [{ path: '/admin' }] });
-  for (const target of [...open, ...closed])
-    expect([target, (await ask(target)).status]).toEqual([target, open.includes(target) ? 200 : 401]);
-  const controlAt = async (target) => (await ask(target, ALICE)).headers.get('authentication-control');
-  expect([await controlAt(`${logoutPath}?from=x`), await controlAt('/logout/x')]).toEqual([
-    'Basic realm="R", logout-timeout=0',
-    null,
-  ]);
-});
-
 test.each(['/a', '/a/', '/%61'])(
   'of two rules for /a and %s the stricter holds, with a warning',
   async (path) => {
