@@ -3,6 +3,7 @@ import { afterEach, describe, expect, test } from 'vitest';
 import { eventually, isFirefox, useBrowser, visit } from '../support/browser.js';
 import { digestRealm } from '../support/digest-realm.js';
 import { ALICE, basicHeader, basicRealm, publicPage, reply, savedLogin, serve } from '../support/site.js';
+import { waitFor } from '../support/wait.js';
 
 const user = useBrowser();
 const control = 'auth-style=non-modal';
@@ -40,9 +41,12 @@ describe('prompts', () => {
     await user.api('tabs.update', behind.id, { active: true });
     const answered = new Set();
     while (answered.size < names.length) {
-      const prompt = await user.prompt();
-      const [realm] = /R\d/.exec(await prompt.text()) ?? [];
-      if (!realm || answered.has(realm)) continue;
+      // The prompt that was just answered may still be there, or close while it is read.
+      const { prompt, realm } = await waitFor('the next prompt', async () => {
+        const prompt = await user.prompt();
+        const [realm] = /R\d/.exec(await prompt.evaluate(() => document.body.innerText));
+        return !answered.has(realm) && { prompt, realm };
+      });
       expect(await user.promptCount()).toBe(1);
       answered.add(realm);
       await prompt.logIn('alice', 'wonder');

@@ -4,7 +4,7 @@ import { promisify } from 'node:util';
 import { waitFor } from './wait.js';
 
 /** A private X display with a window manager, for the browser's own dialogs and real key presses. */
-export async function startDesktop(size = '1280x900') {
+export async function startDesktop(size = '920x760') {
   const xvfb = spawn(
     'Xvfb',
     ['-displayfd', '1', '-screen', '0', `${size}x24`, '-nolisten', 'tcp', '-noreset'],
