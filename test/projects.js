@@ -8,17 +8,17 @@ const WITH_DEBUGGER = process.env.EVERYTHING
 // A worker that is not isolated keeps its browser from one file to the next.
 const inBrowsers = { isolate: false, testTimeout: 60_000, hookTimeout: 60_000 };
 
-/** The shipping tests are one long file, which would otherwise run last and leave a core idle. */
-class ShippingFirst extends BaseSequencer {
+/** The shipping tests and those of the controls are long files, which would otherwise run last and leave a core idle. */
+class LongFilesFirst extends BaseSequencer {
   async sort(files) {
-    const rank = ({ project }) => Number(project.name !== 'shipping');
+    const rank = ({ moduleId }) => Number(!/\/(shipping\/|controls\.test)/.test(moduleId));
     return (await super.sort(files)).sort((a, b) => rank(a) - rank(b));
   }
 }
 
 export const testConfig = {
   test: {
-    sequence: { sequencer: ShippingFirst },
+    sequence: { sequencer: LongFilesFirst },
     // One more than the cores of a small machine, since each worker waits part of the time.
     maxWorkers: 3,
     projects: [

@@ -2,7 +2,7 @@
 // no new test. A control that is in several states is worked in the first, and checked for being uncovered in all.
 import { expect, test } from 'vitest';
 import { useBrowser } from '../support/browser.js';
-import { controlsOf, isButton, WAYS, work } from '../support/controls.js';
+import { atRest, controlsOf, isButton, waysFor, work } from '../support/controls.js';
 import { aim } from '../support/in-page.js';
 import { STATES } from '../support/screens.js';
 import { waitFor } from '../support/wait.js';
@@ -30,7 +30,7 @@ async function workAll(state, before, controls, fresh) {
     if (worked.has(control.key)) continue;
     worked.add(control.key);
     const path = [...before, control.key];
-    for (const way of WAYS) {
+    for (const [turn, way] of waysFor(user, control).entries()) {
       try {
         // A field or a box works whatever was done before. A button may have nothing left to do.
         const mayGoOn =
@@ -38,7 +38,7 @@ async function workAll(state, before, controls, fresh) {
         if (!isFresh && !mayGoOn) [screen, isFresh] = [await bringUp(state, before), true];
         const earlier = new Set((await onShow(screen)).map(({ key }) => key));
         await work(user, screen, control.key, way);
-        if (isFresh && way === WAYS[0]) await noteRevealed(screen, earlier, { state, before: path });
+        if (isFresh && turn === 0) await noteRevealed(screen, earlier, { state, before: path });
         isFresh = false;
       } catch (cause) {
         throw new Error(`${state.name}: ${path.join(', then ')}, by ${way}: ${cause.message}`, { cause });
@@ -51,7 +51,7 @@ async function workAll(state, before, controls, fresh) {
 
 async function bringUp(state, before) {
   const screen = await state.bringUp(user);
-  for (const key of before) await work(user, screen, key, WAYS[0]).then(() => finished(screen));
+  for (const key of before) await work(user, screen, key, 'mouse').then(() => finished(screen));
   return screen;
 }
 
@@ -68,6 +68,7 @@ test.each(STATES)(
   'each control of $name can be worked',
   async (state) => {
     const screen = await state.bringUp(user);
+    await atRest(user, screen);
     const controls = await controlsOf(screen);
     for (const { selector, kind } of controls) {
       await screen.look({ selector });

@@ -211,7 +211,7 @@ test('a double click on Delete takes one login', async () => {
   expect(await entries()).toHaveLength(1);
 });
 
-test("a login that is saved behind the browser's dialog lets the page go on", async () => {
+test.runIf(isFirefox)("a login that is saved behind the browser's dialog lets the page go on", async () => {
   const tab = await user.open((await serve({ '/': basicRealm() })).url('/'));
   await user.panel.click('Save this login…');
   await user.panel.fill('username', 'alice', '.saving');

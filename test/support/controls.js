@@ -34,7 +34,7 @@ function listControls() {
       const within =
         each.closest('form, dialog, section, fieldset')?.querySelector('h2, [type=submit]')?.textContent ??
         '';
-      const kind = each.type ?? each.localName;
+      const kind = each.type || each.localName;
       // The side panel shows the popup's own component.
       const page = window.location.pathname.replace(/.*\/|\.html/g, '').replace('side-panel', 'popup');
       const key = `${page} › ${words(within, 3)} › ${kind} ${what}`;
@@ -79,6 +79,18 @@ async function worldOf(user, screen) {
   return JSON.stringify([page, tabs, views, Object.keys(user.downloads()), requestCount()]);
 }
 
+/** Waits until nothing changes any more, as a notice does that comes late and moves the rest. Gives how all is then. */
+export async function atRest(user, screen) {
+  let world;
+  await waitFor('the screen to rest', async () => {
+    const earlier = world;
+    await user.send('vaultStatus');
+    world = await worldOf(user, screen);
+    return world === earlier;
+  });
+  return world;
+}
+
 const HANDS = {
   mouse: {
     reach: async () => {},
@@ -91,7 +103,18 @@ const HANDS = {
       /checkbox|radio|file|summary/.test(kind) ? screen.press('Space') : screen.press('Enter'),
   },
 };
-export const WAYS = Object.keys(HANDS);
+
+/**
+ * The ways in which a control is worked in this browser. A button needs its screen brought up afresh for each, which is
+ * most of this test's time, so Firefox clicks the buttons and Chrome reaches them by keys. `EVERYTHING` does both.
+ */
+export function waysFor(user, control) {
+  const isChrome = user.browser.protocol === 'cdp';
+  // Firefox lets no key activate a control in a background tab, which is where the popup's page is.
+  if (!isChrome && control.key.startsWith('popup')) return ['mouse'];
+  if (isButton(control) && !process.env.EVERYTHING) return [isChrome ? 'keyboard' : 'mouse'];
+  return Object.keys(HANDS);
+}
 
 /** The wanted control as it is once the background has answered all that the page has asked. */
 async function settled(user, screen) {
@@ -109,10 +132,11 @@ async function holds(user, screen, what, test) {
   if (!isDone(await settled(user, screen))) throw new Error(`It went back after ${what}`);
 }
 
-/** Works the control with this key in one of the WAYS. Throws unless that has an effect. */
+/** Works the control with this key by mouse or by keyboard. Throws unless that has an effect. */
 export async function work(user, screen, key, way) {
   const locate = () => waitFor(key, async () => (await controlsOf(screen)).find((each) => each.key === key));
   const { reach, activate } = HANDS[way];
+  await locate().then(() => atRest(user, screen));
   let { kind, selector } = await locate();
   if (kind === 'submit') ({ selector } = await fillFormOf(screen, { selector }).then(locate));
   const query = { selector };
@@ -141,13 +165,7 @@ export async function work(user, screen, key, way) {
     return holds(user, screen, 'the typing', ({ value }) => value !== before.value && value.includes('7'));
   }
 
-  let world;
-  await waitFor('the screen to rest', async () => {
-    const earlier = world;
-    await user.send('vaultStatus');
-    world = await worldOf(user, screen);
-    return world === earlier;
-  });
+  const world = await atRest(user, screen);
   if (kind === 'file')
     await screen.chooseFile(() => activate(screen, query, kind), CSV.replace('Shop', 'Store'));
   else await activate(screen, query, kind);
