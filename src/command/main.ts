@@ -6,9 +6,8 @@ import { createVerifier, DEFAULT_ALGORITHM } from '../server/schemes/verifier.ts
 import { check } from './check.ts';
 import { DEMO_LOGIN } from './demo/layout.ts';
 import { serveDemo } from './demo/serve.ts';
-import { algorithmOf } from './gate/config.ts';
+import { algorithmOf, GATE_PORT } from './gate/config.ts';
 import { gate } from './gate/gate.ts';
-import { GATE_PORT } from './gate/serve.ts';
 import { askPassword } from './password.ts';
 import { user } from './user/user.ts';
 

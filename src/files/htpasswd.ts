@@ -6,6 +6,8 @@ import { createPasswordCheck } from './password-check.ts';
 export const followHashes = (path: string, options?: FileOptions): (() => Accounts) =>
   followAccounts(path, options, (line) => {
     const [name = '', hash = ''] = line.split(':');
+    if (/:.*:[\da-f]{32}$/i.test(line) && !isKnownHash(hash))
+      return { name, problem: 'is from htdigest, whose files go with --digest-users' };
     return isKnownHash(hash)
       ? { name, value: hash }
       : { name, problem: 'has no bcrypt, apr1, SHA-1, SSHA, SHA-256 or SHA-512 hash after the name' };

@@ -132,6 +132,22 @@ test("where everybody logs in, the owner's goodbye page follows, and the next pa
   ]);
 });
 
+test("after a logout, Back does not show the member's page", async () => {
+  const { app, gate } = await gateWithApp();
+  app.routes['/page'] = (response) =>
+    response
+      .writeHead(200, { 'content-type': 'text/html', 'cache-control': 'no-cache' })
+      .end('For members <a href="/.logout">Leave</a>');
+  page.goto(`http://example.test:${gate.port}/page`).catch(() => {});
+  await answerDialog();
+  await click('Leave');
+  await shows('You are logged out');
+  page.goBack().catch(() => {});
+  await answerDialog();
+  await shows('For members');
+  expect(app.seen.filter(({ url }) => url === '/page')).toHaveLength(2);
+});
+
 test("another port's page cannot post, open a WebSocket or log out as the member", async () => {
   const [{ app, gate }, other] = [await gateWithApp(), await startApp()];
   onTestFinished(other.stop);

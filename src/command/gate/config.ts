@@ -144,3 +144,5 @@ export function algorithmOf({ algorithm = DEFAULT_ALGORITHM }: { algorithm?: str
 /** Whether visitors reach the gate itself, and not a proxy that asks it. */
 export const standsInFront = (config: GateSettings): boolean =>
   (config.upstream ?? config.static) !== undefined;
+
+export const GATE_PORT = 8054;

@@ -52,7 +52,9 @@ export function createForwardAuth(judge: Judge, proxies: Proxies, pages: Pages) 
       'x-forwarded-uri',
     ].map((name) => headersDistinct[name]);
     if (!method || !target || moreMethods.length + moreTargets.length > 0)
-      return refusal('The proxy must set X-Forwarded-Method and X-Forwarded-Uri');
+      return refusal(
+        'The proxy must set X-Forwarded-Method and X-Forwarded-Uri. If there is no proxy, the gate needs --upstream or --static',
+      );
     if (Object.keys(headers).some(posesAsUser)) return refusal('A header poses as Remote-User');
     if ((headersDistinct.authorization?.length ?? 0) > 1) return refusal('Authorization is given twice');
 

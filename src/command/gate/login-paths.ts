@@ -48,6 +48,8 @@ export function createLoginPaths(
     if (isMeant && queryOf(asked.target).has(FORGET))
       return verdictBy(routes.forget, { ...asked, authorization: undefined });
     return whenReady(verdictBy(isMeant ? routes.logout : routes.confirm, asked), (verdict): Verdict => {
+      // A challenge for a password that is no longer right would open the browser's dialog.
+      if (verdict.outcome === 'refused') return refusedWith(isMeant ? 'logout' : 'confirm_logout');
       if (verdict.notice === 'unauthorized') return verdict;
       // A member who is barred, or whose login cannot be checked, can still log out. A guest has nothing to confirm.
       return { ...verdict, notice: isMeant || verdict.outcome === 'guest' ? 'logout' : 'confirm_logout' };

@@ -48,6 +48,19 @@ const prefixOf = (path: string) => `${decoded(path).replace(/\/$/, '')}/`;
 
 export const isSamePath = (a: PathRule, b: PathRule): boolean => prefixOf(a.path) === prefixOf(b.path);
 
+/** Whether a rule's path is another's, or lies below it. */
+export const liesIn = (inner: PathRule, outer: PathRule): boolean =>
+  prefixOf(inner.path).startsWith(prefixOf(outer.path));
+
+/** The paths of the rules that lie below any reading of a target. */
+export function pathsBelow(rules: readonly PathRule[], target: string): string[] {
+  const readings = [...(readingsOf(target.replace(/\?.*/s, '')) ?? ['/'])];
+  const folders = readings.map((each) => folded(`${each.replace(/\/$/, '')}/`));
+  return rules
+    .map(({ path }) => path)
+    .filter((path) => folders.some((each) => folded(prefixOf(path)).startsWith(each)));
+}
+
 const shareMethod = ({ methods: a }: PathRule, { methods: b }: PathRule) =>
   a && b ? a.some((method) => b.includes(method)) : a === b;
 

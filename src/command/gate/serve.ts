@@ -5,7 +5,7 @@ import { Server as SecureServer } from 'node:https';
 import type { AddressInfo } from 'node:net';
 import { memoryStore, type Store } from '../../server/index.ts';
 import { guarded } from '../../server/unavailable.ts';
-import { type GateConfig, standsInFront } from './config.ts';
+import { GATE_PORT, type GateConfig, standsInFront } from './config.ts';
 import { createListener } from './listener.ts';
 import { log, logError } from './log.ts';
 import { watchOpenRequests } from './open-requests.ts';
@@ -14,7 +14,6 @@ import { answer } from './proxy/answer.ts';
 import { connectRedis } from './redis.ts';
 import { createSite, type Site } from './site.ts';
 
-export const GATE_PORT = 8054;
 const HEALTH_PATH = '/.vestibule/health';
 const HEALTH_EXPIRY = 1000;
 const DRAIN_SECONDS = 20;

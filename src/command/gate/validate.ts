@@ -14,8 +14,8 @@ const MAX_SECONDS = 86_400;
 /** What people write for a wildcard, a parameter, a query or a list. As part of a rule it would match nothing. */
 const NO_PATH = /[*?#{}<>\\\p{Cc}]|\/:|[$\s]$|[\s,|]\/|\/\/|\/\.\.?(\/|$)/u;
 
-function checkPath(place: string, path?: string): void {
-  if (!path?.startsWith('/')) throw new SettingError(place, 'Each path must start with /');
+function checkPath(place: string, path?: string, what = 'Each path'): void {
+  if (!path?.startsWith('/')) throw new SettingError(place, `${what} must start with /`);
   const at = path.search(NO_PATH);
   if (at < 0) return;
   const plain = path.slice(0, at + 1).replace(/\/[^/]*$/, '') || '/';
@@ -41,7 +41,8 @@ function checkNumbers({ port = 0, upstreamTimeout = 1, drainTimeout = 1, attempt
 }
 
 function checkLoginPaths(config: GateSettings): void {
-  for (const name of ['loginPath', 'logoutPath', 'healthPath'] as const) checkPath(name, config[name] ?? '/');
+  for (const name of ['loginPath', 'logoutPath', 'healthPath'] as const)
+    checkPath(name, config[name] ?? '/', `--${flagOf(name)}`);
   const { login, logout } = loginPathsOf(config);
   if (!/^\/[^/]+$/.test(login))
     throw new SettingError(

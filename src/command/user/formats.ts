@@ -10,10 +10,16 @@ const BCRYPT_BYTES = 72;
 
 export interface PasswordFile {
   path: string;
+  /** The flag that names such a file, and whether a line has the form of one's, whoever it is for. */
+  flag: string;
+  fits(line: string): boolean;
   /** The account that a line is for, if it is for one of this site's. */
   nameIn(line: string): string | undefined;
   lineFor(username: string, password: string): Promise<string>;
 }
+
+const DIGEST_LINE = /^[^:]*:.*:[\da-f]{32}$/i;
+const VERIFIER_LINE = /:([\da-f]{64,}|[\da-z+/]{300,}=*)$/i;
 
 const fieldsOf = (line: string) => {
   const text = decodeText(line).trim();
@@ -22,6 +28,8 @@ const fieldsOf = (line: string) => {
 
 const basicFile = (path: string): PasswordFile => ({
   path,
+  flag: '--users',
+  fits: (line) => /^[^\s"{[][^:]*:\S/.test(line) && !DIGEST_LINE.test(line) && !VERIFIER_LINE.test(line),
   nameIn: (line) => fieldsOf(line)[0]?.normalize(),
   async lineFor(username, password) {
     if (Buffer.byteLength(password) > BCRYPT_BYTES)
@@ -33,6 +41,8 @@ const basicFile = (path: string): PasswordFile => ({
 
 const digestFile = (path: string, realm: string): PasswordFile => ({
   path,
+  flag: '--digest-users',
+  fits: (line) => DIGEST_LINE.test(line),
   nameIn(line) {
     const [name, ...rest] = fieldsOf(line);
     return rest.slice(0, -1).join(':') === realm ? name?.normalize() : undefined;
@@ -43,6 +53,8 @@ const digestFile = (path: string, realm: string): PasswordFile => ({
 
 const mutualFile = (path: string, { realm, origin, algorithm }: GateSettings): PasswordFile => ({
   path,
+  flag: '--verifiers',
+  fits: (line) => VERIFIER_LINE.test(line),
   nameIn: (line) => fieldsOf(line).slice(0, -1).join(':').normalize() || undefined,
   async lineFor(username, password) {
     if (realm === undefined || !URL.canParse(origin ?? ''))
@@ -57,6 +69,15 @@ const mutualFile = (path: string, { realm, origin, algorithm }: GateSettings): P
     return encodeText(`${username}:${verifier}`);
   },
 });
+
+/** Throws for a file that has lines and none of its kind, such as another scheme's file or the configuration. */
+export function checkKind({ path, flag, fits }: PasswordFile, lines: string[]): void {
+  const used = lines.map((line) => fieldsOf(line).join(':')).filter(Boolean);
+  if (used.length > 0 && !used.some(fits))
+    throw new Error(
+      `${path} has no line of the kind that ${flag} takes, so it was left as it is. Check the flag`,
+    );
+}
 
 export function filesOf(settings: GateSettings): PasswordFile[] {
   const { users, digestUsers, verifiers, realm } = settings;

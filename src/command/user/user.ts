@@ -4,7 +4,7 @@ import { displayText } from '../../protocol/display-text.ts';
 import { readSettings } from '../gate/config.ts';
 import { askPassword } from '../password.ts';
 import { editFiles, readBytes } from './edit-files.ts';
-import { filesOf, type PasswordFile } from './formats.ts';
+import { checkKind, filesOf, type PasswordFile } from './formats.ts';
 
 /** Each with its line end. */
 const linesOf = (text: string): string[] => text.match(/[^\r\n]*(\r*\n|\r)|[^\r\n]+/g) ?? [];
@@ -57,6 +57,7 @@ export async function user(args: string[]): Promise<string> {
       .join('\n');
 
   function checked(texts: string[]): string[] {
+    for (const [index, file] of files.entries()) checkKind(file, linesOf(texts[index] ?? ''));
     const exists = namesIn(files, texts).has(name);
     if (exists === (action === 'add'))
       throw new Error(

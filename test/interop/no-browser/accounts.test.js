@@ -207,3 +207,30 @@ test.each([
   expect([code, stderr, stderr.includes('hunter2')]).toEqual([2, expect.stringContaining(cause), false]);
   expect([readFileSync(at('basic'), 'utf8'), readdirSync(dir)]).toEqual(['bob:old\n', ['basic']]);
 });
+
+test.each([
+  ['--users', `alice:Team:${'a'.repeat(32)}\n`],
+  ['--users', '{\n  "realm": "Team",\n  "users": "team"\n}\n'],
+  ['--users', `alice:${'a'.repeat(66)}\n`],
+  ['--digest-users', '# Members\nalice:{SHA}qUqP5cyxm6YcTAhz05Hph5gvu9M=\n'],
+])('%s leaves a file of another kind as it is: %j', async (flag, text) => {
+  writeFileSync(at('other'), text);
+  for (const words of [
+    ['add', 'carl'],
+    ['passwd', 'alice'],
+  ])
+    expect(JSON.stringify(await user(words, 'secret', [flag, at('other'), '--realm', 'Team']))).toContain(
+      `the kind that ${flag} takes`,
+    );
+  expect(readFileSync(at('other'), 'utf8')).toBe(text);
+});
+
+test.each([
+  [['--location-when-logout', '/bye', '--upstream', 'http://127.0.0.1:3000'], 'a page that needs a login'],
+  [['--location-when-logout', '/bye', '--upstream', 'http://127.0.0.1:3000', '--optional'], 'is fine'],
+  [['--upstream', 'http://localhost:8054'], "the gate's own port"],
+])('--check with %j says "%s"', async (flags, text) => {
+  await user(['add', 'alice'], 'wonder');
+  const result = await runCommand(['gate', '--check', '--users', at('basic'), '--realm', 'R', ...flags]);
+  expect(JSON.stringify(result)).toContain(text);
+});

@@ -48,10 +48,13 @@ describe('on an optional site', () => {
     ['HEAD', '/', 200, 200],
     ['OPTIONS', '/', 200, 200],
     ['PUT', '/', 401, 200],
-    ['DELETE', '/', 401, 200],
-    ['PROPFIND', '/', 401, 200],
+    ['DELETE', '/page', 401, 200],
+    ['PROPFIND', '/page', 401, 200],
+    // These reach /wiki, which is kept for root.
+    ['DELETE', '/', 401, 403],
+    ['PROPFIND', '/', 401, 403],
     ['WEBSOCKET', '/', 401, 101],
-    ['GET', '/?_method=delete', 401, 200],
+    ['GET', '/page?_method=delete', 401, 200],
     ['POST', '/contact', 200, 200],
     ['PUT', '/contact', 401, 200],
     ['POST', '/contact?_method=PUT', 401, 200],
@@ -74,7 +77,7 @@ describe('on an optional site', () => {
   });
 
   test("a guest's write is told which setting allows it, and so is the log", async () => {
-    const { status, text } = await gate.get('/', { 'x-http-method-override': 'DELETE' });
+    const { status, text } = await gate.get('/page', { 'x-http-method-override': 'DELETE' });
     expect([status, text]).toEqual([401, expect.stringContaining('"methods"')]);
     await soon(gate.log).toContain('"methods"');
   });
@@ -176,4 +179,59 @@ test('where a local proxy adds no header, the log says why everybody is barred',
   const { gate } = await gateWithApp({ attempts: { perAddress: 1 } });
   for (const password of ['a', 'b']) await gate.get('/', { authorization: basicHeader('root', password) });
   await soon(gate.log).toContain('--trusted-proxies');
+});
+
+describe('with a folder that is kept for one member', () => {
+  let app;
+  let gate;
+  beforeAll(async () => {
+    app = await startApp();
+    gate = await runGate({
+      upstream: app.origin,
+      optional: true,
+      paths: [
+        { path: '/files/private', users: ['root'] },
+        { path: '/files/private/docs', control: { logoutTimeout: 60 } },
+        { path: '/files/private/docs/old', control: { logoutTimeout: 30 } },
+        { path: '/files/private/shared', access: 'required' },
+        { path: '/files/private', methods: ['POST'], access: 'required' },
+        { path: '/notes', methods: ['PUT', 'DELETE'], users: ['root'] },
+      ],
+    });
+  });
+  afterAll(() => Promise.all([gate?.stop(), app.stop()]));
+
+  test.each([
+    ['MOVE', '/a', { destination: 'http://example.test/b' }, 200],
+    ['MOVE', '/a', { destination: 'http://example.test/files/private/a' }, 403],
+    ['COPY', '/a', { destination: '/files/%70rivate' }, 403],
+    ['COPY', '/a', { destination: '/other/../files/private/a' }, 403],
+    ['COPY', '/a', { destination: 'http://example.test' }, 403],
+    ['COPY', '/a', { destination: '/notes/a' }, 403],
+    ['COPY', '/notes/a', { destination: '/a' }, 200],
+    ['MOVE', '/notes/a', { destination: '/a' }, 403],
+    ['COPY', '/files', { destination: '/a' }, 403],
+    ['DELETE', '/files/', {}, 403],
+    ['DELETE', '/files/public', {}, 200],
+    ['PROPFIND', '/files', { depth: '1' }, 200],
+    ['PROPFIND', '/', { depth: 'infinity' }, 403],
+    ['PROPFIND', '/files', {}, 403],
+    ['GET', '/files/private/docs/old', {}, 403],
+    ['POST', '/files/private', {}, 403],
+    ['GET', '/files/private/shared', {}, 200],
+  ])('%s %s with %j gives another member %i', async (method, path, headers, status) => {
+    const statusFor = async (login) => (await gate.get(path, { ...login, ...headers }, { method })).status;
+    expect([await statusFor(member), await statusFor(root)]).toEqual([status, 200]);
+  });
+
+  test('a destination that is no path is refused', async () => {
+    expect((await gate.get('/a', { ...root, destination: 'files/private' }, { method: 'MOVE' })).status).toBe(
+      400,
+    );
+  });
+
+  test('a password that is no longer right gets the logout page, and no challenge', async () => {
+    const { status, headers } = await gate.get('/.logout', { authorization: basicHeader('alice', 'old') });
+    expect([status, headers['www-authenticate']]).toEqual([200, undefined]);
+  });
 });

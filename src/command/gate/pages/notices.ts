@@ -94,7 +94,7 @@ export const NOTICES = {
   too_many_attempts: {
     status: 429,
     title: 'Too many failed logins',
-    message: 'Logins from your network are paused. Wait a few minutes, and then try again.',
+    message: 'This login is paused after too many wrong passwords. Wait a few minutes, and then try again.',
     actions: ['retry'],
   },
   unreachable: {

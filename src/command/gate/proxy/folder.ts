@@ -3,7 +3,7 @@ import { existsSync, realpathSync, statSync } from 'node:fs';
 import { STATUS_CODES } from 'node:http';
 import { join } from 'node:path';
 import serveStatic from 'serve-static';
-import { pathOf } from '../asked.ts';
+import { pathOf, wantsPage } from '../asked.ts';
 import type { GateConfig } from '../config.ts';
 import { logFault, quoted } from '../log.ts';
 import type { NoticeCode } from '../pages/notices.ts';
@@ -61,7 +61,7 @@ export function createFolder(folder: string, config: GateConfig, pages: Pages): 
       const objection = objectionTo(fileAt(folder, pathOf(target)));
       if (objection) return answer(response, pages(objection, asked), verdict);
 
-      const own = headersForVisitor(verdict, 200, { 'cache-control': 'no-cache' });
+      const own = headersForVisitor(verdict, 200, { 'cache-control': 'no-cache' }, wantsPage(asked));
       for (let index = 0; index < own.length; index += 2)
         response.appendHeader(own[index] as string, own[index + 1] as string);
       const [send, url] = target.startsWith(`/${WELL_KNOWN}/`)

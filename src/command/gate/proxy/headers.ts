@@ -101,7 +101,7 @@ export function createHeadersForApp(
   };
 }
 
-/** Chromium's cache ignores `Vary: Authorization`, and would show a page from before a login or a logout. */
+/** Chromium's cache ignores `Vary: Authorization`, and would show a page from before a login. */
 const neverFresh = (cacheControl: string) =>
   cacheControl
     .split(/\s*,\s*/)
@@ -135,6 +135,8 @@ export function headersForVisitor(
   if (!verdict.bypassed) {
     let cacheControl = String(fields['cache-control'] ?? '');
     const dependsOnLogin = verdict.user !== undefined || verdict.headers.length > 0;
+    // Back shows any page that may be stored, with no request, also after a logout.
+    if (isPage && verdict.user !== undefined) cacheControl = 'no-store';
     if (isPage && dependsOnLogin && cacheControl && !cacheControl.includes('no-store'))
       cacheControl = neverFresh(cacheControl);
     for (const [name, value] of cachingHeaders(verdict, String(vary), cacheControl)) list.push(name, value);
