@@ -43,6 +43,22 @@ test.each(kinds)('a stop after each step of login and logout: %o', async (option
   expect(await user.rules()).toEqual([]);
 });
 
+test.each(kinds)('a logout also replaces a page whose response was lost with a stop: %o', async (options) => {
+  const site = await serve({ '/': basicRealm(options) });
+  const tab = await user.logInAt(site.url('/'));
+  expect(await visit(tab, site, '/next')).toBe(ALICE);
+  await user.caughtUp();
+  await stop();
+  // What a stop between the response and its storing leaves behind.
+  const { tabs } = await user.api('storage.session.get', 'tabs');
+  tabs[tab.id].pages = tabs[tab.id].pages.filter(({ url }) => url !== site.url('/next'));
+  await user.api('storage.session.set', { tabs });
+  await stop();
+  await user.panel.click('Log out');
+  await eventually(tab.text).toMatch(/guest|denied/);
+  expect([await tab.url(), site.sentTo('/next').at(-1)]).toEqual([site.url('/next'), undefined]);
+});
+
 test('a page whose requests went unsigned during a stop says so, until it is loaded again', async () => {
   const site = await serve({ '/': basicRealm({ optional: true }) });
   const tab = await user.logInAt(site.url('/'));

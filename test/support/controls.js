@@ -148,16 +148,11 @@ export async function work(user, screen, key, way) {
     return holds(user, screen, 'the tick', ({ checked }) => checked !== before.checked);
   }
   if (kind === 'select-one') {
-    const step = before.selectedIndex === before.options.length - 1 ? -1 : 1;
-    await (way === 'mouse'
-      ? pickFromList(user, screen, query, step)
-      : screen.press(step > 0 ? 'ArrowDown' : 'ArrowUp'));
-    return holds(
-      user,
-      screen,
-      'the choice',
-      ({ selectedIndex }) => selectedIndex === before.selectedIndex + step,
-    );
+    // An open list marks the option that the pointer happens to be over, so only its ends are sure places.
+    const last = before.options.length - 1;
+    const [end, index] = before.selectedIndex === last ? ['Home', 0] : ['End', last];
+    await (way === 'mouse' ? pickFromList(user, screen, query, end) : screen.press(end));
+    return holds(user, screen, 'the choice', ({ selectedIndex }) => selectedIndex === index);
   }
   if (/^(text|password|search|number)$/.test(kind)) {
     if (way === 'mouse') await activate(screen, query, kind);
@@ -176,12 +171,11 @@ export async function work(user, screen, key, way) {
 }
 
 /** A tab in the background opens no list. Firefox draws an open one in a window of its own, which takes the keys. */
-async function pickFromList(user, screen, query, step) {
-  const key = step > 0 ? 'Down' : 'Up';
+async function pickFromList(user, screen, query, key) {
   await screen.clickOn(query);
-  if (await screen.evaluate(() => document.hidden)) return screen.press(`Arrow${key}`);
+  if (await screen.evaluate(() => document.hidden)) return screen.press(key);
   await waitFor('the list to open', () => screen.evaluate(() => window.wanted.matches(':open')));
-  if (user.browser.protocol === 'cdp') return screen.press(`Arrow${key}`).then(() => screen.press('Enter'));
+  if (user.browser.protocol === 'cdp') return screen.press(key).then(() => screen.press('Enter'));
   await waitFor("Firefox's list", () =>
     user.inBrowserWindow(`document.getElementById('ContentSelectDropdownPopup')?.state === 'open'`),
   );

@@ -1,8 +1,9 @@
 import type { Context } from '../context.ts';
 import { sameServer } from '../space.ts';
 import { load } from '../tabs/reload.ts';
-import { evictNext, type Page, pageOf, quietNext, settle, type Tab } from '../tabs/tab.ts';
+import { evictNext, notePage, type Page, pageOf, quietNext, settle, type Tab } from '../tabs/tab.ts';
 import { forget, tabsIn } from './end.ts';
+import { ownRequest } from './log-in.ts';
 import { type LiveLogin, type Login, liveLogins } from './login.ts';
 
 interface Reload {
@@ -19,6 +20,15 @@ function sameAccount(a: LiveLogin, b: LiveLogin): boolean {
   return a === b || (alike && sameServer(a.space, b.space));
 }
 
+/**
+ * The page that a tab shows under a login that is ending. Its response may have gone unseen, as when the browser stops
+ * the background at that moment. It must not stay on show for that, so it is taken as found open.
+ */
+export function pageToReplace(context: Context, id: number, tab: Tab): Page | undefined {
+  if (!pageOf(tab)) notePage(context, ownRequest(context, id, tab.store, tab.shown.url), { foundOpen: true });
+  return pageOf(tab);
+}
+
 /** A logout that the user asked for (RFC 8053 §4.5). With `inPlace`, every tab keeps its page. */
 export async function logOut(context: Context, chosen: readonly LiveLogin[], inPlace = false): Promise<void> {
   const { platform, cache } = context;
@@ -28,7 +38,7 @@ export async function logOut(context: Context, chosen: readonly LiveLogin[], inP
     chosen.some((one) => sameAccount(one, each)),
   )) {
     const added = (login.space.proxy ? [] : tabsIn(context, login)).flatMap(([id, tab]) => {
-      const page = pageOf(tab);
+      const page = pageToReplace(context, id, tab);
       return !inPlace && !reloads.has(id) && page && (page.logoutLocation || page.method === 'GET')
         ? { id, tab, page }
         : [];

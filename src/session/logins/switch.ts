@@ -7,7 +7,7 @@ import { load } from '../tabs/reload.ts';
 import { notePage, pageOf } from '../tabs/tab.ts';
 import { tabsIn } from './end.ts';
 import { type LoginProblem, logIn, ownRequest, type Provenance } from './log-in.ts';
-import { logOut } from './log-out.ts';
+import { logOut, pageToReplace } from './log-out.ts';
 import { liveLogins } from './login.ts';
 
 /** `between` runs while nobody is logged in. The site's other tabs follow once the server has accepted. */
@@ -30,7 +30,7 @@ export async function switchTo(
   const request = { ...ownRequest(context, tabId, tab.store, tab.shown.url), method: page.method };
   notePage(context, request, { ...page, login: key });
   const others = tabsIn(context, login).flatMap(([id, each]) => {
-    const shown = pageOf(each);
+    const shown = pageToReplace(context, id, each);
     return id !== tabId && shown?.method === 'GET' ? { id, each, url: shown.url } : [];
   });
   await logOut(context, [login], true);
