@@ -15,9 +15,14 @@ export async function caughtUp(api, windowId) {
   for (let round = 0; round < MAX_ROUNDS; round++) {
     const before = others();
     const { id } = await api('tabs.create', { url: witness.url('/'), windowId, active: false });
-    await waitFor('the offer of a later page', async () =>
-      /offered|locked/.test(await api('action.getTitle', { tabId: id })),
-    );
+    await waitFor('the offer of a later page', async () => {
+      const title = await api('action.getTitle', { tabId: id });
+      if (/offered|locked/.test(title)) return true;
+      const { url, status } = await api('tabs.get', id);
+      throw new Error(
+        `The toolbar says "${title}" for ${url}, ${status}, after ${witness.log.length} requests`,
+      );
+    });
     await api('tabs.remove', id);
     if (others() === before) return;
   }
