@@ -8,10 +8,18 @@ const WITH_DEBUGGER = process.env.EVERYTHING
 // A worker that is not isolated keeps its browser from one file to the next.
 const inBrowsers = { isolate: false, testTimeout: 60_000, hookTimeout: 60_000 };
 
-/** The shipping tests and those of the controls are long files, which would otherwise run last and leave a core idle. */
+/**
+ * The shipping tests and those of the controls are long files, which would otherwise run last and leave a core idle.
+ * The unit tests come next, so that their failures show early.
+ */
 class LongFilesFirst extends BaseSequencer {
   async sort(files) {
-    const rank = ({ moduleId }) => Number(!/\/(shipping\/|controls\.test)/.test(moduleId));
+    const rank = ({ moduleId, project }) =>
+      project.name === 'shipping' || moduleId.endsWith('/controls.test.js')
+        ? 0
+        : project.name === 'unit'
+          ? 1
+          : 2;
     return (await super.sort(files)).sort((a, b) => rank(a) - rank(b));
   }
 }

@@ -13,8 +13,6 @@ const worked = new Set();
 /** The controls that showed only after others were worked, by key, each with the way to it. */
 const revealed = new Map();
 
-const onShow = async (screen) => ((await screen.evaluateOr(false, () => true)) ? controlsOf(screen) : []);
-
 /** Waits until all that a control set off is over. */
 async function finished(screen) {
   await user.caughtUp();
@@ -34,9 +32,9 @@ async function workAll(state, before, controls, fresh) {
       try {
         // A field or a box works whatever was done before. A button may have nothing left to do.
         const mayGoOn =
-          screen && !isButton(control) && (await onShow(screen)).some(({ key }) => key === control.key);
+          screen && !isButton(control) && (await controlsOf(screen)).some(({ key }) => key === control.key);
         if (!isFresh && !mayGoOn) [screen, isFresh] = [await bringUp(state, before), true];
-        const earlier = new Set((await onShow(screen)).map(({ key }) => key));
+        const earlier = new Set((await controlsOf(screen)).map(({ key }) => key));
         await work(user, screen, control.key, way);
         if (isFresh && turn === 0) await noteRevealed(screen, earlier, { state, before: path });
         isFresh = false;
@@ -59,9 +57,10 @@ async function noteRevealed(screen, earlier, way) {
   // A button that has only changed its label is not new.
   const isNew = ({ key, wasWorked }) =>
     !wasWorked && ![earlier, worked, revealed].some((keys) => keys.has(key));
-  if (!(await onShow(screen)).some(isNew)) return;
+  if (!(await controlsOf(screen)).some(isNew)) return;
   await finished(screen);
-  for (const control of (await onShow(screen)).filter(isNew)) revealed.set(control.key, { ...way, control });
+  for (const control of (await controlsOf(screen)).filter(isNew))
+    revealed.set(control.key, { ...way, control });
 }
 
 test.each(STATES)(

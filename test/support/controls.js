@@ -42,7 +42,8 @@ function listControls() {
     });
 }
 
-export const controlsOf = (screen) => screen.evaluate(listControls);
+/** A screen that has closed shows none. */
+export const controlsOf = (screen) => screen.evaluateOr([], listControls);
 
 export const isButton = ({ kind }) => /^(button|submit|a|summary|file)$/.test(kind);
 
@@ -166,7 +167,7 @@ export async function work(user, screen, key, way) {
   else await activate(screen, query, kind);
   await waitFor('an effect', async () => {
     if ((await worldOf(user, screen)) !== world) return true;
-    throw new Error(`The page shows: ${await screen.text()}`);
+    throw new Error(`The page shows: ${await screen.evaluateOr('', () => document.body.innerText)}`);
   });
 }
 

@@ -6,7 +6,7 @@ import fc from 'fast-check';
 import { describe, test } from 'vitest';
 import { encodeBasic } from '../../../src/protocol/schemes/basic.ts';
 import { createSchemes } from '../../../src/protocol/schemes/registry.ts';
-import { fromKept, toKept } from '../../../src/session/index.ts';
+import { fromKept, survivingOf, toKept } from '../../../src/session/index.ts';
 import { idle, modelBrowser } from '../../support/model-browser.js';
 import keptByVersion1 from './across-update-v1.json';
 
@@ -299,8 +299,10 @@ test('a logout that the last release kept across an update stays final', async (
   });
   world.stored = JSON.stringify(fromKept(keptByVersion1));
   await world.restart();
-  assert.equal(world.session.lasting().logins[0].life.copy.partitioned, false);
-  assert.deepEqual(toKept(world.session.lasting()), keptByVersion1);
+  const surviving = survivingOf(JSON.parse(world.stored));
+  assert.equal(surviving.logins[0].life.copy.partitioned, false);
+  const nameless = keptByVersion1.logins.map((login) => ({ ...login, username: undefined }));
+  assert.deepEqual(toKept(surviving), { ...keptByVersion1, logins: nameless });
   await world.finish(world.request(site('a.test', 0), '/data', 'fetch'));
   assert.deepEqual(sent, [undefined]);
 });
