@@ -9,22 +9,24 @@ const MAX_ROUNDS = 10;
  * The extension takes events in order and applies one plan after another. So when the toolbar shows the offer of a
  * page that was opened later, each earlier request has its verdict and each earlier prompt is open.
  */
-export async function caughtUp(api, windowId) {
+export async function caughtUp(api, windowId, isChrome) {
   const witness = await serve({ '/': basicRealm({ optional: true }) }, { host: 'witness.test' });
   const others = () => requestCount() - witness.log.length;
   for (let round = 0; round < MAX_ROUNDS; round++) {
     const before = others();
     const { id } = await api('tabs.create', { url: witness.url('/'), windowId, active: false });
-    await waitFor('the offer of a later page', async () => {
+    const outcome = await waitFor('the offer of a later page', async () => {
       const title = await api('action.getTitle', { tabId: id });
-      if (/offered|locked/.test(title)) return true;
+      if (/offered|locked/.test(title)) return 'offered';
       const { url, status } = await api('tabs.get', id);
+      // Some logouts close all of Chrome's connections, which leaves a new tab empty. That was still under way.
+      if (isChrome && !url && status === 'complete') return 'broken off';
       throw new Error(
         `The toolbar says "${title}" for ${url}, ${status}, after ${witness.log.length} requests`,
       );
     });
     await api('tabs.remove', id);
-    if (others() === before) return;
+    if (outcome === 'offered' && others() === before) return;
   }
   throw new Error('The browser does not stop sending requests');
 }

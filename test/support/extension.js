@@ -180,7 +180,7 @@ export async function startExtension(
         return popup && (popup.hasFocus() ? popup.activeElement.tagName : 'nothing');
       }),
 
-    caughtUp: () => caughtUp(api, windowId),
+    caughtUp: () => caughtUp(api, windowId, build !== 'firefox'),
 
     promptCount: async () => (await promptWindows()).length,
 
