@@ -84,11 +84,18 @@ export function popupInput(control, desktop) {
         /popup is closed/.test(error.message) ? whenClosed : Promise.reject(error),
       ),
     async click({ x, y }) {
-      const [left, top] = await evaluate(() => [
-        window.mozInnerScreenX ?? window.screenX,
-        window.mozInnerScreenY ?? window.screenY,
-      ]);
-      await desktop.run('xdotool', 'mousemove', ...[left + x, top + y].map(Math.round), 'click', '1');
+      // A popup that has just opened may still be moving, or take no input yet. Its hover shows that the pointer is there.
+      let nudge = 0;
+      await waitFor('the pointer to reach the popup', async () => {
+        const [left, top] = await evaluate(() => [
+          window.mozInnerScreenX ?? window.screenX,
+          window.mozInnerScreenY ?? window.screenY,
+        ]);
+        nudge = 1 - nudge;
+        await desktop.run('xdotool', 'mousemove', ...[left + x + nudge, top + y].map(Math.round));
+        return evaluate((x, y) => document.elementFromPoint(x, y)?.matches(':hover'), x, y);
+      });
+      await desktop.run('xdotool', 'click', '1');
     },
     type: desktop.type,
     press: (chord) => desktop.press(chord.replace(/\w+/g, (key) => X_KEYS[key] ?? key.replace('Arrow', ''))),
