@@ -54,9 +54,14 @@ test.each(kinds)('a logout also replaces a page whose response was lost with a s
   tabs[tab.id].pages = tabs[tab.id].pages.filter(({ url }) => url !== site.url('/next'));
   await user.api('storage.session.set', { tabs });
   await stop();
+  site.forget();
   await user.panel.click('Log out');
   await eventually(tab.text).toMatch(/guest|denied/);
-  expect([await tab.url(), site.sentTo('/next').at(-1)]).toEqual([site.url('/next'), undefined]);
+  await user.caughtUp();
+  expect(await tab.url()).toBe(site.url('/next'));
+  // Chrome's copy is evicted by a request with a wrong login, so only the user's own must be missing.
+  expect(site.sentTo('/next')).not.toEqual([]);
+  expect(site.sentTo('/next')).not.toContain(ALICE);
 });
 
 test('a page whose requests went unsigned during a stop says so, until it is loaded again', async () => {
