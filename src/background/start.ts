@@ -8,6 +8,7 @@ import type { CreateTransport } from '../transport/transport.ts';
 import { createInspector } from './display/inspector.ts';
 import { createPromptWindow } from './display/prompt-window.ts';
 import { createToolbar } from './display/toolbar.ts';
+import { showVaultWindow } from './display/vault-window.ts';
 import { welcomeOnInstall } from './events/first-run.ts';
 import { followScreenLock } from './events/screen-lock.ts';
 import { createSiteData } from './events/site-data.ts';
@@ -26,6 +27,7 @@ import { createStoredSettings } from './storage/settings.ts';
 import { createStoredState } from './storage/state.ts';
 import { sameSite } from './storage/suffixes.ts';
 import { createSurviving } from './storage/surviving.ts';
+import { createWaiting } from './storage/waiting.ts';
 
 /** Wires the parts together. Every lasting listener is registered before this returns. */
 export function start(createTransport: CreateTransport, loadMutual: LoadMutualEngine): void {
@@ -44,12 +46,13 @@ export function start(createTransport: CreateTransport, loadMutual: LoadMutualEn
   });
   const settings = createStoredSettings(policy);
   const schemes = createSchemes(loadMutual);
-  const savedEntries = createSavedEntries(
-    policy,
-    async () => (await ready()).savedLocked(),
-    () => sync.soon(),
-  );
-  const saved = createSavedLogins(schemes, savedEntries, policy, async (changes) =>
+  const savedEntries = createSavedEntries(policy, {
+    locked: async () => (await ready()).savedLocked(),
+    touched: () => sync.soon(),
+    dropDeviceKey: surviving.changeKey,
+  });
+  const waiting = createWaiting(() => showVaultWindow().catch(noted('open vault window')));
+  const saved = createSavedLogins(schemes, savedEntries, policy, waiting, async (changes) =>
     (await ready()).savedChanged(changes),
   );
   const sync = followSync(saved, policy);

@@ -1,18 +1,6 @@
 // A request's body, in a form that can be sent again.
-import { unlessAborted } from './abort.ts';
-
-export interface Body {
-  /** Whether the caller gave a stream, which `fetch` sends as it comes and follows no redirect with. */
-  isStream: boolean;
-  /** Unknown for a stream. */
-  length?: number;
-  /** For a request with no login: as `fetch` would send it. */
-  asGiven(): Uint8Array<ArrayBuffer> | ReadableStream;
-  /** For a request with one: whole, since many devices want to know the length. */
-  whole(): Promise<Uint8Array<ArrayBuffer>>;
-  /** Lets go of what was kept for another try. */
-  release(): void;
-}
+import { unlessAborted } from '../protocol/authenticator/abort.ts';
+import type { Body } from '../protocol/authenticator/messages.ts';
 
 /** A `Request` shows this only by refusing the mode `no-cors` for a body that was made from a stream. */
 function unpacked(request: Request): { stream: ReadableStream | null; isStream: boolean } {

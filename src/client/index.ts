@@ -1,13 +1,15 @@
 // The package's `./client` export. What is listed here stays compatible from release to release.
+
+import { type Answer, createAuthenticator, discard } from '../protocol/authenticator/authenticate.ts';
+import { type Choice, chooseChallenge } from '../protocol/authenticator/choose.ts';
+import type { Outgoing } from '../protocol/authenticator/messages.ts';
 import { digestRank } from '../protocol/schemes/digest-hash.ts';
 import { isBusy } from '../protocol/verdicts.ts';
-import { type Answer, createAuthenticator, discard } from './authenticate.ts';
 import { bodyOf } from './body.ts';
-import { type Choice, chooseChallenge } from './choose.ts';
 import { createOrigins } from './origins.ts';
 import { redirected, withoutFragment } from './redirect.ts';
 import { checkIntegrity, resultOf } from './result.ts';
-import { type Outgoing, sendBy } from './send.ts';
+import { abilities, sendBy } from './send.ts';
 
 export { OriginError } from './origins.ts';
 
@@ -69,13 +71,13 @@ export function createFetch(options: ClientOptions): typeof fetch {
     schemes.includes(name) &&
     (name !== 'digest' || (algorithms?.includes(params.get('algorithm')?.toLowerCase() ?? 'md5') ?? true));
   const origins = createOrigins(options.origins);
-  const authenticate = createAuthenticator(identity, accepts);
+  const authenticate = createAuthenticator(abilities, identity, accepts);
   const mustProve = schemes.every((name) => name === 'mutual');
 
   /** Whether the caller can use the response only after a login that this client could give. */
   const needsLogin = async (answer: Answer, url: string) =>
     (answer.response.status === 401 || mustProve) &&
-    (await chooseChallenge(answer, url, accepts)) !== undefined;
+    (await chooseChallenge(abilities.schemes, answer, url, accepts)) !== undefined;
 
   /** `isFinal`: the response is the one that the caller would get. */
   function checkProof({ outcome, response: { status } }: Answer, url: string, isFinal: boolean): void {

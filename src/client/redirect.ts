@@ -1,7 +1,8 @@
 // The Fetch standard's "HTTP-redirect fetch". The client follows redirects itself, since each hop may ask for a login.
+
+import type { Outgoing } from '../protocol/authenticator/messages.ts';
 import { decodeText } from '../protocol/bytes.ts';
 import { webLocation } from '../protocol/response.ts';
-import type { Outgoing } from './send.ts';
 
 const MAX_REDIRECTS = 20;
 const REDIRECTS = [301, 302, 303, 307, 308];

@@ -1,29 +1,10 @@
 // One request and its response, with no redirect followed.
 import type { Agent } from 'node:https';
 import type { TLSSocket } from 'node:tls';
-import { AUTH_FIELDS, type Fields } from '../protocol/response.ts';
-import type { Body } from './body.ts';
-
-/** A request that can be sent any number of times. */
-export interface Outgoing {
-  url: string;
-  method: string;
-  headers: Headers;
-  body?: Body;
-  signal?: AbortSignal;
-  referrer?: string;
-  referrerPolicy?: ReferrerPolicy;
-}
-
-export interface Received {
-  response: Response;
-  fields: Fields;
-  /** The server's TLS certificate, in DER. */
-  certificate?: Uint8Array;
-}
-
-/** `needsCertificate`: the response is of no use without it. */
-export type Send = (request: Outgoing, needsCertificate: boolean) => Promise<Received>;
+import type { Abilities } from '../protocol/authenticator/authenticate.ts';
+import { type Outgoing, type Received, receivedFrom, type Send } from '../protocol/authenticator/messages.ts';
+import * as engine from '../protocol/schemes/mutual/engine.ts';
+import { createSchemes } from '../protocol/schemes/registry.ts';
 
 const NO_BODY = [204, 205, 304];
 const MAX_HEADER_SIZE = 256 * 1024;
@@ -32,7 +13,11 @@ const MAX_HEADER_SIZE = 256 * 1024;
 const { getBuiltinModule } = globalThis.process ?? {};
 let agent: Agent | undefined;
 
-export const seesCertificates = getBuiltinModule !== undefined;
+/** What the package's client speaks, on the platform that it runs on. */
+export const abilities: Abilities = {
+  schemes: createSchemes(async () => engine),
+  seesCertificates: getBuiltinModule !== undefined,
+};
 
 /** `fetch` shows no certificate, and joins a field's lines. Node.js's own client does neither. */
 export async function sendByNode({ url, method, headers, body, signal }: Outgoing): Promise<Received> {
@@ -85,11 +70,5 @@ export const sendBy =
     if (needsCertificate) return sendByNode(request);
     const { url, body, ...rest } = request;
     const sent = { ...init, ...rest, body: body?.asGiven(), duplex: 'half', redirect: 'manual' } as const;
-    const response = await fetch(url, sent);
-    const fields = Object.fromEntries(
-      AUTH_FIELDS.flatMap((name) =>
-        response.headers.has(name) ? [[name, [response.headers.get(name) ?? '']]] : [],
-      ),
-    );
-    return { response, fields };
+    return receivedFrom(await fetch(url, sent));
   };

@@ -1,5 +1,6 @@
 import messages from '../../public/_locales/en/messages.json';
-import { rankChallenges } from '../client/choose.ts';
+import { abilities } from '../client/send.ts';
+import { rankChallenges } from '../protocol/authenticator/choose.ts';
 import { decodeText } from '../protocol/bytes.ts';
 import { type Diagnosis, diagnose, type Observation } from '../protocol/diagnose.ts';
 import { displayBytes } from '../protocol/display-text.ts';
@@ -50,7 +51,7 @@ function report(
 
 async function checkGuest(guest: Observation) {
   const diagnosis = diagnose(guest);
-  const ranked = await rankChallenges(guest, guest.url);
+  const ranked = await rankChallenges(abilities.schemes, guest, guest.url);
   const outlook = guestOutlook(
     diagnosis,
     ranked.find(({ problem }) => !problem),

@@ -1,6 +1,6 @@
 // What a client does with a response, in words.
 
-import type { Choice } from '../client/choose.ts';
+import type { Choice } from '../protocol/authenticator/choose.ts';
 import type { Diagnosis } from '../protocol/diagnose.ts';
 import { displayBytes } from '../protocol/display-text.ts';
 import { isFor } from '../protocol/response.ts';

@@ -1,7 +1,8 @@
 // Visits a URL through the client, and notes each response.
 import { createHash } from 'node:crypto';
-import { type Answer, createAuthenticator } from '../client/authenticate.ts';
-import { type Send, sendByNode } from '../client/send.ts';
+import { abilities, sendByNode } from '../client/send.ts';
+import { type Answer, createAuthenticator } from '../protocol/authenticator/authenticate.ts';
+import type { Send } from '../protocol/authenticator/messages.ts';
 import type { Observation } from '../protocol/diagnose.ts';
 import { webLocation } from '../protocol/response.ts';
 import type { Identity, Outcome } from '../protocol/schemes/scheme.ts';
@@ -58,7 +59,10 @@ export async function visitAsGuest(url: string, redirects = 0): Promise<Visit> {
 
 /** Logs in with the strongest challenge. */
 export async function visitAsUser(url: string, identity: Identity): Promise<Visit> {
-  const visit = await observe(url, await createAuthenticator(identity, () => true)(pageAt(url), send));
+  const visit = await observe(
+    url,
+    await createAuthenticator(abilities, identity, () => true)(pageAt(url), send),
+  );
   if (!visit.sent) throw new Error('The page offers no login to try');
   return visit;
 }

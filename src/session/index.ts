@@ -11,7 +11,7 @@ export type { Offer } from './offers.ts';
 export type { Plan, PlannedTab, Signed } from './plan.ts';
 export type { Platform, Transport } from './ports.ts';
 export { createSession, type Session } from './session.ts';
-export { defaultSettings, isSettings, type Settings } from './settings.ts';
+export { defaultSettings, type Settings, settingsSchema, siteSettingsSchema } from './settings.ts';
 export { type Area, closest, type Extent, type Place, type Space, spaceKey } from './space.ts';
 export { fromKept, isEmpty, lastingOf, type State, survivingOf, toKept } from './state.ts';
 export { DEFAULT_STORE, PRIVATE_STORE } from './stores.ts';

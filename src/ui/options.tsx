@@ -3,16 +3,21 @@ import { Note, Tabs } from './controls.tsx';
 import { useLive } from './hooks.ts';
 import { mount } from './mount.ts';
 import { BugReport } from './options/bug-report.tsx';
+import { Closed } from './options/closed.tsx';
+import { DamagedItems, DamagedSettings } from './options/damaged.tsx';
+import { RecentlyDeleted } from './options/deleted.tsx';
 import { Entries } from './options/entries.tsx';
 import { Export } from './options/export.tsx';
+import { FirstSave } from './options/first-save.tsx';
 import { Import } from './options/import.tsx';
 import { ManagedEntries, PolicyFaults } from './options/managed.tsx';
-import { Closed, Protection } from './options/protection.tsx';
+import { Protection } from './options/protection.tsx';
 import { Replaced } from './options/replaced.tsx';
 import { SetAside } from './options/set-aside.tsx';
 import { SettingsForm } from './options/settings.tsx';
 import { Sync } from './options/sync.tsx';
 import { Undoable } from './options/undo.tsx';
+import { ProtectionOffer } from './protection/offer.tsx';
 import { send } from './send.ts';
 import { t } from './text.ts';
 import './options/options.css';
@@ -42,24 +47,34 @@ function Options() {
       />
       <main class="stack">
         {policy && <PolicyFaults faults={policy.faults} />}
+        <DamagedSettings />
         {current === 'settings' && policy && <SettingsForm policy={policy} />}
         {current === 'settings' && policy && <BugReport />}
-        {current !== 'settings' && status && !open && <Closed state={status.state} onChange={refresh} />}
+        {current !== 'settings' && status && !open && <Closed status={status} onChange={refresh} />}
         {open && policy && (
-          <Undoable mayUndo={policy.allowSaving}>
-            {current === 'savedLogins' && <Replaced allowSaving={policy.allowSaving} />}
-            {current === 'savedLogins' && (
-              <Entries allowSaving={policy.allowSaving} managed={policy.entries} />
-            )}
-            {current === 'importAndExport' &&
-              (policy.allowSaving ? <Import /> : <Note>{t('problem_savingForbidden')}</Note>)}
-            {current === 'importAndExport' && <Export />}
-            {current === 'sync' && <Sync allowed={policy.allowSync} />}
-            {current === 'protection' && (
-              <Protection status={status} onExport={() => show('importAndExport')} />
-            )}
-            {(current === 'savedLogins' || current === 'protection') && policy.allowSaving && <SetAside />}
-          </Undoable>
+          <FirstSave>
+            <Undoable mayUndo={policy.allowSaving}>
+              {current === 'savedLogins' && (
+                <>
+                  {status.protection === 'offered' && <ProtectionOffer onAccept={() => show('protection')} />}
+                  {status.counts.damaged > 0 && <DamagedItems count={status.counts.damaged} />}
+                  {status.counts.conflicts > 0 && <Replaced allowSaving={policy.allowSaving} />}
+                  <Entries allowSaving={policy.allowSaving} managed={policy.entries} />
+                  {status.counts.deleted > 0 && (
+                    <RecentlyDeleted count={status.counts.deleted} allowSaving={policy.allowSaving} />
+                  )}
+                </>
+              )}
+              {current === 'importAndExport' &&
+                (policy.allowSaving ? <Import /> : <Note>{t('problem_savingForbidden')}</Note>)}
+              {current === 'importAndExport' && <Export />}
+              {current === 'sync' && <Sync allowed={policy.allowSync} />}
+              {current === 'protection' && (
+                <Protection status={status} onExport={() => show('importAndExport')} />
+              )}
+              {(current === 'savedLogins' || current === 'protection') && policy.allowSaving && <SetAside />}
+            </Undoable>
+          </FirstSave>
         )}
         {current === 'savedLogins' && policy && <ManagedEntries entries={policy.entries} />}
       </main>

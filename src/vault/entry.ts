@@ -1,99 +1,60 @@
-import { originOf } from '../protocol/origin.ts';
+import type { Identity } from '../protocol/schemes/scheme.ts';
 import type { SavedChange } from '../session/index.ts';
-import { isOneOrigin, parsePattern } from './pattern.ts';
-import { isRevision, type Revision } from './revision.ts';
+import { isOneOrigin } from './matching/pattern.ts';
+import type { Draft, Entry } from './schemas.ts';
 
-/** A saved login. */
-export interface Entry {
-  id: string;
-  /** Absent until the user first changes an entry from before format 3. What a server says is no change. */
-  revision?: Revision;
-  /** A token stands in `password`. An entry without a kind is a password. */
-  kind?: 'password' | 'token';
-  /** What the user calls it. */
-  name?: string;
-  /** An origin, or a pattern of origins. */
-  origin: string;
-  moreOrigins?: string[];
-  proxy: boolean;
-  /** As text. An entry without one fits every realm of its origins. */
-  realm?: string;
-  /** The scheme under which it was accepted. Without one, a token is Bearer's and a password fits any. */
-  scheme?: string;
-  /** Limits the entry to this path and what lies below it. A final "?" limits it to the one page. */
-  path?: string;
-  username: string;
-  password: string;
-  automatic: boolean;
-  /** An automatic login that is sent, as Basic or as its token, where a guest gets no challenge. */
-  unasked?: boolean;
-  /** It is no login: no saved login is used where it fits. */
-  ignore?: boolean;
-  /** Its one server refused it. It is not tried by itself until the user edits or uses it. */
-  rejected?: boolean;
-  /** The same, for an entry of many origins: those that refused it. */
-  rejectedBy?: string[];
-  /** Among entries that are equally specific, the lowest number goes first. */
-  priority?: number;
-}
+export type { Draft, Entry };
 
-export type Draft = Omit<Entry, 'id'> & { id?: string };
+/** An entry with the origins that refused it in this browser. It is not tried there by itself until it is edited or used. */
+export type Listed = Entry & { rejectedBy?: string[] };
 
-const MAX_REFUSALS = 1000;
-
-const optional = (value: unknown, type: string) => value === undefined || typeof value === type;
-const isList = (value: unknown, isItem: (item: unknown) => boolean) =>
-  value === undefined || (Array.isArray(value) && value.every(isItem));
-const isOrigin = (value: unknown) =>
-  typeof value === 'string' &&
-  value !== '' &&
-  (originOf(value) === value || (!isOneOrigin(value) && parsePattern(value) !== undefined));
-
-export function isDraft(value: unknown): value is Draft {
-  const { origin, moreOrigins, proxy, realm, scheme, path, username, password, automatic, ...rest } =
-    (value ?? {}) as Entry;
-  return (
-    isOrigin(origin) &&
-    isList(moreOrigins, isOrigin) &&
-    [username, password].every((text) => typeof text === 'string') &&
-    [proxy, automatic].every((flag) => typeof flag === 'boolean') &&
-    [realm, scheme, path, rest.name].every((text) => optional(text, 'string')) &&
-    (path?.startsWith('/') ?? true) &&
-    [rest.rejected, rest.ignore, rest.unasked].every((flag) => optional(flag, 'boolean')) &&
-    isList(rest.rejectedBy, (origin) => typeof origin === 'string') &&
-    optional(rest.priority, 'number') &&
-    [undefined, 'password', 'token'].includes(rest.kind) &&
-    (rest.revision === undefined || isRevision(rest.revision))
-  );
-}
-
-type Origins = Pick<Entry, 'origin' | 'moreOrigins'>;
+type Origins = Pick<Draft, 'origin' | 'moreOrigins'>;
 
 export const originsOf = ({ origin, moreOrigins = [] }: Origins): string[] => [origin, ...moreOrigins];
 
 export const isForOneOrigin = ({ origin, moreOrigins }: Origins): boolean =>
   !moreOrigins?.length && isOneOrigin(origin);
 
-/** Two entries with the same key are one account. */
+/** An entry without its id and what else is not the user's to set. */
+export function draftOf({ id: _id, revision: _revision, rejectedBy: _rejectedBy, ...draft }: Listed): Draft {
+  return draft;
+}
+
+/** Two entries with the same key are one account. A token has no username, so its name tells it, or else the token itself. */
 export const accountKey = (draft: Draft): string =>
   JSON.stringify([
     originsOf(draft).sort(),
     draft.proxy,
     draft.realm,
     draft.path,
-    // Tokens have only their names to tell them apart.
-    draft.kind === 'token' ? [draft.name] : draft.username,
+    draft.kind === 'token' ? [draft.name ?? [draft.password]] : draft.username,
     draft.ignore ?? false,
   ]);
+
+/** Whether a login at one of an entry's addresses is that entry's account. */
+export const isAccountOf = (entry: Draft, { username, password }: Partial<Identity>): boolean =>
+  entry.kind === 'token' ? entry.password === password : entry.username === username;
+
+/** Whether two versions of an entry still have a user and an address in common, so that one password may serve both. */
+export const mayShareLogin = (one: Draft, other: Draft): boolean =>
+  one.username === other.username &&
+  one.proxy === other.proxy &&
+  (one.kind === 'token') === (other.kind === 'token') &&
+  originsOf(one).some((origin) => originsOf(other).includes(origin));
 
 export const isSameLogin = (one: Draft, other: Draft): boolean =>
   one.username === other.username && one.password === other.password;
 
-export const takesPassword = (scheme: string): boolean =>
-  ['basic', 'digest', 'mutual', 'ntlm'].includes(scheme);
+/** From the weakest to the strongest. */
+const PASSWORD_SCHEMES: readonly (string | undefined)[] = ['basic', 'ntlm', 'digest', 'mutual'];
+
+export const takesPassword = (scheme: string): boolean => PASSWORD_SCHEMES.includes(scheme);
+
+export const strongerOf = (one?: string, other?: string): string | undefined =>
+  PASSWORD_SCHEMES[Math.max(PASSWORD_SCHEMES.indexOf(one), PASSWORD_SCHEMES.indexOf(other))];
 
 /** The addresses as a person reads them. */
-export const addressesOf = (entry: Origins & Pick<Entry, 'path'>): string =>
+export const addressesOf = (entry: Origins & Pick<Draft, 'path'>): string =>
   originsOf(entry)
     .map((origin) => origin + (entry.path ?? ''))
     .join(', ');
@@ -117,34 +78,18 @@ export function searchFor(query: string): (text: string) => boolean {
   return (text) => words.every((word) => text.includes(word));
 }
 
-export const isRejectedBy = ({ rejected, rejectedBy }: Entry, origin: string): boolean =>
-  Boolean(rejected || rejectedBy?.includes(origin));
-
-/** The change that notes, or takes back, one server's refusal. */
-export function markRejected(entry: Entry, origin: string, rejected: boolean): Partial<Entry> {
-  if (isForOneOrigin(entry)) return { rejected: rejected || undefined };
-  const origins = [
-    ...(entry.rejectedBy ?? []).filter((each) => each !== origin),
-    ...(rejected ? [origin] : []),
-  ];
-  return { rejected: undefined, rejectedBy: origins.length > 0 ? origins.slice(-MAX_REFUSALS) : undefined };
-}
-
-export function withoutRefusals(entry: Entry): Entry {
-  if (entry.rejected === undefined && entry.rejectedBy === undefined) return entry;
-  const { rejected: _one, rejectedBy: _many, ...rest } = entry;
-  return rest;
-}
+export const isRejectedBy = ({ rejectedBy }: Listed, origin: string): boolean =>
+  rejectedBy?.includes(origin) ?? false;
 
 /** For a page that shows entries and has no need of their passwords. */
-export const withoutPasswords = (entries: readonly Entry[]): Entry[] =>
+export const withoutPasswords = <Each extends Draft>(entries: readonly Each[]): Each[] =>
   entries.map((entry) => ({ ...entry, password: '' }));
 
 /** What became of each of the entries from before. */
 export function changesBetween(before: readonly Entry[], after: readonly Entry[]): SavedChange[] {
   const byId = new Map(after.map((entry) => [entry.id, entry]));
-  return before.map(({ id, username, password }) => {
-    const now = byId.get(id);
-    return { id, now, differs: now?.username !== username || now.password !== password };
+  return before.map((entry) => {
+    const now = byId.get(entry.id);
+    return { id: entry.id, now, differs: !now || !isSameLogin(entry, now) };
   });
 }

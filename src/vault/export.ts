@@ -1,16 +1,47 @@
-import type { Contents } from './contents.ts';
-import { deriveKey, FORMAT, importKey, newPassphraseProtection, seal, VERSION } from './envelope.ts';
+import * as v from 'valibot';
+import { settingsSchema } from '../session/index.ts';
+import type { Shared } from './schemas.ts';
+import type { Contents } from './storage/contents.ts';
+import { createKeyring, FORMAT, seal, VERSION } from './storage/envelope.ts';
+import { deriveKey, importKey, newPassphraseLock } from './storage/keys.ts';
+import { autoLockSchema } from './storage/unlocked-key.ts';
 
-export type Exported = Pick<Contents, 'entries' | 'deleted' | 'replaced' | 'settings'>;
+/** Every setting that the user can make. An export from before version 4 has no time to lock. */
+export const allSettingsSchema = v.object({
+  ...settingsSchema.entries,
+  autoLockMinutes: v.optional(autoLockSchema),
+});
 
-export async function exportEncrypted(contents: Exported, passphrase: string): Promise<string> {
-  const protection = newPassphraseProtection();
-  return JSON.stringify(
-    await seal(contents, await importKey(await deriveKey(passphrase, protection)), protection),
-  );
+export type AllSettings = v.InferOutput<typeof allSettingsSchema>;
+
+export type Exported = Pick<Shared, 'entries'> &
+  Partial<Shared> & { settings?: AllSettings; damaged?: string[] };
+
+/** Earlier passwords and deleted logins stay out of a file, but for the conflicts that wait for the user. */
+export const wholeOf = (
+  { entries, deleted, history, damaged }: Contents,
+  settings: AllSettings,
+): Exported => ({
+  entries,
+  deleted,
+  history: history.filter(({ conflict }) => conflict),
+  settings,
+  damaged: damaged.length > 0 ? damaged : undefined,
+});
+
+/** It says nothing of the other entries, so importing it deletes none. */
+export function selectionOf({ entries }: Shared, ids: readonly string[]): Exported {
+  const wanted = new Set(ids);
+  return { entries: entries.filter(({ id }) => wanted.has(id)) };
 }
 
-/** One entry to a line, which people can read and which stays far below the size that an import takes. */
+export async function exportEncrypted(exported: Exported, passphrase: string): Promise<string> {
+  const lock = newPassphraseLock();
+  const keyring = await createKeyring([{ lock, key: await importKey(await deriveKey(passphrase, lock)) }]);
+  return JSON.stringify(await seal(exported, keyring));
+}
+
+/** One entry to a line, so that people can read it. */
 export function exportPlain({ entries, ...rest }: Exported): string {
   const head = JSON.stringify({ format: FORMAT, version: VERSION, ...rest }).slice(0, -1);
   return `${head},"entries":[\n${entries.map((entry) => JSON.stringify(entry)).join(',\n')}\n]}\n`;

@@ -1,9 +1,9 @@
 // An administrator's policy. public/policy-schema.json describes it, but only Chrome checks that, and only in part.
-
+import * as v from 'valibot';
 import { readSuffixes, type Suffixes } from '../protocol/suffixes.ts';
-import { defaultSettings, isSettings, type Settings } from '../session/index.ts';
-import { type AddressProblem, readAddresses, readSite } from './address.ts';
-import { accountKey, type Entry, isDraft } from './entry.ts';
+import { type Settings, siteSettingsSchema } from '../session/index.ts';
+import { accountKey, type Entry } from './entry.ts';
+import { type AddressProblem, readAddresses, readSite } from './matching/address.ts';
 
 type SiteSettings = Partial<Settings['defaults']>;
 
@@ -24,106 +24,91 @@ export interface Policy {
   faults: PolicyFault[];
 }
 
-type Fields = Record<string, unknown>;
-
 export const MANAGED_ID = 'managed ';
 
-const SETTINGS = {
-  mode: 'string',
-  idleMinutes: 'number',
-  logOutOnLock: 'boolean',
-  clearCookiesOnSwitch: 'boolean',
-};
-const LOGIN = {
-  address: 'string',
-  username: 'string',
-  password: 'string',
-  realm: 'string',
-  proxy: 'boolean',
-  automatic: 'boolean',
-};
-
-const isFields = (value: unknown): value is Fields =>
-  typeof value === 'object' && value !== null && !Array.isArray(value);
 /** Windows' registry has no booleans, and Firefox passes its 0 and 1 on as they are. */
-const asBoolean = (value: unknown) => (value === 0 || value === 1 ? value === 1 : value);
-const isAllowed = (settings: Fields) => isSettings({ ...defaultSettings(), sites: { any: settings } });
+const flag = v.pipe(
+  v.union([v.boolean(), v.picklist([0, 1])]),
+  v.transform((value) => Boolean(value)),
+);
+const list = v.array(v.unknown());
+const settings = {
+  ...v.partial(siteSettingsSchema).entries,
+  logOutOnLock: v.optional(flag),
+  clearCookiesOnSwitch: v.optional(flag),
+};
 
-/** Takes what is sound and names the rest. `suffixes` is only asked for when a pattern needs it. */
-export async function readPolicy(stored: Fields, suffixes: () => Promise<Suffixes>): Promise<Policy> {
-  const policy: Policy = {
-    entries: [],
-    defaults: {},
-    sites: {},
-    allowSaving: true,
-    allowSync: true,
-    faults: [],
-  };
+// A misspelt key may have been meant to narrow an item, so the whole item is left out.
+const defaultsSchema = v.strictObject(settings);
+const siteSchema = v.strictObject({ address: v.string(), ...settings });
+const loginSchema = v.strictObject({
+  address: v.string(),
+  username: v.string(),
+  password: v.string(),
+  realm: v.optional(v.string()),
+  proxy: v.optional(flag, false),
+  automatic: v.optional(flag, true),
+});
+
+const KEYS = ['logins', 'defaults', 'sites', 'allowSaving', 'allowSync'];
+
+/** Takes what is valid and names the rest. `suffixes` is only asked for when a pattern needs it. */
+export async function readPolicy(
+  stored: Record<string, unknown>,
+  suffixes: () => Promise<Suffixes>,
+): Promise<Policy> {
+  const faults: PolicyFault[] = [];
   const fault = (where: string, problem: PolicyFault['problem'], at: string) =>
-    void policy.faults.push({ where, problem, at });
+    void faults.push({ where, problem, at });
 
-  /** A misspelt key may have been meant to narrow an entry, so the whole entry is left out. */
-  function fieldsOf(
-    given: unknown,
+  function read<Output>(
+    schema: v.GenericSchema<unknown, Output>,
+    value: unknown,
     where: string,
-    types: Record<string, string>,
-    required: string[] = [],
-  ): Fields | undefined {
-    if (!isFields(given)) return fault(where, 'policyValue', where);
-    const value = Object.fromEntries(
-      Object.entries(given).map(([key, each]) => [key, types[key] === 'boolean' ? asBoolean(each) : each]),
-    );
-    const unknown = Object.keys(value).find((key) => !Object.hasOwn(types, key));
-    const wrong = [...required, ...Object.keys(value)].find(
-      (key) => typeof value[key] !== types[key] || (key in SETTINGS && !isAllowed({ [key]: value[key] })),
-    );
-    if (unknown !== undefined) return fault(where, 'policyKey', unknown);
-    return wrong === undefined ? value : fault(where, 'policyValue', wrong);
+  ): Output | undefined {
+    // Valibot takes a list for an object with no keys.
+    const result = v.safeParse(schema, Array.isArray(value) && schema.type !== 'array' ? null : value);
+    if (result.success) return result.output;
+    const unknown = result.issues.find(({ expected }) => expected === 'never');
+    const key = (unknown ?? result.issues[0]).path?.[0].key;
+    return fault(where, unknown ? 'policyKey' : 'policyValue', String(key ?? where));
   }
 
-  const itemsOf = (name: string): [string, unknown][] => {
-    const list = stored[name] ?? [];
-    return Array.isArray(list)
-      ? list.map((item, index) => [`${name}[${index}]`, item])
-      : (fault(name, 'policyValue', name) ?? []);
-  };
+  function* itemsOf<Item>(name: string, schema: v.GenericSchema<unknown, Item>): Generator<[string, Item]> {
+    for (const [index, value] of (read(list, stored[name] ?? [], name) ?? []).entries()) {
+      const item = read(schema, value, `${name}[${index}]`);
+      if (item) yield [`${name}[${index}]`, item];
+    }
+  }
   const suffixesFor = async (address: string) =>
     /\*[\w*-]*\./.test(address) ? suffixes() : readSuffixes('');
   const shown = (address: string) => address.replace(/[^/]*@/, '');
 
-  for (const key of Object.keys(stored))
-    if (!['logins', 'defaults', 'sites', 'allowSaving', 'allowSync'].includes(key))
-      fault(key, 'policyKey', key);
+  for (const key of Object.keys(stored)) if (!KEYS.includes(key)) fault(key, 'policyKey', key);
   // An administrator who wrote anything but `true` here did not mean to allow it.
-  for (const name of ['allowSaving', 'allowSync'] as const) {
-    const value = asBoolean(stored[name] ?? true);
-    policy[name] = value === true;
-    if (typeof value !== 'boolean') fault(name, 'policyValue', name);
-  }
+  const allows = (name: string) => read(flag, stored[name] ?? true, name) ?? false;
+  const allowSaving = allows('allowSaving');
   // Sync saves what other browsers have.
-  policy.allowSync &&= policy.allowSaving;
-  policy.defaults = fieldsOf(stored.defaults ?? {}, 'defaults', SETTINGS) ?? {};
+  const allowSync = allows('allowSync') && allowSaving;
+  const defaults = read(defaultsSchema, stored.defaults ?? {}, 'defaults') ?? {};
 
-  for (const [where, item] of itemsOf('sites')) {
-    const { address, ...settings } =
-      fieldsOf(item, where, { address: 'string', ...SETTINGS }, ['address']) ?? {};
-    if (typeof address !== 'string') continue;
+  const sites: Policy['sites'] = {};
+  for (const [where, { address, ...values }] of itemsOf('sites', siteSchema)) {
     const place = readSite(address, await suffixesFor(address));
     if (typeof place === 'string') fault(where, place, shown(address));
-    else policy.sites[place.origin] = settings;
+    else sites[place.origin] = values;
   }
 
-  for (const [where, item] of itemsOf('logins')) {
-    const { address, ...login } = fieldsOf(item, where, LOGIN, ['address', 'username', 'password']) ?? {};
-    if (typeof address !== 'string') continue;
-    const place = readAddresses(address, await suffixesFor(address), { proxy: login.proxy === true });
+  const entries: Entry[] = [];
+  for (const [where, { address, ...login }] of itemsOf('logins', loginSchema)) {
+    const place = readAddresses(address, await suffixesFor(address), { proxy: login.proxy });
     if ('problem' in place) {
       fault(where, place.problem, shown(place.at));
       continue;
     }
     const { assumed: _, ...addresses } = place;
-    const draft = { proxy: false, automatic: true, ...login, ...addresses };
-    if (isDraft(draft)) policy.entries.push({ ...draft, id: MANAGED_ID + accountKey(draft) });
+    const draft = { ...login, ...addresses };
+    entries.push({ ...draft, id: MANAGED_ID + accountKey(draft), revision: { counts: {}, at: 0 } });
   }
-  return policy;
+  return { entries, defaults, sites, allowSaving, allowSync, faults };
 }

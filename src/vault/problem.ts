@@ -2,7 +2,13 @@ export type VaultProblemCode =
   | 'locked'
   | 'unreadable'
   | 'wrongPassphrase'
+  | 'wrongPasskey'
+  | 'passkeyFailed'
+  | 'noPrf'
+  | 'needsProtection'
   | 'invalidEntry'
+  | 'tooLong'
+  | 'tooMany'
   | 'savingForbidden'
   | 'storageFull'
   | 'newerFormat'
@@ -33,6 +39,7 @@ export type VaultProblemCode =
   | 'syncDamaged'
   | 'syncForeign'
   | 'syncReplaced'
+  | 'syncMissing'
   | 'syncNewer';
 
 /** A failure that the user can act on. `where` is a row or line, never content. */

@@ -11,7 +11,7 @@ async function loggedIn(build) {
     '/': publicPage(),
   });
   const user = await startExtension(build);
-  await user.send('putEntries', [{ ...savedLogin(site), realm: 'Members' }]);
+  await user.save([{ ...savedLogin(site), realm: 'Members' }]);
   const tab = await user.open(site.url('/in/'));
   await waitFor('the login', async () => (await tab.status()) === 'Logged in');
   return { site, user, tab };
@@ -48,12 +48,10 @@ export async function waking(build) {
   async function withSaved(count) {
     const user = await startExtension(build);
     users.push(user);
-    await user.send('putEntries', [
+    await user.save([
       ...manyEntries(count - 1),
       { ...savedLogin({ origin: `http://*.wake.test:${port}` }), scheme: 'basic' },
     ]);
-    // A browser lets a background run on for 30 seconds, in which it files a large vault by host.
-    await sleep(10_000);
     const tab = await user.open();
     return async () => {
       await user.stopBackground();

@@ -19,7 +19,7 @@ async function timed(act, text) {
 
 export async function list(build) {
   const user = await startExtension(build);
-  await user.send('putEntries', manyEntries(10_000));
+  await user.save(manyEntries(10_000));
   const options = await user.openPage('options');
   await waitFor('the list', async () => (await options.text()).includes('10,000 of 10,000'));
   const times = { search: [], edit: [] };

@@ -29,10 +29,7 @@ export async function withoutVestibule(build, { floor, at } = {}) {
 export async function withVestibule(build, active = [], saved = []) {
   const user = await startExtension(build, { prefs });
   const page = await user.browser.newPage();
-  await user.send(
-    'putEntries',
-    [...active, ...saved].map((origin) => savedLogin({ origin })),
-  );
+  await user.save([...active, ...saved].map((origin) => savedLogin({ origin })));
   for (const origin of active) await visitAsMember(page, origin);
   const { logins } = await user.send('tabPanel', -1);
   if (logins.length !== active.length) throw new Error(`${logins.length} logins, not ${active.length}`);

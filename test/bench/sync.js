@@ -12,7 +12,7 @@ export async function sync(build) {
   const dav = await startWebdav('apache2');
   const [writer, reader] = [await startExtension(build), await startExtension(build)];
   try {
-    await writer.send('putEntries', manyEntries(10_000));
+    await Promise.all([writer.save(manyEntries(10_000)), reader.save([])]);
     await writer.send('turnSyncOn', syncForm(dav.address), true);
     report(
       'joining 10,000, ms',
@@ -24,7 +24,7 @@ export async function sync(build) {
     for (let round = 0; round < 11; round++) {
       // Past the sync that the last edit set off by itself.
       await sleep(2500);
-      await writer.send('putEntries', [{ ...manyEntries(2)[1], password: `round ${round}` }]);
+      await writer.change((await writer.entries())[1], { password: `round ${round}` });
       times['sending a change'].push(await syncOf(writer));
       times['receiving it'].push(await syncOf(reader));
       await sleep(2500);
@@ -35,7 +35,7 @@ export async function sync(build) {
     }
     for (const [name, values] of Object.entries(times)) report(`${name}, ms`, spread(values, 0));
     report('  its requests', requests.join('; '));
-    if ((await reader.send('entries'))[1].password !== 'round 10') throw new Error('A change was lost');
+    if ((await reader.entries())[1].password !== 'round 10') throw new Error('A change was lost');
   } finally {
     await Promise.all([writer.browser.close(), reader.browser.close(), dav.stop()]);
   }

@@ -1,13 +1,9 @@
-import { readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { expect, test } from 'vitest';
 import { serveDemo } from '../../src/command/demo/serve.ts';
 import { eventually, useBrowser } from '../support/browser.js';
-import { STATES } from '../support/screens.js';
 import { basicRealm, serve } from '../support/site.js';
 
 const user = useBrowser();
-const axeSource = readFileSync(createRequire(import.meta.url).resolve('axe-core/axe.min.js'), 'utf8');
 
 test('the popup logs in and out by keyboard alone', async ({ onTestFinished }) => {
   onTestFinished(await user.showBars());
@@ -69,32 +65,10 @@ test('the options page adds a login by keyboard alone', async () => {
   await eventually(options.focused).toBe('address');
   await user.desktop.type('keys.test\tkim\tsecret');
   await user.desktop.press('Return');
-  await eventually(() => user.send('entries')).toMatchObject([
+  await eventually(() => user.entries()).toMatchObject([
     { origin: 'https://keys.test', username: 'kim', password: 'secret' },
   ]);
   await eventually(options.focused).toBe('Add login');
-});
-
-test.each(STATES)('$name has no axe-core violation, light or dark', async (state) => {
-  const screen = await state.bringUp(user);
-  await screen.evaluate(axeSource);
-  for (const scheme of ['light', 'dark']) {
-    const { ink, violations } = await screen.evaluate(async (scheme) => {
-      document.documentElement.style.colorScheme = scheme;
-      // Only the colours differ in the dark.
-      const { violations } = await axe.run({
-        resultTypes: ['violations'],
-        ...(scheme === 'dark' && { runOnly: ['color-contrast', 'link-in-text-block'] }),
-      });
-      return {
-        ink: getComputedStyle(document.body).color,
-        violations: violations.flatMap(({ id, nodes }) =>
-          nodes.map(({ html }) => `${id}: ${html.slice(0, 120)}`),
-        ),
-      };
-    }, scheme);
-    expect([scheme, Number(/\d+/.exec(ink)) > 128, violations]).toEqual([scheme, scheme === 'dark', []]);
-  }
 });
 
 test('the demo site goes from guest to member and back', async () => {

@@ -20,8 +20,7 @@ const accountsAt = (site) =>
 
 afterEach(async () => {
   await user.send('saveSettings', defaultSettings());
-  await user.send('setVaultAside');
-  await user.api('storage.local.clear');
+  await user.emptyVault();
 });
 
 describe('a first login', () => {
@@ -45,7 +44,7 @@ describe('a first login', () => {
     await me.tick(prompt, 'remember');
     await me.press('Return');
     await eventually(tab.text).toBe('hello alice');
-    await eventually(() => user.send('entries')).toMatchObject([{ username: 'alice', password: 'wonder' }]);
+    await eventually(() => user.entries()).toMatchObject([{ username: 'alice', password: 'wonder' }]);
     expect([me.count, site.sentTo('/')]).toEqual([{ texts: 1, clicks: 1, keys: 1 }, [undefined, ALICE]]);
   });
 
@@ -62,7 +61,7 @@ describe('a first login', () => {
       const me = hand(user);
       await me.click(me.popup(), 'Save this login');
       await eventually(user.panel.text).toContain('Saved.');
-      expect(await user.send('entries')).toMatchObject([savedLogin(site)]);
+      expect(await user.entries()).toMatchObject([savedLogin(site)]);
       expect(me.count).toEqual({ clicks: 2, keys: 0, texts: 0 });
     },
   );
@@ -77,10 +76,10 @@ describe('a first login', () => {
     await user.panel.fill('password', 'wnoder', '.saving');
     await user.panel.click('Save', '.saving');
     await eventually(user.panel.text).toContain('was not accepted');
-    expect([await user.send('entries'), await tab.fetch('/data')]).toEqual([[], '200 hello alice']);
+    expect([await user.entries(), await tab.fetch('/data')]).toEqual([[], '200 hello alice']);
     await user.panel.fill('password', 'wonder', '.saving');
     await user.panel.click('Save', '.saving');
-    await eventually(() => user.send('entries')).toMatchObject([savedLogin(site)]);
+    await eventually(() => user.entries()).toMatchObject([savedLogin(site)]);
   });
 
   test('that cannot be remembered says so, and can be saved after all', async () => {
@@ -98,14 +97,14 @@ describe('a first login', () => {
     await user.panel.click('Unlock');
     await eventually(user.panel.text).toContain('This login was not saved');
     await user.panel.click('Save this login');
-    await eventually(() => user.send('entries')).toMatchObject([{ password: 'wonder' }]);
+    await eventually(() => user.entries()).toMatchObject([{ password: 'wonder' }]);
     await eventually(tab.status).toBe('Logged in');
   });
 });
 
 test('at the prompt Enter takes the account last used, Down another, and typing a new one', async () => {
   const site = await serve({ '/': basicRealm({ control: modal, users: { ...users, carol: 'singer' } }) });
-  await user.send('putEntries', accountsAt(site));
+  await user.save(accountsAt(site));
   async function logIn(first, name, steps) {
     const me = hand(user);
     const tab = await user.open(site.url('/'));
@@ -133,7 +132,7 @@ describe('a switch of account', () => {
       },
       { host: 'switch.test' },
     );
-    await user.send('putEntries', accountsAt(site));
+    await user.save(accountsAt(site));
     const tab = await user.open(site.url('/'));
     await user.panel.click('Log in as alice');
     await eventually(tab.text).toBe('hello alice');
@@ -178,7 +177,7 @@ test('while saved logins are locked the toolbar says so, and the passphrase goes
 }) => {
   onTestFinished(await user.showBars());
   const site = await serve({ '/': basicRealm({ control }) });
-  await user.send('putEntries', [savedLogin(site)]);
+  await user.save([savedLogin(site)]);
   await user.send('setPassphrase', 'correct horse');
   await user.send('lock');
   const tab = await user.open(site.url('/'));
@@ -198,7 +197,7 @@ test('while saved logins are locked the toolbar says so, and the passphrase goes
 test("a pattern's new password is typed once, and serves the next host", async () => {
   const site = await serve({ '/': basicRealm({ control }) });
   const at = (name) => `http://${name}.preview.test:${site.port}/`;
-  await user.send('putEntries', [savedLogin({ origin: 'http://*.preview.test:*' }, { password: 'old' })]);
+  await user.save([savedLogin({ origin: 'http://*.preview.test:*' }, { password: 'old' })]);
   const tab = await user.open(at('one'));
   await eventually(tab.status).toBe('Login failed');
   await eventually(user.panel.text).toContain('Update the saved login for http://*.preview.test:*');
@@ -206,7 +205,7 @@ test("a pattern's new password is typed once, and serves the next host", async (
   await me.fill(me.popup(), 'password', 'wonder');
   await me.click(user.panel, 'Log in', '.row');
   await eventually(tab.text).toBe('hello alice');
-  await eventually(() => user.send('entries')).toMatchObject([
+  await eventually(() => user.entries()).toMatchObject([
     { origin: 'http://*.preview.test:*', password: 'wonder' },
   ]);
   await visit(tab, at('two'), 'hello alice');
@@ -230,7 +229,7 @@ describe('a saved login that was not used', () => {
     ['saved for another port', () => ({ origin: 'http://127.0.0.1:1' }), {}],
   ])('says that it is %s, and a button mends that (%#)', async (reason, differently, options) => {
     const site = await serve({ '/': basicRealm(options) });
-    await user.send('putEntries', [savedLogin(site, differently(site))]);
+    await user.save([savedLogin(site, differently(site))]);
     const tab = await user.open(site.url('/team/'));
     await eventually(user.panel.text).toContain(reason);
     expect(site.signed()).toEqual([]);
@@ -242,7 +241,7 @@ describe('a saved login that was not used', () => {
 
   test('says that a logout paused it', async () => {
     const site = await serve({ '/': basicRealm({ control }) });
-    await user.send('putEntries', [savedLogin(site)]);
+    await user.save([savedLogin(site)]);
     const tab = await user.openAsMember(site.url('/'));
     await user.panel.click('Log out');
     await eventually(user.panel.text).toContain('paused since the logout');
@@ -255,7 +254,7 @@ describe('a saved login that was not used', () => {
 test('the popup adds, finds and locks', async () => {
   const site = await serve({ '/': basicRealm({ control }) });
   await user.send('setPassphrase', 'correct horse');
-  await user.send('putEntries', [savedLogin({ origin: 'https://a.test' }, { name: 'Printer' })]);
+  await user.save([savedLogin({ origin: 'https://a.test' }, { name: 'Printer' })]);
   const tab = await user.open(site.url('/'));
   await eventually(user.panel.text).toContain('Login needed');
   const me = hand(user);

@@ -8,11 +8,11 @@ import { ALICE, basicRealm, publicPage, savedLogin, serve } from '../support/sit
 
 const user = useBrowser();
 const control = 'auth-style=non-modal';
-const save = (...entries) => user.send('putEntries', entries);
+const save = (...entries) => user.save(entries);
 const inMemory = async () =>
   JSON.stringify([await user.api('storage.session.get', null), await user.rules()]);
 
-afterEach(() => user.send('setVaultAside'));
+afterEach(() => user.emptyVault());
 
 describe("a second host's automatic login", () => {
   async function setUp() {
@@ -140,7 +140,7 @@ describe('locked logins', () => {
     await prompt.click('Log in as alice');
     await eventually(tab.status).toBe('Logged in');
     await user.caughtUp();
-    expect(await user.send('entries')).toMatchObject([{ scheme: 'mutual' }]);
+    expect(await user.entries()).toMatchObject([{ scheme: 'mutual' }]);
   });
 
   test("sign no more and leave no password in memory, and the browser's own login can be ended", async () => {
@@ -177,7 +177,7 @@ describe('locked logins', () => {
     const lockTime = async () => (await user.api('storage.session.get', 'unlocked')).unlocked.lockAt;
     const before = await lockTime();
     await user.open(`http://new.example.test:${site.port}/`);
-    await eventually(async () => (await user.send('entries'))[0].rejectedBy).toHaveLength(1);
+    await eventually(async () => (await user.entries())[0].rejectedBy).toHaveLength(1);
     expect(await lockTime()).toBe(before);
   });
 });

@@ -1,6 +1,7 @@
 // Every control of every screen, by mouse and by keyboard. The controls are found on the screens, so a new one needs
 // no new test. A control that is in several states is worked in the first, and checked for being uncovered in all.
 import { expect, test } from 'vitest';
+import { violationsOf } from '../support/axe.js';
 import { useBrowser } from '../support/browser.js';
 import { atRest, controlsOf, isButton, waysFor, work } from '../support/controls.js';
 import { aim } from '../support/in-page.js';
@@ -64,10 +65,11 @@ async function noteRevealed(screen, earlier, way) {
 }
 
 test.each(STATES)(
-  'each control of $name can be worked',
+  '$name has no axe-core violation, light or dark, and each of its controls can be worked',
   async (state) => {
     const screen = await state.bringUp(user);
     await atRest(user, screen);
+    expect(await violationsOf(screen)).toEqual([]);
     const controls = await controlsOf(screen);
     for (const { selector, kind } of controls) {
       await screen.look({ selector });
@@ -85,7 +87,9 @@ test('each control that shows only after another can be worked', async () => {
 
 test('those were all kinds of control, on all pages', () => {
   const parts = [...worked].map((key) => key.split(' › '));
-  expect(new Set(parts.map(([page]) => page))).toEqual(new Set(['popup', 'prompt', 'options', 'welcome']));
+  expect(new Set(parts.map(([page]) => page))).toEqual(
+    new Set(['popup', 'prompt', 'vault', 'options', 'welcome']),
+  );
   expect([...new Set(parts.map(([, , what]) => what.split(' ')[0]))]).toEqual(
     expect.arrayContaining('button submit text search checkbox radio select-one file a summary'.split(' ')),
   );

@@ -7,18 +7,17 @@ import { aim } from '../support/in-page.js';
 import { ALICE, basicHeader, basicRealm, reply, savedLogin, serve } from '../support/site.js';
 
 const user = useBrowser();
-const entries = () => user.send('entries');
+const entries = () => user.entries();
 const HAND_BACK = 'Let the browser or my password manager answer';
 
 afterEach(async () => {
   await user.send('saveSettings', defaultSettings());
-  await user.send('setVaultAside');
-  await user.api('storage.local.clear');
+  await user.emptyVault();
 });
 
 describe('the editor', () => {
   async function edit(fields, more) {
-    await user.send('putEntries', [savedLogin({ origin: 'https://a.test' }, { automatic: false, ...more })]);
+    await user.save([savedLogin({ origin: 'https://a.test' }, { automatic: false, ...more })]);
     const options = await user.openPage('options');
     await options.click('Edit alice');
     for (const [name, value] of Object.entries(fields)) await options.fill(name, value);
@@ -134,8 +133,7 @@ test.each([
   ['automatic', true],
 ])("when a %s account of three is refused, typing goes to that account's password", async (_, automatic) => {
   const site = await serve({ '/': basicRealm({ control: 'auth-style=modal', users: { bob: 'new' } }) });
-  await user.send(
-    'putEntries',
+  await user.save(
     ['alice', 'bob', 'carol'].map((username) =>
       savedLogin(site, { username, password: 'old', automatic: automatic && username === 'bob' }),
     ),
@@ -163,7 +161,7 @@ describe.each(['auto', 'browser'])('with saved logins locked, in the mode "%s"',
   async function visitLocked(isSaved) {
     const site = await serve({ '/': basicRealm() });
     await user.send('changeSettings', { mode });
-    await user.send('putEntries', [savedLogin(isSaved ? site : { origin: 'https://other.test' })]);
+    await user.save([savedLogin(isSaved ? site : { origin: 'https://other.test' })]);
     await user.send('setPassphrase', 'correct horse');
     await user.send('lock');
     const tab = await user.open(site.url('/'));
@@ -195,10 +193,7 @@ describe.each(['auto', 'browser'])('with saved logins locked, in the mode "%s"',
 });
 
 test('a double click on Delete takes one login', async () => {
-  await user.send(
-    'putEntries',
-    ['a', 'b', 'c'].map((name) => savedLogin({ origin: `https://${name}.test` })),
-  );
+  await user.save(['a', 'b', 'c'].map((name) => savedLogin({ origin: `https://${name}.test` })));
   const options = await user.openPage('options');
   await options.click('Delete alice');
   await eventually(options.text).toContain('2 of 2');

@@ -2,20 +2,19 @@
 
 import { afterEach, expect, test } from 'vitest';
 import { defaultSettings } from '../../src/session/settings.ts';
-import { applyEdit } from '../../src/vault/contents.ts';
 import { exportPlain } from '../../src/vault/export.ts';
 import { eventually, useBrowser } from '../support/browser.js';
+import { changing, edited, exportOf } from '../support/copies.js';
 import { hand } from '../support/hand.js';
 import { basicRealm, savedLogin, serve } from '../support/site.js';
 
 const user = useBrowser();
-const entries = () => user.send('entries');
+const entries = () => user.entries();
 const times = (length, make) => Array.from({ length }, (_, index) => make(index));
 
 afterEach(async () => {
   await user.send('saveSettings', defaultSettings());
-  await user.send('setVaultAside');
-  await user.api('storage.local.clear');
+  await user.emptyVault();
 });
 
 async function preview(content) {
@@ -27,7 +26,7 @@ async function preview(content) {
 }
 
 test('five devices among 200 rows come first, are found by name, and one undo takes an import back', async () => {
-  await user.send('putEntries', [savedLogin({ origin: 'https://kept.test' })]);
+  await user.save([savedLogin({ origin: 'https://kept.test' })]);
   const before = await entries();
   const rows = times(200, (index) =>
     index % 40 === 39
@@ -54,8 +53,7 @@ test('five devices among 200 rows come first, are found by name, and one undo ta
 });
 
 test('twenty logins become automatic in two clicks, and those that the search hides stay', async () => {
-  await user.send(
-    'putEntries',
+  await user.save(
     times(25, (index) =>
       savedLogin(
         { origin: `https://host${index}.test` },
@@ -98,23 +96,16 @@ test("a CSV's unknown columns are picked by hand, and no cell shows before that"
 
 test("another browser's export is merged: its deletion and its newer password come, and Undo takes both back", async () => {
   const logins = ['a', 'b'].map((name) => savedLogin({ origin: `https://${name}.merged.test` }));
-  await user.send('putEntries', logins);
+  await user.save(logins);
   const here = await user.send('exported');
   const [a, b] = here.entries.filter(({ origin }) => origin.includes('merged'));
-  const there = applyEdit(
-    here,
-    { put: [{ ...a, password: 'newer' }], remove: [b.id] },
-    Date.now(),
-    'there',
-  ).contents;
+  const there = edited(here, { ...changing(a, { password: 'newer' }), remove: [b.id] }, 'there', Date.now());
   const passwords = async () =>
-    (await user.send('entries'))
-      .filter(({ origin }) => origin.includes('merged'))
-      .map(({ password }) => password);
+    (await user.entries()).filter(({ origin }) => origin.includes('merged')).map(({ password }) => password);
 
   const options = await user.openPage('options', '#importAndExport');
   await eventually(options.text).toContain('Choose');
-  await options.choose(exportPlain(there));
+  await options.choose(exportOf(there));
   await eventually(options.text).toMatch(
     /b\.merged[\s\S]*deleted here too[\s\S]*a\.merged[\s\S]*later password counts/,
   );
@@ -122,7 +113,6 @@ test("another browser's export is merged: its deletion and its newer password co
   await eventually(passwords).toEqual(['newer']);
   await options.click('Undo');
   await eventually(passwords).toEqual(['wonder', 'wonder']);
-  await user.send('editEntries', { remove: [a.id, b.id] });
 });
 
 test('an export brings the settings back, whose patterns then count', async () => {
@@ -132,18 +122,21 @@ test('an export brings the settings back, whose patterns then count', async () =
   await settings.click('Add site');
   await eventually(() => user.send('settings')).toHaveProperty(['sites', 'http://*.preview.test:*']);
   await user.send('changeSettings', { mode: 'vestibule' }, 'http://*.preview.test:*');
+  await user.send('setAutoLock', 15);
   const file = exportPlain(await user.send('exported'));
+  await user.send('setAutoLock', 0);
   await user.send('saveSettings', defaultSettings());
   const options = await preview(file);
   await options.fill('settings', true);
   await options.click('Import selected');
   await eventually(options.text).toContain('The settings were imported');
+  expect(await user.send('vaultStatus')).toMatchObject({ autoLockMinutes: 15 });
   await user.open(site.url('/'));
   await eventually((await user.prompt()).text).toContain(site.origin);
 });
 
 test('a passphrase comes with advice, and a list that was set aside comes back with it', async () => {
-  await user.send('putEntries', [savedLogin({ origin: 'https://a.test' })]);
+  await user.save([savedLogin({ origin: 'https://a.test' })]);
   const options = await user.openPage('options', '#protection');
   await eventually(options.text).toContain('Export your logins first');
   await options.fill('passphrase', 'horse1234');
@@ -157,6 +150,58 @@ test('a passphrase comes with advice, and a list that was set aside comes back w
   await eventually(entries).toEqual([]);
   await options.fill('oldPassphrase', 'correct horse battery');
   await options.click('Bring them back');
+  await options.click('Save without protection');
   await eventually(options.text).toContain('1 login is back');
   expect(await entries()).toMatchObject([{ password: 'wonder' }]);
+});
+
+test('an overwritten password and a deleted login come back without Undo, until they are deleted for good', async () => {
+  const [entry] = await user.save([savedLogin({ origin: 'https://a.test' })]);
+  await user.change(entry, { password: 'slip' });
+  await user.send('editEntries', { remove: [entry.id] });
+  const options = await user.openPage('options');
+  await options.clickOn({ selector: 'summary' });
+  await options.click('Restore');
+  await options.click('Edit alice');
+  await options.clickOn({ selector: 'dialog summary' });
+  await options.click('Show the password', 'dialog .list');
+  await eventually(options.text).toMatch(/wonder\s+Password until/);
+  await options.click('Use this one');
+  await options.click('Save', 'dialog');
+  await eventually(entries).toMatchObject([{ id: entry.id, password: 'wonder' }]);
+
+  await options.click('Delete alice');
+  await options.clickOn({ selector: 'summary' });
+  await options.click('Delete for good');
+  await options.click('Yes, delete for good');
+  await eventually(options.text).toContain('Deleted for good');
+  expect(await options.text()).not.toMatch(/Recently deleted|Undo/);
+  expect(await user.send('earlierOf', entry.id)).toEqual([]);
+});
+
+test('Undo leaves a password that was changed since', async () => {
+  await user.save([savedLogin({ origin: 'https://a.test' }, { automatic: false })]);
+  const options = await user.openPage('options');
+  await options.fill('all', true);
+  await options.click('Log in automatically');
+  await eventually(options.text).toContain('1 login changed');
+  await user.change((await entries())[0], { password: 'new' });
+  await options.click('Undo');
+  await eventually(entries).toMatchObject([{ automatic: false, password: 'new' }]);
+});
+
+test('a selection is exported alone', async () => {
+  await user.save(
+    ['Team', 'Home'].map((name) => savedLogin({ origin: `https://${name.toLowerCase()}.test` }, { name })),
+  );
+  const options = await user.openPage('options');
+  await options.fill('search', 'team');
+  await eventually(options.text).toContain('1 of 2');
+  await options.fill('all', true);
+  await options.click('Export…');
+  await options.click('Export without');
+  await options.click('Export unencrypted');
+  await eventually(() => Object.values(user.downloads()).map((text) => JSON.parse(text))).toEqual([
+    { format: 'vestibule-logins', version: 4, entries: [expect.objectContaining({ name: 'Team' })] },
+  ]);
 });

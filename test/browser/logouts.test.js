@@ -9,7 +9,7 @@ const control = 'auth-style=non-modal';
 const asAlice = (site) => site.log.filter(({ authorization }) => authorization === ALICE);
 const withPassword = (url, userinfo = 'alice:wonder') => url.replace('//', `//${userinfo}@`);
 
-afterEach(() => user.send('setVaultAside'));
+afterEach(() => user.emptyVault());
 
 describe('an address with a password in it', () => {
   const users = { alice: 'wonder', bob: 'builder' };
@@ -68,7 +68,7 @@ test.each([{ optional: true }, { control }])(
   'a logout works while nothing can be stored: %o',
   async (options) => {
     const site = await serve({ '/': basicRealm(options) });
-    await user.send('putEntries', [savedLogin(site)]);
+    await user.save([savedLogin(site)]);
     const tab = await user.openAsMember(site.url('/'));
     await eventually(user.panel.text).toContain('Logged in as');
     const free = await user.fillStorage();
@@ -94,7 +94,7 @@ test.skipIf(isFirefox)(
     const first = await user.open(site.url('/first'));
     await user.answerDialog('alice', 'wonder');
     await eventually(first.status).toBe('Logged in');
-    await user.send('putEntries', [savedLogin(site)]);
+    await user.save([savedLogin(site)]);
     const second = await user.openAsMember(site.url('/second'));
     await user.panel.click('Log out');
     await eventually(second.title).toBe('denied');
@@ -135,7 +135,7 @@ describe('a logout-timeout that first comes on an image', () => {
 
   test.each([{ optional: true }, {}])("counts on a login's first page: %o", async (options) => {
     const site = await serve({ '/': basicRealm(options), '/bye.gif': timed(options) });
-    await user.send('putEntries', [savedLogin(site)]);
+    await user.save([savedLogin(site)]);
     await expectEnded(await user.openAsMember(site.url('/')));
   });
 

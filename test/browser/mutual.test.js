@@ -271,7 +271,7 @@ describe.runIf(!intercepts)('the standard build', () => {
 
   test('does not fall back to Basic silently, not even with an automatic login', async () => {
     const site = await mutualSite({ also: [basic((name) => name)] });
-    await user.send('putEntries', [
+    await user.save([
       { origin: site.origin, proxy: false, username: 'alice', password: 'wonder', automatic: true },
     ]);
     await user.open(site.url('/in/'));

@@ -17,7 +17,7 @@ async function addManager(...answer) {
   return manager;
 }
 
-afterEach(() => user.send('setVaultAside'));
+afterEach(() => user.emptyVault());
 
 describe('after a logout', () => {
   async function setUp(users) {
@@ -102,11 +102,11 @@ test.each([
   'a saved %s login gets its turn after a wrong one that is given %s, and is not blamed',
   async (_, often, realm) => {
     const site = await serve({ '/': realm() });
-    await user.send('putEntries', [savedLogin(site)]);
+    await user.save([savedLogin(site)]);
     await addManager({ ...alice, password: 'old' }, often !== 'once');
     const tab = await user.openAsMember(site.url('/'));
     expect(site.signed().filter(({ status }) => status === 401).length).toBeLessThanOrEqual(2);
     await visit(tab, site.url('/next'), 'hello alice');
-    expect((await user.send('entries'))[0].rejected).toBeUndefined();
+    expect((await user.entries())[0].rejectedBy).toBeUndefined();
   },
 );

@@ -7,11 +7,11 @@ import { waitFor } from '../support/wait.js';
 
 const user = useBrowser();
 const control = 'auth-style=non-modal';
-const save = (...entries) => user.send('putEntries', entries);
-const rejected = async () => (await user.send('entries')).filter((entry) => entry.rejected).length;
+const save = (...entries) => user.save(entries);
+const rejected = async () => (await user.entries()).filter((entry) => entry.rejectedBy).length;
 const attempts = (site, header) => site.log.filter(({ authorization }) => authorization === header);
 
-afterEach(() => user.send('setVaultAside'));
+afterEach(() => user.emptyVault());
 
 /** Answers credentials other than `accepted` in its own way. */
 const fussy =
@@ -127,15 +127,15 @@ describe('a password is judged rightly', () => {
     async (options) => {
       const users = { alice: 'wonder' };
       const site = await serve({ '/': basicRealm({ ...options, users, control }) });
-      await save(savedLogin(site, { id: 'one' }));
+      const [entry] = await save(savedLogin(site));
       const tab = await user.openAsMember(site.url('/'));
       users.alice = 'changed';
       site.forget();
-      await save(savedLogin(site, { id: 'one', password: 'changed' }));
+      await user.change(entry, { password: 'changed' });
       await visit(tab, site.url('/next'), 'hello alice');
       expect([attempts(site, ALICE), await rejected()]).toEqual([[], 0]);
 
-      await user.send('editEntries', { remove: ['one'] });
+      await user.send('editEntries', { remove: [entry.id] });
       await visit(tab, site.url('/last'), options.optional ? 'guest' : 'denied');
       expect(site.sentTo('/last').filter(Boolean)).toEqual([]);
     },

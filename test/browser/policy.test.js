@@ -132,8 +132,8 @@ describe.runIf(isRoot)('a managed policy', () => {
     await eventually(() => options.evaluate(() => document.querySelector('[name=idle]')?.disabled)).toBe(
       true,
     );
-    await expect(user.send('putEntries', [savedLogin(site)])).rejects.toThrow('savingForbidden');
-    expect(JSON.stringify([await user.send('entries'), await user.send('policy')])).not.toContain('wonder');
+    await expect(user.save([savedLogin(site)])).rejects.toThrow('savingForbidden');
+    expect(JSON.stringify([await user.entries(), await user.send('policy')])).not.toContain('wonder');
 
     users.alice = 'changed';
     writePolicy(policy('changed'));

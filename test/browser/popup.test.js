@@ -6,7 +6,7 @@ import { ALICE, basicRealm, savedLogin, serve } from '../support/site.js';
 const user = useBrowser();
 const control = 'auth-style=non-modal';
 beforeEach(() => user.showBars());
-afterEach(() => user.send('setVaultAside'));
+afterEach(() => user.emptyVault());
 
 test('logs in, saves the login and logs out, by mouse', async () => {
   const site = await serve({ '/': basicRealm({ control }) });
@@ -15,7 +15,7 @@ test('logs in, saves the login and logs out, by mouse', async () => {
   const popup = await user.openPopup();
   await popup.logIn('alice', 'wonder', { remember: true });
   await eventually(tab.text).toBe('hello alice');
-  await eventually(() => user.send('entries')).toMatchObject([{ username: 'alice', password: 'wonder' }]);
+  await eventually(() => user.entries()).toMatchObject([{ username: 'alice', password: 'wonder' }]);
   expect(site.sentTo('/').at(-1)).toBe(ALICE);
   await popup.click('Log out');
   await eventually(tab.text).toBe('denied');
@@ -40,7 +40,7 @@ describe("takes Enter while the browser's dialog is up", () => {
 
   test('in the passphrase', async () => {
     const site = await serve({ '/': basicRealm() });
-    await user.send('putEntries', [savedLogin(site)]);
+    await user.save([savedLogin(site)]);
     await user.send('setPassphrase', 'correct horse');
     await user.send('lock');
     const tab = await user.open(site.url('/'));
@@ -59,10 +59,7 @@ test("keeps the site's address in sight, however many other logins are listed", 
   const site = await serve({ '/': basicRealm({ control }) });
   const at = (name) => `http://${name}.test:${site.port}`;
   const others = ['a', 'b', 'c', 'd', 'e', 'f', 'g', 'h'].map(at);
-  await user.send(
-    'putEntries',
-    others.map((origin) => savedLogin({ origin })),
-  );
+  await user.save(others.map((origin) => savedLogin({ origin })));
   const tab = await user.open();
   for (const origin of others) {
     await tab.go(`${origin}/`);

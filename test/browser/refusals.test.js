@@ -10,11 +10,11 @@ const kinds = [{ control }, { control, optional: true }];
 const bare401 = (request, response) => reply(request, response, 401, 'the application says no');
 const attempts = (site) => site.log.filter(({ authorization }) => authorization === ALICE).length;
 
-afterEach(() => user.send('setVaultAside'));
+afterEach(() => user.emptyVault());
 
 async function asMember(routes) {
   const site = await serve(routes);
-  await user.send('putEntries', [savedLogin(site)]);
+  await user.save([savedLogin(site)]);
   return { site, tab: await user.openAsMember(site.url('/')) };
 }
 
@@ -39,7 +39,7 @@ describe("an application's own 401", () => {
 
   test('is a refusal of a password that was never accepted', async () => {
     const site = await serve({ '/': basicRealm({ control, member: bare401 }) });
-    await user.send('putEntries', [savedLogin(site)]);
+    await user.save([savedLogin(site)]);
     const tab = await user.open(site.url('/'));
     await eventually(tab.status).toBe('Login failed');
     await visit(tab, site.url('/next'), 'denied');

@@ -11,7 +11,7 @@ test.each([
   ['a saved login', true],
 ])('a login from %s can be ended after a reload', async (_, isSaved) => {
   const site = await serve({ '/': basicRealm() });
-  if (isSaved) await user.send('putEntries', [savedLogin(site)]);
+  if (isSaved) await user.save([savedLogin(site)]);
   const tab = await user.open(site.url('/'));
   if (!isSaved) await user.answerDialog('alice', 'wonder');
   await eventually(tab.status).toBe('Logged in');
@@ -29,7 +29,7 @@ test.each([
 
 test('a logout outlasts a reload', async () => {
   const site = await serve({ '/': basicRealm() });
-  await user.send('putEntries', [savedLogin(site)]);
+  await user.save([savedLogin(site)]);
   const tab = await user.openAsMember(site.url('/'));
   await user.panel.click('Log out');
   await eventually(tab.title).toBe('denied');

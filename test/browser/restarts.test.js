@@ -217,7 +217,7 @@ test.skipIf(isFirefox)("a discarded tab's state is freed", async () => {
 
 test.runIf(isFirefox)('an update waits for the last logout, which it does not undo', async () => {
   const site = await serve({ '/': basicRealm({ optional: true }) });
-  await user.send('putEntries', [savedLogin(site)]);
+  await user.save([savedLogin(site)]);
   const tab = await user.open(site.url('/'));
   await eventually(tab.status).toBe('Logged in');
   await tab.loaded();

@@ -9,8 +9,7 @@ const control = 'auth-style=non-modal';
 const stored = async () => JSON.stringify(await user.api('storage.local.get', null));
 
 afterEach(async () => {
-  await user.send('setVaultAside');
-  await user.api('storage.local.clear');
+  await user.emptyVault();
 });
 
 async function openOptions(section) {
@@ -26,7 +25,7 @@ describe('in the login form', () => {
     await eventually(tab.status).toBe('Login needed');
     await user.logIn(tab, 'alice', 'wrong', { remember: true });
     await eventually(user.panel.text).toContain('was not accepted');
-    expect(await user.send('entries')).toEqual([]);
+    expect(await user.entries()).toEqual([]);
 
     for (const [name, password] of [
       ['alice', 'wonder'],
@@ -37,7 +36,7 @@ describe('in the login form', () => {
       await user.panel.click('Log out');
       await eventually(tab.text).toBe('denied');
     }
-    expect(await stored()).toMatch(/"version":3/);
+    expect(await stored()).toMatch(/"version":4/);
     expect(await stored()).not.toMatch(/wonder|alice|127\.0/);
     await user.stopBackground();
     await eventually(user.panel.text).toMatch(/Log in as alice\s+Log in as bob/);
@@ -49,7 +48,7 @@ describe('in the login form', () => {
     'an automatic login keeps to its path, and stays out after a logout: %o',
     async (options) => {
       const site = await serve({ '/team/': basicRealm(options), '/teams/': basicRealm({ control }) });
-      await user.send('putEntries', [entry(site, { path: '/team' })]);
+      await user.save([entry(site, { path: '/team' })]);
       const tab = await user.open(site.url('/teams/'));
       await eventually(tab.text).toBe('denied');
       await tab.go(site.url('/team/'));
@@ -70,7 +69,7 @@ describe('in the login form', () => {
   test('an automatic login is tried once, then marked as rejected until the user edits it', async () => {
     const images = Array.from({ length: 20 }, (_, index) => `<img src="/in/${index}.gif">`).join('');
     const site = await serve({ '/': publicPage(images), '/in/': basicRealm({ control }) });
-    await user.send('putEntries', [entry(site, { password: 'old' })]);
+    await user.save([entry(site, { password: 'old' })]);
     const tab = await user.open(site.url('/'));
     await eventually(tab.status).toBe('Login failed');
     await tab.loaded();
@@ -90,7 +89,7 @@ describe('in the login form', () => {
 
   test('a login saved under Digest does not go out as Basic by itself', async () => {
     const site = await serve({ '/': basicRealm() });
-    await user.send('putEntries', [entry(site, { scheme: 'digest' })]);
+    await user.save([entry(site, { scheme: 'digest' })]);
     await user.open(site.url('/'));
     await eventually((await user.prompt()).text).toContain('Basic is weaker');
     expect(site.signed()).toEqual([]);
@@ -107,7 +106,7 @@ describe('one login for many hosts', () => {
       '/': (request, response) =>
         (request.headers.host.startsWith('pr-2.') ? wrong : right)(request, response),
     });
-    await user.send('putEntries', [
+    await user.save([
       entry({ origin: 'http://pr-*.example.test:*' }),
       entry(
         { origin: '*://pr-4.example.test:*' },
@@ -131,7 +130,7 @@ describe('one login for many hosts', () => {
       await tab.loaded();
     }
     expect(attemptsBy(site)).toEqual(['pr-1', 'pr-2', 'pr-3']);
-    expect((await user.send('entries'))[0].rejectedBy).toEqual([at(site, 'pr-2.example.test', '')]);
+    expect((await user.entries())[0].rejectedBy).toEqual([at(site, 'pr-2.example.test', '')]);
   });
 
   test.each([
@@ -149,10 +148,7 @@ describe('one login for many hosts', () => {
     ];
     const html = `<img src="${images.url('/a.gif')}"><img src="${images.url('/b.gif')}"><script src="${rest.url('/a.js')}"></script><iframe src="${rest.url('/frame/')}"></iframe>`;
     const top = await serve({ '/': hasLogin ? basicRealm({ html }) : publicPage(html) }, { host });
-    await user.send(
-      'putEntries',
-      [images, rest, ...(hasLogin ? [top] : [])].map((site) => entry(site)),
-    );
+    await user.save([images, rest, ...(hasLogin ? [top] : [])].map((site) => entry(site)));
     const tab = await user.open(top.url('/'));
     await eventually(() => rest.sentTo('/frame/').length).toBeGreaterThan(0);
     await tab.loaded();
@@ -171,9 +167,7 @@ describe('one login for many hosts', () => {
   });
 
   test('the editor names a pattern that is too wide, and tries a URL', async () => {
-    await user.send('putEntries', [
-      entry({ origin: 'https://www.preview.example.com' }, { username: 'bob' }),
-    ]);
+    await user.save([entry({ origin: 'https://www.preview.example.com' }, { username: 'bob' })]);
     const options = await openOptions();
     await options.click('Add login');
     await options.fill('address', 'a.test, *.github.io');
@@ -200,7 +194,7 @@ describe('no dead ends', () => {
     ['popup', { control }],
   ])('locked logins are unlocked in the %s, and the page goes on', async (place, options) => {
     const site = await serve({ '/': basicRealm(options) });
-    await user.send('putEntries', [entry(site)]);
+    await user.save([entry(site)]);
     await user.send('setPassphrase', 'correct horse');
     await user.send('lock');
     const tab = await user.open(site.url('/'));
@@ -243,8 +237,7 @@ describe('no dead ends', () => {
 
 describe('the options page', () => {
   test('adds, searches, deletes and undoes among 10,000 entries', async () => {
-    await user.send(
-      'putEntries',
+    await user.save(
       Array.from({ length: 10_000 }, (_, index) => entry({ origin: `https://host${index}.test` })),
     );
     const options = await openOptions();
@@ -268,7 +261,7 @@ describe('the options page', () => {
 
   test('a passphrase locks the logins, and only the right one opens them', async () => {
     const site = await serve({ '/': basicRealm({ control }) });
-    await user.send('putEntries', [entry(site)]);
+    await user.save([entry(site)]);
     const options = await openOptions('Protection');
     await options.fill('passphrase', 'correct horse');
     await options.fill('repeat', 'correct horse');
@@ -290,15 +283,27 @@ describe('the options page', () => {
     await eventually(tab.text).toBe('hello alice');
   });
 
+  test('damaged settings are reported, and kept', async () => {
+    const settings = { ...(await user.send('settings')), sites: 'abc' };
+    await user.api('storage.local.set', { settings });
+    await user.stopBackground();
+    const options = await openOptions('Settings');
+    await eventually(options.text).toContain('The stored settings cannot be read');
+    await options.fill('clearCookies', true);
+    await eventually(options.text).not.toContain('cannot be read');
+    expect(Object.values(await user.api('storage.local.get', null))).toContainEqual(settings);
+    await options.fill('clearCookies', false);
+  });
+
   test('damaged data is reported and never overwritten', async () => {
     const site = await serve({ '/': basicRealm({ control }) });
-    await user.send('putEntries', [entry(site)]);
+    await user.save([entry(site)]);
     const { vault } = await user.api('storage.local.get', 'vault');
     const damaged = { ...vault, data: `AAAA${vault.data.slice(4)}` };
     await user.api('storage.local.set', { vault: damaged });
     await user.stopBackground();
     await eventually((await openOptions()).text).toContain('cannot be read');
-    await expect(user.send('putEntries', [entry(site)])).rejects.toThrow('unreadable');
+    await expect(user.save([entry(site)])).rejects.toThrow('unreadable');
     await user.logInAt(site.url('/'));
     expect((await user.api('storage.local.get', 'vault')).vault).toEqual(damaged);
   });
@@ -318,11 +323,11 @@ describe('import and export', () => {
     await eventually(options.text).toMatch(
       /MultiPass file: 2 rows[\s\S]*\*:\/\/127[\s\S]*In the file: 127\\[\s\S]*names no domain[\s\S]*Import selected \(1\)/,
     );
-    expect(await user.send('entries')).toEqual([]);
+    expect(await user.entries()).toEqual([]);
     await options.fill({ selector: '.fix' }, 'https://www.staging.test');
     await options.click('Import selected (2)');
     await eventually(options.text).toContain('2 logins imported');
-    expect((await user.send('entries')).map(({ origin }) => origin).sort()).toEqual([
+    expect((await user.entries()).map(({ origin }) => origin).sort()).toEqual([
       site.origin.replace('http', '*'),
       'https://www.staging.test',
     ]);
@@ -337,7 +342,7 @@ describe('import and export', () => {
     await eventually(options.text).toContain('http://router.test');
     await options.click('Import selected (1)');
     await eventually(options.text).toContain('1 login imported');
-    expect(await user.send('entries')).toMatchObject([{ origin: 'http://router.test' }]);
+    expect(await user.entries()).toMatchObject([{ origin: 'http://router.test' }]);
   });
 
   test('a bad or oversized file names its cause and changes nothing', async () => {
@@ -348,14 +353,14 @@ describe('import and export', () => {
     await options.choose('[{"url":"a.test",\n"password": hunter2}]');
     await eventually(options.text).toContain('not valid JSON');
     expect(await options.text()).not.toContain('hunter2');
-    await options.choose(new Uint8Array(100_000_001));
-    await eventually(options.text).toContain('over 100 MB');
-    expect(await user.send('entries')).toEqual([]);
+    await options.choose(new Uint8Array(40_000_001));
+    await eventually(options.text).toContain('over 40 MB');
+    expect(await user.entries()).toEqual([]);
   });
 
   test('an encrypted export comes back whole, and a plain one needs a second step', async () => {
     const saved = entry({ origin: 'https://a.test' }, { realm: 'Zürich', path: '/x/', scheme: 'digest' });
-    await user.send('putEntries', [saved]);
+    await user.save([saved]);
     const options = await openOptions('Import and export');
     const files = user.downloads;
     await options.fill('passphrase', 'correct horse');
@@ -370,13 +375,13 @@ describe('import and export', () => {
       'vestibule-logins-unencrypted.json': expect.stringContaining('wonder'),
     });
 
-    await user.send('editEntries', { remove: [(await user.send('entries'))[0].id] });
+    await user.send('editEntries', { remove: [(await user.entries())[0].id] });
     await options.choose(files()['vestibule-logins.json']);
     await options.fill('filePassphrase', 'correct horse');
     await options.click('Open');
     await eventually(options.text).toContain('changed or deleted since');
     await options.click('Select all');
     await options.click('Import selected (1)');
-    await eventually(() => user.send('entries')).toMatchObject([saved]);
+    await eventually(() => user.entries()).toMatchObject([saved]);
   });
 });

@@ -72,7 +72,7 @@ test('a private window saves nothing, hides its logins, and forgets them when it
   const normal = await user.open();
   const tab = await openPrivate(site.url('/'));
   await logIn(tab, 'bob', { automatic: true });
-  expect(await user.send('entries')).toEqual([]);
+  expect(await user.entries()).toEqual([]);
   expect((await user.send('tabPanel', normal.id)).logins).toEqual([]);
   await tab.close();
   await eventually(async () => JSON.stringify(await user.api('storage.session.get', null))).not.toContain(

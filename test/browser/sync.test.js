@@ -1,5 +1,6 @@
 import { afterEach, expect, test } from 'vitest';
 import { eventually, useBrowser } from '../support/browser.js';
+import { changing } from '../support/copies.js';
 import { modelDevice } from '../support/dav-model.js';
 import { ALICE, basicRealm, savedLogin, serve } from '../support/site.js';
 import { fillSyncForm, serveSyncFile, syncForm } from '../support/sync.js';
@@ -7,11 +8,10 @@ import { fillSyncForm, serveSyncFile, syncForm } from '../support/sync.js';
 const user = useBrowser();
 afterEach(async () => {
   await user.send('turnSyncOff');
-  const left = [...(await user.send('entries')), ...(await user.send('replacedPasswords'))];
-  await user.send('editEntries', { remove: left.map(({ id }) => id) });
+  await user.emptyVault();
 });
 
-const methodsAt = ({ site }) => site.log.map(({ method, status }) => `${method} ${status}`);
+const methodsAt = ({ site }) => site.signed().map(({ method, status }) => `${method} ${status}`);
 
 async function turnedOn() {
   const dav = await serveSyncFile();
@@ -62,12 +62,12 @@ test("sync leaves no login or cookie in the browser, and a logout from its serve
 test("a change and an unlock set off a sync, and a server's refusal of a login uploads nothing", async () => {
   const dav = await turnedOn();
   const site = await serve({ '/': basicRealm({ users: {}, control: 'auth-style=non-modal' }) });
-  await user.send('putEntries', [savedLogin(site)]);
+  await user.save([savedLogin(site)]);
   await eventually(() => methodsAt(dav).slice(-3)).toEqual(['GET 304', 'PUT 204', 'GET 200']);
   await user.send('setPassphrase', 'local words');
   dav.site.forget();
   await user.open(site.url('/'));
-  await eventually(() => user.send('entries')).toMatchObject([{ rejected: true }]);
+  await eventually(() => user.entries()).toMatchObject([{ rejectedBy: [site.origin] }]);
   await user.send('lock');
   await user.send('unlock', 'local words');
   await eventually(() => methodsAt(dav)).toContain('GET 304');
@@ -78,7 +78,7 @@ test("a change and an unlock set off a sync, and a server's refusal of a login u
 
 test('its alarm wakes a sleeping background, and a silent server holds up no page', async () => {
   const site = await serve({ '/': basicRealm() });
-  await user.send('putEntries', [savedLogin(site)]);
+  await user.save([savedLogin(site)]);
   const dav = await turnedOn();
   expect(await user.api('alarms.get', 'sync')).toMatchObject({ periodInMinutes: 15 });
   await user.stopBackground();
@@ -105,7 +105,7 @@ test('a full disk shows in the popup and the options, and local work goes on', a
   const dav = await turnedOn();
   dav.status = 507;
   const site = await serve({ '/': basicRealm() });
-  await user.send('putEntries', [savedLogin(site)]);
+  await user.save([savedLogin(site)]);
   await user.openAsMember(site.url('/'));
   await eventually(user.panel.text).toContain('Sync is not working. The server has no room');
   const options = await user.openPage('options', '#sync');
@@ -142,7 +142,7 @@ test('turning sync off sends the last change first, or says that it could not', 
   const dav = await turnedOn();
   const options = await user.openPage('options', '#sync');
   dav.status = 507;
-  await user.send('putEntries', [savedLogin({ origin: 'https://a.test' })]);
+  await user.save([savedLogin({ origin: 'https://a.test' })]);
   await options.click('Turn off');
   await eventually(options.text).toMatch(/Sync is still on[\s\S]*Turn off anyway/);
   dav.status = 204;
@@ -166,7 +166,7 @@ test('a read that is redirected to other storage is followed, and the login stay
   dav.site.routes['/dav/'] = (request, response) =>
     (request.method === 'GET' ? redirect : own)(request, response);
   const before = dav.version;
-  await user.send('putEntries', [savedLogin({ origin: 'https://a.test' })]);
+  await user.save([savedLogin({ origin: 'https://a.test' })]);
   await user.send('syncNow');
   expect([(await user.send('syncState')).problem, dav.version]).toEqual([undefined, before + 1]);
   expect([storage.log.length > 0, storage.signed()]).toEqual([true, []]);
@@ -177,7 +177,7 @@ test('the password that lost is announced, and can be taken after all', async ()
   const other = modelDevice({ fetch });
   await other.save('alice', 'earlier');
   await other.sync.turnOn(syncForm(dav.address), true);
-  await user.send('putEntries', [savedLogin({ origin: 'https://a.test' }, { password: 'later' })]);
+  await user.save([savedLogin({ origin: 'https://a.test' }, { password: 'later' })]);
   await user.send('turnSyncOn', syncForm(dav.address), false);
   await user.open();
   await eventually(user.panel.text).toContain('1 login got different passwords');
@@ -189,24 +189,50 @@ test('the password that lost is announced, and can be taken after all', async ()
   await eventually(options.text).toMatch(/Replaced passwords[\s\S]*earlier/);
   await options.click('Use this one');
   await eventually(() => other.run().then(other.logins)).toEqual(['alice:earlier']);
-  expect([(await other.vault.contents()).replaced, await options.text()]).toEqual([
+  expect([(await other.vault.history()).conflicts, await options.text()]).toEqual([
     [],
     expect.not.stringContaining('Replaced'),
   ]);
 });
 
 test('an editor that is open does not undo a password that sync brings meanwhile', async () => {
-  await user.send('putEntries', [savedLogin({ origin: 'https://a.test' })]);
+  await user.save([savedLogin({ origin: 'https://a.test' })]);
   const dav = await turnedOn();
   const options = await user.openPage('options');
   await options.click('Edit alice');
   await options.fill('name', 'Router');
   const other = modelDevice({ fetch });
   await other.sync.turnOn(syncForm(dav.address), false);
-  await other.vault.put([{ ...(await other.vault.list())[0], password: 'new', automatic: false }]);
+  await other.vault.edit(changing((await other.vault.list())[0], { password: 'new', automatic: false }));
   await other.run();
   await user.send('syncNow');
   await eventually(() => options.evaluate(() => document.querySelector('.list .tag') === null)).toBe(true);
   await options.click('Save', 'dialog');
-  await eventually(() => user.send('entries')).toMatchObject([{ name: 'Router', password: 'new' }]);
+  await eventually(() => user.entries()).toMatchObject([{ name: 'Router', password: 'new' }]);
+});
+
+test('the sync passphrase is changed with no loss, and a change in another browser is asked for', async () => {
+  const dav = await turnedOn();
+  const other = modelDevice({ fetch });
+  await other.save('laptop', 'last change');
+  await other.sync.turnOn(syncForm(dav.address), false);
+  const options = await user.openPage('options', '#sync');
+  await options.clickOn({ selector: 'summary' });
+  for (const name of ['passphrase', 'repeat']) await options.fill(name, 'a second long phrase');
+  await options.click('Change passphrase');
+  await eventually(options.text).toContain('The sync passphrase is changed');
+  expect([await user.entries(), await other.run()]).toMatchObject([
+    [{ password: 'last change' }],
+    'syncReplaced',
+  ]);
+
+  await other.sync.enterPassphrase('a second long phrase');
+  await other.sync.changePassphrase('a third long phrase');
+  await user.save([savedLogin({ origin: 'https://b.test' })]);
+  await options.click('Sync now');
+  await eventually(options.text).toContain('changed in another browser');
+  await options.fill('passphrase', 'a third long phrase');
+  await options.click('Save');
+  await eventually(options.text).not.toContain('changed in another browser');
+  expect(await other.run().then(other.logins)).toEqual(['alice:wonder', 'laptop:last change']);
 });

@@ -5,7 +5,7 @@ import { eventually, isFirefox, useBrowser, visit } from '../support/browser.js'
 import { ALICE, guarded, publicPage, reply, savedLogin, serve } from '../support/site.js';
 
 const user = useBrowser();
-afterEach(() => user.send('setVaultAside'));
+afterEach(() => user.emptyVault());
 
 const TOKEN = { kind: 'token', username: '', password: 'good.token' };
 
@@ -25,7 +25,7 @@ test('a token that is added in the options is sent, as Try a URL says', async ()
   for (const [name, value] of Object.entries(fields)) await options.fill(name, value);
   await eventually(options.text).toContain('It gets this token');
   await options.click('Save', 'dialog');
-  await eventually(() => user.send('entries')).toMatchObject([{ ...TOKEN, name: 'Orders' }]);
+  await eventually(() => user.entries()).toMatchObject([{ ...TOKEN, name: 'Orders' }]);
   await user.openAsMember(site.url('/x'), 'robot');
   expect(site.sentTo('/x').at(-1)).toBe('Bearer good.token');
 });
@@ -44,7 +44,7 @@ describe('a login that is sent unasked', () => {
     'opens an API that answers a guest with %i, within its path and until a logout',
     async (status, login, header) => {
       const site = await serve({ '/': api(status, header) });
-      await user.send('putEntries', [savedLogin(site, { ...login, unasked: true, path: '/api/' })]);
+      await user.save([savedLogin(site, { ...login, unasked: true, path: '/api/' })]);
       const tab = await user.openAsMember(site.url('/api/one'));
       expect([await tab.fetch('/api/two'), await tab.fetch('/other')]).toEqual([
         '200 hello alice',
@@ -70,7 +70,7 @@ describe('a login that is sent unasked', () => {
     );
     const html = `<img src="${site.url('/a.gif')}"><iframe src="${site.url('/frame')}"></iframe>`;
     const stranger = await serve({ '/': publicPage(html) }, { host: 'stranger.test' });
-    await user.send('putEntries', [savedLogin(site, { ...TOKEN, unasked: true })]);
+    await user.save([savedLogin(site, { ...TOKEN, unasked: true })]);
     const tab = await user.openAsMember(site.url('/'));
     await tab.go(site.url('/away'));
     await eventually(tab.title).toBe('public');
@@ -88,7 +88,7 @@ describe('a login that is sent unasked', () => {
     [undefined, 0],
   ])('and is wrong is tried once at most (%s)', async (unasked, attempts) => {
     const site = await serve({ '/': api(403, 'Bearer other') });
-    await user.send('putEntries', [savedLogin(site, { ...TOKEN, unasked })]);
+    await user.save([savedLogin(site, { ...TOKEN, unasked })]);
     const tab = await user.open(site.url('/'));
     await eventually(user.panel.text).toContain(unasked ? 'may be wrong' : 'does not ask');
     await visit(tab, site.url('/again'), 'nobody');
@@ -129,7 +129,7 @@ describe('NTLM', () => {
   test('takes a saved login, and the popup says what a logout can do', async () => {
     const { route, names } = ntlmRealm(true);
     const site = await serve({ '/': route }, { host: 'intranet.test' });
-    await user.send('putEntries', [savedLogin(site)]);
+    await user.save([savedLogin(site)]);
     const tab = await user.openAsMember(site.url('/'));
     await eventually(user.panel.text).toMatch(/Logged in as alice[\s\S]*connections/);
     expect(await tab.fetch('/data')).toBe('200 hello alice');
@@ -149,9 +149,9 @@ describe('NTLM', () => {
   test('tries a wrong saved login once', async () => {
     const { route, names } = ntlmRealm(false);
     const site = await serve({ '/': route }, { host: 'intranet.test' });
-    await user.send('putEntries', [savedLogin(site)]);
+    await user.save([savedLogin(site)]);
     await user.open(site.url('/'));
-    await eventually(() => user.send('entries')).toMatchObject([{ rejected: true }]);
+    await eventually(() => user.entries()).toMatchObject([{ rejectedBy: [site.origin] }]);
     await user.caughtUp();
     expect(names).toEqual(['alice']);
   });

@@ -33,7 +33,7 @@ test.runIf(isFirefox)(
   async () => {
     const squid = squids.basic;
     const site = await serve({ '/': closing(publicPage()) }, { host: 'basic.proxied.test' });
-    await user.send('putEntries', [savedLogin({ origin: originOf(squid) }, { id: 'proxy', proxy: true })]);
+    await user.save([savedLogin({ origin: originOf(squid) }, { proxy: true })]);
     const options = await user.openPage('options');
     await eventually(options.text).toContain('Allow access to proxies');
     const middle = () => {
@@ -50,7 +50,7 @@ test.runIf(isFirefox)(
     // No response to Firefox's own requests is shown, so the first page proves the login.
     await eventually((await user.open(site.url('/'))).text).toBe('public');
     await eventually(user.panel.text).toContain(`${originOf(squid)} Proxy`);
-    await user.send('editEntries', { remove: ['proxy'] });
+    await user.emptyVault();
   },
 );
 
@@ -58,9 +58,8 @@ test.runIf(isFirefox)(
 test.each(['basic', 'digest'])('a saved login answers a %s proxy by itself', async (scheme) => {
   const squid = squids[scheme];
   const site = await serve({ '/': closing(publicPage()) }, { host: `${scheme}.proxied.test` });
-  await user.send('putEntries', [
+  await user.save([
     {
-      id: 'proxy',
       origin: originOf(squid),
       proxy: true,
       username: 'alice',
@@ -70,7 +69,7 @@ test.each(['basic', 'digest'])('a saved login answers a %s proxy by itself', asy
   ]);
   await eventually((await user.open(site.url('/'))).text).toBe('public');
   await eventually(squid.log).toContain(`200 GET ${site.url('/')} alice`);
-  await user.send('editEntries', { remove: ['proxy'] });
+  await user.emptyVault();
 });
 
 describe.each([
@@ -140,12 +139,12 @@ test("a saved login that is not marked as a proxy's is named, and one click mend
   const squid = squids.basic;
   await setMode('vestibule');
   const site = await serve({ '/': closing(publicPage()) }, { host: 'basic.proxied.test' });
-  await user.send('putEntries', [savedLogin({ origin: originOf(squid) }, { id: 'proxy' })]);
+  const [{ id }] = await user.save([savedLogin({ origin: originOf(squid) })]);
   const tab = await user.open(site.url('/'));
   const prompt = await user.prompt();
   await eventually(prompt.text).toContain('not marked as a proxy');
   await prompt.click('Use it for this proxy');
   await eventually(tab.text).toBe('public');
   await eventually(squid.log).toContain(`200 GET ${site.url('/')} alice`);
-  expect(await user.send('entries')).toMatchObject([{ id: 'proxy', proxy: true }]);
+  expect(await user.entries()).toMatchObject([{ id, proxy: true }]);
 });

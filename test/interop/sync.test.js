@@ -11,10 +11,11 @@ const first = useBrowser();
 let second;
 beforeAll(async () => {
   second = await startExtension(isFirefox ? 'chrome' : 'firefox', { thrifty: true });
+  await second.emptyVault();
 });
 afterAll(() => second?.browser.close());
 
-const passwordsIn = async (user) => (await user.send('entries')).map(({ password }) => password);
+const passwordsIn = async (user) => (await user.entries()).map(({ password }) => password);
 /** What a browser has after a sync that its timer would have made. */
 const synced = (user) => () => user.send('syncNow').then(() => passwordsIn(user));
 
@@ -23,19 +24,25 @@ async function start(...args) {
   onTestFinished(async () => {
     for (const user of [first, second]) {
       await user.send('turnSyncOff');
-      await user.send('editEntries', { remove: (await user.send('entries')).map(({ id }) => id) });
+      await user.emptyVault();
     }
     await Promise.all([second.reset(), dav.stop()]);
   });
   return dav;
 }
 
-test.each([
-  ['apache2', 'Basic', 'http'],
-  ['apache2', 'Basic', 'https'],
-  ['apache2', 'Digest', 'http'],
-  ['rclone', 'Basic', 'http'],
-])(
+/** Both browsers take part in each test, so the two builds share the servers out between them. */
+const share = (cases) =>
+  cases.filter((_, index) => process.env.EVERYTHING || index % 2 === Number(isFirefox));
+
+test.each(
+  share([
+    ['apache2', 'Basic', 'http'],
+    ['apache2', 'Basic', 'https'],
+    ['apache2', 'Digest', 'http'],
+    ['rclone', 'Basic', 'http'],
+  ]),
+)(
   'through %s with %s over %s, a login goes to the other browser, and a change and a deletion come back',
   async (...server) => {
     const dav = await start(...server);
@@ -64,8 +71,8 @@ test.each([
 
     // The second browser is not told to sync: the change itself sets that off.
     users.alice = 'changed';
-    const [entry] = await second.send('entries');
-    await second.send('putEntries', [{ ...entry, password: 'changed' }]);
+    const [entry] = await second.entries();
+    await second.change(entry, { password: 'changed' });
     await eventually(synced(first)).toEqual(['changed']);
     await eventually((await first.open(site.url('/again'))).text).toBe('hello alice');
     expect(site.sentTo('/again').at(-1)).toBe(basicHeader('alice', 'changed'));
@@ -77,7 +84,7 @@ test.each([
   },
 );
 
-test.each(['apache2', 'rclone'])(
+test.each(share(['rclone', 'apache2']))(
   'through %s, changes at the same moment both survive, and a cut file is set aside',
   async (name) => {
     const dav = await start(name);
@@ -85,9 +92,7 @@ test.each(['apache2', 'rclone'])(
     for (const user of both) await user.send('turnSyncOn', syncForm(dav.address), user === first);
     await Promise.all(
       both.map(async (user, index) => {
-        await user.send('putEntries', [
-          savedLogin({ origin: `https://${index}.test` }, { password: `own ${index}` }),
-        ]);
+        await user.save([savedLogin({ origin: `https://${index}.test` }, { password: `own ${index}` })]);
         await user.send('syncNow');
       }),
     );

@@ -89,6 +89,7 @@ export function useBrowser(getOptions) {
     sharing = getOptions ? undefined : shared;
     Object.assign(user, sharing?.browser ?? (await startBrowser(await getOptions?.())));
     if (sharing) sharing.browser = { ...user };
+    await user.send('declineProtection');
 
     /** Opens a page and logs in from the toolbar. */
     user.logInAt = async (url, username = 'alice', password = 'wonder', more) => {

@@ -36,7 +36,7 @@ export async function secondHostWasAnswered(user) {
   const images = await serve({ '/': basicRealm() }, { host: 'images.witness.test' });
   const html = `<img src="${images.url('/a.gif')}">`;
   const page = await serve({ '/': basicRealm({ html }) }, { host: 'later.test' });
-  await user.send('putEntries', [savedLogin(images), savedLogin(page)]);
+  await user.save([savedLogin(images), savedLogin(page)]);
   const { id } = await user.api('tabs.create', { url: page.url('/'), active: false });
   await waitFor("a later page's image", () => images.signed().length > 0);
   await user.api('tabs.remove', id);

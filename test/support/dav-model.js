@@ -1,7 +1,7 @@
 // A WebDAV server of one file that can be made to misbehave, and browsers' vaults that sync through it.
-import { importKey } from '../../src/vault/envelope.ts';
 import { createSync } from '../../src/vault/sync/sync.ts';
-import { createVault } from '../../src/vault/vault.ts';
+import { changing } from './copies.js';
+import { draft, profile } from './profile.js';
 import { ALICE } from './site.js';
 
 export const FORM = {
@@ -17,7 +17,8 @@ export function modelServer() {
   server.etag = () => `"${server.version}"`;
   server.put = (text) => Object.assign(server, { text, version: server.version + 1 });
 
-  function answer(url, { method, headers, body }) {
+  function answer(url, { method, ...request }) {
+    const [headers, body] = [Object.fromEntries(request.headers), Buffer.from(request.body ?? '').toString()];
     const { text } = server;
     if (headers.authorization !== ALICE) return [401, null, { 'www-authenticate': 'Basic realm="DAV"' }];
     if (url.includes('.test-')) return [204];
@@ -38,39 +39,28 @@ export function modelServer() {
 
   server.fetch = async (url, init) => {
     const [status, body, headers] = (await server.before?.(init)) ?? answer(url, init);
-    server.log.push(`${init.method} ${status}`);
+    // Each sync asks once with no login, to learn the challenge.
+    if (init.headers.has('authorization')) server.log.push(`${init.method} ${status}`);
     return new Response(body, { status, headers });
   };
   return server;
 }
 
-const DEVICE_KEY = await importKey(new Uint8Array(32));
-
-function storageOn(items) {
-  return {
-    get: async (keys) => structuredClone(Object.fromEntries([keys].flat().map((key) => [key, items[key]]))),
-    set: async (more) => void Object.assign(items, structuredClone(more)),
-    remove: async (keys) => void [keys].flat().map((key) => delete items[key]),
-  };
-}
-
-export function modelDevice(server) {
-  const device = { stored: {}, time: 1000, allowed: true };
-  const common = {
-    lasting: storageOn(device.stored),
+export function modelDevice(server, stored = {}) {
+  const device = Object.assign(profile(stored), { stored, time: 1000, allowed: true });
+  const vault = device.open();
+  // Whatever is asked of the vault later waits for this.
+  void vault.declineProtection();
+  const sync = createSync({
+    vault,
+    lasting: device.area('lasting'),
     now: () => device.time,
+    fetch: server.fetch,
+    pause: async () => {},
     changed() {},
     failed(_where, error) {
       throw error;
     },
-  };
-  const nothing = () => {};
-  const vault = createVault({
-    ...{ ...common, session: storageOn({}), deviceKey: async () => DEVICE_KEY },
-    ...{ wakeAt: nothing, later: nothing, locked: nothing, touched: nothing },
-  });
-  const sync = createSync({
-    ...{ ...common, vault, fetch: server.fetch, pause: async () => {} },
     takeIn: async (shared) => (await vault.takeIn(shared)).contents,
     isAllowed: async () => device.allowed,
   });
@@ -81,7 +71,8 @@ export function modelDevice(server) {
     run: (isAsked = true) => sync.run(isAsked).then(async () => (await sync.status())?.failure?.problem),
     async save(username, password) {
       device.time++;
-      await vault.put([{ origin: 'https://a.test', proxy: false, automatic: false, username, password }]);
+      const seen = (await vault.list()).find((entry) => entry.username === username);
+      await vault.edit(seen ? changing(seen, { password }) : { add: [draft({ username, password })] });
     },
     logins: async () =>
       (await vault.list()).map(({ username, password }) => `${username}:${password}`).sort(),

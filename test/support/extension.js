@@ -180,15 +180,37 @@ export async function startExtension(
         return popup && (popup.hasFocus() ? popup.activeElement.tagName : 'nothing');
       }),
 
+    entries: async () => (await send('entriesSince')).entries,
+
+    /** Saves logins, with no passphrase unless there is one. Gives their entries. */
+    async save(add) {
+      await send('declineProtection');
+      return (await send('editEntries', { add })).steps.map(({ became }) => became);
+    },
+
+    change: (seen, more) => send('editEntries', { change: [{ seen, to: { ...seen, ...more } }] }),
+
+    /** Leaves nothing saved. The next save asks for a passphrase only if `isNew`. */
+    async emptyVault({ isNew = false } = {}) {
+      await Promise.all([send('setVaultAside'), send('dropWaiting')]);
+      const keys = Object.keys(await api('storage.local.get', null));
+      await api(
+        'storage.local.remove',
+        keys.filter((key) => key.startsWith('vault')),
+      );
+      if (!isNew) await send('declineProtection');
+    },
+
     caughtUp: () => caughtUp(api, windowId, build !== 'firefox'),
 
     promptCount: async () => (await promptWindows()).length,
 
-    async prompt() {
-      const isPrompt = () => location.pathname.endsWith('/prompt.html') && Boolean(document.forms[0]);
+    /** The prompt, or the extension's other small window. */
+    async prompt(name = 'prompt') {
+      const isPrompt = (name) => location.pathname.endsWith(`/${name}.html`) && Boolean(document.forms[0]);
       // The tab that waits for the prompt gives no answer.
       const ifPrompt = async (page) =>
-        (await inTime(page.evaluate(isPrompt), 500)) ? page : Promise.reject(new Error('Another page'));
+        (await inTime(page.evaluate(isPrompt, name), 500)) ? page : Promise.reject(new Error('Another page'));
       const page = await waitFor('the prompt', async () =>
         Promise.any((await browser.pages()).map(ifPrompt)),
       );

@@ -18,7 +18,8 @@ export const entry = (username, more) => ({
 
 export const policyLogin = (more) => ({ address: SITE, username: 'staff', password: 'policy', ...more });
 
-export async function savedWith(entries = [], policy = {}) {
+/** With no list of entries, the user has yet to choose the protection. */
+export async function savedWith(entries, policy = {}) {
   const key = await crypto.subtle.generateKey({ name: 'AES-GCM', length: 256 }, false, [
     'encrypt',
     'decrypt',
@@ -32,19 +33,36 @@ export async function savedWith(entries = [], policy = {}) {
   const { createPolicySource } = await import('../../src/background/storage/policy.ts');
   const { createSavedEntries } = await import('../../src/background/storage/saved-entries.ts');
   const { createSavedLogins } = await import('../../src/background/storage/saved-logins.ts');
+  const { createWaiting } = await import('../../src/background/storage/waiting.ts');
   const { createSchemes } = await import('../../src/protocol/schemes/registry.ts');
-  // The vault's work for later is dropped with the test's timers.
-  vi.useFakeTimers({ toFake: ['setTimeout'] }).stubGlobal('fetch', async () => new Response('test\n'));
+  vi.stubGlobal('fetch', async () => new Response('test\n'));
 
   const [schemes, onEdit] = [createSchemes(() => Promise.reject(new Error('No login is made'))), vi.fn()];
   const source = createPolicySource(onEdit);
-  const saved = createSavedLogins(schemes, createSavedEntries(source, vi.fn(), vi.fn()), source, onEdit);
-  if (entries.length > 0) await saved.vault.put(entries);
+  const asks = vi.fn();
+  const hooks = { locked() {}, touched() {}, dropDeviceKey: async () => {} };
+  const saved = createSavedLogins(
+    schemes,
+    createSavedEntries(source, hooks),
+    source,
+    createWaiting(asks),
+    onEdit,
+  );
+  if (entries) {
+    await saved.vault.declineProtection();
+    const revision = { counts: { first: 1 }, at: 1 };
+    await saved.vault.edit({
+      merge: { entries: entries.map((each) => ({ ...each, revision })), deleted: [], history: [] },
+    });
+    for (const { id, rejectedBy = [] } of entries)
+      for (const origin of rejectedBy) await saved.vault.noteRefusal(id, origin, true);
+  }
 
   return {
     browser,
     saved,
     onEdit,
+    asks,
 
     /** The vault's entries, without their revisions. */
     stored: async () => (await saved.vault.list()).map(({ revision: _, ...rest }) => rest),

@@ -74,6 +74,8 @@ export function launchOptions(
       // Puppeteer turns the password manager off. A new profile has it on.
       'signon.autofillForms': true,
       'signon.rememberSignons': true,
+      'security.webauth.webauthn_enable_softtoken': true,
+      'security.webauth.webauthn_enable_usbtoken': false,
       'network.dns.forceResolve': '127.0.0.1',
       'dom.security.https_first': false,
       'webextensions.storage.session.enforceQuota': true,

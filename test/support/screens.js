@@ -3,6 +3,8 @@
 import { bearer, createAuth } from '../../src/server/index.ts';
 import { defaultSettings } from '../../src/session/settings.ts';
 import { modelDevice } from './dav-model.js';
+import { storeEarlierVault } from './earlier-vault.js';
+import { addAuthenticator } from './passkeys.js';
 import { basicRealm, closeSites, guarded, serve } from './site.js';
 import { fillSyncForm, serveSyncFile, syncForm } from './sync.js';
 import { waitFor } from './wait.js';
@@ -34,7 +36,7 @@ const LIST = [
   login('http://proxy.example.com:3128', 'alice', { proxy: true }),
   login('https://*.preview.example.com', 'review', {
     moreOrigins: ['https://staging.example.com'],
-    rejectedBy: ['https://old.preview.example.com'],
+    scheme: 'digest',
   }),
 ];
 
@@ -68,7 +70,7 @@ const library = () =>
 /** A page of the extension that shows a tab at `path`. `saved` gives the logins that are saved beforehand. */
 async function beside(user, page, path, saved = () => []) {
   const site = await library();
-  await user.send('putEntries', saved(site));
+  await user.save(saved(site));
   const screen = await user.openPage(page);
   return { site, screen, tab: await user.open(path && site.url(path)) };
 }
@@ -87,21 +89,27 @@ async function loggedIn(user) {
   return place;
 }
 
-async function lock(user) {
-  await user.send('setPassphrase', PASSPHRASE);
+const PASSKEY = {
+  credential: btoa('no authenticator has it'),
+  salt: btoa('salt'),
+  secret: btoa('x'.repeat(32)),
+};
+
+async function lock(user, passkey) {
+  await user.send('setPassphrase', PASSPHRASE, '', passkey);
   await user.send('lock');
 }
 
 async function promptFor(user, prepare) {
   const site = await library();
-  await user.send('putEntries', admin(site));
+  await user.save(admin(site));
   await prepare?.(user);
   await user.open(site.url('/admin/'));
   return user.prompt();
 }
 
 async function options(user, section = 'savedLogins') {
-  await user.send('putEntries', LIST);
+  await user.save(LIST);
   return user.openPage('options', `#${section}`);
 }
 
@@ -109,22 +117,22 @@ async function options(user, section = 'savedLogins') {
 async function sharedFile() {
   const dav = await serveSyncFile();
   const other = modelDevice({ fetch });
-  await other.vault.put(
-    ['nas.test backup', 'wiki.example.com alice', 'ci.example.com deploy'].map((words) => {
+  await other.vault.edit({
+    add: ['nas.test backup', 'wiki.example.com alice', 'ci.example.com deploy'].map((words) => {
       const [host, username] = words.split(' ');
       return login(`https://${host}`, username, { password: 'earlier' });
     }),
-  );
+  });
   await other.sync.turnOn(syncForm(dav.address), true);
-  return dav;
+  return Object.assign(dav, { other });
 }
 
 /** Turns sync on, and then lets `spoil` do something to the server. */
 async function syncing(user, page, query, spoil) {
   const dav = await sharedFile();
-  await user.send('putEntries', LIST);
+  await user.save(LIST);
   await user.send('turnSyncOn', syncForm(dav.address), false);
-  const mend = spoil?.(dav);
+  const mend = await spoil?.(dav);
   if (spoil) await user.send('syncNow');
   if (typeof mend === 'function') mend();
   return user.openPage(page, query);
@@ -135,6 +143,26 @@ function changePassword({ users }) {
   return () => Object.assign(users, { alice: PASSWORD });
 }
 
+/** Another browser has given the file a new key. */
+const changePassphrase = ({ other }) => other.sync.changePassphrase(PASSPHRASE);
+
+async function withHistory(user) {
+  const [token, storage, proxy] = await user.save(LIST);
+  await user.change(storage, { password: 'newer', name: 'NAS' });
+  await user.send('editEntries', { remove: [token.id, proxy.id] });
+  return user.openPage('options');
+}
+
+async function firstLoginWaits(user) {
+  await user.emptyVault({ isNew: true });
+  const account = { username: 'alice', password: PASSWORD, automatic: true };
+  await user.send('addEntry', 'https://staging.example.com', account, (await user.open()).id);
+  return user.prompt('vault');
+}
+
+const unfolding = (screen, within = '') =>
+  then(screen, (each) => each.clickOn({ selector: `${within} summary` }));
+const withAuthenticator = (user, screen) => then(screen, (each) => addAuthenticator(user, each));
 const opened = (place) => place.then(({ screen }) => screen);
 /** Goes on from a screen. */
 const then = async (screen, act) => act(await screen).then(() => screen);
@@ -198,7 +226,7 @@ export const STATES = [
     'are locked',
     async (user) => {
       const { site, screen, tab } = await beside(user, 'popup', undefined, members);
-      await lock(user);
+      await lock(user, PASSKEY);
       await tab.go(site.url('/'));
       return screen;
     },
@@ -218,6 +246,16 @@ export const STATES = [
     'Sync is not working',
     (user) => then(syncing(user, 'popup', '', damage), () => user.open()),
   ],
+  [
+    'popup-waiting',
+    'is not saved yet',
+    async (user) => {
+      await (await firstLoginWaits(user)).press('Escape');
+      await waitFor('the window to close', async () => (await user.promptCount()) === 0);
+      return then(user.openPage('popup'), () => user.open());
+    },
+  ],
+  ['vault-first', 'Protect your saved logins', firstLoginWaits],
   ['side-panel', 'orders:read', (user) => opened(beside(user, 'side-panel', '/api/'))],
   [
     'inspector',
@@ -234,6 +272,20 @@ export const STATES = [
     'gets this login',
     (user) =>
       then(clicking(options(user), 'Edit review'), (page) => page.fill('try', 'pr-7.preview.example.com')),
+  ],
+  [
+    'options-earlier',
+    'Password until',
+    (user) => unfolding(clicking(withHistory(user), 'Edit backup'), 'dialog'),
+  ],
+  ['options-deleted', 'stays here for 30 days', (user) => unfolding(withHistory(user))],
+  [
+    'options-upgraded',
+    'is damaged',
+    async (user) => {
+      await storeEarlierVault(user, { entries: [{ ...LIST[1], id: 'a' }, LIST[2]] });
+      return user.openPage('options');
+    },
   ],
   [
     'options-import',
@@ -272,17 +324,27 @@ export const STATES = [
     'New in this browser',
     (user) => then(options(user, 'sync'), async (page) => fillSyncForm(page, (await sharedFile()).address)),
   ],
-  ['options-sync-on', 'Last synced', (user) => syncing(user, 'options', '#sync')],
+  ['options-sync-on', 'and lose nothing', (user) => unfolding(syncing(user, 'options', '#sync'))],
   ['options-sync-failed', 'empty or damaged', (user) => syncing(user, 'options', '#sync', damage)],
   ['options-sync-password', 'did not accept', (user) => syncing(user, 'options', '#sync', changePassword)],
+  [
+    'options-sync-passphrase',
+    'Enter the new one',
+    (user) => syncing(user, 'options', '#sync', changePassphrase),
+  ],
   ['options-replaced', 'Replaced passwords', (user) => syncing(user, 'options')],
   ['options-protection', 'Set passphrase', (user) => options(user, 'protection')],
   [
     'options-passphrase',
     'Lock now',
-    (user) => user.send('setPassphrase', PASSPHRASE).then(() => options(user, 'protection')),
+    (user) =>
+      user.send('setPassphrase', PASSPHRASE).then(() => withAuthenticator(user, options(user, 'protection'))),
   ],
-  ['options-locked', 'are locked', (user) => lock(user).then(() => user.openPage('options'))],
+  [
+    'options-locked',
+    'are locked',
+    (user) => lock(user, PASSKEY).then(() => withAuthenticator(user, user.openPage('options'))),
+  ],
   ['welcome', 'Alt+Shift+L', (user) => user.openPage('welcome')],
 ].map(([name, text, reach]) => ({
   name,
@@ -298,9 +360,8 @@ export const STATES = [
 export async function clearAll(user) {
   await user.reset();
   await closeSites();
-  await user.send('setVaultAside');
+  await user.emptyVault();
   await user.send('turnSyncOff');
-  await user.api('storage.local.clear');
   await user.send('saveSettings', defaultSettings());
   await user.send('dropDraft');
   if (user.browser.protocol !== 'cdp') await user.api('permissions.remove', { permissions: ['proxy'] });

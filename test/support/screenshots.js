@@ -78,7 +78,7 @@ for (const { name, bringUp } of STATES) {
   const width =
     name.startsWith('options') || name === 'blocked' || name === 'welcome'
       ? 820
-      : name.startsWith('prompt')
+      : /^(prompt|vault)/.test(name)
         ? 400
         : 340;
   for (const scheme of ['light', 'dark']) {

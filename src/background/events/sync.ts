@@ -68,6 +68,8 @@ export function followSync(saved: SavedLogins, policy: PolicySource) {
     preview: stayingAwake(sync.preview),
     turnOn: stayingAwake(sync.turnOn),
     setPassword: stayingAwake(sync.setPassword),
+    changePassphrase: stayingAwake(sync.changePassphrase),
+    enterPassphrase: stayingAwake(sync.enterPassphrase),
     setFileAside: stayingAwake(sync.setFileAside),
     soon,
   };

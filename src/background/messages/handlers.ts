@@ -4,6 +4,7 @@ import { withoutPasswords } from '../../vault/entry.ts';
 import { createLoginHandlers } from './logins.ts';
 import { createPanel } from './panel.ts';
 import type { Parts } from './parts.ts';
+import { createProtectionHandlers } from './protection.ts';
 import { createSyncHandlers } from './sync.ts';
 import { createVaultHandlers } from './vault.ts';
 
@@ -20,6 +21,7 @@ export function createHandlers(parts: Parts) {
     ...createPanel(parts),
     ...createLoginHandlers(parts),
     ...createVaultHandlers(parts),
+    ...createProtectionHandlers(parts),
     ...createSyncHandlers(parts),
 
     exchanges: async (tabId: number) => inspector.of(tabId),
@@ -28,6 +30,7 @@ export function createHandlers(parts: Parts) {
     pageFailed: async (where: string, error: Described) => failures.add(where, error),
 
     settings: () => settings.read(),
+    hasDamagedSettings: settings.isDamaged,
     saveSettings,
 
     /** Changes some settings: a site's, or with no origin the defaults. */

@@ -2,14 +2,13 @@
 
 import browser from 'webextension-polyfill';
 import { noted } from '../../failures/index.ts';
+import { decodeText } from '../../protocol/bytes.ts';
 import { curlLine, curlWaitsFor401 } from '../../protocol/curl.ts';
-import { plainUrl } from '../../protocol/origin.ts';
 import type { Identity } from '../../protocol/schemes/scheme.ts';
 import { PRIVATE_STORE, type Provenance, type Remember, spaceKey } from '../../session/index.ts';
 import { probe } from '../../transport/probe.ts';
-import { storeOf } from '../../transport/requests.ts';
 import { clearCookies } from '../events/site-data.ts';
-import { isManaged, placeOf } from '../storage/saved-logins.ts';
+import { goOnAfterSaving, pageOf } from './go-on.ts';
 import { missesFor, passwordOf } from './panel.ts';
 import type { Parts } from './parts.ts';
 
@@ -18,16 +17,9 @@ const GUEST_TIMEOUT = 2000;
 export function createLoginHandlers(parts: Parts) {
   const { session, saved, settings, drafts } = parts;
 
-  /** A tab's address, and the login of its page. */
-  async function pageOf(tabId: number) {
-    const tab = await browser.tabs.get(tabId).catch(noted('get tab'));
-    const url = plainUrl(tab?.url ?? '');
-    return { url, login: tab && session.view(tabId, storeOf(tab), url).login };
-  }
-
   /** On a page that has a login of this space, that is a switch of account. */
   async function logIn(tabId: number, key: string, identity: Identity, from: Provenance) {
-    const [{ login }] = await Promise.all([pageOf(tabId), drafts.drop()]);
+    const [{ login }] = await Promise.all([pageOf(parts, tabId), drafts.drop()]);
     if (login?.key !== key) return session.logIn(tabId, key, identity, from);
     return session.switchTo(tabId, key, identity, from, async () => {
       if (settings.of(login.origin).clearCookiesOnSwitch)
@@ -44,7 +36,7 @@ export function createLoginHandlers(parts: Parts) {
     const { username, password } = entry;
     const problem = await logIn(tabId, key, { username, password }, { savedId, ...found.termsOf(entry) });
     if (found.entries.length > 1 && !found.locked && offer.space.store !== PRIVATE_STORE)
-      void saved.vault.noteUsed(offer.space.origin, savedId).catch(noted('note last account'));
+      void saved.vault.notePick(offer.space.store, savedId).catch(noted('note last account'));
     return problem;
   }
 
@@ -62,9 +54,9 @@ export function createLoginHandlers(parts: Parts) {
       const offer = session.wantedBy(tabId);
       const miss = offer && (await missesFor(parts, offer)).find(({ entry }) => entry.id === id);
       if (!offer || !miss || offer.space.store === PRIVATE_STORE) return 'offerGone';
-      const [entry] = (await saved.edit({ put: [miss.mended] })).stored;
-      if (entry && session.offersOf(tabId).length > 0)
-        return logInSaved(tabId, spaceKey(offer.space), entry.id);
+      const [mended] = (await saved.edit(miss.mend)).ids;
+      if (mended && session.offersOf(tabId).length > 0)
+        return logInSaved(tabId, spaceKey(offer.space), mended);
       return void (await session.savedOpened(tabId));
     },
 
@@ -80,28 +72,18 @@ export function createLoginHandlers(parts: Parts) {
         ? await session.checkPassword(offer, typed)
         : ({ is: 'right', realm: offer.space.realm } as const);
       if (is !== 'right' && is !== 'unknown') return is;
-      const { username, password } = identity;
-      const known = (await saved.lookUp(offer)).entries.find(
-        (each) => each.username === username && each.origin === offer.space.origin && !isManaged(each.id),
-      );
-      const place = placeOf({ ...offer.space, realm });
-      const draft = {
-        ...(known ?? { ...place, realm: place.realm || undefined }),
-        username,
-        password,
-        rejected: undefined,
-      };
-      const [entry] = (await saved.edit({ put: [{ ...draft, automatic: automatic && is === 'right' }] }))
-        .stored;
-      if (entry) session.savedByHand(key, entry.id);
+      const wish = { automatic: automatic && is === 'right' };
+      const place = { realm: decodeText(realm) || undefined };
+      const id = await saved.remember(offer, identity, wish, { place, tabId });
+      if (!id) return 'waiting';
       // The page may be waiting behind the browser's dialog.
-      if (!(await pageOf(tabId)).login) await session.savedOpened(tabId);
+      await goOnAfterSaving(parts, { key, tabId }, id);
       return automatic && is === 'unknown' ? 'unchecked' : undefined;
     },
 
     /** The text for the clipboard: a tab's password, or its request as a command. */
     async toCopy(tabId: number, what: 'password' | 'curl'): Promise<string | undefined> {
-      const { url, login } = await pageOf(tabId);
+      const { url, login } = await pageOf(parts, tabId);
       const identity = login && (await passwordOf(parts, login));
       if (!login || !identity || what === 'password') return identity?.password;
       // The login may have begun on a page that demands it, while this one serves guests too.

@@ -4,8 +4,8 @@ import { noted } from '../../failures/index.ts';
 import { hostOf, plainUrl } from '../../protocol/origin.ts';
 import { DEFAULT_STORE, type Offer, spaceKey, type View } from '../../session/index.ts';
 import { storeOf } from '../../transport/requests.ts';
-import { addressesOf, type Entry, isForOneOrigin, isRejectedBy } from '../../vault/entry.ts';
-import { type MissReason, nearMiss } from '../../vault/near-misses.ts';
+import { addressesOf, type Entry, isAccountOf, isForOneOrigin, isRejectedBy } from '../../vault/entry.ts';
+import { type MissReason, nearMiss } from '../../vault/matching/near-misses.ts';
 import { isLasting, type SyncProblem } from '../../vault/sync/status.ts';
 import type { VaultStatus } from '../../vault/vault.ts';
 import { isManaged } from '../storage/saved-logins.ts';
@@ -25,25 +25,28 @@ export interface FittingAccount extends Account {
 
 export interface PanelView extends View {
   tabId: number;
-  /** The saved accounts for each offer, and for the login, by key. The one last picked here comes first. */
+  /** The saved accounts for each offer, and for the login, by key. The one last picked in this cookie store comes first. */
   accounts: Record<string, FittingAccount[]>;
   /** The host's saved logins that do not fit, while none does. */
   misses: (Account & { reason: MissReason })[];
   /** The addresses of each saved login that is active on several hosts, by its id. */
   patterns: Record<string, string>;
-  /** A login that could be saved. `isKnown`: Vestibule has its password. */
-  toSave?: NonNullable<View['fromDialog']> & { isKnown: boolean };
+  /** A login that could be saved. `isKnown`: Vestibule has its password. `isWaiting`: it is among the `waiting`. */
+  toSave?: NonNullable<View['fromDialog']> & { isKnown: boolean; isWaiting: boolean };
   /** Whether the login's password can be copied. */
   mayCopy: boolean;
   clearsCookies: boolean;
   draft?: { form: string; fields: Record<string, string> };
   vault: VaultStatus['state'];
-  hasPassphrase: boolean;
+  protection: VaultStatus['protection'];
+  passkey: VaultStatus['passkey'];
+  /** How many logins wait to be saved until the user has chosen the protection. */
+  waiting: number;
   allowSaving: boolean;
   /** Why sync has stopped working, once that lasts. */
   syncProblem?: SyncProblem;
   /** How many passwords have lost in a merge, and wait for the user. */
-  replaced: number;
+  conflicts: number;
 }
 
 const MAX_MISSES = 3;
@@ -74,7 +77,7 @@ export async function passwordOf(
   const offer = session.offerOf(key);
   if (!offer || source === 'policy') return undefined;
   const isSame = (entry: Entry) =>
-    !isManaged(entry.id) && (savedId ? entry.id === savedId : entry.username === username);
+    !isManaged(entry.id) && (savedId ? entry.id === savedId : isAccountOf(entry, { username }));
   return session.identityOf(key) ?? (await saved.lookUp(offer)).entries.find(isSame);
 }
 
@@ -83,14 +86,18 @@ export function createPanel(parts: Parts) {
 
   async function accountsFor(offer: Offer): Promise<FittingAccount[]> {
     const { entries, locked } = await saved.lookUp(offer);
-    const last =
-      entries.length > 1 && !locked && (await saved.vault.contents()).lastUsed?.[offer.space.origin];
+    const picked =
+      entries.length > 1 && !locked
+        ? (await saved.vault.contents()).observed.picked[offer.space.store]
+        : undefined;
+    const rankOf = ({ id }: Entry) => (picked?.includes(id) ? picked.indexOf(id) : (picked?.length ?? 0));
+    const stronger = saved.strongerAmong(entries, offer.strength);
     return entries
-      .toSorted((a, b) => Number(b.id === last) - Number(a.id === last))
+      .toSorted((a, b) => rankOf(a) - rankOf(b))
       .map((entry) => ({
         ...accountOf(entry),
         rejected: isRejectedBy(entry, offer.space.origin),
-        stronger: saved.isStronger(entry, offer.strength),
+        stronger: stronger.includes(entry),
       }));
   }
 
@@ -113,10 +120,16 @@ export function createPanel(parts: Parts) {
     const offer = space && session.offerOf(space.key);
     if (!space || !offer) return undefined;
     const { entries } = await saved.lookUp(offer);
-    const isSaved = entries.some(({ username }) => username === (space.username ?? username));
-    return isSaved && status !== 'unsaved'
-      ? undefined
-      : { ...space, isKnown: session.identityOf(space.key) !== undefined };
+    const identity = session.identityOf(space.key);
+    // Chrome does not show whose login its dialog took, so any saved one may be it.
+    const isSaved = entries.some(
+      (entry) => space.username === undefined || isAccountOf(entry, identity ?? space),
+    );
+    if (isSaved && status !== 'unsaved') return undefined;
+    const isWaiting = (await saved.waiting.list()).some(
+      ({ key, draft }) => key === space.key && (!identity || isAccountOf(draft, identity)),
+    );
+    return { ...space, isKnown: identity !== undefined, isWaiting };
   }
 
   async function panelOf(tabId: number, tab?: Tabs.Tab): Promise<PanelView> {
@@ -128,32 +141,48 @@ export function createPanel(parts: Parts) {
       ...[login && session.offerOf(login.key)].filter((each) => each !== undefined),
     ];
     const wanted = login ? undefined : session.wantedBy(tabId);
-    const [accounts, { state, hasPassphrase, replaced = 0 }, toSave, patterns, password, draft, syncStatus] =
-      await Promise.all([
-        Promise.all(
-          [...offers, ...(wanted ? [wanted] : [])].map(
-            async (offer) => [spaceKey(offer.space), await accountsFor(offer)] as const,
-          ),
+    const [
+      accounts,
+      { state, protection, passkey, counts },
+      toSave,
+      patterns,
+      password,
+      draft,
+      syncStatus,
+      waiting,
+    ] = await Promise.all([
+      Promise.all(
+        [...offers, ...(wanted ? [wanted] : [])].map(
+          async (offer) => [spaceKey(offer.space), await accountsFor(offer)] as const,
         ),
-        saved.vault.status(),
-        toSaveOf(view),
-        patternsOf(view),
-        login && passwordOf(parts, login),
-        drafts.of(tabId),
-        sync.status(),
-      ]);
+      ),
+      saved.vault.status(),
+      toSaveOf(view),
+      patternsOf(view),
+      login && passwordOf(parts, login),
+      drafts.of(tabId),
+      sync.status(),
+      saved.waiting.list(),
+    ]);
     const { allowSaving, allowSync } = await policy();
     const misses =
       wanted && accounts.every(([, each]) => each.length === 0) ? await missesFor(parts, wanted) : [];
     return {
-      ...{ ...view, tabId, toSave, patterns, draft, hasPassphrase },
+      ...view,
+      tabId,
+      toSave,
+      patterns,
+      draft,
+      protection,
+      passkey,
+      waiting: waiting.length,
       accounts: Object.fromEntries(accounts),
       misses: misses.slice(0, MAX_MISSES).map(({ entry, reason }) => ({ ...accountOf(entry), reason })),
       mayCopy: password !== undefined,
       clearsCookies: settings.of(view.origin).clearCookiesOnSwitch ?? false,
       vault: state,
       allowSaving,
-      replaced,
+      conflicts: counts.conflicts,
       syncProblem: allowSync && syncStatus && isLasting(syncStatus) ? syncStatus.failure?.problem : undefined,
     };
   }

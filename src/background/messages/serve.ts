@@ -1,6 +1,8 @@
 import browser from 'webextension-polyfill';
 import { noteFailure } from '../../failures/index.ts';
 import { VaultProblem, type VaultProblemCode } from '../../vault/problem.ts';
+import { parsed } from '../../vault/schemas.ts';
+import { ARGUMENTS } from './arguments.ts';
 import type { Handlers } from './handlers.ts';
 
 export interface Message<Name extends keyof Handlers = keyof Handlers> {
@@ -22,8 +24,9 @@ export function serve(getHandlers: () => Promise<Handlers>): void {
     const { name, args } = message as Message;
     const answer = async () => {
       const handlers = sender.url?.startsWith(browser.runtime.getURL('')) && (await getHandlers());
-      if (!handlers || !Object.hasOwn(handlers, name)) throw new Error('Not a message of our own');
-      return (handlers[name] as (...args: unknown[]) => Promise<unknown>)(...args);
+      const checked = handlers && Object.hasOwn(ARGUMENTS, name) && parsed(ARGUMENTS[name], args);
+      if (!checked) throw new Error('Not a message of our own');
+      return (handlers[name] as (...args: unknown[]) => Promise<unknown>)(...checked);
     };
     answer().then(
       (value) => reply({ value }),

@@ -19,6 +19,8 @@ export function createSyncHandlers({ sync, saved }: Parts) {
     turnSyncOff: sync.turnOff,
     syncNow: () => sync.run(true),
     setSyncPassword: sync.setPassword,
+    changeSyncPassphrase: sync.changePassphrase,
+    enterSyncPassphrase: sync.enterPassphrase,
     setSyncFileAside: sync.setFileAside,
   };
 }

@@ -1,41 +1,40 @@
 // What the user does with the saved logins.
-
-import browser from 'webextension-polyfill';
-import { noted } from '../../failures/index.ts';
-import { originOf, plainUrl } from '../../protocol/origin.ts';
-import { storeOf } from '../../transport/requests.ts';
-import { readAddresses } from '../../vault/address.ts';
-import type { Edit } from '../../vault/contents.ts';
 import { accountKey, type Draft, searchFor, searchTextOf } from '../../vault/entry.ts';
-import { isOneOrigin } from '../../vault/pattern.ts';
-import { VaultProblem } from '../../vault/problem.ts';
+import { type AllSettings, selectionOf, wholeOf } from '../../vault/export.ts';
+import { readAddresses } from '../../vault/matching/address.ts';
+import { isOneOrigin } from '../../vault/matching/pattern.ts';
+import type { Edit } from '../../vault/schemas.ts';
 import { announce } from '../storage/announce.ts';
 import { suffixes } from '../storage/suffixes.ts';
+import { goOnAfterSaving } from './go-on.ts';
 import { accountOf } from './panel.ts';
 import type { Parts } from './parts.ts';
 
 const MAX_FOUND = 20;
 
-export function createVaultHandlers({ session, saved, settings, policy, drafts }: Parts) {
+export function createVaultHandlers(parts: Parts) {
+  const { session, saved, settings, drafts } = parts;
   const { vault } = saved;
 
-  /** A page that does not ask is waiting for nothing, so only a new load gets it a login that is sent unasked. */
-  async function loadIfCovered(tabId: number): Promise<void> {
-    const tab = await browser.tabs.get(tabId).catch(noted('get tab'));
-    const url = plainUrl(tab?.url ?? '');
-    if (!tab || !originOf(url) || session.view(tabId, storeOf(tab), url).login) return;
-    if (await saved.unaskedFor(url)) await browser.tabs.update(tabId, { url });
-  }
+  const allSettings = async (): Promise<AllSettings> => ({
+    ...(await settings.read()),
+    autoLockMinutes: (await vault.status()).autoLockMinutes,
+  });
 
   return {
     vaultStatus: vault.status,
-    entries: vault.list,
     entriesSince: vault.changesSince,
     tombstones: async () => (await vault.contents()).deleted,
-    replacedPasswords: async () => (await vault.contents()).replaced ?? [],
-    putEntries: async (put: Draft[]) => void (await saved.edit({ put })),
-    /** Resolves to the edit that takes this one back. */
-    editEntries: async (edit: Edit): Promise<Edit> => (await saved.edit(edit)).undo,
+    conflicts: async () => (await vault.history()).conflicts,
+    deletedEntries: async () => (await vault.history()).deleted,
+    earlierOf: async (id: string) => (await vault.history()).earlierOf(id),
+    dropDamaged: () => vault.dropDamaged().then(announce),
+
+    /** Resolves to the steps that Undo takes back. `isWhole` is false if an Undo had to leave something. */
+    async editEntries(edit: Edit) {
+      const { steps, isWhole } = await saved.edit(edit);
+      return { steps, isWhole };
+    },
 
     /** Adds a login from the popup. Resolves to what is wrong with it, if anything. */
     async addEntry(
@@ -49,10 +48,9 @@ export function createVaultHandlers({ session, saved, settings, policy, drafts }
       const draft = { ...login, ...addresses, proxy: false };
       const key = accountKey(draft);
       if ((await vault.list()).some((entry) => accountKey(entry) === key)) return 'duplicate';
-      await saved.edit({ put: [draft] });
-      await Promise.all([drafts.drop(), session.savedOpened(tabId)]);
-      if (draft.unasked) await loadIfCovered(tabId);
-      return undefined;
+      const id = await saved.add({ draft, tabId });
+      await drafts.drop();
+      return id ? void (await goOnAfterSaving(parts, { draft, tabId }, id)) : 'waiting';
     },
 
     async findEntries(query: string) {
@@ -70,29 +68,19 @@ export function createVaultHandlers({ session, saved, settings, policy, drafts }
 
     savedPassword: async (id: string) => (await vault.list()).find((entry) => entry.id === id)?.password,
 
-    async exported() {
-      const { entries, deleted, replaced } = await vault.contents();
-      return { entries, deleted, replaced, settings: await settings.read() };
+    /** What an export holds: these entries, or everything. */
+    async exported(ids?: string[]) {
+      const contents = await vault.contents();
+      return ids ? selectionOf(contents, ids) : wholeOf(contents, await allSettings());
     },
 
-    /** With a tab, its waiting page goes on. */
-    async unlock(passphrase: string, tabId?: number): Promise<void> {
-      await vault.unlock(passphrase);
-      const isWaiting = tabId === undefined || session.wantedBy(tabId);
-      await session.savedOpened(tabId);
-      if (!isWaiting) await loadIfCovered(tabId);
-    },
-
-    lock: async () => void (await Promise.all([drafts.drop(), vault.lock()])),
-    setPassphrase: (passphrase: string, present?: string) =>
-      vault.setPassphrase(passphrase, present).then(announce),
-    setAutoLock: (minutes: number) => vault.setAutoLock(minutes).then(announce),
-    setVaultAside: () => vault.setAside().then(() => session.savedOpened()),
-    vaultsAside: vault.listAside,
-
-    async bringBack(at: number, passphrase: string): Promise<number> {
-      if (!(await policy()).allowSaving) throw new VaultProblem('savingForbidden');
-      return vault.bringBack(at, passphrase);
+    /** Resolves to the settings that were replaced. */
+    async replaceSettings({ autoLockMinutes, ...rest }: AllSettings): Promise<AllSettings> {
+      const before = await allSettings();
+      if (autoLockMinutes !== undefined) await vault.setAutoLock(autoLockMinutes);
+      await settings.write(rest);
+      await session.settingsChanged();
+      return before;
     },
   };
 }

@@ -1,4 +1,7 @@
-import { createTurns } from '../../vault/turns.ts';
+// This profile's key. IndexedDB is the one store that can hold a key that no script can read out.
+import { createTurns } from '../../vault/storage/turns.ts';
+
+const DATABASE = 'vestibule';
 
 const outcome = <T>(request: IDBRequest<T>) =>
   new Promise<T>((resolve, reject) => {
@@ -7,7 +10,7 @@ const outcome = <T>(request: IDBRequest<T>) =>
   });
 
 async function loadOrMake(): Promise<CryptoKey> {
-  const opening = indexedDB.open('vestibule', 1);
+  const opening = indexedDB.open(DATABASE, 1);
   opening.onupgradeneeded = () => opening.result.createObjectStore('keys');
   const database = await outcome(opening);
   try {
@@ -32,8 +35,10 @@ async function loadOrMake(): Promise<CryptoKey> {
   }
 }
 
-/**
- * This profile's key. IndexedDB is the one store that can hold a key that no script can read out. Calls take turns,
- * or two that find no key would each make one.
- */
-export const deviceKey = createTurns()(loadOrMake);
+// Calls take turns, or two that find no key would each make one.
+const inTurn = createTurns();
+
+export const deviceKey = inTurn(loadOrMake);
+
+/** A deleted record lingers in a database's files, so the whole database goes. */
+export const dropDeviceKey = inTurn(async () => void (await outcome(indexedDB.deleteDatabase(DATABASE))));

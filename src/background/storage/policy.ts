@@ -2,9 +2,9 @@ import browser from 'webextension-polyfill';
 import { noteFailure } from '../../failures/index.ts';
 import type { SavedChange } from '../../session/index.ts';
 import { changesBetween } from '../../vault/entry.ts';
-import { indexEntries } from '../../vault/lookup.ts';
+import { indexEntries } from '../../vault/matching/lookup.ts';
+import { automaticHosts } from '../../vault/matching/second-hosts.ts';
 import { type Policy, readPolicy } from '../../vault/policy.ts';
-import { automaticHosts } from '../../vault/second-hosts.ts';
 import { suffixes } from './suffixes.ts';
 
 /** Chrome reports a change of policy. Firefox reads its policies once, as it starts. */

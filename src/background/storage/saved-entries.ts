@@ -1,35 +1,36 @@
 import browser from 'webextension-polyfill';
 import { noteFailure } from '../../failures/index.ts';
 import { hostOf, originOf } from '../../protocol/origin.ts';
-import { fitsScheme, ranked, unaskedScheme } from '../../vault/lookup.ts';
-import { ANY_DOMAIN, isAutomaticBeside } from '../../vault/second-hosts.ts';
+import type { Listed } from '../../vault/entry.ts';
+import { fitsScheme, type Match, ranked, unaskedScheme } from '../../vault/matching/lookup.ts';
+import { ANY_DOMAIN, isAutomaticBeside } from '../../vault/matching/second-hosts.ts';
+import type { VaultPlatform } from '../../vault/storage/platform.ts';
 import { createVault } from '../../vault/vault.ts';
 import { announce } from './announce.ts';
 import { deviceKey } from './device-key.ts';
 import type { PolicySource } from './policy.ts';
 
 export const LOCK_ALARM = 'lock';
-/** Long enough for a few edits in a row, and well short of the 30 seconds after which a background sleeps. */
-const LATER = 5000;
 
 /** The vault, and what it and the policy hold for an address. */
-export function createSavedEntries(policy: PolicySource, locked: () => void, touched: () => void) {
+export function createSavedEntries(
+  policy: PolicySource,
+  hooks: Pick<VaultPlatform, 'locked' | 'touched' | 'dropDeviceKey'>,
+) {
   const vault = createVault({
     lasting: browser.storage.local,
     session: browser.storage.session,
     deviceKey,
     now: () => Date.now(),
     wakeAt: (when) => void browser.alarms.create(LOCK_ALARM, { when }),
-    later: (work) => void setTimeout(work, LATER),
-    locked,
-    touched,
+    ...hooks,
     changed: announce,
     failed: noteFailure,
   });
 
   /** While the vault is `locked`, or cannot be read, the matches are the policy's alone. */
   async function at(origin: string) {
-    const managed = (await policy()).at(origin);
+    const managed: Match<Listed>[] = (await policy()).at(origin);
     const own = await vault.at(origin);
     return { matches: [...managed, ...(own ?? [])], locked: own === undefined };
   }

@@ -1,32 +1,48 @@
 import { noted } from '../../failures/index.ts';
 import { decodeText } from '../../protocol/bytes.ts';
 import type { FindScheme } from '../../protocol/schemes/registry.ts';
+import type { Identity } from '../../protocol/schemes/scheme.ts';
 import { isWeaker } from '../../protocol/verdicts.ts';
 import {
   type Offer,
   type Platform,
   PRIVATE_STORE,
+  type Remember,
   type SavedChange,
   type Space,
+  spaceKey,
   type Terms,
 } from '../../session/index.ts';
-import type { Edit } from '../../vault/contents.ts';
-import { changesBetween, type Entry, isForOneOrigin, isRejectedBy, markRejected } from '../../vault/entry.ts';
-import { boundsOf, entriesFor } from '../../vault/lookup.ts';
-import type { Shared } from '../../vault/merge.ts';
+import {
+  changesBetween,
+  type Draft,
+  type Entry,
+  isAccountOf,
+  isForOneOrigin,
+  isRejectedBy,
+  isSameLogin,
+  strongerOf,
+  takesPassword,
+} from '../../vault/entry.ts';
+import { boundsOf, entriesFor } from '../../vault/matching/lookup.ts';
 import { MANAGED_ID } from '../../vault/policy.ts';
 import { VaultProblem } from '../../vault/problem.ts';
+import type { Edit, Shared } from '../../vault/schemas.ts';
+import type { Outcome } from '../../vault/vault.ts';
 import type { PolicySource } from './policy.ts';
 import type { SavedEntries } from './saved-entries.ts';
+import type { Waiting, WaitingLogins } from './waiting.ts';
 
 export const isManaged = (id: string): boolean => id.startsWith(MANAGED_ID);
 
-/** Where a new entry for a space is. */
-export const placeOf = ({ origin, proxy, scheme, realm }: Space) => ({
+/** What a new entry takes from its space. */
+const placeOf = ({ origin, proxy, scheme, realm }: Space): Omit<Draft, keyof Identity | 'automatic'> => ({
   origin,
   proxy,
-  scheme,
   realm: decodeText(realm),
+  ...(takesPassword(scheme)
+    ? { scheme }
+    : { kind: 'token', tokenScheme: scheme === 'bearer' ? undefined : scheme }),
 });
 
 /** The vault and the policy's logins, as the session sees them. `onEdit` lets the active logins follow an edit. */
@@ -34,10 +50,17 @@ export function createSavedLogins(
   schemes: FindScheme,
   { vault, at, ...questions }: SavedEntries,
   policy: PolicySource,
+  waiting: WaitingLogins,
   onEdit: (changes: SavedChange[]) => Promise<void>,
 ) {
-  const isStronger = ({ scheme }: Entry, than: number) =>
-    scheme !== undefined && isWeaker(than, schemes(scheme).strength());
+  /** Of an offer's entries, those that have used a stronger scheme. A closer entry of the same login speaks for the others. */
+  const strongerAmong = (entries: Entry[], than: number) =>
+    entries.filter(
+      (entry) =>
+        entry.scheme !== undefined &&
+        isWeaker(than, schemes(entry.scheme).strength()) &&
+        entries.find((each) => isSameLogin(each, entry) && each.scheme !== undefined) === entry,
+    );
 
   /** What is saved for an offer, all from one look. */
   async function lookUp(offer: Pick<Offer, 'space' | 'url'>) {
@@ -49,44 +72,87 @@ export function createSavedLogins(
     return { entries: entriesFor(matches, offer), locked, termsOf };
   }
 
+  const ownFor = async (offer: Offer) => (await lookUp(offer)).entries.filter(({ id }) => !isManaged(id));
+
+  async function followed<Result extends Outcome>(outcome: Result): Promise<Result> {
+    if (outcome.steps.length + outcome.before.length > 0)
+      await onEdit(changesBetween(outcome.before, outcome.contents.entries));
+    return outcome;
+  }
+
+  async function maySave(): Promise<void> {
+    if (!(await policy()).allowSaving) throw new VaultProblem('savingForbidden');
+  }
+
   async function edit(wanted: Edit) {
-    const { put = [], remove = [], merge } = wanted;
-    if ((put.length > 0 || merge) && !(await policy()).allowSaving) throw new VaultProblem('savingForbidden');
-    if ([...put.map(({ id = '' }) => id), ...remove].some(isManaged)) throw new VaultProblem('invalidEntry');
-    const result = await vault.edit(wanted);
-    await onEdit(changesBetween(result.undo.put, result.contents.entries));
-    return result;
+    const { change = [], remove = [], discard: _discard, purge: _purge, ...saving } = wanted;
+    if (change.length > 0 || Object.values(saving).some(Boolean)) await maySave();
+    if ([...change.map(({ seen }) => seen.id), ...remove].some(isManaged))
+      throw new VaultProblem('invalidEntry');
+    return followed(await vault.edit(wanted));
   }
 
-  async function takeIn(shared: Shared): Promise<Shared> {
-    const { contents, undo } = await vault.takeIn(shared);
-    if (undo.put.length + undo.remove.length > 0) await onEdit(changesBetween(undo.put, contents.entries));
-    return contents;
+  /** Resolves to the new entry's id. Until the user has chosen the protection, it waits and has none. */
+  const add = (item: Waiting): Promise<string | undefined> =>
+    edit({ add: [item.draft] }).then(
+      ({ ids }) => ids[0],
+      async (problem) => {
+        if (problem.code !== 'needsProtection') throw problem;
+        return void (await waiting.add(item));
+      },
+    );
+
+  /**
+   * Saves a login that the user typed, in the entry that they chose, or in that of its account, or in a new one. What one
+   * host takes is not written into an entry that other hosts share, unless the user chose that.
+   */
+  async function remember(
+    offer: Offer,
+    { username, password }: Identity,
+    { automatic, updates }: Remember,
+    more: { place?: Partial<Draft>; tabId?: number; lowersScheme?: boolean } = {},
+  ): Promise<string | undefined> {
+    const own = await ownFor(offer);
+    const chosen = own.find(({ id }) => id === updates);
+    const seen =
+      chosen ?? own.find((entry) => isForOneOrigin(entry) && isAccountOf(entry, { username, password }));
+    const place = { ...placeOf(offer.space), ...more.place };
+    if (!seen)
+      return add({
+        draft: { ...place, username, password, automatic },
+        key: spaceKey(offer.space),
+        tabId: more.tabId,
+      });
+    const to = {
+      ...seen,
+      username,
+      password,
+      scheme: place.scheme,
+      automatic: chosen ? seen.automatic : automatic,
+    };
+    await edit({
+      change: [
+        {
+          seen,
+          to,
+          lowersScheme: more.lowersScheme && !chosen && strongerOf(seen.scheme, to.scheme) !== to.scheme,
+        },
+      ],
+    });
+    return seen.id;
   }
 
-  const accepted: Platform['saved']['accepted'] = async ({ identity, offer, remember, savedId }) => {
+  const accepted: Platform['saved']['accepted'] = async ({ identity, offer, remember: wish, savedId }) => {
     const { store, origin, scheme } = offer.space;
     if (store === PRIVATE_STORE) return undefined;
-    const own = (await lookUp(offer)).entries.filter(({ id }) => !isManaged(id));
-    const wanted = remember?.updates ?? savedId;
-    const known = own.find(({ id, username }) => (wanted ? id === wanted : username === identity.username));
-    // What one host says is not written into an entry that others share, unless the user asked for that.
-    const single = known && isForOneOrigin(known) ? known : undefined;
-    if (remember) {
-      const draft =
-        known && remember.updates
-          ? { ...known, ...identity, rejectedBy: undefined }
-          : { ...(single ?? placeOf(offer.space)), ...identity, scheme, automatic: remember.automatic };
-      return (await edit({ put: [{ ...draft, rejected: undefined }] })).stored[0]?.id;
-    }
+    // The form warns of a weaker scheme, so ticking Remember there is the one way to lower it.
+    if (wish) return remember(offer, identity, wish, { lowersScheme: true });
+    const known = (await ownFor(offer)).find((entry) =>
+      savedId ? entry.id === savedId : isAccountOf(entry, identity),
+    );
     if (known?.password !== identity.password) return savedId;
-    // Only the user lowers a saved scheme, by ticking Remember under the warning.
-    const learns = single && single.scheme !== scheme && !isStronger(single, offer.strength);
-    if (learns || isRejectedBy(known, origin))
-      await vault.update(known.id, (entry) => ({
-        ...markRejected(entry, origin, false),
-        ...(learns && { scheme }),
-      }));
+    if (strongerOf(known.scheme, scheme) !== known.scheme) await vault.noteScheme(known.id, scheme);
+    if (isRejectedBy(known, origin)) await vault.noteRefusal(known.id, origin, false);
     return known.id;
   };
 
@@ -103,19 +169,34 @@ export function createSavedLogins(
         locked,
         needsPassphrase: locked && (await vault.status()).state === 'locked',
         terms: Object.fromEntries(entries.map((entry) => [entry.id, termsOf(entry)])),
-        stronger: entries.some((entry) => isStronger(entry, offer.strength)),
+        stronger: strongerAmong(entries, offer.strength).length > 0,
         automatic: automatic && !isRejectedBy(automatic, offer.space.origin) ? automatic : undefined,
       };
     },
 
     // A policy's login cannot be marked. The session's pause holds it back until the browser restarts.
     rejected(id, { origin }) {
-      if (!isManaged(id))
-        vault.update(id, (entry) => markRejected(entry, origin, true)).catch(noted('mark refusal'));
+      if (!isManaged(id)) vault.noteRefusal(id, origin, true).catch(noted('mark refusal'));
     },
   };
 
-  return { ...platform, vault, at, lookUp, edit, takeIn, isStronger };
+  return {
+    ...platform,
+    vault,
+    waiting,
+    at,
+    lookUp,
+    strongerAmong,
+    edit,
+    add,
+    remember,
+    takeIn: async (shared: Shared): Promise<Shared> => (await followed(await vault.takeIn(shared))).contents,
+
+    async bringBack(at: number, passphrase: string): Promise<number> {
+      await maySave();
+      return (await followed(await vault.bringBack(at, passphrase))).count;
+    },
+  };
 }
 
 export type SavedLogins = ReturnType<typeof createSavedLogins>;

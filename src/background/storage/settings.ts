@@ -1,7 +1,8 @@
 import browser from 'webextension-polyfill';
-import { defaultSettings, isSettings, type Settings } from '../../session/index.ts';
+import { defaultSettings, type Settings, settingsSchema } from '../../session/index.ts';
+import { settingsByPattern } from '../../vault/matching/site-settings.ts';
 import type { Policy } from '../../vault/policy.ts';
-import { settingsByPattern } from '../../vault/site-settings.ts';
+import { parsed } from '../../vault/schemas.ts';
 import { announce } from './announce.ts';
 
 export function createStoredSettings(policy: () => Promise<Policy>) {
@@ -22,7 +23,8 @@ export function createStoredSettings(policy: () => Promise<Policy>) {
 
   const loaded = Promise.all([browser.storage.local.get('settings'), followPolicy()]).then(
     ([{ settings }]) => {
-      if (isSettings(settings)) use(settings);
+      const valid = parsed(settingsSchema, settings);
+      if (valid) use(valid);
       else unreadable = settings;
     },
   );
@@ -37,11 +39,12 @@ export function createStoredSettings(policy: () => Promise<Policy>) {
       ...managed.defaults,
       ...managedAt(origin),
     }),
+    /** What is stored cannot be read, so the defaults hold. It is kept under another name at the next change. */
+    isDamaged: () => loaded.then(() => unreadable !== undefined),
     read: () => loaded.then(() => current),
 
     async write(settings: Settings): Promise<void> {
       await loaded;
-      if (!isSettings(settings)) throw new TypeError('Not valid settings');
       const kept = unreadable === undefined ? {} : { [`settings-set-aside-${Date.now()}`]: unreadable };
       await browser.storage.local.set({ settings, ...kept });
       use(settings);

@@ -3,9 +3,10 @@
 import browser from 'webextension-polyfill';
 import { noted } from '../../failures/index.ts';
 import { fromKept, isEmpty, type State, survivingOf, toKept } from '../../session/index.ts';
-import { decrypt, encrypt, type Sealed } from '../../vault/cipher.ts';
-import { createTurns } from '../../vault/turns.ts';
-import { deviceKey } from './device-key.ts';
+import { parsed } from '../../vault/schemas.ts';
+import { decrypt, encrypt, sealedSchema } from '../../vault/storage/cipher.ts';
+import { createTurns } from '../../vault/storage/turns.ts';
+import { deviceKey, dropDeviceKey } from './device-key.ts';
 
 const KEY = 'acrossUpdate';
 
@@ -18,14 +19,19 @@ export function createSurviving(onOutdated: (state: State) => void) {
   let loaded: State | undefined;
   let browserRestarted = false;
 
+  const write = async (kept: State) =>
+    storage.local.set({ [KEY]: { version: 1, ...(await encrypt(kept, await deviceKey(), KEY)) } });
+
+  async function read(): Promise<State | undefined> {
+    const sealed = parsed(sealedSchema, (await storage.local.get(KEY))[KEY]);
+    const result = sealed && (await decrypt<State>(sealed, await deviceKey(), KEY));
+    return typeof result === 'object' ? result.value : undefined;
+  }
+
   const flush = inTurn(async () => {
     const json = JSON.stringify(latest);
     if (!latest || json === written) return;
-    if (isEmpty(latest)) await storage.local.remove(KEY);
-    else
-      await storage.local.set({
-        [KEY]: { version: 1, ...(await encrypt(toKept(latest), await deviceKey(), KEY)) },
-      });
+    await (isEmpty(latest) ? storage.local.remove(KEY) : write(toKept(latest)));
     written = json;
   });
 
@@ -47,6 +53,13 @@ export function createSurviving(onOutdated: (state: State) => void) {
     /** Resolves once all that `keep` was given is on disk. */
     flush,
 
+    /** Erases the device key, and stores what is kept here under the next one. */
+    changeKey: inTurn(async () => {
+      const kept = await read();
+      await dropDeviceKey();
+      if (kept) await write(kept);
+    }),
+
     /** A login does not wait for the disk. */
     keep(state: State): void {
       latest = survivingOf(state);
@@ -54,9 +67,8 @@ export function createSurviving(onOutdated: (state: State) => void) {
     },
 
     async load(): Promise<State | undefined> {
-      const sealed = (await storage.local.get(KEY))[KEY] as Sealed | undefined;
-      const result = sealed && (await decrypt<State>(sealed, await deviceKey(), KEY));
-      loaded = typeof result === 'object' && !browserRestarted ? fromKept(result.value) : undefined;
+      const kept = await read();
+      loaded = kept && !browserRestarted ? fromKept(kept) : undefined;
       return loaded && structuredClone(loaded);
     },
   };

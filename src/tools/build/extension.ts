@@ -5,7 +5,7 @@ import { BACKGROUND, LICENCES, singleScripts } from './single-scripts.ts';
 import { withSuffixList } from './suffix-list.ts';
 
 /** The pages that the manifest does not name, or names where @crxjs does not look. */
-const PAGES = [SIDE_PANEL, 'src/ui/prompt.html', 'src/ui/blocked.html', 'src/ui/welcome.html'];
+const PAGES = [SIDE_PANEL, ...['prompt', 'vault', 'blocked', 'welcome'].map((name) => `src/ui/${name}.html`)];
 
 export function extensionConfig(build: Build): UserConfig {
   const firefox = build === 'firefox';

@@ -1,17 +1,16 @@
 import { useLayoutEffect, useMemo, useState } from 'preact/hooks';
-import { type Draft, type Entry, searchFor, searchTextOf } from '../../vault/entry.ts';
+import { draftOf, type Entry, searchFor, searchTextOf } from '../../vault/entry.ts';
 import { Note } from '../controls.tsx';
 import { Check, Field } from '../fields.tsx';
 import { useAction } from '../hooks.ts';
 import { plural, t } from '../text.ts';
 import { Editor } from './editor.tsx';
 import { EntrySummary } from './entry-summary.tsx';
+import { ExportSelection } from './export.tsx';
 import { usePaging } from './paging.tsx';
 import { ProxyAccess } from './proxy-access.tsx';
 import { useEdits } from './undo.tsx';
 import { useEntries } from './use-entries.ts';
-
-const blank: Draft = { origin: '', proxy: false, username: '', password: '', automatic: false };
 
 const texts = new WeakMap<Entry, string>();
 
@@ -25,7 +24,8 @@ export function Entries({ allowSaving, managed }: { allowSaving: boolean; manage
   const entries = useEntries();
   const apply = useEdits();
   const [query, setQuery] = useState('');
-  const [editing, edit] = useState<Draft>();
+  const [editing, edit] = useState<{ seen?: Entry }>();
+  const [exporting, setExporting] = useState<string[]>();
   const [ticked, setTicked] = useState<ReadonlySet<string>>(new Set());
   const { error, run } = useAction();
 
@@ -34,7 +34,8 @@ export function Entries({ allowSaving, managed }: { allowSaving: boolean; manage
     const wanted = new URLSearchParams(location.search).get('edit');
     if (!wanted || !entries) return;
     history.replaceState(null, '', location.pathname);
-    if (allowSaving) edit(entries.find(({ id }) => id === wanted));
+    const seen = entries.find(({ id }) => id === wanted);
+    if (allowSaving && seen) edit({ seen });
   }, [entries]);
 
   const index = useMemo(
@@ -62,10 +63,10 @@ export function Entries({ allowSaving, managed }: { allowSaving: boolean; manage
       ),
     );
   function makeAutomatic(automatic: boolean): Promise<void> {
-    const put = selected
+    const change = selected
       .filter(({ ignore }) => !ignore)
-      .map((entry) => ({ ...entry, automatic, unasked: (automatic && entry.unasked) || undefined }));
-    return run(() => apply({ put }, plural('changed', put.length)));
+      .map((seen) => ({ seen, to: { ...draftOf(seen), automatic, unasked: automatic && seen.unasked } }));
+    return run(() => apply({ change }, plural('changed', change.length)));
   }
 
   return (
@@ -73,7 +74,7 @@ export function Entries({ allowSaving, managed }: { allowSaving: boolean; manage
       <div class="row">
         <h2 class="grow">{t('savedLogins')}</h2>
         {allowSaving && (
-          <button type="button" class="primary" onClick={() => edit(blank)}>
+          <button type="button" class="primary" onClick={() => edit({})}>
             {t('addLogin')}
           </button>
         )}
@@ -109,6 +110,9 @@ export function Entries({ allowSaving, managed }: { allowSaving: boolean; manage
                 <button type="button" disabled={!allowSaving} onClick={() => makeAutomatic(false)}>
                   {t('askFirst')}
                 </button>
+                <button type="button" onClick={() => setExporting(selected.map(({ id }) => id))}>
+                  {t('exportSelected')}
+                </button>
                 <button type="button" onClick={() => remove(selected)}>
                   {t('deleteSelected')}
                 </button>
@@ -131,7 +135,7 @@ export function Entries({ allowSaving, managed }: { allowSaving: boolean; manage
                     type="button"
                     aria-label={t('editEntry', who, entry.origin)}
                     disabled={!allowSaving}
-                    onClick={() => edit(entry)}
+                    onClick={() => edit({ seen: entry })}
                   >
                     {t('edit')}
                   </button>
@@ -151,8 +155,14 @@ export function Entries({ allowSaving, managed }: { allowSaving: boolean; manage
       )}
       {more}
       {editing && (
-        <Editor entry={editing} entries={entries ?? []} managed={managed} onClose={() => edit(undefined)} />
+        <Editor
+          seen={editing.seen}
+          entries={entries ?? []}
+          managed={managed}
+          onClose={() => edit(undefined)}
+        />
       )}
+      {exporting && <ExportSelection ids={exporting} onClose={() => setExporting(undefined)} />}
     </section>
   );
 }

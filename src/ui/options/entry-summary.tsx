@@ -1,11 +1,12 @@
 import { displayText } from '../../protocol/display-text.ts';
-import { addressesOf, type Draft } from '../../vault/entry.ts';
+import { addressesOf, type Draft, isForOneOrigin, type Listed } from '../../vault/entry.ts';
 import { Address } from '../controls.tsx';
 import { t } from '../text.ts';
 
 /** An entry's line in a list, up to its buttons. */
-export function EntrySummary({ entry }: { entry: Draft }) {
-  const { name, kind, unasked, username, realm, proxy, ignore, automatic, rejected, rejectedBy } = entry;
+export function EntrySummary({ entry, note }: { entry: Draft & Pick<Listed, 'rejectedBy'>; note?: string }) {
+  const { name, kind, unasked, username, realm, proxy, ignore, automatic, rejectedBy } = entry;
+  const rejected = rejectedBy && isForOneOrigin(entry);
   return (
     <>
       <div class="grow">
@@ -14,7 +15,10 @@ export function EntrySummary({ entry }: { entry: Draft }) {
         <small>
           <bdi>{[username, realm].filter(Boolean).join(' · ')}</bdi>
         </small>
-        {rejectedBy && <small class="changed">{t('rejectedBy', rejectedBy.slice(-3).join(', '))}</small>}
+        {note && <small>{note}</small>}
+        {rejectedBy && !rejected && (
+          <small class="changed">{t('rejectedBy', rejectedBy.slice(-3).join(', '))}</small>
+        )}
       </div>
       {kind === 'token' && <span class="tag">{t('token')}</span>}
       {proxy && <span class="tag">{t('proxyTag')}</span>}

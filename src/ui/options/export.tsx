@@ -2,9 +2,10 @@ import { useState } from 'preact/hooks';
 import { exportEncrypted, exportPlain } from '../../vault/export.ts';
 import { Note } from '../controls.tsx';
 import { useAction } from '../hooks.ts';
+import { PassphraseForm } from '../protection/passphrase-form.tsx';
 import { send } from '../send.ts';
-import { t } from '../text.ts';
-import { PassphraseForm } from './passphrase-form.tsx';
+import { plural, t } from '../text.ts';
+import { Dialog } from './dialog.tsx';
 
 function download(name: string, text: string): void {
   const href = URL.createObjectURL(new Blob([text], { type: 'application/json' }));
@@ -12,20 +13,23 @@ function download(name: string, text: string): void {
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
-export function Export() {
+/** Exports the entries with these ids, or else everything. */
+function ExportForm({ ids, onDone }: { ids?: string[]; onDone?(): void }) {
   const [warned, warn] = useState(false);
   const { error, run } = useAction();
-  const encrypted = async (passphrase: string) =>
-    download('vestibule-logins.json', await exportEncrypted(await send('exported'), passphrase));
-  const plain = async () => {
-    download('vestibule-logins-unencrypted.json', exportPlain(await send('exported')));
+  const name = ids ? 'vestibule-selection' : 'vestibule-logins';
+  async function encrypted(passphrase: string): Promise<void> {
+    download(`${name}.json`, await exportEncrypted(await send('exported', ids), passphrase));
+    onDone?.();
+  }
+  async function plain(): Promise<void> {
+    download(`${name}-unencrypted.json`, exportPlain(await send('exported', ids)));
     warn(false);
-  };
+    onDone?.();
+  }
 
   return (
-    <section class="card stack">
-      <h2>{t('export')}</h2>
-      <p class="quiet">{t('exportIntro')}</p>
+    <>
       <PassphraseForm action={t('exportEncrypted')} onSubmit={encrypted} />
       <div>
         <button type="button" class="link" aria-expanded={warned} onClick={() => warn(!warned)}>
@@ -34,13 +38,37 @@ export function Export() {
       </div>
       {warned && (
         <Note tone="warning">
-          <p>{t('exportPlainWarning')}</p>
+          <p>{t(ids ? 'exportPlainSelection' : 'exportPlainWarning')}</p>
           <button type="button" onClick={() => run(plain)}>
             {t('exportPlainAnyway')}
           </button>
         </Note>
       )}
       {error && <Note tone="error">{error}</Note>}
-    </section>
+    </>
   );
 }
+
+export const Export = () => (
+  <section class="card stack">
+    <h2>{t('export')}</h2>
+    <p class="quiet">{t('exportIntro')}</p>
+    <ExportForm />
+  </section>
+);
+
+export const ExportSelection = ({ ids, onClose }: { ids: string[]; onClose(): void }) => (
+  <Dialog title={plural('exportTitle', ids.length)} onClose={onClose}>
+    {(close) => (
+      <>
+        <p class="quiet">{t('exportSelectionIntro')}</p>
+        <ExportForm ids={ids} onDone={close} />
+        <div class="row end">
+          <button type="button" onClick={close}>
+            {t('cancel')}
+          </button>
+        </div>
+      </>
+    )}
+  </Dialog>
+);

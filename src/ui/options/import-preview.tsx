@@ -1,11 +1,11 @@
 import { useMemo, useState } from 'preact/hooks';
 import type { Suffixes } from '../../protocol/suffixes.ts';
-import { accountKey, type Entry, searchFor } from '../../vault/entry.ts';
-import { arrange } from '../../vault/import/compare.ts';
-import { editFor } from '../../vault/import/own.ts';
+import { type Entry, searchFor } from '../../vault/entry.ts';
+import { arrange, byAccount } from '../../vault/import/compare.ts';
+import { planImport } from '../../vault/import/plan.ts';
 import type { Preview } from '../../vault/import/read-file.ts';
 import { type Row, resolve, type Scheme } from '../../vault/import/row.ts';
-import type { Tombstone } from '../../vault/merge.ts';
+import type { Tombstone } from '../../vault/schemas.ts';
 import { Note } from '../controls.tsx';
 import { Check, Choice, Field } from '../fields.tsx';
 import { useAction } from '../hooks.ts';
@@ -16,11 +16,11 @@ import { useEdits } from './undo.tsx';
 
 /** Returns a function that gives a row's entry. It remembers them, so that a tick among 100,000 rows is quick. */
 function resolver(suffixes: Suffixes, scheme: Scheme) {
-  const known = new WeakMap<Row, Pick<Planned, 'draft' | 'problem'> & { assumed?: boolean; key?: string }>();
+  const known = new WeakMap<Row, Pick<Planned, 'draft' | 'problem'> & { assumed?: boolean }>();
   return (row: Row) => {
     if (!known.has(row)) {
       const result = row.problem && !row.address ? { problem: row.problem } : resolve(row, suffixes, scheme);
-      known.set(row, 'draft' in result ? { ...result, key: accountKey(result.draft) } : result);
+      known.set(row, result);
     }
     return known.get(row) ?? {};
   };
@@ -46,21 +46,18 @@ export function ImportPreview({ preview, suffixes, entries, deleted, onDone }: P
   const apply = useEdits();
   const { error, busy, run } = useAction();
   const resultOf = useMemo(() => resolver(suffixes, scheme), [suffixes, scheme]);
-  const saved = useMemo(
-    () => new Map(entries.map((entry) => [accountKey(entry), entry.password])),
-    [entries],
-  );
+  const savedFor = useMemo(() => byAccount(entries), [entries]);
 
-  const planned = useMemo(() => {
-    const earlier = new Map<string, string>();
-    return rows.map((row, index) => {
-      const { key = '', ...result } = resultOf(row);
-      const known = earlier.get(key) ?? saved.get(key);
-      if (result.draft && row.chosen) earlier.set(key, result.draft.password);
-      const differs = known !== undefined && known !== result.draft?.password;
-      return { row, index, ...result, differs, replaces: differs && !row.version };
-    });
-  }, [rows, resultOf, saved]);
+  const planned = useMemo(
+    () =>
+      rows.map((row, index) => {
+        const result = resultOf(row);
+        const same = result.draft ? savedFor(result.draft) : [];
+        const differs = same.length > 0 && same.every(({ password }) => password !== result.draft?.password);
+        return { row, index, ...result, differs, replaces: differs && !row.version };
+      }),
+    [rows, resultOf, savedFor],
+  );
   const drafts = planned.flatMap(({ row, draft }) => (row.chosen && draft ? { row, draft } : []));
   const found = useMemo(() => {
     const matches = searchFor(query);
@@ -79,7 +76,12 @@ export function ImportPreview({ preview, suffixes, entries, deleted, onDone }: P
     setRows(rows.map((row) => (meant.has(row) ? { ...row, chosen } : row)));
   }
   const settings = takesSettings ? preview.settings : undefined;
-  const text = drafts.length > 0 ? plural('imported', drafts.length) : t('settingsImported');
+
+  async function importChosen(): Promise<void> {
+    const { edit, count } = planImport(drafts, entries, preview);
+    await apply(edit, count > 0 || !settings ? plural('imported', count) : t('settingsImported'), settings);
+    onDone();
+  }
 
   return (
     <div class="stack">
@@ -138,9 +140,7 @@ export function ImportPreview({ preview, suffixes, entries, deleted, onDone }: P
           type="button"
           class="primary"
           disabled={busy || (drafts.length === 0 && !settings)}
-          onClick={() =>
-            run(() => apply(editFor(drafts, entries, preview.history), text, settings).then(onDone))
-          }
+          onClick={() => run(importChosen)}
         >
           {t('importSelected', drafts.length)}
         </button>

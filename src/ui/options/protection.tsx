@@ -3,55 +3,31 @@ import type { VaultStatus } from '../../vault/vault.ts';
 import { Note } from '../controls.tsx';
 import { Choice, Field } from '../fields.tsx';
 import { useAction } from '../hooks.ts';
+import { askPasskey } from '../protection/passkey.ts';
+import { PassphraseForm } from '../protection/passphrase-form.tsx';
 import { send } from '../send.ts';
 import { t } from '../text.ts';
-import { Unlock } from '../unlock.tsx';
 import { minuteOptions } from './minutes.ts';
-import { PassphraseForm } from './passphrase-form.tsx';
-import { StillLoggedIn } from './still-logged-in.tsx';
-
-/** Stands in for the saved logins while they are locked or cannot be read. */
-export function Closed({ state, onChange }: { state: VaultStatus['state']; onChange(): void }) {
-  const [warned, warn] = useState(false);
-  const { error, run } = useAction();
-  return (
-    <section class="card stack">
-      <h2>{t('savedLogins')}</h2>
-      {state !== 'open' && <Note tone={state === 'locked' ? 'info' : 'error'}>{t(`problem_${state}`)}</Note>}
-      {state === 'locked' && <Unlock onDone={onChange} />}
-      {state === 'locked' && <StillLoggedIn />}
-      {error && <Note tone="error">{error}</Note>}
-      <div>
-        <button type="button" class="link" aria-expanded={warned} onClick={() => warn(!warned)}>
-          {t('startAfresh')}
-        </button>
-      </div>
-      {warned && (
-        <Note tone="warning">
-          <p>{t('startAfreshWarning')}</p>
-          <button type="button" onClick={() => run(() => send('setVaultAside').then(onChange))}>
-            {t('startAfreshAnyway')}
-          </button>
-        </Note>
-      )}
-    </section>
-  );
-}
+import { PasskeyCard } from './passkey-card.tsx';
 
 export function Protection({
-  status: { hasPassphrase, autoLockMinutes },
+  status: { protection, passkey, autoLockMinutes },
   onExport,
 }: {
   status: VaultStatus;
   onExport(): void;
 }) {
   const { error, run } = useAction();
+  const hasPassphrase = protection === 'passphrase';
   const removal = useAction();
   const [changed, setChanged] = useState(false);
   const [present, setPresent] = useState('');
   async function set(passphrase: string): Promise<void> {
     setChanged(false);
-    await send('setPassphrase', passphrase, present);
+    // The data gets a new key, which the passkey has to wrap too. It is not asked if the passphrase is wrong.
+    const kept =
+      passphrase && passkey ? await send('unlock', present).then(() => askPasskey(passkey)) : undefined;
+    await send('setPassphrase', passphrase, present, kept);
     setPresent('');
     setChanged(passphrase !== '');
   }
@@ -60,8 +36,11 @@ export function Protection({
     <>
       <section class="card stack">
         <h2>{t('passphrase')}</h2>
-        <p class="quiet">{t(hasPassphrase ? 'passphraseOn' : 'passphraseOff')}</p>
-        {!hasPassphrase && (
+        <p class="quiet">
+          {t(hasPassphrase ? 'passphraseOn' : protection === 'undecided' ? 'protectIntro' : 'passphraseOff')}
+        </p>
+        {passkey && <p class="quiet">{t('changeAsksPasskey')}</p>}
+        {!hasPassphrase && protection !== 'undecided' && (
           <Note>
             <p>{t('exportFirst')}</p>
             <button type="button" onClick={onExport}>
@@ -91,9 +70,11 @@ export function Protection({
         )}
         {removal.error && <Note tone="error">{removal.error}</Note>}
       </section>
+      {hasPassphrase && <PasskeyCard isSet={passkey !== undefined} />}
       {hasPassphrase && (
         <section class="card stack">
           <h2>{t('locking')}</h2>
+          <p class="quiet">{t(__BUILD__ === 'firefox' ? 'locksAtClose' : 'locksWithScreen')}</p>
           <div class="row bottom">
             <Choice
               name="autoLock"

@@ -4,6 +4,7 @@ import { Field, Form, submitting } from '../fields.tsx';
 import { useAction, useLive } from '../hooks.ts';
 import { send } from '../send.ts';
 import { plural, t } from '../text.ts';
+import { useSaving } from './first-save.tsx';
 
 const load = () => send('vaultsAside');
 
@@ -12,10 +13,15 @@ export function SetAside() {
   const [vaults = [], refresh] = useLive(load, 'none');
   const [count, setCount] = useState<number>();
   const { error, busy, run } = useAction();
+  const saving = useSaving();
   if (vaults.length === 0 && count === undefined) return null;
   const bringBack = (at: number) =>
     submitting((field) =>
-      run(() => send('bringBack', at, field('oldPassphrase')).then(setCount).then(refresh)),
+      run(() =>
+        saving(() => send('bringBack', at, field('oldPassphrase')))
+          .then(setCount)
+          .then(refresh),
+      ),
     );
   return (
     <section class="card stack">

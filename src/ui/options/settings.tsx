@@ -1,7 +1,7 @@
 import { MODES, type Settings, type SiteSettings } from '../../session/settings.ts';
-import { readSite } from '../../vault/address.ts';
+import { readSite } from '../../vault/matching/address.ts';
+import { settingsByPattern } from '../../vault/matching/site-settings.ts';
 import type { Policy } from '../../vault/policy.ts';
-import { settingsByPattern } from '../../vault/site-settings.ts';
 import { Address, Note } from '../controls.tsx';
 import { Check, Choice, Field, Form, submitting } from '../fields.tsx';
 import { useAction, useLive } from '../hooks.ts';

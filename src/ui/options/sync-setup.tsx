@@ -1,20 +1,21 @@
 import { useState } from 'preact/hooks';
-import type { Entry } from '../../vault/entry.ts';
+import type { Draft } from '../../vault/entry.ts';
 import type { JoinPreview, SyncForm } from '../../vault/sync/join.ts';
 import { AccessNote } from '../access-note.tsx';
 import { Address, Note } from '../controls.tsx';
 import { Field, Form, submitting } from '../fields.tsx';
 import { useAction } from '../hooks.ts';
+import { isShort, problemOfNew } from '../protection/passphrase-form.tsx';
 import { send } from '../send.ts';
 import { t } from '../text.ts';
 import { EntrySummary } from './entry-summary.tsx';
+import { useSaving } from './first-save.tsx';
 import { usePaging } from './paging.tsx';
-import { isShort, problemOfNew } from './passphrase-form.tsx';
 
 const focus = (form: HTMLFormElement | null): void =>
   queueMicrotask(() => form?.querySelector<HTMLElement>('input, [type=submit]')?.focus());
 
-function Group({ title, entries, open }: { title: string; entries: Entry[]; open?: boolean }) {
+function Group({ title, entries, open }: { title: string; entries: Draft[]; open?: boolean }) {
   const [page, more] = usePaging(entries);
   if (entries.length === 0) return null;
   return (
@@ -22,7 +23,7 @@ function Group({ title, entries, open }: { title: string; entries: Entry[]; open
       <summary>{title}</summary>
       <ul class="list">
         {page.map((entry) => (
-          <li key={entry.id}>
+          <li>
             <EntrySummary entry={entry} />
           </li>
         ))}
@@ -50,6 +51,7 @@ function Changes({ preview: { here, there, conflicts } }: { preview: JoinPreview
 export function SyncSetup({ onDone }: { onDone(): void }) {
   const [step, setStep] = useState<{ form: SyncForm; preview: JoinPreview }>();
   const { error, busy, run, fail } = useAction();
+  const saving = useSaving();
 
   const look = submitting((field) => {
     const form = {
@@ -65,7 +67,7 @@ export function SyncSetup({ onDone }: { onDone(): void }) {
     const problem = preview.isNew && problemOfNew(form.passphrase, field('repeat'));
     if (problem) return fail(problem);
     return run(async () => {
-      const changed = await send('turnSyncOn', form, preview.isNew);
+      const changed = await saving(() => send('turnSyncOn', form, preview.isNew));
       if (changed) setStep({ form, preview: changed });
       else onDone();
     });

@@ -1,17 +1,27 @@
+import { useState } from 'preact/hooks';
 import type { SyncProblem } from '../../vault/sync/status.ts';
 import { Address, Note } from '../controls.tsx';
 import { Field, Form, submitting } from '../fields.tsx';
 import { useAction, useLive } from '../hooks.ts';
+import { PassphraseForm } from '../protection/passphrase-form.tsx';
 import { send } from '../send.ts';
 import { t } from '../text.ts';
+import { timeInWords } from './history-parts.tsx';
 import { SyncSetup } from './sync-setup.tsx';
 
 const load = () => send('syncState');
+
+/** The problems that a secret from the user mends. */
+const SECRETS = {
+  syncLogin: { name: 'password', label: 'syncPassword', message: 'setSyncPassword' },
+  syncReplaced: { name: 'passphrase', label: 'newSyncPassphrase', message: 'enterSyncPassphrase' },
+} as const;
 
 /** A remedy is an action of its own, since it can come up while "Sync now" is still at work. */
 function Problem({ problem, onMended }: { problem: SyncProblem; onMended(): void }) {
   const { error, busy, run } = useAction();
   const mend = (work: () => Promise<unknown>) => busy || run(() => work().then(onMended));
+  const secret = problem === 'syncLogin' || problem === 'syncReplaced' ? SECRETS[problem] : undefined;
   return (
     <>
       <Note tone="error">
@@ -24,12 +34,12 @@ function Problem({ problem, onMended }: { problem: SyncProblem; onMended(): void
           </button>
         )}
       </Note>
-      {problem === 'syncLogin' && (
+      {secret && (
         <Form
           class="row bottom"
-          onSubmit={submitting((field) => mend(() => send('setSyncPassword', field('password'))))}
+          onSubmit={submitting((field) => mend(() => send(secret.message, field(secret.name))))}
         >
-          <Field type="password" name="password" label={t('syncPassword')} required />
+          <Field type="password" name={secret.name} label={t(secret.label)} required />
           <button type="submit" class="primary" aria-busy={busy}>
             {t('save')}
           </button>
@@ -43,7 +53,13 @@ function Problem({ problem, onMended }: { problem: SyncProblem; onMended(): void
 export function Sync({ allowed }: { allowed: boolean }) {
   const [state, refresh] = useLive(load);
   if (state === undefined) return null;
-  if (state) return <SyncIsOn state={state} allowed={allowed} refresh={refresh} />;
+  if (state)
+    return (
+      <>
+        <SyncIsOn state={state} allowed={allowed} refresh={refresh} />
+        {allowed && state.problem !== 'syncReplaced' && <ChangePassphrase />}
+      </>
+    );
   return allowed ? <SyncSetup onDone={refresh} /> : <Note>{t('problem_syncForbidden')}</Note>;
 }
 
@@ -66,14 +82,7 @@ function SyncIsOn({ state, allowed, refresh }: { state: SyncState; allowed: bool
     <section class="card stack">
       <h2>{t('sync')}</h2>
       <div>
-        <p role="status">
-          {workedAt
-            ? t(
-                'syncedAt',
-                new Date(workedAt).toLocaleString(t('language'), { dateStyle: 'medium', timeStyle: 'short' }),
-              )
-            : t('syncedNever')}
-        </p>
+        <p role="status">{workedAt ? t('syncedAt', timeInWords(workedAt)) : t('syncedNever')}</p>
         <small>
           <Address text={url} />
         </small>
@@ -113,5 +122,24 @@ function SyncIsOn({ state, allowed, refresh }: { state: SyncState; allowed: bool
       )}
       <small>{t('syncOffHint')}</small>
     </section>
+  );
+}
+
+function ChangePassphrase() {
+  const [isChanged, setChanged] = useState(false);
+  async function change(passphrase: string): Promise<void> {
+    setChanged(false);
+    await send('changeSyncPassphrase', passphrase);
+    setChanged(true);
+  }
+  return (
+    <details class="card folded">
+      <summary>{t('changeSyncPassphrase')}</summary>
+      <div class="stack">
+        <p class="quiet">{t('changeSyncPassphraseIntro')}</p>
+        <PassphraseForm action={t('changePassphrase')} onSubmit={change} />
+        {isChanged && <Note tone="good">{t('syncPassphraseChanged')}</Note>}
+      </div>
+    </details>
   );
 }

@@ -1,8 +1,8 @@
 import { useMemo, useState } from 'preact/hooks';
-import { readAddress } from '../../vault/address.ts';
 import type { Draft } from '../../vault/entry.ts';
 import { addressesOf } from '../../vault/entry.ts';
-import { indexEntries, ranked } from '../../vault/lookup.ts';
+import { readAddress } from '../../vault/matching/address.ts';
+import { indexEntries, ranked } from '../../vault/matching/lookup.ts';
 import { Field } from '../fields.tsx';
 import { t } from '../text.ts';
 

@@ -1,70 +1,80 @@
 import { type ComponentChildren, createContext } from 'preact';
 import { useContext, useState } from 'preact/hooks';
-import type { Settings } from '../../session/settings.ts';
-import type { Edit } from '../../vault/contents.ts';
+import type { AllSettings } from '../../vault/export.ts';
+import type { Edit, Step } from '../../vault/schemas.ts';
 import { Note } from '../controls.tsx';
 import { useAction } from '../hooks.ts';
 import { send } from '../send.ts';
 import { t } from '../text.ts';
+import { useSaving } from './first-save.tsx';
 
-interface Step {
+interface Done {
   text: string;
-  undo: Edit;
-  settings?: Settings;
+  steps: Step[];
+  /** The settings that were replaced. */
+  settings?: AllSettings;
 }
 
 /** Makes an edit, and with it new settings, and says so in `text` beside a button that takes both back. */
-type Apply = (edit: Edit, text: string, settings?: Settings) => Promise<void>;
+type Apply = (edit: Edit, text: string, settings?: AllSettings) => Promise<void>;
 
 const Edits = createContext<Apply | undefined>(undefined);
 
 export const useEdits = (): Apply => useContext(Edits) as Apply;
+
+const canBeUndone = ({ steps, settings }: Done) => steps.length > 0 || settings !== undefined;
 
 /** The row that had the focus may be gone, so the focus comes here. */
 const focusOnce = (button: HTMLButtonElement | null): void => queueMicrotask(() => button?.focus());
 
 /** What it remembers holds passwords, so it stands only while the saved logins are open. */
 export function Undoable({ mayUndo, children }: { mayUndo: boolean; children: ComponentChildren }) {
-  const [steps, setSteps] = useState<Step[]>([]);
-  const { error, run } = useAction();
-  const last = steps.at(-1);
+  const [done, setDone] = useState<Done[]>([]);
+  const { error, busy, run, runChecked } = useAction();
+  const saving = useSaving();
+  const last = done.at(-1);
 
   const apply: Apply = async (edit, text, settings) => {
-    const before = settings && (await send('settings'));
-    const undo = await send('editEntries', edit);
-    setSteps((all) => [...all, { text, undo, settings: before }]);
-    if (settings) await send('saveSettings', settings);
+    const { steps } = await saving(() => send('editEntries', edit));
+    const replaced = settings && (await send('replaceSettings', settings));
+    // An Undo must not bring back what was deleted for good.
+    const earlier = (all: Done[]) => (edit.purge ? [] : all.filter(canBeUndone));
+    await run(async () => setDone((all) => [...earlier(all), { text, steps, settings: replaced }]));
   };
 
-  async function takeBack(step: Step): Promise<void> {
-    await send('editEntries', step.undo);
-    if (step.settings) await send('saveSettings', step.settings);
-    setSteps((all) => all.filter((each) => each !== step));
+  async function takeBack(each: Done): Promise<string | undefined> {
+    const { isWhole } = await send('editEntries', { undo: each.steps });
+    if (each.settings) await send('replaceSettings', each.settings);
+    setDone((all) => all.filter((other) => other !== each));
+    return isWhole ? undefined : t('undoneInPart');
   }
 
   return (
     <Edits.Provider value={apply}>
-      {last && (
+      {(last || error) && (
         <div class="undo">
-          <Note>
-            <div class="row">
-              <span class="grow">{last.text}</span>
-              {mayUndo && (
-                <button
-                  key={steps.length}
-                  type="button"
-                  class="link"
-                  ref={focusOnce}
-                  onClick={() => run(() => takeBack(last))}
-                >
-                  {t('undo')}
-                </button>
-              )}
-            </div>
-          </Note>
+          {error && <Note tone="warning">{error}</Note>}
+          {last && (
+            <Note>
+              <div class="row">
+                <span class="grow">{last.text}</span>
+                {mayUndo && canBeUndone(last) && (
+                  <button
+                    key={done.length}
+                    type="button"
+                    class="link"
+                    ref={focusOnce}
+                    // The second click of a double click would take back the edit before.
+                    onClick={({ detail }) => detail > 1 || busy || runChecked(() => takeBack(last))}
+                  >
+                    {t('undo')}
+                  </button>
+                )}
+              </div>
+            </Note>
+          )}
         </div>
       )}
-      {error && <Note tone="error">{error}</Note>}
       {children}
     </Edits.Provider>
   );

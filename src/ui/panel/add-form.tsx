@@ -1,6 +1,6 @@
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import type { PanelView } from '../../background/messages/panel.ts';
-import { splitLogin } from '../../vault/address.ts';
+import { splitLogin } from '../../vault/matching/address.ts';
 import { AddressField } from '../address-field.tsx';
 import { Note } from '../controls.tsx';
 import { Check, Field, Form, submitting } from '../fields.tsx';
@@ -11,7 +11,13 @@ import { t } from '../text.ts';
 import { useDraft } from './draft.ts';
 
 /** A new saved login, for the tab's site unless the user names another. The options have the rarer fields. */
-export function AddForm({ view, onDone }: { view: PanelView; onDone(unasked: boolean): void }) {
+export function AddForm({
+  view,
+  onDone,
+}: {
+  view: PanelView;
+  onDone(note?: 'loginSaved' | 'loginSavedUnasked'): void;
+}) {
   const form = useRef<HTMLFormElement>(null);
   const [draft, keepDraft] = useDraft(view, 'add');
   const [isToken, setToken] = useState(Boolean(draft?.token));
@@ -36,7 +42,8 @@ export function AddForm({ view, onDone }: { view: PanelView; onDone(unasked: boo
     } as const;
     await runChecked(async () => {
       const outcome = await send('addEntry', field('address'), login, view.tabId);
-      if (!outcome) return void onDone(unasked);
+      if (outcome === 'waiting') return void onDone();
+      if (!outcome) return void onDone(unasked ? 'loginSavedUnasked' : 'loginSaved');
       return outcome === 'duplicate'
         ? t('duplicateEntry')
         : t('addressProblem', outcome.at, t(`row_${outcome.problem}`));

@@ -4,14 +4,14 @@ import browser, { type Tabs } from 'webextension-polyfill';
 import type { PanelView } from '../../background/messages/panel.ts';
 import { IconButton, Note } from '../controls.tsx';
 import { useLive } from '../hooks.ts';
+import { Unlock } from '../protection/unlock.tsx';
 import { send } from '../send.ts';
 import { t } from '../text.ts';
-import { Unlock } from '../unlock.tsx';
 import { AddForm } from './add-form.tsx';
 import { Find } from './find.tsx';
 import { OtherLogins, Stuck } from './logins.tsx';
 import { Site } from './site.tsx';
-import { SyncNotices } from './sync-notices.tsx';
+import { VaultNotices } from './vault-notices.tsx';
 import './panel.css';
 
 /** What the popup and the side panel show for a tab. `first` stands until its own view has come. `children` are further buttons for the footer. */
@@ -61,14 +61,14 @@ function Content({ view, children }: { view: PanelView; children?: ComponentChil
             </button>
           </header>
           {view.vault !== 'open' && <p class="quiet">{t(`problem_${view.vault}`)}</p>}
-          {view.vault === 'locked' && <Unlock tabId={view.tabId} />}
+          {view.vault === 'locked' && <Unlock passkey={view.passkey} tabId={view.tabId} asks="inWindow" />}
           {view.vault === 'open' && job === 'findLogin' && <Find />}
           {view.vault === 'open' && job === 'addLogin' && (
             <AddForm
               view={view}
-              onDone={(unasked) => {
+              onDone={(note) => {
                 setJob(undefined);
-                setAdded(unasked ? 'loginSavedUnasked' : 'loginSaved');
+                setAdded(note);
               }}
             />
           )}
@@ -92,7 +92,7 @@ function Content({ view, children }: { view: PanelView; children?: ComponentChil
               </button>
             </div>
           )}
-          <SyncNotices view={view} />
+          <VaultNotices view={view} />
         </>
       )}
       <div class="footer">
@@ -100,7 +100,7 @@ function Content({ view, children }: { view: PanelView; children?: ComponentChil
         {view.allowSaving && !view.private && (
           <IconButton icon="add" label={t('addLogin')} onClick={() => start('addLogin')} />
         )}
-        {view.hasPassphrase && view.vault === 'open' && (
+        {view.protection === 'passphrase' && view.vault === 'open' && (
           <IconButton icon="lock" label={t('lockNow')} onClick={() => send('lock')} />
         )}
         {view.vault === 'locked' && <small>{t('lockedTag')}</small>}

@@ -20,11 +20,12 @@ export function SaveForm({ view, of }: { view: PanelView; of: string }) {
   useLayoutEffect(() => focusFirstEmpty(form.current), [open]);
   if (saved) return <Note tone={saved === 'loginSaved' ? 'good' : 'info'}>{t(saved)}</Note>;
   const { toSave } = view;
-  if (toSave?.key !== of || !maySave(view)) return null;
+  if (toSave?.key !== of || !maySave(view) || toSave.isWaiting) return null;
 
   async function save(typed: Identity | false, automatic: boolean): Promise<void> {
     await runChecked(async () => {
       const outcome = await send('saveFor', of, typed, automatic, view.tabId);
+      if (outcome === 'waiting') return undefined;
       if (outcome !== undefined && outcome !== 'unchecked')
         return t(outcome === 'wrong' ? 'notice_rejected' : `problem_${outcome}`);
       setSaved(outcome ? 'loginSavedUnchecked' : 'loginSaved');

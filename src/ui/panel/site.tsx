@@ -3,8 +3,8 @@ import type { PanelView } from '../../background/messages/panel.ts';
 import type { OfferView } from '../../session/view.ts';
 import { Address, Note } from '../controls.tsx';
 import { useSiteAccess } from '../hooks.ts';
+import { Unlock } from '../protection/unlock.tsx';
 import { t } from '../text.ts';
-import { Unlock } from '../unlock.tsx';
 import { Misses } from './accounts.tsx';
 import { CurrentLogin } from './current-login.tsx';
 import { HandBack, LoginForm } from './login-form.tsx';
@@ -83,7 +83,12 @@ export function Site({ view, onCancel }: { view: PanelView; onCancel?(): void })
       {login && <CurrentLogin key={`${tabId} ${login.key} ${login.username}`} view={view} login={login} />}
       {/* One field serves both, so that what is typed stays when a login on its way gets its answer. */}
       {(locked || ((unsaved || mayHaveToken) && view.vault === 'locked')) && (
-        <Unlock tabId={tabId} focused={locked} />
+        <Unlock
+          passkey={view.passkey}
+          tabId={tabId}
+          focused={locked}
+          asks={onCancel ? 'onClick' : 'inWindow'}
+        />
       )}
       {locked && (
         <PastTheLock tabId={tabId} offer={offers[0]} onSkip={() => skip(wanted.key)} onCancel={onCancel} />

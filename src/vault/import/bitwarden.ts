@@ -1,4 +1,5 @@
 import { VaultProblem } from '../problem.ts';
+import { directoryIn } from './paths.ts';
 import { isRecord, type Json, nameOf, type Row, row, sitesAmong, skipped, textOf } from './row.ts';
 
 const LOGIN = 1;
@@ -34,7 +35,12 @@ export function readBitwarden({ encrypted, items, folders, collections }: Json):
         password,
         name: nameOf(textOf(name), folderNames.get(folderId ?? [collectionIds].flat()[0])),
       },
-      { address, chosen: false, notes: deletedDate ? ['deleted'] : [] },
+      {
+        address,
+        directory: uris.length === 1 ? directoryIn(source) : undefined,
+        chosen: false,
+        notes: deletedDate ? ['deleted'] : [],
+      },
     );
   });
 }

@@ -10,6 +10,7 @@ import {
   layoutOf,
   unpacked,
 } from './columns.ts';
+import { directoryIn } from './paths.ts';
 import { nameOf, type Row, type RowNote, row, sitesAmong, skipped } from './row.ts';
 
 export type CsvFormat = 'chrome' | 'firefox' | 'bitwarden' | 'csv';
@@ -78,6 +79,7 @@ function readRow(number: number, cells: string[], columns: Columns, width: numbe
   };
   return row(number, url.replace(/(\w+:\/\/)[^/\s]*@/g, '$1'), login, {
     address,
+    directory: listed.length === 1 ? directoryIn(url) : undefined,
     notes,
     chosen: named !== '' && notes.length === 0,
   });

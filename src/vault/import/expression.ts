@@ -1,6 +1,6 @@
 // Turns the regular expression of another extension into addresses.
 import type { Suffixes } from '../../protocol/suffixes.ts';
-import { readPattern } from '../address.ts';
+import { readPattern } from '../matching/address.ts';
 import { expand } from './expand.ts';
 import type { RowNote } from './row.ts';
 

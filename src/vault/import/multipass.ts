@@ -1,7 +1,7 @@
 // The two extensions that match addresses by regular expression.
 import type { Suffixes } from '../../protocol/suffixes.ts';
 import type { Draft } from '../entry.ts';
-import { indexEntries, ranked } from '../lookup.ts';
+import { indexEntries, ranked } from '../matching/lookup.ts';
 import { readExpression } from './expression.ts';
 import { isRecord, type Json, type Row, resolve, row, skipped, textOf } from './row.ts';
 

@@ -1,13 +1,9 @@
 import { legacyHookDecode } from '@exodus/bytes/encoding-lite.js';
 import type { Suffixes } from '../../protocol/suffixes.ts';
-import { isSettings, type Settings } from '../../session/index.ts';
-import { readPattern } from '../address.ts';
-import { isTombstone, withKind } from '../contents.ts';
-import { type Draft, type Entry, isDraft, originsOf } from '../entry.ts';
-import { deriveKey, FORMAT, importKey, open, READABLE, readEnvelope } from '../envelope.ts';
-import { isOneOrigin } from '../pattern.ts';
-import { MANAGED_ID } from '../policy.ts';
+import type { AllSettings } from '../export.ts';
+import { MAX_FILE_BYTES } from '../limits.ts';
 import { VaultProblem } from '../problem.ts';
+import { FORMAT } from '../storage/envelope.ts';
 import { isAutoAuth, isAutoAuthObjects, readAutoAuth } from './auto-auth.ts';
 import { isBitwarden, readBitwarden } from './bitwarden.ts';
 import { isComplete, type Layout } from './columns.ts';
@@ -15,11 +11,9 @@ import { type CsvFormat, readCsv, type Table } from './csv.ts';
 import { proxiesOf, readFoxyProxy } from './foxyproxy.ts';
 import { isMultiPass, readBasicAuthentication, readMultiPass } from './multipass.ts';
 import { isNetrc, readNetrc } from './netrc.ts';
-import type { History } from './own.ts';
-import { checked, type Json, noteGarbled, type Row, row, skipped } from './row.ts';
-
-/** More than the export of the largest list that a browser lets the extension's pages hold. */
-const MAX_FILE_SIZE = 100 * 1000 * 1000;
+import { type History, readOwn } from './own.ts';
+import { withPathsWhereNeeded } from './paths.ts';
+import { checked, type Json, noteGarbled, type Row } from './row.ts';
 
 export interface Preview {
   format:
@@ -35,7 +29,7 @@ export interface Preview {
   /** Of a CSV file. */
   table?: Table;
   /** Of Vestibule's own export. */
-  settings?: Settings;
+  settings?: AllSettings;
   history?: History;
 }
 
@@ -52,57 +46,12 @@ function parseJson(text: string): object {
   }
 }
 
-async function readOwn(file: Json, suffixes: Suffixes, passphrase?: string): Promise<Preview> {
-  let { entries, deleted, replaced, settings } = file;
-  if (!Array.isArray(entries) || !READABLE.includes(file.version)) {
-    const envelope = readEnvelope(file);
-    if (passphrase === undefined) throw new VaultProblem('needsPassphrase');
-    ({ entries, deleted, replaced, settings } = await open(
-      envelope,
-      await importKey(await deriveKey(passphrase, envelope.protection)),
-    ));
-  }
-  // Anyone can write such a file, so its patterns are checked like typed ones.
-  const problemOf = (entry: Draft) =>
-    originsOf(entry)
-      .map((each) => (isOneOrigin(each) ? undefined : readPattern(each, suffixes)))
-      .find((result) => typeof result === 'string');
-  const ids = new Set<string>();
-  const hasOwnId = (entry: Draft): entry is Entry =>
-    typeof entry.id === 'string' && !entry.id.startsWith(MANAGED_ID) && ids.size < ids.add(entry.id).size;
-
-  const rows = (entries as unknown[]).map((entry, index) => {
-    if (!isDraft(entry)) return skipped(index + 1, '', 'incomplete');
-    const { id: _id, revision: _revision, origin, moreOrigins, ...login } = withKind(entry);
-    const source = originsOf(entry).join(', ');
-    const problem = problemOf(entry);
-    const version = hasOwnId(entry) ? withKind(entry) : undefined;
-    return row(
-      index + 1,
-      source + (login.path ?? ''),
-      login,
-      problem ? { problem } : { version, stored: { origin, ...(moreOrigins && { moreOrigins }) } },
-    );
-  });
-  const isSound =
-    isSettings(settings) &&
-    Object.keys(settings.sites).every((each) => typeof readPattern(each, suffixes) !== 'string');
-  const history = {
-    deleted: [deleted].flat().filter(isTombstone),
-    replaced: [replaced]
-      .flat()
-      .filter(isDraft)
-      .filter(hasOwnId)
-      .filter((each) => !problemOf(each)),
-  };
-  return { format: 'vestibule', rows, history, settings: isSound ? (settings as Settings) : undefined };
-}
-
 /** JSON is read only where its shape is that of a known file. */
 async function readJson(json: object, suffixes: Suffixes, passphrase?: string): Promise<Preview | undefined> {
   const record = json as Json;
   const values = Object.values(json);
-  if (record.format === FORMAT) return readOwn(record, suffixes, passphrase);
+  if (record.format === FORMAT)
+    return { format: 'vestibule', ...(await readOwn(record, suffixes, passphrase)) };
   if (values.length === 0) throw new VaultProblem('emptyFile');
   if (isBitwarden(record)) return { format: 'bitwarden', rows: readBitwarden(record) };
   const proxies = proxiesOf(record);
@@ -128,7 +77,7 @@ export async function readFile(
   passphrase?: string,
   layout?: Layout,
 ): Promise<Preview> {
-  if (file.size > MAX_FILE_SIZE) throw new VaultProblem('tooLarge');
+  if (file.size > MAX_FILE_BYTES) throw new VaultProblem('tooLarge');
   // UTF-8, or UTF-16 where the file starts with its byte order mark.
   const text = legacyHookDecode(await file.arrayBuffer());
   if (text.includes('\0')) throw new VaultProblem('notText');
@@ -140,5 +89,8 @@ export async function readFile(
   const needsColumns = layout || (found.table && !isComplete(found.table.columns));
   if (found.rows.length === 0 && !found.settings && !found.history?.deleted.length && !needsColumns)
     throw new VaultProblem('emptyFile');
-  return { ...found, rows: found.rows.map((each) => checked(noteGarbled(each), suffixes)) };
+  return {
+    ...found,
+    rows: withPathsWhereNeeded(found.rows).map((each) => checked(noteGarbled(each), suffixes)),
+  };
 }

@@ -1,11 +1,13 @@
 import type { Suffixes } from '../../protocol/suffixes.ts';
-import { type Addresses, type AddressProblem, readAddresses } from '../address.ts';
 import type { Draft, Entry } from '../entry.ts';
+import { hasLongField } from '../limits.ts';
+import { type Addresses, type AddressProblem, readAddresses } from '../matching/address.ts';
 
 export type RowProblem =
   | AddressProblem
   | 'pattern'
   | 'incomplete'
+  | 'tooLong'
   | 'noColon'
   | 'notLogin'
   | 'columns'
@@ -35,6 +37,8 @@ export interface Row {
   source: string;
   /** The addresses in the form that `readAddresses` takes. Empty when the user has to supply one. */
   address: string;
+  /** The directory that `address` leaves out. */
+  directory?: string;
   /** Addresses that are in their stored form already. */
   stored?: Addresses;
   login: Omit<Draft, 'origin' | 'moreOrigins'>;
@@ -68,7 +72,12 @@ export const row = (
   login: Partial<Row['login']>,
   rest: Partial<Row> = {},
 ): Row => ({
-  ...{ number, source, address: source.trim(), notes: [], chosen: true, ...rest },
+  number,
+  source,
+  address: source.trim(),
+  notes: [],
+  chosen: true,
+  ...rest,
   ...(rest.problem && { address: '', chosen: false }),
   login: { username: '', password: '', proxy: false, automatic: false, ...login },
 });
@@ -92,6 +101,8 @@ export function resolve(
 /** The row, with the problem that its address has, if any. */
 export function checked(each: Row, suffixes: Suffixes): Row {
   const result = each.problem ? undefined : resolve(each, suffixes);
+  if (hasLongField(result && 'draft' in result ? result.draft : each.login))
+    return skipped(each.number, each.source, 'tooLong');
   return result && 'problem' in result
     ? { ...each, problem: result.problem, address: '', chosen: false }
     : each;

@@ -1,20 +1,16 @@
 // One sync: read the file, merge it, and write back what it lacks.
 import { toBase64 } from '../../protocol/bytes.ts';
-import { fingerprintOf, type Shared } from '../merge.ts';
+import { fingerprintOf } from '../merge/merge.ts';
 import { VaultProblem } from '../problem.ts';
-import { openSyncFile, readSyncFile, type SyncKey, sealSyncFile } from './file.ts';
+import type { Shared } from '../schemas.ts';
+import type { SyncAccount, SyncKey } from './account.ts';
+import { isUnder, openSyncFile, readSyncFile, sealSyncFile } from './file.ts';
+import type { Seen } from './status.ts';
 import type { Remote } from './webdav.ts';
-
-/** The file as it was last read. It holds no secret. */
-export interface Seen {
-  etag?: string;
-  /** A keyed hash of what the file held. */
-  mark: string;
-}
 
 export interface Exchange {
   remote: Remote;
-  key: SyncKey;
+  key: SyncAccount;
   /** Merges the file's logins, if any are given, into this browser's, and gives those. */
   takeIn(shared?: Shared): Promise<Shared>;
   pause(milliseconds: number): Promise<unknown>;
@@ -31,8 +27,17 @@ async function markOf(shared: Shared, { key }: SyncKey): Promise<string> {
   return toBase64(new Uint8Array(await crypto.subtle.digest('SHA-256', bytes)));
 }
 
+/** What a file holds, with its mark. One under a retired key counts as holding nothing. */
+async function contentsOf(text: string, account: SyncAccount): Promise<{ shared?: Shared; mark: string }> {
+  const file = readSyncFile(text);
+  const key = account.previous && isUnder(file, account.previous) ? account.previous : account;
+  if (key === account && account.retired?.includes(file.protection.salt)) return { mark: '' };
+  const shared = await openSyncFile(file, key);
+  return { shared, mark: await markOf(shared, key) };
+}
+
 /**
- * Nothing is written over a file that has not been merged. A write counts only once it has been read back, and a
+ * Nothing is written over a file that has not been merged, unless its key is retired. A write counts only once it has been read back, and a
  * browser keeps all that it has, so it mends a write that the server lost or let another overwrite.
  */
 async function readAndWrite({ remote, key, takeIn, pause }: Exchange, before?: Seen): Promise<Seen> {
@@ -50,8 +55,8 @@ async function readAndWrite({ remote, key, takeIn, pause }: Exchange, before?: S
       if (text === written?.text) return { etag, mark: written.mark };
       falseRefusals = written?.wasRefused && text === lastText ? falseRefusals + 1 : 0;
       lastText = text;
-      theirs = await openSyncFile(readSyncFile(text), key);
-      seen = { etag, mark: await markOf(theirs, key) };
+      const { shared, mark } = await contentsOf(text, key);
+      [theirs, seen] = [shared, { etag, mark }];
     }
     const ours = await takeIn(theirs);
     const mark = await markOf(ours, key);

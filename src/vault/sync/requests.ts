@@ -1,9 +1,8 @@
-// Requests to the sync server. They sign themselves, so the browser asks nothing and keeps no login or cookie.
+// Requests to the sync server. The package's client logs them in, so the browser asks nothing and keeps no login or cookie.
+import { type Abilities, createAuthenticator } from '../../protocol/authenticator/authenticate.ts';
+import { type Body, type Outgoing, receivedFrom } from '../../protocol/authenticator/messages.ts';
 import { isLoopback, originOf } from '../../protocol/origin.ts';
-import { parseChallenges } from '../../protocol/parse.ts';
-import type { Challenge } from '../../protocol/scan.ts';
-import { encodeBasic } from '../../protocol/schemes/basic.ts';
-import { type DigestState, digest, signDigest } from '../../protocol/schemes/digest.ts';
+import { createSchemes } from '../../protocol/schemes/registry.ts';
 import { VaultProblem } from '../problem.ts';
 import type { Server } from './account.ts';
 
@@ -17,8 +16,6 @@ export interface Answer {
   status: number;
   etag?: string;
   text: string;
-  /** It came from where a redirect led. */
-  redirected: boolean;
 }
 
 export interface Sending {
@@ -44,19 +41,31 @@ async function textOf({ body, headers }: Response, onProgress: () => void): Prom
   return text;
 }
 
-const strongestDigest = (challenges: Challenge[], url: string) =>
-  challenges
-    .filter((each) => each.scheme === 'digest' && !digest.refuse?.(each, url))
-    .sort((a, b) => digest.strength(b) - digest.strength(a))[0];
+const ABILITIES: Abilities = {
+  schemes: createSchemes(() => Promise.reject(new Error('Sync does not use Mutual'))),
+  seesCertificates: false,
+};
+
+function bodyOf(text: string): Body {
+  const bytes = new TextEncoder().encode(text);
+  return {
+    isStream: false,
+    length: bytes.length,
+    asGiven: () => bytes,
+    whole: async () => bytes,
+    release() {},
+  };
+}
 
 export function createRequests(fetch: typeof globalThis.fetch, server: Server) {
   let { scheme } = server;
-  let nonces: DigestState | undefined;
-  let wasAccepted = false;
+  const authenticate = createAuthenticator(
+    ABILITIES,
+    server,
+    ({ scheme: { name } }) => name === 'digest' || (name === 'basic' && scheme !== 'digest'),
+  );
 
-  async function sendOnce({ method, url = server.url, headers, body, followsRedirects }: Sending) {
-    const authorization =
-      scheme === 'basic' ? encodeBasic(server) : nonces && signDigest(nonces, server, { method, url }).header;
+  async function sendOnce({ url, method, headers, body }: Outgoing, redirect: RequestRedirect) {
     const stop = new AbortController();
     let timer = setTimeout(() => stop.abort(), SILENCE + (body?.length ?? 0) / UPLOAD_BYTES_PER_MS);
     function onProgress(): void {
@@ -66,24 +75,16 @@ export function createRequests(fetch: typeof globalThis.fetch, server: Server) {
     try {
       const response = await fetch(url, {
         method,
-        body,
-        headers: { ...headers, ...(authorization && { authorization }) },
+        headers,
+        redirect,
+        body: body?.asGiven(),
         credentials: 'omit',
         cache: 'no-store',
-        redirect: followsRedirects ? 'follow' : 'manual',
         referrerPolicy: 'no-referrer',
         signal: stop.signal,
       });
       onProgress();
-      const { status, redirected } = response;
-      return {
-        status,
-        redirected,
-        etag: response.headers.get('etag') ?? undefined,
-        text: await textOf(response, onProgress),
-        wasSigned: authorization !== undefined,
-        challenges: parseChallenges(response.headers.get('www-authenticate') ?? ''),
-      };
+      return { response, text: await textOf(response, onProgress) };
     } catch (error) {
       if (error instanceof VaultProblem) throw error;
       if (stop.signal.aborted) throw new VaultProblem('syncSlow');
@@ -97,23 +98,31 @@ export function createRequests(fetch: typeof globalThis.fetch, server: Server) {
     }
   }
 
-  /** A wrong password goes out once. A request is repeated only for a new nonce, or for a stronger scheme. */
-  async function send(sending: Sending, tries = 1): Promise<Answer> {
-    const { challenges, wasSigned, ...answer } = await sendOnce(sending);
-    wasAccepted ||= wasSigned && answer.status !== 401;
-    // Only the server's own challenge is answered.
-    if (answer.status !== 401 || answer.redirected) return answer;
-    const offered = strongestDigest(challenges, server.url);
-    const takesBasic = challenges.some((each) => each.scheme === 'basic');
-    // Small devices do not say `stale`.
-    const isStale = wasAccepted || offered?.params.get('stale')?.toLowerCase() === 'true';
-    const isRenewal = offered && (scheme === 'basic' ? !takesBasic : isStale);
-    if ((wasSigned && !isRenewal) || tries > 2) throw new VaultProblem('syncLogin');
-    if (offered) [scheme, nonces] = ['digest', digest.begin(offered, server.url)];
-    else if (scheme !== 'digest' && takesBasic) scheme = 'basic';
-    else throw new VaultProblem('syncScheme');
-    return send(sending, tries + 1);
+  async function send({
+    method,
+    url = server.url,
+    headers,
+    body,
+    followsRedirects,
+  }: Sending): Promise<Answer> {
+    const request = {
+      url,
+      method,
+      headers: new Headers(headers),
+      body: body === undefined ? undefined : bodyOf(body),
+    };
+    let text = '';
+    const { response, sent } = await authenticate(request, async (each) => {
+      const received = await sendOnce(each, followsRedirects ? 'follow' : 'manual');
+      ({ text } = received);
+      // Only the server's own challenge is answered.
+      return received.response.redirected ? { ...received, fields: {} } : receivedFrom(received.response);
+    });
+    const { status, redirected } = response;
+    if (status === 401 && !redirected) throw new VaultProblem(sent ? 'syncLogin' : 'syncScheme');
+    if (sent) scheme = sent.scheme === 'digest' ? 'digest' : (scheme ?? 'basic');
+    return { status, text, etag: response.headers.get('etag') ?? undefined };
   }
 
-  return { send: (sending: Sending) => send(sending), scheme: () => scheme };
+  return { send, scheme: () => scheme };
 }

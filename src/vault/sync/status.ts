@@ -1,17 +1,30 @@
 // How sync has been going. It is stored beside the vault, so that it can be told while that is locked.
+import * as v from 'valibot';
 import type { VaultProblemCode } from '../problem.ts';
-import type { Seen } from './exchange.ts';
 
 export type SyncProblem = VaultProblemCode | 'unexpected';
 
-export interface SyncStatus {
-  version: 1;
-  seen?: Seen;
+/** The file as it was last read: its ETag, and a keyed hash of what it held. Neither is a secret. */
+const seenSchema = v.object({ etag: v.optional(v.string()), mark: v.string() });
+
+export const syncStatusSchema = v.object({
+  version: v.literal(1),
+  seen: v.optional(seenSchema),
   /** When the file was last read whole. */
-  readAt?: number;
-  workedAt?: number;
-  failure?: { problem: SyncProblem; since: number; at: number; count: number };
-}
+  readAt: v.optional(v.number()),
+  workedAt: v.optional(v.number()),
+  failure: v.optional(
+    v.object({
+      problem: v.custom<SyncProblem>((code) => typeof code === 'string'),
+      since: v.number(),
+      at: v.number(),
+      count: v.number(),
+    }),
+  ),
+});
+
+export type Seen = v.InferOutput<typeof seenSchema>;
+export type SyncStatus = v.InferOutput<typeof syncStatusSchema>;
 
 const HOUR = 3600_000;
 const DAY = 24 * HOUR;
@@ -45,7 +58,9 @@ export const trustedOf = ({ seen, readAt, failure }: SyncStatus, now: number): S
   !failure && isWithinDay(readAt, now) ? seen : undefined;
 
 export const afterSuccess = (status: SyncStatus, seen: Seen, now: number): SyncStatus => ({
-  ...{ version: 1, seen, workedAt: now },
+  version: 1,
+  seen,
+  workedAt: now,
   readAt: seen === status.seen ? status.readAt : now,
 });
 

@@ -1,14 +1,21 @@
 // Sync as the user turns it on and off. Its steps run one at a time, and none holds the vault while it waits.
-import type { Shared } from '../merge.ts';
-import type { Storage } from '../platform.ts';
 import { VaultProblem } from '../problem.ts';
-import { createTurns } from '../turns.ts';
+import { parsed, type Shared } from '../schemas.ts';
+import type { Storage } from '../storage/platform.ts';
+import { createTurns } from '../storage/turns.ts';
 import type { Vault } from '../vault.ts';
-import type { SyncAccount } from './account.ts';
+import { rekeyed, type SyncAccount } from './account.ts';
 import { exchange } from './exchange.ts';
-import { openSyncFile, readSyncFile } from './file.ts';
+import { keyFrom, openSyncFile, readSyncFile } from './file.ts';
 import { type JoinPreview, lookAtServer, type SyncForm } from './join.ts';
-import { afterFailure, afterSuccess, type SyncStatus, trustedOf, waitsForUser } from './status.ts';
+import {
+  afterFailure,
+  afterSuccess,
+  type SyncStatus,
+  syncStatusSchema,
+  trustedOf,
+  waitsForUser,
+} from './status.ts';
 import { createRemote, type Network } from './webdav.ts';
 
 export interface SyncPlatform extends Network {
@@ -30,8 +37,11 @@ export function createSync(platform: SyncPlatform) {
   /** Turning sync off does not wait for a silent server. */
   let stop = new AbortController();
 
-  /** Undefined while sync is off. */
-  const status = async () => (await lasting.get('syncStatus')).syncStatus as SyncStatus | undefined;
+  /** Undefined while sync is off. A damaged status starts afresh, since the next sync tells all of it again. */
+  async function status(): Promise<SyncStatus | undefined> {
+    const { syncStatus } = await lasting.get('syncStatus');
+    return syncStatus === undefined ? undefined : (parsed(syncStatusSchema, syncStatus) ?? { version: 1 });
+  }
 
   async function setStatus(syncStatus?: SyncStatus): Promise<void> {
     await (syncStatus ? lasting.set({ syncStatus }) : lasting.remove('syncStatus'));
@@ -43,6 +53,7 @@ export function createSync(platform: SyncPlatform) {
   }
 
   async function syncWith(account: SyncAccount, before: SyncStatus): Promise<SyncStatus> {
+    if (account.isOutdated) throw new VaultProblem('syncReplaced');
     const { signal } = stop;
     const fetch: Network['fetch'] = (url, init) =>
       platform.fetch(url, { ...init, signal: AbortSignal.any([signal, init?.signal ?? signal]) });
@@ -51,9 +62,13 @@ export function createSync(platform: SyncPlatform) {
     const seen = await exchange(
       { remote, key: account, takeIn, pause: platform.pause },
       trustedOf(before, now()),
-    );
+    ).catch(async (problem) => {
+      if (problem.code === 'syncReplaced') await vault.setSync({ ...account, isOutdated: true });
+      throw problem;
+    });
     // A server that lets anybody read asks only at the first write.
-    if (remote.scheme() !== account.scheme) await vault.setSync({ ...account, scheme: remote.scheme() });
+    if (remote.scheme() !== account.scheme || account.previous)
+      await vault.setSync({ ...account, scheme: remote.scheme(), previous: undefined });
     return afterSuccess(before, seen, now());
   }
 
@@ -74,7 +89,7 @@ export function createSync(platform: SyncPlatform) {
 
   async function look(form: SyncForm) {
     await allowed();
-    return lookAtServer(platform, form, await vault.contents());
+    return lookAtServer(platform, form, await vault.contents(), now());
   }
 
   async function accountInUse(): Promise<SyncAccount> {
@@ -82,6 +97,12 @@ export function createSync(platform: SyncPlatform) {
     const { sync } = await vault.contents();
     if (!sync) throw new Error('Sync is off');
     return sync;
+  }
+
+  async function runOrThrow(): Promise<void> {
+    await run(true);
+    const problem = (await status())?.failure?.problem;
+    if (problem) throw problem === 'unexpected' ? new Error('The sync failed') : new VaultProblem(problem);
   }
 
   const turnOff = inTurn(async () => {
@@ -113,6 +134,28 @@ export function createSync(platform: SyncPlatform) {
 
     setPassword: inTurn(async (password: string) => {
       await vault.setSync({ ...(await accountInUse()), password });
+      await run(true);
+    }),
+
+    /** Takes in the file, and then writes it under a new key. If that write fails, a later sync makes it. */
+    changePassphrase: inTurn(async (passphrase: string) => {
+      if (passphrase === (await accountInUse()).password) throw new VaultProblem('syncSamePassphrase');
+      await runOrThrow();
+      const account = await accountInUse();
+      const previous = { protection: account.protection, key: account.key };
+      await vault.setSync({ ...rekeyed(account, await keyFrom(passphrase)), previous });
+      await runOrThrow();
+    }),
+
+    /** Follows a change of the passphrase that was made in another browser. */
+    enterPassphrase: inTurn(async (passphrase: string) => {
+      const account = await accountInUse();
+      const stored = await createRemote(platform, account).read();
+      if (stored.is !== 'file') throw new VaultProblem('syncMissing');
+      const file = readSyncFile(stored.text);
+      const key = await keyFrom(passphrase, file);
+      await openSyncFile(file, key, 'wrongPassphrase');
+      await vault.setSync(rekeyed(account, key));
       await run(true);
     }),
 

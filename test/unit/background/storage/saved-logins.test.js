@@ -1,4 +1,5 @@
 import { describe, expect, test, vi } from 'vitest';
+import { changing } from '../../../support/copies.js';
 import { entry, MANY, policyLogin, SITE, savedWith } from '../../../support/fake-saved.js';
 
 const SIBLING = 'https://b.site.test';
@@ -28,8 +29,18 @@ describe('a login that the server accepted', () => {
       'is saved as a token',
       [],
       { remember, identity: { username: '', password: 't' }, at: { scheme: 'bearer' } },
-      [added({ kind: 'token', scheme: 'bearer', username: '', password: 't' })],
+      [added({ kind: 'token', scheme: undefined, username: '', password: 't' })],
       0,
+    ],
+    [
+      'is saved as a second token, beside the first',
+      [entry('', { id: 'first', kind: 'token', name: 'Orders', realm: 'R' })],
+      { remember, identity: { username: '', password: 't' }, at: { scheme: 'bearer' } },
+      [
+        entry('', { id: 'first', kind: 'token', name: 'Orders', realm: 'R' }),
+        added({ kind: 'token', scheme: undefined, username: '', password: 't' }),
+      ],
+      1,
     ],
     ['is not saved from a private window', [], { remember, at: { store: 'private' } }],
     ['is saved from a container', [], { remember, at: { store: 'firefox-container-1' } }, [added()], 0],
@@ -43,7 +54,7 @@ describe('a login that the server accepted', () => {
     ],
     [
       'replaces its old password, and keeps the other fields',
-      [entry('alice', { name: 'Work', path: '/', priority: 2, rejected: true })],
+      [entry('alice', { name: 'Work', path: '/', priority: 2, rejectedBy: [SITE] })],
       { remember, identity: changed },
       [automatic('alice', { name: 'Work', path: '/', priority: 2, ...changed, ...basic })],
       0,
@@ -59,7 +70,7 @@ describe('a login that the server accepted', () => {
       'changes a shared entry when the user chose it, and clears its refusals',
       [entry('alice', { origin: MANY, rejectedBy: [SITE, SIBLING] })],
       { remember: { ...remember, updates: 'alice' }, identity: changed },
-      [entry('alice', { origin: MANY, ...changed })],
+      [entry('alice', { origin: MANY, ...changed, ...basic })],
       0,
     ],
     [
@@ -69,31 +80,43 @@ describe('a login that the server accepted', () => {
       [entry('alice', { origin: SIBLING }), added(changed)],
       1,
     ],
-    ['does not replace a password unasked', [entry('alice', { rejected: true })], { identity: changed }],
+    ['does not replace a password unasked', [entry('alice', { rejectedBy: [SITE] })], { identity: changed }],
     ['is known by its name and password', [entry('bob'), entry('alice', basic)], {}, undefined, 1],
     [
       'is known by its entry, among twins',
       [entry('alice', basic), entry('alice', { id: 'twin', origin: MANY })],
       { savedId: 'twin' },
-      undefined,
+      [entry('alice', basic), entry('alice', { id: 'twin', origin: MANY, ...basic })],
       1,
     ],
     ['notes its scheme', [entry('alice')], {}, [entry('alice', basic)], 0],
     ['raises its scheme', [entry('alice', basic)], { at: digest }, [entry('alice', digest)], 0],
     ['does not lower its scheme', [entry('alice', digest)], {}, undefined, 0],
     ['lowers its scheme on request', [entry('alice', digest)], { remember }, [automatic('alice', basic)], 0],
-    ['notes no scheme in a shared entry', [entry('alice', { origin: MANY })], {}, undefined, 0],
+    [
+      'notes its scheme in a shared entry',
+      [entry('alice', { origin: MANY })],
+      { at: digest },
+      [entry('alice', { origin: MANY, ...digest })],
+      0,
+    ],
     [
       'notes nothing from a private window',
-      [entry('alice', { rejected: true })],
+      [entry('alice', { rejectedBy: [SITE] })],
       { at: { store: 'private' } },
     ],
-    ['clears its refusal', [entry('alice', { ...basic, rejected: true })], {}, [entry('alice', basic)], 0],
+    [
+      'clears its refusal',
+      [entry('alice', { ...basic, rejectedBy: [SITE] })],
+      {},
+      [entry('alice', basic)],
+      0,
+    ],
     [
       "clears only this host's refusal",
       [entry('alice', { origin: MANY, rejectedBy: [SITE, SIBLING] })],
       {},
-      [entry('alice', { origin: MANY, rejectedBy: [SIBLING] })],
+      [entry('alice', { origin: MANY, rejectedBy: [SIBLING], ...basic })],
       0,
     ],
   ])('%s', async (_name, before, { at, ...login }, after = before, index = undefined) => {
@@ -101,6 +124,13 @@ describe('a login that the server accepted', () => {
     const id = await saved.accepted({ identity: alice, offer: offer(at), ...login });
     const entries = await stored();
     expect([entries, id]).toEqual([after, entries[index]?.id]);
+  });
+
+  test('waits in memory, once, while the user is asked for the first passphrase', async () => {
+    const { browser, saved, offer, asks } = await savedWith();
+    for (const identity of [alice, changed]) await saved.accepted({ identity, offer: offer(), remember });
+    expect([await saved.waiting.list(), asks.mock.calls.length]).toMatchObject([[{ draft: changed }], 2]);
+    expect(browser.storage.local.items).toEqual({});
   });
 
   test("keeps a policy's id, and is not copied into the vault", async () => {
@@ -119,7 +149,7 @@ describe('a login that the server accepted', () => {
       {},
       ({ browser }) => vi.spyOn(browser.storage.local, 'set').mockRejectedValue(new Error()),
     ],
-    ['locked', {}, ({ saved }) => saved.vault.setPassphrase('open sesame').then(saved.vault.lock)],
+    ['locked', {}, ({ saved }) => saved.vault.protect('open sesame').then(saved.vault.lock)],
   ])('that cannot be saved says so: %s', async (code, policy, prepare) => {
     const world = await savedWith([entry('alice')], policy);
     await prepare(world);
@@ -150,7 +180,7 @@ describe('for a challenge', () => {
     ],
     [
       'a refused one, and no other in its place',
-      [automatic('a', { rejected: true }), automatic('b')],
+      [automatic('a', { rejectedBy: [SITE] }), automatic('b')],
       {},
       ['a', 'b'],
       undefined,
@@ -191,7 +221,7 @@ describe('for a challenge', () => {
 
   test("a locked vault leaves the policy's logins, and asks for its passphrase", async () => {
     const { saved, offer } = await savedWith([automatic('a')], { logins: [policyLogin()] });
-    await saved.vault.setPassphrase('open sesame').then(saved.vault.lock);
+    await saved.vault.protect('open sesame').then(saved.vault.lock);
     expect(await saved.find(offer())).toMatchObject({
       ids: [expect.stringMatching(/^managed /)],
       automatic: { username: 'staff' },
@@ -208,7 +238,7 @@ describe('for a challenge', () => {
 });
 
 test.each([
-  [SITE, { rejected: true }],
+  [SITE, { rejectedBy: [SITE] }],
   [MANY, { rejectedBy: [SITE] }],
 ])('a refusal of a login for %s is noted as %j, and keeps its password', async (origin, note) => {
   const { saved, stored, offer } = await savedWith([automatic('a', { origin }), entry('b')]);
@@ -218,15 +248,17 @@ test.each([
 });
 
 describe('an edit', () => {
+  const seen = entry('a', { revision: { counts: { first: 1 }, at: 1 } });
+
   test.each([
-    ['of the password', { put: [entry('a', { password: 'new' })] }, [['a', 'new', true]]],
-    ['of the name alone', { put: [entry('a', { name: 'Work' })] }, [['a', 'wonder', false]]],
+    ['of the password', changing(seen, { password: 'new' }), [['a', 'new', true]]],
+    ['of the name alone', changing(seen, { name: 'Work' }), [['a', 'wonder', false]]],
     ['that deletes', { remove: ['a'] }, [['a', undefined, true]]],
-    ['that adds', { put: [entry('c')] }, []],
+    ['that adds', { add: [entry('c')] }, []],
   ])('%s reaches the active logins, here and by sync', async (_name, edit, expected) => {
     const changesIn = ({ onEdit }) =>
       onEdit.mock.calls.flat(2).map(({ id, now, differs }) => [id, now?.password, differs]);
-    const [here, there] = [await savedWith([entry('a'), entry('b')]), await savedWith()];
+    const [here, there] = [await savedWith([entry('a'), entry('b')]), await savedWith([])];
     await there.saved.takeIn(await here.saved.vault.contents());
     const { contents } = await here.saved.edit(edit);
     await there.saved.takeIn(contents);
@@ -235,9 +267,14 @@ describe('an edit', () => {
   });
 
   test.each([
-    ['that saves against the policy', { put: [entry('b')] }, false, 'savingForbidden'],
-    ['that imports against the policy', { merge: { entries: [], deleted: [] } }, false, 'savingForbidden'],
-    ["of a policy's login", { put: [entry('b', { id: 'managed x' })] }, true, 'invalidEntry'],
+    ['that saves against the policy', { add: [entry('b')] }, false, 'savingForbidden'],
+    [
+      'that imports against the policy',
+      { merge: { entries: [], deleted: [], history: [] } },
+      false,
+      'savingForbidden',
+    ],
+    ["of a policy's login", changing({ ...seen, id: 'managed x' }, {}), true, 'invalidEntry'],
     ["that deletes a policy's login", { remove: ['a', 'managed x'] }, true, 'invalidEntry'],
   ])('%s is refused, and changes nothing', async (_name, edit, allowSaving, code) => {
     const { saved, stored } = await savedWith([entry('a')], { allowSaving });

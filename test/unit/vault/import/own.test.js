@@ -1,73 +1,99 @@
 import { expect, test } from 'vitest';
-import { applyEdit } from '../../../../src/vault/contents.ts';
-import { exportPlain } from '../../../../src/vault/export.ts';
-import { arrange } from '../../../../src/vault/import/compare.ts';
-import { editFor } from '../../../../src/vault/import/own.ts';
-import { readFile } from '../../../../src/vault/import/read-file.ts';
-import { resolve } from '../../../../src/vault/import/row.ts';
-import { merge } from '../../../../src/vault/merge.ts';
-import { savedLogin } from '../../../support/site.js';
-import { suffixes } from '../../../support/suffixes.js';
+import { exportPlain, selectionOf } from '../../../../src/vault/export.ts';
+import { EMPTY } from '../../../../src/vault/merge/merge.ts';
+import { conflictsIn, edited, exportOf, importing, takenIn } from '../../../support/copies.js';
+import { draft } from '../../../support/profile.js';
 
-const EMPTY = { entries: [], deleted: [] };
-const login = (id, password, username = id) =>
-  savedLogin({ origin: 'https://a.example' }, { id, username, password });
-const edited = (contents, edit, at, author) => applyEdit(contents, edit, at, author).contents;
-const shown = (list) => list.map(({ username, password }) => `${username}:${password}`).sort();
+const logins = (names, password) => ({ add: [...names].map((username) => draft({ username, password })) });
+const shown = ({ entries }) => entries.map(({ username, password }) => `${username}:${password}`).sort();
+const imported = async (text, saved, isTicked, isSyncing = false) => {
+  const { rows, edit } = await importing(text, saved, isTicked);
+  return { rows, ...edited(saved, edit, 'here', 9, isSyncing) };
+};
 
-async function imported(saved, file, isTicked = ({ chosen }) => chosen) {
-  const preview = await readFile(new Blob([exportPlain(file)]), suffixes);
-  const { rows } = arrange(preview, saved.entries, suffixes, saved.deleted);
-  const chosen = rows.filter(isTicked).map((row) => ({ row, ...resolve(row, suffixes) }));
-  return { rows, ...applyEdit(saved, editFor(chosen, saved.entries, preview.history), 9, 'here') };
-}
-
-const common = edited(EMPTY, { put: ['a', 'b', 'c', 'd', 'e'].map((id) => login(id, 'old')) }, 1, 'there');
+const common = edited(EMPTY, logins('abcde', 'old'), 'there', 1);
+const named = (username) => common.entries.find((entry) => entry.username === username);
+const setting = (names, password) =>
+  [...names].map(named).map((seen) => ({ seen, to: { ...seen, password } }));
 const file = edited(
   common,
-  { put: [login('a', 'file'), login('b', 'file'), login('f', 'file')], remove: ['c'] },
-  3,
+  { ...logins('f', 'file'), change: setting('ab', 'file'), remove: [named('c').id] },
   'there',
+  3,
 );
-const saved = edited(common, { put: [login('b', 'saved'), login('d', 'saved')], remove: ['e'] }, 2, 'here');
+const saved = edited(common, { change: setting('bd', 'saved'), remove: [named('e').id] }, 'here', 2);
 
 test('as the preview ticks it, an import is the merge of sync, and can be taken back', async () => {
-  const { rows, contents, undo } = await imported(saved, file);
-  expect(rows.map(({ login, chosen, notes }) => `${login.username} ${chosen} ${notes}`.trim())).toEqual([
-    'c true deletedThere',
-    'a true',
-    'b true',
-    'd false outdated',
-    'e false outdated',
-    'f true',
-  ]);
-  expect([shown(contents.entries), shown(contents.replaced)]).toEqual([
-    shown(merge(saved, file).entries),
-    ['b:saved'],
-  ]);
-  expect(edited(contents, undo, 10, 'here')).toSatisfy(
-    ({ entries, replaced }) => `${shown([...entries, ...replaced])}` === `${shown(saved.entries)}`,
-  );
+  const result = await imported(exportOf(file), saved);
+  expect(
+    result.rows.map(({ login, chosen, notes }) => `${login.username} ${chosen} ${notes}`.trim()),
+  ).toEqual(['c true deletedThere', 'a true', 'b true', 'd false outdated', 'e false outdated', 'f true']);
+  expect([shown(result), conflictsIn(result)]).toEqual([shown(takenIn(saved, file, 9)), ['saved']]);
+  const undone = edited(result, { undo: result.steps }, 'here', 10);
+  expect([shown(undone), conflictsIn(undone)]).toEqual([shown(saved), []]);
 });
 
 test('a tick brings back what was changed or deleted since, and a row without one does nothing', async () => {
-  const { contents } = await imported(saved, file, ({ chosen }) => !chosen);
-  expect(shown(merge(contents, saved).entries)).toEqual(['a:old', 'b:saved', 'c:old', 'd:old', 'e:old']);
+  const result = await imported(exportOf(file), saved, ({ chosen }) => !chosen);
+  expect(shown(takenIn(result, saved, 10))).toEqual(['a:old', 'b:saved', 'c:old', 'd:old', 'e:old']);
+});
+
+const six = edited(EMPTY, logins('uvwxyz', 'same'), 'b', 1);
+const csv = ['url,username,password', ...[...'uvwxyz'].map((name) => `https://a.test,${name},same`)].join(
+  '\n',
+);
+test.each(
+  [
+    ['a CSV file', csv],
+    ["that browser's export", exportOf(six)],
+  ].flatMap(([name, text]) =>
+    ['before the next sync', 'after it', 'before sync is on'].map((when) => [name, when, text]),
+  ),
+)("undoing the import of %s %s deletes none of another browser's logins", async (_, when, text) => {
+  const isSyncing = when !== 'before sync is on';
+  const result = await imported(text, EMPTY, undefined, isSyncing);
+  const now = when === 'after it' ? takenIn(result, six, 10) : result;
+  const undone = edited(now, { undo: result.steps }, 'here', 11, isSyncing);
+  expect(shown(takenIn(six, undone, 12))).toEqual(shown(six));
+});
+
+test('a selection holds nothing else, and importing it deletes nothing', async () => {
+  const text = exportPlain(selectionOf(file, [named('a').id]));
+  expect(JSON.parse(text)).toEqual({
+    format: 'vestibule-logins',
+    version: 4,
+    entries: [expect.objectContaining({ username: 'a' })],
+  });
+  expect(shown(await imported(text, common, () => true))).toEqual([
+    'a:file',
+    'b:old',
+    'c:old',
+    'd:old',
+    'e:old',
+  ]);
 });
 
 test('a login that went into another entry where the file was made is not lost here', async () => {
-  const own = edited(EMPTY, { put: [login('z', 'same', 'alice')] }, 1, 'here');
-  const united = merge(own, edited(EMPTY, { put: [login('a', 'same', 'alice')] }, 1, 'there'));
-  const { rows, contents } = await imported(own, united);
-  expect([rows, shown(contents.entries)]).toEqual([[], ['alice:same']]);
+  const own = edited(EMPTY, logins('a', 'same'), 'here', 1);
+  const result = await imported(
+    exportOf(takenIn(own, edited(EMPTY, logins('a', 'same'), 'there', 1), 2)),
+    own,
+  );
+  expect([result.rows, shown(result)]).toEqual([[], ['a:same']]);
 });
 
-test("a file's ids cannot pose as the policy's, nor its replaced passwords bring a wide pattern", async () => {
-  const wide = { ...login('w', 'x'), origin: 'https://*.com' };
-  const { contents } = await imported(EMPTY, {
-    entries: [login('managed x', 'x')],
-    deleted: [],
-    replaced: [wide],
-  });
-  expect([contents.entries[0].id, contents.replaced]).toEqual([expect.stringMatching(/^[\da-f]{16}$/), []]);
+test("a file's ids cannot pose as the policy's, nor its conflicts bring a wide pattern", async () => {
+  const was = draft({ origin: 'https://*.com' });
+  const history = [{ id: 'w', entry: 'w', what: 'password', was, at: 1, conflict: true }];
+  const result = await imported(
+    exportPlain({ entries: [{ ...named('a'), id: 'managed x' }], history }),
+    EMPTY,
+  );
+  expect([result.entries[0].id, result.history]).toEqual([expect.stringMatching(/^[\da-f]{16}$/), []]);
+});
+
+test('an unknown field is dropped, however deep it is', async () => {
+  const deep = `${'['.repeat(2500)}${']'.repeat(2500)}`;
+  const result = await imported(exportOf(common).replaceAll('"username"', `"more":${deep},$&`), EMPTY);
+  expect(result.entries).toEqual(common.entries);
 });

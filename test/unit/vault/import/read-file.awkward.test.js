@@ -202,7 +202,11 @@ test('of an older export, unchanged rows are counted, and one that differs comes
   const old = ['https://a.example', 'http://192.168.1.1', 'https://b.example', 'https://c.example'].map(
     (origin) => savedLogin({ origin }),
   );
-  const saved = [old[2], { ...old[3], password: 'newer' }];
+  const saved = [old[2], { ...old[3], password: 'newer' }].map((login, index) => ({
+    ...login,
+    id: `${index}`,
+    revision: { counts: {}, at: 0 },
+  }));
   const { rows, unchanged } = arrange(
     await read(exportPlain({ entries: old, deleted: [] })),
     saved,

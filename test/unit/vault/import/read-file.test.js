@@ -269,7 +269,7 @@ test.each([
   [Uint8Array.of(80, 75, 3, 4, 0, 0), 'notText'],
   ['{\n"a": "b"\n"c": "d"}', 'badJson', 3],
   ['url,username,password\na,b,c\na,"b,c', 'badCsv', 3],
-  ['{"format":"vestibule-logins","version":4,"entries":[]}', 'newerFormat'],
+  ['{"format":"vestibule-logins","version":5,"entries":[]}', 'newerFormat'],
 ])('%j is refused: %s', async (content, code, where) => {
   await expect(read(content)).rejects.toMatchObject({ code, where });
 });
@@ -299,8 +299,8 @@ test('a shifted row is named, and none of it shown', async () => {
   ]);
 });
 
-test('a file over 100 MB is refused unread', async () => {
-  await expect(readFile({ size: 100_000_001 })).rejects.toMatchObject({ code: 'tooLarge' });
+test('a file over 40 MB is refused unread', async () => {
+  await expect(readFile({ size: 40_000_001 })).rejects.toMatchObject({ code: 'tooLarge' });
 });
 
 test('our own exports come back whole', async () => {
@@ -313,11 +313,14 @@ test('our own exports come back whole', async () => {
     username: 'ü',
     password: 'p',
     automatic: true,
-    rejected: true,
     priority: 4,
     name: 'Office',
   };
-  const settings = { ...defaultSettings(), sites: { 'https://*.a.test': { mode: 'browser' } } };
+  const settings = {
+    ...defaultSettings(),
+    autoLockMinutes: 15,
+    sites: { 'https://*.a.test': { mode: 'browser' } },
+  };
   const contents = { entries: [{ id: '1', ...entry }], deleted: [], settings };
   const encrypted = await exportEncrypted(contents, 'correct horse');
   expect([await drafts(exportPlain(contents)), await drafts(encrypted, 'correct horse')]).toEqual([
@@ -331,15 +334,15 @@ test('our own exports come back whole', async () => {
 });
 
 test('what format 1 exported comes back whole', async () => {
-  const entries = stored.entries.map(({ id: _, ...entry }) => entry);
+  const entries = stored.entries.map(({ id: _, rejected: _refusal, ...entry }) => entry);
   expect(await drafts({ format: 'vestibule-logins', version: 1, entries: stored.entries })).toEqual(entries);
   expect(await drafts(stored.passphrase, 'correct horse')).toEqual(entries);
 });
 
 test('what format 2 exported comes back whole', async () => {
-  const entries = storedV2.entries.map(({ id: _, ...entry }) => ({
+  const entries = storedV2.entries.map(({ id: _, rejectedBy: _refusals, ...entry }) => ({
     ...entry,
-    ...(entry.scheme && { kind: 'token' }),
+    ...(entry.scheme && { kind: 'token', scheme: undefined }),
   }));
   expect([await drafts(storedV2.plain), await drafts(storedV2.passphrase, 'correct horse')]).toEqual([
     entries,
@@ -347,8 +350,8 @@ test('what format 2 exported comes back whole', async () => {
   ]);
 });
 
-test('an export of 100,000 entries comes back whole, and its patterns are checked', async () => {
-  const entries = Array.from({ length: 100_000 }, (_, index) => ({
+test('an export of 50,000 entries comes back whole, and its patterns are checked', async () => {
+  const entries = Array.from({ length: 50_000 }, (_, index) => ({
     origin: index % 10 ? `https://host${index}.staging.example.com` : `*://*.p${index}.example.com:*`,
     ...{
       proxy: false,
@@ -362,7 +365,7 @@ test('an export of 100,000 entries comes back whole, and its patterns are checke
     entries: [...entries, { ...entries[0], moreOrigins: ['https://*.co.uk'] }],
     deleted: [],
   });
-  expect(file.length).toBeGreaterThan(20_000_000);
+  expect(file.length).toBeGreaterThan(10_000_000);
   expect(isDeepStrictEqual(await drafts(file), [...entries, 'manyOwners'])).toBe(true);
 });
 

@@ -1,11 +1,13 @@
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { exportEncrypted } from '../../../../src/vault/export.ts';
 import { readSyncAddress } from '../../../../src/vault/sync/account.ts';
 import { isLasting } from '../../../../src/vault/sync/status.ts';
+import { conflictsIn } from '../../../support/copies.js';
 import { FORM, modelDevice, modelServer } from '../../../support/dav-model.js';
 import { sleep } from '../../../support/wait.js';
+import v3 from '../stored-v3.json';
 
 const HOUR = 3600_000;
 // Deriving a key is slow, so most tests start from one account.
@@ -82,12 +84,12 @@ test('a second browser sees what will be merged before anything is, and no secre
   );
 });
 
-test("with nothing new, or only a server's answer to a login, a sync is one conditional request", async () => {
+test('with nothing new, or only what this browser has observed, a sync is one conditional read', async () => {
   const [server, a] = await pair();
   const [{ id }] = await a.vault.list();
   await a.run();
-  await a.vault.update(id, () => ({ rejected: true, scheme: 'digest' }));
-  await a.vault.noteUsed('https://a.test', id);
+  await a.vault.noteRefusal(id, 'https://a.test', true);
+  await a.vault.notePick('default', id);
   await a.run();
   expect(server.log).toEqual(['GET 304', 'GET 304']);
 });
@@ -173,7 +175,7 @@ test.each([
   ['null', () => 'null', 'syncForeign'],
   ['an export', () => exportEncrypted({ entries: [], deleted: [] }, FORM.passphrase), 'syncForeign'],
   ["another list's", (text) => text.replace('"salt":"', '$&AAAA'), 'syncReplaced'],
-  ['of a newer format', (text) => text.replace('"version":1', '"version":2'), 'syncNewer'],
+  ['of a newer format', (text) => text.replace('"version":2', '"version":3'), 'syncNewer'],
 ])('a file that is %s changes nothing, and is not overwritten', async (_name, spoil, problem) => {
   const [server, a] = await pair();
   const text = await spoil(server.text);
@@ -239,12 +241,12 @@ test('a refused password costs one attempt a day, until the user gives another',
 test('a server that asked for Digest never gets the password as Basic', async () => {
   const [server, a] = await pair();
   await a.vault.setSync({ ...account, scheme: 'digest' });
-  expect([await a.run(), server.log]).toEqual(['syncScheme', ['GET 401']]);
+  expect([await a.run(), server.log]).toEqual(['syncScheme', []]);
 });
 
 test('nothing is sent while the logins are locked, the policy forbids it, or sync is off', async () => {
   const [server, a, b] = await pair();
-  await a.vault.setPassphrase('local words');
+  await a.vault.protect('local words');
   await a.vault.lock();
   b.allowed = false;
   expect([await a.run(), await b.run()]).toEqual([undefined, undefined]);
@@ -273,7 +275,8 @@ test('turning sync off ends the syncs that wait for a silent server', async () =
 
 test('a sync does not put off the lock, and the vault answers while the server is silent', async () => {
   const [server, a, b] = await pair();
-  await a.vault.setPassphrase('local words');
+  await a.vault.protect('local words');
+  await a.vault.setAutoLock(30);
   await b.save('bob', 'x');
   await b.run();
   a.time += 0.4 * HOUR;
@@ -287,10 +290,83 @@ test('a file of format 1 opens whole', async () => {
   const server = modelServer().put(readFileSync(new URL('stored-v1.json', import.meta.url), 'utf8'));
   const device = modelDevice(server);
   await device.sync.turnOn(FORM, false);
-  const { replaced, deleted } = await device.vault.contents();
-  expect([await device.logins(), replaced, deleted.length]).toMatchObject([
+  const contents = await device.vault.contents();
+  expect([await device.logins(), conflictsIn(contents), contents.deleted.length]).toEqual([
     ['alice:later'],
-    [{ password: 'earlier' }],
+    ['earlier'],
     2,
   ]);
+});
+
+test('a vault of format 3 goes on syncing with its file of format 1, and writes format 2', async () => {
+  const server = modelServer().put(JSON.stringify(v3.syncFile));
+  const device = modelDevice(server, { vault: v3.device, syncStatus: { version: 1 } });
+  await device.save('bob', 'new');
+  expect([await device.run(), await device.logins(), conflictsIn(await device.vault.contents())]).toEqual([
+    undefined,
+    [':', ':token.1', 'alice:wonder', 'bob:new', 'review:changed there'],
+    ['lost'],
+  ]);
+  expect(JSON.parse(server.text)).toMatchObject({ version: 2, protection: v3.syncFile.protection });
+});
+
+describe('a change of the sync passphrase', () => {
+  const NEW = 'five other random words';
+  const saltIn = ({ text }) => JSON.parse(text).protection.salt;
+
+  test('takes in the file first, and another browser loses nothing and writes nothing until it has the new one', async () => {
+    const [server, a, b] = await pair();
+    await b.save('bob', 'synced');
+    await b.run();
+    await b.save('carol', 'unsynced');
+    await a.sync.changePassphrase(NEW);
+    const { text } = server;
+    expect([await a.logins(), await b.run(), server.text]).toEqual([
+      ['alice:secret', 'bob:synced'],
+      'syncReplaced',
+      text,
+    ]);
+    server.put(undefined);
+    expect([await b.run(), server.text]).toEqual(['syncReplaced', undefined]);
+    server.put(text);
+    await expect(b.sync.enterPassphrase(FORM.passphrase)).rejects.toThrow('wrongPassphrase');
+    await b.sync.enterPassphrase(NEW);
+    expect([await b.run(), await a.run(), await a.logins()]).toEqual([
+      undefined,
+      undefined,
+      ['alice:secret', 'bob:synced', 'carol:unsynced'],
+    ]);
+    expect(saltIn(server)).not.toBe(account.protection.salt);
+  });
+
+  test('is refused while the file cannot be read', async () => {
+    const [server, a] = await pair();
+    server.before = () => [500];
+    await expect(a.sync.changePassphrase(NEW)).rejects.toThrow('syncServer');
+    expect((await a.vault.contents()).sync.key).toBe(account.key);
+  });
+
+  test('whose write fails is finished by a later sync, with what came meanwhile', async () => {
+    const [server, a, b] = await pair();
+    server.before = ({ method }) => (method === 'PUT' ? [507] : undefined);
+    await expect(a.sync.changePassphrase(NEW)).rejects.toThrow('syncFull');
+    server.before = undefined;
+    await b.save('bob', 'x');
+    await b.run();
+    expect([await a.run(), await a.logins(), await b.run()]).toEqual([
+      undefined,
+      ['alice:secret', 'bob:x'],
+      'syncReplaced',
+    ]);
+  });
+
+  test('shuts out whoever has the old one', async () => {
+    const [server, a, thief] = await pair();
+    await a.sync.changePassphrase(NEW);
+    server.put(undefined);
+    await thief.save('alice', 'forged');
+    await thief.run();
+    expect([await a.run(), await a.logins()]).toEqual([undefined, ['alice:secret']]);
+    expect(saltIn(server)).not.toBe(account.protection.salt);
+  });
 });

@@ -1,0 +1,52 @@
+// The hosts for which a login is used automatically, as lists to listen to. A browser tries each pattern of a
+// listener on each request, so a long list is replaced by a pattern that takes in more.
+import { widestDomain } from '../../protocol/origin.ts';
+import { type Entry, originsOf } from '../entry.ts';
+import { covers, type Hosts, type Pattern, parsePattern, targetOf } from './pattern.ts';
+
+/** The key of the list for all domains. */
+export const ANY_DOMAIN = '*';
+
+/** Past this many, hearing every image of the page is cheaper than matching each against the list. */
+const MAX_HOSTS = 2000;
+/** Another domain gives a page few images, so its hosts are merged much sooner. */
+const MAX_PER_OTHER_DOMAIN = 8;
+
+/** As a browser's match patterns write hosts. They know no ranges and no wildcard inside a label. */
+const widened = (hosts: Hosts): string =>
+  hosts.is === 'one' ? hosts.host : hosts.is === 'range' ? '*' : `*.${hosts.parent}`;
+
+const isAutomatic = ({ automatic, proxy, ignore }: Entry) => automatic && !proxy && !ignore;
+const patternsOf = (entry: Entry) => originsOf(entry).flatMap((origin) => parsePattern(origin) ?? []);
+
+/** A list for each `widestDomain`, and one for ANY_DOMAIN. */
+export function automaticHosts(entries: readonly Entry[]): Map<string, string[]> {
+  const hosts = entries
+    .filter(isAutomatic)
+    .flatMap(patternsOf)
+    .map(({ hosts }) => widened(hosts));
+  const domains = new Map<string, string[]>();
+  for (const host of new Set(hosts)) {
+    const domain = widestDomain(host);
+    domains.get(domain)?.push(host) ?? domains.set(domain, [host]);
+  }
+
+  const merged = (limit: number) =>
+    new Map([...domains].map(([domain, all]) => [domain, all.length > limit ? [`*.${domain}`] : all]));
+  const all = [...merged(MAX_PER_OTHER_DOMAIN).values()].flat();
+  return merged(MAX_HOSTS).set(ANY_DOMAIN, all.length > MAX_HOSTS || domains.has('*') ? ['*'] : all);
+}
+
+/** Whether an entry is automatic on another port or scheme of an origin's host. */
+export function isAutomaticBeside(entry: Entry, origin: string): boolean {
+  const own = targetOf(origin);
+  const reachesFurther = (pattern: Pattern) =>
+    // An https page loads nothing over http.
+    pattern.port === '*' || !covers(pattern, own) || (pattern.scheme === '*' && own.scheme === 'http');
+  return (
+    isAutomatic(entry) &&
+    patternsOf(entry).some(
+      (pattern) => covers(pattern, { ...own, scheme: '*', port: '*' }) && reachesFurther(pattern),
+    )
+  );
+}

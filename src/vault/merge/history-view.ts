@@ -1,0 +1,52 @@
+// The history as the user sees it.
+import type { Earlier, Shared } from '../schemas.ts';
+import { type Field, textAt } from './fields.ts';
+import { hasPassword, successorsIn } from './history.ts';
+
+/** One row of a list. `ids` are all the records that it stands for, which are deleted for good together. */
+export type HistoryRow = Earlier & { ids: string[] };
+
+export interface HistoryView {
+  conflicts: Earlier[];
+  /** A row for each deleted entry, the latest first. */
+  deleted: HistoryRow[];
+  /** A row for each value that an entry no longer has, the latest first. */
+  earlierOf(id: string): HistoryRow[];
+}
+
+export const fieldOf = ({ what }: Earlier): Field => (what === 'entry' ? 'password' : what);
+
+function grouped(records: readonly Earlier[], keyOf: (record: Earlier) => string): Map<string, Earlier[]> {
+  const groups = new Map<string, Earlier[]>();
+  for (const record of records)
+    groups.get(keyOf(record))?.push(record) ?? groups.set(keyOf(record), [record]);
+  return groups;
+}
+
+const rowOf = (shown: Earlier | undefined, records: Earlier[]): HistoryRow[] =>
+  shown ? [{ ...shown, ids: records.map(({ id }) => id) }] : [];
+
+export function viewOf(shared: Shared): HistoryView {
+  const successorOf = successorsIn(shared);
+  const latestFirst = shared.history.toSorted((a, b) => b.at - a.at);
+  const byEntry = grouped(latestFirst, ({ entry }) => successorOf(entry).id);
+  return {
+    conflicts: latestFirst.filter(({ conflict }) => conflict),
+
+    deleted: [...byEntry].flatMap(([id, records]) => {
+      if (successorOf(id).entry) return [];
+      const whole = records.find(({ what }) => what === 'entry');
+      return rowOf(whole ?? records.find((each) => hasPassword(each) && !each.conflict), records);
+    }),
+
+    earlierOf(id) {
+      const { entry } = successorOf(id);
+      const textOf = (record: Earlier) => textAt(record.was, fieldOf(record));
+      const records = (byEntry.get(id) ?? []).filter(
+        (record) => entry && textOf(record) !== textAt(entry, fieldOf(record)),
+      );
+      const byValue = grouped(records, (record) => fieldOf(record) + textOf(record));
+      return [...byValue.values()].flatMap((same) => rowOf(same[0], same));
+    },
+  };
+}

@@ -1,0 +1,56 @@
+// The ways back: Undo, and the history.
+import { draftOf, mayShareLogin } from '../entry.ts';
+import type { Draft, Earlier, Entry, Step } from '../schemas.ts';
+import { differing, type Field } from './fields.ts';
+import { fieldOf } from './history-view.ts';
+import type { List } from './list.ts';
+import { hasNewTwin } from './revision.ts';
+
+/** Adds a login again, unless it has been saved anew since. */
+function bringBack(list: List, draft: Draft, id?: string): Entry {
+  return list.sameAs(draft).find(({ password }) => password === draft.password) ?? list.add(draft, id);
+}
+
+function takeBackAddition(list: List, became: Entry, isSyncing: boolean): boolean {
+  const entry = list.get(became.id);
+  if (!entry) return true;
+  if (differing(entry, became).length > 0 || hasNewTwin(entry, became)) return false;
+  // It may have come from another browser's export. A tombstone would delete it there too, once the two sync.
+  if (isSyncing) list.remove(entry.id);
+  else list.forget(entry.id);
+  return true;
+}
+
+function takeBackChange(list: List, was: Entry, became: Entry): boolean {
+  const entry = list.get(became.id);
+  if (!entry) return false;
+  const [own, since] = [differing(was, became), differing(became, entry)];
+  // No password may end up at an account that it was not saved for.
+  const login: Field[] = ['addresses', 'username', 'password'];
+  const isMixed =
+    !mayShareLogin(became, entry) || (since.includes('password') && !mayShareLogin(was, became));
+  const fields = own.filter((field) => !since.includes(field) && !(isMixed && login.includes(field)));
+  list.set(entry, was, fields);
+  return fields.length === own.length;
+}
+
+/** Takes back an edit's own changes, and leaves what has changed since. Returns whether all of it was taken back. */
+export function takeBack(list: List, steps: readonly Step[], isSyncing: boolean): boolean {
+  const results = steps.map(
+    ({ was, became }) =>
+      !became || (was ? takeBackChange(list, was, became) : takeBackAddition(list, became, isSyncing)),
+  );
+  for (const { was, became } of steps)
+    if (was && !became && !list.get(was.id)) bringBack(list, draftOf(was), was.id);
+  return results.every(Boolean);
+}
+
+/** `owner` is what became of the record's entry. A password whose entry has become another account comes back beside it. */
+export function restore(list: List, record: Earlier, ownerId: string): Entry {
+  const field = fieldOf(record);
+  const owner = list.get(ownerId);
+  if (!owner && record.what === 'entry') return bringBack(list, record.was, ownerId);
+  const fits = owner && (field !== 'password' || mayShareLogin(owner, record.was));
+  const entry = fits ? owner : list.sameAs(record.was)[0];
+  return entry ? list.set(entry, record.was, [field]) : list.add(record.was, owner ? undefined : ownerId);
+}

@@ -1,0 +1,29 @@
+// A vault in memory. What is derived from its contents is worked out when it is first needed.
+import { indexEntries } from '../matching/lookup.ts';
+import { automaticHosts } from '../matching/second-hosts.ts';
+import { viewOf } from '../merge/history-view.ts';
+import type { Contents } from './contents.ts';
+import type { Keyring } from './envelope.ts';
+import { listed } from './observed.ts';
+
+function once<Value>(make: () => Value): () => Value {
+  let value: Value | undefined;
+  return () => {
+    value ??= make();
+    return value;
+  };
+}
+
+export function createOpened(contents: Contents, keyring?: Keyring) {
+  const list = once(() => listed(contents.entries, contents.observed));
+  return {
+    contents,
+    keyring,
+    list,
+    index: once(() => indexEntries(list())),
+    hosts: once(() => automaticHosts(contents.entries)),
+    history: once(() => viewOf(contents)),
+  };
+}
+
+export type Opened = ReturnType<typeof createOpened>;

@@ -1,0 +1,202 @@
+// The passphrase that the first save asks for, the passkey, and what the profile's files give away.
+import { createDecipheriv } from 'node:crypto';
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { beforeEach, describe, expect, test } from 'vitest';
+import { eventually, isFirefox, useBrowser } from '../support/browser.js';
+import { storeEarlierVault } from '../support/earlier-vault.js';
+import { focusOn } from '../support/hand.js';
+import { addAuthenticator } from '../support/passkeys.js';
+import { ALICE, basicRealm, savedLogin, serve } from '../support/site.js';
+import v3 from '../unit/vault/stored-v3.json';
+
+const user = useBrowser();
+const PASSPHRASE = 'correct horse battery';
+const control = 'auth-style=non-modal';
+const status = () => user.send('vaultStatus');
+
+beforeEach(() => user.emptyVault({ isNew: true }));
+
+async function choosePassphrase(screen, within) {
+  for (const name of ['passphrase', 'repeat']) await screen.fill(name, PASSPHRASE, within);
+  await screen.click('Protect and save');
+}
+
+describe('the first save', () => {
+  test('asks for a passphrase while the page goes on, and stores nothing before', async () => {
+    const site = await serve({ '/': basicRealm({ control }) });
+    const tab = await user.logInAt(site.url('/'), 'alice', 'wonder', { remember: true });
+    const asking = await user.prompt('vault');
+    await eventually(asking.text).toMatch(
+      /Protect your saved logins[\s\S]*alice[\s\S]*can then read your passwords/,
+    );
+    expect([await tab.text(), await user.api('storage.local.get', 'vault')]).toEqual(['hello alice', {}]);
+    await focusOn(asking, 'passphrase');
+    await user.desktop.type(`${PASSPHRASE}\t\t${PASSPHRASE}`);
+    await user.desktop.press('Return');
+    await eventually(user.promptCount).toBe(0);
+    expect([await user.entries(), await status(), await user.send('failures')]).toMatchObject([
+      [{ origin: site.origin, password: 'wonder' }],
+      { protection: 'passphrase', autoLockMinutes: 0 },
+      expect.not.arrayContaining([expect.objectContaining({ where: 'remember' })]),
+    ]);
+  });
+
+  test('waits through a closed window and a stop of the background, and can go without protection', async () => {
+    const site = await serve({ '/': basicRealm({ control }) });
+    const tab = await user.open(site.url('/'));
+    await eventually(tab.status).toBe('Login needed');
+    await user.panel.click('Add login');
+    await user.panel.fill('username', 'alice');
+    await user.panel.fill('password', 'wonder');
+    await user.panel.click('Save', 'form');
+    await (await user.prompt('vault')).press('Escape');
+    await eventually(user.promptCount).toBe(0);
+    await user.stopBackground();
+    await eventually(user.panel.text).toContain('1 login is not saved yet');
+    await user.panel.click('Review');
+    await (await user.prompt('vault')).click('Save without protection');
+    await eventually(tab.text).toBe('hello alice');
+    expect(await status()).toMatchObject({ protection: 'declined' });
+  });
+
+  test('by an import asks too, and a cancelled one keeps its preview', async () => {
+    const options = await user.openPage('options', '#importAndExport');
+    await options.choose('machine router.test login admin password secret');
+    await options.click('Import selected (1)');
+    await options.click('Don’t save');
+    await eventually(options.text).toContain('Nothing was imported. Nothing can be saved until');
+    await options.click('Import selected (1)');
+    await choosePassphrase(options, 'dialog');
+    await eventually(options.text).toContain('1 login imported');
+    expect([await user.entries(), await status()]).toMatchObject([
+      [{ password: 'secret' }],
+      { protection: 'passphrase' },
+    ]);
+  });
+});
+
+test('an unprotected vault of format 3 opens whole, and gets the offer of a passphrase once', async () => {
+  await storeEarlierVault(user, v3.plainExport);
+  const options = await user.openPage('options');
+  await eventually(options.text).toMatch(/have no passphrase[\s\S]*Replaced passwords[\s\S]*5 of 5/);
+  await options.click('No, thanks');
+  await user.stopBackground();
+  await eventually(options.text).not.toContain('have no passphrase');
+  expect([await user.entries(), await status()]).toMatchObject([
+    v3.plainExport.entries.map(({ id, password }) => ({ id, password })),
+    { protection: 'declined' },
+  ]);
+});
+
+describe('a passkey', () => {
+  async function withPasskey(logins, authenticator) {
+    await user.save(logins);
+    await user.send('setPassphrase', PASSPHRASE);
+    const options = await user.openPage('options', '#protection');
+    const verifies = await addAuthenticator(user, options, authenticator);
+    await options.fill('passphraseForPasskey', PASSPHRASE);
+    await options.click('Add a passkey');
+    return { options, verifies };
+  }
+
+  test('unlocks once it has verified its user, outlasts a new passphrase, and the page that asked goes on', async () => {
+    const site = await serve({ '/': basicRealm({ control }) });
+    const { options, verifies } = await withPasskey([savedLogin(site)]);
+    await eventually(options.text).toContain('Your passkey unlocks');
+    await options.fill('present', PASSPHRASE);
+    for (const name of ['passphrase', 'repeat']) await options.fill(name, 'another long phrase');
+    await options.click('Change passphrase');
+    await eventually(options.text).toContain('The passphrase is set');
+    await options.click('Lock now');
+    const tab = await user.open(site.url('/'));
+    await eventually(tab.status).toBe('Saved logins are locked');
+
+    await (await options.page()).bringToFront();
+    await verifies(false);
+    await options.click('Unlock with a passkey');
+    await eventually(options.text).toContain('could not verify you');
+    expect([(await status()).state, site.signed()]).toEqual(['locked', []]);
+    await verifies(true);
+    // The popup opens this page in a window. Chromium's virtual authenticator is only in this tab.
+    await options.evaluate((id) => void setTimeout(() => location.assign(`vault.html?tab=${id}`)), tab.id);
+    await eventually(tab.title).toBe('hello alice');
+    expect(site.sentTo('/').at(-1)).toBe(ALICE);
+  });
+
+  // Only Firefox's virtual authenticator serves a window that the extension opens.
+  test.runIf(isFirefox).each([
+    ['prompt', 'auth-style=modal'],
+    ['popup', control],
+  ])('unlocks from the %s in one step', async (place, control) => {
+    const site = await serve({ '/': basicRealm({ control }) });
+    await eventually((await withPasskey([savedLogin(site)])).options.text).toContain('Your passkey unlocks');
+    await user.send('lock');
+    const tab = await user.open(site.url('/'));
+    await (place === 'prompt' ? await user.prompt() : user.panel).click('Unlock with a passkey');
+    await eventually(tab.text).toBe('hello alice');
+    await eventually(user.promptCount).toBe(0);
+  });
+
+  test.runIf(!isFirefox)('whose device lacks the PRF extension is refused, with the reason', async () => {
+    const { options } = await withPasskey([], { hasPrf: false });
+    await eventually(options.text).toContain('lacks WebAuthn’s PRF extension');
+    expect((await status()).passkey).toBeFalsy();
+  });
+});
+
+test('once there is a passphrase, no file of the profile holds a key to the earlier vault, or a secret', async () => {
+  const args = user.browser.process().spawnargs;
+  const folder = isFirefox
+    ? args[args.indexOf('--profile') + 1]
+    : args.find((each) => each.startsWith('--user-data-dir=')).split('=')[1];
+  function files(wanted = /./) {
+    const paths = readdirSync(folder, { recursive: true, withFileTypes: true })
+      .filter((each) => each.isFile())
+      .map(({ parentPath, name }) => join(parentPath, name));
+    return paths
+      .filter((path) => wanted.test(path))
+      .flatMap((path) => {
+        try {
+          return { path, bytes: readFileSync(path) };
+        } catch (error) {
+          // The browser deletes files as it goes.
+          if (error.code === 'ENOENT') return [];
+          throw error;
+        }
+      });
+  }
+
+  await user.save([savedLogin({ origin: 'https://a.test' }, { password: 'tell-tale password' })]);
+  const [{ iv, data }] = (await user.api('storage.local.get', 'vault')).vault.keys;
+  const wrapped = Buffer.from(data, 'base64');
+  function isDeviceKey(key) {
+    // The key of the data is wrapped as a JSON string in base64.
+    const decipher =
+      new Set(key).size > 20 && createDecipheriv('aes-256-gcm', key, Buffer.from(iv, 'base64'));
+    return decipher && /^"[\w+/]{43}="/.test(decipher.update(wrapped).toString('latin1'));
+  }
+  function findDeviceKey() {
+    for (const { bytes } of files(/IndexedDB|moz-extension[^^]*\/idb\//))
+      for (let at = 0; at + 32 <= bytes.length; at++)
+        if (isDeviceKey(bytes.subarray(at, at + 32))) return bytes.subarray(at, at + 32);
+  }
+  const key = findDeviceKey();
+  expect(key).toHaveLength(32);
+
+  const options = await user.openPage('options', '#protection');
+  for (const name of ['passphrase', 'repeat']) await options.fill(name, PASSPHRASE);
+  await options.click('Set passphrase');
+  await eventually(options.text).toContain('The passphrase is set');
+  const { unlocked } = await user.api('storage.session.get', 'unlocked');
+  const secrets = [
+    key,
+    Buffer.from(unlocked.key, 'base64'),
+    ...[unlocked.key, PASSPHRASE, 'tell-tale password'].flatMap((text) => [
+      Buffer.from(text),
+      Buffer.from(text, 'utf16le'),
+    ]),
+  ];
+  const telling = files().filter(({ bytes }) => secrets.some((secret) => bytes.includes(secret)));
+  expect(telling.map(({ path }) => path)).toEqual([]);
+});

@@ -1,0 +1,55 @@
+// Copies of the saved logins as plain values, changed as the vault changes them.
+import { exportPlain } from '../../src/vault/export.ts';
+import { arrange } from '../../src/vault/import/compare.ts';
+import { planImport } from '../../src/vault/import/plan.ts';
+import { readFile } from '../../src/vault/import/read-file.ts';
+import { resolve } from '../../src/vault/import/row.ts';
+import { stepsBetween } from '../../src/vault/merge/difference.ts';
+import { applyEdit } from '../../src/vault/merge/edit.ts';
+import { hasPassword, withHistory } from '../../src/vault/merge/history.ts';
+import { viewOf } from '../../src/vault/merge/history-view.ts';
+import { merge } from '../../src/vault/merge/merge.ts';
+import { suffixes } from './suffixes.js';
+
+/** The copy after an edit. It carries the edit's `steps` and `isWhole`. */
+export function edited(before, edit, author, now, isSyncing = true) {
+  const { shared, isWhole } = applyEdit(before, edit, { author, now }, isSyncing);
+  return {
+    ...withHistory(before, shared, now),
+    steps: stepsBetween(before.entries, shared.entries),
+    isWhole,
+  };
+}
+
+export const changing = (seen, more) => ({ change: [{ seen, to: { ...seen, ...more } }] });
+
+/** What another browser or a file gets of a copy. */
+export const sent = ({ entries, deleted, history }) =>
+  JSON.parse(JSON.stringify({ entries, deleted, history }));
+
+export const takenIn = (own, other, now) => withHistory(own, merge(own, sent(other), now), now);
+
+export const exportOf = (copy) =>
+  exportPlain({ ...sent(copy), history: copy.history.filter(({ conflict }) => conflict) });
+
+/** The preview's rows for a file, and the edit and count that those which are ticked give. */
+export async function importing(text, saved, isTicked = ({ chosen }) => chosen, scheme = 'https') {
+  const preview = await readFile(new Blob([text]), suffixes);
+  const { rows } = arrange(preview, saved.entries, suffixes, saved.deleted);
+  const chosen = rows.filter(isTicked).map((row) => ({ row, ...resolve(row, suffixes, scheme) }));
+  return { rows, ...planImport(chosen, saved.entries, preview) };
+}
+
+export const passwordsIn = (entries) => entries.map(({ password }) => password).sort();
+
+export const conflictsIn = (copy) => passwordsIn(viewOf(copy).conflicts.map(({ was }) => was));
+
+/** The passwords that the screens lead to: in use, earlier ones, conflicts, and those of deleted logins. */
+export function reachableIn(copy) {
+  const { conflicts, deleted, earlierOf } = viewOf(copy);
+  const ids = new Set(
+    [...deleted, ...copy.entries.flatMap(({ id }) => earlierOf(id))].flatMap((row) => row.ids),
+  );
+  const records = [...conflicts, ...copy.history.filter(({ id }) => ids.has(id))].filter(hasPassword);
+  return [...new Set(passwordsIn([...copy.entries, ...records.map(({ was }) => was)]))];
+}
