@@ -1,4 +1,4 @@
-import { expect, test } from 'vitest';
+import { test } from 'vitest';
 import { serveDemo } from '../../src/command/demo/serve.ts';
 import { eventually, useBrowser } from '../support/browser.js';
 import { basicRealm, serve } from '../support/site.js';

@@ -54,7 +54,7 @@ describe('the first save', () => {
     await eventually(user.promptCount).toBe(0);
     await user.stopBackground();
     await eventually(user.panel.text).toContain('1 login is not saved yet');
-    await user.panel.click('Review');
+    await user.panel.click('Set passphrase');
     await (await user.prompt('vault')).click('Save without protection');
     await eventually(tab.text).toBe('hello alice');
     expect(await status()).toMatchObject({ protection: 'declined' });

@@ -142,7 +142,7 @@ function EditorForm({ seen, entries, managed, onClose }: Props) {
       </div>
       <TryUrl draft={typeof current === 'object' ? current : undefined} others={rivals} />
       {seen && <Earlier entry={seen} onUse={use} />}
-      <div class="row end">
+      <div class="row end pinned">
         <button type="button" onClick={onClose}>
           {t('cancel')}
         </button>

@@ -8,11 +8,19 @@ import { plural, t } from '../text.ts';
 const opening = (section: string) => () =>
   browser.tabs.create({ url: browser.runtime.getURL(`/src/ui/options.html#${section}`) });
 
-const Notice = ({ text, onReview }: { text: string; onReview(): unknown }) => (
+const Notice = ({
+  text,
+  label = t('review'),
+  onReview,
+}: {
+  text: string;
+  label?: string;
+  onReview(): unknown;
+}) => (
   <Note tone="warning">
     <p>{text}</p>
     <button type="button" onClick={onReview}>
-      {t('review')}
+      {label}
     </button>
   </Note>
 );
@@ -23,7 +31,11 @@ export function VaultNotices({ view: { syncProblem, conflicts, waiting, protecti
   return (
     <div class="section stack">
       {waiting > 0 && (
-        <Notice text={plural('waitingNotice', waiting)} onReview={() => send('showVaultWindow')} />
+        <Notice
+          text={plural('waitingNotice', waiting)}
+          label={t('setPassphrase')}
+          onReview={() => send('showVaultWindow')}
+        />
       )}
       {syncProblem && (
         <Notice text={t('syncFailing', t(`problem_${syncProblem}`))} onReview={opening('sync')} />
