@@ -40,9 +40,7 @@ export const copyOf = (text: string): string => [...text].join('');
 export const percentDecoded = (text: string): string =>
   text.replace(/%([\da-f]{2})/gi, (_, hex) => String.fromCharCode(Number.parseInt(hex, 16)));
 
-/** Newer engines do this themselves, many times faster, which a large vault feels. */
-export const toBase64 = (bytes: Uint8Array): string =>
-  (bytes as Uint8Array & { toBase64?(): string }).toBase64?.() ?? btoa(fromBytes(bytes));
+export const toBase64 = (bytes: Uint8Array): string => btoa(fromBytes(bytes));
 
 /** Decodes canonical base64 to a byte string; anything else gives undefined. */
 export function decodeBase64(text: string): string | undefined {

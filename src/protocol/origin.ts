@@ -28,7 +28,8 @@ export const hostOf = (origin: string): string => origin.split('/')[2]?.replace(
 export const isWithin = (host: string, parent: string): boolean => `.${host}`.endsWith(`.${parent}`);
 
 /** No registrable domain of a host is shorter than this, which takes no list of public suffixes to tell. */
-export const widestDomain = (host: string): string => /^[\d.]+$|[^.]*\.?[^.]*$/.exec(host)?.[0] ?? host;
+export const widestDomain = (host: string): string =>
+  /^[\d.]+$/.test(host) ? host : host.slice(host.lastIndexOf('.', host.lastIndexOf('.') - 1) + 1);
 
 /** Whether an origin's requests never leave this machine. */
 export const isLoopback = (origin: string): boolean =>

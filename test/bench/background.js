@@ -2,7 +2,7 @@ import { manyEntries } from '../support/entries.js';
 import { startExtension } from '../support/extension.js';
 import { basicRealm, closeSites, publicPage, savedLogin, serve } from '../support/site.js';
 import { sleep, waitFor } from '../support/wait.js';
-import { interleave, report, reportRatio, spread } from './measure.js';
+import { interleave, report, spread } from './measure.js';
 
 async function loggedIn(build) {
   const site = await serve({
@@ -53,6 +53,8 @@ export async function waking(build) {
       { ...savedLogin({ origin: `http://*.wake.test:${port}` }), scheme: 'basic' },
     ]);
     const tab = await user.open();
+    // Past the sync that a save sets off, which would wake the background again.
+    await sleep(2500);
     return async () => {
       await user.stopBackground();
       await waitFor('the background to sleep', async () => !(await user.isAwake()));
@@ -68,7 +70,13 @@ export async function waking(build) {
   }
   const { one, many } = await interleave({ one: await withSaved(1), many: await withSaved(10_000) }, 15, 1);
   report('milliseconds to the signed request, with one entry', spread(one, 0));
-  reportRatio('with 10,000 entries', many, one);
+  report(
+    'with 10,000 entries, more by',
+    spread(
+      many.map((time, round) => time - one[round]),
+      0,
+    ),
+  );
   await Promise.all(users.map(({ browser }) => browser.close()));
   await closeSites();
 }

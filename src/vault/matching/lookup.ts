@@ -7,9 +7,9 @@ import { type Draft, originsOf, takesPassword } from '../entry.ts';
 import {
   covers,
   type Hosts,
+  hostsOf,
   ipv4Of,
   networkOf,
-  type Pattern,
   parsePattern,
   specificity,
   targetOf,
@@ -49,11 +49,12 @@ export interface Match<Each> {
 
 /** Each entry under the key of each of its patterns. */
 function fileEntries<Each extends Draft>(entries: readonly Each[]) {
-  const filed = new Map<string, { entry: Each; pattern: Pattern }[]>();
+  const filed = new Map<string, { entry: Each; address: string }[]>();
   for (const entry of entries) {
-    for (const pattern of originsOf(entry).flatMap((origin) => parsePattern(origin) ?? [])) {
-      const key = keyOf(pattern.hosts);
-      filed.get(key)?.push({ entry, pattern }) ?? filed.set(key, [{ entry, pattern }]);
+    for (const address of originsOf(entry)) {
+      const hosts = hostsOf(address);
+      const key = hosts && keyOf(hosts);
+      if (key) filed.get(key)?.push({ entry, address }) ?? filed.set(key, [{ entry, address }]);
     }
   }
   return filed;
@@ -68,8 +69,11 @@ export function indexEntries<Each extends Draft>(
     const target = targetOf(origin);
     const found = new Map<Each, number>();
     for (const key of keysFor(target.host)) {
-      for (const { entry, pattern } of filed.get(key) ?? [])
-        if (covers(pattern, target)) found.set(entry, Math.max(found.get(entry) ?? 0, specificity(pattern)));
+      for (const { entry, address } of filed.get(key) ?? []) {
+        const pattern = parsePattern(address);
+        if (pattern && covers(pattern, target))
+          found.set(entry, Math.max(found.get(entry) ?? 0, specificity(pattern)));
+      }
     }
     return [...found].map(([entry, closeness]) => ({ entry, closeness }));
   };

@@ -68,6 +68,12 @@ export function parsePattern(text: string): Pattern | undefined {
   return hosts ? { scheme: scheme as Pattern['scheme'], hosts, port } : undefined;
 }
 
+/** The hosts alone. Most addresses name one host, which this finds several times sooner than `parsePattern`. */
+export function hostsOf(text: string): Hosts | undefined {
+  const host = /^https?:\/\/([a-z\d.-]+)(?::\d{1,5})?$/.exec(text)?.[1];
+  return host ? { is: 'one', host } : parsePattern(text)?.hosts;
+}
+
 export const isOneOrigin = (pattern: string): boolean => !/\*|\/\d\d?(:|$)/.test(pattern.replace('://', ''));
 
 export function targetOf(origin: string): Target {

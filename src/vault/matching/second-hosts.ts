@@ -2,7 +2,7 @@
 // listener on each request, so a long list is replaced by a pattern that takes in more.
 import { widestDomain } from '../../protocol/origin.ts';
 import { type Entry, originsOf } from '../entry.ts';
-import { covers, type Hosts, type Pattern, parsePattern, targetOf } from './pattern.ts';
+import { covers, type Hosts, hostsOf, type Pattern, parsePattern, targetOf } from './pattern.ts';
 
 /** The key of the list for all domains. */
 export const ANY_DOMAIN = '*';
@@ -21,12 +21,15 @@ const patternsOf = (entry: Entry) => originsOf(entry).flatMap((origin) => parseP
 
 /** A list for each `widestDomain`, and one for ANY_DOMAIN. */
 export function automaticHosts(entries: readonly Entry[]): Map<string, string[]> {
-  const hosts = entries
-    .filter(isAutomatic)
-    .flatMap(patternsOf)
-    .map(({ hosts }) => widened(hosts));
+  const hosts = new Set<string>();
+  for (const entry of entries.filter(isAutomatic)) {
+    for (const address of originsOf(entry)) {
+      const covered = hostsOf(address);
+      if (covered) hosts.add(widened(covered));
+    }
+  }
   const domains = new Map<string, string[]>();
-  for (const host of new Set(hosts)) {
+  for (const host of hosts) {
     const domain = widestDomain(host);
     domains.get(domain)?.push(host) ?? domains.set(domain, [host]);
   }

@@ -1,6 +1,6 @@
 // JSON under AES-GCM.
+import { fromBase64, toBase64 } from '@exodus/bytes/base64.js';
 import * as v from 'valibot';
-import { fromBase64, toBase64 } from '../../protocol/bytes.ts';
 
 export const sealedSchema = v.object({ iv: v.string(), data: v.string() });
 
@@ -25,12 +25,11 @@ export async function decrypt<Value = unknown>(
   key: CryptoKey,
   label: string,
 ): Promise<{ value: Value } | 'refused' | 'malformed'> {
-  const [iv, data] = [fromBase64(sealed.iv), fromBase64(sealed.data)];
-  if (!iv || !data) return 'malformed';
-  const plain = await crypto.subtle
-    .decrypt({ name: 'AES-GCM', iv, additionalData: encoder.encode(label) }, key, data)
-    .catch(() => undefined);
   try {
+    const [iv, data] = [fromBase64(sealed.iv), fromBase64(sealed.data)];
+    const plain = await crypto.subtle
+      .decrypt({ name: 'AES-GCM', iv, additionalData: encoder.encode(label) }, key, data)
+      .catch(() => undefined);
     return plain ? { value: JSON.parse(new TextDecoder().decode(plain)) } : 'refused';
   } catch {
     return 'malformed';

@@ -12,6 +12,7 @@ import {
   lockOf,
   locksOf,
   type Opener,
+  open,
   readEnvelope,
   seal,
   VERSION,
@@ -37,7 +38,7 @@ function passkeyKey(secret: string) {
 }
 
 export function createStore(platform: VaultPlatform) {
-  const { lasting, now, failed } = platform;
+  const { lasting, session, now, failed } = platform;
   let cache: Opened | undefined;
   const unlocked = createUnlockedKey(platform, () => {
     cache = undefined;
@@ -56,21 +57,33 @@ export function createStore(platform: VaultPlatform) {
     return vault === undefined || vault === null ? undefined : readEnvelope(vault);
   }
 
+  // The background is stopped whenever it is idle, and checking a long list would slow each start. So a vault that
+  // was checked or written since the browser started is known by its IV, which only the key's holder can reuse.
+  const noteChecked = ({ iv }: Envelope) =>
+    session.set({ checkedVault: iv }).catch((error) => failed('note vault', error));
+  const isChecked = async ({ iv, version }: Envelope) =>
+    version === VERSION && (await session.get('checkedVault')).checkedVault === iv;
+
   /** A vault has no keyring until the user has said how it is to be protected. */
   async function write(contents: Contents, keyring: Keyring | undefined, more = {}): Promise<Opened> {
     if (!keyring) throw new VaultProblem('needsProtection');
     const vault = await seal(contents, keyring);
     await lasting.set({ vault, ...more }).catch(() => Promise.reject(new VaultProblem('storageFull')));
     cache = createOpened(contents, keyring);
+    await noteChecked(vault);
     return cache;
   }
 
   /** An older format and expired history are rewritten. If that fails, the vault is read as it is again next time. */
   async function load(stored: Envelope, kind: Lock['kind'], key: CryptoKey): Promise<Opened> {
-    const opened = await openVault(stored, kind, key);
+    const wasChecked = await isChecked(stored);
+    const opened = wasChecked
+      ? await open(stored, kind, key).then(({ value, keyring }) => ({ contents: value as Contents, keyring }))
+      : await openVault(stored, kind, key);
     const contents = withoutExpired(opened.contents, now());
     if (stored.version !== VERSION || contents !== opened.contents)
       await write(contents, opened.keyring).catch((error) => failed('rewrite vault', error));
+    else if (!wasChecked && contents.damaged.length === 0) await noteChecked(stored);
     return createOpened(contents, opened.keyring);
   }
 

@@ -54,12 +54,9 @@ test('a passphrase locks by time, and it takes the passphrase to remove it', asy
   disk.time += 299_000;
   expect(await disk.open().at('https://a.test')).toHaveLength(1);
   disk.time += 1000;
-  expect([await vault.at('https://a.test'), await stateOf(vault), disk.session, disk.locks]).toEqual([
-    undefined,
-    'locked',
-    {},
-    1,
-  ]);
+  expect([await vault.at('https://a.test'), await stateOf(vault), disk.session.unlocked, disk.locks]).toEqual(
+    [undefined, 'locked', undefined, 1],
+  );
   await expect(vault.edit({ add: [draft()] })).rejects.toThrow('locked');
   await expect(vault.unlock('wrong horse')).rejects.toThrow('wrongPassphrase');
   await vault.unlock('correct horse');
