@@ -4,11 +4,13 @@ import browser from 'webextension-polyfill';
 import { noted } from '../failures/index.ts';
 
 async function fit(content: Element): Promise<void> {
-  const missing = Math.ceil(content.getBoundingClientRect().height) - innerHeight;
+  const needed = Math.ceil(content.getBoundingClientRect().height);
+  const missing = needed - innerHeight;
   if (Math.abs(missing) < 2 || !browser.windows) return;
   const { id: windowId = -1, height = 0, type } = await browser.windows.getCurrent();
-  if (type === 'popup')
-    await browser.windows.update(windowId, { height: Math.min(height + missing, screen.availHeight) });
+  // The window may have shrunk since `innerHeight` was read, so the sum alone could be too little.
+  const fitting = Math.min(Math.max(height + missing, needed), screen.availHeight);
+  if (type === 'popup') await browser.windows.update(windowId, { height: fitting });
 }
 
 /** The content of a small window, which grows or shrinks with it. */

@@ -1,4 +1,4 @@
-import { useState } from 'preact/hooks';
+import { useRef, useState } from 'preact/hooks';
 import { Note, Tabs } from './controls.tsx';
 import { useLive } from './hooks.ts';
 import { mount } from './mount.ts';
@@ -6,6 +6,7 @@ import { BugReport } from './options/bug-report.tsx';
 import { Closed } from './options/closed.tsx';
 import { DamagedItems, DamagedSettings } from './options/damaged.tsx';
 import { RecentlyDeleted } from './options/deleted.tsx';
+import type { Unsaved } from './options/editor-state.ts';
 import { Entries } from './options/entries.tsx';
 import { Export } from './options/export.tsx';
 import { FirstSave } from './options/first-save.tsx';
@@ -18,12 +19,14 @@ import { SettingsForm } from './options/settings.tsx';
 import { Sync } from './options/sync.tsx';
 import { Undoable } from './options/undo.tsx';
 import { ProtectionOffer } from './protection/offer.tsx';
+import { WaitingNotice } from './protection/waiting-notice.tsx';
 import { send } from './send.ts';
 import { t } from './text.ts';
 import './options/options.css';
 
 const sections = ['savedLogins', 'importAndExport', 'sync', 'protection', 'settings'] as const;
 const loadPolicy = () => send('policy');
+const loadWaiting = () => send('waitingLogins');
 const loadStatus = () => send('vaultStatus');
 
 function Options() {
@@ -32,6 +35,8 @@ function Options() {
   );
   const [policy] = useLive(loadPolicy, 'managed');
   const [status, refresh] = useLive(loadStatus);
+  const [waiting = []] = useLive(loadWaiting);
+  const unsaved = useRef<Unsaved>(undefined);
   const open = status?.state === 'open';
   return (
     <div class="options">
@@ -48,6 +53,7 @@ function Options() {
       <main class="stack">
         {policy && <PolicyFaults faults={policy.faults} />}
         <DamagedSettings />
+        {waiting.length > 0 && <WaitingNotice count={waiting.length} />}
         {current === 'settings' && policy && <SettingsForm policy={policy} />}
         {current === 'settings' && policy && <BugReport />}
         {current !== 'settings' && status && !open && <Closed status={status} onChange={refresh} />}
@@ -59,7 +65,7 @@ function Options() {
                   {status.protection === 'offered' && <ProtectionOffer onAccept={() => show('protection')} />}
                   {status.counts.damaged > 0 && <DamagedItems count={status.counts.damaged} />}
                   {status.counts.conflicts > 0 && <Replaced allowSaving={policy.allowSaving} />}
-                  <Entries allowSaving={policy.allowSaving} managed={policy.entries} />
+                  <Entries allowSaving={policy.allowSaving} managed={policy.entries} unsaved={unsaved} />
                   {status.counts.deleted > 0 && (
                     <RecentlyDeleted count={status.counts.deleted} allowSaving={policy.allowSaving} />
                   )}

@@ -201,13 +201,13 @@ export function createVault(platform: VaultPlatform) {
     setAside: inTurn(() => store.setAside().then(journal.clear)),
     listAside: store.aside.list,
 
-    /** Merges a vault that was set aside, but for its deletions, and then lets go of that. */
+    /** Merges a vault that was set aside, but for its deletions, and then lets go of that. Gives its sync account. */
     bringBack: byUser(async (at: number, passphrase: string) => {
-      const { entries, history, damaged } = await store.aside.read(at, passphrase);
+      const { entries, history, damaged, sync } = await store.aside.read(at, passphrase);
       const outcome = await takeIn({ entries, history, deleted: [] });
       if (damaged.length > 0) await update((contents) => ({ damaged: [...contents.damaged, ...damaged] }));
       await lasting.remove(asideKey(at));
-      return { ...outcome, count: entries.length };
+      return { ...outcome, count: entries.length, sync };
     }),
   };
 }

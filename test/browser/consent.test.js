@@ -105,9 +105,9 @@ describe("a saved login's path", () => {
 
   test('holds for a login that is active when the path is added', async () => {
     const site = await serve({ '/': basicRealm({ optional: true }) });
-    await save(savedLogin(site, { id: 'one' }));
+    const [entry] = await save(savedLogin(site));
     const tab = await user.openAsMember(site.url('/team'));
-    await save(savedLogin(site, { id: 'one', path: '/team' }));
+    await user.change(entry, { path: '/team' });
     await visit(tab, site.url('/~bob/page'), 'guest');
     expect(beyond(site)).toEqual([]);
   });

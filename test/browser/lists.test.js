@@ -94,6 +94,18 @@ test("a CSV's unknown columns are picked by hand, and no cell shows before that"
   ]);
 });
 
+test('Select all in a preview takes the rows that replace a password', async () => {
+  await user.save([savedLogin({ origin: 'https://a.test' })]);
+  const options = await user.openPage('options', '#importAndExport');
+  await options.choose(
+    'url,username,password,note\nhttps://a.test,alice,newer,x\nhttps://b.test,bob,builder,',
+  );
+  await eventually(options.text).toMatch(/Notes, .* are not imported[\s\S]*Import selected \([01]\)/);
+  await options.click('Select all');
+  await options.click('Import selected (2)');
+  await eventually(entries).toMatchObject([{ password: 'newer' }, { password: 'builder' }]);
+});
+
 test("another browser's export is merged: its deletion and its newer password come, and Undo takes both back", async () => {
   const logins = ['a', 'b'].map((name) => savedLogin({ origin: `https://${name}.merged.test` }));
   await user.save(logins);

@@ -96,7 +96,7 @@ describe('a password is judged rightly', () => {
     ['Digest', digestRealm],
   ])('when 30 fetches get a %s challenge at once', async (_, realm) => {
     const site = await serve({ '/many': realm() });
-    await save(savedLogin(site, { password: 'wrong' }));
+    const [entry] = await save(savedLogin(site, { password: 'wrong' }));
     const tab = await user.open(site.url('/'));
     await eventually(tab.text).toBe('public');
     await tab.fetchMany(30).catch(() => {});
@@ -104,7 +104,7 @@ describe('a password is judged rightly', () => {
     await user.caughtUp();
     expect(site.signed()).toHaveLength(1);
 
-    await save(savedLogin(site));
+    await user.change(entry, { password: 'wonder' });
     expect(await tab.fetchMany(30)).toEqual(Array(30).fill('hello alice'));
   });
 

@@ -64,14 +64,16 @@ describe.runIf(isFirefox)("Firefox's password manager", () => {
   const FORM = '<form method=post><input name=username><input name=password type=password></form>';
 
   test("offers to save none of Vestibule's fields, and neither history nor the saved session has them", async () => {
+    await user.emptyVault({ isNew: true });
     const options = await user.openPage('options');
     await options.click('Add login');
     for (const [name, value] of Object.entries({ address: 'a.test', username: 'bob', password: 'builder' }))
       await options.fill(name, value);
     await options.click('Save', 'dialog');
-    await options.click('Protection');
     for (const name of ['passphrase', 'repeat']) await options.fill(name, 'correct horse');
-    await options.click('Set passphrase');
+    await options.click('Protect and save');
+    await eventually(options.text).toContain('1 of 1');
+    await options.click('Protection');
     await eventually(options.text).toContain('Lock now');
     const { address } = await serveSyncFile();
     await fillSyncForm(options, address);

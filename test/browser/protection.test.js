@@ -60,6 +60,19 @@ describe('the first save', () => {
     expect(await status()).toMatchObject({ protection: 'declined' });
   });
 
+  test('is recalled in the options while it waits', async () => {
+    const account = { username: 'alice', password: 'wonder', automatic: true };
+    await user.send('addEntry', 'https://a.test', account, (await user.open()).id);
+    await (await user.prompt('vault')).press('Escape');
+    await eventually(user.promptCount).toBe(0);
+    const options = await user.openPage('options');
+    await eventually(options.text).toContain('1 login is not saved yet, and is lost when the browser closes');
+    await options.click('Set passphrase');
+    await choosePassphrase(await user.prompt('vault'));
+    await eventually(options.text).toContain('1 of 1');
+    await eventually(options.text).not.toContain('not saved yet');
+  });
+
   test('by an import asks too, and a cancelled one keeps its preview', async () => {
     const options = await user.openPage('options', '#importAndExport');
     await options.choose('machine router.test login admin password secret');
@@ -81,12 +94,40 @@ test('an unprotected vault of format 3 opens whole, and gets the offer of a pass
   const options = await user.openPage('options');
   await eventually(options.text).toMatch(/have no passphrase[\s\S]*Replaced passwords[\s\S]*5 of 5/);
   await options.click('No, thanks');
-  await user.stopBackground();
   await eventually(options.text).not.toContain('have no passphrase');
+  await user.stopBackground();
   expect([await user.entries(), await status()]).toMatchObject([
     v3.plainExport.entries.map(({ id, password }) => ({ id, password })),
     { protection: 'declined' },
   ]);
+});
+
+test('what is typed in the editor outlasts a lock, and one press of Escape', async () => {
+  await user.save([savedLogin({ origin: 'https://a.test' })]);
+  await user.send('setPassphrase', PASSPHRASE);
+  const options = await user.openPage('options');
+  await options.click('Edit alice');
+  await options.fill('password', 'just generated');
+  await options.fill('automatic', false);
+  await user.send('lock');
+  await eventually(options.text).toContain('Forgot the passphrase?');
+  await options.fill('passphrase', PASSPHRASE);
+  await options.click('Unlock');
+  await options.fill('name', 'Router');
+  await options.press('Escape');
+  await eventually(options.text).toContain('Your changes are not saved');
+  await options.click('Save', 'dialog');
+  await eventually(() => user.entries()).toMatchObject([
+    { username: 'alice', name: 'Router', password: 'just generated', automatic: false },
+  ]);
+
+  await options.click('Edit alice');
+  await options.fill('name', 'Modem');
+  await options.press('Escape');
+  await eventually(options.text).toContain('Your changes are not saved');
+  await options.press('Escape');
+  await eventually(options.text).not.toContain('Edit login');
+  expect(await user.entries()).toMatchObject([{ name: 'Router' }]);
 });
 
 describe('a passkey', () => {
@@ -100,9 +141,9 @@ describe('a passkey', () => {
     return { options, verifies };
   }
 
-  test('unlocks once it has verified its user, outlasts a new passphrase, and the page that asked goes on', async () => {
+  test('unlocks, outlasts a new passphrase, and the page that asked goes on', async () => {
     const site = await serve({ '/': basicRealm({ control }) });
-    const { options, verifies } = await withPasskey([savedLogin(site)]);
+    const { options } = await withPasskey([savedLogin(site)]);
     await eventually(options.text).toContain('Your passkey unlocks');
     await options.fill('present', PASSPHRASE);
     for (const name of ['passphrase', 'repeat']) await options.fill(name, 'another long phrase');
@@ -113,15 +154,23 @@ describe('a passkey', () => {
     await eventually(tab.status).toBe('Saved logins are locked');
 
     await (await options.page()).bringToFront();
-    await verifies(false);
-    await options.click('Unlock with a passkey');
-    await eventually(options.text).toContain('could not verify you');
-    expect([(await status()).state, site.signed()]).toEqual(['locked', []]);
-    await verifies(true);
     // The popup opens this page in a window. Chromium's virtual authenticator is only in this tab.
     await options.evaluate((id) => void setTimeout(() => location.assign(`vault.html?tab=${id}`)), tab.id);
     await eventually(tab.title).toBe('hello alice');
     expect(site.sentTo('/').at(-1)).toBe(ALICE);
+  });
+
+  test('that cannot verify its user unlocks nothing, and the passphrase still does', async () => {
+    const { options, verifies } = await withPasskey([savedLogin({ origin: 'https://a.test' })]);
+    await eventually(options.text).toContain('Your passkey unlocks');
+    await options.click('Lock now');
+    await verifies(false);
+    await options.click('Unlock with a passkey');
+    await eventually(options.text).toContain('could not verify you');
+    expect((await status()).state).toBe('locked');
+    await options.fill('passphrase', PASSPHRASE);
+    await options.press('Enter');
+    await eventually(options.text).toContain('Lock now');
   });
 
   // Only Firefox's virtual authenticator serves a window that the extension opens.

@@ -194,7 +194,7 @@ test('a failure can be copied for a bug report, with the version and the browser
   await eventually(options.text).toContain('Copied');
   const copied = await user.paste();
   expect(copied).toMatch(
-    /^Vestibule \d+\.\d+\.\d+ .*\n.*(Chrome|Firefox)\/\d+[\s\S]*message: TypeError \(1x\)\n\s+assets\//,
+    /^Vestibule \d+\.\d+\.\d+ .*\n.*(Chrome|Firefox)\/\d+[\s\S]*message: Error \(1x\)\n\s+assets\//,
   );
   expect(copied).not.toMatch(/wonder|alice|secret\.test/);
 });

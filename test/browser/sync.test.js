@@ -232,7 +232,23 @@ test('the sync passphrase is changed with no loss, and a change in another brows
   await options.click('Sync now');
   await eventually(options.text).toContain('changed in another browser');
   await options.fill('passphrase', 'a third long phrase');
-  await options.click('Save');
+  await options.click('Save', 'form');
   await eventually(options.text).not.toContain('changed in another browser');
-  expect(await other.run().then(other.logins)).toEqual(['alice:wonder', 'laptop:last change']);
+  await eventually(() => other.run().then(other.logins)).toEqual(['alice:wonder', 'laptop:last change']);
+});
+
+test('sync goes on when the list that was set aside is brought back', async () => {
+  const dav = await turnedOn();
+  await user.send('setPassphrase', 'correct horse');
+  await user.send('lock');
+  await user.send('setVaultAside');
+  await user.send('syncNow');
+  await user.save([savedLogin({ origin: 'https://a.test' })]);
+  expect(await user.send('syncState')).toBeNull();
+  const options = await user.openPage('options');
+  await options.fill('oldPassphrase', 'correct horse');
+  await options.click('Bring them back');
+  const other = modelDevice({ fetch });
+  await other.sync.turnOn(syncForm(dav.address), false);
+  await eventually(() => other.run().then(other.logins)).toEqual(['alice:wonder']);
 });

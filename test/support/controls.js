@@ -71,7 +71,7 @@ async function worldOf(user, screen) {
     // A countdown changes by itself, and a button that only looks busy has done nothing yet.
     for (const each of body.querySelectorAll('.time')) each.remove();
     for (const each of body.querySelectorAll('[aria-busy]')) each.removeAttribute('aria-busy');
-    return body.innerHTML;
+    return [body.innerHTML, ...[...document.querySelectorAll('input')].map(({ value }) => value)];
   });
   const tabs = (await user.api('tabs.query', {})).map(({ id, active, url }) => [id, active, url]);
   const views = await user.control.evaluate(

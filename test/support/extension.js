@@ -212,7 +212,10 @@ export async function startExtension(
       const ifPrompt = async (page) =>
         (await inTime(page.evaluate(isPrompt, name), 500)) ? page : Promise.reject(new Error('Another page'));
       const page = await waitFor('the prompt', async () =>
-        Promise.any((await browser.pages()).map(ifPrompt)),
+        Promise.any((await browser.pages()).map(ifPrompt)).catch(async () => {
+          const tabs = (await api('tabs.query', {})).map(({ url, active, status }) => [url, active, status]);
+          throw new Error(`The tabs are ${JSON.stringify(tabs)}`);
+        }),
       );
       return screen(pageInput(async () => page));
     },

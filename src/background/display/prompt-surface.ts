@@ -3,7 +3,8 @@
 import browser, { type Tabs } from 'webextension-polyfill';
 import { noted } from '../../failures/index.ts';
 
-const WIDTH = 400;
+/** Chrome's dialog for a passkey is 448 pixels wide, and a narrower window cuts it off. */
+const WIDTH = 480;
 const HEIGHT = 440;
 
 /** Opens a page for the tab `over`. Gives the id of the tab that shows it. */

@@ -7,7 +7,7 @@ import { goOnAfterSaving, goOnAfterUnlock } from './go-on.ts';
 import type { Parts } from './parts.ts';
 
 export function createProtectionHandlers(parts: Parts) {
-  const { session, saved, drafts } = parts;
+  const { session, saved, drafts, sync } = parts;
   const { vault, waiting } = saved;
 
   async function saveWaiting(): Promise<void> {
@@ -39,6 +39,11 @@ export function createProtectionHandlers(parts: Parts) {
 
     setVaultAside: () => vault.setAside().then(() => session.savedOpened()),
     vaultsAside: vault.listAside,
-    bringBack: saved.bringBack,
+    /** Gives the number of logins. If they were synced, sync goes on. */
+    async bringBack(at: number, passphrase: string): Promise<number> {
+      const { count, sync: account } = await saved.bringBack(at, passphrase);
+      if (account) await sync.resume(account).then(sync.soon);
+      return count;
+    },
   };
 }

@@ -192,9 +192,9 @@ export function createSavedLogins(
     remember,
     takeIn: async (shared: Shared): Promise<Shared> => (await followed(await vault.takeIn(shared))).contents,
 
-    async bringBack(at: number, passphrase: string): Promise<number> {
+    async bringBack(at: number, passphrase: string) {
       await maySave();
-      return (await followed(await vault.bringBack(at, passphrase))).count;
+      return followed(await vault.bringBack(at, passphrase));
     },
   };
 }

@@ -19,6 +19,7 @@ export function Closed({ status: { state, passkey }, onChange }: { status: Vault
       {state === 'locked' && <StillLoggedIn />}
       {error && <Note tone="error">{error}</Note>}
       <div>
+        {state === 'locked' && <span class="quiet">{t('forgotPassphrase')} </span>}
         <button type="button" class="link" aria-expanded={warned} onClick={() => warn(!warned)}>
           {t('startAfresh')}
         </button>

@@ -4,16 +4,18 @@ import { useId, useLayoutEffect, useRef } from 'preact/hooks';
 interface Props {
   title: string;
   onClose(): void;
+  /** May prevent the closing. */
+  onEscape?(event: Event): void;
   /** Is given the function that closes the dialog, which puts the focus back where it was. */
   children(close: () => void): ComponentChildren;
 }
 
-export function Dialog({ title, onClose, children }: Props) {
+export function Dialog({ title, onClose, onEscape, children }: Props) {
   const dialog = useRef<HTMLDialogElement>(null);
   const id = useId();
   useLayoutEffect(() => dialog.current?.showModal(), []);
   return (
-    <dialog ref={dialog} aria-labelledby={id} onClose={onClose}>
+    <dialog ref={dialog} aria-labelledby={id} onClose={onClose} onCancel={onEscape}>
       <div class="stack">
         <h2 id={id}>{title}</h2>
         {children(() => dialog.current?.close())}

@@ -9,6 +9,7 @@ import { plural, t } from '../text.ts';
 import { Dialog } from './dialog.tsx';
 import { Earlier } from './earlier.tsx';
 import { readForm } from './editor-form.ts';
+import { noteTyped, startOf, type Typed } from './editor-state.ts';
 import { useSaving } from './first-save.tsx';
 import { loadSuffixes, useSuffixes } from './suffixes.ts';
 import { TryUrl } from './try-url.tsx';
@@ -22,26 +23,41 @@ const SCHEME_NAMES: Record<string, string> = { ntlm: 'NTLM', digest: 'Digest', m
 interface Props {
   /** The entry as it was when the editor opened. Only what the user changes in it is saved. None for a new one. */
   seen?: Entry;
+  typed: Typed;
   entries: Entry[];
   managed: Entry[];
   onClose(): void;
 }
 
-export const Editor = ({ onClose, ...props }: Props) => (
-  <Dialog title={t(props.seen ? 'editLogin' : 'addLogin')} onClose={onClose}>
-    {(close) => <EditorForm {...props} onClose={close} />}
-  </Dialog>
-);
+export function Editor({ onClose, ...props }: Props) {
+  const [isWarned, setWarned] = useState(false);
+  function onEscape(event: Event): void {
+    if (isWarned || props.typed.size === 0) return;
+    event.preventDefault();
+    setWarned(true);
+  }
+  return (
+    <Dialog title={t(props.seen ? 'editLogin' : 'addLogin')} onClose={onClose} onEscape={onEscape}>
+      {(close) => (
+        <>
+          {isWarned && <Note tone="warning">{t('escapeDiscards')}</Note>}
+          <EditorForm {...props} onClose={close} />
+        </>
+      )}
+    </Dialog>
+  );
+}
 
-function EditorForm({ seen, entries, managed, onClose }: Props) {
+function EditorForm({ seen, typed, entries, managed, onClose }: Props) {
+  const [atStart] = useState(() => new Map(typed));
   const entry = seen ? draftOf(seen) : BLANK;
   const element = useRef<HTMLFormElement>(null);
   const [form, setForm] = useState<{ element: HTMLFormElement }>();
-  const [ignore, setIgnore] = useState(entry.ignore ?? false);
-  const [isToken, setToken] = useState(entry.kind === 'token');
-  const [automatic, setAutomatic] = useState(entry.automatic);
-  const [unasked, setUnasked] = useState(entry.unasked ?? false);
-  const [allowsWeaker, allowWeaker] = useState(false);
+  const [ignore, setIgnore] = useState(startOf(atStart, 'ignore', entry.ignore ?? false));
+  const [isToken, setToken] = useState(startOf(atStart, 'token', entry.kind === 'token'));
+  const [automatic, setAutomatic] = useState(startOf(atStart, 'automatic', entry.automatic));
+  const [unasked, setUnasked] = useState(startOf(atStart, 'unasked', entry.unasked ?? false));
+  const [allowsWeaker, allowWeaker] = useState(startOf<boolean>(atStart, 'weaker', false));
   const strongScheme = isToken ? undefined : SCHEME_NAMES[entry.scheme ?? ''];
   // Only a token and Basic have a header that needs no challenge.
   const mayGoUnasked = !strongScheme || allowsWeaker;
@@ -80,6 +96,7 @@ function EditorForm({ seen, entries, managed, onClose }: Props) {
     if (!element.current || !(input instanceof HTMLInputElement)) return fail(t('noSuchField'));
     input.value = value;
     input.focus();
+    noteTyped(typed, input);
     setForm({ element: element.current });
   }
 
@@ -88,29 +105,42 @@ function EditorForm({ seen, entries, managed, onClose }: Props) {
       ref={element}
       class="stack"
       onSubmit={onSubmit}
-      onInput={({ currentTarget }) => setForm({ element: currentTarget })}
+      onInput={({ target, currentTarget }) => {
+        noteTyped(typed, target as HTMLInputElement);
+        setForm({ element: currentTarget });
+      }}
     >
       {error && <Note tone="error">{error}</Note>}
       <AddressField
         label={t('addresses')}
         hint={t('addressHint')}
-        defaultValue={originsOf(entry).join(', ')}
+        defaultValue={startOf(atStart, 'address', originsOf(entry).join(', '))}
       />
       {!ignore && (
         <div class="columns">
-          {!isToken && <Field name="username" label={t('username')} defaultValue={entry.username} />}
+          {!isToken && (
+            <Field
+              name="username"
+              label={t('username')}
+              defaultValue={startOf(atStart, 'username', entry.username)}
+            />
+          )}
           <Field
             name="password"
             type="password"
             label={t(isToken ? 'token' : 'password')}
-            defaultValue={entry.password}
+            defaultValue={startOf(atStart, 'password', entry.password)}
           />
         </div>
       )}
       <div class="columns three">
-        <Field name="name" label={t('optionalName')} defaultValue={entry.name} />
-        <Field name="path" label={t('optionalPath')} defaultValue={entry.path} />
-        <Field name="realm" label={t('optionalRealm')} defaultValue={entry.realm} />
+        <Field name="name" label={t('optionalName')} defaultValue={startOf(atStart, 'name', entry.name)} />
+        <Field name="path" label={t('optionalPath')} defaultValue={startOf(atStart, 'path', entry.path)} />
+        <Field
+          name="realm"
+          label={t('optionalRealm')}
+          defaultValue={startOf(atStart, 'realm', entry.realm)}
+        />
       </div>
       {!ignore && (typeof current === 'object' ? current : entry).path && (
         <small role="status">{t('pathHint')}</small>
@@ -137,7 +167,7 @@ function EditorForm({ seen, entries, managed, onClose }: Props) {
         {!ignore && mayGoUnasked && (
           <Check name="unasked" label={t('unasked')} checked={unasked} onChange={setUnasked} />
         )}
-        <Check name="proxy" label={t('isProxy')} defaultChecked={entry.proxy} />
+        <Check name="proxy" label={t('isProxy')} defaultChecked={startOf(atStart, 'proxy', entry.proxy)} />
         <Check name="ignore" label={t('isIgnored')} checked={ignore} onChange={setIgnore} />
       </div>
       <TryUrl draft={typeof current === 'object' ? current : undefined} others={rivals} />

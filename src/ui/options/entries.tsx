@@ -5,6 +5,7 @@ import { Check, Field } from '../fields.tsx';
 import { useAction } from '../hooks.ts';
 import { plural, t } from '../text.ts';
 import { Editor } from './editor.tsx';
+import type { Typed, Unsaved } from './editor-state.ts';
 import { EntrySummary } from './entry-summary.tsx';
 import { ExportSelection } from './export.tsx';
 import { usePaging } from './paging.tsx';
@@ -20,22 +21,39 @@ function textOf(entry: Entry): string {
   return text;
 }
 
-export function Entries({ allowSaving, managed }: { allowSaving: boolean; managed: Entry[] }) {
+interface Props {
+  allowSaving: boolean;
+  managed: Entry[];
+  unsaved: { current: Unsaved | undefined };
+}
+
+export function Entries({ allowSaving, managed, unsaved }: Props) {
   const entries = useEntries();
   const apply = useEdits();
   const [query, setQuery] = useState('');
-  const [editing, edit] = useState<{ seen?: Entry }>();
+  const [editing, setEditing] = useState<{ seen?: Entry; typed: Typed }>();
   const [exporting, setExporting] = useState<string[]>();
   const [ticked, setTicked] = useState<ReadonlySet<string>>(new Set());
   const { error, run } = useAction();
 
-  // The popup's search leads here.
+  function edit(seen?: Entry, typed: Typed = new Map()): void {
+    unsaved.current = { id: seen?.id, typed };
+    setEditing({ seen, typed });
+  }
+  function closeEditor(): void {
+    unsaved.current = undefined;
+    setEditing(undefined);
+  }
+
+  // The editor opens by itself if a lock has closed it, and when the popup's search leads here.
   useLayoutEffect(() => {
-    const wanted = new URLSearchParams(location.search).get('edit');
-    if (!wanted || !entries) return;
+    if (!entries || editing || !allowSaving) return;
+    const withId = (wanted?: string | null) => entries.find(({ id }) => id === wanted);
+    if (unsaved.current) return edit(withId(unsaved.current.id), unsaved.current.typed);
+    const wanted = withId(new URLSearchParams(location.search).get('edit'));
+    if (!wanted) return;
     history.replaceState(null, '', location.pathname);
-    const seen = entries.find(({ id }) => id === wanted);
-    if (allowSaving && seen) edit({ seen });
+    edit(wanted);
   }, [entries]);
 
   const index = useMemo(
@@ -74,7 +92,7 @@ export function Entries({ allowSaving, managed }: { allowSaving: boolean; manage
       <div class="row">
         <h2 class="grow">{t('savedLogins')}</h2>
         {allowSaving && (
-          <button type="button" class="primary" onClick={() => edit({})}>
+          <button type="button" class="primary" onClick={() => edit()}>
             {t('addLogin')}
           </button>
         )}
@@ -135,7 +153,7 @@ export function Entries({ allowSaving, managed }: { allowSaving: boolean; manage
                     type="button"
                     aria-label={t('editEntry', who, entry.origin)}
                     disabled={!allowSaving}
-                    onClick={() => edit({ seen: entry })}
+                    onClick={() => edit(entry)}
                   >
                     {t('edit')}
                   </button>
@@ -154,14 +172,7 @@ export function Entries({ allowSaving, managed }: { allowSaving: boolean; manage
         </div>
       )}
       {more}
-      {editing && (
-        <Editor
-          seen={editing.seen}
-          entries={entries ?? []}
-          managed={managed}
-          onClose={() => edit(undefined)}
-        />
-      )}
+      {editing && <Editor {...editing} entries={entries ?? []} managed={managed} onClose={closeEditor} />}
       {exporting && <ExportSelection ids={exporting} onClose={() => setExporting(undefined)} />}
     </section>
   );

@@ -30,7 +30,7 @@ function ExportForm({ ids, onDone }: { ids?: string[]; onDone?(): void }) {
 
   return (
     <>
-      <PassphraseForm action={t('exportEncrypted')} onSubmit={encrypted} />
+      <PassphraseForm label={t('filePassphrase')} action={t('exportEncrypted')} onSubmit={encrypted} />
       <div>
         <button type="button" class="link" aria-expanded={warned} onClick={() => warn(!warned)}>
           {t('exportPlain')}

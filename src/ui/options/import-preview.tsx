@@ -37,6 +37,10 @@ interface Props {
 const textOf = ({ source, address, login }: Row) =>
   [login.name, source, address, login.username].join(' ').toLowerCase();
 
+/** A row that deletes a login, or may be no working one, has to be ticked by itself. */
+const isDoubtful = ({ notes }: Row) =>
+  notes.some((note) => ['deleted', 'reference', 'deletedThere', 'garbled'].includes(note));
+
 export function ImportPreview({ preview, suffixes, entries, deleted, onDone }: Props) {
   const [{ rows: first, unchanged }] = useState(() => arrange(preview, entries, suffixes, deleted));
   const [rows, setRows] = useState(first);
@@ -66,15 +70,11 @@ export function ImportPreview({ preview, suffixes, entries, deleted, onDone }: P
   const [page, more] = usePaging(found);
   const change = (index: number, changes: Partial<Row>) =>
     setRows((all) => all.map((each, at) => (at === index ? { ...each, ...changes } : each)));
-  // A row that is no working login, or would replace a password, has to be ticked by itself.
-  const isDoubtful = ({ notes }: Row) =>
-    notes.some((note) => ['deleted', 'reference', 'deletedThere', 'garbled'].includes(note));
   function chooseAll(chosen: boolean): void {
-    const meant = new Set(
-      found.filter(({ row, replaces }) => !chosen || !(replaces || isDoubtful(row))).map(({ row }) => row),
-    );
+    const meant = new Set(found.map(({ row }) => row).filter((row) => !(chosen && isDoubtful(row))));
     setRows(rows.map((row) => (meant.has(row) ? { ...row, chosen } : row)));
   }
+  const doubtful = found.filter(({ row }) => !row.chosen && isDoubtful(row)).length;
   const settings = takesSettings ? preview.settings : undefined;
 
   async function importChosen(): Promise<void> {
@@ -87,6 +87,7 @@ export function ImportPreview({ preview, suffixes, entries, deleted, onDone }: P
     <div class="stack">
       <h3>{plural('previewTitle', preview.rows.length, t(`format_${preview.format}`))}</h3>
       {first.some(({ notes }) => notes.includes('garbled')) && <Note tone="warning">{t('notUnicode')}</Note>}
+      {preview.format !== 'vestibule' && <p class="quiet">{t('notesStayBehind')}</p>}
       {unchanged > 0 && <p class="quiet">{plural('unchangedRows', unchanged)}</p>}
       <div class="row bottom wrap" hidden={rows.length === 0}>
         <Field
@@ -116,6 +117,7 @@ export function ImportPreview({ preview, suffixes, entries, deleted, onDone }: P
           {t('selectNone')}
         </button>
       </div>
+      {doubtful > 0 && <p class="quiet">{t('tickOneByOne', doubtful)}</p>}
       <ul class="list">
         {page.map(({ index, ...each }) => (
           <ImportRow key={index} {...each} onChange={(changes) => change(index, changes)} />

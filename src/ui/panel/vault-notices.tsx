@@ -2,25 +2,17 @@ import browser from 'webextension-polyfill';
 import type { PanelView } from '../../background/messages/panel.ts';
 import { Note } from '../controls.tsx';
 import { ProtectionOffer } from '../protection/offer.tsx';
-import { send } from '../send.ts';
+import { WaitingNotice } from '../protection/waiting-notice.tsx';
 import { plural, t } from '../text.ts';
 
 const opening = (section: string) => () =>
   browser.tabs.create({ url: browser.runtime.getURL(`/src/ui/options.html#${section}`) });
 
-const Notice = ({
-  text,
-  label = t('review'),
-  onReview,
-}: {
-  text: string;
-  label?: string;
-  onReview(): unknown;
-}) => (
+const Notice = ({ text, onReview }: { text: string; onReview(): unknown }) => (
   <Note tone="warning">
     <p>{text}</p>
     <button type="button" onClick={onReview}>
-      {label}
+      {t('review')}
     </button>
   </Note>
 );
@@ -30,13 +22,7 @@ export function VaultNotices({ view: { syncProblem, conflicts, waiting, protecti
   if (!syncProblem && conflicts + waiting === 0 && protection !== 'offered') return null;
   return (
     <div class="section stack">
-      {waiting > 0 && (
-        <Notice
-          text={plural('waitingNotice', waiting)}
-          label={t('setPassphrase')}
-          onReview={() => send('showVaultWindow')}
-        />
-      )}
+      {waiting > 0 && <WaitingNotice count={waiting} />}
       {syncProblem && (
         <Notice text={t('syncFailing', t(`problem_${syncProblem}`))} onReview={opening('sync')} />
       )}

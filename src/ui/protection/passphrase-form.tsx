@@ -17,10 +17,12 @@ export function problemOfNew(passphrase: string, repeated: string): string | und
 
 /** Asks for a new passphrase twice, since a slip in one cannot be undone. */
 export function PassphraseForm({
+  label = t('newPassphrase'),
   action,
   onSubmit,
   children,
 }: {
+  label?: string;
   action: string;
   onSubmit(passphrase: string): Promise<unknown>;
   /** Further fields, which come first. */
@@ -48,7 +50,7 @@ export function PassphraseForm({
         <Field
           type="password"
           name="passphrase"
-          label={t('newPassphrase')}
+          label={label}
           onInput={(event) => setLength(event.currentTarget.value.length)}
         />
         <Field type="password" name="repeat" label={t('repeatPassphrase')} />

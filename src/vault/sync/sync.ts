@@ -126,6 +126,13 @@ export function createSync(platform: SyncPlatform) {
       return undefined;
     }),
 
+    /** Takes up the account of a vault that was set aside, unless sync has been turned on anew since. */
+    resume: inTurn(async (account: SyncAccount) => {
+      if ((await vault.contents()).sync) return;
+      await vault.setSync(account);
+      await setStatus({ version: 1 });
+    }),
+
     /** The logins stay, here and on the server. */
     turnOff(): Promise<void> {
       stop.abort();
