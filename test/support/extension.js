@@ -127,6 +127,8 @@ export async function startExtension(
   const [{ windowId }, pagesWindow] = [await api('tabs.getCurrent'), await control.windowId()];
   const toolbar = (shown) => api('windows.update', windowId, { state: shown ? 'normal' : 'fullscreen' });
   if (isLean(options.thrifty)) await toolbar(false);
+  // Puppeteer goes on listing the windows that Firefox has closed. Asking hundreds of them would crowd out the prompt.
+  const gone = new WeakSet();
   const promptWindows = async () => (await api('windows.getAll', {})).filter(({ type }) => type === 'popup');
 
   return {
@@ -208,14 +210,25 @@ export async function startExtension(
     /** The prompt, or the extension's other small window. */
     async prompt(name = 'prompt') {
       const isPrompt = (name) => location.pathname.endsWith(`/${name}.html`) && Boolean(document.forms[0]);
+      const ask = (page) =>
+        page.evaluate(isPrompt, name).catch((error) => {
+          if (error.message.includes('no such frame')) gone.add(page);
+          throw error;
+        });
       // The tab that waits for the prompt gives no answer.
       const ifPrompt = async (page) =>
-        (await inTime(page.evaluate(isPrompt, name), 500)) ? page : Promise.reject(new Error('Another page'));
+        (await inTime(ask(page), 500)) ? page : Promise.reject(new Error('Another page'));
       const page = await waitFor('the prompt', async () =>
-        Promise.any((await browser.pages()).map(ifPrompt)).catch(async () => {
-          const tabs = (await api('tabs.query', {})).map(({ url, active, status }) => [url, active, status]);
-          throw new Error(`The tabs are ${JSON.stringify(tabs)}`);
-        }),
+        Promise.any((await browser.pages()).filter((each) => !gone.has(each)).map(ifPrompt)).catch(
+          async () => {
+            const tabs = (await api('tabs.query', {})).map(({ url, active, status }) => [
+              url,
+              active,
+              status,
+            ]);
+            throw new Error(`The tabs are ${JSON.stringify(tabs)}`);
+          },
+        ),
       );
       return screen(pageInput(async () => page));
     },
