@@ -13,7 +13,7 @@ import { welcomeOnInstall } from './events/first-run.ts';
 import { followScreenLock } from './events/screen-lock.ts';
 import { createSiteData } from './events/site-data.ts';
 import { followSync } from './events/sync.ts';
-import { findOpenTabs, followTabs } from './events/tabs.ts';
+import { findClosedTabs, findOpenTabs, followTabs } from './events/tabs.ts';
 import { createTimers } from './events/timers.ts';
 import { followUpdates } from './events/updates.ts';
 import { createHandlers } from './messages/handlers.ts';
@@ -99,6 +99,7 @@ export function start(createTransport: CreateTransport, loadMutual: LoadMutualEn
     const session = createSession(platform, transport, state ?? survived);
     if (survived) await findOpenTabs(session).catch(noted('find open tabs'));
     void session.started();
+    findClosedTabs(session, Object.keys(state?.tabs ?? {}).map(Number)).catch(noted('find closed tabs'));
     return session;
   }
 

@@ -205,6 +205,19 @@ test.skipIf(isFirefox)(
   },
 );
 
+test('a tab whose closing was lost with a stop is forgotten', async () => {
+  const tab = await user.open((await serve({ '/': basicRealm({ optional: true }) })).url('/'));
+  const stored = async () => (await user.api('storage.session.get', 'tabs')).tabs;
+  await eventually(stored).toHaveProperty(String(tab.id));
+  const tabs = await stored();
+  await tab.close();
+  await eventually(stored).not.toHaveProperty(String(tab.id));
+  await stop();
+  await user.api('storage.session.set', { tabs });
+  await user.send('settings');
+  await eventually(stored).not.toHaveProperty(String(tab.id));
+});
+
 test.skipIf(isFirefox)("a discarded tab's state is freed", async () => {
   const site = await serve({ '/': basicRealm({ optional: true }) });
   const { id } = await user.api('tabs.create', { url: site.url('/'), active: false });

@@ -33,7 +33,7 @@ test.runIf(isFirefox)(
   async () => {
     const squid = squids.basic;
     const site = await serve({ '/': closing(publicPage()) }, { host: 'basic.proxied.test' });
-    await user.save([savedLogin({ origin: originOf(squid) }, { proxy: true })]);
+    const [{ id }] = await user.save([savedLogin({ origin: originOf(squid) }, { proxy: true })]);
     const options = await user.openPage('options');
     await eventually(options.text).toContain('Allow access to proxies');
     const middle = () => {
@@ -50,7 +50,7 @@ test.runIf(isFirefox)(
     // No response to Firefox's own requests is shown, so the first page proves the login.
     await eventually((await user.open(site.url('/'))).text).toBe('public');
     await eventually(user.panel.text).toContain(`${originOf(squid)} Proxy`);
-    await user.emptyVault();
+    await user.send('editEntries', { remove: [id] });
   },
 );
 
@@ -58,18 +58,10 @@ test.runIf(isFirefox)(
 test.each(['basic', 'digest'])('a saved login answers a %s proxy by itself', async (scheme) => {
   const squid = squids[scheme];
   const site = await serve({ '/': closing(publicPage()) }, { host: `${scheme}.proxied.test` });
-  await user.save([
-    {
-      origin: originOf(squid),
-      proxy: true,
-      username: 'alice',
-      password: 'wonder',
-      automatic: true,
-    },
-  ]);
+  const [{ id }] = await user.save([savedLogin({ origin: originOf(squid) }, { proxy: true })]);
   await eventually((await user.open(site.url('/'))).text).toBe('public');
   await eventually(squid.log).toContain(`200 GET ${site.url('/')} alice`);
-  await user.emptyVault();
+  await user.send('editEntries', { remove: [id] });
 });
 
 describe.each([

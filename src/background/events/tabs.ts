@@ -16,6 +16,12 @@ export async function findOpenTabs(session: Session): Promise<void> {
   }
 }
 
+/** A background that is being stopped may miss that a tab has closed. */
+export async function findClosedTabs(session: Session, known: number[]): Promise<void> {
+  const open = new Set((known.length > 0 ? await browser.tabs.query({}) : []).map(({ id }) => id));
+  for (const tabId of known) if (!open.has(tabId)) session.tabClosed(tabId);
+}
+
 export function followTabs(
   ready: Ready,
   navigations: Navigations,
