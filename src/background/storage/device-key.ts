@@ -40,5 +40,12 @@ const inTurn = createTurns();
 
 export const deviceKey = inTurn(loadOrMake);
 
-/** A deleted record lingers in a database's files, so the whole database goes. */
-export const dropDeviceKey = inTurn(async () => void (await outcome(indexedDB.deleteDatabase(DATABASE))));
+/** A deleted record lingers in a database's files, so the whole database goes. In Chrome even that lingers. */
+export const dropDeviceKey = inTurn(async () => {
+  await outcome(indexedDB.deleteDatabase(DATABASE));
+  if (__BUILD__ !== 'firefox')
+    await chrome.browsingData.remove(
+      { origins: [location.origin], originTypes: { extension: true } },
+      { indexedDB: true },
+    );
+});
