@@ -1,10 +1,13 @@
 import browser from 'webextension-polyfill';
 import { noted, noteFailure } from '../failures/index.ts';
+import { originOf } from '../protocol/origin.ts';
 import type { LoadMutualEngine } from '../protocol/schemes/mutual/client.ts';
 import { createSchemes } from '../protocol/schemes/registry.ts';
 import { createSession, type Platform } from '../session/index.ts';
 import { createNavigations } from '../transport/navigations.ts';
+import { storeOf } from '../transport/requests.ts';
 import type { CreateTransport } from '../transport/transport.ts';
+import { createVisits } from '../transport/visits.ts';
 import { createInspector } from './display/inspector.ts';
 import { createPromptWindow } from './display/prompt-window.ts';
 import { createToolbar } from './display/toolbar.ts';
@@ -24,6 +27,7 @@ import { createPolicySource } from './storage/policy.ts';
 import { createSavedEntries } from './storage/saved-entries.ts';
 import { createSavedLogins } from './storage/saved-logins.ts';
 import { createStoredSettings } from './storage/settings.ts';
+import { siteStorage } from './storage/site-storage.ts';
 import { createStoredState } from './storage/state.ts';
 import { sameSite } from './storage/suffixes.ts';
 import { createSurviving } from './storage/surviving.ts';
@@ -57,7 +61,8 @@ export function start(createTransport: CreateTransport, loadMutual: LoadMutualEn
   );
   const sync = followSync(saved, policy);
   const siteData = createSiteData(async (place) => (await ready()).siteDataCleared(place));
-  const navigations = createNavigations();
+  const visits = createVisits(browser.storage.session, () => browser.tabs.query({}));
+  const navigations = createNavigations(visits);
   const transport = createTransport(ready, navigations);
   const drafts = createDrafts();
   const inspector = createInspector();
@@ -69,7 +74,18 @@ export function start(createTransport: CreateTransport, loadMutual: LoadMutualEn
   }, saved.vault.status);
 
   const platform: Platform = {
-    ...{ schemes, saved, sameSite, settings: settings.of, wasCleared: siteData.wasCleared },
+    schemes,
+    saved,
+    sameSite,
+    settings: settings.of,
+    wasCleared: siteData.wasCleared,
+    site: siteStorage,
+    askersOf: visits.askersOfDocument,
+    storeOf: (tabId) => browser.tabs.get(tabId).then(storeOf, noted('get tab')),
+    openPages: async () =>
+      (await browser.tabs.query({})).flatMap(({ id = -1, url }): [number, string][] =>
+        originOf(url) ? [[id, originOf(url)]] : [],
+      ),
     trace: inspector.record,
     failed: noteFailure,
     save(state) {
@@ -87,7 +103,10 @@ export function start(createTransport: CreateTransport, loadMutual: LoadMutualEn
       updateIfIdle(plan);
       await Promise.all([showPrompt(plan), siteData.follow(plan)]);
     },
-    navigate: async (tabId, url) => void (await browser.tabs.update(tabId, { url }).catch(noted('navigate'))),
+    async navigate(tabId, url) {
+      await visits.steered(tabId);
+      await browser.tabs.update(tabId, { url }).catch(noted('navigate'));
+    },
     // Past the cache, which may hold the page of another user, and past a site's service worker.
     reload: (tabId) => browser.tabs.reload(tabId, { bypassCache: true }).catch(noted('reload')),
     shownIn: (tabId) => navigations.trails.get(tabId)?.shown,
@@ -105,7 +124,7 @@ export function start(createTransport: CreateTransport, loadMutual: LoadMutualEn
 
   const starting = startSession();
   const handlers = starting.then((session) =>
-    createHandlers({ session, settings, saved, policy, inspector, failures, drafts, sync }),
+    createHandlers({ session, settings, saved, policy, inspector, failures, drafts, sync, visits }),
   );
 
   followTabs(ready, navigations, toolbar, inspector);

@@ -1,3 +1,4 @@
+import { HEADER_SCHEME } from './schemes/header-token.ts';
 import type { Identity } from './schemes/scheme.ts';
 
 /**
@@ -14,8 +15,11 @@ export const curlWaitsFor401 = (scheme: string): boolean => scheme === 'digest' 
 export function curlLine(url: string, scheme: string, { username, password }: Identity): string | undefined {
   // A terminal acts on a control character before any shell sees the quotes.
   if (scheme === 'mutual' || /\p{Cc}/u.test(url + username + password)) return undefined;
+  const start = scheme.startsWith(HEADER_SCHEME)
+    ? `${scheme.slice(HEADER_SCHEME.length)}:`
+    : `Authorization: ${scheme.replace(/^./, (first) => first.toUpperCase())}`;
   const login = ['basic', 'digest', 'ntlm'].includes(scheme)
     ? `--${scheme} --user ${quoted(`${username}:${password}`)}`
-    : `--header ${quoted(`Authorization: ${scheme.replace(/^./, (first) => first.toUpperCase())} ${password}`)}`;
+    : `--header ${quoted(`${start} ${password}`)}`;
   return `curl ${login} --globoff --url ${quoted(url)}`;
 }

@@ -75,6 +75,7 @@ export function createContext(platform: Platform, transport: Transport, state: S
     cache: transport.authCache,
     exchanges: new RecentMap(MAX_EXCHANGES),
     checks: new Map(),
+    proved: new RecentMap(500),
     restored: new WeakSet(state.logins),
     contested: new RecentMap(100),
     locks: 0,

@@ -82,6 +82,8 @@ export interface Context {
   exchanges: Map<string, Exchange>;
   /** By request. Unlike an exchange, none is dropped to make room. */
   checks: Map<string, Check>;
+  /** The latest responses whose proofs held, by store, URL and proof. */
+  proved: Map<string, true>;
   /** The logins from before a stop of the background, whose requests may have left unrecorded. */
   restored: WeakSet<Login>;
   /** The keys of the spaces where the browser prefers another extension's answers to Vestibule's. */

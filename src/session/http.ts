@@ -3,6 +3,9 @@ import type { ParsedResponse, Realm, ResponseKind } from '../protocol/response.t
 import type { Challenge } from '../protocol/scan.ts';
 import type { Identity } from '../protocol/schemes/scheme.ts';
 
+/** Stands for a page whose origin the browser does not tell. No login can name it. */
+export const UNKNOWN_PAGE = 'null';
+
 export interface Request {
   /** Stays the same across redirects and retries. */
   id: string;
@@ -22,6 +25,8 @@ export interface Request {
   from: 'origin' | 'site' | 'elsewhere';
   /** The origin of the page or frame that made it. */
   initiator?: string;
+  /** The origins of the pages and redirects that led to this document, or to the page of any other request. */
+  askers(): Promise<readonly string[]>;
   /** The browser will not ask for its password: it is a sub-resource of another origin. */
   unaskable?: boolean;
   /** When the transport heard of the event. */
@@ -55,6 +60,8 @@ export interface Response extends ParsedResponse {
 /** What becomes of a request's Authorization header: a new value, or with none, its removal. */
 export interface Signing {
   header?: string;
+  /** The header's name, if that is another. */
+  field?: string;
   /** The answer must come from the server, not from a cache. */
   revalidate?: boolean;
 }
@@ -69,7 +76,7 @@ export type Verdict =
   /** Answer the browser's request for a password. It signs the retry, and keeps a copy. */
   | { do: 'answer'; identity: Identity }
   /** Nothing of the response may reach the page. */
-  | { do: 'block' };
+  | { do: 'block'; isBusy?: boolean };
 
 export const PASS: Verdict = { do: 'pass' };
 export const SHOW: Verdict = { do: 'show' };

@@ -28,6 +28,8 @@ export interface Offer {
   awaitsUnlock?: boolean;
   /** No challenge made it: the user saved a login that is to be sent unasked. */
   unasked?: boolean;
+  /** Its automatic login has not started, since these pages of other sites led here. */
+  strangers?: readonly string[];
   /** The site has used, or now also offers, a stronger scheme. */
   weaker?: boolean;
   username?: string;

@@ -3,6 +3,7 @@
 
 import { originOf } from '../protocol/origin.ts';
 import type { Context } from './context.ts';
+import { loansIn } from './logins/loans.ts';
 import {
   boundsOf,
   deadlineOf,
@@ -14,8 +15,9 @@ import {
   loginsIn,
   withheldLogins,
 } from './logins/login.ts';
-import { type Area, overlap, type Place, type Space, spaceKey } from './space.ts';
+import { type Area, type Extent, overlap, type Place, type Space, spaceKey } from './space.ts';
 import { PRIVATE_STORE } from './stores.ts';
+import { barredOrigin } from './tabs/history.ts';
 import type { Prompt } from './tabs/prompt.ts';
 import { isCutOff, shows, trackedTabs } from './tabs/tab.ts';
 import { type Status, tabView } from './view.ts';
@@ -24,6 +26,17 @@ export interface Signed extends Area {
   key: string;
   /** The header, where one fits every request. Otherwise each request needs its own. */
   header?: string;
+  /** Its name, if that is not Authorization. */
+  field?: string;
+}
+
+/** A header for one page's fetches to another origin, in one tab. */
+export interface Lent extends Extent {
+  tabId: number;
+  page: string;
+  origin: string;
+  header: string;
+  field?: string;
 }
 
 export interface PlannedTab {
@@ -31,8 +44,10 @@ export interface PlannedTab {
   store: string;
   /** Of the document on show. */
   url: string;
-  /** The origin whose pages set Authorization themselves in this tab. */
-  setOwnHeaderAt?: string;
+  /** The URLs to which its page sends a header of its own. Two of one origin stand for all of that. */
+  ownHeaders: readonly string[];
+  /** The origin whose addresses it is to load without their passwords. */
+  barred?: string;
   /** Its page trusts responses that can no longer be checked, so it is to get none. */
   unchecked: boolean;
   /** Its page trusts responses that are still to be checked or blocked, although their login may have ended. */
@@ -55,6 +70,8 @@ export interface Watch {
   secondHosts: readonly string[];
   /** A page that the server gives here shows that a copy has survived its eviction. */
   unconfirmed: readonly string[];
+  /** The answer to a page's fetch from another origin may be a refusal. */
+  calls: readonly string[];
   /** A request that fails changes the state. */
   failures: readonly string[];
 }
@@ -69,7 +86,10 @@ export type Plan = Readonly<{
   /** What Vestibule signs for another site's page in one tab, where the browser does not ask. */
   embedded: readonly (Area & { header: string; tabId: number; page: string })[];
   /** Headers for the next load of one URL in one tab. */
-  loads: readonly { tabId: number; url: string; header: string }[];
+  loads: readonly { tabId: number; url: string; header: string; field?: string }[];
+  lent: readonly Lent[];
+  /** Where no page is to come from the cache. */
+  uncached: readonly Place[];
   watch: Watch;
   tabs: readonly PlannedTab[];
   /** What the toolbar shows, by tab. As part of the plan, it is never ahead of what the browser does. */
@@ -150,6 +170,9 @@ export function watchOf(context: Context): Watch {
     undecided,
     timeouts: siteOrigins(live.filter((login) => maySetTimeout(state, login))),
     secondHosts: [...secondHosts.values()].flat().map((each) => `*://${each}`),
+    calls: Object.values(state.tabs).flatMap(({ calls = [] }) =>
+      calls.flatMap(({ hosts }) => hosts.map((each) => `*://${each}`)),
+    ),
     unconfirmed: loginsIn(state, 'ended').flatMap(({ life }) =>
       life.left === 'unconfirmed' ? life.copy.url : [],
     ),
@@ -170,8 +193,10 @@ async function signedBy(context: Context, login: LiveLogin): Promise<Signed | un
   const { space, life } = login;
   if (life.signer.by !== 'vestibule' || space.proxy) return undefined;
   const header = await fixedHeader(context, login);
-  const needsEach = context.platform.schemes(space.scheme).signing !== 'fixed';
-  return header || needsEach ? { ...signedArea(login), key: spaceKey(space), header } : undefined;
+  const { signing, field } = context.platform.schemes(space.scheme);
+  return header || signing !== 'fixed'
+    ? { ...signedArea(login), key: spaceKey(space), header, field }
+    : undefined;
 }
 
 async function embeddedIn(context: Context): Promise<Plan['embedded']> {
@@ -187,12 +212,29 @@ async function embeddedIn(context: Context): Promise<Plan['embedded']> {
   return areas;
 }
 
+async function lentIn(context: Context): Promise<Lent[]> {
+  const lent = [];
+  for (const [tabId, tab] of trackedTabs(context.state)) {
+    for (const { page, origin, extent, ...loan } of tab.calls?.flatMap((calls) =>
+      loansIn(context, tab, calls),
+    ) ?? []) {
+      const scheme = context.platform.schemes(loan.scheme);
+      const identity = scheme.prepare(loan.identity, { scheme: loan.scheme, params: new Map() });
+      if (typeof identity === 'string') continue;
+      const { header } = await scheme.sign(null, identity, { method: 'GET', url: origin }, 0);
+      lent.push({ ...extent, tabId, page, origin, header, field: scheme.field });
+    }
+  }
+  return lent;
+}
+
 export async function planOf(context: Context): Promise<Plan> {
   const { state } = context;
   const statuses = trackedTabs(state).map(
     ([id, { store, shown }]) => [id, tabView(context, id, store, shown.url).status] as const,
   );
   const embedded = await embeddedIn(context);
+  const lent = await lentIn(context);
   const signed = new Map<LiveLogin, Signed | undefined>();
   for (const login of liveLogins(state)) signed.set(login, await signedBy(context, login));
 
@@ -200,6 +242,7 @@ export async function planOf(context: Context): Promise<Plan> {
   const sites = live.filter(({ space }) => !space.proxy);
   const deadlines = live.flatMap((login) => deadlineOf(login) ?? []);
   const inUse = live.length + state.prompts.length + guardedOrigins(context).length > 0;
+  const watch = watchOf(context);
   const awaitingProof = new Set([...context.checks.values()].map(({ tabId }) => tabId));
   const exposed = ({ space }: Login) =>
     space.proxy ||
@@ -214,13 +257,21 @@ export async function planOf(context: Context): Promise<Plan> {
     withhold: withheld.map(areaOf),
     loads: [...context.loads]
       .filter(({ login }) => isLive(state, login))
-      .map(({ tabId, url, header }) => ({ tabId, url, header })),
-    watch: watchOf(context),
+      .map(({ tabId, url, header, login }) => ({
+        tabId,
+        url,
+        header,
+        field: context.platform.schemes(login.space.scheme).field,
+      })),
+    lent,
+    uncached: state.uncached ?? [],
+    watch,
     tabs: trackedTabs(state).map(([id, tab]) => ({
       id,
       store: tab.store,
       url: tab.shown.url,
-      setOwnHeaderAt: tab.past.setOwnHeaderAt,
+      ownHeaders: tab.past.ownHeaders ?? [],
+      barred: barredOrigin(tab),
       unchecked: tab.shown.is === 'unchecked',
       guarded: isCutOff(tab) || awaitingProof.has(id),
     })),
@@ -230,7 +281,7 @@ export async function planOf(context: Context): Promise<Plan> {
     prompts: state.prompts.map(({ id, waiting }) => ({ id, waiting })),
     deadline: deadlines.length > 0 ? Math.min(...deadlines) : undefined,
     busyUntil:
-      inUse || withheld.length > 0
+      inUse || withheld.length + watch.calls.length > 0
         ? Infinity
         : Math.max(0, ...loginsIn(state, 'asked').map(({ life }) => life.since + DIALOG_WAIT)),
   };

@@ -3,7 +3,8 @@ import type { Realm } from '../protocol/response.ts';
 import type { FindScheme } from '../protocol/schemes/registry.ts';
 import type { Identity } from '../protocol/schemes/scheme.ts';
 import type { AuthCache } from './auth-cache/auth-cache.ts';
-import type { Response, Trace } from './http.ts';
+import type { Response, Signing, Trace } from './http.ts';
+import type { Loan } from './logins/loans.ts';
 import type { Remember, Terms } from './logins/login.ts';
 import type { Offer } from './offers.ts';
 import type { Plan } from './plan.ts';
@@ -19,7 +20,18 @@ export interface Transport {
   /** Makes the browser follow the plan: rules, listeners, attachments. */
   apply(plan: Plan): Promise<void>;
   /** Asks a site from the background, with no cookies and no redirects. Undefined when that tells nothing. */
-  probe(url: string, method: 'GET' | 'HEAD', timeout: number, header?: string): Promise<Response | undefined>;
+  probe(
+    url: string,
+    method: 'GET' | 'HEAD',
+    timeout: number,
+    signing?: Signing,
+  ): Promise<Response | undefined>;
+  /** The same by GET, with no login and with this Cookie header or none. A redirect has the status 0, unless it `follows`. */
+  visit(
+    url: string,
+    timeout: number,
+    how: { cookie?: string; follows?: boolean },
+  ): Promise<Response | undefined>;
 }
 
 /** The saved logins that fit an offer. */
@@ -35,6 +47,20 @@ export interface SavedMatch {
   /** One was saved under a stronger scheme. */
   stronger?: boolean;
   automatic?: Identity & { id: string };
+  /** One is automatic, but does not name these pages. */
+  unnamed?: readonly string[];
+}
+
+/** The pages of other sites that are behind a request. `isPart`: it is no page, so nobody could be asked. */
+export interface Asking {
+  strangers: readonly string[];
+  isPart: boolean;
+}
+
+export interface Cookie {
+  name: string;
+  value: string;
+  remove(): Promise<unknown>;
 }
 
 export interface Platform {
@@ -48,14 +74,17 @@ export interface Platform {
   schemes: FindScheme;
   settings(origin: string): SiteSettings;
   saved: {
-    find(offer: Pick<Offer, 'space' | 'url' | 'strength'>): Promise<SavedMatch>;
-    /** Whether a login of any realm is saved for a page. */
-    covers(url: string): Promise<boolean>;
-    /**
-     * The hosts that have an automatic login: those of one `widestDomain`, or all. `*` may stand for a host's
-     * start, or for any host, and so take in more.
-     */
-    automaticHosts(domain?: string): Promise<readonly string[]>;
+    find(offer: Pick<Offer, 'space' | 'url' | 'strength'>, asking?: Asking): Promise<SavedMatch>;
+    /** Whether an origin's site has an automatic login, or may have one behind the lock. */
+    mayStartNear(origin: string): Promise<boolean>;
+    /** The hosts of a `widestDomain` that have an automatic login. `*` may stand for a host's start, or for any host. */
+    automaticHosts(domain: string): Promise<readonly string[]>;
+    /** The hosts, written in the same way, and the single origins, of the logins that name a page. */
+    namedBy(page: string): Promise<{ hosts: readonly string[]; origins: readonly string[] }>;
+    /** What a page's fetches to an origin are to carry. */
+    loansTo(page: string, origin: string): Promise<Omit<Loan, 'page' | 'origin'>[]>;
+    /** The hosts with a token that a page is likely to call: those of its own domain, or all for a page on this machine. */
+    apisNear(page: string): Promise<readonly string[]>;
     /** Whether another port or scheme of an origin's host has an automatic login. */
     automaticBeside(origin: string): Promise<boolean>;
     hasUnasked(origin: string): Promise<boolean>;
@@ -70,6 +99,20 @@ export interface Platform {
     }): Promise<string | undefined>;
     rejected(id: string, space: Space): void;
   };
+  /** What the browser keeps of a site. */
+  site: {
+    /** The cookies that a page load sends to a URL. Those that other hosts get too come first. */
+    cookies(store: string, url: string): Promise<Cookie[]>;
+    dropCache(place: Place): Promise<void>;
+    /** Removes its cookies and all that its pages have stored. */
+    clear(place: Place): Promise<void>;
+  };
+  /** Each tab that shows a web page, with the page's origin. */
+  openPages(): Promise<[number, string][]>;
+  /** Undefined for a tab that has gone. */
+  storeOf(tabId: number): Promise<string | undefined>;
+  /** As `Request.askers`, for the document that a tab shows. */
+  askersOf(tabId: number, url: string): Promise<readonly string[]>;
   /** Whether two origins have the same scheme and registrable domain. */
   sameSite(a: string, b: string): Promise<boolean>;
   /** Whether the user has cleared a site's cookies and data since the plan first listed it under `passwords`. */

@@ -5,18 +5,20 @@ import { onOverruled } from './exchange/neighbours.ts';
 import { onFailure } from './exchange/on-failure.ts';
 import { onRequest } from './exchange/on-request.ts';
 import { concerns, onResponse } from './exchange/on-response.ts';
-import { onPageRequest } from './exchange/page-header.ts';
+import { noteOwnHeader, onPageRequest } from './exchange/page-header.ts';
 import { checkPassword } from './exchange/probe.ts';
 import { onSentByRule } from './exchange/signed-load.ts';
 import { endLogins } from './logins/end.ts';
 import { handBack } from './logins/hand-back.ts';
 import { noteSource } from './logins/life.ts';
+import { allowLoan, endLoans, hearAllCalls, lendTo, onCallAnswered } from './logins/loans.ts';
 import { logIn, savedOpened, wantedBy } from './logins/log-in.ts';
 import { logOut } from './logins/log-out.ts';
 import { type LiveLogin, liveLogins, loginsIn } from './logins/login.ts';
 import { savedChanged, savedLocked } from './logins/saved.ts';
-import { expectSecondHosts } from './logins/second-host.ts';
+import { expectPage } from './logins/second-host.ts';
 import { siteDataCleared } from './logins/site-logout.ts';
+import { clearSite } from './logins/site-session.ts';
 import { switchTo } from './logins/switch.ts';
 import { expire, restartIdleTime } from './logins/timeouts.ts';
 import { watchOf } from './plan.ts';
@@ -25,7 +27,6 @@ import { spaceKey } from './space.ts';
 import { emptyState, STATE_VERSION, type State } from './state.ts';
 import {
   checksLost,
-  cookiesLost,
   documentShown,
   lookAgain,
   navigationStarted,
@@ -34,6 +35,7 @@ import {
   tabClosed,
   tabFound,
 } from './tabs/events.ts';
+import { afterArrival } from './tabs/history.ts';
 import { closePrompt, offersOf } from './tabs/prompt.ts';
 import { trackTab } from './tabs/tab.ts';
 import { view } from './view.ts';
@@ -61,9 +63,12 @@ export function createSession(platform: Platform, transport: Transport, stored?:
     failure: event(onFailure),
     overruled: event(onOverruled),
     /** A tab is about to show a document. */
-    documentComing: event(expectSecondHosts),
+    documentComing: event(expectPage),
     checksLost: event(checksLost),
-    cookiesLost: event(cookiesLost),
+    ownHeader: event(noteOwnHeader),
+    callAnswered: event(onCallAnswered),
+    /** A page is about to fetch from an origin. */
+    calling: (tabId: number, page: string, origin: string) => lendTo(context, tabId, page, [origin]),
     /** The browser has no room for the rules of these logins. */
     noRoom: (keys: readonly string[]) =>
       endLogins(
@@ -77,18 +82,21 @@ export function createSession(platform: Platform, transport: Transport, stored?:
     // From the browser.
     navigationStarted: event(navigationStarted),
     documentShown: event(documentShown),
+    arrived: event(afterArrival),
     tabOpened: (tabId: number, store: string): void => void trackTab(context, { tabId, store }),
     tabFound: event(tabFound),
     tabClosed: event(tabClosed),
     storeClosed: event(storeClosed),
     siteDataCleared: event(siteDataCleared),
     timePassed: event(expire),
-    screenLocked: () =>
-      endLogins(
+    screenLocked(): Promise<void> {
+      endLoans(context, ({ origin }) => platform.settings(origin).logOutOnLock);
+      return endLogins(
         context,
         logins((login) => settingsOf(login).logOutOnLock),
         { pause: 'logout' },
-      ),
+      );
+    },
 
     /** Finishes what a stop of the background may have interrupted. */
     async started(): Promise<void> {
@@ -102,11 +110,20 @@ export function createSession(platform: Platform, transport: Transport, stored?:
     logIn: event(logIn),
     switchTo: event(switchTo),
     /** With no keys, of everything. */
-    logOut: (...keys: string[]) =>
-      logOut(
+    logOut(...keys: string[]): Promise<void> {
+      if (keys.length === 0) endLoans(context, () => true);
+      return logOut(
         context,
         logins(({ space }) => keys.length === 0 || keys.includes(spaceKey(space))),
-      ),
+      );
+    },
+    clearSite: event(clearSite),
+    allowLoan: event(allowLoan),
+    endLoan(tabId: number, origin: string): Promise<void> {
+      endLoans(context, (loan, id) => id === tabId && loan.origin === origin);
+      return context.commit();
+    },
+    hearAllCalls: event(hearAllCalls),
     cancelPrompt: (id: string) => closePrompt(context, id),
     lookAgain: event(lookAgain),
     handBack: event(handBack),
@@ -138,6 +155,7 @@ export function createSession(platform: Platform, transport: Transport, stored?:
     view: event(view),
     /** Whether a site has a login, an offer or a prompt. */
     knows: (origin: string) => watchOf(context).sites.some((url) => originOf(url) === origin),
+    mayStartNear: platform.saved.mayStartNear,
     tracks: (tabId: number) => tabId in state.tabs,
     /** The offer that a login answered, or that the browser's dialog asks about. */
     offerOf: (key: string) =>

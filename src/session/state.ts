@@ -1,6 +1,7 @@
 import { type Login, loginsIn } from './logins/login.ts';
 import type { Pause } from './logins/pause.ts';
-import type { Server, Space } from './space.ts';
+import type { Departure } from './logins/site-session.ts';
+import type { Place, Server, Space } from './space.ts';
 import { PRIVATE_STORE } from './stores.ts';
 import type { Prompt } from './tabs/prompt.ts';
 import type { Tab } from './tabs/tab.ts';
@@ -17,6 +18,9 @@ export interface State {
   readonly pauses: readonly Pause[];
   /** The servers whose challenges the user has left to the browser, until the next logout. */
   readonly handedBack?: readonly Server[];
+  readonly departures?: readonly Departure[];
+  /** The sites whose cached pages are not to be used, since a logout could not clear them. */
+  readonly uncached?: readonly Place[];
   /** A copy has survived an eviction from the background, so the browser keeps its tabs' copies apart. */
   readonly copiesApart?: true;
   /** The last look at the saved logins found that they need their passphrase. */
@@ -42,6 +46,7 @@ export const lastingOf = (state: State): State => ({
   ...emptyState(),
   logins: loginsIn(state, 'ended'),
   pauses: state.pauses,
+  uncached: state.uncached,
 });
 
 const MINUTE = 60_000;

@@ -6,6 +6,7 @@ import type { Scheme } from '../protocol/schemes/scheme.ts';
 import type { Caveat } from './auth-cache/auth-cache.ts';
 import type { Context } from './context.ts';
 import { isHandedBack, mayHandBack } from './logins/hand-back.ts';
+import { type Calls, callsOf, type Loan, loansIn } from './logins/loans.ts';
 import {
   deadlineOf,
   isAccepted,
@@ -17,6 +18,7 @@ import {
   type Source,
 } from './logins/login.ts';
 import { isLoggedOut } from './logins/pause.ts';
+import { departureAt } from './logins/site-session.ts';
 import type { Offer, OfferProblem } from './offers.ts';
 import { closest, isAt, type Space, spaceKey } from './space.ts';
 import { PRIVATE_STORE } from './stores.ts';
@@ -41,6 +43,8 @@ export interface OfferView extends SpaceView {
   loggedOut: boolean;
   /** Whether the form offers to let the browser ask instead. */
   mayHandBack: boolean;
+  /** The pages of other sites that led here, for which its automatic login has not started. */
+  strangers: readonly string[];
   username?: string;
   problem?: OfferProblem;
   /** RFC 6750 §3 */
@@ -82,6 +86,8 @@ export interface TabView {
 export interface View extends TabView {
   /** What another account would answer, on a page that has a login. */
   switchOffer?: OfferView;
+  /** What the page has to do with other origins' APIs. `hearsAll`: any refusal would be known. */
+  calls: { refused: Calls['refused']; loans: Pick<Loan, 'origin' | 'savedId'>[]; hearsAll: boolean };
   caveats: Caveat[];
   logins: LoginView[];
   /** Logins that have ended, but that the browser would not give up. */
@@ -99,7 +105,6 @@ const CALM: readonly NoticeCode[] = [
   'resend',
   'notRepeated',
   'secondHost',
-  'cookiesLost',
   'interrupted',
 ];
 
@@ -137,6 +142,7 @@ function offerView(context: Context, offer: Offer, inPrompt = false): OfferView 
     weaker,
     optional: offer.optional,
     loggedOut,
+    strangers: offer.strangers ?? [],
     mayHandBack: mayHandBack(offer) && (inPrompt || loggedOut) && !isHandedBack(context, space),
     username,
     problem,
@@ -170,7 +176,9 @@ export function tabView(context: Context, tabId: number, store: string, url: str
     ({ space }) => !space.proxy || (stageOf(space) ?? 'onTrial') === 'onTrial',
   );
   const login = loginOfTab(context, tabId, store, url);
-  const notice = tab?.notice?.code;
+  const isStillIn =
+    !login && offers.length === 0 && departureAt(context, { store, origin: originOf(url) })?.isIgnored;
+  const notice = isStillIn ? 'stillIn' : tab?.notice?.code;
   const origin = offers[0]?.space.origin ?? tab?.notice?.origin ?? originOf(url);
   const off = context.platform.settings(origin).mode === 'off';
 
@@ -187,6 +195,7 @@ export function tabView(context: Context, tabId: number, store: string, url: str
   else if (login) status = page?.verified ? 'verified' : 'loggedIn';
   else if (context.state.savedLocked && (offers[0] ?? asked) && !off) status = 'locked';
   else if (offers[0] && !off) status = offers[0].optional ? 'offered' : 'needed';
+  else if (tab && loansIn(context, tab, callsOf(tab)).length > 0) status = 'loggedIn';
 
   return {
     status,
@@ -208,8 +217,15 @@ export function view(context: Context, tabId: number, store: string, url: string
   // A normal window gives away nothing of private ones.
   const visible = ({ space }: { space: Space }) => space.store !== PRIVATE_STORE || store === PRIVATE_STORE;
   const login = loginOfTab(context, tabId, store, url);
+  const tab = context.state.tabs[tabId];
+  const calls = callsOf(tab);
   return {
     ...tabView(context, tabId, store, url),
+    calls: {
+      refused: calls?.refused ?? [],
+      loans: (tab ? loansIn(context, tab, calls) : []).map(({ origin, savedId }) => ({ origin, savedId })),
+      hearsAll: calls?.hosts.includes('*') ?? false,
+    },
     switchOffer: login && offerView(context, login.offer),
     caveats: context.cache.caveats(context, tabId, login),
     logins: liveLogins(context.state)

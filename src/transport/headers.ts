@@ -32,17 +32,24 @@ export const headerValue = (headers: readonly Header[] = [], name: string): stri
 export const without = <T extends Header>(headers: readonly T[] = [], ...names: string[]): T[] =>
   headers.filter((header) => !names.includes(header.name.toLowerCase()));
 
-/** A request's headers with Authorization replaced or removed. */
+/** A request's headers with Authorization replaced or removed. A token's own header does not replace the page's. */
 export function signedHeaders<T extends Header>(
   headers: readonly T[] | undefined,
-  { header, revalidate }: { header?: string; revalidate?: boolean },
+  { header, field, revalidate }: { header?: string; field?: string; revalidate?: boolean },
 ) {
-  const result: (T | { name: string; value: string })[] = without(headers, 'authorization');
-  if (header) result.push({ name: 'Authorization', value: header });
-  if (revalidate && !headerValue(headers, 'cache-control'))
-    result.push({ name: 'Cache-Control', value: 'no-cache' });
-  return result;
+  const result: (T | { name: string; value: string })[] = field
+    ? [...(headers ?? [])]
+    : without(headers, 'authorization');
+  if (header && !(field && headerValue(headers, field.toLowerCase())))
+    result.push({ name: field ?? 'Authorization', value: header });
+  return revalidate ? revalidating(result) : result;
 }
+
+/** With these headers the answer comes from the server, and not from a cache. */
+export const revalidating = <T extends Header>(headers: readonly T[] = []) =>
+  headerValue(headers, 'cache-control')
+    ? [...headers]
+    : [...headers, { name: 'Cache-Control', value: 'no-cache' }];
 
 export const setsTimeout = (fields: Fields): boolean =>
   fields['authentication-control']?.some((line) => /logout-timeout/i.test(line)) ?? false;

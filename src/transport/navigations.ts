@@ -1,10 +1,11 @@
 import { originOf, plainUrl } from '../protocol/origin.ts';
+import type { Visits } from './visits.ts';
 
 interface Trail {
   /** The URL that the tab is loading. */
   heading?: string;
-  /** The latest navigation to start. */
-  start?: { url: string; timeStamp: number };
+  /** The latest navigation to start. `address` is its URL with any password. */
+  start?: { url: string; address: string; timeStamp: number };
   shown?: string;
   shownAt?: number;
   /** The origins of frames that were requested and may not be committed yet. */
@@ -32,7 +33,7 @@ export function originsIn(trail: Readonly<Trail> | undefined): string[] | undefi
 }
 
 /** What each tab is loading. It lives in memory only, since it covers ordinary browsing too. */
-export function createNavigations() {
+export function createNavigations(visits: Visits) {
   const trails = new Map<number, Trail>();
 
   function trail(tabId: number): Trail {
@@ -42,6 +43,7 @@ export function createNavigations() {
   }
 
   return {
+    visits,
     trails: trails as ReadonlyMap<number, Readonly<Trail>>,
 
     /** A document or frame is on its way. */
@@ -102,7 +104,7 @@ export function createNavigations() {
       [...trails].find(([, { heading }]) => heading === url)?.[0],
 
     started(tabId: number, url: string, timeStamp: number): void {
-      trail(tabId).start = { url: plainUrl(url), timeStamp };
+      trail(tabId).start = { url: plainUrl(url), address: url, timeStamp };
     },
 
     /** Whether a tab set off for another URL after the event with this time stamp. */

@@ -1,4 +1,4 @@
-import { noteFailure } from '../failures/index.ts';
+import { noted, noteFailure } from '../failures/index.ts';
 import { AUTH_FIELDS, parseResponse } from '../protocol/response.ts';
 import type { Transport } from '../session/index.ts';
 
@@ -26,11 +26,37 @@ export async function fetchHead(
   }
 }
 
-export const probe: Transport['probe'] = async (url, method, timeout, authorization) => {
+export const probe: Transport['probe'] = async (
+  url,
+  method,
+  timeout,
+  { header, field = 'authorization' } = {},
+) => {
   const response = await fetchHead(url, timeout, {
     method,
-    headers: authorization ? { authorization } : {},
+    headers: header ? { [field]: header } : {},
     credentials: 'omit',
   });
   return response?.status === 0 ? undefined : response;
 };
+
+/** `withCookie` sees to it that the background's request for a URL carries a Cookie header, which `fetch` cannot set. */
+export function visitor(
+  withCookie: (
+    url: string,
+    cookie: string,
+    send: () => ReturnType<Transport['visit']>,
+  ) => ReturnType<Transport['visit']>,
+): Transport['visit'] {
+  let last: Promise<unknown> = Promise.resolve();
+  return (url, timeout, { cookie, follows }) => {
+    const send = () =>
+      fetchHead(url, timeout, { credentials: 'omit', redirect: follows ? 'follow' : 'manual' });
+    // One at a time, so that none gets another's cookies.
+    const visit = last
+      .then(() => (cookie ? withCookie(url, cookie, send) : send()))
+      .catch(noted('request of our own'));
+    last = visit;
+    return visit;
+  };
+}

@@ -97,18 +97,22 @@ export function toRequest(
     userinfo: userinfoOf(details.url),
     isLeft: () => navigations.leftAfter(tabId, url, details.timeStamp),
   };
-  if (type === 'main_frame' && tabId >= 0) return { ...common, kind: 'document', from: 'origin' };
+  const { visits } = navigations;
+  if (type === 'main_frame' && tabId >= 0)
+    return { ...common, kind: 'document', from: 'origin', askers: () => visits.askersOfDocument(tabId, url) };
 
   const answered = navigations.trails.get(tabId)?.answered;
   const seen = answered && originOf(answered.url) === originOf(topUrl) ? answered : undefined;
   const page = topUrl
     ? { url: plainUrl(topUrl), method: seen?.method ?? '', fresh: seen && at - seen.at < FRESH }
     : undefined;
+  const initiator = originOf(details.initiator ?? details.originUrl);
   return {
     ...common,
+    askers: () => visits.askersOfPage(tabId, tabId < 0 ? initiator : originOf(topUrl)),
     kind: KINDS[type] ?? 'resource',
     from: senderOf(details, origin, topUrl),
     page,
-    initiator: originOf(details.initiator ?? details.originUrl),
+    initiator,
   };
 }

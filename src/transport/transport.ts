@@ -12,7 +12,9 @@ export type Ready = () => Promise<Session>;
 export type CreateTransport = (ready: Ready, navigations: Navigations) => Transport;
 
 /** The extension's page that stands in for a document whose server gave no proof. */
-export function showBlockedPage(tabId: number, origin: string): Promise<unknown> {
-  const url = chrome.runtime.getURL(`/src/ui/blocked.html?${new URLSearchParams({ origin })}`);
+export function showBlockedPage(tabId: number, origin: string, isBusy = false): Promise<unknown> {
+  const url = chrome.runtime.getURL(
+    `/src/ui/blocked.html?${new URLSearchParams({ origin, ...(isBusy && { busy: '' }) })}`,
+  );
   return chrome.tabs.update(tabId, { url }).catch(noted('show blocked page'));
 }

@@ -4,7 +4,9 @@ import { mount } from './mount.ts';
 import { t } from './text.ts';
 import './panel/panel.css';
 
-const origin = originOf(new URLSearchParams(location.search).get('origin') ?? '');
+const query = new URLSearchParams(location.search);
+const origin = originOf(query.get('origin') ?? '');
+const isBusy = query.has('busy');
 
 mount(
   'blockedTitle',
@@ -13,7 +15,7 @@ mount(
     <p>
       <Address text={origin} />
     </p>
-    <Note tone="error">{t('notice_forged')}</Note>
-    <p>{t('blockedAdvice')}</p>
+    <Note tone={isBusy ? 'warning' : 'error'}>{t(isBusy ? 'notice_busy' : 'notice_forged')}</Note>
+    {!isBusy && <p>{t('blockedAdvice')}</p>}
   </main>,
 );

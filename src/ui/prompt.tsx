@@ -21,5 +21,14 @@ function Prompt() {
   return <Fitted>{view && <Site view={view} onCancel={cancel} />}</Fitted>;
 }
 
-addEventListener('keydown', ({ key }) => key === 'Escape' && cancel());
+addEventListener('keydown', (event) => {
+  if (event.key === 'Escape') void cancel();
+  // A page could have the user hold a key down while it brings up the prompt.
+  if (
+    event.repeat &&
+    (event.key === 'Enter' || event.key === ' ') &&
+    event.target instanceof HTMLButtonElement
+  )
+    event.preventDefault();
+});
 mount('promptTitle', <Prompt />);

@@ -3,7 +3,7 @@ import * as v from 'valibot';
 import { readSuffixes, type Suffixes } from '../protocol/suffixes.ts';
 import { type Settings, siteSettingsSchema } from '../session/index.ts';
 import { accountKey, type Entry } from './entry.ts';
-import { type AddressProblem, readAddresses, readSite } from './matching/address.ts';
+import { type AddressProblem, readAddresses, readPages, readSite } from './matching/address.ts';
 
 type SiteSettings = Partial<Settings['defaults']>;
 
@@ -46,6 +46,7 @@ const loginSchema = v.strictObject({
   username: v.string(),
   password: v.string(),
   realm: v.optional(v.string()),
+  pages: v.optional(v.string()),
   proxy: v.optional(flag, false),
   automatic: v.optional(flag, true),
 });
@@ -100,14 +101,19 @@ export async function readPolicy(
   }
 
   const entries: Entry[] = [];
-  for (const [where, { address, ...login }] of itemsOf('logins', loginSchema)) {
+  for (const [where, { address, pages: named, ...login }] of itemsOf('logins', loginSchema)) {
     const place = readAddresses(address, await suffixesFor(address), { proxy: login.proxy });
     if ('problem' in place) {
       fault(where, place.problem, shown(place.at));
       continue;
     }
+    const pages = named ? readPages(named, await suffixesFor(named)) : undefined;
+    if (pages && 'problem' in pages) {
+      fault(where, pages.problem, shown(pages.at));
+      continue;
+    }
     const { assumed: _, ...addresses } = place;
-    const draft = { ...login, ...addresses };
+    const draft = { ...login, ...addresses, ...(pages && { pages }) };
     entries.push({ ...draft, id: MANAGED_ID + accountKey(draft), revision: { counts: {}, at: 0 } });
   }
   return { entries, defaults, sites, allowSaving, allowSync, faults };

@@ -39,7 +39,7 @@ export const draftSchema = v.object({
   tokenScheme: text,
   /** The header that carries a token alone, in place of Authorization. */
   header: text,
-  /** Pages of other sites that may use it. */
+  /** The pages of other origins that may use it: by a link, for what they embed, and for their fetches. */
   pages: v.optional(v.array(address)),
   automatic: v.boolean(),
   /** An automatic login that is sent, as Basic or as its token, where a guest gets no challenge. */

@@ -144,10 +144,14 @@ export function createVault(platform: VaultPlatform) {
     /** An origin's entries. Undefined while the vault is locked or unreadable, which is not the same as none. */
     at: inTurn((origin: string) => read().then(({ index }) => index()(origin), unlessLocked)),
 
-    /** The hosts of a `widestDomain`, or of ANY_DOMAIN, that have an automatic login which can be used now. */
+    /** The hosts of a `widestDomain` that have an automatic login which can be used now. */
     automaticHosts: inTurn(
       async (domain: string) => (await read().catch(unlessLocked))?.hosts().get(domain) ?? [],
     ),
+
+    /** The entries that name a page, and the hosts that have a token. None while the vault is locked. */
+    naming: inTurn(async (page: string) => (await read().catch(unlessLocked))?.byPage()(page) ?? []),
+    tokenHosts: inTurn(async () => (await read().catch(unlessLocked))?.tokenHosts() ?? []),
 
     /** Applies all of an edit, or none of it. */
     edit: byUser(async (wanted: Edit) => {

@@ -109,13 +109,19 @@ test.each(kinds)("%s leaves a page's own header, and survives its refusal", asyn
   const tab = await user.logInAt(site.url('/'));
   const own = { headers: { authorization: 'Bearer x' } };
   if (options.optional && !isFirefox) {
-    // Chrome's rule cannot spare the first such fetch of a tab. It lets go of the tab once it has seen one.
+    // Chrome's rule cannot spare the first such fetch. It then spares that URL, and after a second one the origin.
     expect(await tab.fetch('/first', own)).toBe('200 hello alice');
+    await eventually(user.panel.text).toContain('sends a login of its own');
+    await user.caughtUp();
+    expect([await tab.fetch('/plain'), await tab.fetch('/first', own)]).toEqual([
+      '200 hello alice',
+      '401 denied',
+    ]);
     await eventually(() => tab.fetch('/next', own)).toBe('401 denied');
-    await eventually(user.panel.text).toContain('scripts send a login of their own');
   }
   expect(await tab.fetch('/own', own)).toBe('401 denied');
   expect(site.sentTo('/own')).toEqual(['Bearer x']);
+  await eventually(() => tab.fetch('/plain')).toBe('200 hello alice');
   expect(await tab.status()).toBe('Logged in');
   await tab.go(site.url('/after'));
   await eventually(() => site.sentTo('/after').at(-1)).toBe(ALICE);
@@ -348,8 +354,7 @@ describe.skipIf(isFirefox)('a page with a handle on a tab of the site', () => {
       );
     await user.caughtUp();
     await eventually(read).toBe(meanwhile);
-    if (meanwhile === '200 guest')
-      await eventually(user.panel.text).toContain('tied to a tab of another port');
+    if (meanwhile === '200 guest') await eventually(user.panel.text).toContain('went without your login');
     // A background that has yet to wake is slower than any page, also after a restart has rebuilt the rules.
     await user.stopBackground();
     await user.send('settings');
@@ -361,12 +366,12 @@ describe.skipIf(isFirefox)('a page with a handle on a tab of the site', () => {
 });
 
 test.skipIf(isFirefox)(
-  'Chrome holds no request for a rule, and the popup says when a page was quicker',
+  "Chrome holds no request for a rule, so only a new tab's images are sure to be signed",
   async () => {
-    const site = await serve({ '/': basicRealm({ optional: true, html: '<img src="/first.gif">' }) });
+    const html = '<img src="/first.gif"><script>fetch("/first")</script>';
+    const site = await serve({ '/': basicRealm({ optional: true, html }) });
     await user.logInAt(site.url('/'));
     await user.caughtUp();
-    expect(await user.panel.text()).not.toContain('began this page before');
     const worker = await (
       await user.browser.waitForTarget((target) => target.type() === 'service_worker')
     ).worker();
@@ -375,12 +380,43 @@ test.skipIf(isFirefox)(
       for (const end = Date.now() + 3000; Date.now() < end; );
     });
     await user.open(site.url('/quick'));
-    await eventually(() => site.sentTo('/first.gif')).toEqual([undefined]);
+    await eventually(() => [site.sentTo('/first.gif'), site.sentTo('/first')]).toEqual([
+      [ALICE],
+      [undefined],
+    ]);
     await busy;
     await worker.client.detach();
-    await eventually(user.panel.text).toContain('began this page before');
+    await eventually(user.panel.text).toContain('went without your login');
   },
 );
+
+test('30 member pages that open at once have all their images signed', async () => {
+  const member = (request, response) =>
+    reply(
+      request,
+      response,
+      200,
+      'hello alice',
+      [1, 2, 3].map((each) => `<img src="${request.url}${each}.gif">`).join(''),
+    );
+  const site = await serve({ '/': basicRealm({ optional: true, member }) });
+  await user.logInAt(site.url('/'));
+  await user.caughtUp();
+  site.forget();
+  await user.control.evaluate(
+    (origin) =>
+      Promise.all(
+        Array.from({ length: 30 }, (_, index) =>
+          chrome.tabs.create({ url: `${origin}/${index}/`, active: false }),
+        ),
+      ).then(() => {}),
+    site.origin,
+  );
+  const images = () =>
+    site.log.filter(({ path }) => path.endsWith('.gif')).map(({ authorization }) => authorization);
+  await eventually(() => images().length, 45_000).toBeGreaterThanOrEqual(90);
+  expect(new Set(images())).toEqual(new Set([ALICE]));
+});
 
 test('a member page in a new tab has its first image signed', async () => {
   const realm = basicRealm({ optional: true, html: '<img src="/first.gif">' });
@@ -427,20 +463,19 @@ test("an optional login ends when the site's data is cleared, and its marker is 
   expect(site.log.filter(({ cookie }) => cookie)).toEqual([]);
 });
 
-test.skipIf(isFirefox)('the popup says why a page with a frame of a subdomain goes unsigned', async () => {
-  const frame = (await serve({}, { host: 'sub.example.test' })).url('/');
-  const site = await serve(
-    {
-      '/': basicRealm({ optional: true }),
-      '/framed': basicRealm({ optional: true, html: `<iframe src="${frame}"></iframe>` }),
-    },
-    { host: 'example.test' },
-  );
+test('a page with a frame of a subdomain has its images and fetches signed, and the frame has not', async () => {
+  const site = await serve({ '/': withCors(basicRealm({ optional: true })) }, { host: 'example.test' });
+  const script = `<script>onmessage = () => fetch('${site.url('/by-frame')}')</script>`;
+  const frame = (await serve({ '/': publicPage(script) }, { host: 'sub.example.test' })).url('/');
+  const images = [1, 2, 3, 4, 5].map((each) => `/${each}.gif`);
+  const html = `<iframe src="${frame}"></iframe>${images.map((each) => `<img src="${each}">`).join('')}`;
+  site.routes['/framed'] = basicRealm({ optional: true, html });
   const tab = await user.logInAt(site.url('/'));
   await tab.go(site.url('/framed'));
-  await eventually(() => tab.fetch('/data')).toBe('200 guest');
-  await eventually(user.panel.text).toMatch(/went without your login[\s\S]*a frame from a subdomain/);
-  await tab.go(site.url('/'));
-  await eventually(user.panel.text).not.toMatch(/went without your login|a frame from a subdomain/);
-  await eventually(() => tab.fetch('/data')).toBe('200 hello alice');
+  await eventually(() => images.flatMap(site.sentTo)).toEqual(Array(5).fill(ALICE));
+  await user.caughtUp();
+  await tab.loaded();
+  await tab.page.evaluate(() => frames[0].postMessage('', '*'));
+  await eventually(() => site.sentTo('/by-frame')).toEqual([undefined]);
+  expect(await tab.fetch('/data')).toBe('200 hello alice');
 });

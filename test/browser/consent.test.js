@@ -59,12 +59,10 @@ describe("a second host's automatic login", () => {
     await expectUnsigned(other, sites);
   });
 
-  test('answers on a page whose login was typed into Vestibule', async () => {
-    const { nas, stranger } = await setUp();
-    stranger.routes['/own/'] = basicRealm({ control });
-    const tab = await user.logInAt(stranger.url('/own/'));
-    await tab.go(stranger.url('/own/next'));
-    await eventually(() => nas.sentTo('/conf.js')).toContain(ALICE);
+  test('is not set off by a page for which the user has another login', async () => {
+    const sites = await setUp();
+    sites.stranger.routes['/own/'] = basicRealm({ control });
+    await expectUnsigned(await user.logInAt(sites.stranger.url('/own/')), sites);
   });
 
   test.each([

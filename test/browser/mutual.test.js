@@ -2,12 +2,12 @@ import { request as secureRequest } from 'node:https';
 import { describe, expect, test } from 'vitest';
 import { MUTUAL_ALGORITHMS } from '../../src/protocol/index.ts';
 import { basic } from '../../src/server/index.ts';
-import { build, eventually, intercepts, useBrowser } from '../support/browser.js';
+import { build, eventually, intercepts, useBrowser, visit } from '../support/browser.js';
 import { makeCertificate } from '../support/certificate.js';
 import { fieldsOf } from '../support/hand.js';
 import { addHelper } from '../support/helper.js';
 import { mutualSite } from '../support/mutual-site.js';
-import { publicPage, serve } from '../support/site.js';
+import { basicRealm, PIXEL, publicPage, serve } from '../support/site.js';
 import { sleep } from '../support/wait.js';
 
 const user = useBrowser();
@@ -72,15 +72,6 @@ describe.runIf(intercepts)('Mutual', () => {
     const tab = await user.logInAt(site.url('/in/'));
     await eventually(user.panel.text).toMatch(/server verified[\s\S]*Logs out in/);
     expect(await tab.fetch('cookie')).toBe('200 hello alice');
-    site.routes['/in/events'] = (request, response) => {
-      const writeHead = response.writeHead.bind(response);
-      response.writeHead = (status) =>
-        writeHead(status, { 'content-type': 'text/event-stream', 'set-cookie': 'streamed=1' });
-      site.honest(request, response);
-    };
-    expect(await tab.fetch('events')).toBe('200 hello alice');
-    if (build === 'firefox') expect(await tab.page.evaluate(() => document.cookie)).toContain('streamed');
-    else await eventually(user.panel.text).toContain('cookies of a stream');
     await user.panel.click('Log out');
     await eventually(tab.url).toBe(site.url('/bye'));
     expect(site.log.at(-1)).toMatchObject({
@@ -88,6 +79,80 @@ describe.runIf(intercepts)('Mutual', () => {
       cookie: expect.stringContaining('honest=1; hidden=2'),
     });
     await eventually(user.rules).toEqual([]);
+  });
+
+  test.each([
+    ['a chunked stream', {}],
+    ['an event stream', { 'content-type': 'text/event-stream' }],
+    ['21 MB', { 'content-length': 21_000_000 }],
+  ])('%s flows, and sets its cookie', async (_, headers) => {
+    const site = await mutualSite();
+    const guard = site.auth.required();
+    site.routes['/in/stream'] = (request, response) =>
+      guard(request, response, () =>
+        response
+          .writeHead(200, {
+            'content-type': 'application/json',
+            'set-cookie': `streamed=${site.port}; Max-Age=60`,
+            ...headers,
+          })
+          .write('x'.repeat(2000)),
+      );
+    const tab = await user.logInAt(site.url('/in/'));
+    const firstBytes = () =>
+      fetch('stream').then(async ({ body }) => [
+        (await body.getReader().read()).value.length > 0,
+        document.cookie,
+      ]);
+    expect(await tab.page.evaluate(firstBytes)).toEqual([
+      true,
+      expect.stringContaining(`streamed=${site.port}`),
+    ]);
+    await tab.fetch('/outside');
+    expect(site.log.at(-1).cookie ?? '').not.toContain('streamed');
+  });
+
+  test('an icon from the cache ends no login', async () => {
+    const site = await mutualSite({ path: ['/'] });
+    const guard = site.auth.required();
+    site.routes['/'] = (request, response) =>
+      guard(request, response, () => {
+        const isIcon = request.url === '/icon.gif';
+        response.removeHeader('vary');
+        response.writeHead(200, {
+          'cache-control': 'no-store',
+          'content-type': isIcon ? 'image/gif' : 'text/html',
+        });
+        response.end(isIcon ? PIXEL : `<link rel="icon" href="/icon.gif"><title>page ${request.url}</title>`);
+      });
+    const tab = await user.logInAt(site.url('/first'));
+    await user.caughtUp();
+    await visit(tab, site.url('/second'), 'page /second');
+    await user.caughtUp();
+    await visit(tab, site.url('/third'), 'page /third');
+    await eventually(tab.status).toBe(VERIFIED);
+  });
+
+  test.each(['kc1=', 'vkc='])('a 503 in answer to %s is blocked, and called busy', async (step) => {
+    const site = await mutualSite();
+    site.routes['/in/'] = (request, response) =>
+      (request.headers.authorization?.includes(step) ? lure({}, 503) : site.honest)(request, response);
+    const tab = await user.open(site.url('/in/'));
+    await eventually(tab.status).toBe('Login needed');
+    await user.logIn(tab, 'alice', 'wonder');
+    await eventually(tab.title).toBe('This page was blocked');
+    await eventually(user.panel.text).toContain('The server is busy');
+    expect(await tab.url()).toContain('busy');
+    expect(site.sentTo('/ran')).toEqual([]);
+  });
+
+  test('leaves a login by `user:password@` on another port of the host its logout', async () => {
+    await user.logInAt((await mutualSite()).url('/in/'));
+    const other = await serve({ '/': basicRealm() });
+    const tab = await user.openAsMember(other.url('/').replace('//', '//alice:wonder@'));
+    await eventually(user.panel.text).toContain('Logged in as alice');
+    await user.panel.click('Log out');
+    await eventually(tab.title).toBe('denied');
   });
 
   test('a modal prompt, a wrong password once, then the right one', async () => {

@@ -4,7 +4,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeEach, expect, test } from 'vitest';
 import { eventually, isFirefox, useBrowser } from '../support/browser.js';
-import { savedLogin } from '../support/site.js';
+import { savedLogin, serve } from '../support/site.js';
 
 // A database that has been used before tidies its files in another way than a new one, so both are tried.
 const user = useBrowser(() => ({}));
@@ -70,3 +70,14 @@ test.each(['new', 'used'])(
     expect(telling.map(({ path }) => path)).toEqual([]);
   },
 );
+
+test("erasing that key leaves a site's own databases", async () => {
+  const tab = await user.open((await serve()).url('/'));
+  await eventually(tab.title).toBe('public');
+  await tab.page.evaluate(
+    () => new Promise((resolve) => Object.assign(indexedDB.open('notes'), { onsuccess: () => resolve() })),
+  );
+  await user.save([savedLogin({ origin: 'https://a.test' })]);
+  await user.send('setPassphrase', PASSPHRASE);
+  expect(await tab.page.evaluate(() => indexedDB.databases())).toMatchObject([{ name: 'notes' }]);
+});

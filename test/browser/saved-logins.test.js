@@ -135,9 +135,9 @@ describe('one login for many hosts', () => {
 
   test.each([
     ['of the same site', 'app.example.test', false, true],
-    ['with a saved login', 'app.other.test', true, true],
+    ['that its login names', 'app.other.test', true, true],
     ['of a stranger', 'stranger.test', false, false],
-  ])("a second host's image, script and frame on a page %s", async (_, host, hasLogin, answered) => {
+  ])("a second host's image, script and frame on a page %s", async (_, host, isNamed, answered) => {
     const script = basicRealm({
       control,
       member: (_request, response) => response.end('document.title = "ran"'),
@@ -147,8 +147,10 @@ describe('one login for many hosts', () => {
       await serve({ '/': basicRealm({ control }), '/a.js': script }, { host: 'static.example.test' }),
     ];
     const html = `<img src="${images.url('/a.gif')}"><img src="${images.url('/b.gif')}"><script src="${rest.url('/a.js')}"></script><iframe src="${rest.url('/frame/')}"></iframe>`;
-    const top = await serve({ '/': hasLogin ? basicRealm({ html }) : publicPage(html) }, { host });
-    await user.save([images, rest, ...(hasLogin ? [top] : [])].map((site) => entry(site)));
+    const top = await serve({ '/': publicPage(html) }, { host });
+    await user.save(
+      [images, rest].map((site) => ({ ...entry(site), pages: isNamed ? [top.origin] : undefined })),
+    );
     const tab = await user.open(top.url('/'));
     await eventually(() => rest.sentTo('/frame/').length).toBeGreaterThan(0);
     await tab.loaded();

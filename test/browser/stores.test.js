@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { eventually, isFirefox, useBrowser } from '../support/browser.js';
+import { eventually, isFirefox, useBrowser, visit } from '../support/browser.js';
 import { ALICE, basicHeader, basicRealm, reply, serve } from '../support/site.js';
 
 const user = useBrowser(() => ({ inPrivate: true }));
@@ -66,6 +66,33 @@ test.each(cases)('no login crosses into or out of %s (%#)', async (_, openApart,
     (path.startsWith('/apart') ? basicHeader('alice', 'wonder') : basicHeader('bob', 'builder'));
   expect(site.log.filter(wrongSide)).toEqual([]);
 });
+
+test.each(places)(
+  'a logout in %s ends the cookie and the cached pages there, and no others',
+  async (_, openApart) => {
+    const member = (request, response) => {
+      response.setHeader('cache-control', 'private, max-age=600').setHeader('set-cookie', 'session=1');
+      reply(request, response, 200, 'hello alice');
+    };
+    const login = basicRealm({ control: 'auth-style=non-modal', member });
+    const site = await serve(
+      {
+        '/': (request, response) =>
+          (request.headers.cookie === 'session=1' ? member : login)(request, response),
+      },
+      { host: 'app.test' },
+    );
+    await user.api('cookies.set', { url: site.url('/'), name: 'session', value: '1' });
+    const tab = await openApart(site.url('/first'));
+    const key = await logIn(tab, 'alice');
+    await visit(tab, site.url('/second'), 'hello alice');
+    await user.send('logOut', key);
+    await eventually(tab.title).toBe('denied');
+    await tab.loaded();
+    await visit(tab, site.url('/first'), 'denied');
+    expect(await user.api('cookies.getAll', { url: site.url('/') })).toMatchObject([{ name: 'session' }]);
+  },
+);
 
 test('a private window saves nothing, hides its logins, and forgets them when it closes', async () => {
   const site = await serve({ '/': basicRealm({ optional: true, users }) });

@@ -1,5 +1,5 @@
 // To show that something did not happen, a test waits for a later event that would have come after it.
-import { basicRealm, requestCount, savedLogin, serve } from './site.js';
+import { basicRealm, publicPage, requestCount, savedLogin, serve } from './site.js';
 import { waitFor } from './wait.js';
 
 const MAX_ROUNDS = 10;
@@ -35,8 +35,8 @@ export async function caughtUp(api, windowId, isChrome) {
 export async function secondHostWasAnswered(user) {
   const images = await serve({ '/': basicRealm() }, { host: 'images.witness.test' });
   const html = `<img src="${images.url('/a.gif')}">`;
-  const page = await serve({ '/': basicRealm({ html }) }, { host: 'later.test' });
-  await user.save([savedLogin(images), savedLogin(page)]);
+  const page = await serve({ '/': publicPage(html) }, { host: 'later.test' });
+  await user.save([savedLogin(images, { pages: [page.origin] })]);
   const { id } = await user.api('tabs.create', { url: page.url('/'), active: false });
   await waitFor("a later page's image", () => images.signed().length > 0);
   await user.api('tabs.remove', id);

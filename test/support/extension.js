@@ -7,7 +7,7 @@ import { screen } from './form.js';
 import { pageInput } from './input.js';
 import { GECKO_ID, isLean, launchOptions, UUID } from './launch-options.js';
 import { tabHandle } from './tab.js';
-import { inTime, sleep, waitFor } from './wait.js';
+import { inTime, waitFor } from './wait.js';
 
 export const builtPath = (build) => join(process.env.DIST ?? join(root, 'dist'), build);
 
@@ -210,25 +210,21 @@ export async function startExtension(
     /** The prompt, or the extension's other small window. */
     async prompt(name = 'prompt') {
       const isPrompt = (name) => location.pathname.endsWith(`/${name}.html`) && Boolean(document.forms[0]);
-      const ask = (page) =>
-        page.evaluate(isPrompt, name).catch((error) => {
-          if (error.message.includes('no such frame')) gone.add(page);
+      async function ask(target) {
+        const page = await target.page();
+        const fits = await page.evaluate(isPrompt, name).catch((error) => {
+          if (error.message.includes('no such frame')) gone.add(target);
           throw error;
         });
+        return fits ? page : Promise.reject(new Error('Another page'));
+      }
+      const open = () => browser.targets().filter((each) => each.type() === 'page' && !gone.has(each));
       // The tab that waits for the prompt gives no answer.
-      const ifPrompt = async (page) =>
-        (await inTime(ask(page), 500)) ? page : Promise.reject(new Error('Another page'));
-      const page = await waitFor('the prompt', async () =>
-        Promise.any((await browser.pages()).filter((each) => !gone.has(each)).map(ifPrompt)).catch(
-          async () => {
-            const tabs = (await api('tabs.query', {})).map(({ url, active, status }) => [
-              url,
-              active,
-              status,
-            ]);
-            throw new Error(`The tabs are ${JSON.stringify(tabs)}`);
-          },
-        ),
+      const page = await waitFor('the prompt', () =>
+        Promise.any(open().map((each) => inTime(ask(each), 500))).catch(async () => {
+          const tabs = (await api('tabs.query', {})).map(({ url, active, status }) => [url, active, status]);
+          throw new Error(`The tabs are ${JSON.stringify(tabs)}`);
+        }),
       );
       return screen(pageInput(async () => page));
     },
@@ -290,9 +286,6 @@ export async function startExtension(
 
     /** Takes the extension back to how it was installed. */
     async forgetEverything() {
-      // A listener outlasts its use by a second. If the background is stopped before the debugger's has gone, Chrome
-      // goes on to hide a login by `user:password@` on that host, also after a restart.
-      if (build === 'chrome-full') await sleep(2000);
       for (const { name, domain, path, secure } of await api('cookies.getAll', {}))
         await api('cookies.remove', {
           name,

@@ -26,6 +26,8 @@ const CONDITIONS = {
   excludedRequestMethods: (methods, { method }) => !methods.includes(method),
   initiatorDomains: isFrom,
   excludedInitiatorDomains: (domains, request) => !isFrom(domains, request),
+  responseHeaders: (headers, { responseHeaders = [] }) =>
+    headers.some(({ header }) => responseHeaders.includes(header)),
   excludedResponseHeaders: (headers, { responseHeaders = [] }) =>
     !headers.some(({ header }) => responseHeaders.includes(header)),
 };
@@ -115,7 +117,7 @@ export async function chromeWith(given = [SITE], { seesPrivate = false, stored, 
   }
   const rules = createRules(navigations, relatives);
   const session = { noRoom: vi.fn(), sentByRule: vi.fn() };
-  const empty = { sign: [], leave: [], withhold: [], embedded: [], loads: [], tabs: [] };
+  const empty = { sign: [], leave: [], withhold: [], embedded: [], loads: [], lent: [], uncached: [] };
 
   return {
     api,
@@ -125,20 +127,28 @@ export async function chromeWith(given = [SITE], { seesPrivate = false, stored, 
     rules,
     session,
     PLACEHOLDER,
-    apply: (plan, extra = []) => rules.apply(session, { ...empty, ...plan }, extra),
+    apply: (plan, extra = []) =>
+      rules.apply(
+        session,
+        { ...empty, ...plan, tabs: (plan.tabs ?? []).map((tab) => ({ ownHeaders: [], ...tab })) },
+        extra,
+      ),
 
     /** The Authorization that the rules give a request: a login's header, `placeholder` or `nothing`. */
-    sent(request) {
+    sent({ field = 'authorization', ...request }) {
       const changes = actionsFor(api.rules, request).flatMap(({ requestHeaders = [] }) => requestHeaders);
-      const { value = 'nothing' } = changes.find(({ header }) => header === 'authorization') ?? {};
+      const { value = 'nothing' } = changes.find(({ header }) => header === field) ?? {};
       return value === PLACEHOLDER ? 'placeholder' : value;
     },
 
     /** The headers that the rules take off a request's response. */
-    removed: (request) =>
-      actionsFor(api.rules, request)
-        .flatMap(({ responseHeaders = [] }) => responseHeaders)
-        .flatMap(({ header, operation }) => (operation === 'remove' ? header : [])),
+    removed: (request) => [
+      ...new Set(
+        actionsFor(api.rules, request)
+          .flatMap(({ responseHeaders = [] }) => responseHeaders)
+          .flatMap(({ header, operation }) => (operation === 'remove' ? header : [])),
+      ),
+    ],
   };
 }
 

@@ -21,6 +21,8 @@ export const idle = () => new Promise((resolve) => setImmediate(resolve));
 export function modelBrowser(kind, serve, platform = {}) {
   const likeFirefox = kind === 'firefox';
   const world = { now: 0, stored: undefined, timers: new Set(), tabs: new Map(), loading: new Set() };
+  /** Each is `{ store, origin, name, value }`. A response sets those in its `cookies`. */
+  world.cookies = [];
   let [copies, plan, count] = [[], undefined, 0];
 
   const at = ({ store, origin }) => copies.filter((copy) => copy.store === store && copy.origin === origin);
@@ -28,6 +30,24 @@ export function modelBrowser(kind, serve, platform = {}) {
   const drop = (gone) => {
     copies = copies.filter((copy) => !gone.includes(copy));
   };
+
+  const jarOf = ({ store, origin }) =>
+    world.cookies.filter((each) => each.store === store && each.origin === origin);
+  function removeCookie(cookie) {
+    world.cookies = world.cookies.filter((each) => each !== cookie);
+  }
+
+  async function serveWithCookies(request, header) {
+    const cookie = jarOf(request)
+      .map(({ name, value }) => `${name}=${value}`)
+      .join('; ');
+    const { cookies = {}, ...response } = await serve({ ...request, cookie }, header);
+    for (const [name, value] of Object.entries(cookies)) {
+      removeCookie(jarOf(request).find((each) => each.name === name));
+      world.cookies.push({ store: request.store, origin: request.origin, name, value });
+    }
+    return response;
+  }
 
   /** What a 401 does to the copy that the request carried. */
   function refuse(request, copy, challenge, preemptive) {
@@ -88,6 +108,8 @@ export function modelBrowser(kind, serve, platform = {}) {
       url: origin + path,
       method: 'GET',
       from: 'origin',
+      initiator: origin,
+      askers: async () => [],
       ...more,
     };
     const shown = {};
@@ -105,7 +127,7 @@ export function modelBrowser(kind, serve, platform = {}) {
     let response;
     let [inAddress, asked] = [base.userinfo, false];
     for (;;) {
-      response = parseResponse(await serve(base, header));
+      response = parseResponse(await serveWithCookies(base, header));
       const [challenge] = response.status === 401 ? response.challenges : [];
       const reported = likeFirefox || !challenge;
       const verdict = reported ? await report(event(), response) : { do: 'pass' };
@@ -159,8 +181,6 @@ export function modelBrowser(kind, serve, platform = {}) {
   const port = {
     provokeRefusal: (url) => within(3000, background(url, PLACEHOLDER, true)),
     clear: async (origin) => drop(at({ store: 'default', origin })),
-    holdsLookalike: () => false,
-    beatRules: () => false,
   };
 
   const transport = {
@@ -169,7 +189,14 @@ export function modelBrowser(kind, serve, platform = {}) {
     async apply(next) {
       plan = next;
     },
-    probe: (url, _method, timeout, header) => within(timeout, background(url, header)),
+    probe: (url, _method, timeout, signing) => within(timeout, background(url, signing?.header)),
+    visit: (url, timeout, { cookie }) =>
+      within(
+        timeout,
+        serve({ store: 'default', origin: new URL(url).origin, url, probe: true, cookie }).then(
+          parseResponse,
+        ),
+      ),
   };
 
   /** Loads a tab's page in the background, as the session asks. */
@@ -201,6 +228,15 @@ export function modelBrowser(kind, serve, platform = {}) {
       schemes: createSchemes(),
       settings: () => defaultSettings().defaults,
       sameSite: nothing,
+      openPages: async () => [],
+      site: {
+        cookies: async (store, url) =>
+          jarOf({ store, origin: new URL(url).origin }).map((each) => ({
+            ...each,
+            remove: async () => removeCookie(each),
+          })),
+        dropCache: nothing,
+      },
       failed(where, error) {
         if (!world.expectsFailure?.(where)) world.failure ??= error;
       },

@@ -2,10 +2,11 @@
 // A new state goes here, and is then checked by axe, worked control by control, and photographed.
 import { bearer, createAuth } from '../../src/server/index.ts';
 import { defaultSettings } from '../../src/session/settings.ts';
+import { savedToken, serveApi } from './api.js';
 import { modelDevice } from './dav-model.js';
 import { storeEarlierVault } from './earlier-vault.js';
 import { addAuthenticator } from './passkeys.js';
-import { basicRealm, closeSites, guarded, serve } from './site.js';
+import { basicRealm, closeSites, guarded, publicPage, serve } from './site.js';
 import { fillSyncForm, serveSyncFile, syncForm } from './sync.js';
 import { waitFor } from './wait.js';
 
@@ -168,6 +169,39 @@ const opened = (place) => place.then(({ screen }) => screen);
 const then = async (screen, act) => act(await screen).then(() => screen);
 const clicking = (screen, label) => then(screen, (each) => each.click(label));
 
+/** A page whose call to an API was refused. With `isNamed`, the saved token is the page's to use, and is wrong. */
+async function refusedCall(user, isNamed) {
+  const [api, docs] = [await serveApi(), await serve({}, { host: 'docs.example.test' })];
+  await user.save([savedToken(api, isNamed && { password: 'expired', pages: [docs.origin] })]);
+  const screen = await user.openPage('popup');
+  const tab = await user.open(docs.url('/'));
+  await titled(tab, 'public');
+  await user.caughtUp();
+  await tab.fetch(api.url('/orders'));
+  return screen;
+}
+
+async function sentByStranger(user) {
+  const site = await library();
+  await user.save([login(site.origin, 'admin')]);
+  const redirect = (_request, response) => response.writeHead(302, { location: site.url('/admin/') }).end();
+  const review = await serve({ '/': redirect }, { host: 'review.test' });
+  await (await user.open()).go(review.url('/'));
+  return user.prompt();
+}
+
+async function stillLetIn(user) {
+  const site = await serve({ '/': basicRealm({ control: 'auth-style=non-modal' }) }, { host: 'router.test' });
+  await user.save([login(site.origin, 'alice')]);
+  const screen = await user.openPage('popup');
+  const tab = await user.open(site.url('/'));
+  await titled(tab, 'hello alice');
+  await tab.loaded();
+  site.routes['/'] = publicPage();
+  await user.send('logOutOfEverything');
+  return screen;
+}
+
 /** Each state's name, a text that it shows, and the way there. */
 export const STATES = [
   ['popup-idle', 'does not ask', (user) => opened(beside(user, 'popup'))],
@@ -184,6 +218,10 @@ export const STATES = [
       opened(beside(user, 'popup', '/', ({ origin }) => [login(origin, 'alice', { password: 'old' })])),
   ],
   ['popup-accounts', 'Log in as bob', (user) => opened(beside(user, 'popup', '/', members))],
+  ['popup-call-refused', 'Let this page use', (user) => refusedCall(user, false)],
+  ['popup-lent', 'carried your saved login', (user) => refusedCall(user, true)],
+  ['popup-still-in', 'still lets you in', stillLetIn],
+  ['prompt-stranger', 'sent you here', sentByStranger],
   ['popup-logged-in', 'Switch to bob', (user) => opened(loggedIn(user))],
   [
     'popup-token',

@@ -5,18 +5,14 @@
 import browser, { type Cookies } from 'webextension-polyfill';
 import { noted } from '../../failures/index.ts';
 import { randomHex } from '../../protocol/bytes.ts';
-import { hostOf, isWithin, widestDomain } from '../../protocol/origin.ts';
-import { DEFAULT_STORE, type Place, type Plan, PRIVATE_STORE } from '../../session/index.ts';
+import type { Place, Plan } from '../../session/index.ts';
+import { storeIdOf } from '../../transport/cookie-stores.ts';
 
-const NAME = 'vestibule-login-marker';
+export const NAME = 'vestibule-login-marker';
 /** The event that says why a cookie went may come a little after a look has found it gone. */
 const EVENT_DELAY = 100;
 /** The request that woke the background goes first. */
 const SWEEP_DELAY = 2000;
-const STORE_IDS: Record<string, string> =
-  __BUILD__ === 'firefox'
-    ? { [DEFAULT_STORE]: 'firefox-default', [PRIVATE_STORE]: 'firefox-private' }
-    : { [DEFAULT_STORE]: '0', [PRIVATE_STORE]: '1' };
 
 /** With no path, the browser refused the cookie. */
 type Marker = Place & { path?: string };
@@ -25,7 +21,7 @@ const keyOf = ({ store, origin }: Place) => `${store} ${origin}`;
 const cookieOf = ({ store, origin, path }: Marker) => ({
   name: NAME,
   url: origin + path,
-  storeId: STORE_IDS[store] ?? store,
+  storeId: storeIdOf(store),
 });
 
 export function createSiteData(onCleared: (place: Place) => Promise<void>) {
@@ -128,21 +124,3 @@ export function createSiteData(onCleared: (place: Place) => Promise<void>) {
 }
 
 export type SiteData = ReturnType<typeof createSiteData>;
-
-/** Removes the cookies that a site's pages get, its parent domains' among them. */
-export async function clearCookies({ store, origin }: Place): Promise<void> {
-  const host = hostOf(origin).replace(/^\[|\]$/g, '');
-  const storeId = STORE_IDS[store] ?? store;
-  const everyParty = __BUILD__ === 'firefox' && { firstPartyDomain: null };
-  for (const cookie of await browser.cookies.getAll({
-    domain: widestDomain(hostOf(origin)),
-    storeId,
-    ...everyParty,
-  })) {
-    const { name, domain, hostOnly, path, secure, firstPartyDomain } = cookie;
-    const owner = domain.replace(/^[.[]|\]$/g, '');
-    if (name === NAME || !(hostOnly ? owner === host : isWithin(host, owner))) continue;
-    const url = `${secure ? 'https' : 'http'}://${hostOf(origin)}${path}`;
-    await browser.cookies.remove({ name, url, storeId, ...(everyParty && { firstPartyDomain }) });
-  }
-}

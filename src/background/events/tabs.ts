@@ -1,9 +1,9 @@
-import browser from 'webextension-polyfill';
+import browser, { type WebNavigation } from 'webextension-polyfill';
 import { noted } from '../../failures/index.ts';
 import { originOf, plainUrl } from '../../protocol/origin.ts';
-import { PRIVATE_STORE, type Session } from '../../session/index.ts';
+import { DEFAULT_STORE, PRIVATE_STORE, type Session } from '../../session/index.ts';
 import type { Navigations } from '../../transport/navigations.ts';
-import { storeOf } from '../../transport/requests.ts';
+import { storeOf, userinfoOf } from '../../transport/requests.ts';
 import type { Ready } from '../../transport/transport.ts';
 import type { Inspector } from '../display/inspector.ts';
 import type { Toolbar } from '../display/toolbar.ts';
@@ -22,6 +22,13 @@ export async function findClosedTabs(session: Session, known: number[]): Promise
   for (const tabId of known) if (!open.has(tabId)) session.tabClosed(tabId);
 }
 
+function transitionOf({ transitionType, transitionQualifiers = [] }: WebNavigation.OnCommittedDetailsType) {
+  if (transitionQualifiers.includes('forward_back')) return 'history';
+  if (transitionType === 'reload') return 'reload';
+  const byUser = ['typed', 'auto_bookmark', 'generated', 'keyword', 'start_page'].includes(transitionType);
+  return byUser && !transitionQualifiers.some((each) => each.endsWith('_redirect')) ? 'typed' : 'other';
+}
+
 export function followTabs(
   ready: Ready,
   navigations: Navigations,
@@ -30,16 +37,30 @@ export function followTabs(
 ): void {
   const { webNavigation, tabs, windows } = browser;
 
+  const { visits } = navigations;
+
   function onShown(
     tabId: number,
     fullUrl: string,
     at: number,
-    how: 'fetched' | 'restored' | 'failed',
+    by: ReturnType<typeof transitionOf> | 'error',
   ): Promise<void> {
     const url = plainUrl(fullUrl);
-    return navigations.committed(tabId, url, at, (unseen) =>
-      tell(tabId, url, unseen && how === 'fetched' && originOf(url) !== '', how === 'failed'),
-    );
+    const { start, shownAt = 0 } = navigations.trails.get(tabId) ?? {};
+    const address =
+      start && start.timeStamp > shownAt && userinfoOf(start.address) ? start.address : undefined;
+    void visits.shown(tabId, url, by === 'history' || by === 'typed' ? by : 'other');
+    return navigations.committed(tabId, url, at, async (unseen) => {
+      await tell(
+        tabId,
+        url,
+        unseen && by !== 'history' && by !== 'error' && originOf(url) !== '',
+        by === 'error',
+      );
+      const session = await ready();
+      if (unseen || by === 'history') void session.documentComing({ tabId, url, store: DEFAULT_STORE });
+      if (by !== 'error') void session.arrived(tabId, { address, by: by === 'typed' ? 'other' : by });
+    });
   }
 
   async function tell(tabId: number, url: string, unseen: boolean, failed: boolean): Promise<void> {
@@ -59,17 +80,20 @@ export function followTabs(
   webNavigation.onBeforeNavigate.addListener(async ({ tabId, frameId, url, timeStamp }) => {
     if (frameId !== 0) return;
     navigations.started(tabId, url, timeStamp);
+    void visits.started(tabId, url);
     (await ready()).navigationStarted(tabId, plainUrl(url));
   });
-  webNavigation.onCommitted.addListener(({ tabId, frameId, url, timeStamp, transitionQualifiers }) => {
-    if (frameId === 0)
-      void onShown(
-        tabId,
-        url,
-        timeStamp,
-        transitionQualifiers?.includes('forward_back') ? 'restored' : 'fetched',
-      );
+  webNavigation.onCommitted.addListener((details) => {
+    if (details.frameId === 0)
+      void onShown(details.tabId, details.url, details.timeStamp, transitionOf(details));
   });
+  webNavigation.onCreatedNavigationTarget.addListener(({ tabId, sourceTabId }) =>
+    visits.opened(tabId, sourceTabId),
+  );
+  // Any other tab is blank when it is made.
+  tabs.onCreated.addListener(
+    ({ id = -1, url, discarded }) => (originOf(url) || discarded) && visits.restored(id),
+  );
   if (__BUILD__ === 'firefox') {
     // Firefox resets a tab's badge apart from the commit, so on a busy machine that can undo the repaint.
     webNavigation.onDOMContentLoaded.addListener(
@@ -78,12 +102,13 @@ export function followTabs(
   } else {
     // Chrome shows its own error page for a 401 with no body, and reports that as an error.
     chrome.webNavigation.onErrorOccurred.addListener(({ tabId, frameId, url, timeStamp, error }) => {
-      if (frameId === 0 && error !== 'net::ERR_ABORTED') void onShown(tabId, url, timeStamp, 'failed');
+      if (frameId === 0 && error !== 'net::ERR_ABORTED') void onShown(tabId, url, timeStamp, 'error');
     });
   }
 
   async function onClosed(tabId: number): Promise<void> {
     navigations.closed(tabId);
+    void visits.closed(tabId);
     toolbar.reset(tabId);
     inspector.clear(tabId);
     (await ready()).tabClosed(tabId);

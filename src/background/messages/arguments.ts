@@ -31,7 +31,11 @@ export const ARGUMENTS: { [Name in keyof Handlers]: v.GenericSchema<unknown, Par
   promptPanel: args(text, tabId),
 
   logIn: args(tabId, text, identity, v.union([remember, no])),
-  logInSaved: args(tabId, text, text),
+  logInSaved: args(tabId, text, text, maybe(flag)),
+  lend: args(tabId, text, text, text),
+  endLoan: args(tabId, text),
+  hearAllCalls: args(tabId),
+  clearSite: args(tabId),
   handBack: args(tabId, text),
   cancelPrompt: args(text),
   keepDraft: args(text, v.record(text, text)),

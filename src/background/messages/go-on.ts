@@ -6,11 +6,12 @@ import { storeOf } from '../../transport/requests.ts';
 import type { Waiting } from '../storage/waiting.ts';
 import type { Parts } from './parts.ts';
 
-/** A tab's address, and the login of its page. */
+/** A tab's address, the login of its page, and the page's fetches to other origins. */
 export async function pageOf({ session }: Parts, tabId: number) {
   const tab = await browser.tabs.get(tabId).catch(noted('get tab'));
   const url = plainUrl(tab?.url ?? '');
-  return { url, login: tab && session.view(tabId, storeOf(tab), url).login };
+  const { login, calls } = tab ? session.view(tabId, storeOf(tab), url) : {};
+  return { url, login, calls };
 }
 
 /** A page that does not ask is waiting for nothing, so only a new load gets it a login that is sent unasked. */

@@ -1,6 +1,7 @@
 import type { Described } from '../../failures/index.ts';
 import type { Settings } from '../../session/index.ts';
 import { withoutPasswords } from '../../vault/entry.ts';
+import { createCallHandlers } from './calls.ts';
 import { createLoginHandlers } from './logins.ts';
 import { createPanel } from './panel.ts';
 import type { Parts } from './parts.ts';
@@ -20,6 +21,7 @@ export function createHandlers(parts: Parts) {
   return {
     ...createPanel(parts),
     ...createLoginHandlers(parts),
+    ...createCallHandlers(parts),
     ...createVaultHandlers(parts),
     ...createProtectionHandlers(parts),
     ...createSyncHandlers(parts),

@@ -7,7 +7,8 @@ import { curlLine, curlWaitsFor401 } from '../../protocol/curl.ts';
 import type { Identity } from '../../protocol/schemes/scheme.ts';
 import { PRIVATE_STORE, type Provenance, type Remember, spaceKey } from '../../session/index.ts';
 import { probe } from '../../transport/probe.ts';
-import { clearCookies } from '../events/site-data.ts';
+import { clearCookies } from '../storage/site-storage.ts';
+import { withPages } from './calls.ts';
 import { goOnAfterSaving, pageOf } from './go-on.ts';
 import { missesFor, passwordOf } from './panel.ts';
 import type { Parts } from './parts.ts';
@@ -15,11 +16,11 @@ import type { Parts } from './parts.ts';
 const GUEST_TIMEOUT = 2000;
 
 export function createLoginHandlers(parts: Parts) {
-  const { session, saved, settings, drafts } = parts;
+  const { session, saved, settings, drafts, visits } = parts;
 
   /** On a page that has a login of this space, that is a switch of account. */
   async function logIn(tabId: number, key: string, identity: Identity, from: Provenance) {
-    const [{ login }] = await Promise.all([pageOf(parts, tabId), drafts.drop()]);
+    const [{ login }] = await Promise.all([pageOf(parts, tabId), drafts.drop(), visits.adopt(tabId)]);
     if (login?.key !== key) return session.logIn(tabId, key, identity, from);
     return session.switchTo(tabId, key, identity, from, async () => {
       if (settings.of(login.origin).clearCookiesOnSwitch)
@@ -27,13 +28,15 @@ export function createLoginHandlers(parts: Parts) {
     });
   }
 
-  async function logInSaved(tabId: number, key: string, savedId: string) {
+  /** With `allows`, the pages that led here may use the login from now on. */
+  async function logInSaved(tabId: number, key: string, savedId: string, allows = false) {
     const offer =
       session.offersOf(tabId).find(({ space }) => spaceKey(space) === key) ?? session.offerOf(key);
     const found = offer && (await saved.lookUp(offer));
     const entry = found?.entries.find(({ id }) => id === savedId);
     if (!offer || !found || !entry) return 'offerGone';
     const { username, password } = entry;
+    if (allows) await saved.edit({ change: [{ seen: entry, to: withPages(entry, offer.strangers ?? []) }] });
     const problem = await logIn(tabId, key, { username, password }, { savedId, ...found.termsOf(entry) });
     if (found.entries.length > 1 && !found.locked && offer.space.store !== PRIVATE_STORE)
       void saved.vault.notePick(offer.space.store, savedId).catch(noted('note last account'));
@@ -93,6 +96,7 @@ export function createLoginHandlers(parts: Parts) {
 
     logOut: async (key: string, ...more: string[]) => session.logOut(key, ...more),
     logOutOfEverything: async () => session.logOut(),
+    clearSite: async (tabId: number) => session.clearSite(tabId),
     clearCopy: async (key: string) => session.clearCopy(key),
 
     async closePrivateWindows(): Promise<void> {

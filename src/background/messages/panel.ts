@@ -1,7 +1,7 @@
 // What the popup, the side panel and the prompt show for a tab: the session's view, with the saved logins that bear on it.
 import browser, { type Tabs } from 'webextension-polyfill';
 import { noted } from '../../failures/index.ts';
-import { hostOf, plainUrl } from '../../protocol/origin.ts';
+import { hostOf, originOf, plainUrl } from '../../protocol/origin.ts';
 import { DEFAULT_STORE, type Offer, spaceKey, type View } from '../../session/index.ts';
 import { storeOf } from '../../transport/requests.ts';
 import { addressesOf, type Entry, isAccountOf, isForOneOrigin, isRejectedBy } from '../../vault/entry.ts';
@@ -9,6 +9,7 @@ import { type MissReason, nearMiss } from '../../vault/matching/near-misses.ts';
 import { isLasting, type SyncProblem } from '../../vault/sync/status.ts';
 import type { VaultStatus } from '../../vault/vault.ts';
 import { isManaged } from '../storage/saved-logins.ts';
+import { entriesForCall } from './calls.ts';
 import type { Parts } from './parts.ts';
 
 /** A saved login, without its password. */
@@ -29,6 +30,8 @@ export interface PanelView extends View {
   accounts: Record<string, FittingAccount[]>;
   /** The host's saved logins that do not fit, while none does. */
   misses: (Account & { reason: MissReason })[];
+  /** For each origin that refused one of the page's fetches, or that a login is lent for: the accounts in question. */
+  callAccounts: Record<string, Account[]>;
   /** The addresses of each saved login that is active on several hosts, by its id. */
   patterns: Record<string, string>;
   /** A login that could be saved. `isKnown`: Vestibule has its password. `isWaiting`: it is among the `waiting`. */
@@ -115,6 +118,17 @@ export function createPanel(parts: Parts) {
     return patterns;
   }
 
+  async function callAccountsOf({ origin: page, calls }: View): Promise<PanelView['callAccounts']> {
+    const accounts: PanelView['callAccounts'] = {};
+    for (const { origin, savedId } of calls.loans) {
+      const entry = (await saved.at(origin)).matches.find((each) => each.entry.id === savedId)?.entry;
+      if (entry) accounts[origin] = [...(accounts[origin] ?? []), accountOf(entry)];
+    }
+    for (const refusal of calls.refused)
+      accounts[originOf(refusal.url)] ??= (await entriesForCall(parts, page, refusal)).map(accountOf);
+    return accounts;
+  }
+
   async function toSaveOf({ login, fromDialog, status }: View): Promise<PanelView['toSave']> {
     const space = fromDialog ?? (login?.source === 'form' && login.savedId === undefined ? login : undefined);
     const offer = space && session.offerOf(space.key);
@@ -172,6 +186,7 @@ export function createPanel(parts: Parts) {
       tabId,
       toSave,
       patterns,
+      callAccounts: await callAccountsOf(view),
       draft,
       protection,
       passkey,

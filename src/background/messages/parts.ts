@@ -1,4 +1,5 @@
 import type { Session } from '../../session/index.ts';
+import type { Visits } from '../../transport/visits.ts';
 import type { Inspector } from '../display/inspector.ts';
 import type { FollowedSync } from '../events/sync.ts';
 import type { Drafts } from '../storage/drafts.ts';
@@ -9,6 +10,7 @@ import type { StoredSettings } from '../storage/settings.ts';
 
 /** What the answers to the extension's pages are made from. */
 export interface Parts {
+  visits: Visits;
   session: Session;
   settings: StoredSettings;
   saved: SavedLogins;

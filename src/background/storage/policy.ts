@@ -2,7 +2,7 @@ import browser from 'webextension-polyfill';
 import { noteFailure } from '../../failures/index.ts';
 import type { SavedChange } from '../../session/index.ts';
 import { changesBetween } from '../../vault/entry.ts';
-import { indexEntries } from '../../vault/matching/lookup.ts';
+import { indexEntries, pagesOf } from '../../vault/matching/lookup.ts';
 import { automaticHosts } from '../../vault/matching/second-hosts.ts';
 import { type Policy, readPolicy } from '../../vault/policy.ts';
 import { suffixes } from './suffixes.ts';
@@ -18,6 +18,7 @@ export function createPolicySource(onChange: (changes: SavedChange[]) => unknown
   const withIndex = (policy: Policy) => ({
     ...policy,
     at: indexEntries(policy.entries),
+    naming: indexEntries(policy.entries, pagesOf),
     hosts: automaticHosts(policy.entries),
   });
   const read = async () => withIndex(await readPolicy(await fetchStored(), suffixes));

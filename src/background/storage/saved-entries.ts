@@ -1,9 +1,10 @@
 import browser from 'webextension-polyfill';
 import { noteFailure } from '../../failures/index.ts';
-import { hostOf, originOf } from '../../protocol/origin.ts';
-import type { Listed } from '../../vault/entry.ts';
-import { fitsScheme, type Match, ranked, unaskedScheme } from '../../vault/matching/lookup.ts';
-import { ANY_DOMAIN, isAutomaticBeside } from '../../vault/matching/second-hosts.ts';
+import { hostOf, isLoopback, mayBeSameSite, originOf, widestDomain } from '../../protocol/origin.ts';
+import { type Listed, originsOf } from '../../vault/entry.ts';
+import { fitsScheme, lentScheme, type Match, ranked, unaskedScheme } from '../../vault/matching/lookup.ts';
+import { isOneOrigin } from '../../vault/matching/pattern.ts';
+import { hostsAmong, isAutomaticBeside } from '../../vault/matching/second-hosts.ts';
 import type { VaultPlatform } from '../../vault/storage/platform.ts';
 import { createVault } from '../../vault/vault.ts';
 import { announce } from './announce.ts';
@@ -35,15 +36,27 @@ export function createSavedEntries(
     return { matches: [...managed, ...(own ?? [])], locked: own === undefined };
   }
 
-  async function covers(url: string): Promise<boolean> {
-    const [first] = ranked((await at(originOf(url))).matches, url, false);
-    return first !== undefined && !first.ignore;
+  async function mayStartNear(origin: string): Promise<boolean> {
+    const { matches, locked } = await at(origin);
+    return locked || matches.length > 0 || (await automaticHosts(widestDomain(hostOf(origin)))).length > 0;
   }
 
-  const automaticHosts = async (domain = ANY_DOMAIN) => [
+  const automaticHosts = async (domain: string) => [
     ...((await policy()).hosts.get(domain) ?? []),
     ...(await vault.automaticHosts(domain)),
   ];
+
+  async function namedBy(page: string) {
+    const matches = [...(await policy()).naming(page), ...(await vault.naming(page))];
+    const entries = matches.flatMap(({ entry }) => (entry.proxy || entry.ignore ? [] : entry));
+    return {
+      hosts: hostsAmong(entries),
+      origins: entries.filter(lentScheme).flatMap(originsOf).filter(isOneOrigin),
+    };
+  }
+
+  const apisNear = async (page: string) =>
+    (await vault.tokenHosts()).filter((host) => isLoopback(page) || mayBeSameSite(`*://${host}`, page));
 
   const hasUnasked = async (origin: string) =>
     (await at(origin)).matches.some(({ entry }) => unaskedScheme(entry));
@@ -67,7 +80,17 @@ export function createSavedEntries(
   const automaticBeside = async (origin: string) =>
     (await at(`*://${hostOf(origin)}:*`)).matches.some(({ entry }) => isAutomaticBeside(entry, origin));
 
-  return { vault, at, covers, automaticHosts, automaticBeside, hasUnasked, unaskedFor };
+  return {
+    vault,
+    at,
+    mayStartNear,
+    namedBy,
+    apisNear,
+    automaticHosts,
+    automaticBeside,
+    hasUnasked,
+    unaskedFor,
+  };
 }
 
 export type SavedEntries = ReturnType<typeof createSavedEntries>;

@@ -1,5 +1,6 @@
 import { noted } from '../../failures/index.ts';
-import { decodeText } from '../../protocol/bytes.ts';
+import { decodeText, encodeText } from '../../protocol/bytes.ts';
+import { HEADER_SCHEME } from '../../protocol/schemes/header-token.ts';
 import type { FindScheme } from '../../protocol/schemes/registry.ts';
 import type { Identity } from '../../protocol/schemes/scheme.ts';
 import { isWeaker } from '../../protocol/verdicts.ts';
@@ -24,7 +25,7 @@ import {
   strongerOf,
   takesPassword,
 } from '../../vault/entry.ts';
-import { boundsOf, entriesFor } from '../../vault/matching/lookup.ts';
+import { boundsOf, entriesFor, lentScheme, names } from '../../vault/matching/lookup.ts';
 import { MANAGED_ID } from '../../vault/policy.ts';
 import { VaultProblem } from '../../vault/problem.ts';
 import type { Edit, Shared } from '../../vault/schemas.ts';
@@ -42,7 +43,9 @@ const placeOf = ({ origin, proxy, scheme, realm }: Space): Omit<Draft, keyof Ide
   realm: decodeText(realm),
   ...(takesPassword(scheme)
     ? { scheme }
-    : { kind: 'token', tokenScheme: scheme === 'bearer' ? undefined : scheme }),
+    : scheme.startsWith(HEADER_SCHEME)
+      ? { kind: 'token', header: scheme.slice(HEADER_SCHEME.length) }
+      : { kind: 'token', tokenScheme: scheme === 'bearer' ? undefined : scheme }),
 });
 
 /** The vault and the policy's logins, as the session sees them. `onEdit` lets the active logins follow an edit. */
@@ -160,12 +163,39 @@ export function createSavedLogins(
     ...questions,
     accepted,
 
-    async find(offer) {
+    async loansTo(page, origin) {
+      const { matches } = await at(origin);
+      return matches
+        .toSorted(
+          (a, b) => (b.entry.path?.length ?? 0) - (a.entry.path?.length ?? 0) || b.closeness - a.closeness,
+        )
+        .flatMap(({ entry }) => {
+          const { id, username, password, proxy, ignore, realm = '' } = entry;
+          const scheme = lentScheme(entry);
+          if (!scheme || proxy || ignore || !names(entry, page) || isRejectedBy(entry, origin)) return [];
+          const bounds = boundsOf(entry, matches, { proxy, realm: encodeText(realm) });
+          const extent = bounds ?? { paths: ['/'], foreign: [] };
+          return {
+            savedId: id,
+            is: isManaged(id) ? 'policy' : 'saved',
+            scheme,
+            extent,
+            identity: { username, password },
+          };
+        });
+    },
+
+    async find(offer, { strangers, isPart } = { strangers: [], isPart: false }) {
       const { entries, locked, termsOf } = await lookUp(offer);
+      const unnamedBy = (entry: Entry) => strangers.filter((page) => !names(entry, page));
+      // Nobody can be asked for a part of another site's page, so to name that page is to say yes.
+      const mayStart = (entry: Entry) => entry.automatic || (isPart && strangers.length > 0);
       // After one refusal no other account is tried either: each try may count towards a lockout.
-      const automatic = entries.find((entry) => entry.automatic);
+      const automatic = entries.find((entry) => mayStart(entry) && unnamedBy(entry).length === 0);
+      const heldBack = automatic ? undefined : entries.find((entry) => entry.automatic);
       return {
         ids: entries.map(({ id }) => id),
+        unnamed: heldBack && unnamedBy(heldBack),
         locked,
         needsPassphrase: locked && (await vault.status()).state === 'locked',
         terms: Object.fromEntries(entries.map((entry) => [entry.id, termsOf(entry)])),

@@ -1,8 +1,8 @@
-import { isSameSite } from '../../protocol/origin.ts';
+import { hostOf, isSameSite, mayBeSameSite } from '../../protocol/origin.ts';
 import { isScopeOf } from '../../protocol/schemes/mutual/scope.ts';
 import { lazySuffixes } from '../../protocol/suffixes.ts';
 
-/** Read only for Mutual's wildcard scopes, a policy's patterns and a second host's login. */
+/** Read only for Mutual's wildcard scopes, a policy's patterns and two hosts that may be one site. */
 export const suffixes = lazySuffixes('/suffixes.txt');
 
 export async function isValidScope(authScope: string, url: string): Promise<boolean> {
@@ -11,4 +11,4 @@ export async function isValidScope(authScope: string, url: string): Promise<bool
 }
 
 export const sameSite = async (a: string, b: string): Promise<boolean> =>
-  isSameSite(a, b, (await suffixes()).domainOf);
+  mayBeSameSite(a, b) && isSameSite(a, b, hostOf(a) === hostOf(b) ? undefined : (await suffixes()).domainOf);

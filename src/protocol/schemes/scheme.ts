@@ -47,6 +47,8 @@ export interface Scheme<State = unknown, Memo = unknown> {
   name: string;
   label: string;
   entry: 'password' | 'token' | 'parameters';
+  /** The header that carries it, if that is not Authorization. */
+  field?: string;
   /** The auth-style when the server names none. */
   style: 'modal' | 'non-modal';
   /** `fixed`: one header fits every request. `fresh`: one header per request. `proven`: responses are checked too. */

@@ -9,7 +9,7 @@ import type { Offer } from '../offers.ts';
 import type { Space } from '../space.ts';
 import type { Tab } from '../tabs/tab.ts';
 
-export type Caveat = 'dialogStays' | 'ownHeader' | 'lookalikeFrame' | 'beatRules' | 'certificateOnce';
+export type Caveat = 'dialogStays' | 'ownHeader' | 'certificateOnce';
 
 export interface AuthCache {
   // Who signs.
@@ -56,7 +56,7 @@ export interface AuthCache {
   /** Gets a login onto a second host's sub-resource, for which the browser will not ask. */
   signEmbedded(context: Context, roundTrip: RoundTrip, login: LiveLogin): Promise<Verdict>;
   /** The hosts of a page's own domain that have an automatic login, and for which the browser may not ask. */
-  unaskableHosts(context: Context, origin: string, pageHasLogin: boolean): Promise<string[]>;
+  unaskableHosts(context: Context, origin: string): Promise<string[]>;
   /** The browser's dialog is left to ask for a tab's document. */
   onDialog(tab: Tab): void;
   /** The browser's request for a password is cancelled. Resolves to whether the page has to be loaded again. */

@@ -1,7 +1,7 @@
 // Chrome hides the header that it adds from its cache, and lets no request be changed or held. Rules set headers,
 // and what was sent is told from the response.
 
-import { hostOf, isWithin, mayBeSameSite, originOf, widestDomain } from '../../protocol/origin.ts';
+import { mayBeSameSite, originOf } from '../../protocol/origin.ts';
 import { isFor } from '../../protocol/response.ts';
 import { isConnectionBased } from '../../protocol/schemes/native.ts';
 import { change } from '../change.ts';
@@ -46,10 +46,6 @@ export interface ChromePort {
   provokeRefusal(url: string): Promise<Response | undefined>;
   /** Removes every copy that was made for the origin's domain since then, and closes open connections. */
   clear(origin: string, since: number): Promise<void>;
-  /** Whether a tab has a frame that rules cannot tell from this origin, so that they sign none of its sub-resources. */
-  holdsLookalike(tabId: number, origin: string): boolean;
-  /** Whether a tab's page began to load before the rules for this origin took in the tab. */
-  beatRules(tabId: number, origin: string): boolean;
 }
 
 /** No page load is expected to take longer. */
@@ -206,12 +202,8 @@ export const chromeAuthCache = (port: ChromePort): AuthCache => ({
     return PASS;
   },
 
-  // It asks for anything of the page's own site, and a pattern that covers the page stays within that.
-  async unaskableHosts({ platform }, origin, pageHasLogin) {
-    const own = hostOf(origin);
-    const near = pageHasLogin ? await platform.saved.automaticHosts(widestDomain(own)) : [];
-    return near.filter((each) => each !== own && !(each.startsWith('*.') && isWithin(own, each.slice(2))));
-  },
+  // It asks for anything of the page's own site.
+  unaskableHosts: async () => [],
 
   // Once a tab has shown its dialog, it shows it for a cancelled document too. The user may log in there.
   onDialog: (tab) => notePast(tab, { showedDialog: true }),
@@ -287,9 +279,7 @@ export const chromeAuthCache = (port: ChromePort): AuthCache => ({
         shown?.isErrorPage &&
         !login &&
         offersOf(state, tabId).some(({ inForm, optional }) => inForm && !optional),
-      ownHeader: signing === 'fixed' && past.setOwnHeaderAt === origin,
-      lookalikeFrame: signing === 'fixed' && port.holdsLookalike(tabId, origin),
-      beatRules: signing === 'fixed' && port.beatRules(tabId, origin),
+      ownHeader: signing === 'fixed' && past.ownHeaders?.some((url) => originOf(url) === origin),
       certificateOnce: signing === 'proven' && origin.startsWith('https:'),
     };
     return (Object.keys(holds) as Caveat[]).filter((code) => holds[code]);

@@ -4,7 +4,7 @@ import { endLogins, withSameSavedLogin } from '../logins/end.ts';
 import { accept, limitTime, notePassword, noteServed, noteSource, signBy } from '../logins/life.ts';
 import { isLive, type LiveLogin } from '../logins/login.ts';
 import { endTest } from '../logins/one-at-a-time.ts';
-import { noteStrength } from '../logins/strength.ts';
+import { noteStrength, noteStrengthOfSaved } from '../logins/strength.ts';
 import { restartIdleTime } from '../logins/timeouts.ts';
 import { controlFor } from '../offers.ts';
 import { spaceKey } from '../space.ts';
@@ -49,6 +49,7 @@ export async function onAccepted(
     context.onAccepted.get(login)?.();
     context.onAccepted.delete(login);
     noteStrength(state, login.offer);
+    if (source.is === 'policy') noteStrengthOfSaved(state, source.savedId, login.offer);
     const tab = state.tabs[login.tabId];
     if (tab?.notice?.origin === space.origin) clearNotice(tab);
     if (login.life.signer.by === 'browser' && cache.needsBetterHeader(login, response)) signBy(login, 'both');

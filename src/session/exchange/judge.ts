@@ -2,7 +2,7 @@
 
 import { judgeByStatus, replyTo } from '../../protocol/schemes/reply.ts';
 import type { Outcome } from '../../protocol/schemes/scheme.ts';
-import { isRefusal, provesNothing } from '../../protocol/verdicts.ts';
+import { isBusy, isRefusal, provesNothing } from '../../protocol/verdicts.ts';
 import { changedInside } from '../change.ts';
 import { answerAt, type Context, type Sent } from '../context.ts';
 import { endLogins } from '../logins/end.ts';
@@ -11,6 +11,7 @@ import { isAccepted, liveLogins } from '../logins/login.ts';
 import { exclude, extend } from '../space.ts';
 import { notify, trackTab } from '../tabs/tab.ts';
 import { onAccepted } from './accept.ts';
+import { needsProof } from './proofs.ts';
 import { onApplicationsOwn, onRefused } from './refusal.ts';
 import type { RoundTrip } from './round-trip.ts';
 import { endIfUnconfirmed } from './unasked.ts';
@@ -36,10 +37,14 @@ export async function judge(
   context: Context,
   roundTrip: RoundTrip,
   sent: Sent,
-): Promise<'done' | 'continued' | 'blocked' | 'open'> {
+): Promise<'done' | 'continued' | 'blocked' | 'busy' | 'open'> {
   const { request, response, offers, trace } = roundTrip;
   const { login } = sent;
+  // A cached response has the proof of an earlier request. It is as good as it was then, and says nothing of the login.
+  const proof = `${request.store} ${request.url} ${response.fields['authentication-info']}`;
+  if (response.cached && needsProof(context, login) && context.proved.has(proof)) return 'done';
   const outcome = await outcomeOf(context, roundTrip, sent);
+  if (outcome.is === 'accepted' && outcome.verified) context.proved.set(proof, true);
   const dropped = sent.by === 'browser' && context.cache.dropsUnasked(response, login.space);
   if (dropped) copyDropped(login);
 
@@ -75,11 +80,17 @@ export async function judge(
     case 'elsewhere':
       if (offers.length > 0) exclude(login, request.url);
       return 'open';
-    default:
+    default: {
       trace('blocked');
       if (request.tabId >= 0) trackTab(context, request);
-      if (outcome.is === 'forged') void endLogins(context, [login], { notice: 'forged', pause: 'forgotten' });
-      notify(context.state, request.tabId, outcome.is, login.space.origin);
-      return 'blocked';
+      const isDown = isBusy(response.status) && !response.fields['authentication-info'];
+      const code = isDown ? 'busy' : response.cached ? 'unproven' : outcome.is;
+      // A server that is busy in the middle of the first exchange has not accepted the password.
+      if (code === 'forged' || (isDown && !isAccepted(login)))
+        void endLogins(context, [login], { notice: code, pause: isDown ? undefined : 'forgotten' });
+      if (!response.cached || request.kind === 'document')
+        notify(context.state, request.tabId, code, login.space.origin);
+      return isDown ? 'busy' : 'blocked';
+    }
   }
 }

@@ -3,7 +3,7 @@
 import { isConnectionBased } from '../../protocol/schemes/native.ts';
 import { change } from '../change.ts';
 import type { Context } from '../context.ts';
-import { isSafe, PASS, type Verdict } from '../http.ts';
+import { isSafe, PASS, SHOW, type Verdict } from '../http.ts';
 import { forget } from '../logins/end.ts';
 import { hearChallenge, replaceOffer } from '../logins/life.ts';
 import { endedFor, isAutomatic, type LiveLogin, loginFor, loginsIn, mayGoTo } from '../logins/login.ts';
@@ -12,6 +12,7 @@ import { consultSaved, isOutranked } from '../logins/saved.ts';
 import { secondHostLogin } from '../logins/second-host.ts';
 import type { Offer } from '../offers.ts';
 import { sameServer } from '../space.ts';
+import { isBarred } from '../tabs/history.ts';
 import { promptFor } from '../tabs/prompt.ts';
 import { notePage } from '../tabs/tab.ts';
 import { leaveToDialog, offerLogin } from './offer-login.ts';
@@ -112,6 +113,13 @@ async function decide(context: Context, roundTrip: RoundTrip, best: Offer): Prom
     !(await takesHandshake(context, best))
   )
     return leaveHandshake(roundTrip);
+
+  // The browser has yet to try the password in the address.
+  if (request.userinfo && request.kind === 'document' && !response.asks && best.native && !best.optional) {
+    if (isBarred(context, request)) return SHOW;
+    if (!roundTrip.exchange.cameSigned || roundTrip.exchange.header?.is === 'withheld')
+      return leaveToDialog(context, roundTrip);
+  }
 
   const second = request.from === 'origin' ? undefined : await secondHostLogin(context, request, best);
   roundTrip.invites = second?.savedId;

@@ -15,6 +15,7 @@ import {
 import { isUnproven, waitToSend } from '../logins/one-at-a-time.ts';
 import { checkCleared, replacesLogin } from '../logins/site-logout.ts';
 import { closest } from '../space.ts';
+import { isBarred } from '../tabs/history.ts';
 import { copiedLogins, noteNotRefilled, readCopy, sourceAmong } from './copies.ts';
 import { noticeDisplacement } from './neighbours.ts';
 import { takeCheck } from './proofs.ts';
@@ -76,7 +77,17 @@ export async function onRequest(
   const copy = credentials && readCopy(credentials);
   if (earlier && credentials && copy) noticeDisplacement(context, earlier, request, credentials, copy);
   const source = copy && sourceAmong(copiedLogins(context), copy, request);
-  const ended = copy && !source && answer !== 'dialog' && sourceAmong(withheldLogins(state), copy, request);
+  const isInAddress =
+    request.kind === 'document' &&
+    request.userinfo &&
+    !isBarred(context, request) &&
+    copy?.username === request.userinfo.username;
+  const ended =
+    copy &&
+    !source &&
+    answer !== 'dialog' &&
+    !isInAddress &&
+    sourceAmong(withheldLogins(state), copy, request);
   if (request.kind === 'speculative') return ended ? REMOVE : undefined;
 
   if (present === undefined && request.kind === 'document') noteNotRefilled(context, request);
@@ -106,10 +117,10 @@ export async function onRequest(
     await checkCleared(context, login);
 
   if (login && (login.life.signer.by !== 'browser' || (challenged && (ended || request.unaskable)))) {
-    const revalidate =
-      isUnproven(context, login) || context.platform.schemes(login.space.scheme).signing === 'proven';
+    const { signing, field } = context.platform.schemes(login.space.scheme);
+    const revalidate = isUnproven(context, login) || signing === 'proven';
     const header = await sign(context, login, exchange, request);
-    if (header) return { header, revalidate };
+    if (header) return { header, field, revalidate };
   } else if (login && credentials && login === source)
     return admit(context, login, exchange, request, credentials);
 

@@ -5,6 +5,7 @@ import { BLOCK, PASS, type Request, type Response, SHOW, type Verdict } from '..
 import { browserHolds, isLive, loginsIn } from '../logins/login.ts';
 import { endTest } from '../logins/one-at-a-time.ts';
 import { isLoggedOut } from '../logins/pause.ts';
+import { checkDeparture, departureAt, forgetDeparture } from '../logins/site-session.ts';
 import { expire, noteProxyUse } from '../logins/timeouts.ts';
 import { siteOf } from '../offers.ts';
 import { isAt } from '../space.ts';
@@ -35,6 +36,7 @@ export function concerns(
     unasked.get(tabId) === origin ||
     tabId in state.tabs ||
     hasAuthFields(fields) ||
+    Boolean(state.departures?.some((each) => each.origin === origin)) ||
     // Any request may have gone through a proxy.
     state.logins.some(({ space }) => space.proxy || space.origin === origin)
   );
@@ -65,14 +67,22 @@ async function decide(context: Context, roundTrip: RoundTrip): Promise<Verdict> 
   if (exchange.header?.is === 'page') return onPagesOwn(context, roundTrip, exchange.header.scheme);
   const sent = sentIn(exchange);
   const outcome = sent && (await judge(context, roundTrip, sent));
+  const isPage = request.kind === 'document' && !response.proxy;
+  const isEvicting = state.tabs[request.tabId]?.load.is === 'evicting';
+  if (isPage && !isEvicting && (sent || offers[0]) && departureAt(context, request))
+    forgetDeparture(context, request);
   if (outcome === 'done') return PASS;
-  if (outcome === 'blocked') return BLOCK;
+  if (outcome === 'blocked' || outcome === 'busy') return { do: 'block', isBusy: outcome === 'busy' };
   const again = sent && outcome === 'continued' && (await retry(context, roundTrip, sent.login));
   if (again) return again;
   if (sent && !exchange.rechecked) endTest(context, exchange);
   if (offers[0]) return onChallenge(context, roundTrip, offers[0]);
 
   if (!sent) void context.cache.afterUnknownHeader(context, request, response);
+  if (!sent && isPage)
+    checkDeparture(context, request, response).catch((error) =>
+      context.platform.failed('check logout', error),
+    );
 
   // A refusal with no challenge: the one that the login answered still stands.
   const refused = sent && response.status === 401 && !isLive(state, sent.login) ? sent.login : undefined;

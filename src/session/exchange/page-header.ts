@@ -13,19 +13,26 @@ import { copiedLogins, refusesCopy } from './copies.ts';
 import type { RoundTrip } from './round-trip.ts';
 import { pageOffers } from './who-asks.ts';
 
+const MAX_OWN_HEADERS = 6;
+
 /** Where requests cannot be changed: a page's request is about to leave, with this header of its own or none. */
 export function onPageRequest(context: Context, request: Request, header?: string): void {
   if (!replacesLogin(context, request) && header === undefined) return;
   exchangeOf(context, request.id).header = { is: 'page', scheme: header && parseCredentials(header)?.scheme };
-  const tab = context.state.tabs[request.tabId];
-  if (
-    !header ||
-    !tab ||
-    tab.past.setOwnHeaderAt === request.origin ||
-    originOf(tab.shown.url) !== request.origin
-  )
-    return;
-  notePast(tab, { setOwnHeaderAt: request.origin });
+}
+
+/**
+ * A rule would overwrite a page's own header, and cannot tell which fetch has one. So it goes by the last ones: it spares
+ * a URL that had one, and the whole origin after a second, until a spared fetch comes without.
+ */
+export function noteOwnHeader({ state }: Context, tabId: number, fullUrl: string, hasOwn: boolean): void {
+  const tab = state.tabs[tabId];
+  const url = fullUrl.replace(/\?.*/, '');
+  const known = tab?.past.ownHeaders ?? [];
+  const here = known.filter((each) => originOf(each) === originOf(url));
+  if (!tab || hasOwn === (here.length > 1 || here.includes(url))) return;
+  const others = known.filter((each) => !here.includes(each)).slice(-MAX_OWN_HEADERS);
+  notePast(tab, { ownHeaders: hasOwn ? [...others, ...here, url] : others });
 }
 
 /** The page signed the request itself. A refusal of that is how a site makes a browser forget its login. */

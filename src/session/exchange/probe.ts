@@ -42,7 +42,7 @@ export async function probeWith(
   const { identity } = login.life.signer;
   if (!identity || !isLive(context.state, login)) return true;
   const { header } = await scheme.sign(state, identity, request, platform.now());
-  const response = await transport.probe(request.url, method, timeout, header);
+  const response = await transport.probe(request.url, method, timeout, { header, field: scheme.field });
   // A server may turn down the method before it looks at the password.
   if (!response || response.status === 405 || response.status === 501) return false;
 
@@ -73,7 +73,7 @@ export async function checkPassword(
     { method: 'HEAD', url },
     platform.now(),
   );
-  const status = (await transport.probe(url, 'HEAD', CHECK_TIMEOUT, header))?.status;
+  const status = (await transport.probe(url, 'HEAD', CHECK_TIMEOUT, { header }))?.status;
   // Some servers answer a wrong password with 403, and some turn down the method first.
   const tells =
     status !== undefined && ![403, 405].includes(status) && !provesNothing({ is: 'accepted' }, status);

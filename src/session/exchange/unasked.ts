@@ -11,11 +11,14 @@ import type { RoundTrip } from './round-trip.ts';
 export async function offerUnasked(context: Context, roundTrip: RoundTrip): Promise<void> {
   const { request, response, exchange } = roundTrip;
   const { status, challenges, proxy } = response;
-  const isGuests = !exchange.header && challenges.length === 0 && !proxy && request.from === 'origin';
+  // An API may name any scheme in its challenge, and yet take its token in another way.
+  const wantsToken = challenges.every(({ scheme }) => context.platform.schemes(scheme).entry !== 'password');
+  const isGuests = !exchange.header && wantsToken && !response.asks && !proxy && request.from === 'origin';
   const isFinal = status < 300 || (status >= 400 && status < 500);
   const isExpected = request.kind === 'document' || context.unasked.get(request.tabId) === request.origin;
   const saved = isGuests && isFinal && isExpected && (await context.platform.saved.unaskedFor(request.url));
-  if (!saved) return;
+  if (!saved || challenges.some(({ scheme }) => scheme === saved.scheme.toLowerCase())) return;
+  if (challenges.length > 0 && context.platform.schemes(saved.scheme).entry === 'password') return;
   const challenge = { scheme: saved.scheme, params: new Map([['realm', encodeText(saved.realm)]]) };
   const offers = await readOffers(context, request, { ...response, challenges: [challenge] });
   roundTrip.offers = offers.map((offer) => ({ ...offer, optional: true, unasked: true }));

@@ -6,7 +6,8 @@ import { type NoticeCode, notify, pageOf, shows, type Tab, trackedTabs } from '.
 import { end } from './life.ts';
 import { isAccepted, isAutomatic, isLive, type LiveLogin, type Login, liveLogins } from './login.ts';
 import { endTest } from './one-at-a-time.ts';
-import { type Pause, pause } from './pause.ts';
+import { isLogout, type Pause, pause } from './pause.ts';
+import { endSiteSession } from './site-session.ts';
 
 export interface Ending {
   notice?: NoticeCode;
@@ -50,13 +51,14 @@ export function forget(context: Context, login: LiveLogin, ending: Ending = {}):
 
   const ended = end(context, login);
   endTest(context, login);
-  if (ending.pause) pause(context, login, ending.pause);
+  if (ending.pause) pause(context, login.offer, login.source.savedId, ending.pause);
   for (const page of Object.values(state.tabs).flatMap((tab) => tab.pages)) {
     if (page.login !== key && !current.has(page)) continue;
     const others = page.offers.filter((offer) => !sameSpace(offer.space, space));
     const offers = [{ ...login.offer, inForm: true }, ...others];
     const cutOff = page.cutOff || page.verified;
-    change(page, { offers, cutOff, login: undefined, verified: undefined, forbidden: undefined });
+    const isOutdated = page.isOutdated || isLogout({ cause: ending.pause });
+    change(page, { offers, cutOff, isOutdated, login: undefined, verified: undefined, forbidden: undefined });
   }
   const told = isAccepted(login) ? tabs.map(([id]) => id) : [login.tabId];
   for (const id of told)
@@ -70,7 +72,11 @@ export async function endLogins(
   logins: readonly LiveLogin[],
   ending: Ending,
 ): Promise<void> {
+  const leaving = isLogout({ cause: ending.pause })
+    ? logins.filter((login) => isLive(context.state, login))
+    : [];
   const ended = logins.flatMap((login) => forget(context, login, ending) ?? []);
   await context.commit();
+  await Promise.all(leaving.map((login) => endSiteSession(context, login, ending.pause ?? 'logout')));
   await Promise.all(ended.map((login) => context.cache.evict(context, login)));
 }

@@ -3,7 +3,7 @@ import { originOf } from '../../protocol/origin.ts';
 import type { Identity, IdentityProblem } from '../../protocol/schemes/scheme.ts';
 import { change } from '../change.ts';
 import type { Context } from '../context.ts';
-import { isPageOrFrame, type Request } from '../http.ts';
+import { isPageOrFrame, type Request, UNKNOWN_PAGE } from '../http.ts';
 import { challengeOf, type Offer, type OfferProblem } from '../offers.ts';
 import { sameSpace, spaceKey } from '../space.ts';
 import { PRIVATE_STORE } from '../stores.ts';
@@ -12,6 +12,7 @@ import { load } from '../tabs/reload.ts';
 import { notify, pageOf, startAfresh } from '../tabs/tab.ts';
 import { forget } from './end.ts';
 import { startTrial } from './life.ts';
+import { renewLoans } from './loans.ts';
 import {
   isLive,
   type LiveLogin,
@@ -31,8 +32,17 @@ export type Provenance = { remember?: Remember } | ({ savedId: string } & Terms)
 
 /** A load of a tab's page that Vestibule itself is about to make or stand in for. */
 export const ownRequest = ({ platform }: Context, tabId: number, store: string, url: string): Request => ({
-  ...{ id: randomHex(8), url, origin: originOf(url), method: 'GET', tabId, store },
-  ...{ kind: 'document', from: 'origin', at: platform.now(), repeatable: false },
+  id: randomHex(8),
+  url,
+  origin: originOf(url),
+  method: 'GET',
+  tabId,
+  store,
+  kind: 'document',
+  from: 'origin',
+  at: platform.now(),
+  repeatable: false,
+  askers: async () => [UNKNOWN_PAGE],
 });
 
 /** Loads the page again, so that the login is tried. */
@@ -123,6 +133,7 @@ async function goOnIfSaved(context: Context, tabId: number): Promise<void> {
 /** The saved logins are open now, or have changed. The pages that wait in a prompt go on if they can, and this tab's. */
 export async function savedOpened(context: Context, tabId?: number): Promise<void> {
   change(context.state, { savedLocked: undefined });
+  await renewLoans(context);
   const prompted = context.state.prompts.flatMap(({ waiting }) =>
     waiting.some((each) => each.tabId === tabId) ? [] : (waiting[0]?.tabId ?? []),
   );

@@ -5,6 +5,7 @@ import { evictNext, notePage, type Page, pageOf, quietNext, settle, type Tab } f
 import { forget, tabsIn } from './end.ts';
 import { ownRequest } from './log-in.ts';
 import { type LiveLogin, type Login, liveLogins } from './login.ts';
+import { endSiteSession } from './site-session.ts';
 
 interface Reload {
   id: number;
@@ -34,9 +35,8 @@ export async function logOut(context: Context, chosen: readonly LiveLogin[], inP
   const { platform, cache } = context;
   const reloads = new Map<number, Reload>();
   const copies: [Login<'ended'>, Reload | undefined][] = [];
-  for (const login of liveLogins(context.state).filter((each) =>
-    chosen.some((one) => sameAccount(one, each)),
-  )) {
+  const leaving = liveLogins(context.state).filter((each) => chosen.some((one) => sameAccount(one, each)));
+  for (const login of leaving) {
     const added = (login.space.proxy ? [] : tabsIn(context, login)).flatMap(([id, tab]) => {
       const page = pageToReplace(context, id, tab);
       return !inPlace && !reloads.has(id) && page && (page.logoutLocation || page.method === 'GET')
@@ -51,6 +51,8 @@ export async function logOut(context: Context, chosen: readonly LiveLogin[], inP
     if (ended) copies.push([ended, added.find(({ page }) => page.method === 'GET')]);
   }
   await context.commit();
+  // A server that still takes a cookie would not refuse the request that evicts a copy.
+  await Promise.all(leaving.map((login) => endSiteSession(context, login, 'logout')));
 
   await Promise.all(
     copies.map(async ([ended, reload]) => {

@@ -4,7 +4,6 @@ import { change } from '../change.ts';
 import type { Context } from '../context.ts';
 import type { Offer } from '../offers.ts';
 import { type Space, sameServer } from '../space.ts';
-import type { LiveLogin } from './login.ts';
 
 export interface Pause extends Pick<Offer, 'space' | 'url' | 'strength'> {
   savedId?: string;
@@ -23,9 +22,12 @@ const MAX_LENGTH = 2000;
 
 const sameRealm = (a: Space, b: Space) => sameServer(a, b) && a.realm === b.realm;
 
-export function pause({ state }: Context, { offer, source }: LiveLogin, cause: Pause['cause']): void {
-  const { space, url, strength } = offer;
-  const { savedId } = source;
+export function pause(
+  { state }: Context,
+  { space, url, strength }: Pick<Offer, 'space' | 'url' | 'strength'>,
+  savedId: string | undefined,
+  cause: Pause['cause'],
+): void {
   const alike = state.pauses.filter((each) => sameServer(each.space, space) && each.cause === cause);
   const wide =
     alike.length >= MAX_PER_SERVER ||
@@ -47,7 +49,8 @@ export function pause({ state }: Context, { offer, source }: LiveLogin, cause: P
     change(state, { handedBack: state.handedBack?.filter((each) => !sameServer(each, space)) });
 }
 
-const isLogout = ({ cause }: Pick<Pause, 'cause'>) => cause === 'logout' || cause === 'timeout';
+export const isLogout = ({ cause }: Partial<Pick<Pause, 'cause'>>): boolean =>
+  cause === 'logout' || cause === 'timeout';
 
 /** Whether Vestibule logged out of a server, and the user has not logged in there since. */
 export const isLoggedOut = ({ state }: Context, space: Space): boolean =>

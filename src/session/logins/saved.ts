@@ -1,6 +1,7 @@
 // How saved logins start, replace and end active ones.
 
 import type { Identity } from '../../protocol/schemes/scheme.ts';
+import { isWeaker } from '../../protocol/verdicts.ts';
 import { change } from '../change.ts';
 import type { Context } from '../context.ts';
 import type { Request } from '../http.ts';
@@ -9,11 +10,14 @@ import type { SavedMatch } from '../ports.ts';
 import { sameServer } from '../space.ts';
 import { PRIVATE_STORE } from '../stores.ts';
 import { trackTab } from '../tabs/tab.ts';
+import { askingOf } from './consent.ts';
 import { forget } from './end.ts';
 import { noteSource, startTrial } from './life.ts';
+import { dropLoans, renewLoans } from './loans.ts';
 import { isAutomatic, type LiveLogin, liveLogins, loginFor, type Source } from './login.ts';
 import { lift, pausesOn } from './pause.ts';
 import { forgetPasswords } from './site-logout.ts';
+import { strongestOfSaved } from './strength.ts';
 
 /** A server that names a new realm in each challenge must not be able to fill the storage. */
 const MAX_LOGINS_PER_SERVER = 50;
@@ -34,7 +38,7 @@ const sourceOf = ({ terms }: SavedMatch, savedId: string, automatic: boolean): S
 /** Whether a login is saved for an offer. Behind a passphrase, that cannot be told. */
 export type Saved = 'some' | 'none' | 'locked';
 
-/** Starts a saved login that is marked automatic. */
+/** Starts a saved login that is marked automatic, if the rule of consent allows. */
 export async function consultSaved(
   context: Context,
   request: Request,
@@ -45,10 +49,11 @@ export async function consultSaved(
   const { space } = offer;
   if (offer.problem || !(request.from === 'origin' || space.proxy || invited)) return 'none';
   const { locks } = context;
-  const match = await platform.saved.find(offer);
-  const { ids, automatic, stronger } = match;
+  const match = await platform.saved.find(offer, space.proxy ? undefined : await askingOf(context, request));
+  const { ids, automatic, stronger, unnamed } = match;
   change(state, { savedLocked: match.needsPassphrase || undefined });
-  if (stronger) change(offer, { weaker: true });
+  change(offer, { strangers: unnamed });
+  if (stronger || isWeaker(offer.strength, strongestOfSaved(state, ids))) change(offer, { weaker: true });
   if (ids.length === 0) return match.needsPassphrase ? 'locked' : 'none';
   if (!automatic) return 'some';
 
@@ -70,6 +75,7 @@ export async function consultSaved(
 export function savedLocked(context: Context): Promise<void> {
   context.locks++;
   change(context.state, { savedLocked: true });
+  dropLoans(context, ({ is }) => is === 'saved');
   const decrypted = liveLogins(context.state).filter(({ source }) => source.is === 'saved');
   return forgetPasswords(context, decrypted, { notice: 'locked' });
 }
@@ -137,6 +143,7 @@ export async function savedChanged(context: Context, changes: readonly SavedChan
       startTrial(context, offer, tabId, identity, sourceOf(match, change.id, false));
     return left ?? [];
   });
+  await renewLoans(context);
   await context.commit();
   await Promise.all(ended.map((login) => context.cache.evict(context, login)));
 }

@@ -1,55 +1,48 @@
-// A page often takes images, scripts and frames from a second host behind the same kind of login. An automatic
-// login answers those if the page is of the same site, or if the user gave that page a login too. No other page can
-// set one off.
-import { hostOf, isWithin, originOf, widestDomain } from '../../protocol/origin.ts';
+// A page often takes images, scripts and frames from a second host behind the same kind of login. A saved login answers
+// those under the rule of consent.
+import { originOf } from '../../protocol/origin.ts';
 import type { Context } from '../context.ts';
 import type { Request } from '../http.ts';
 import type { Offer } from '../offers.ts';
-import { isAt } from '../space.ts';
 import { PRIVATE_STORE } from '../stores.ts';
-import { isAccepted, isUsersOwn, liveLogins } from './login.ts';
+import { askingOf } from './consent.ts';
+import { lendTo } from './loans.ts';
 
-const hasLogin = async ({ state, platform }: Context, store: string, url: string): Promise<boolean> =>
-  liveLogins(state).some(
-    (login) => isAccepted(login) && isUsersOwn(login) && isAt(login.space, { store, origin: originOf(url) }),
-  ) || platform.saved.covers(url);
-
-/** The automatic login that this request of a second host may get, and whether its page is of the same site. */
+/** The saved login that this request of a second host may get, and whether its page is of the same site. */
 export async function secondHostLogin(
   context: Context,
   request: Request,
   offer: Offer,
 ): Promise<{ savedId: string; sameSite: boolean } | undefined> {
-  const { page, initiator, origin, kind, method, store } = request;
+  const { page, initiator, origin } = request;
   const top = originOf(page?.url);
   // A frame of a third party does not speak for the page that holds it.
-  if (!page || !top || top === origin || (initiator !== top && initiator !== origin) || offer.space.proxy)
+  if (!top || top === origin || (initiator !== top && initiator !== origin) || offer.space.proxy)
     return undefined;
-  const savedId = (await context.platform.saved.find(offer)).automatic?.id;
-  if (savedId === undefined) return undefined;
-  const sameSite = await context.platform.sameSite(top, origin);
-  const embeds = kind !== 'fetch' && method === 'GET';
-  return sameSite || (embeds && (await hasLogin(context, store, page.url)))
-    ? { savedId, sameSite }
-    : undefined;
+  const savedId = (await context.platform.saved.find(offer, await askingOf(context, request))).automatic?.id;
+  return savedId === undefined
+    ? undefined
+    : { savedId, sameSite: await context.platform.sameSite(top, origin) };
 }
 
-/** A browser does not ask for the password of every second host. So those are listened to while a page may use them,
- * as the page's own fetches are where a login is sent unasked. */
-export async function expectSecondHosts(
+/**
+ * Readies a tab for a page. A browser does not ask for the password of every second host, so those are listened to while
+ * the page may use them, as its own fetches are where a login is sent unasked.
+ */
+export async function expectPage(
   context: Context,
   { tabId, store, url }: Pick<Request, 'tabId' | 'store' | 'url'>,
 ): Promise<void> {
   const { platform, cache, secondHosts, unasked } = context;
   const origin = originOf(url);
   const mayUse = store !== PRIVATE_STORE && origin !== '';
-  const anySite = mayUse && (await hasLogin(context, store, url));
-  const [near, far, sendsUnasked] = await Promise.all([
-    mayUse ? cache.unaskableHosts(context, origin, anySite) : [],
-    anySite ? platform.saved.automaticHosts() : [],
+  const [near, named, sendsUnasked] = await Promise.all([
+    mayUse ? cache.unaskableHosts(context, origin) : [],
+    mayUse ? platform.saved.namedBy(origin) : undefined,
     mayUse && platform.saved.hasUnasked(origin),
+    mayUse && lendTo(context, tabId, origin),
   ]);
-  const hosts = [...near, ...far.filter((each) => !isWithin(each, widestDomain(hostOf(origin))))];
+  const hosts = [...new Set([...near, ...(named?.hosts ?? [])])];
   const isAsBefore =
     hosts.join() === (secondHosts.get(tabId) ?? []).join() &&
     unasked.get(tabId) === (sendsUnasked ? origin : undefined);

@@ -25,3 +25,14 @@ export function strongestUsed({ strongest }: State, offer: Offer): number {
   const matching = Object.entries(strongest).filter(([key]) => key === realm || place.startsWith(key));
   return Math.max(0, ...matching.map(([, strength]) => strength));
 }
+
+const savedKey = (id: string) => `saved  ${id}`;
+
+/** A saved login keeps its strongest scheme in its entry. A policy's has none that could be written to. */
+export function noteStrengthOfSaved(state: State, id: string, { strength }: Offer): void {
+  if (strength > strongestOfSaved(state, [id]))
+    change(state, { strongest: { ...state.strongest, [savedKey(id)]: strength } });
+}
+
+export const strongestOfSaved = ({ strongest }: State, ids: readonly string[]): number =>
+  Math.max(0, ...ids.map((id) => strongest[savedKey(id)] ?? 0));

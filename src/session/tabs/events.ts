@@ -5,9 +5,9 @@ import { change, omit } from '../change.ts';
 import type { Context } from '../context.ts';
 import { onResponse } from '../exchange/on-response.ts';
 import { dropChecksOf, needsProof } from '../exchange/proofs.ts';
-import type { Request } from '../http.ts';
 import { endLogins, forget } from '../logins/end.ts';
 import { discard } from '../logins/life.ts';
+import { startCalls } from '../logins/loans.ts';
 import { ownRequest } from '../logins/log-in.ts';
 import { liveLogins } from '../logins/login.ts';
 import { lift } from '../logins/pause.ts';
@@ -48,6 +48,7 @@ export function documentShown(
   if (!tab) return;
   show(tab, { url, is: unseen ? 'unseen' : 'seen', isErrorPage });
   if (tab.load.is === 'quiet') quietNext(tab, false);
+  startCalls(tab);
   if (originOf(url) && tab.notice?.origin !== originOf(url) && !promptOfTab(state, tabId)) clearNotice(tab);
   // While its dialog is open, a browser shows the challenged document or none.
   discard(context, (login) => login.life.is === 'asked' && login.tabId === tabId && login.offer.url !== url);
@@ -61,8 +62,9 @@ export async function lookAgain(context: Context, tabId: number): Promise<void> 
   const { url } = tab.shown;
   show(tab, { url, is: 'seen' });
   const response = await context.transport.probe(url, 'HEAD', PROBE_TIMEOUT);
+  const askers = () => context.platform.askersOf(tabId, url);
   if (response && response.status !== 401 && tab.shown.url === url)
-    await onResponse(context, ownRequest(context, tabId, tab.store, url), response);
+    await onResponse(context, { ...ownRequest(context, tabId, tab.store, url), askers }, response);
 }
 
 /** A tab was open before the extension started. */
@@ -90,7 +92,13 @@ export function storeClosed(context: Context, store: string): void {
   for (const login of liveLogins(state)) if (login.space.store === store) forget(context, login);
   discard(context, ({ space }) => space.store === store);
   lift(context, ({ space }) => space.store === store);
-  change(state, { handedBack: state.handedBack?.filter((server) => server.store !== store) });
+  const others = <Each extends { store: string }>(list?: readonly Each[]) =>
+    list?.filter((each) => each.store !== store);
+  change(state, {
+    handedBack: others(state.handedBack),
+    departures: others(state.departures),
+    uncached: others(state.uncached),
+  });
   const isOfStore = (key: string) => key.startsWith(`${store} `);
   if (Object.keys(state.strongest).some(isOfStore))
     change(state, { strongest: omit(state.strongest, isOfStore) });
@@ -114,11 +122,6 @@ export function checksLost(
     show(tab, { ...tab.shown, is: 'unchecked' });
   dropChecksOf(context, tabId);
   return endLogins(context, lost, { notice, pause: 'forgotten' });
-}
-
-/** A response was checked, but the cookies that were held back meanwhile could not be put back. */
-export function cookiesLost(context: Context, { tabId, origin }: Request): void {
-  notify(context.state, tabId, 'cookiesLost', origin);
 }
 
 /** Tells the pages whose requests nothing could change while the background was stopped. */

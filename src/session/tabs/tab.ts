@@ -4,6 +4,7 @@ import { originOf } from '../../protocol/origin.ts';
 import { change, omit } from '../change.ts';
 import type { Context } from '../context.ts';
 import type { Request } from '../http.ts';
+import type { Calls } from '../logins/loans.ts';
 import type { Offer } from '../offers.ts';
 import type { Place } from '../space.ts';
 
@@ -16,6 +17,8 @@ export type Page = Readonly<{
   verified?: boolean;
   /** It was verified, and its login has ended. It still trusts its server, so it gets nothing unproved from there. */
   cutOff?: boolean;
+  /** It was served under a login that the user has logged out of, so Back must not show it again. */
+  isOutdated?: boolean;
   forbidden?: boolean;
   /** It is a 401 with no challenge. The login goes on, and the page offers another. */
   refusesLogin?: boolean;
@@ -43,7 +46,8 @@ export type NoticeCode =
   | 'debuggerLost'
   | 'noRoom'
   | 'notRepeated'
-  | 'cookiesLost'
+  | 'busy'
+  | 'stillIn'
   | 'interrupted'
   | 'secondHost'
   | 'resend';
@@ -84,8 +88,16 @@ export interface Tab {
   readonly notice?: { code: NoticeCode; origin: string; username?: string };
   /** The keys of second hosts' logins that Vestibule signs for while it shows this origin. */
   readonly embedded?: { origin: string; keys: readonly string[] };
+  /** Of the page on show, and of one that is on its way. */
+  readonly calls?: readonly Calls[];
   /** What the tab has done that changes how the browser behaves there. */
-  readonly past: Readonly<{ showedDialog?: true; setOwnHeaderAt?: string }>;
+  readonly past: Readonly<{
+    showedDialog?: true;
+    /** The URLs, without a query, to which its page has lately sent an Authorization header of its own. */
+    ownHeaders?: readonly string[];
+    /** Its history has addresses of this origin with a password in them. `isBarred`: a logout has come since. `wasStopped`: and one has been loaded without it. */
+    userinfo?: { origin: string; isBarred?: boolean; wasStopped?: boolean };
+  }>;
 }
 
 type Tabs = { tabs: Record<number, Tab> };
@@ -130,7 +142,8 @@ export const isQuiet = (tab: Tab | undefined): boolean =>
 export function notePage(context: Context, request: Request, facts: Partial<Page>): void {
   const tab = trackTab(context, request);
   const others = tab.pages.filter(({ url }) => url !== request.url).slice(1 - MAX_PAGES);
-  const { url, method, userinfo } = request;
+  const { url, method, userinfo, origin } = request;
+  if (userinfo && tab.past.userinfo?.origin !== origin) notePast(tab, { userinfo: { origin } });
   change(tab, { pages: [...others, { url, method, offers: [], hasUserinfo: userinfo && true, ...facts }] });
 }
 

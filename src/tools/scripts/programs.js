@@ -49,6 +49,7 @@ const programs = {
   wget: { names: ['wget'], debian: ['wget'] },
   squid: { names: ['squid'], debian: ['squid'] },
   fossil: { names: ['fossil'], debian: ['fossil'] },
+  nzbget: { names: ['nzbget'], debian: ['nzbget'] },
   rclone: { names: ['rclone'], debian: ['rclone'] },
   wrk: { names: ['wrk'], debian: ['wrk'] },
 };
@@ -79,6 +80,7 @@ export const SERVERS = [
   'wget',
   'fossil',
   'rclone',
+  'nzbget',
 ];
 
 /** @param {Name} name @returns {string | undefined} */

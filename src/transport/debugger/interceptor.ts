@@ -6,13 +6,13 @@ import { originOf, plainUrl } from '../../protocol/origin.ts';
 import { RecentMap } from '../../protocol/recent-map.ts';
 import { parseResponse } from '../../protocol/response.ts';
 import type { PlannedTab, Request, Session } from '../../session/index.ts';
-import { type Header, headerValue, readFields, signedHeaders } from '../headers.ts';
+import { headerValue, readFields, signedHeaders } from '../headers.ts';
 import type { Navigations } from '../navigations.ts';
 import { toRequest } from '../requests.ts';
 import type { Interceptor } from '../rules/transport.ts';
 import { type Ready, showBlockedPage } from '../transport.ts';
 import { createAttachments, send } from './attachments.ts';
-import { createCookieHold } from './cookies.ts';
+import { createCookieHold, storeCookies } from './cookies.ts';
 import { flightId, type Paused, requestHeaders, toDetails } from './paused.ts';
 import { cutOffRule } from './rules.ts';
 
@@ -24,11 +24,6 @@ interface Flight {
 }
 
 const MAX_FLIGHTS = 2000;
-const MAX_BUFFERED_BODY = 20 * 1000 * 1000;
-
-const isUnbounded = (headers: Header[]) =>
-  Number(headerValue(headers, 'content-length')) > MAX_BUFFERED_BODY ||
-  /event-stream|x-mixed-replace/i.test(headerValue(headers, 'content-type') ?? '');
 
 export function createDebuggerInterceptor(ready: Ready, navigations: Navigations): Interceptor {
   const attachments = createAttachments((tabId) => void onLost(tabId, 'debuggerLost'));
@@ -92,13 +87,13 @@ export function createDebuggerInterceptor(ready: Ready, navigations: Navigations
     const verdict = await session.response(request, { ...response, certificate });
     if (verdict.do === 'block') {
       await send(tabId, 'Fetch.failRequest', { requestId, errorReason: 'BlockedByClient' });
-      return request.kind === 'document' && showBlockedPage(tabId, request.origin);
+      return request.kind === 'document' && showBlockedPage(tabId, request.origin, verdict.isBusy);
     }
+    await storeCookies(request, cookies);
     if (verdict.do === 'repeat') {
       const redirect = [
         { name: 'Location', value: paused.request.url },
         { name: 'Cache-Control', value: 'no-store' },
-        ...cookies,
       ];
       return send(tabId, 'Fetch.fulfillRequest', {
         requestId,
@@ -108,20 +103,7 @@ export function createDebuggerInterceptor(ready: Ready, navigations: Navigations
       });
     }
     if (status < 300 || status >= 400) flights.delete(request.id);
-    const lost = cookies.length > 0 && isUnbounded(responseHeaders);
-    if (lost) session.cookiesLost(request);
-    if (lost || cookies.length === 0) return send(tabId, 'Fetch.continueResponse', { requestId });
-    // Chrome stores the cookies of a response only if the debugger hands over its body too.
-    const { body } = await send<{ body: string }>(tabId, 'Fetch.getResponseBody', { requestId }).catch(
-      (error) => noteFailure('read body', error) ?? { body: '' },
-    );
-    const restored = [...responseHeaders, ...cookies];
-    return send(tabId, 'Fetch.fulfillRequest', {
-      requestId,
-      responseCode: status,
-      responseHeaders: restored,
-      body,
-    });
+    return send(tabId, 'Fetch.continueResponse', { requestId });
   }
 
   /** A request that its page drops is not paused again. */

@@ -1,33 +1,32 @@
 // Keeps Chrome's session rules in line with the plan.
 import { noteFailure } from '../../failures/index.ts';
-import { hostOf, originOf, plainUrl } from '../../protocol/origin.ts';
+import { originOf, plainUrl } from '../../protocol/origin.ts';
 import { closest, type Place, type Plan, type Session, type Signed } from '../../session/index.ts';
+import { type Header, headerValue } from '../headers.ts';
 import type { Navigations } from '../navigations.ts';
+import { visitor } from '../probe.ts';
 import type { Details } from '../requests.ts';
 import { PLACEHOLDER } from './copies.ts';
+import { logoutRules } from './logout-rules.ts';
 import type { Relatives } from './relatives.ts';
 import {
+  ABOVE_ALL_PATHS,
   embeddedRules,
-  hasLookalike,
   isLookalike,
+  lentRules,
   loadRules,
+  ownHeaderRules,
   type Rule,
   type Surroundings,
   siteRules,
-  type TabFacts,
 } from './rules.ts';
 import { seesPrivateWindows, surveyTabs } from './tabs.ts';
+import { matching } from './url-conditions.ts';
 
 const { declarativeNetRequest: api } = chrome;
 
-/** A page may request its first parts this long before Chrome reports its commit. */
-const COMMIT_LEAD = 10;
-
-/** Each tab and host for which rules sign sub-resources. */
-const tabsSignedBy = (rules: Rule[]) =>
-  rules.flatMap(({ condition: { tabIds = [], initiatorDomains } }) =>
-    initiatorDomains ? tabIds.map((tabId) => `${tabId} ${initiatorDomains[0]}`) : [],
-  );
+/** The rule that puts cookies on one of the background's own requests comes and goes apart from the plan's. */
+const COOKIE_RULE = 1_000_000;
 
 const fits = (rules: Rule[]) =>
   rules.length <= api.MAX_NUMBER_OF_UNSAFE_SESSION_RULES &&
@@ -56,9 +55,9 @@ async function rulesFor(plan: Plan, signed: Signed[], first: Rule[], surrounding
 export function createRules(navigations: Navigations, relatives: Relatives) {
   let current: Plan | undefined;
   let signed: Signed[] = [];
-  let surveyed: TabFacts[] = [];
-  /** Since when rules have signed for each of `tabsSignedBy`. */
-  let signedSince = new Map<string, number>();
+  let isVisiting = false;
+  /** The origins whose pages the rules sign for. */
+  let pages: string[] = [];
   let applied: { rules: chrome.declarativeNetRequest.Rule[]; json: string } | undefined;
 
   async function replace(rules: chrome.declarativeNetRequest.Rule[]): Promise<void> {
@@ -67,7 +66,7 @@ export function createRules(navigations: Navigations, relatives: Relatives) {
     // Until these are in place nothing may be derived from the old ones, whose ids they reuse.
     applied = undefined;
     const before = await api.getSessionRules();
-    const removeRuleIds = before.map(({ id }) => id);
+    const removeRuleIds = before.map(({ id }) => id).filter((id) => !(isVisiting && id === COOKIE_RULE));
     try {
       if (before.length + rules.length > 0) await api.updateSessionRules({ removeRuleIds, addRules: rules });
     } catch (error) {
@@ -76,10 +75,6 @@ export function createRules(navigations: Navigations, relatives: Relatives) {
       throw error;
     }
     applied = { rules, json };
-    const kept = new Set(tabsSignedBy(before));
-    signedSince = new Map(
-      tabsSignedBy(rules).map((key) => [key, kept.has(key) ? (signedSince.get(key) ?? 0) : Date.now()]),
-    );
   }
 
   return {
@@ -87,17 +82,20 @@ export function createRules(navigations: Navigations, relatives: Relatives) {
     async apply(session: Session, plan: Plan, extra: Rule[]): Promise<void> {
       current = plan;
       signed = plan.sign.filter(({ header }) => header);
-      const origins = signed.map(({ space }) => space.origin);
+      pages = [...signed.map(({ space }) => space.origin), ...plan.lent.map(({ page }) => page)];
       const [tabs, seesPrivate] =
-        origins.length + plan.withhold.length > 0
-          ? await Promise.all([surveyTabs(origins, navigations, relatives), seesPrivateWindows()])
+        pages.length + plan.withhold.length + plan.uncached.length > 0
+          ? await Promise.all([surveyTabs(pages, navigations, relatives), seesPrivateWindows()])
           : [[], false];
-      surveyed = tabs;
-      const first = [
-        ...extra,
-        ...(await Promise.all([...plan.loads.map(loadRules), ...plan.embedded.map(embeddedRules)])).flat(),
-      ];
-      const { rules, refused } = await rulesFor(plan, signed, first, { tabs, seesPrivate });
+      const surroundings = { tabs, seesPrivate };
+      const parts = await Promise.all([
+        ...plan.loads.map(loadRules),
+        ...plan.embedded.map(embeddedRules),
+        ...plan.lent.map((loan) => lentRules(loan, plan, surroundings)),
+        pages.length > 0 ? ownHeaderRules(plan) : [],
+      ]);
+      const first = [...extra, ...logoutRules(plan, surroundings), ...parts.flat()];
+      const { rules, refused } = await rulesFor(plan, signed, first, surroundings);
       const failed = await replace(rules).then(
         () => refused,
         (error) => noteFailure('update rules', error) ?? signed,
@@ -105,9 +103,9 @@ export function createRules(navigations: Navigations, relatives: Relatives) {
       if (failed.length > 0) void session.noRoom(failed.map(({ key }) => key));
     },
 
-    /** Takes a tab out of the sub-resource rules as a lookalike starts to load in it or in a relative. A commit would be slower. */
+    /** Takes a tab out of the rules that name it as a lookalike starts to load in it or in a relative. A commit would be slower. */
     shutOut(tabId: number, url: string): void {
-      if (!signed.some(({ space }) => isLookalike(originOf(url), space.origin))) return;
+      if (!pages.some((page) => isLookalike(originOf(url), page))) return;
       const family = relatives.of(tabId);
       const affected =
         applied?.rules.filter(
@@ -124,19 +122,44 @@ export function createRules(navigations: Navigations, relatives: Relatives) {
       void api.updateSessionRules({ removeRuleIds: affected.map(({ id }) => id), addRules });
     },
 
-    holdsLookalike: (tabId: number, origin: string): boolean =>
-      surveyed.some((tab) => tab.id === tabId && hasLookalike(tab, origin)),
+    visit: visitor(async (url, value, send) => {
+      const removeRuleIds = [COOKIE_RULE];
+      const [exact] = await matching(url, true, 'more');
+      const rule: chrome.declarativeNetRequest.Rule = {
+        id: COOKIE_RULE,
+        priority: ABOVE_ALL_PATHS + 1,
+        action: { type: 'modifyHeaders', requestHeaders: [{ header: 'cookie', operation: 'set', value }] },
+        condition: {
+          ...exact,
+          initiatorDomains: [chrome.runtime.id],
+          resourceTypes: ['xmlhttprequest'],
+          requestMethods: ['get'],
+        },
+      };
+      isVisiting = true;
+      try {
+        await api.updateSessionRules({ removeRuleIds, addRules: [rule] });
+        return await send();
+      } finally {
+        isVisiting = false;
+        await api.updateSessionRules({ removeRuleIds });
+      }
+    }),
 
-    beatRules: (tabId: number, origin: string): boolean =>
-      (signedSince.get(`${tabId} ${hostOf(origin)}`) ?? 0) >
-      (navigations.trails.get(tabId)?.shownAt ?? Infinity) - COMMIT_LEAD,
+    /** The value of Authorization, or of a header that the rules use in its place. */
+    loginIn: (headers?: Header[]): string | undefined =>
+      [{ field: undefined }, ...signed, ...(current?.loads ?? []), ...(current?.lent ?? [])]
+        .map(({ field }) => headerValue(headers, field?.toLowerCase() ?? 'authorization'))
+        .find(Boolean),
 
     /** Whether the rules depend on a tab or frame that goes to this URL. */
     dependOn(url: string): boolean {
       const origin = originOf(url);
-      return [...signed, ...(current?.withhold ?? [])].some(
-        ({ space }) => space.origin === origin || isLookalike(origin, space.origin),
-      );
+      return [
+        ...pages,
+        ...(current?.withhold ?? []).map(({ space }) => space.origin),
+        ...(current?.uncached ?? []).map((each) => each.origin),
+      ].some((each) => each === origin || isLookalike(origin, each));
     },
 
     /** Tells the session which rule, if any, set the header with which a request left. */

@@ -12,7 +12,7 @@ const EVICTION_TIMEOUT = 3000;
  */
 export const PLACEHOLDER = encodeBasic({ username: 'logout', password: randomHex(8) });
 
-export const copies: Pick<ChromePort, 'provokeRefusal' | 'clear'> = {
+export const copies: ChromePort = {
   provokeRefusal: (url) =>
     fetchHead(url, EVICTION_TIMEOUT, {
       method: 'HEAD',

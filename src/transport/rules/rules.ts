@@ -1,9 +1,10 @@
 // Chrome's standard build cannot touch a request. It sets headers through session rules, and each rule
 // is as narrow as the API allows, because a rule knows nothing of a fetch's credentials mode.
-import { hostOf, isWithin } from '../../protocol/origin.ts';
+import { hostOf, isWithin, originOf } from '../../protocol/origin.ts';
 import {
   type Area,
   closest,
+  type Lent,
   type Place,
   type Plan,
   PRIVATE_STORE,
@@ -39,12 +40,12 @@ export const ALL_TYPES = [...SUBRESOURCES, 'main_frame', 'xmlhttprequest'] as co
 export const EMBEDDED = ['image', 'script', 'stylesheet', 'font', 'media', 'sub_frame'] as const;
 export const ABOVE_ALL_PATHS = 1_000_000;
 
-const setting = (value: string): Rule['action'] => ({
+const setting = (value: string, field = 'authorization'): Rule['action'] => ({
   type: 'modifyHeaders',
-  requestHeaders: [{ header: 'authorization', operation: 'set', value }],
+  requestHeaders: [{ header: field, operation: 'set', value }],
 });
 
-/** The origin's own pages need no CORS. Should a rule ever sign for a lookalike, that cannot read the answer. */
+/** The origin's own pages need no CORS. Where a rule signs for a lookalike, that cannot read the answer. */
 const UNREADABLE: Partial<Rule['action']> = {
   responseHeaders: [{ header: 'access-control-allow-origin', operation: 'remove' }],
 };
@@ -53,39 +54,86 @@ const UNREADABLE: Partial<Rule['action']> = {
 export const isLookalike = (other: string, origin: string): boolean =>
   other !== '' && other !== origin && isWithin(hostOf(other), hostOf(origin));
 
-/** Whether a lookalike runs in a tab, or could at any moment and no rule can exclude it by its host. */
-export const hasLookalike = ({ origins = [], related }: TabFacts, origin: string): boolean =>
-  origins.some((other) => isLookalike(other, origin)) ||
-  related.some((other) => isLookalike(other, origin) && hostOf(other) === hostOf(origin));
+/** Whether a lookalike runs in a tab, or could at any moment, that no rule can exclude by its host. */
+const hasLookalike = ({ origins = [], related }: TabFacts, origin: string): boolean =>
+  [...origins, ...related].some((other) => other !== origin && hostOf(other) === hostOf(origin));
 
-/** Where a login's header may go: navigations in its store, and what its own origin's pages request. */
+/** The tabs in which an origin's page runs and no lookalike can, with the condition that names it as the initiator. */
+function alone(origin: string, tabs: TabFacts[]): Condition {
+  const own = tabs.filter((tab) => tab.tops.includes(origin) && tab.origins && !hasLookalike(tab, origin));
+  return { tabIds: own.map(({ id }) => id), ...fromPagesOf(origin, own) };
+}
+
+/** Leaves out the subdomains that are known to run in these tabs, or to have a handle on one. */
+function fromPagesOf(origin: string, tabs: TabFacts[]): Condition {
+  const others = tabs.flatMap(({ tops, origins = [], related }) => [...tops, ...origins, ...related]);
+  const subdomains = new Set(others.filter((other) => isLookalike(other, origin)).map(hostOf));
+  subdomains.delete(hostOf(origin));
+  return {
+    initiatorDomains: [hostOf(origin)],
+    ...(subdomains.size > 0 && { excludedInitiatorDomains: [...subdomains] }),
+    excludedRequestMethods: ['options'],
+  };
+}
+
+const ownHeadersAt = (origin: string, { ownHeaders }: Plan['tabs'][number]) =>
+  ownHeaders.filter((url) => originOf(url) === origin);
+
+/** The tabs all of whose fetches to an origin are left alone, since their pages sign those themselves. */
+const sparedAt = (origin: string, plan: Plan): number[] => {
+  // A rule that spares one URL would also let a withheld copy through.
+  const most = plan.withhold.some(({ space }) => space.origin === origin) ? 0 : 1;
+  return plan.tabs.filter((tab) => ownHeadersAt(origin, tab).length > most).map(({ id }) => id);
+};
+
+/** Spares the one URL to which a tab's page has sent a header of its own. */
+export async function ownHeaderRules(plan: Plan): Promise<Rule[]> {
+  const rules: Rule[] = [];
+  for (const { id, ownHeaders } of plan.tabs) {
+    for (const url of ownHeaders.filter((each) => !sparedAt(originOf(each), plan).includes(id))) {
+      const origin = originOf(url);
+      for (const matched of await matchingPath(origin, `${url.slice(origin.length)}?`, 'more', false))
+        rules.push({
+          priority: ABOVE_ALL_PATHS - 1,
+          action: { type: 'allow' },
+          condition: { ...matched, tabIds: [id], resourceTypes: ['xmlhttprequest'] },
+        });
+    }
+  }
+  return rules;
+}
+
+/**
+ * Where a login's header may go: navigations in its store, and what its own origin's pages request. A page's first
+ * images and scripts are quicker than a rule that names its tab, so theirs names the tabs that it leaves out. It may
+ * then sign what a lookalike embeds, as the browser's own cache of logins does.
+ */
 function signingConditions(
   { origin, store }: Place,
   plan: Plan,
   { tabs, seesPrivate }: Surroundings,
 ): Condition[] {
   const inStore = tabs.filter((tab) => tab.store === store);
-  const own = inStore.filter((tab) => tab.tops.includes(origin) && tab.origins && !hasLookalike(tab, origin));
-  const subdomains = [
-    ...new Set(
-      own.flatMap(({ related }) => related.filter((other) => isLookalike(other, origin)).map(hostOf)),
-    ),
-  ];
-  const firstParty = (facts: TabFacts[], resourceTypes: Condition['resourceTypes']): Condition => ({
-    tabIds: facts.map(({ id }) => id),
-    resourceTypes,
-    initiatorDomains: [hostOf(origin)],
-    ...(subdomains.length > 0 && { excludedInitiatorDomains: subdomains }),
-    excludedRequestMethods: ['options'],
-  });
+  const strangers = inStore.filter(
+    ({ tops }) => !tops.includes(origin) && tops.some((top) => isLookalike(top, origin)),
+  );
+  // A tab that is not known yet may be a private one.
+  const embedding = seesPrivate
+    ? { tabIds: inStore.flatMap(({ id, tops }) => (tops.includes(origin) ? id : [])) }
+    : { excludedTabIds: [-1, ...strangers.map(({ id }) => id)] };
+  const { excludedRequestMethods: _, ...pages } = fromPagesOf(origin, inStore);
+  const spared = sparedAt(origin, plan);
   const conditions: Condition[] = [
     { resourceTypes: ['main_frame'], ...(seesPrivate && { tabIds: inStore.map(({ id }) => id) }) },
-    firstParty(own, [...SUBRESOURCES]),
-    // A rule would overwrite a page's own header, so it lets go of a tab's fetches once one is seen.
-    firstParty(
-      own.filter(({ id }) => !plan.tabs.some((tab) => tab.id === id && tab.setOwnHeaderAt === origin)),
-      ['xmlhttprequest'],
-    ),
+    { ...pages, ...embedding, resourceTypes: [...EMBEDDED], requestMethods: ['get'] },
+    { ...alone(origin, inStore), resourceTypes: [...SUBRESOURCES] },
+    {
+      ...alone(
+        origin,
+        inStore.filter(({ id }) => !spared.includes(id)),
+      ),
+      resourceTypes: ['xmlhttprequest'],
+    },
   ];
   return conditions.filter(({ tabIds }) => tabIds?.length !== 0);
 }
@@ -129,13 +177,18 @@ export async function siteRules(
   for (const path of new Set(areas.flatMap(({ paths, foreign }) => [...paths, ...foreign]))) {
     const place = { store, origin, url: origin + path + (path.endsWith('?') ? '' : '%00') };
     const owner = closest(areas, place);
-    const header = signed.find((each) => each === owner)?.header;
+    const { header, field } = signed.find((each) => each === owner) ?? {};
     const add = async (rank: number, action: Rule['action'], condition: Condition) => {
-      for (const url of await matchingPath(origin, path, rank > 0 ? 'none' : 'more'))
+      const hasSockets = condition.resourceTypes?.includes('websocket');
+      for (const url of await matchingPath(origin, path, rank > 0 ? 'none' : 'more', hasSockets))
         rules.push({ priority: path.length * 2 + rank, action, condition: { ...condition, ...url } });
     };
     for (const condition of header ? signingConditions(site, plan, surroundings) : [])
-      await add(1, { ...setting(header ?? ''), ...(condition.initiatorDomains && UNREADABLE) }, condition);
+      await add(
+        1,
+        { ...setting(header ?? '', field), ...(condition.initiatorDomains && UNREADABLE) },
+        condition,
+      );
     const withholds =
       owner !== undefined && Boolean(header ? closest(withheld, place) : withheld.includes(owner));
     // A path that no rule can match exactly goes unsigned, and must not get the login of a path above it.
@@ -150,11 +203,11 @@ export async function siteRules(
   return rules;
 }
 
-export async function loadRules({ tabId, url, header }: Plan['loads'][number]): Promise<Rule[]> {
+export async function loadRules({ tabId, url, header, field }: Plan['loads'][number]): Promise<Rule[]> {
   const urls = [...(await matching(url, true, 'more')), ...(await matching(`${url}#`, false, 'more'))];
   return urls.map((condition) => ({
     priority: ABOVE_ALL_PATHS,
-    action: setting(header),
+    action: setting(header, field),
     condition: { ...condition, tabIds: [tabId], resourceTypes: ['main_frame'], requestMethods: ['get'] },
   }));
 }
@@ -182,4 +235,37 @@ export async function embeddedRules({
       requestMethods: ['get'],
     },
   }));
+}
+
+/** A login for one page's fetches. Only that page is let read the answers, whichever others the server would allow. */
+export async function lentRules(loan: Lent, plan: Plan, { tabs }: Surroundings): Promise<Rule[]> {
+  const { tabId, page, origin, paths, foreign, header, field } = loan;
+  const from = alone(
+    page,
+    tabs.filter(({ id }) => id === tabId),
+  );
+  if (from.tabIds?.length === 0 || sparedAt(origin, plan).includes(tabId)) return [];
+  const condition: Condition = { ...from, resourceTypes: ['xmlhttprequest'] };
+  const rules: Rule[] = [];
+  // A path that is left out cannot be excepted from a rule, so a loan keeps to those with none inside.
+  for (const path of paths.filter(
+    (each) => !foreign.some((other) => other.startsWith(each) || each.startsWith(other)),
+  )) {
+    for (const url of await matchingPath(origin, path, 'none', false)) {
+      const priority = ABOVE_ALL_PATHS / 2 + path.length;
+      const readable = { header: 'access-control-allow-origin' };
+      rules.push(
+        { priority, action: setting(header, field), condition: { ...condition, ...url } },
+        {
+          priority,
+          action: {
+            type: 'modifyHeaders',
+            responseHeaders: [{ ...readable, operation: 'set', value: page }],
+          },
+          condition: { ...condition, ...url, responseHeaders: [readable] },
+        },
+      );
+    }
+  }
+  return rules;
 }

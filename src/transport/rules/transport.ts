@@ -5,6 +5,7 @@ import { RecentMap } from '../../protocol/recent-map.ts';
 import { hasAuthFields } from '../../protocol/response.ts';
 import { isConnectionBased, isNative } from '../../protocol/schemes/native.ts';
 import { chromeAuthCache, DEFAULT_STORE, type Plan, type Request } from '../../session/index.ts';
+import { watchCalls } from '../calls.ts';
 import { headerValue, readFields, setsTimeout } from '../headers.ts';
 import { probe } from '../probe.ts';
 import { asNavigation, type Details, isOwnFetch, toRequest, userinfoOf } from '../requests.ts';
@@ -48,6 +49,13 @@ export const rulesTransport =
     /** The requests for which Chrome has asked: true until their next response. */
     const asked = new RecentMap<string, boolean>(500);
 
+    /** Tells the tab's visit of a document's event. */
+    function asDocument<Each extends Details>(event: Each): Each {
+      const details = asNavigation(event, navigations);
+      if (details.type === 'main_frame' && details.tabId >= 0) void navigations.visits.heard(details);
+      return details;
+    }
+
     /** Call it as the event comes. Its result looks up the tab. */
     function describe(details: Details): () => Promise<Request | undefined> {
       const at = Date.now();
@@ -74,7 +82,7 @@ export const rulesTransport =
 
     async function onHeaders(event: Received): Promise<void> {
       if (isOwnFetch(event) || isSpeculative(event)) return;
-      const details = asNavigation(event, navigations);
+      const details = asDocument(event);
       const { tabId, type, statusCode: status } = details;
       const url = plainUrl(details.url);
       const described = describe(details);
@@ -96,9 +104,14 @@ export const rulesTransport =
       const asksNext =
         status === 401 &&
         response.challenges.some((each) => isNative(each) || isConnectionBased(each.scheme));
-      if (asksNext && !(type === 'xmlhttprequest' && userinfoOf(details.url))) return;
+      if (asksNext && (!userinfoOf(details.url) || !['xmlhttprequest', 'main_frame'].includes(type))) return;
       const request = await described();
-      if (request) await session.response(request, { ...response, cached: details.fromCache });
+      if (!request) return;
+      if (!asksNext || type !== 'main_frame')
+        return void (await session.response(request, { ...response, cached: details.fromCache }));
+      // Where a listener wants the extra headers, Chrome reports this 401 and not the answer to the address's password.
+      const isServed = (await request.shown?.()) && !asked.has(details.requestId);
+      if (isServed) await session.response(request, toResponse({ ...details, statusCode: 200 }, {}));
     }
 
     /** Chrome may not ask for the password of another site's sub-resource, and no event says that it will not. */
@@ -125,7 +138,7 @@ export const rulesTransport =
       event: chrome.webRequest.OnAuthRequiredDetails,
     ): Promise<chrome.webRequest.BlockingResponse> {
       if (isOwnFetch(event) || isSpeculative(event)) return { cancel: true };
-      const details = asNavigation(event, navigations);
+      const details = asDocument(event);
       const described = describe(details);
       asked.set(details.requestId, true);
       // The interceptor gets the 401 once the browser lets go of it.
@@ -143,14 +156,16 @@ export const rulesTransport =
       const later = hops.has(details.requestId);
       hops.set(details.requestId, true);
       const header = headerValue(details.requestHeaders, 'authorization');
-      if (later || !(header || userinfoOf(details.url)) || isOwnFetch(details) || interceptor?.owns(details))
-        return;
+      if (later || isOwnFetch(details) || details.method === 'OPTIONS' || interceptor?.owns(details)) return;
+      const hasOwn = rules.loginIn(details.requestHeaders) !== undefined;
+      (await ready()).ownHeader(details.tabId, plainUrl(details.url), hasOwn);
+      if (!(header || userinfoOf(details.url))) return;
       const [session, request] = await Promise.all([ready(), describe(details)()]);
       if (request) session.pageRequest(request, header);
     }
 
     async function onSend(details: chrome.webRequest.OnSendHeadersDetails): Promise<void> {
-      const header = headerValue(details.requestHeaders, 'authorization');
+      const header = rules.loginIn(details.requestHeaders);
       if (header && !isOwnFetch(details) && !isSpeculative(details))
         rules.report(await ready(), details, header);
     }
@@ -193,7 +208,9 @@ export const rulesTransport =
     chrome.tabs.onCreated.addListener(({ id = -1, pendingUrl }) => {
       navigations.created(id);
       // Where Chrome itself opens a tab at an address, it reports the navigation only with its commit.
-      if (pendingUrl) void onFrameRequested(id, pendingUrl, true);
+      if (!pendingUrl) return;
+      void navigations.visits.started(id, pendingUrl);
+      void onFrameRequested(id, pendingUrl, true);
     });
     webNavigation.onCreatedNavigationTarget.addListener(async ({ tabId, sourceTabId, url }) => {
       navigations.opened(tabId, sourceTabId);
@@ -208,8 +225,14 @@ export const rulesTransport =
       if (rules.dependOn(url)) await (await ready()).applyAgain();
     });
 
+    const hearCalls = watchCalls(ready);
+    const watchOwnHeaders = watcher(
+      webRequest.onBeforeSendHeaders,
+      ['xmlhttprequest'],
+      ['requestHeaders'],
+      quietly(onBeforeSend),
+    );
     const siteWatchers = [
-      watcher(webRequest.onBeforeSendHeaders, ['xmlhttprequest'], ['requestHeaders'], quietly(onBeforeSend)),
       watcher(
         webRequest.onSendHeaders,
         [...DOCUMENTS, 'xmlhttprequest'],
@@ -252,17 +275,16 @@ export const rulesTransport =
 
     return {
       checksResponses: interceptor !== undefined,
-      authCache: chromeAuthCache({
-        ...copies,
-        holdsLookalike: rules.holdsLookalike,
-        beatRules: rules.beatRules,
-      }),
+      authCache: chromeAuthCache(copies),
+      visit: rules.visit,
       probe,
 
       async apply(plan) {
         ({ unconfirmed } = plan.watch);
         watchUnconfirmed(unconfirmed);
         watchSecondHosts(plan.watch.secondHosts);
+        hearCalls(plan.watch.calls);
+        watchOwnHeaders([...plan.watch.sites, ...plan.lent.map(({ origin }) => origin)]);
         for (const watch of siteWatchers) watch(plan.watch.sites);
         forTimeouts = heardOnlyFor(plan.watch.timeouts, plan.watch.undecided);
         watchResources([...plan.watch.undecided, ...plan.watch.timeouts]);

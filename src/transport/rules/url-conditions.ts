@@ -10,6 +10,8 @@ export interface UrlCondition {
 const WILDCARD = /[*^|]/;
 const supported = new RecentMap<string, boolean>(2000);
 
+export const escaped = (text: string): string => text.replace(/[$()*+.?[\\\]^{|}]/g, '\\$&');
+
 async function isSupported(regex: string): Promise<boolean> {
   const known =
     supported.get(regex) ?? (await chrome.declarativeNetRequest.isRegexSupported({ regex })).isSupported;
@@ -30,16 +32,17 @@ export async function matching(
     { ...filter, isUrlFilterCaseSensitive: true as const },
   ];
   if (!WILDCARD.test(start)) return condition({ urlFilter: `|${start}${whole ? '|' : ''}` });
-  const regexFilter = `^${start.replace(/[$()*+.?[\\\]^{|}]/g, '\\$&')}${whole ? '$' : ''}`;
+  const regexFilter = `^${escaped(start)}${whole ? '$' : ''}`;
   if (await isSupported(regexFilter)) return condition({ regexFilter });
   return unsure === 'more' ? condition({ urlFilter: `|${start.replace(/[*^|]+/g, '*')}` }) : [];
 }
 
-/** Matches a path of an extent, over HTTP and WebSocket. */
+/** Matches a path of an extent, over HTTP and, unless told otherwise, WebSocket. */
 export async function matchingPath(
   origin: string,
   path: string,
   unsure: 'more' | 'none',
+  hasSockets = true,
 ): Promise<UrlCondition[]> {
   const bare = path.slice(0, -1);
   const ends: [string, boolean][] = path.endsWith('?')
@@ -49,7 +52,7 @@ export async function matchingPath(
         [`${bare}#`, false],
       ]
     : [[path, false]];
-  const starts = [origin, origin.replace(/^http/, 'ws')];
+  const starts = hasSockets ? [origin, origin.replace(/^http/, 'ws')] : [origin];
   return (
     await Promise.all(
       starts.flatMap((start) => ends.map(([end, whole]) => matching(start + end, whole, unsure))),

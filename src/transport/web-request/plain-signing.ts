@@ -1,7 +1,14 @@
 // A page's images and scripts are many. Where one header fits them all and nothing is in doubt, they are signed
 // straight from the plan, as Chrome's rules do, and the session hears only of the responses that say something.
 import { RecentMap } from '../../protocol/recent-map.ts';
-import { type Area, closest, type Plan, type Request, type Signed } from '../../session/index.ts';
+import {
+  type Area,
+  closest,
+  type Plan,
+  type Request,
+  type Signed,
+  type Signing,
+} from '../../session/index.ts';
 
 const MAX_UNDER_WAY = 2000;
 
@@ -16,11 +23,11 @@ export function createPlainSigning() {
     },
 
     /** The header for a request that has none, if the plan settles that. */
-    headerFor(request: Request): string | undefined {
+    signingFor(request: Request): Signing | undefined {
       const plain = request.kind === 'resource' && request.from === 'origin' && !request.userinfo;
-      const { key, header } = (plain && closest(areas, request)) || {};
+      const { key, header, field } = (plain && closest(areas, request)) || {};
       if (key && header) underWay.set(request.id, { key, request });
-      return header;
+      return header ? { header, field } : undefined;
     },
 
     /** A request that was signed here, with the key of its login. It is given once. */

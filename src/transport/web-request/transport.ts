@@ -9,15 +9,27 @@ import { type Fields, hasAuthFields } from '../../protocol/response.ts';
 import type { Challenge } from '../../protocol/scan.ts';
 import { serializeChallenge } from '../../protocol/serialize.ts';
 import { firefoxAuthCache, type Plan, type Request, type Signing } from '../../session/index.ts';
-import { headerValue, readFields, setsTimeout, signedHeaders, without } from '../headers.ts';
+import { watchCalls } from '../calls.ts';
+import {
+  type Header,
+  headerValue,
+  readFields,
+  revalidating,
+  setsTimeout,
+  signedHeaders,
+  without,
+} from '../headers.ts';
 import { probe } from '../probe.ts';
 import { asNavigation, type Details, isOwnFetch, storeOf, toRequest } from '../requests.ts';
 import { proxyOrigin, toAskingResponse, toResponse } from '../responses.ts';
 import { type CreateTransport, showBlockedPage } from '../transport.ts';
 import { DOCUMENTS, EVERYWHERE, heardOnlyFor, RESOURCES, watcher } from '../watch.ts';
 import { joinBatch } from './batches.ts';
+import { createLending } from './lent.ts';
 import { createOvertaken } from './overtaken.ts';
+import { visit } from './own-cookies.ts';
 import { createPlainSigning } from './plain-signing.ts';
+import { tellTypedAddresses } from './typed-or-not.ts';
 
 type FirefoxDetails = Details & {
   timeStamp: number;
@@ -68,6 +80,9 @@ export const webRequestTransport: CreateTransport = (ready, navigations) => {
   const prefetches = new RecentMap<string, true>(200);
   const plain = createPlainSigning();
   const followPrompts = createOvertaken();
+  const withoutTestCookie = tellTypedAddresses(ready, navigations.visits);
+  const [lend, hearCalls] = [createLending(ready), watchCalls(ready)];
+  let uncached: Plan['uncached'] = [];
   let withheld: Plan['withhold'] = [];
   let managed: string[] = [];
   let forTimeouts = (_url: string) => false;
@@ -106,16 +121,26 @@ export const webRequestTransport: CreateTransport = (ready, navigations) => {
 
   function sendingAnswer(details: Sending): Answer | Promise<Answer> {
     if (isOwnFetch(details)) return {};
-    const { requestId, requestHeaders } = details;
+    const { requestId } = details;
+    let requestHeaders: readonly Header[] | undefined = details.requestHeaders;
     if (headerValue(requestHeaders, 'sec-purpose')?.includes('prefetch')) prefetches.set(requestId, true);
     const request = describe(details);
     const present = headerValue(requestHeaders, 'authorization');
-    const answer = (signing?: Signing) =>
-      signing ? { requestHeaders: signedHeaders(requestHeaders, signing) } : {};
+    if (details.type === 'main_frame') requestHeaders = withoutTestCookie(details) ?? requestHeaders;
+    function answer(signing?: Signing): Answer {
+      const isUncached = uncached.some(
+        ({ store, origin }) => store === request.store && origin === request.origin,
+      );
+      if (isUncached && request.kind === 'document') requestHeaders = revalidating(requestHeaders);
+      if (signing) requestHeaders = signedHeaders(requestHeaders, signing);
+      return requestHeaders === details.requestHeaders
+        ? {}
+        : { requestHeaders: requestHeaders as WebRequest.HttpHeaders };
+    }
     // A redirect that a listener made ends a hop with no response.
     plain.take(requestId);
-    const header = present === undefined && plain.headerFor(request);
-    if (header) return answer({ header });
+    const planned = present === undefined && plain.signingFor(request);
+    if (planned) return answer(planned);
     return ready().then(async (session) => answer(await session.request(request, present)));
   }
 
@@ -136,7 +161,10 @@ export const webRequestTransport: CreateTransport = (ready, navigations) => {
 
   /** `key` names the login with which the request was signed from the plan. */
   async function report(details: Received, request: Request, fields: Fields, key?: string): Promise<Answer> {
-    if (request.kind === 'document') navigations.answered(request.tabId, request.url, request.method);
+    if (request.kind === 'document') {
+      navigations.answered(request.tabId, request.url, request.method);
+      void navigations.visits.heard({ ...details, tabId: request.tabId });
+    }
     const stays = request.kind === 'document' && !(details.statusCode === 401 && fields['www-authenticate']);
     const session = await ready();
     if (key) session.sentByRule(request, { is: 'login', key });
@@ -157,7 +185,7 @@ export const webRequestTransport: CreateTransport = (ready, navigations) => {
       case 'repeat':
         return { redirectUrl: details.url };
       case 'block':
-        if (request.kind === 'document') void showBlockedPage(request.tabId, request.origin);
+        if (request.kind === 'document') void showBlockedPage(request.tabId, request.origin, verdict.isBusy);
         return { cancel: true };
       default: {
         const value = verdict.do === 'pass' && verdict.only && rewrite(verdict.only);
@@ -225,12 +253,16 @@ export const webRequestTransport: CreateTransport = (ready, navigations) => {
     checksResponses: true,
     authCache: firefoxAuthCache,
     probe,
+    visit,
 
     async apply(plan) {
       const { watch, withhold } = plan;
       plain.follow(plan);
       followPrompts(plan);
+      lend(plan);
+      hearCalls(watch.calls);
       withheld = withhold;
+      ({ uncached } = plan);
       managed = watch.requests.map(originOf);
       forTimeouts = heardOnlyFor(watch.timeouts, [...watch.responses, ...watch.secondHosts]);
       watchFetches(watch.sites);

@@ -16,6 +16,7 @@ const INPUTS: Partial<Record<Field, [string, MessageName, (was: Draft) => string
   username: ['username', 'username', ({ username }) => username],
   name: ['name', 'columnName', ({ name }) => name],
   path: ['path', 'path', ({ path }) => path],
+  pages: ['pages', 'pages', ({ pages }) => pages?.join(', ')],
   realm: ['realm', 'realm', ({ realm }) => realm],
 };
 

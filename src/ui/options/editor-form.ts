@@ -1,7 +1,22 @@
+import { mayCarryToken } from '../../protocol/schemes/header-token.ts';
 import type { Suffixes } from '../../protocol/suffixes.ts';
-import { type Draft, originsOf } from '../../vault/entry.ts';
-import { readAddresses, splitLogin } from '../../vault/matching/address.ts';
+import { type Draft, originsOf, takesPassword } from '../../vault/entry.ts';
+import { readAddresses, readPages, splitLogin } from '../../vault/matching/address.ts';
 import { t } from '../text.ts';
+
+/** How a token is sent, as the user writes it. Empty for Bearer. */
+export const sendingOf = ({ header, tokenScheme }: Draft): string =>
+  header ?? (tokenScheme ? `Authorization: ${tokenScheme}` : '');
+
+function readSending(text: string): Pick<Draft, 'header' | 'tokenScheme'> | undefined {
+  const [, name = '', scheme = ''] = /^\s*([^\s:]*)\s*:?\s*(.*?)\s*$/.exec(text) ?? [];
+  if (!name || /^bearer$/i.test(text.trim()) || (/^authorization$/i.test(name) && /^bearer$/i.test(scheme)))
+    return { header: undefined, tokenScheme: undefined };
+  if (!scheme) return mayCarryToken(name) ? { header: name, tokenScheme: undefined } : undefined;
+  const isScheme =
+    /^authorization$/i.test(name) && /^[\w-]+$/.test(scheme) && !takesPassword(scheme.toLowerCase());
+  return isScheme ? { header: undefined, tokenScheme: scheme } : undefined;
+}
 
 /** The entry as the editor's form has it now, or what is wrong with its addresses. */
 export function readForm(entry: Draft, field: (name: string) => string, suffixes: Suffixes): Draft | string {
@@ -43,9 +58,15 @@ export function readForm(entry: Draft, field: (name: string) => string, suffixes
   };
   // An ignored entry has no fields for a login. It keeps the one that it had, for when the box is unticked.
   if (ignore) return draft;
+  const pages = readPages(field('pages'), suffixes);
+  if ('problem' in pages) return t('addressProblem', pages.at, t(`row_${pages.problem}`));
+  const sending = field('token') && field('header') === sendingOf(entry) ? {} : readSending(field('header'));
+  if (!sending) return t('headerProblem');
   const unasked = field('unasked') !== '' && !proxy;
   return {
     ...draft,
+    ...sending,
+    pages: pages.length > 0 ? pages : undefined,
     kind: field('token') ? 'token' : undefined,
     username: field('token') ? '' : edited('username', entry.username, String),
     password: edited('password', entry.password, String),

@@ -8,7 +8,7 @@ import { send } from '../send.ts';
 import { plural, t } from '../text.ts';
 import { Dialog } from './dialog.tsx';
 import { Earlier } from './earlier.tsx';
-import { readForm } from './editor-form.ts';
+import { readForm, sendingOf } from './editor-form.ts';
 import { noteTyped, startOf, type Typed } from './editor-state.ts';
 import { useSaving } from './first-save.tsx';
 import { loadSuffixes, useSuffixes } from './suffixes.ts';
@@ -131,6 +131,14 @@ function EditorForm({ seen, typed, entries, managed, onClose }: Props) {
             label={t(isToken ? 'token' : 'password')}
             defaultValue={startOf(atStart, 'password', entry.password)}
           />
+          {isToken && (
+            <Field
+              name="header"
+              label={t('optionalHeader')}
+              hint={t('headerHint')}
+              defaultValue={startOf(atStart, 'header', sendingOf(entry))}
+            />
+          )}
         </div>
       )}
       <div class="columns three">
@@ -144,6 +152,14 @@ function EditorForm({ seen, typed, entries, managed, onClose }: Props) {
       </div>
       {!ignore && (typeof current === 'object' ? current : entry).path && (
         <small role="status">{t('pathHint')}</small>
+      )}
+      {!ignore && (
+        <Field
+          name="pages"
+          label={t('optionalPages')}
+          hint={t('pagesHint')}
+          defaultValue={startOf(atStart, 'pages', entry.pages?.join(', '))}
+        />
       )}
       <div>
         {!ignore && <Check name="token" label={t('isToken')} checked={isToken} onChange={setToken} />}

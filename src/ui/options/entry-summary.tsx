@@ -15,6 +15,7 @@ export function EntrySummary({ entry, note }: { entry: Draft & Pick<Listed, 'rej
         <small>
           <bdi>{[username, realm].filter(Boolean).join(' · ')}</bdi>
         </small>
+        {entry.pages?.length ? <small>{t('usableBy', entry.pages.join(', '))}</small> : null}
         {note && <small>{note}</small>}
         {rejectedBy && !rejected && (
           <small class="changed">{t('rejectedBy', rejectedBy.slice(-3).join(', '))}</small>

@@ -1,6 +1,7 @@
 import type { ComponentChildren } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import type { FittingAccount, PanelView } from '../../background/messages/panel.ts';
+import { originOf } from '../../protocol/origin.ts';
 import type { LoginProblem } from '../../session/index.ts';
 import type { OfferView } from '../../session/view.ts';
 import { Note } from '../controls.tsx';
@@ -37,6 +38,7 @@ export function Credentials({ view, offer, accounts, onCancel, children }: Props
   const [remember, setRemember] = useState(Boolean(draft?.remember));
   const [updates, setUpdates] = useState(true);
   const [username, setUsername] = useState(draft?.username);
+  const [allows, allow] = useState(false);
   const { error, runChecked } = useAction();
 
   // After a rejection the next step is that account's new password, however many others are saved.
@@ -49,6 +51,13 @@ export function Credentials({ view, offer, accounts, onCancel, children }: Props
     (each) => each.rejected && !each.managed && each.username === (username ?? firstUsername ?? ''),
   );
   const hasAccounts = accounts.length > 0;
+  const strangers = switching ? [] : offer.strangers;
+  const named = strangers.filter(originOf).map((page) => page.replace(/^https:\/\//, ''));
+  const mayAllow =
+    named.length > 0 &&
+    named.length === strangers.length &&
+    maySave(view) &&
+    !accounts.some(({ managed }) => managed);
 
   useLayoutEffect(() => {
     const input = form.current?.elements.namedItem('username') as HTMLInputElement | null;
@@ -96,14 +105,20 @@ export function Credentials({ view, offer, accounts, onCancel, children }: Props
   return (
     <Form ref={form} class="stack" onSubmit={onSubmit} onInput={onCancel ? undefined : keepDraft}>
       {error && <Note tone="error">{error}</Note>}
+      {strangers.length > 0 && (
+        <Note>{named.length < strangers.length ? t('sentByUnknown') : t('sentBy', named.join(', '))}</Note>
+      )}
       {hasAccounts && (
         <Accounts
           accounts={accounts}
           switching={switching}
           leads={!switching && !typing}
-          onPick={(id) => attempt(() => send('logInSaved', tabId, offer.key, id))}
+          onPick={(id) => attempt(() => send('logInSaved', tabId, offer.key, id, mayAllow && allows))}
           onType={(letter) => ask({ letter })}
         />
+      )}
+      {mayAllow && (
+        <Check name="allow" label={t('allowPages', named.join(', '))} checked={allows} onChange={allow} />
       )}
       {offer.loggedOut && !switching && accounts.some(({ automatic }) => automatic) && (
         <small>{t('pausedByLogout')}</small>

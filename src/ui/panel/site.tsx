@@ -4,8 +4,10 @@ import type { OfferView } from '../../session/view.ts';
 import { Address, Note } from '../controls.tsx';
 import { useSiteAccess } from '../hooks.ts';
 import { Unlock } from '../protection/unlock.tsx';
+import { send } from '../send.ts';
 import { t } from '../text.ts';
 import { Misses } from './accounts.tsx';
+import { Calls, HearCalls } from './calls.tsx';
 import { CurrentLogin } from './current-login.tsx';
 import { HandBack, LoginForm } from './login-form.tsx';
 import { SaveForm } from './save-form.tsx';
@@ -70,6 +72,7 @@ export function Site({ view, onCancel }: { view: PanelView; onCancel?(): void })
   // A site that never asks may have a token behind the lock.
   const mayHaveToken = !login && !wanted && origin !== '' && !view.off;
   const proxy = wanted?.proxy;
+  const hasCalls = view.calls.loans.length + view.calls.refused.length > 0;
   // A login and a notice each say the status in their own words.
   const headline = locked ? 'locked' : wanted && !notice && (offers[0]?.optional ? 'offered' : 'needed');
   return (
@@ -79,7 +82,16 @@ export function Site({ view, onCancel }: { view: PanelView; onCancel?(): void })
         {proxy && <p class="status needed">{t('proxyAsks')}</p>}
         {headline && (locked || !proxy) && <p class={`status ${headline}`}>{t(`status_${headline}`)}</p>}
       </header>
-      {notice && <Note tone={status === 'failed' ? 'error' : 'info'}>{t(`notice_${notice}`)}</Note>}
+      {notice && (
+        <Note tone={status === 'failed' ? 'error' : 'info'}>
+          <p>{t(`notice_${notice}`)}</p>
+          {notice === 'stillIn' && (
+            <button type="button" onClick={() => send('clearSite', tabId)}>
+              {t('clearSite')}
+            </button>
+          )}
+        </Note>
+      )}
       {login && <CurrentLogin key={`${tabId} ${login.key} ${login.username}`} view={view} login={login} />}
       {/* One field serves both, so that what is typed stays when a login on its way gets its answer. */}
       {(locked || ((unsaved || mayHaveToken) && view.vault === 'locked')) && (
@@ -102,7 +114,9 @@ export function Site({ view, onCancel }: { view: PanelView; onCancel?(): void })
       ))}
       {login && <SaveForm key={`save ${login.key} ${login.username}`} view={view} of={login.key} />}
       {asking && offers.length === 0 && <SaveForm key={`ask ${asking.key}`} view={view} of={asking.key} />}
-      {!login && !wanted && !notice && <NothingHere view={view} />}
+      {!onCancel && <Calls view={view} />}
+      {!login && !wanted && !notice && !hasCalls && <NothingHere view={view} />}
+      {mayHaveToken && !notice && !hasCalls && !view.private && <HearCalls view={view} />}
     </section>
   );
 }

@@ -1,5 +1,5 @@
 // Addresses as people type them.
-import { originOf, percentDecoded } from '../../protocol/origin.ts';
+import { isLoopback, originOf, percentDecoded } from '../../protocol/origin.ts';
 import type { Suffixes } from '../../protocol/suffixes.ts';
 import { ipv4Of, isPrivate, networkOf, parsePattern } from './pattern.ts';
 
@@ -125,4 +125,22 @@ export function splitLogin(
 export function readSite(text: string, suffixes: Suffixes): Address | AddressProblem {
   const address = readPattern(text, suffixes);
   return typeof address !== 'string' && address.path ? 'sitePath' : address;
+}
+
+/** Reads the pages that may use a login. A browser tells only their origins. A front end on this machine is http. */
+export function readPages(
+  text: string,
+  suffixes: Suffixes,
+): string[] | { problem: AddressProblem; at: string } {
+  const pages = new Set<string>();
+  for (const word of text.split(/[\s,]+/).filter(Boolean)) {
+    const address = readPattern(
+      word,
+      suffixes,
+      isLoopback(`http://${word.replace(':*', '')}`) ? 'http' : 'https',
+    );
+    if (typeof address === 'string') return { problem: address, at: word };
+    pages.add(address.origin);
+  }
+  return [...pages];
 }

@@ -2,6 +2,7 @@
 
 import { decodeText } from '../../protocol/bytes.ts';
 import { exactPath, longestPrefix } from '../../protocol/paths.ts';
+import { HEADER_SCHEME } from '../../protocol/schemes/header-token.ts';
 import type { Extent, Space } from '../../session/index.ts';
 import { type Draft, originsOf, takesPassword } from '../entry.ts';
 import {
@@ -48,10 +49,13 @@ export interface Match<Each> {
 }
 
 /** Each entry under the key of each of its patterns. */
-function fileEntries<Each extends Draft>(entries: readonly Each[]) {
+function fileEntries<Each extends Draft>(
+  entries: readonly Each[],
+  addressesOf: (entry: Draft) => readonly string[],
+) {
   const filed = new Map<string, { entry: Each; address: string }[]>();
   for (const entry of entries) {
-    for (const address of originsOf(entry)) {
+    for (const address of addressesOf(entry)) {
       const hosts = hostsOf(address);
       const key = hosts && keyOf(hosts);
       if (key) filed.get(key)?.push({ entry, address }) ?? filed.set(key, [{ entry, address }]);
@@ -60,11 +64,12 @@ function fileEntries<Each extends Draft>(entries: readonly Each[]) {
   return filed;
 }
 
-/** Returns a function that gives the entries for an origin. */
+/** Returns a function that gives the entries whose addresses, or other list of patterns, cover an origin. */
 export function indexEntries<Each extends Draft>(
   entries: readonly Each[],
+  addressesOf: (entry: Draft) => readonly string[] = originsOf,
 ): (origin: string) => Match<Each>[] {
-  const filed = fileEntries(entries);
+  const filed = fileEntries(entries, addressesOf);
   return (origin) => {
     const target = targetOf(origin);
     const found = new Map<Each, number>();
@@ -86,7 +91,11 @@ export const holds = (path: string | undefined, url: string): boolean =>
   !path || longestPrefix(prefixesOf(path), exactPath(url)) > 0;
 
 /** The part of a space to which an entry's password may go: its path, less what is ignored. Undefined for all of it. */
-export function boundsOf(entry: Draft, matches: readonly Match<Draft>[], space: Space): Extent | undefined {
+export function boundsOf(
+  entry: Draft,
+  matches: readonly Match<Draft>[],
+  space: Pick<Space, 'proxy' | 'realm'>,
+): Extent | undefined {
   if (space.proxy) return undefined;
   const realm = decodeText(space.realm);
   const foreign = matches
@@ -113,8 +122,13 @@ export const ranked = <Each extends Draft>(
     )
     .map(({ entry }) => entry);
 
-export const fitsScheme = ({ kind, tokenScheme = 'bearer' }: Draft, wanted: string): boolean =>
-  kind === 'token' ? tokenScheme === wanted : takesPassword(wanted);
+const tokenSchemeOf = ({ header, tokenScheme = 'bearer' }: Draft): string =>
+  header ? HEADER_SCHEME + header : tokenScheme;
+
+export const fitsScheme = (entry: Draft, wanted: string): boolean =>
+  entry.kind === 'token'
+    ? tokenSchemeOf(entry).toLowerCase() === wanted.toLowerCase()
+    : takesPassword(wanted);
 
 /** Of an origin's entries, those that may answer a challenge. The most specific comes first. */
 export function entriesFor<Each extends Draft>(
@@ -129,16 +143,22 @@ export function entriesFor<Each extends Draft>(
   return found[0]?.ignore ? [] : found.filter((entry) => fitsScheme(entry, space.scheme));
 }
 
-/** The scheme in which an entry is sent without being asked, if it is. */
-export function unaskedScheme({
-  unasked,
-  automatic,
-  kind,
-  scheme,
-  tokenScheme,
-  proxy,
-  ignore,
-}: Draft): string | undefined {
-  if (!unasked || !automatic || proxy || ignore) return undefined;
-  return kind === 'token' ? (tokenScheme ?? 'bearer') : (scheme ?? 'basic') === 'basic' ? 'basic' : undefined;
+/** The scheme in which an entry is sent without being asked, if it is. No challenge asks for a token's own header. */
+export function unaskedScheme(entry: Draft): string | undefined {
+  const { unasked, header, automatic, kind, scheme = 'basic', proxy, ignore } = entry;
+  if (!(unasked || (header && kind === 'token')) || !automatic || proxy || ignore) return undefined;
+  return kind === 'token' ? tokenSchemeOf(entry) : scheme === 'basic' ? scheme : undefined;
 }
+
+/** The scheme in which a page's fetches can carry an entry. A password has to be known to go as Basic. */
+export const lentScheme = (entry: Draft): string | undefined =>
+  entry.kind === 'token' ? tokenSchemeOf(entry) : entry.scheme === 'basic' ? entry.scheme : undefined;
+
+export const pagesOf = ({ pages = [] }: Draft): readonly string[] => pages;
+
+/** Whether an entry names a page's origin among those that may use it. */
+export const names = (entry: Draft, page: string): boolean =>
+  pagesOf(entry).some((address) => {
+    const pattern = parsePattern(address);
+    return pattern && covers(pattern, targetOf(page));
+  });

@@ -4,13 +4,8 @@ import { widestDomain } from '../../protocol/origin.ts';
 import { type Entry, originsOf } from '../entry.ts';
 import { covers, type Hosts, hostsOf, type Pattern, parsePattern, targetOf } from './pattern.ts';
 
-/** The key of the list for all domains. */
-export const ANY_DOMAIN = '*';
-
 /** Past this many, hearing every image of the page is cheaper than matching each against the list. */
 const MAX_HOSTS = 2000;
-/** Another domain gives a page few images, so its hosts are merged much sooner. */
-const MAX_PER_OTHER_DOMAIN = 8;
 
 /** As a browser's match patterns write hosts. They know no ranges and no wildcard inside a label. */
 const widened = (hosts: Hosts): string =>
@@ -19,25 +14,36 @@ const widened = (hosts: Hosts): string =>
 const isAutomatic = ({ automatic, proxy, ignore }: Entry) => automatic && !proxy && !ignore;
 const patternsOf = (entry: Entry) => originsOf(entry).flatMap((origin) => parsePattern(origin) ?? []);
 
-/** A list for each `widestDomain`, and one for ANY_DOMAIN. */
-export function automaticHosts(entries: readonly Entry[]): Map<string, string[]> {
+/** The hosts of these entries. */
+export function hostsAmong(entries: readonly Entry[]): string[] {
   const hosts = new Set<string>();
-  for (const entry of entries.filter(isAutomatic)) {
+  for (const entry of entries) {
     for (const address of originsOf(entry)) {
       const covered = hostsOf(address);
       if (covered) hosts.add(widened(covered));
     }
   }
+  return [...hosts];
+}
+
+/** A list for each `widestDomain`. */
+export function automaticHosts(entries: readonly Entry[]): Map<string, string[]> {
   const domains = new Map<string, string[]>();
-  for (const host of hosts) {
+  for (const host of hostsAmong(entries.filter(isAutomatic))) {
     const domain = widestDomain(host);
     domains.get(domain)?.push(host) ?? domains.set(domain, [host]);
   }
+  return new Map(
+    [...domains].map(([domain, all]) => [domain, all.length > MAX_HOSTS ? [`*.${domain}`] : all]),
+  );
+}
 
-  const merged = (limit: number) =>
-    new Map([...domains].map(([domain, all]) => [domain, all.length > limit ? [`*.${domain}`] : all]));
-  const all = [...merged(MAX_PER_OTHER_DOMAIN).values()].flat();
-  return merged(MAX_HOSTS).set(ANY_DOMAIN, all.length > MAX_HOSTS || domains.has('*') ? ['*'] : all);
+/** The hosts that have a token. */
+export function tokenHosts(entries: readonly Entry[]): string[] {
+  const hosts = hostsAmong(
+    entries.filter(({ kind, proxy, ignore }) => kind === 'token' && !proxy && !ignore),
+  );
+  return hosts.length > MAX_HOSTS ? ['*'] : hosts;
 }
 
 /** Whether an entry is automatic on another port or scheme of an origin's host. */

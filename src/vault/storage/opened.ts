@@ -1,6 +1,6 @@
 // A vault in memory. What is derived from its contents is worked out when it is first needed.
-import { indexEntries } from '../matching/lookup.ts';
-import { automaticHosts } from '../matching/second-hosts.ts';
+import { indexEntries, pagesOf } from '../matching/lookup.ts';
+import { automaticHosts, tokenHosts } from '../matching/second-hosts.ts';
 import { viewOf } from '../merge/history-view.ts';
 import type { Contents } from './contents.ts';
 import type { Keyring } from './envelope.ts';
@@ -22,6 +22,8 @@ export function createOpened(contents: Contents, keyring?: Keyring) {
     list,
     index: once(() => indexEntries(list())),
     hosts: once(() => automaticHosts(contents.entries)),
+    byPage: once(() => indexEntries(list(), pagesOf)),
+    tokenHosts: once(() => tokenHosts(contents.entries)),
     history: once(() => viewOf(contents)),
   };
 }

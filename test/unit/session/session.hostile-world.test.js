@@ -75,19 +75,18 @@ async function createDay(kind) {
     return answer(request, header);
   }
   const schemes = createSchemes();
-  const find = async ({ url }) =>
+  const find = async ({ url }, asking) =>
     day.locked || !inTeam(url)
       ? { ids: [], locked: day.locked }
       : {
           ids: ['nas'],
           terms: { nas: { is: 'saved', bounds: { paths: ['/team?', '/team/'], foreign: [] } } },
-          automatic: { id: 'nas', ...SAVED },
+          automatic: asking?.strangers.length ? undefined : { id: 'nas', ...SAVED },
         };
   const world = modelBrowser(kind, serve, {
     schemes: (name) => (name === 'proving' ? proving : schemes(name)),
     saved: {
       find,
-      covers: async (url) => !day.locked && inTeam(url),
       accepted: async ({ savedId }) => savedId,
       rejected() {},
     },

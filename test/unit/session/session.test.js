@@ -151,7 +151,7 @@ test("a proxy's login is idle only while no page is loaded in its store", async 
   const { session } = world;
   const page = (id, store = 'default') => ({
     ...{ id, store, url: 'http://a.test/', origin: 'http://a.test', method: 'GET' },
-    ...{ tabId: 0, kind: 'document', from: 'origin' },
+    ...{ tabId: 0, kind: 'document', from: 'origin', askers: async () => [], initiator: 'http://a.test' },
   });
   const served = parseResponse({ status: 200, fields: {} });
   await session.response(page('first'), {
@@ -202,7 +202,14 @@ async function withPasswordTyped(scheme, params = '') {
   // Each event of a request comes a moment after the last.
   const request = (id, more) => ({
     ...{ id, store: 'default', tabId: 0, url: `http://a.test/${id}`, origin: 'http://a.test', method: 'GET' },
-    ...{ kind: 'fetch', from: 'origin', at: ++world.now, ...more },
+    ...{
+      kind: 'fetch',
+      from: 'origin',
+      askers: async () => [],
+      initiator: 'http://a.test',
+      at: ++world.now,
+      ...more,
+    },
   });
   const challenge = parseResponse({
     status: 401,
@@ -276,7 +283,14 @@ test('a prompt that comes while an answered one waits for the server is shown fi
       method: 'GET',
     };
     void session.response(
-      { ...request, tabId, kind: 'frame', from: 'origin' },
+      {
+        ...request,
+        tabId,
+        kind: 'frame',
+        from: 'origin',
+        askers: async () => [],
+        initiator: 'http://a.test',
+      },
       parseResponse({ status: 401, fields }),
     );
     await expect.poll(() => session.offersOf(tabId)).toHaveLength(1);
@@ -291,7 +305,14 @@ test('a prompt that comes while an answered one waits for the server is shown fi
 
 const modalRequest = {
   ...{ id: '1', store: 'default', url: 'http://a.test/', origin: 'http://a.test' },
-  ...{ method: 'GET', tabId: 1, kind: 'document', from: 'origin' },
+  ...{
+    method: 'GET',
+    tabId: 1,
+    kind: 'document',
+    from: 'origin',
+    askers: async () => [],
+    initiator: 'http://a.test',
+  },
 };
 const modalChallenge = {
   ...parseResponse({

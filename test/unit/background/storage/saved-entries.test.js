@@ -5,15 +5,43 @@ const automatic = (more) => entry('a', { automatic: true, ...more });
 const unasked = (more) => automatic({ id: 'unasked', unasked: true, ...more });
 const ignored = (more) => entry('ignored', { ignore: true, ...more });
 
+const FRONT = 'http://localhost:3000';
+const token = (more) => entry('token', { kind: 'token', pages: [FRONT], ...more });
 test.each([
-  ['a login of any realm', [entry('a', { realm: 'R' })], true],
-  ['a pattern', [entry('a', { origin: MANY })], true],
-  ['another path', [entry('a', { path: '/other' })], false],
-  ["a proxy's login", [entry('a', { proxy: true })], false],
-  ['a pattern and an ignored host', [entry('a', { origin: MANY }), ignored()], false],
-  ['a login and another ignored path', [entry('a'), ignored({ path: '/other' })], true],
-])('whether %s covers a page', async (_name, entries, expected) => {
-  expect(await (await savedWith(entries)).saved.covers(`${SITE}/page`)).toBe(expected);
+  ['a token that names it', [token()], ['bearer']],
+  ['a token in a header of its own', [token({ header: 'X-API-Key' })], ['header:X-API-Key']],
+  ['a token for a pattern of pages', [token({ pages: ['http://localhost:*'] })], ['bearer']],
+  ['a token that names another port', [token({ pages: ['http://localhost:4000'] })], []],
+  ['a token that the origin has refused', [token({ rejectedBy: [SITE] })], []],
+  ['a password that has gone as Basic', [entry('a', { pages: [FRONT], scheme: 'basic' })], ['basic']],
+  ['a password that has gone by Digest', [entry('a', { pages: [FRONT], scheme: 'digest' })], []],
+  ['a password that has not gone yet', [entry('a', { pages: [FRONT] })], []],
+])('what a page is lent, given %s', async (_name, entries, schemes) => {
+  const loans = await (await savedWith(entries)).saved.loansTo(FRONT, SITE);
+  expect(loans.map(({ scheme }) => scheme)).toEqual(schemes);
+});
+
+test.each([
+  ['nobody', [], false, { automatic: true }, 'a', undefined],
+  ['a stranger', ['https://evil.test'], false, { automatic: true }, undefined, ['https://evil.test']],
+  ['a named page', [FRONT], false, { automatic: true }, 'a', undefined],
+  ['a named page and a stranger', ['null', FRONT], false, { automatic: true }, undefined, ['null']],
+  ["a named page's link, to a login that asks first", [FRONT], false, {}, undefined, undefined],
+  ["a named page's image, with such a login", [FRONT], true, {}, 'a', undefined],
+])('the login that starts for %s', async (_name, strangers, isPart, more, id, unnamed) => {
+  const { saved, offer } = await savedWith([entry('a', { pages: [FRONT], ...more })]);
+  const match = await saved.find(offer(), { strangers, isPart });
+  expect([match.automatic?.id, match.unnamed]).toEqual([id, unnamed]);
+});
+
+test("a policy's login names its pages", async () => {
+  const { saved } = await savedWith([], { logins: [policyLogin({ pages: 'review.test, localhost:3000' })] });
+  const hostsFor = async (page) => (await saved.namedBy(page)).hosts;
+  expect(await Promise.all(['https://review.test', FRONT, 'http://review.test'].map(hostsFor))).toEqual([
+    ['a.site.test'],
+    ['a.site.test'],
+    [],
+  ]);
 });
 
 const BASIC = { scheme: 'basic', realm: '' };
@@ -48,8 +76,8 @@ test.each([
 test("the hosts with an automatic login are the policy's and the vault's", async () => {
   const entries = [automatic({ origin: MANY }), entry('b', { origin: 'https://by-hand.test' })];
   const { saved } = await savedWith(entries, { logins: [policyLogin({ address: 'https://work.test' })] });
-  expect([await saved.automaticHosts(), await saved.automaticHosts('site.test')]).toEqual([
-    ['work.test', '*.site.test'],
+  expect([await saved.automaticHosts('work.test'), await saved.automaticHosts('site.test')]).toEqual([
+    ['work.test'],
     ['*.site.test'],
   ]);
 });

@@ -1,5 +1,5 @@
 // How Chrome's rules follow the plan.
-import { expect, test, vi } from 'vitest';
+import { expect, test } from 'vitest';
 import { area, chromeWith, own, SITE } from '../../../support/fake-rules.js';
 
 const [B, C] = ['https://b.test', 'https://c.test'];
@@ -83,20 +83,20 @@ test.each([
   ['the site itself', 1, `${SITE}/`, ['alice', 'alice', 'alice']],
 ])('a tab that starts to load %s is dealt with before the next plan', async (_name, tab, url, headers) => {
   const chrome = await chromeWith([SITE, SITE, { url: SITE, opener: 2 }]);
-  const images = () => [1, 2, 3].map((each) => chrome.sent(own('image', { tab: each })));
+  const fetches = () => [1, 2, 3].map((each) => chrome.sent(own('xmlhttprequest', { tab: each })));
   await chrome.apply({ sign: [alice] });
   chrome.rules.shutOut(tab, url);
-  expect([images(), chrome.sent({ url: `${SITE}/`, tab })]).toEqual([headers, 'alice']);
+  expect([fetches(), chrome.sent({ url: `${SITE}/`, tab })]).toEqual([headers, 'alice']);
   // The load came to nothing, so the same plan lets the tab back in.
   await chrome.apply({ sign: [alice] });
-  expect(images()).toEqual(['alice', 'alice', 'alice']);
+  expect(fetches()).toEqual(['alice', 'alice', 'alice']);
 });
 
 test("shutting out a rule's only tab removes the rule", async () => {
   const chrome = await chromeWith();
   await chrome.apply({ sign: [alice] });
   chrome.rules.shutOut(1, 'http://site.test/');
-  expect(chrome.sent(own('image'))).toBe('nothing');
+  expect(chrome.sent(own('xmlhttprequest'))).toBe('nothing');
 });
 
 test.each([
@@ -110,27 +110,6 @@ test.each([
   const chrome = await chromeWith();
   await chrome.apply({ sign: [alice], withhold: [bob] });
   expect(chrome.rules.dependOn(url)).toBe(expected);
-});
-
-test('it tells which tabs hold a lookalike', async () => {
-  const chrome = await chromeWith([SITE, { url: SITE, frames: ['http://site.test/'] }]);
-  await chrome.apply({ sign: [alice] });
-  expect([1, 2, 3].map((tab) => chrome.rules.holdsLookalike(tab, SITE))).toEqual([false, true, false]);
-});
-
-test.each([
-  ['before the rules', -500, true],
-  ['just after them', 5, true],
-  ['well after them', 500, false],
-])('whether a page that was shown %s may have missed them', async (_name, delay, expected) => {
-  const chrome = await chromeWith();
-  vi.useFakeTimers({ toFake: ['Date'], now: 10_000 });
-  await chrome.apply({ sign: [alice] });
-  await chrome.navigations.committed(1, `${SITE}/`, 10_000 + delay, async () => {});
-  // A later change of other rules does not count.
-  vi.advanceTimersByTime(1000);
-  await chrome.apply({ sign: [alice, bob] });
-  expect(chrome.rules.beatRules(1, SITE)).toBe(expected);
 });
 
 test.each([

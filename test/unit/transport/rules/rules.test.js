@@ -82,16 +82,16 @@ describe("where a rule cannot tell the site's pages from another origin's", () =
     ['a frame of another site', [{ url: SITE, frames: [OTHER] }], 'alice'],
     ['a frame on another port', [{ url: SITE, frames: [PORT] }], 'nothing'],
     ['a frame over http', [{ url: SITE, frames: ['http://site.test/'] }], 'nothing'],
-    ['a frame of a subdomain', [{ url: SITE, frames: [SUB] }], 'nothing'],
-    ["a subdomain's blob", [{ url: SITE, frames: [`blob:${SUB}/1`] }], 'nothing'],
+    ['a frame of a subdomain', [{ url: SITE, frames: [SUB] }], 'alice'],
+    ["a subdomain's blob", [{ url: SITE, frames: [`blob:${SUB}/1`] }], 'alice'],
     ['a frame of a host that ends alike', [{ url: SITE, frames: ['https://website.test'] }], 'alice'],
     [
       'a subdomain in the back-forward cache',
       [{ url: SITE, frames: [{ url: SUB, documentLifecycle: 'cached' }] }],
       'alice',
     ],
-    ['a subdomain on its way in', [{ url: SITE, heading: SUB }], 'nothing'],
-    ['a subdomain on its way out', [{ url: SUB, heading: SITE }], 'nothing'],
+    ['a subdomain on its way in', [{ url: SITE, heading: SUB }], 'alice'],
+    ['a subdomain on its way out', [{ url: SUB, heading: SITE }], 'alice'],
     ['another site on its way out', [{ url: OTHER, heading: SITE }], 'alice'],
     ['a blank page of unknown making on its way out', [{ url: 'about:blank', heading: SITE }], 'nothing'],
     ['another port in an unrelated tab', [SITE, PORT], 'alice'],
@@ -101,9 +101,11 @@ describe("where a rule cannot tell the site's pages from another origin's", () =
   ])('a tab with %s', async (_name, tabs, header) => {
     const chrome = await chromeWith(tabs);
     await chrome.apply({ sign: [area('alice')] });
-    expect([own('image'), own('xmlhttprequest'), page('/')].map(chrome.sent)).toEqual([
+    const socket = own('websocket', { url: 'wss://site.test/' });
+    expect([own('xmlhttprequest'), socket, own('image'), page('/')].map(chrome.sent)).toEqual([
       header,
       header,
+      'alice',
       'alice',
     ]);
   });
@@ -116,12 +118,22 @@ describe("where a rule cannot tell the site's pages from another origin's", () =
       ['a document that the subdomain puts into that tab', own('image', { from: SUB }), 'nothing'],
     ],
   );
+  table(
+    { sign: [area('alice')] },
+    [{ url: SITE, frames: [SUB] }, PORT],
+    [
+      ["a fetch by a subdomain's frame", own('xmlhttprequest', { from: SUB }), 'nothing'],
+      ["an image of another port's page", own('image', { tab: 2, from: PORT }), 'nothing'],
+      ['an image in a tab that is not known yet', own('image', { tab: 9 }), 'alice'],
+      ['a form that posts into a frame there', own('sub_frame', { tab: 9, method: 'post' }), 'nothing'],
+    ],
+  );
 });
 
 describe('once a page has set Authorization itself', () => {
   const tabs = [
-    { id: 1, setOwnHeaderAt: SITE },
-    { id: 2, setOwnHeaderAt: OTHER },
+    { id: 1, ownHeaders: [`${SITE}/a`, `${SITE}/b`] },
+    { id: 2, ownHeaders: [`${SITE}/own`, `${OTHER}/x`] },
   ];
   table(
     { sign: [area('alice')], tabs },
@@ -129,7 +141,12 @@ describe('once a page has set Authorization itself', () => {
     [
       ['its fetch', own('xmlhttprequest'), 'nothing'],
       ['its image', own('image'), 'alice'],
-      ["another tab's fetch", own('xmlhttprequest', { tab: 2 }), 'alice'],
+      [
+        'a fetch of the one URL that had it',
+        own('xmlhttprequest', { tab: 2, url: `${SITE}/own?a` }),
+        'nothing',
+      ],
+      ['a fetch of another URL there', own('xmlhttprequest', { tab: 2 }), 'alice'],
     ],
   );
 });
@@ -322,4 +339,28 @@ describe("with a second host's login for a page", () => {
     await chrome.apply(plan);
     expect(chrome.removed(embedded())).toEqual(['access-control-allow-origin']);
   });
+});
+
+describe('with a token that is lent to a page', () => {
+  const FRONT = 'http://localhost:3000';
+  const loan = { tabId: 1, page: FRONT, origin: SITE, paths: ['/v1/'], foreign: [], header: 'token' };
+  const call = (more) => ({ url: `${SITE}/v1/x`, type: 'xmlhttprequest', from: FRONT, ...more });
+  table(
+    { lent: [loan, { ...loan, origin: OTHER, field: 'x-api-key' }] },
+    [FRONT, FRONT],
+    [
+      ['its fetch', call({ method: 'delete' }), 'token'],
+      ['a header of its own', call({ url: `${OTHER}/v1/x`, field: 'x-api-key' }), 'token'],
+      ['a preflight', call({ method: 'options' }), 'nothing'],
+      ['another path', call({ url: `${SITE}/v2/x` }), 'nothing'],
+      ['a link', call({ type: 'main_frame' }), 'nothing'],
+      ['another tab', call({ tab: 2 }), 'nothing'],
+      ["another site's frame", call({ from: OTHER }), 'nothing'],
+    ],
+  );
+  table(
+    { lent: [loan] },
+    [{ url: FRONT, frames: ['http://localhost:4000/'] }],
+    [['a tab with a frame of another port', call(), 'nothing']],
+  );
 });

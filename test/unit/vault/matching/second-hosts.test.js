@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { isWithin, widestDomain } from '../../../../src/protocol/origin.ts';
-import { ANY_DOMAIN, automaticHosts } from '../../../../src/vault/matching/second-hosts.ts';
+import { automaticHosts } from '../../../../src/vault/matching/second-hosts.ts';
 
 const entryFor = (host, more) => ({ origin: `https://${host}`, automatic: true, ...more });
 const hears = (list, host) =>
@@ -22,8 +22,7 @@ test('however the lists are merged, they take in every host, and stay short', ()
           ...Array.from({ length: lone }, (_, index) => `lone${index}.test`),
         ];
         const lists = automaticHosts(hosts.map((host) => entryFor(host)));
-        const unheard = (host) =>
-          ![ANY_DOMAIN, widestDomain(host)].every((key) => hears(lists.get(key), host));
+        const unheard = (host) => !hears(lists.get(widestDomain(host)), host);
         expect(hosts.filter(unheard)).toEqual([]);
         expect(Math.max(...[...lists.values()].map(({ length }) => length))).toBeLessThanOrEqual(2000);
       },
@@ -37,7 +36,6 @@ test('a few hosts are named one by one, and only those with an automatic login',
   );
   const lists = automaticHosts([entryFor('a.example.com'), entryFor('b.example.org'), ...others]);
   expect(Object.fromEntries(lists)).toEqual({
-    [ANY_DOMAIN]: ['a.example.com', 'b.example.org'],
     'example.com': ['a.example.com'],
     'example.org': ['b.example.org'],
   });

@@ -1,0 +1,128 @@
+// A page that a saved login names uses it for its fetches, and no other page does.
+import { afterEach, expect, test } from 'vitest';
+import { savedToken, serveApi } from '../support/api.js';
+import { eventually, useBrowser, visit } from '../support/browser.js';
+import { ALICE, publicPage, savedLogin, serve } from '../support/site.js';
+
+const user = useBrowser();
+afterEach(() => user.emptyVault());
+
+const keysAt = (api) => api.log.map(({ method, key }) => `${method} ${key}`);
+
+async function openPage(host, html) {
+  const site = await serve({ '/': publicPage(html) }, { host });
+  const tab = await user.open(site.url('/'));
+  await eventually(tab.title).toBe('public');
+  await tab.loaded();
+  await user.caughtUp();
+  return { site, tab };
+}
+
+test.each([
+  ['a sibling host', 'docs.example.test'],
+  ['this machine', '127.0.0.1'],
+])(
+  'the popup names the refused call of a page on %s, and one button lets that page use the token',
+  async (_, host) => {
+    const api = await serveApi();
+    await user.save([savedToken(api)]);
+    const { site, tab } = await openPage(host);
+    expect(await tab.fetch(api.url('/orders'))).toBe('401 denied');
+    await eventually(user.panel.text).toContain(`This page called ${api.origin} and got 401.`);
+    await user.panel.click('Let this page use Orders');
+    await eventually(user.panel.text).toContain('This page uses Orders');
+    await eventually(tab.status).toMatch(/^Logged in/);
+    api.forget();
+    const json = { method: 'POST', headers: { 'content-type': 'application/json' }, body: '{}' };
+    expect([await tab.fetch(api.url('/orders'), json), keysAt(api)]).toEqual([
+      '200 orders',
+      ['OPTIONS undefined', 'POST Bearer secret'],
+    ]);
+    expect(await user.entries()).toMatchObject([{ pages: [site.origin], automatic: false }]);
+
+    // Another port of the same host is another page, in this tab and in a new one.
+    const other = await serve({}, { host });
+    await visit(tab, other.url('/'), 'public');
+    expect(await tab.fetch(api.url('/orders'))).toBe('401 denied');
+    expect(await (await openPage(host)).tab.fetch(api.url('/orders'))).toBe('401 denied');
+    await visit(tab, site.url('/again'), 'public');
+    await eventually(() => tab.fetch(api.url('/orders'))).toBe('200 orders');
+  },
+);
+
+test("any other page's calls are heard once the user asks, and a password is lent as Basic", async () => {
+  const api = await serveApi({ token: ALICE });
+  await user.save([savedLogin(api)]);
+  const { tab } = await openPage('front.test');
+  await user.panel.click('Does this page call an API');
+  await eventually(user.panel.text).toContain('Make the call again');
+  await user.caughtUp();
+  expect(await tab.fetch(api.url('/orders'))).toBe('401 denied');
+  await user.panel.click('Let this page use alice');
+  await eventually(tab.status).toMatch(/^Logged in/);
+  expect(await tab.fetch(api.url('/orders'))).toBe('200 orders');
+});
+
+test.each([
+  ['X-API-Key', { field: 'x-api-key', token: 'secret', refusal: 403 }, { header: 'X-API-Key' }],
+  ['Authorization: SSWS', { token: 'SSWS secret' }, { tokenScheme: 'SSWS' }],
+])(
+  'a token goes as %s, for a named page and a typed address, and follows no redirect',
+  async (header, options, saved) => {
+    const elsewhere = await serveApi({ ...options, host: 'elsewhere.test' });
+    const moved = (_request, response) =>
+      response.writeHead(302, { location: elsewhere.url('/'), 'access-control-allow-origin': '*' }).end();
+    const api = await serveApi({ ...options, routes: { '/moved': moved } });
+    const front = await serve({}, { host: 'front.test' });
+    await user.save([savedToken(api, { automatic: true, unasked: true })]);
+    const editor = await user.openPage('options');
+    await editor.click('Edit Orders');
+    await editor.fill('header', header);
+    await editor.fill('pages', front.origin);
+    await editor.click('Save', 'dialog');
+    await eventually(() => user.entries()).toMatchObject([{ ...saved, pages: [front.origin] }]);
+
+    const tab = await user.open(front.url('/'));
+    await eventually(tab.status).toMatch(/^Logged in/);
+    await tab.loaded();
+    expect(await tab.fetch(api.url('/orders'))).toBe('200 orders');
+    await tab.fetch(api.url('/moved'));
+    await visit(tab, api.url('/orders'), 'orders');
+    await tab.go(api.url('/moved'));
+    await eventually(tab.title).toBe('denied');
+    expect(keysAt(elsewhere)).toEqual(['GET undefined', 'GET undefined']);
+  },
+);
+
+test("a named page's frame, a logout and a lock get no token", async () => {
+  const api = await serveApi();
+  const advert = await serve(
+    { '/': publicPage(`<script>onmessage = () => fetch('${api.url('/by-frame')}')</script>`) },
+    { host: 'advert.test' },
+  );
+  const front = await serve(
+    { '/': publicPage(`<iframe src="${advert.url('/')}"></iframe>`) },
+    { host: 'front.test' },
+  );
+  await user.save([savedToken(api, { pages: [front.origin] })]);
+  await user.send('setPassphrase', 'correct horse');
+  const tab = await user.open(front.url('/'));
+  await eventually(tab.status).toMatch(/^Logged in/);
+  await tab.loaded();
+  await tab.page.evaluate(() => frames[0].postMessage('', '*'));
+  await eventually(() => api.sentTo('/by-frame')).toEqual([undefined]);
+  const call = () => tab.fetch(api.url('/orders'));
+  expect(await call()).toBe('200 orders');
+
+  await user.send('lock');
+  await eventually(tab.status).not.toMatch(/^Logged in/);
+  expect(await call()).toBe('401 denied');
+  await user.send('unlock', 'correct horse');
+  expect(await call()).toBe('200 orders');
+
+  await user.panel.click('Log out of');
+  await eventually(tab.status).not.toMatch(/^Logged in/);
+  expect(await call()).toBe('401 denied');
+  await user.panel.click('Let this page use Orders');
+  await eventually(call).toBe('200 orders');
+});
