@@ -61,7 +61,7 @@ export function start(createTransport: CreateTransport, loadMutual: LoadMutualEn
   );
   const sync = followSync(saved, policy);
   const siteData = createSiteData(async (place) => (await ready()).siteDataCleared(place));
-  const visits = createVisits(browser.storage.session, () => browser.tabs.query({}));
+  const visits = createVisits(browser.storage.session, () => browser.tabs.query({}), saved.mayStartNear);
   const navigations = createNavigations(visits);
   const transport = createTransport(ready, navigations);
   const drafts = createDrafts();
@@ -109,6 +109,12 @@ export function start(createTransport: CreateTransport, loadMutual: LoadMutualEn
     },
     // Past the cache, which may hold the page of another user, and past a site's service worker.
     reload: (tabId) => browser.tabs.reload(tabId, { bypassCache: true }).catch(noted('reload')),
+    // Chrome cannot replace an entry, but there a rule leads the reload away from the address.
+    async dropUserinfo(tabId, url) {
+      await visits.steered(tabId);
+      if (__BUILD__ !== 'firefox') await platform.reload(tabId);
+      else await browser.tabs.update(tabId, { url, loadReplace: true }).catch(noted('navigate'));
+    },
     shownIn: (tabId) => navigations.trails.get(tabId)?.shown,
   };
 

@@ -121,6 +121,8 @@ export interface Platform {
   shownIn(tabId: number): string | undefined;
   navigate(tabId: number, url: string): Promise<void>;
   reload(tabId: number): Promise<void>;
+  /** Puts this URL in the place of a barred address that a tab shows, also in its history. */
+  dropUserinfo(tabId: number, url: string): Promise<void>;
   trace(trace: Trace): void;
   /** Hears of an error that the session has got over. */
   failed(where: string, error: unknown): void;

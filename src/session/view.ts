@@ -195,6 +195,7 @@ export function tabView(context: Context, tabId: number, store: string, url: str
   else if (login) status = page?.verified ? 'verified' : 'loggedIn';
   else if (context.state.savedLocked && (offers[0] ?? asked) && !off) status = 'locked';
   else if (offers[0] && !off) status = offers[0].optional ? 'offered' : 'needed';
+  else if (callsOf(tab)?.refused.length) status = 'needed';
   else if (tab && loansIn(context, tab, callsOf(tab)).length > 0) status = 'loggedIn';
 
   return {

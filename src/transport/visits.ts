@@ -51,11 +51,13 @@ interface Storage {
   set(items: Record<string, unknown>): Promise<void>;
 }
 
+/** The last visits of closed tabs are kept as the earlier ones of this id. */
+const CLOSED = -2;
 const MAX_EARLIER = 6;
 const MAX_ASKERS = 8;
 /** The browser's own pages, and extensions, act for the user. */
 const BROWSERS_OWN =
-  /^(chrome|edge|brave|opera|vivaldi|devtools|(chrome|moz)-(extension|search)):|^about:(?!blank|srcdoc)/;
+  /^(chrome|edge|brave|opera|vivaldi|devtools|(chrome|moz)-(extension|search)):|^about:(home|newtab|privatebrowsing|welcome|firefoxview|logins|sessionrestore)/;
 
 const pageIn = (initiator?: string): string | undefined =>
   !initiator || BROWSERS_OWN.test(initiator) ? undefined : originOf(initiator) || UNKNOWN_PAGE;
@@ -76,13 +78,18 @@ function askersOf({ url, page, within, inherited, hops, isInDoubt }: Navigation)
   return all.size > MAX_ASKERS ? [UNKNOWN_PAGE] : [...all];
 }
 
-/** `openTabs` gives the tabs that were there before the first start. Each method takes its turn after the stored visits have loaded. */
+/**
+ * `openTabs` gives the tabs that were there before the first start. Of a page that no saved login `concerns`, only
+ * that there is one outlasts a stop of the background. Each method takes its turn after the stored visits have loaded.
+ */
 export function createVisits(
   storage: Storage,
   openTabs: () => Promise<{ id?: number; url?: string; status?: string; discarded?: boolean }[]>,
+  concerns: (origin: string) => Promise<boolean>,
 ) {
   let tabs: Record<number, TabVisits> = {};
   let saved = '';
+  const kept = new WeakSet<Visit>();
   /** What need not outlast a stop of the background, by tab. Addresses are kept only here. */
   const live = new Map<
     number,
@@ -93,6 +100,8 @@ export function createVisits(
     .get('visits')
     .then(async ({ visits }) => {
       if (visits) tabs = visits as typeof tabs;
+      for (const { shown, opener, earlier = [] } of Object.values(tabs))
+        for (const visit of [shown, opener, ...earlier]) if (visit) kept.add(visit);
       for (const { id = -1, url, status, discarded } of visits ? [] : await openTabs()) {
         const origin = originOf(url);
         if (status !== 'complete' || discarded) tabs[id] = { isRestored: true };
@@ -102,20 +111,40 @@ export function createVisits(
     .catch(noted('load visits'));
 
   function save(): void {
-    const json = JSON.stringify(tabs);
-    if (json !== saved) storage.set({ visits: tabs }).catch(noted('save visits'));
+    const stored = (visit?: Visit) =>
+      !visit || kept.has(visit) ? visit : { origin: UNKNOWN_PAGE, askers: [] };
+    const entries = Object.entries(tabs).map(([id, { shown, opener, earlier, isRestored }]) => [
+      id,
+      {
+        shown: stored(shown),
+        opener: stored(opener),
+        earlier: earlier?.filter((each) => kept.has(each)),
+        isRestored,
+      },
+    ]);
+    const json = JSON.stringify(entries);
+    if (json !== saved) storage.set({ visits: Object.fromEntries(entries) }).catch(noted('save visits'));
     saved = json;
   }
+
+  async function keep(visit: Visit): Promise<void> {
+    if (await concerns(visit.origin).catch(noted('look up visit'))) kept.add(visit);
+    save();
+  }
+
+  /** A tab that is opened again is no more the user's than it was when it closed. */
+  const askersWhenClosed = (origin: string) =>
+    tabs[CLOSED]?.earlier?.findLast((each) => each.origin === origin)?.askers ?? [];
 
   const ofTab =
     <Args extends unknown[], Result>(
       work: (tab: TabVisits, now: NonNullable<ReturnType<typeof live.get>>, ...args: Args) => Result,
     ) =>
-    (tabId: number, ...args: Args): Promise<Result> =>
-      loaded.then(() => {
+    (tabId: number, ...args: Args): Promise<Awaited<Result>> =>
+      loaded.then(async (): Promise<Awaited<Result>> => {
         tabs[tabId] ??= {};
         if (!live.has(tabId)) live.set(tabId, {});
-        return work(tabs[tabId], live.get(tabId) ?? {}, ...args);
+        return await work(tabs[tabId], live.get(tabId) ?? {}, ...args);
       });
 
   const heard = ofTab((tab, now, event: DocumentEvent) => {
@@ -132,8 +161,10 @@ export function createVisits(
     // A service worker's redirect shows only in that the navigation began elsewhere.
     const hops = start && start !== originOf(url) ? [start] : [];
     const isGet = method === 'GET';
-    if (isGet && tab.isRestored && !within) now.latest = { id, url, hops, inherited: [] };
-    else if (isGet && url === shownUrl) now.latest = { id, url, hops, inherited: tab.shown?.askers ?? [] };
+    if (isGet && tab.isRestored && !within)
+      now.latest = { id, url, hops, inherited: askersWhenClosed(originOf(url)) };
+    else if (isGet && url === shownUrl && pageIn(named))
+      now.latest = { id, url, hops, inherited: tab.shown?.askers ?? [] };
     else {
       // Firefox names no page for a sandboxed one, as for a typed address.
       const isInDoubt = __BUILD__ === 'firefox' && !named && (within !== undefined || !isGet);
@@ -176,19 +207,20 @@ export function createVisits(
       const unseen = {
         history: known.findLast((each) => each.origin === origin)?.askers ?? [UNKNOWN_PAGE],
         typed: [],
-        other: along(shown ?? opener).slice(-MAX_ASKERS),
+        // Firefox reports the page of a tab that it brings back before it loads that.
+        other: (shown ?? opener) ? along(shown ?? opener).slice(-MAX_ASKERS) : askersWhenClosed(origin),
       };
       const askers = now.latest?.url === url ? askersOf(now.latest) : unseen[how];
       tab.shown = { origin, askers: askers.filter((each) => each !== origin) };
       tab.earlier = known.filter((each) => each.origin !== origin).slice(-MAX_EARLIER);
       Object.assign(now, { shownUrl: url, latest: undefined, start: undefined });
-      save();
+      return keep(tab.shown);
     }),
 
     /** The user has logged in, in this tab, which makes the visit theirs. */
-    adopt: ofTab((tab, now) => {
+    claim: ofTab((tab, now) => {
       if (now.latest) now.latest = { id: now.latest.id, url: now.latest.url, hops: [], inherited: [] };
-      else if (tab.shown) tab.shown = { ...tab.shown, askers: [] };
+      else if (tab.shown) kept.add(Object.assign(tab, { shown: { ...tab.shown, askers: [] } }).shown);
       save();
     }),
 
@@ -200,7 +232,16 @@ export function createVisits(
 
     async closed(tabId: number): Promise<void> {
       await loaded;
+      const { latest } = live.get(tabId) ?? {};
+      const last = latest ? { origin: originOf(latest.url), askers: askersOf(latest) } : tabs[tabId]?.shown;
       delete tabs[tabId];
+      if (last && (await concerns(last.origin).catch(noted('look up visit')))) {
+        const others = tabs[CLOSED]?.earlier?.filter(({ origin }) => origin !== last.origin) ?? [];
+        tabs[CLOSED] = {
+          earlier: last.askers.length > 0 ? [...others.slice(1 - MAX_EARLIER), last] : others,
+        };
+        kept.add(last);
+      }
       live.delete(tabId);
       save();
     },

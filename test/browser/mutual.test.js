@@ -74,7 +74,7 @@ describe.runIf(intercepts)('Mutual', () => {
     expect(await tab.fetch('cookie')).toBe('200 hello alice');
     await user.panel.click('Log out');
     await eventually(tab.url).toBe(site.url('/bye'));
-    expect(site.log.at(-1)).toMatchObject({
+    expect(site.log.find(({ path }) => path === '/bye')).toMatchObject({
       authorization: undefined,
       cookie: expect.stringContaining('honest=1; hidden=2'),
     });

@@ -181,6 +181,33 @@ describe.each([
 describe('an address with a password', () => {
   const withLogin = (url) => url.replace('//', '//alice:wonder@');
 
+  test('leaves no page in memory for Back, and no address for a reload', async () => {
+    const member = (request, response) =>
+      reply(
+        request,
+        response.setHeader('cache-control', 'private, max-age=600'),
+        200,
+        'hello alice',
+        '<a href="next">Next</a>',
+      );
+    const site = await serve({ '/': basicRealm({ member }) });
+    const tab = await user.openAsMember(withLogin(site.url('/first')));
+    await (await tab.page.$('a')).click();
+    await eventually(tab.url).toContain('/next');
+    await tab.loaded();
+    await logOut(tab);
+    await user.caughtUp();
+    site.forget();
+    await back(tab);
+    await eventually(() => site.log.length).toBeGreaterThan(0);
+    await user.caughtUp();
+    await eventually(async () => [await tab.url(), await tab.title()]).toEqual([site.url('/next'), 'denied']);
+    await tab.loaded();
+    await tab.reload();
+    await user.caughtUp();
+    expect(site.log.map(({ authorization }) => authorization)).not.toContain(ALICE);
+  });
+
   test.each([
     ['a plain site', {}],
     ['a site that asks for no dialog', { control }],

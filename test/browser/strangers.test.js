@@ -214,7 +214,7 @@ describe('the user starts a saved login', () => {
 
     const second = await follow(sites[1]);
     await (await user.prompt()).fill('allow', true);
-    await (await user.prompt()).click('Log in as alice');
+    await (await user.prompt()).press('Enter');
     await eventually(second.title).toBe('hello alice');
     await eventually((await follow(sites[2])).title).toBe('hello alice');
     expect(await user.entries()).toMatchObject([{ pages: [review.origin] }]);

@@ -13,43 +13,46 @@ import { freePort, startProgram } from './servers.js';
 const user = useBrowser();
 afterEach(() => user.emptyVault());
 
-test('Log out holds on NZBGet', async ({ onTestFinished }) => {
-  const [dir, port] = [mkdtempSync(join(tmpdir(), 'vestibule-nzbget-')), await freePort()];
-  const options = {
-    MainDir: dir,
-    WebDir: '/usr/share/nzbget/webui',
-    ConfigTemplate: '/usr/share/nzbget/webui/nzbget.conf',
-    ControlIP: '127.0.0.1',
-    ControlPort: port,
-    ControlUsername: 'alice',
-    ControlPassword: 'wonder',
-    OutputMode: 'log',
-    WriteLog: 'none',
-    UpdateCheck: 'none',
-  };
-  const args = Object.entries(options).flatMap(([name, value]) => ['-o', `${name}=${value}`]);
-  const server = await startProgram(find('nzbget'), ['-n', '-s', ...args], port);
-  onTestFinished(async () => {
-    await server.stop();
-    rmSync(dir, { recursive: true });
-  });
-  const origin = `http://nzbget.test:${port}`;
-  const cookies = async () => (await user.api('cookies.getAll', { url: origin })).map(({ name }) => name);
-  await user.save([savedLogin({ origin })]);
-  const tab = await user.open(origin);
-  await eventually(tab.title).toMatch(/^NZBGet/);
-  await eventually(cookies).toContain('Auth-Token');
-  await tab.loaded();
-  await eventually(user.panel.text).toContain('Logged in as alice');
+test.for(['a saved login', 'an address with the password'])(
+  'Log out holds on NZBGet, after %s',
+  async (way, { onTestFinished }) => {
+    const [dir, port] = [mkdtempSync(join(tmpdir(), 'vestibule-nzbget-')), await freePort()];
+    const options = {
+      MainDir: dir,
+      WebDir: '/usr/share/nzbget/webui',
+      ConfigTemplate: '/usr/share/nzbget/webui/nzbget.conf',
+      ControlIP: '127.0.0.1',
+      ControlPort: port,
+      ControlUsername: 'alice',
+      ControlPassword: 'wonder',
+      OutputMode: 'log',
+      WriteLog: 'none',
+      UpdateCheck: 'none',
+    };
+    const args = Object.entries(options).flatMap(([name, value]) => ['-o', `${name}=${value}`]);
+    const server = await startProgram(find('nzbget'), ['-n', '-s', ...args], port);
+    onTestFinished(async () => {
+      await server.stop();
+      rmSync(dir, { recursive: true });
+    });
+    const origin = `http://nzbget.test:${port}`;
+    const cookies = async () => (await user.api('cookies.getAll', { url: origin })).map(({ name }) => name);
+    if (way === 'a saved login') await user.save([savedLogin({ origin })]);
+    const tab = await user.open(way === 'a saved login' ? origin : origin.replace('//', '//alice:wonder@'));
+    await eventually(tab.title).toMatch(/^NZBGet/);
+    await eventually(cookies).toContain('Auth-Token');
+    await tab.loaded();
+    await eventually(user.panel.text).toContain('Logged in as alice');
 
-  await user.panel.click('Log out');
-  await eventually(tab.status).toBe('Login needed');
-  await eventually(cookies).not.toContain('Auth-Token');
-  await eventually(tab.title).not.toMatch(/^NZBGet/);
-  await tab.close();
-  await (await user.open()).go(`${origin}/index.html`);
-  await eventually((await user.prompt()).text).toContain('Log in as alice');
-});
+    await user.panel.click('Log out');
+    await eventually(tab.status).toBe('Login needed');
+    await eventually(cookies).not.toContain('Auth-Token');
+    await eventually(tab.title).not.toMatch(/^NZBGet/);
+    await tab.close();
+    await (await user.open()).go(`${origin}/index.html`);
+    await eventually((await user.prompt()).text).toContain(origin);
+  },
+);
 
 test('Swagger UI calls an API with a saved token', async () => {
   const api = await serveApi();

@@ -193,12 +193,13 @@ async function sentByStranger(user) {
 async function stillLetIn(user) {
   const site = await serve({ '/': basicRealm({ control: 'auth-style=non-modal' }) }, { host: 'router.test' });
   await user.save([login(site.origin, 'alice')]);
-  const screen = await user.openPage('popup');
   const tab = await user.open(site.url('/'));
   await titled(tab, 'hello alice');
   await tab.loaded();
   site.routes['/'] = publicPage();
   await user.send('logOutOfEverything');
+  const screen = await user.openPage('popup');
+  await user.api('tabs.update', tab.id, { active: true });
   return screen;
 }
 

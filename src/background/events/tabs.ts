@@ -46,9 +46,10 @@ export function followTabs(
     by: ReturnType<typeof transitionOf> | 'error',
   ): Promise<void> {
     const url = plainUrl(fullUrl);
-    const { start, shownAt = 0 } = navigations.trails.get(tabId) ?? {};
+    const { start, answered, shownAt = 0 } = navigations.trails.get(tabId) ?? {};
     const address =
       start && start.timeStamp > shownAt && userinfoOf(start.address) ? start.address : undefined;
+    const isUnseen = answered?.url !== url || answered.at < (start?.timeStamp ?? at);
     void visits.shown(tabId, url, by === 'history' || by === 'typed' ? by : 'other');
     return navigations.committed(tabId, url, at, async (unseen) => {
       await tell(
@@ -59,7 +60,8 @@ export function followTabs(
       );
       const session = await ready();
       if (unseen || by === 'history') void session.documentComing({ tabId, url, store: DEFAULT_STORE });
-      if (by !== 'error') void session.arrived(tabId, { address, by: by === 'typed' ? 'other' : by });
+      if (by !== 'error')
+        void session.arrived(tabId, { address, isUnseen, by: by === 'typed' ? 'other' : by });
     });
   }
 

@@ -20,7 +20,7 @@ export function createLoginHandlers(parts: Parts) {
 
   /** On a page that has a login of this space, that is a switch of account. */
   async function logIn(tabId: number, key: string, identity: Identity, from: Provenance) {
-    const [{ login }] = await Promise.all([pageOf(parts, tabId), drafts.drop(), visits.adopt(tabId)]);
+    const [{ login }] = await Promise.all([pageOf(parts, tabId), drafts.drop(), visits.claim(tabId)]);
     if (login?.key !== key) return session.logIn(tabId, key, identity, from);
     return session.switchTo(tabId, key, identity, from, async () => {
       if (settings.of(login.origin).clearCookiesOnSwitch)

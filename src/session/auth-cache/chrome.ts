@@ -54,8 +54,6 @@ const PAGE_LOAD = 10_000;
 const isFixed = ({ platform }: Context, { space }: LiveLogin) =>
   platform.schemes(space.scheme).signing === 'fixed';
 
-const MAX_PROBES = 2;
-
 /** A copy that is served although the background evicted it shows that the tabs' copies are kept apart from those. */
 function survivorAt(context: Context, request: Request): LiveLogin | undefined {
   const { state } = context;
@@ -131,10 +129,10 @@ export const chromeAuthCache = (port: ChromePort): AuthCache => ({
   // If a guest is challenged where a `user:password@` address was served, the browser now holds a login.
   async afterUnknownHeader(context, request, response) {
     if (!request.userinfo || request.kind !== 'document' || response.status >= 400) return;
-    // A request that fails tells nothing, and no later event would show this login.
-    let guest: Response | undefined;
-    for (let tries = 0; !guest && tries < MAX_PROBES; tries++)
-      guest = await context.transport.probe(request.url, 'HEAD', PAGE_LOAD);
+    // No later event would show this login, and some servers hang up on a HEAD.
+    const { probe } = context.transport;
+    const guest =
+      (await probe(request.url, 'HEAD', PAGE_LOAD)) ?? (await probe(request.url, 'GET', PAGE_LOAD));
     const offer =
       guest?.status === 401 && (await readOffers(context, request, guest)).find(({ native }) => native);
     if (!offer || loginFor(context.state, offer.space)) return;

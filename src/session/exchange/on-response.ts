@@ -66,11 +66,11 @@ async function decide(context: Context, roundTrip: RoundTrip): Promise<Verdict> 
   const { request, response, exchange, offers, trace } = roundTrip;
   if (exchange.header?.is === 'page') return onPagesOwn(context, roundTrip, exchange.header.scheme);
   const sent = sentIn(exchange);
-  const outcome = sent && (await judge(context, roundTrip, sent));
   const isPage = request.kind === 'document' && !response.proxy;
   const isEvicting = state.tabs[request.tabId]?.load.is === 'evicting';
   if (isPage && !isEvicting && (sent || offers[0]) && departureAt(context, request))
     forgetDeparture(context, request);
+  const outcome = sent && (await judge(context, roundTrip, sent));
   if (outcome === 'done') return PASS;
   if (outcome === 'blocked' || outcome === 'busy') return { do: 'block', isBusy: outcome === 'busy' };
   const again = sent && outcome === 'continued' && (await retry(context, roundTrip, sent.login));

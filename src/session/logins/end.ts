@@ -2,7 +2,7 @@
 import { change } from '../change.ts';
 import type { Context } from '../context.ts';
 import { closest, sameServer, sameSpace, spaceKey } from '../space.ts';
-import { type NoticeCode, notify, pageOf, shows, type Tab, trackedTabs } from '../tabs/tab.ts';
+import { type NoticeCode, noteOutdated, notify, pageOf, shows, type Tab, trackedTabs } from '../tabs/tab.ts';
 import { end } from './life.ts';
 import { isAccepted, isAutomatic, isLive, type LiveLogin, type Login, liveLogins } from './login.ts';
 import { endTest } from './one-at-a-time.ts';
@@ -52,13 +52,15 @@ export function forget(context: Context, login: LiveLogin, ending: Ending = {}):
   const ended = end(context, login);
   endTest(context, login);
   if (ending.pause) pause(context, login.offer, login.source.savedId, ending.pause);
-  for (const page of Object.values(state.tabs).flatMap((tab) => tab.pages)) {
+  for (const [tab, page] of Object.values(state.tabs).flatMap((each) =>
+    each.pages.map((one) => [each, one] as const),
+  )) {
     if (page.login !== key && !current.has(page)) continue;
     const others = page.offers.filter((offer) => !sameSpace(offer.space, space));
     const offers = [{ ...login.offer, inForm: true }, ...others];
     const cutOff = page.cutOff || page.verified;
-    const isOutdated = page.isOutdated || isLogout({ cause: ending.pause });
-    change(page, { offers, cutOff, isOutdated, login: undefined, verified: undefined, forbidden: undefined });
+    if (isLogout({ cause: ending.pause })) noteOutdated(tab, page.url);
+    change(page, { offers, cutOff, login: undefined, verified: undefined, forbidden: undefined });
   }
   const told = isAccepted(login) ? tabs.map(([id]) => id) : [login.tabId];
   for (const id of told)

@@ -97,7 +97,7 @@ export async function endSiteSession(
   for (const [, tab] of trackedTabs(state)) {
     if (tab.store === store && tab.past.userinfo?.origin === origin)
       notePast(tab, { userinfo: { origin, isBarred: true } });
-    if (shows(tab, space) && pageOf(tab)?.isOutdated && pageOf(tab)?.method === 'GET')
+    if (shows(tab, space) && tab.past.outdated?.includes(tab.shown.url) && pageOf(tab)?.method === 'GET')
       pages.push(tab.shown.url);
   }
   // The tabs are loaded past the cache, so they need not wait. A site that logs itself in and out gets nothing cleared.
@@ -130,7 +130,9 @@ export async function checkDeparture(
   if (isIn || status >= 300 || request.method !== 'GET' || request.userinfo) return;
 
   const quiet = isQuiet(tab);
-  if (await removeSession(context, departure, request.url))
+  // A page that the login never opened, such as a goodbye page, is not asked for again.
+  const url = tab?.past.outdated?.includes(request.url) ? request.url : departure.url;
+  if (await removeSession(context, departure, url))
     return void (await reloadAfter(context, request, { quiet }));
   const guest = departure.wasDemanded ? await transport.visit(departure.url, TIMEOUT, {}) : undefined;
   const opensForAll =

@@ -15,27 +15,33 @@ export const isBarred = ({ state }: Context, { tabId, origin, userinfo }: Reques
 export interface Arrival {
   /** A browser says this only once the page shows. `history` is Back or Forward. */
   by: 'history' | 'reload' | 'other';
+  /** No response was seen for it, so it may have come from the browser's memory. */
+  isUnseen: boolean;
   /** The URL with which the navigation began, if that had a password. */
   address?: string;
 }
 
 /** Loads a page anew that has just come from the tab's history, or whose password was held back although the user gave it. */
-export async function afterArrival(context: Context, tabId: number, { by, address }: Arrival): Promise<void> {
+export async function afterArrival(
+  context: Context,
+  tabId: number,
+  { by, isUnseen, address }: Arrival,
+): Promise<void> {
   const { state, platform } = context;
   const tab = state.tabs[tabId];
   if (!tab) return;
   const { url } = tab.shown;
-  let next = by === 'history' && pageOf(tab)?.isOutdated && tab.load.is === 'free' ? url : undefined;
-  if (address && originOf(address) === barredOrigin(tab)) {
-    // A member's page that stayed open after a timeout may reload itself.
-    const isAgain = by === 'history' || (by === 'reload' && !tab.past.userinfo?.wasStopped);
-    notePast(tab, { userinfo: { origin: originOf(address), isBarred: isAgain, wasStopped: isAgain } });
-    if (!isAgain) return context.commit().then(() => platform.navigate(tabId, address));
-    if (url !== plainUrl(address)) next = plainUrl(address);
+  const barred = address && originOf(address) === barredOrigin(tab) ? address : undefined;
+  if (barred && by === 'other') {
+    notePast(tab, { userinfo: { origin: originOf(barred) } });
+    return context.commit().then(() => platform.navigate(tabId, barred));
   }
-  if (!next) return;
+  const isOutdated = by === 'history' && isUnseen && tab.past.outdated?.includes(url);
+  if (!barred && !isOutdated) return;
   quietNext(tab);
   await context.commit();
-  // A reload would send a form again.
-  await (pageOf(tab)?.method === 'GET' ? load(context, tabId, next) : platform.navigate(tabId, next));
+  if (!barred)
+    await (pageOf(tab)?.method === 'GET' ? load(context, tabId, url) : platform.navigate(tabId, url));
+  else if (by === 'history' && url === plainUrl(barred)) await platform.dropUserinfo(tabId, url);
+  else await platform.navigate(tabId, plainUrl(barred));
 }

@@ -17,8 +17,6 @@ export type Page = Readonly<{
   verified?: boolean;
   /** It was verified, and its login has ended. It still trusts its server, so it gets nothing unproved from there. */
   cutOff?: boolean;
-  /** It was served under a login that the user has logged out of, so Back must not show it again. */
-  isOutdated?: boolean;
   forbidden?: boolean;
   /** It is a 401 with no challenge. The login goes on, and the page offers another. */
   refusesLogin?: boolean;
@@ -95,8 +93,10 @@ export interface Tab {
     showedDialog?: true;
     /** The URLs, without a query, to which its page has lately sent an Authorization header of its own. */
     ownHeaders?: readonly string[];
-    /** Its history has addresses of this origin with a password in them. `isBarred`: a logout has come since. `wasStopped`: and one has been loaded without it. */
-    userinfo?: { origin: string; isBarred?: boolean; wasStopped?: boolean };
+    /** Its history has addresses of this origin with a password in them. `isBarred`: a logout has come since. */
+    userinfo?: { origin: string; isBarred?: boolean };
+    /** The pages that it got under a login before a logout. Back must not show them again. */
+    outdated?: readonly string[];
   }>;
 }
 
@@ -165,6 +165,11 @@ export const clearNotice = (tab: Tab): void => change(tab, { notice: undefined }
 export const show = (tab: Tab, shown: Shown): void => change(tab, { shown });
 export const notePast = (tab: Tab, facts: Tab['past']): void =>
   change(tab, { past: { ...tab.past, ...facts } });
+
+export function noteOutdated(tab: Tab, url: string): void {
+  const others = tab.past.outdated?.filter((each) => each !== url) ?? [];
+  notePast(tab, { outdated: [...others.slice(1 - 2 * MAX_PAGES), url] });
+}
 
 /** Returns whether that is news. */
 export function addEmbedded(tab: Tab, origin: string, key: string): boolean {

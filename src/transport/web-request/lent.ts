@@ -15,7 +15,7 @@ export function createLending(ready: Ready): (plan: Plan) => void {
     const { tabId, frameId, method, requestHeaders } = details;
     const [url, origin, page] = [plainUrl(details.url), originOf(details.url), originOf(details.originUrl)];
     // After another origin has redirected a fetch, its Origin header no longer names the page.
-    const isPages = frameId === 0 && headerValue(requestHeaders, 'origin') === page;
+    const isPages = tabId >= 0 && frameId === 0 && headerValue(requestHeaders, 'origin') === page;
     if (!isPages || origin === page || method === 'OPTIONS') return {};
     const here = () =>
       lent.filter((each) => each.tabId === tabId && each.page === page && each.origin === origin);

@@ -131,15 +131,15 @@ function EditorForm({ seen, typed, entries, managed, onClose }: Props) {
             label={t(isToken ? 'token' : 'password')}
             defaultValue={startOf(atStart, 'password', entry.password)}
           />
-          {isToken && (
-            <Field
-              name="header"
-              label={t('optionalHeader')}
-              hint={t('headerHint')}
-              defaultValue={startOf(atStart, 'header', sendingOf(entry))}
-            />
-          )}
         </div>
+      )}
+      {isToken && !ignore && (
+        <Field
+          name="header"
+          label={t('optionalHeader')}
+          hint={t('headerHint')}
+          defaultValue={startOf(atStart, 'header', sendingOf(entry))}
+        />
       )}
       <div class="columns three">
         <Field name="name" label={t('optionalName')} defaultValue={startOf(atStart, 'name', entry.name)} />

@@ -18,11 +18,13 @@ export function Calls({ view }: { view: PanelView }) {
   return (
     <>
       {[...lent].map((origin) => (
-        <div key={origin} class="row who">
-          <p class="grow">
-            <bdi>{t('callsCarry', (callAccounts[origin] ?? []).map(labelOf).join(', '))}</bdi>{' '}
+        <div key={origin} class="row">
+          <div class="grow">
             <Address text={origin} />
-          </p>
+            <p class="quiet">
+              <bdi>{t('callsCarry', (callAccounts[origin] ?? []).map(labelOf).join(', '))}</bdi>
+            </p>
+          </div>
           <button
             type="button"
             aria-label={t('logOutOf', origin)}

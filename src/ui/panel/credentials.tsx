@@ -84,7 +84,11 @@ export function Credentials({ view, offer, accounts, onCancel, children }: Props
     await runChecked(() => start().then((problem) => problem && t(`problem_${problem}`)));
   }
 
+  const pick = (id: string) => attempt(() => send('logInSaved', tabId, offer.key, id, mayAllow && allows));
+
   const onSubmit = submitting((field, element) => {
+    // Enter, on the box that allows another site.
+    if (!typing && !switching && accounts[0]) return pick(accounts[0].id);
     const identity = { username: field('username'), password: field('password') };
     if (!identity.username && !identity.password) return focusFirstEmpty(element);
     return attempt(async () => {
@@ -113,7 +117,7 @@ export function Credentials({ view, offer, accounts, onCancel, children }: Props
           accounts={accounts}
           switching={switching}
           leads={!switching && !typing}
-          onPick={(id) => attempt(() => send('logInSaved', tabId, offer.key, id, mayAllow && allows))}
+          onPick={pick}
           onType={(letter) => ask({ letter })}
         />
       )}

@@ -36,7 +36,11 @@ async function createDay(kind, takesCookie) {
     saved: { find, accepted: async ({ savedId }) => savedId, rejected() {} },
   });
   day.restart = async () => {
-    day.visits = createVisits(day.storage, async () => []);
+    day.visits = createVisits(
+      day.storage,
+      async () => [],
+      async (origin) => origin === ROUTER,
+    );
     await day.world.restart();
   };
   await day.restart();
