@@ -96,6 +96,8 @@ test("with the server down it says so, and keeps the browser's copy from being s
   await user.panel.click('Log out');
   await eventually(user.panel.text).toContain('The browser still holds your login');
   await eventually(tab.title).not.toBe('hello alice');
+  // The logout ends by loading the page once more.
+  await user.caughtUp();
   await site.restart();
   site.forget();
   await tab.go(site.url('/later'));

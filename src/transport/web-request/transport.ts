@@ -80,7 +80,7 @@ export const webRequestTransport: CreateTransport = (ready, navigations) => {
   const prefetches = new RecentMap<string, true>(200);
   const plain = createPlainSigning();
   const followPrompts = createOvertaken();
-  const withoutTestCookie = tellTypedAddresses(ready, navigations.visits);
+  const typed = tellTypedAddresses(ready, navigations.visits);
   const [lend, hearCalls] = [createLending(ready), watchCalls(ready)];
   let uncached: Plan['uncached'] = [];
   let withheld: Plan['withhold'] = [];
@@ -126,7 +126,7 @@ export const webRequestTransport: CreateTransport = (ready, navigations) => {
     if (headerValue(requestHeaders, 'sec-purpose')?.includes('prefetch')) prefetches.set(requestId, true);
     const request = describe(details);
     const present = headerValue(requestHeaders, 'authorization');
-    if (details.type === 'main_frame') requestHeaders = withoutTestCookie(details) ?? requestHeaders;
+    if (details.type === 'main_frame') requestHeaders = typed.hear(details) ?? requestHeaders;
     function answer(signing?: Signing): Answer {
       const isUncached = uncached.some(
         ({ store, origin }) => store === request.store && origin === request.origin,
@@ -141,7 +141,11 @@ export const webRequestTransport: CreateTransport = (ready, navigations) => {
     plain.take(requestId);
     const planned = present === undefined && plain.signingFor(request);
     if (planned) return answer(planned);
-    return ready().then(async (session) => answer(await session.request(request, present)));
+    return ready().then(async (session) =>
+      details.type === 'main_frame' && (await typed.plant(details))
+        ? { redirectUrl: details.url }
+        : answer(await session.request(request, present)),
+    );
   }
 
   function headersAnswer(details: Received): Answer | Promise<Answer> {
