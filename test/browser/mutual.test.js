@@ -115,21 +115,27 @@ describe.runIf(intercepts)('Mutual', () => {
   test('an icon from the cache ends no login', async () => {
     const site = await mutualSite({ path: ['/'] });
     const guard = site.auth.required();
-    site.routes['/'] = (request, response) =>
-      guard(request, response, () => {
-        const isIcon = request.url === '/icon.gif';
+    site.routes['/'] = site.routes['/favicon.ico'] = (request, response) => {
+      // The middleware adds Vary as the head is written, and this server is to send none.
+      const writeHead = response.writeHead.bind(response);
+      response.writeHead = (...args) => {
         response.removeHeader('vary');
+        return writeHead(...args);
+      };
+      guard(request, response, () => {
+        const isIcon = request.url === '/favicon.ico';
         response.writeHead(200, {
           'cache-control': 'no-store',
           'content-type': isIcon ? 'image/gif' : 'text/html',
         });
-        response.end(isIcon ? PIXEL : `<link rel="icon" href="/icon.gif"><title>page ${request.url}</title>`);
+        response.end(isIcon ? PIXEL : `<title>page ${request.url}</title>`);
       });
+    };
     const tab = await user.logInAt(site.url('/first'));
-    await user.caughtUp();
-    await visit(tab, site.url('/second'), 'page /second');
-    await user.caughtUp();
-    await visit(tab, site.url('/third'), 'page /third');
+    for (const path of ['/second', '/third', '/fourth']) {
+      await user.caughtUp();
+      await visit(tab, site.url(path), `page ${path}`);
+    }
     await eventually(tab.status).toBe(VERIFIED);
   });
 

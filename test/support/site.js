@@ -79,7 +79,7 @@ export async function serve(routes = {}, { host = '127.0.0.1', tls, port: wanted
     request.body = '';
     for await (const chunk of request) request.body += chunk;
     const { method, url: path, headers, body } = request;
-    if (path === '/favicon.ico') return response.writeHead(204).end();
+    if (path === '/favicon.ico' && !routes[path]) return response.writeHead(204).end();
     const entry = {
       method,
       path,

@@ -4,6 +4,7 @@ import assert from 'node:assert/strict';
 import fc from 'fast-check';
 import { afterEach, describe, test, vi } from 'vitest';
 import { encodeBasic } from '../../../src/protocol/schemes/basic.ts';
+import { createSchemes } from '../../../src/protocol/schemes/registry.ts';
 import { createVisits } from '../../../src/transport/visits.ts';
 import { fakeStorage } from '../../support/fake-browser.js';
 import { modelBrowser } from '../../support/model-browser.js';
@@ -163,4 +164,26 @@ describe.each(['firefox', 'chrome'])('in a browser like %s', (kind) => {
       options,
     );
   });
+});
+
+test("a policy's password that has gone by a stronger scheme on one host does not go as Basic to another", async () => {
+  const sent = [];
+  async function serve({ origin }, header) {
+    if (header) return sent.push(origin) && { status: 200, fields: {} };
+    return {
+      status: 401,
+      fields: { 'www-authenticate': [`${origin === ROUTER ? 'Strong' : 'Basic'} realm=r`] },
+    };
+  }
+  const schemes = createSchemes();
+  const strong = { ...schemes('basic'), name: 'strong', strength: () => 40 };
+  const match = { ids: ['one'], terms: { one: { is: 'policy' } }, automatic: { id: 'one', ...ALICE } };
+  const world = modelBrowser('firefox', serve, {
+    schemes: (name) => (name === 'strong' ? strong : schemes(name)),
+    saved: { find: async () => match },
+  });
+  await world.restart();
+  for (const origin of [ROUTER, EVIL])
+    await world.finish(world.request({ store: 'default', origin, tabId: 0 }, '/', 'fetch'));
+  assert.deepEqual(sent, [ROUTER]);
 });
