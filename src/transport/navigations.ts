@@ -14,11 +14,14 @@ interface Trail {
   makers?: string[];
   /** The last document whose response was seen. */
   answered?: { url: string; method: string; at: number };
+  /** The URLs that were answered before that one with no commit between: its redirects. */
+  redirects?: string[];
   commits: number;
   listeners: (() => void)[];
 }
 
 const COMMIT_WAIT = 3000;
+const MAX_REDIRECTS = 20;
 
 /** The origin whose scripts run in a document, as far as its URL tells. */
 export const scriptOrigin = (url: string | undefined): string =>
@@ -31,6 +34,9 @@ export function originsIn(trail: Readonly<Trail> | undefined): string[] | undefi
   const own = isBlank(trail?.shown) ? trail?.makers : [scriptOrigin(trail?.shown)];
   return own && [...own, ...(trail?.frames ?? [])];
 }
+
+const isLate = (trail: Trail | undefined, url: string): boolean =>
+  (url === 'about:blank' && isBlank(trail?.shown)) || (trail?.redirects?.includes(url) ?? false);
 
 /** What each tab is loading. It lives in memory only, since it covers ordinary browsing too. */
 export function createNavigations(visits: Visits) {
@@ -53,6 +59,9 @@ export function createNavigations(visits: Visits) {
     },
 
     answered(tabId: number, url: string, method: string): void {
+      const { answered, shown, redirects = [] } = trail(tabId);
+      if (answered && answered.url !== shown)
+        trail(tabId).redirects = [...redirects.slice(-MAX_REDIRECTS), answered.url];
       trail(tabId).answered = { url: plainUrl(url), method, at: Date.now() };
     },
 
@@ -71,6 +80,7 @@ export function createNavigations(visits: Visits) {
       // Any page with a handle on the tab may have made a later blank document.
       if (current.commits > 0) current.makers = undefined;
       current.heading = undefined;
+      if (!isBlank(url)) current.redirects = undefined;
       current.shown = url;
       current.shownAt = at;
       current.frames.clear();
@@ -107,10 +117,18 @@ export function createNavigations(visits: Visits) {
       trail(tabId).start = { url: plainUrl(url), address: url, timeStamp };
     },
 
+    /** Firefox may report the start of a navigation, or of a new tab's blank page, after a later hop has its answer. */
+    isLate: (tabId: number, url: string): boolean => isLate(trails.get(tabId), plainUrl(url)),
+
     /** Whether a tab set off for another URL after the event with this time stamp. */
     leftAfter(tabId: number, url: string, timeStamp = Infinity): boolean {
       const start = trails.get(tabId)?.start;
-      return start !== undefined && start.timeStamp > timeStamp && start.url !== url;
+      return (
+        start !== undefined &&
+        start.timeStamp > timeStamp &&
+        start.url !== url &&
+        !isLate(trails.get(tabId), start.url)
+      );
     },
 
     /**

@@ -70,7 +70,7 @@ function askersOf({ url, page, within, inherited, hops, isInDoubt }: Navigation)
   const redirects = hops.map((hop) =>
     mayBeSameSite(hop, origin) ? hop.replace(/^\w+/, origin.split(':')[0] ?? '') : hop,
   );
-  const before = page && mayBeSameSite(page, origin) ? along(within) : [];
+  const before = page && mayBeSameSite(page, origin) ? (within ? along(within) : [UNKNOWN_PAGE]) : [];
   const all = new Set(
     [...inherited, ...before, page ?? [], isInDoubt ? UNKNOWN_PAGE : [], ...redirects].flat(),
   );
@@ -192,9 +192,12 @@ export function createVisits(
       save();
     }),
 
-    opened: ofTab((tab, _now, sourceTabId: number) => {
+    /** Firefox may report this after the tab's first request. */
+    opened: ofTab((tab, { latest }, sourceTabId: number) => {
       const source = tabs[sourceTabId];
       tab.opener = source?.shown ?? source?.opener;
+      if (latest && !latest.within)
+        Object.assign(latest, { within: tab.opener, isInDoubt: __BUILD__ === 'firefox' && !latest.page });
       save();
     }),
 

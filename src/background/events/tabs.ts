@@ -83,7 +83,7 @@ export function followTabs(
     if (frameId !== 0) return;
     navigations.started(tabId, url, timeStamp);
     void visits.started(tabId, url);
-    (await ready()).navigationStarted(tabId, plainUrl(url));
+    if (!navigations.isLate(tabId, url)) (await ready()).navigationStarted(tabId, plainUrl(url));
   });
   webNavigation.onCommitted.addListener((details) => {
     if (details.frameId === 0)

@@ -61,3 +61,12 @@ test('an address that is typed again, and a login by hand, make a visit the user
   await visits.claim(2);
   expect([await load(1, [`${SITE}/a`]), await load(2, [`${SITE}/b`], SITE)]).toEqual([[], []]);
 });
+
+test("a new tab's request by the site's own page is nobody's until its opener is known", async () => {
+  const { visits, load } = await visitsWith();
+  await load(1, [`${SITE}/`]);
+  await visits.heard({ requestId: 'new', tabId: 2, url: `${SITE}/a`, method: 'GET', initiator: SITE });
+  const before = await visits.askersOfDocument(2, `${SITE}/a`);
+  await visits.opened(2, 1);
+  expect([before, await visits.askersOfDocument(2, `${SITE}/a`)]).toEqual([['null'], []]);
+});
