@@ -42,13 +42,16 @@ export async function leaveToDialog(context: Context, roundTrip: RoundTrip): Pro
   return PASS;
 }
 
+/** Another page's request and its response are two events, so sending again once may only meet the second. */
+const MAX_SIDESTEPS = 4;
+
 /** A held request stalls those of its batch. If they are other sites' or tabs', a fresh GET is better sent again. */
 function stallsOthers({ request, response, exchange }: RoundTrip): boolean {
   const fresh =
     request.method === 'GET' &&
     request.repeatable &&
     !response.asks &&
-    exchange.retries === 0 &&
+    exchange.retries < MAX_SIDESTEPS &&
     !exchange.header;
   return (
     fresh &&
