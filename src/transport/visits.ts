@@ -64,6 +64,11 @@ const pageIn = (initiator?: string): string | undefined =>
 
 const along = (visit?: Visit): string[] => (visit ? [...visit.askers, visit.origin] : []);
 
+const visitOf = (navigation: Navigation): Visit => ({
+  origin: originOf(navigation.url),
+  askers: askersOf(navigation),
+});
+
 function askersOf({ url, page, within, inherited, hops, isInDoubt }: Navigation): string[] {
   const origin = originOf(url);
   // A site that redirects from http to https is still itself.
@@ -184,7 +189,7 @@ export function createVisits(
     /** Vestibule sends a tab on. That continues the tab's visit, and begins none. */
     steered: ofTab((tab, now) => {
       const { latest } = now;
-      now.steered = along(latest ? { origin: originOf(latest.url), askers: askersOf(latest) } : tab.shown);
+      now.steered = along(latest ? visitOf(latest) : tab.shown);
     }),
 
     restored: ofTab((tab) => {
@@ -236,7 +241,7 @@ export function createVisits(
     async closed(tabId: number): Promise<void> {
       await loaded;
       const { latest } = live.get(tabId) ?? {};
-      const last = latest ? { origin: originOf(latest.url), askers: askersOf(latest) } : tabs[tabId]?.shown;
+      const last = latest ? visitOf(latest) : tabs[tabId]?.shown;
       delete tabs[tabId];
       if (last && (await concerns(last.origin).catch(noted('look up visit')))) {
         const others = tabs[CLOSED]?.earlier?.filter(({ origin }) => origin !== last.origin) ?? [];
@@ -260,7 +265,7 @@ export function createVisits(
       await loaded;
       const { latest } = live.get(tabId) ?? {};
       // A page may ask for its parts before the browser reports that it shows.
-      const coming = latest && { origin: originOf(latest.url), askers: askersOf(latest) };
+      const coming = latest && visitOf(latest);
       const visits = tabId < 0 ? Object.values(tabs).map(({ shown }) => shown) : [tabs[tabId]?.shown, coming];
       const lists = visits.flatMap((visit) => (visit?.origin === origin ? [visit.askers] : []));
       if (lists.length === 0) return [UNKNOWN_PAGE];

@@ -179,6 +179,16 @@ describe.each([
 });
 
 describe('an address with a password', () => {
+  /** Leaves in the site's log only what Back asked for. */
+  async function logOutAndGoBack(site, tab) {
+    await logOut(tab);
+    await user.caughtUp();
+    site.forget();
+    await back(tab);
+    await eventually(() => site.log.length).toBeGreaterThan(0);
+    await user.caughtUp();
+  }
+
   const withLogin = (url) => url.replace('//', '//alice:wonder@');
 
   test('leaves no page in memory for Back, and no address for a reload', async () => {
@@ -195,12 +205,7 @@ describe('an address with a password', () => {
     await (await tab.page.$('a')).click();
     await eventually(tab.url).toContain('/next');
     await tab.loaded();
-    await logOut(tab);
-    await user.caughtUp();
-    site.forget();
-    await back(tab);
-    await eventually(() => site.log.length).toBeGreaterThan(0);
-    await user.caughtUp();
+    await logOutAndGoBack(site, tab);
     await eventually(async () => [await tab.url(), await tab.title()]).toEqual([site.url('/next'), 'denied']);
     await tab.loaded();
     await tab.reload();
@@ -217,12 +222,7 @@ describe('an address with a password', () => {
     await tab.go(withLogin(site.url('/second')));
     await eventually(tab.url).toContain('/second');
     await tab.loaded();
-    await logOut(tab);
-    await user.caughtUp();
-    site.forget();
-    await back(tab);
-    await eventually(() => site.log.length).toBeGreaterThan(0);
-    await user.caughtUp();
+    await logOutAndGoBack(site, tab);
     await eventually(tab.title).toBe('denied');
     expect(site.log.map(({ authorization }) => authorization)).not.toContain(ALICE);
 

@@ -128,10 +128,10 @@ export const webRequestTransport: CreateTransport = (ready, navigations) => {
     const present = headerValue(requestHeaders, 'authorization');
     if (details.type === 'main_frame') requestHeaders = typed.hear(details) ?? requestHeaders;
     function answer(signing?: Signing): Answer {
-      const isUncached = uncached.some(
-        ({ store, origin }) => store === request.store && origin === request.origin,
-      );
-      if (isUncached && request.kind === 'document') requestHeaders = revalidating(requestHeaders);
+      const isUncached =
+        request.kind === 'document' &&
+        uncached.some(({ store, origin }) => store === request.store && origin === request.origin);
+      if (isUncached) requestHeaders = revalidating(requestHeaders);
       if (signing) requestHeaders = signedHeaders(requestHeaders, signing);
       return requestHeaders === details.requestHeaders
         ? {}
