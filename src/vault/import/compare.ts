@@ -1,6 +1,7 @@
 // How a file's rows stand to the logins that are saved already.
 import type { Suffixes } from '../../protocol/suffixes.ts';
 import { accountKey, addressesOf, type Draft, draftOf, type Entry, originsOf } from '../entry.ts';
+import { grouped } from '../grouped.ts';
 import { isLocal } from '../matching/pattern.ts';
 import { differenceOf } from '../merge/difference.ts';
 import { differing } from '../merge/fields.ts';
@@ -46,9 +47,7 @@ function outdatedAmong({ entries, deleted }: Shared): (version: Entry) => boolea
 
 /** Returns a function that gives the saved logins of a draft's account. */
 export function byAccount(entries: readonly Entry[]): (draft: Draft) => Entry[] {
-  const accounts = new Map<string, Entry[]>();
-  for (const entry of entries)
-    accounts.get(accountKey(entry))?.push(entry) ?? accounts.set(accountKey(entry), [entry]);
+  const accounts = grouped(entries, accountKey);
   return (draft) => accounts.get(accountKey(draft)) ?? [];
 }
 

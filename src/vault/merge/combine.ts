@@ -1,11 +1,8 @@
 // Makes one entry of two concurrent versions, field by field. The result is the same whichever comes first.
 import { mayShareLogin, strongerOf } from '../entry.ts';
 import type { Entry, Revision, Stamp } from '../schemas.ts';
-import { type Field, isEmptyAt, textAt, USERS_FIELDS, withFields } from './fields.ts';
+import { type Field, isEmptyAt, LOGIN, textAt, USERS_FIELDS, withFields } from './fields.ts';
 import { madeAt, stampOf, textOf } from './revision.ts';
-
-/** The fields that say who logs in, where and with what. */
-const LOGIN: readonly Field[] = ['addresses', 'username', 'password'];
 
 const compare = (one: string, other: string) => Number(one > other) - Number(one < other);
 const compareStamps = (one: Stamp, other: Stamp) => one.at - other.at || compare(one.id, other.id);

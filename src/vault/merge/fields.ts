@@ -24,6 +24,9 @@ export const FIELDS = Object.keys(PROPERTIES) as Field[];
 /** The scheme has rules of its own, since a server's answer changes it too. */
 export const USERS_FIELDS = FIELDS.filter((field) => field !== 'scheme');
 
+/** The fields that say who logs in, where and with what. */
+export const LOGIN: readonly Field[] = ['addresses', 'username', 'password'];
+
 /** A property that is absent means the same as one that has its default. */
 function valueAt(draft: Draft, property: keyof Draft) {
   const value = draft[property];

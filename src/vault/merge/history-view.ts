@@ -1,4 +1,5 @@
 // The history as the user sees it.
+import { grouped } from '../grouped.ts';
 import type { Earlier, Shared } from '../schemas.ts';
 import { type Field, textAt } from './fields.ts';
 import { hasPassword, successorsIn } from './history.ts';
@@ -15,13 +16,6 @@ export interface HistoryView {
 }
 
 export const fieldOf = ({ what }: Earlier): Field => (what === 'entry' ? 'password' : what);
-
-function grouped(records: readonly Earlier[], keyOf: (record: Earlier) => string): Map<string, Earlier[]> {
-  const groups = new Map<string, Earlier[]>();
-  for (const record of records)
-    groups.get(keyOf(record))?.push(record) ?? groups.set(keyOf(record), [record]);
-  return groups;
-}
 
 const rowOf = (shown: Earlier | undefined, records: Earlier[]): HistoryRow[] =>
   shown ? [{ ...shown, ids: records.map(({ id }) => id) }] : [];

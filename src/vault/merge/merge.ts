@@ -1,5 +1,6 @@
 // Merges two copies of the saved logins. It is pure, and gives the same whichever copy comes first.
 import { accountKey } from '../entry.ts';
+import { grouped } from '../grouped.ts';
 import type { Earlier, Entry, Shared, Tombstone } from '../schemas.ts';
 import { combine, withSchemeOf } from './combine.ts';
 import { FIELDS, valuesOf } from './fields.ts';
@@ -48,11 +49,7 @@ function mergeVersions(a: Version, b: Version, concurrent: Entry[]): Version {
 
 /** Makes one entry of each account that the two copies saved apart. Duplicates that were already in one copy are deliberate. */
 function uniteAccounts(versions: Map<string, Version>, copies: Shared[], concurrent: Entry[]): void {
-  const accounts = new Map<string, Entry[]>();
-  for (const entry of [...versions.values()].filter(isLive)) {
-    const key = accountKey(entry);
-    accounts.get(key)?.push(entry) ?? accounts.set(key, [entry]);
-  }
+  const accounts = grouped([...versions.values()].filter(isLive), accountKey);
   const byCopy = copies.map(({ entries }) => new Map(entries.map((entry) => [entry.id, entry])));
   for (const [key, group] of accounts) {
     const isIn = (copy: Map<string, Entry>) =>

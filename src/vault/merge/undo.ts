@@ -1,7 +1,7 @@
 // The ways back: Undo, and the history.
 import { draftOf, mayShareLogin } from '../entry.ts';
 import type { Draft, Earlier, Entry, Step } from '../schemas.ts';
-import { differing, type Field } from './fields.ts';
+import { differing, LOGIN } from './fields.ts';
 import { fieldOf } from './history-view.ts';
 import type { List } from './list.ts';
 import { hasNewTwin } from './revision.ts';
@@ -26,10 +26,9 @@ function takeBackChange(list: List, was: Entry, became: Entry): boolean {
   if (!entry) return false;
   const [own, since] = [differing(was, became), differing(became, entry)];
   // No password may end up at an account that it was not saved for.
-  const login: Field[] = ['addresses', 'username', 'password'];
   const isMixed =
     !mayShareLogin(became, entry) || (since.includes('password') && !mayShareLogin(was, became));
-  const fields = own.filter((field) => !since.includes(field) && !(isMixed && login.includes(field)));
+  const fields = own.filter((field) => !since.includes(field) && !(isMixed && LOGIN.includes(field)));
   list.set(entry, was, fields);
   return fields.length === own.length;
 }
