@@ -6,7 +6,7 @@ import { interleave, report, reportRatio, spread, timed } from './measure.js';
 const LOOKUPS = 5000;
 
 export async function lookup() {
-  const { entriesFor, indexEntries } = (await runnerImport(`${root}src/vault/lookup.ts`)).module;
+  const { entriesFor, indexEntries } = (await runnerImport(`${root}src/extension/vault/lookup.ts`)).module;
   function among(count) {
     const entries = manyEntries(count);
     const at = indexEntries(entries);

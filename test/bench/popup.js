@@ -34,7 +34,7 @@ export async function popup(build) {
       sleep(700).then(() => timer.evaluate(timeOpening, ...args));
   const results = await interleave(
     {
-      'a focused form': opening('/src/ui/popup.html', true),
+      'a focused form': opening('/src/extension/ui/popup.html', true),
       'a popup that is one icon': opening('/icons/closed-16.png', false),
     },
     25,

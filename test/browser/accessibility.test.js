@@ -1,5 +1,5 @@
 import { test } from 'vitest';
-import { serveDemo } from '../../src/command/demo/serve.ts';
+import { serveDemo } from '../../src/kit/command/demo/serve.ts';
 import { eventually, useBrowser } from '../support/browser.js';
 import { basicRealm, serve } from '../support/site.js';
 

@@ -3,7 +3,7 @@
 import { exec } from 'node:child_process';
 import { promisify } from 'node:util';
 import { afterEach, describe, expect, test } from 'vitest';
-import { defaultSettings } from '../../src/session/settings.ts';
+import { defaultSettings } from '../../src/extension/session/settings.ts';
 import { eventually, isFirefox, useBrowser, visit } from '../support/browser.js';
 import { digestRealm } from '../support/digest-realm.js';
 import { fieldsOf, focusOn, hand } from '../support/hand.js';

@@ -1,6 +1,6 @@
 // What is typed into a form arrives where it was meant to.
 import { afterEach, describe, expect, test } from 'vitest';
-import { defaultSettings } from '../../src/session/settings.ts';
+import { defaultSettings } from '../../src/extension/session/settings.ts';
 import { eventually, isFirefox, useBrowser, visit } from '../support/browser.js';
 import { fieldsOf, focusOn } from '../support/hand.js';
 import { aim } from '../support/in-page.js';

@@ -1,8 +1,8 @@
 // The jobs on a long list, and the ways back from each.
 
 import { afterEach, expect, test } from 'vitest';
-import { defaultSettings } from '../../src/session/settings.ts';
-import { exportPlain } from '../../src/vault/export.ts';
+import { defaultSettings } from '../../src/extension/session/settings.ts';
+import { exportPlain } from '../../src/extension/vault/export.ts';
 import { eventually, useBrowser } from '../support/browser.js';
 import { changing, edited, exportOf } from '../support/copies.js';
 import { hand } from '../support/hand.js';

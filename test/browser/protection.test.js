@@ -5,7 +5,7 @@ import { storeEarlierVault } from '../support/earlier-vault.js';
 import { focusOn } from '../support/hand.js';
 import { addAuthenticator } from '../support/passkeys.js';
 import { ALICE, basicRealm, savedLogin, serve } from '../support/site.js';
-import v3 from '../unit/vault/stored-v3.json';
+import v3 from '../unit/extension/vault/stored-v3.json';
 
 const user = useBrowser();
 const PASSPHRASE = 'correct horse battery';

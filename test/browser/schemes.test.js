@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { basic, bearer, createAuth, custom, digest } from '../../src/server/index.ts';
+import { basic, bearer, createAuth, custom, digest } from '../../src/kit/server/index.ts';
 import { eventually, intercepts, isFirefox, useBrowser } from '../support/browser.js';
 import { digestRealm } from '../support/digest-realm.js';
 import { fieldsOf } from '../support/hand.js';

@@ -1,6 +1,6 @@
 // Saved logins that are no plain answer to a challenge: tokens, those sent unasked, and NTLM.
 import { afterEach, describe, expect, test } from 'vitest';
-import { bearer, createAuth } from '../../src/server/index.ts';
+import { bearer, createAuth } from '../../src/kit/server/index.ts';
 import { eventually, isFirefox, useBrowser, visit } from '../support/browser.js';
 import { ALICE, guarded, publicPage, reply, savedLogin, serve } from '../support/site.js';
 

@@ -4,7 +4,7 @@ import { chmodSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
-import { createVerifier } from '../../src/server/index.ts';
+import { createVerifier } from '../../src/kit/server/index.ts';
 import { find } from '../../src/tools/scripts/programs.js';
 import { makeCertificate } from '../support/certificate.js';
 import { COMMAND } from '../support/command.js';

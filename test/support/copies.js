@@ -1,14 +1,14 @@
 // Copies of the saved logins as plain values, changed as the vault changes them.
-import { exportPlain } from '../../src/vault/export.ts';
-import { arrange } from '../../src/vault/import/compare.ts';
-import { planImport } from '../../src/vault/import/plan.ts';
-import { readFile } from '../../src/vault/import/read-file.ts';
-import { resolve } from '../../src/vault/import/row.ts';
-import { stepsBetween } from '../../src/vault/merge/difference.ts';
-import { applyEdit } from '../../src/vault/merge/edit.ts';
-import { hasPassword, withHistory } from '../../src/vault/merge/history.ts';
-import { viewOf } from '../../src/vault/merge/history-view.ts';
-import { merge } from '../../src/vault/merge/merge.ts';
+import { exportPlain } from '../../src/extension/vault/export.ts';
+import { arrange } from '../../src/extension/vault/import/compare.ts';
+import { planImport } from '../../src/extension/vault/import/plan.ts';
+import { readFile } from '../../src/extension/vault/import/read-file.ts';
+import { resolve } from '../../src/extension/vault/import/row.ts';
+import { stepsBetween } from '../../src/extension/vault/merge/difference.ts';
+import { applyEdit } from '../../src/extension/vault/merge/edit.ts';
+import { hasPassword, withHistory } from '../../src/extension/vault/merge/history.ts';
+import { viewOf } from '../../src/extension/vault/merge/history-view.ts';
+import { merge } from '../../src/extension/vault/merge/merge.ts';
 import { suffixes } from './suffixes.js';
 
 /** The copy after an edit. It carries the edit's `steps` and `isWhole`. */

@@ -1,5 +1,5 @@
 // A WebDAV server of one file that can be made to misbehave, and browsers' vaults that sync through it.
-import { createSync } from '../../src/vault/sync/sync.ts';
+import { createSync } from '../../src/extension/vault/sync/sync.ts';
 import { changing } from './copies.js';
 import { draft, profile } from './profile.js';
 import { ALICE } from './site.js';

@@ -61,7 +61,7 @@ export async function startExtension(
 
   async function show(page, name, query = '') {
     // Firefox never reports that an extension's page has loaded.
-    page.goto(`${base}/src/ui/${name}.html${query}`).catch(() => {});
+    page.goto(`${base}/src/extension/ui/${name}.html${query}`).catch(() => {});
     await waitFor(`${name}.html`, () =>
       page.evaluate((name) => location.pathname.includes(name) && document.title !== '', name),
     );
@@ -94,14 +94,14 @@ export async function startExtension(
   const welcomeTabs = async () =>
     build === 'firefox'
       ? (await api('tabs.query', {})).filter(({ url }) => url?.endsWith('welcome.html')).map(({ id }) => id)
-      : (await api('runtime.getContexts', { documentUrls: [`${base}/src/ui/welcome.html`] })).map(
+      : (await api('runtime.getContexts', { documentUrls: [`${base}/src/extension/ui/welcome.html`] })).map(
           ({ tabId }) => tabId,
         );
   // To allow private windows Firefox restarts the extension, which may lose the event of its install.
   const mayLack = inPrivate && build === 'firefox';
   const welcoming = () =>
     waitFor('the first-run page', async () => (await welcomeTabs()).length > 0, mayLack ? 2000 : undefined);
-  if (welcomes && existsSync(join(path, 'src/ui/welcome.html')))
+  if (welcomes && existsSync(join(path, 'src/extension/ui/welcome.html')))
     await (mayLack ? welcoming().catch(() => {}) : welcoming());
   const welcomed = await welcomeTabs();
   await api('tabs.remove', welcomed);

@@ -106,10 +106,10 @@ export async function chromeWith(given = [SITE], { seesPrivate = false, stored, 
         })),
     },
   });
-  const { createNavigations } = await import('../../src/transport/navigations.ts');
-  const { createRelatives } = await import('../../src/transport/rules/relatives.ts');
-  const { createRules } = await import('../../src/transport/rules/apply.ts');
-  const { PLACEHOLDER } = await import('../../src/transport/rules/copies.ts');
+  const { createNavigations } = await import('../../src/extension/transport/navigations.ts');
+  const { createRelatives } = await import('../../src/extension/transport/rules/relatives.ts');
+  const { createRules } = await import('../../src/extension/transport/rules/apply.ts');
+  const { PLACEHOLDER } = await import('../../src/extension/transport/rules/copies.ts');
   const [navigations, relatives] = [createNavigations(), createRelatives()];
   for (const { id, heading, opener } of tabs) {
     if (heading) navigations.requested(id, heading, true);

@@ -28,12 +28,12 @@ export async function savedWith(entries, policy = {}) {
   // The device's key is kept in IndexedDB, which Node.js lacks.
   const browser = useBrowser(
     { storage, alarms: { create: vi.fn() } },
-    { '../../src/background/storage/device-key.ts': { deviceKey: async () => key } },
+    { '../../src/extension/background/storage/device-key.ts': { deviceKey: async () => key } },
   );
-  const { createPolicySource } = await import('../../src/background/storage/policy.ts');
-  const { createSavedEntries } = await import('../../src/background/storage/saved-entries.ts');
-  const { createSavedLogins } = await import('../../src/background/storage/saved-logins.ts');
-  const { createWaiting } = await import('../../src/background/storage/waiting.ts');
+  const { createPolicySource } = await import('../../src/extension/background/storage/policy.ts');
+  const { createSavedEntries } = await import('../../src/extension/background/storage/saved-entries.ts');
+  const { createSavedLogins } = await import('../../src/extension/background/storage/saved-logins.ts');
+  const { createWaiting } = await import('../../src/extension/background/storage/waiting.ts');
   const { createSchemes } = await import('../../src/protocol/schemes/registry.ts');
   vi.stubGlobal('fetch', async () => new Response('test\n'));
 

@@ -1,4 +1,4 @@
-import { basic, bearer, createAuth, createVerifier, digest, mutual } from '../../src/server/index.ts';
+import { basic, bearer, createAuth, createVerifier, digest, mutual } from '../../src/kit/server/index.ts';
 import { guarded, serve } from './site.js';
 
 /** A site that the middleware guards with the named schemes, for alice. */

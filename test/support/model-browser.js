@@ -10,7 +10,7 @@ import {
   createSession,
   defaultSettings,
   firefoxAuthCache,
-} from '../../src/session/index.ts';
+} from '../../src/extension/session/index.ts';
 
 const PLACEHOLDER = encodeBasic({ username: 'logout', password: 'none' });
 const nothing = async () => {};

@@ -1,4 +1,4 @@
-import { createAuth, createVerifier, memoryStore, mutual } from '../../src/server/index.ts';
+import { createAuth, createVerifier, memoryStore, mutual } from '../../src/kit/server/index.ts';
 import { deniedPage, guarded, serve } from './site.js';
 
 /** A site whose `/in/` is behind Mutual, for alice. */

@@ -1,6 +1,6 @@
 // A browser profile in memory, whose vault can be opened again as after a stop of the background.
-import { importKey } from '../../src/vault/storage/keys.ts';
-import { createVault } from '../../src/vault/vault.ts';
+import { importKey } from '../../src/extension/vault/storage/keys.ts';
+import { createVault } from '../../src/extension/vault/vault.ts';
 
 /** The key under which the stored examples of the earlier formats were made. */
 const FIRST_KEY = await importKey(new Uint8Array(32).fill(7));

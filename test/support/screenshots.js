@@ -32,7 +32,7 @@ const vite = await createServer({
 const { STATES } = await vite.ssrLoadModule('/test/support/screens.js');
 // The screens' sites belong to Vite's copy of this module.
 const { closeSites } = await vite.ssrLoadModule('/test/support/site.js');
-const { serveDemo } = await vite.ssrLoadModule('/src/command/demo/serve.ts');
+const { serveDemo } = await vite.ssrLoadModule('/src/kit/command/demo/serve.ts');
 const desktop = await startDesktop('1600x860');
 const user = await startExtension('chrome', {
   headless: false,

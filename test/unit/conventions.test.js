@@ -19,14 +19,14 @@ test('every message is used', () => {
 });
 
 test('the screens hold no text of their own', () => {
-  const markup = readAll('src/ui', /\.tsx$/);
+  const markup = readAll('src/extension/ui', /\.tsx$/);
   expect(
     markup.match(/(?<!=)>\s*[A-Z][a-z]+[\w ,.]*\s*<|(aria-label|title|placeholder|label)="[^"]+"/g),
   ).toBeNull();
 });
 
 test('in the session, only the files of auth-cache name a browser', () => {
-  expect(readAll('src/session', /^(?!auth-cache|index).*\.ts$/).match(/chrom|firefox/gi)).toBeNull();
+  expect(readAll('src/extension/session', /^(?!auth-cache|index).*\.ts$/).match(/chrom|firefox/gi)).toBeNull();
 });
 
 test("a unit test's path is that of a source file or folder", () => {

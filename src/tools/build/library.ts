@@ -11,12 +11,12 @@ export const libraryConfig: UserConfig = {
       formats: ['es'],
       entry: {
         protocol: 'src/protocol/index.ts',
-        server: 'src/server/index.ts',
-        client: 'src/client/index.ts',
-        files: 'src/files/index.ts',
-        'mutual-worker': 'src/server/schemes/mutual-worker.ts',
-        'hash-worker': 'src/files/hash-worker.ts',
-        command: 'src/command/main.ts',
+        server: 'src/kit/server/index.ts',
+        client: 'src/kit/client/index.ts',
+        files: 'src/kit/files/index.ts',
+        'mutual-worker': 'src/kit/server/schemes/mutual-worker.ts',
+        'hash-worker': 'src/kit/files/hash-worker.ts',
+        command: 'src/kit/command/main.ts',
       },
     },
     rolldownOptions: {

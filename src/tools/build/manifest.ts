@@ -4,7 +4,7 @@ import type { BUILDS } from '../scripts/run.js';
 
 export type Build = (typeof BUILDS)[number];
 
-export const SIDE_PANEL = 'src/ui/side-panel.html';
+export const SIDE_PANEL = 'src/extension/ui/side-panel.html';
 
 /** docs/security.md says why each permission is needed. */
 export function manifestOf(build: Build) {

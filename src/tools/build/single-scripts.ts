@@ -29,7 +29,7 @@ export function singleScripts(shared: UserConfig, backgroundEntry: string): Plug
     name: 'single-scripts',
 
     async buildStart() {
-      const popup = await buildScript(shared, 'src/ui/popup.tsx');
+      const popup = await buildScript(shared, 'src/extension/ui/popup.tsx');
       const background = await buildScript(shared, backgroundEntry);
       this.emitFile({ type: 'asset', fileName: POPUP, source: popup.source });
       this.emitFile({ type: 'asset', fileName: BACKGROUND, source: background.source });

@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { afterAll, beforeAll, beforeEach, describe, expect, onTestFinished, test } from 'vitest';
 import { WebSocket } from 'ws';
-import { createFetch } from '../../../src/client/index.ts';
+import { createFetch } from '../../../src/kit/client/index.ts';
 import { runCommand } from '../../support/command.js';
 import { begin, handshake, startApp } from '../../support/echo-app.js';
 import { ALICE, basicHeader } from '../../support/site.js';

@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { appendFileSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
-import { htdigest, htpasswd } from '../../../src/files/index.ts';
+import { htdigest, htpasswd } from '../../../src/kit/files/index.ts';
 import { digest, parseChallenges } from '../../../src/protocol/index.ts';
 import { runCommand } from '../../support/command.js';
 import { ALICE, basicHeader } from '../../support/site.js';

@@ -2,7 +2,7 @@
 import { execFile } from 'node:child_process';
 import { promisify } from 'node:util';
 import { afterEach, expect, test } from 'vitest';
-import { createFetch } from '../../../src/client/index.ts';
+import { createFetch } from '../../../src/kit/client/index.ts';
 import { find } from '../../../src/tools/scripts/programs.js';
 import { digestRealm } from '../../support/digest-realm.js';
 import { basicRealm, closeSites, serve } from '../../support/site.js';

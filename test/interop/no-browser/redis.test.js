@@ -5,7 +5,7 @@ import { connect, createServer } from 'node:net';
 import { createServer as createSecureServer } from 'node:tls';
 import Redis from 'ioredis';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { connectRedis } from '../../../src/command/gate/redis.ts';
+import { connectRedis } from '../../../src/kit/gate/redis.ts';
 import { find } from '../../../src/tools/scripts/programs.js';
 import { ALICE, basicHeader } from '../../support/site.js';
 import { runGate } from '../gate.js';

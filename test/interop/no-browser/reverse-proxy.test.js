@@ -5,7 +5,7 @@ import { connect } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, beforeEach, describe, expect, onTestFinished, test } from 'vitest';
-import { createFetch } from '../../../src/client/index.ts';
+import { createFetch } from '../../../src/kit/client/index.ts';
 import { makeCertificate } from '../../support/certificate.js';
 import { runCommand } from '../../support/command.js';
 import { begin, rawExchange, startApp } from '../../support/echo-app.js';

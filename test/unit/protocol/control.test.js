@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { maskField, maskUrl } from '../../../src/background/display/mask.ts';
+import { maskField, maskUrl } from '../../../src/extension/background/display/mask.ts';
 import { diagnose, readControl, serializeControl } from '../../../src/protocol/index.ts';
 
 const context = { scheme: 'basic', realm: 'R', url: 'https://a.test/dir/page' };

@@ -6,7 +6,7 @@ import {
   parseAuthenticationInfo,
   parseCredentials,
 } from '../../../../../src/protocol/index.ts';
-import { createAuth, createVerifier, memoryStore, mutual } from '../../../../../src/server/index.ts';
+import { createAuth, createVerifier, memoryStore, mutual } from '../../../../../src/kit/server/index.ts';
 
 const origin = 'http://a.test';
 const url = `${origin}/`;

@@ -1,0 +1,107 @@
+// What the user does about a tab's login.
+
+import browser from 'webextension-polyfill';
+import { noted } from '../../failures/index.ts';
+import { decodeText } from '../../../protocol/bytes.ts';
+import { curlLine, curlWaitsFor401 } from '../../../protocol/curl.ts';
+import type { Identity } from '../../../protocol/schemes/scheme.ts';
+import { PRIVATE_STORE, type Provenance, type Remember, spaceKey } from '../../session/index.ts';
+import { probe } from '../../transport/probe.ts';
+import { clearCookies } from '../storage/site-storage.ts';
+import { withPages } from './calls.ts';
+import { goOnAfterSaving, pageOf } from './go-on.ts';
+import { missesFor, passwordOf } from './panel.ts';
+import type { Parts } from './parts.ts';
+
+const GUEST_TIMEOUT = 2000;
+
+export function createLoginHandlers(parts: Parts) {
+  const { session, saved, settings, drafts, visits } = parts;
+
+  /** On a page that has a login of this space, that is a switch of account. */
+  async function logIn(tabId: number, key: string, identity: Identity, from: Provenance) {
+    const [{ login }] = await Promise.all([pageOf(parts, tabId), drafts.drop(), visits.claim(tabId)]);
+    if (login?.key !== key) return session.logIn(tabId, key, identity, from);
+    return session.switchTo(tabId, key, identity, from, async () => {
+      if (settings.of(login.origin).clearCookiesOnSwitch)
+        await clearCookies(login).catch(noted('clear cookies'));
+    });
+  }
+
+  /** With `allows`, the pages that led here may use the login from now on. */
+  async function logInSaved(tabId: number, key: string, savedId: string, allows = false) {
+    const offer =
+      session.offersOf(tabId).find(({ space }) => spaceKey(space) === key) ?? session.offerOf(key);
+    const found = offer && (await saved.lookUp(offer));
+    const entry = found?.entries.find(({ id }) => id === savedId);
+    if (!offer || !found || !entry) return 'offerGone';
+    const { username, password } = entry;
+    if (allows) await saved.edit({ change: [{ seen: entry, to: withPages(entry, offer.strangers ?? []) }] });
+    const problem = await logIn(tabId, key, { username, password }, { savedId, ...found.termsOf(entry) });
+    if (found.entries.length > 1 && !found.locked && offer.space.store !== PRIVATE_STORE)
+      void saved.vault.notePick(offer.space.store, savedId).catch(noted('note last account'));
+    return problem;
+  }
+
+  return {
+    logIn: (tabId: number, key: string, identity: Identity, remember: Remember | false) =>
+      logIn(tabId, key, identity, { remember: remember || undefined }),
+    logInSaved,
+    handBack: async (tabId: number, key: string) => session.handBack(tabId, key),
+    cancelPrompt: async (id: string) => session.cancelPrompt(id),
+    keepDraft: drafts.keep,
+    dropDraft: drafts.drop,
+
+    /** Makes a saved login of the host fit what the tab waits for, and logs in with it. */
+    async mend(tabId: number, id: string) {
+      const offer = session.wantedBy(tabId);
+      const miss = offer && (await missesFor(parts, offer)).find(({ entry }) => entry.id === id);
+      if (!offer || !miss || offer.space.store === PRIVATE_STORE) return 'offerGone';
+      const [mended] = (await saved.edit(miss.mend)).ids;
+      if (mended && session.offersOf(tabId).length > 0)
+        return logInSaved(tabId, spaceKey(offer.space), mended);
+      return void (await session.savedOpened(tabId));
+    },
+
+    /**
+     * Saves a login that is active, or that the browser's dialog asks for. A password that is `typed` for it now is
+     * checked with the server, and is not automatic where that cannot be done.
+     */
+    async saveFor(key: string, typed: Identity | false, automatic: boolean, tabId: number) {
+      const offer = session.offerOf(key);
+      const identity = typed || session.identityOf(key);
+      if (!offer || !identity || offer.space.store === PRIVATE_STORE) return 'offerGone';
+      const { is, realm } = typed
+        ? await session.checkPassword(offer, typed)
+        : ({ is: 'right', realm: offer.space.realm } as const);
+      if (is !== 'right' && is !== 'unknown') return is;
+      const wish = { automatic: automatic && is === 'right' };
+      const place = { realm: decodeText(realm) || undefined };
+      const id = await saved.remember(offer, identity, wish, { place, tabId });
+      if (!id) return 'waiting';
+      // The page may be waiting behind the browser's dialog.
+      await goOnAfterSaving(parts, { key, tabId }, id);
+      return automatic && is === 'unknown' ? 'unchecked' : undefined;
+    },
+
+    /** The text for the clipboard: a tab's password, or its request as a command. */
+    async toCopy(tabId: number, what: 'password' | 'curl'): Promise<string | undefined> {
+      const { url, login } = await pageOf(parts, tabId);
+      const identity = login && (await passwordOf(parts, login));
+      if (!login || !identity || what === 'password') return identity?.password;
+      // The login may have begun on a page that demands it, while this one serves guests too.
+      const guest = curlWaitsFor401(login.scheme) ? await probe(url, 'HEAD', GUEST_TIMEOUT) : undefined;
+      return guest && guest.status < 400 ? undefined : curlLine(url, login.scheme, identity);
+    },
+
+    logOut: async (key: string, ...more: string[]) => session.logOut(key, ...more),
+    logOutOfEverything: async () => session.logOut(),
+    clearSite: async (tabId: number) => session.clearSite(tabId),
+    clearCopy: async (key: string) => session.clearCopy(key),
+
+    async closePrivateWindows(): Promise<void> {
+      const open = (await browser.windows.getAll()).filter(({ incognito }) => incognito);
+      await Promise.all(open.map(({ id = -1 }) => browser.windows.remove(id)));
+    },
+  };
+}

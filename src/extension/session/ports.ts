@@ -1,0 +1,129 @@
+// What the session needs from the world outside it.
+import type { Realm } from '../../protocol/response.ts';
+import type { FindScheme } from '../../protocol/schemes/registry.ts';
+import type { Identity } from '../../protocol/schemes/scheme.ts';
+import type { AuthCache } from './auth-cache/auth-cache.ts';
+import type { Response, Signing, Trace } from './http.ts';
+import type { Loan } from './logins/loans.ts';
+import type { Remember, Terms } from './logins/login.ts';
+import type { Offer } from './offers.ts';
+import type { Plan } from './plan.ts';
+import type { SiteSettings } from './settings.ts';
+import type { Place, Space } from './space.ts';
+import type { State } from './state.ts';
+
+/** What differs between browsers. */
+export interface Transport {
+  /** Whether responses can be checked before the page gets them, as Mutual needs. */
+  checksResponses: boolean;
+  authCache: AuthCache;
+  /** Makes the browser follow the plan: rules, listeners, attachments. */
+  apply(plan: Plan): Promise<void>;
+  /** Asks a site from the background, with no cookies and no redirects. Undefined when that tells nothing. */
+  probe(
+    url: string,
+    method: 'GET' | 'HEAD',
+    timeout: number,
+    signing?: Signing,
+  ): Promise<Response | undefined>;
+  /** The same by GET, with no login and with this Cookie header or none. A redirect has the status 0, unless it `follows`. */
+  visit(
+    url: string,
+    timeout: number,
+    how: { cookie?: string; follows?: boolean },
+  ): Promise<Response | undefined>;
+}
+
+/** The saved logins that fit an offer. */
+export interface SavedMatch {
+  /** The most specific comes first. */
+  ids: string[];
+  /** The user's own logins could not be looked at, so only a policy's are here. That is not "none is saved". */
+  locked?: boolean;
+  /** What they lack is their passphrase. */
+  needsPassphrase?: boolean;
+  /** By id. */
+  terms?: Record<string, Terms>;
+  /** One was saved under a stronger scheme. */
+  stronger?: boolean;
+  automatic?: Identity & { id: string };
+  /** One is automatic, but does not name these pages. */
+  unnamed?: readonly string[];
+}
+
+/** The pages of other sites that are behind a request. `isPart`: it is no page, so nobody could be asked. */
+export interface Asking {
+  strangers: readonly string[];
+  isPart: boolean;
+}
+
+export interface Cookie {
+  name: string;
+  value: string;
+  remove(): Promise<unknown>;
+}
+
+export interface Platform {
+  now(): number;
+  /** Returns a function that cancels the timer. */
+  setTimer(milliseconds: number, run: () => void): () => void;
+  /** If it fails, no older state is left stored. */
+  save(state: State): Promise<void>;
+  /** Brings the toolbar, the prompt's window and the alarms in line with the plan. */
+  present(plan: Plan): Promise<void>;
+  schemes: FindScheme;
+  settings(origin: string): SiteSettings;
+  saved: {
+    find(offer: Pick<Offer, 'space' | 'url' | 'strength'>, asking?: Asking): Promise<SavedMatch>;
+    /** Whether an origin's site has an automatic login, or may have one behind the lock. */
+    mayStartNear(origin: string): Promise<boolean>;
+    /** The hosts of a `widestDomain` that have an automatic login. `*` may stand for a host's start, or for any host. */
+    automaticHosts(domain: string): Promise<readonly string[]>;
+    /** The hosts, written in the same way, and the single origins, of the logins that name a page. */
+    namedBy(page: string): Promise<{ hosts: readonly string[]; origins: readonly string[] }>;
+    /** What a page's fetches to an origin are to carry. */
+    loansTo(page: string, origin: string): Promise<Omit<Loan, 'page' | 'origin'>[]>;
+    /** The hosts with a token that a page is likely to call: those of its own domain, or all for a page on this machine. */
+    apisNear(page: string): Promise<readonly string[]>;
+    /** Whether another port or scheme of an origin's host has an automatic login. */
+    automaticBeside(origin: string): Promise<boolean>;
+    hasUnasked(origin: string): Promise<boolean>;
+    /** The scheme and realm of the login that is sent to a URL unasked, if one is. */
+    unaskedFor(url: string): Promise<Realm | undefined>;
+    /** Resolves to the id under which the login is saved, if it is. Rejects if it was to be remembered, and is not. */
+    accepted(login: {
+      offer: Offer;
+      identity: Identity;
+      savedId?: string;
+      remember?: Remember;
+    }): Promise<string | undefined>;
+    rejected(id: string, space: Space): void;
+  };
+  /** What the browser keeps of a site. */
+  site: {
+    /** The cookies that a page load sends to a URL. Those that other hosts get too come first. */
+    cookies(store: string, url: string): Promise<Cookie[]>;
+    dropCache(place: Place): Promise<void>;
+    /** Removes its cookies and all that its pages have stored. */
+    clear(place: Place): Promise<void>;
+  };
+  /** Each tab that shows a web page, with the page's origin. */
+  openPages(): Promise<[number, string][]>;
+  /** Undefined for a tab that has gone. */
+  storeOf(tabId: number): Promise<string | undefined>;
+  /** As `Request.askers`, for the document that a tab shows. */
+  askersOf(tabId: number, url: string): Promise<readonly string[]>;
+  /** Whether two origins have the same scheme and registrable domain. */
+  sameSite(a: string, b: string): Promise<boolean>;
+  /** Whether the user has cleared a site's cookies and data since the plan first listed it under `passwords`. */
+  wasCleared(place: Place): Promise<boolean>;
+  /** The document that a tab was last seen to show. It may get there before its response is dealt with. */
+  shownIn(tabId: number): string | undefined;
+  navigate(tabId: number, url: string): Promise<void>;
+  reload(tabId: number): Promise<void>;
+  /** Puts this URL in the place of a barred address that a tab shows, also in its history. */
+  dropUserinfo(tabId: number, url: string): Promise<void>;
+  trace(trace: Trace): void;
+  /** Hears of an error that the session has got over. */
+  failed(where: string, error: unknown): void;
+}

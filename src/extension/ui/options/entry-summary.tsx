@@ -1,0 +1,34 @@
+import { displayText } from '../../../protocol/display-text.ts';
+import { addressesOf, type Draft, isForOneOrigin, type Listed } from '../../vault/entry.ts';
+import { Address } from '../controls.tsx';
+import { t } from '../text.ts';
+
+/** An entry's line in a list, up to its buttons. */
+export function EntrySummary({ entry, note }: { entry: Draft & Pick<Listed, 'rejectedBy'>; note?: string }) {
+  const { name, kind, unasked, username, realm, proxy, ignore, automatic, rejectedBy } = entry;
+  const rejected = rejectedBy && isForOneOrigin(entry);
+  return (
+    <>
+      <div class="grow">
+        {name && <bdi class="name">{displayText(name, 80)}</bdi>}
+        <Address text={addressesOf(entry)} />
+        <small>
+          <bdi>{[username, realm].filter(Boolean).join(' · ')}</bdi>
+        </small>
+        {entry.pages?.length ? <small>{t('usableBy', entry.pages.join(', '))}</small> : null}
+        {note && <small>{note}</small>}
+        {rejectedBy && !rejected && (
+          <small class="changed">{t('rejectedBy', rejectedBy.slice(-3).join(', '))}</small>
+        )}
+      </div>
+      {kind === 'token' && <span class="tag">{t('token')}</span>}
+      {proxy && <span class="tag">{t('proxyTag')}</span>}
+      {ignore && <span class="tag">{t('ignoredTag')}</span>}
+      {rejected ? (
+        <span class="tag bad">{t('rejectedTag')}</span>
+      ) : (
+        automatic && <span class="tag">{t(unasked ? 'unaskedTag' : 'automaticTag')}</span>
+      )}
+    </>
+  );
+}

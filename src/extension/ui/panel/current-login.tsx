@@ -1,0 +1,84 @@
+import { useLayoutEffect, useRef } from 'preact/hooks';
+import type { PanelView } from '../../background/messages/panel.ts';
+import { curlWaitsFor401 } from '../../../protocol/curl.ts';
+import type { LoginView } from '../../session/view.ts';
+import { Note } from '../controls.tsx';
+import { Check } from '../fields.tsx';
+import { takeFocus } from '../focus.ts';
+import { send } from '../send.ts';
+import { t } from '../text.ts';
+import { CopyButton } from './copy-button.tsx';
+import { Credentials } from './credentials.tsx';
+import { Warnings } from './login-form.tsx';
+import { ConnectionsCaveat } from './logins.tsx';
+import { Details, Realm } from './site-words.tsx';
+import { TimeLeft } from './time-left.tsx';
+
+export function CurrentLogin({ view, login }: { view: PanelView; login: LoginView }) {
+  const { tabId, switchOffer, status } = view;
+  const logOut = useRef<HTMLButtonElement>(null);
+  // A half-filled form for another account has the focus instead.
+  useLayoutEffect(() => void (view.draft?.form.endsWith(login.key) || takeFocus(logOut.current)), []);
+  const offer = view.offers.find(({ key }) => key === login.key);
+  const isCurrent = ({ id, username }: { id: string; username: string }) =>
+    id === login.savedId || (username !== '' && username === login.username);
+  const curlWorks = login.scheme !== 'mutual' && !(switchOffer?.optional && curlWaitsFor401(login.scheme));
+  const others = (view.accounts[login.key] ?? []).filter((account) => !isCurrent(account));
+  return (
+    <>
+      <div class="row who">
+        <p class="grow">
+          <bdi>{login.username ? t('loggedInAs', login.username) : t('loggedInAnonymously')}</bdi>{' '}
+          {status === 'verified' && (
+            <span class="tag good" title={t('verifiedExplanation')}>
+              {t('verifiedTag')}
+            </span>
+          )}
+          {login.deadline ? <TimeLeft deadline={login.deadline} /> : null}
+        </p>
+        <button
+          type="button"
+          class="primary"
+          data-step
+          ref={logOut}
+          title={t('logOutLeavesOpen')}
+          onClick={() => send('logOut', login.key)}
+        >
+          {t('logOut')}
+        </button>
+      </div>
+      {status === 'unsaved' && <Note tone="warning">{t('notSaved')}</Note>}
+      {view.forbidden && <Note tone="warning">{t('forbidden')}</Note>}
+      <ConnectionsCaveat login={login} />
+      {offer && <Details offer={offer} />}
+      {switchOffer && others.length > 0 && <Warnings offer={switchOffer} view={view} />}
+      {switchOffer && (
+        <Credentials view={view} offer={switchOffer} accounts={others}>
+          <div class="on-switch" data-shown={others.length > 0}>
+            <Check
+              name="clearCookies"
+              label={t('clearCookiesOnSwitch')}
+              checked={view.clearsCookies}
+              onChange={(clearCookiesOnSwitch) =>
+                send('changeSettings', { clearCookiesOnSwitch }, login.origin)
+              }
+            />
+          </div>
+        </Credentials>
+      )}
+      <div class="row about">
+        <Realm space={login} />
+        {view.mayCopy && (
+          <CopyButton
+            icon="copy"
+            label={t(switchOffer?.fields === 'password' ? 'copyPassword' : 'copyToken')}
+            read={() => send('toCopy', tabId, 'password')}
+          />
+        )}
+        {view.mayCopy && curlWorks && (
+          <CopyButton icon="terminal" label={t('copyCurl')} read={() => send('toCopy', tabId, 'curl')} />
+        )}
+      </div>
+    </>
+  );
+}

@@ -1,0 +1,19 @@
+import { expect, test } from 'vitest';
+import { createNavigations } from '../../../../src/extension/transport/navigations.ts';
+
+const [LINK, PAGE] = ['https://review.test/', 'https://router.test/'];
+
+test.each([
+  ['the start of its own redirect', LINK, false],
+  ["the new tab's blank page", 'about:blank', false],
+  ['another address', 'https://elsewhere.test/', true],
+])(
+  'whether a tab has left a redirected page when %s is reported after its answer',
+  async (_name, url, hasLeft) => {
+    const navigations = createNavigations();
+    for (const each of [LINK, PAGE]) navigations.answered(1, each, 'GET');
+    await navigations.committed(1, 'about:blank', 2, async () => {});
+    navigations.started(1, url, 3);
+    expect([navigations.leftAfter(1, PAGE, 1), navigations.isLate(1, url)]).toEqual([hasLeft, !hasLeft]);
+  },
+);

@@ -1,0 +1,139 @@
+import { describe, expect, test } from 'vitest';
+import { viewOf } from '../../../../../src/extension/vault/merge/history-view.ts';
+import { EMPTY } from '../../../../../src/extension/vault/merge/merge.ts';
+import { changing, conflictsIn, edited, passwordsIn, reachableIn, takenIn } from '../../../../support/copies.js';
+import { draft } from '../../../../support/profile.js';
+
+const start = edited(EMPTY, { add: [draft({ password: 'first' })] }, 'a', 1);
+const [seen] = start.entries;
+const changed = (copy, more, author = 'a', now = 2) =>
+  edited(copy, changing(copy.entries[0], more), author, now);
+const undone = (copy, { steps }) => edited(copy, { undo: steps }, 'a', 9);
+
+describe('Undo', () => {
+  const automatic = changed(start, { automatic: true });
+
+  test.each([
+    ['here', changed(automatic, { password: 'new' }, 'a', 3)],
+    ['in another browser', takenIn(automatic, changed(start, { password: 'new' }, 'b', 3), 4)],
+  ])('leaves a password that was changed since, %s', (_, later) => {
+    expect(undone(later, automatic)).toMatchObject({
+      entries: [{ automatic: false, password: 'new' }],
+      isWhole: true,
+    });
+  });
+
+  test('leaves a field that was changed again, and says so', () => {
+    const second = changed(start, { password: 'second', name: 'NAS' });
+    const result = undone(changed(second, { password: 'third' }, 'b', 3), second);
+    expect([result.entries[0].password, result.entries[0].name, result.isWhole]).toEqual([
+      'third',
+      undefined,
+      false,
+    ]);
+  });
+
+  test('of a move does not take a newer password to the old address', () => {
+    const moved = changed(start, { origin: 'https://b.test' });
+    const result = undone(changed(moved, { password: 'for b' }, 'b', 3), moved);
+    expect(result).toMatchObject({
+      entries: [{ origin: 'https://b.test', password: 'for b' }],
+      isWhole: false,
+    });
+  });
+
+  test('of a deletion brings the login back in every browser', () => {
+    const deleted = edited(start, { remove: [seen.id] }, 'a', 2);
+    const there = takenIn(takenIn(start, deleted, 3), undone(deleted, deleted), 10);
+    expect([there.entries, viewOf(there).deleted]).toMatchObject([[{ id: seen.id, password: 'first' }], []]);
+  });
+
+  test('can itself be got back', () => {
+    const second = changed(start, { password: 'second' });
+    expect([reachableIn(undone(second, second)), reachableIn(undone(start, start))]).toEqual([
+      ['first', 'second'],
+      ['first'],
+    ]);
+  });
+});
+
+describe('an editor that was open meanwhile', () => {
+  const saving = (copy, more) => edited(copy, changing(seen, more), 'a', 5);
+
+  test('keeps a name that came from another browser', () => {
+    const named = takenIn(start, changed(start, { name: 'Router' }, 'b'), 3);
+    const both = takenIn(named, saving(named, { password: 'new' }), 6);
+    expect([both.entries, conflictsIn(both)]).toMatchObject([[{ name: 'Router', password: 'new' }], []]);
+  });
+
+  test('makes a conflict of a password that it never showed', () => {
+    const result = saving(changed(start, { password: 'unseen' }, 'b'), { password: 'typed' });
+    expect([passwordsIn(result.entries), conflictsIn(result)]).toEqual([['typed'], ['unseen']]);
+  });
+
+  test('saves a login that was deleted', () => {
+    expect(saving(edited(start, { remove: [seen.id] }, 'b', 2), { password: 'typed' }).entries).toMatchObject(
+      [{ password: 'typed' }],
+    );
+  });
+});
+
+test('the other password of a conflict goes into the login as it is now', () => {
+  const moreOrigins = ['https://b.test'];
+  const merged = takenIn(
+    changed(start, { password: 'from b' }, 'b', 2),
+    changed(start, { moreOrigins, password: 'from a' }, 'a', 3),
+    4,
+  );
+  const result = edited(merged, { restore: viewOf(merged).conflicts.map(({ id }) => id) }, 'a', 5);
+  expect([result.entries, conflictsIn(result), reachableIn(result)]).toMatchObject([
+    [{ moreOrigins, password: 'from b' }],
+    [],
+    ['first', 'from a', 'from b'],
+  ]);
+});
+
+describe('the strongest scheme', () => {
+  const strong = changed(start, { scheme: 'mutual' });
+
+  test.each([
+    ['an edit that lacks it', changed(strong, { scheme: undefined, password: 'new' })],
+    ['more addresses', changed(strong, { origin: 'https://*.a.test', scheme: 'basic' })],
+    [
+      'a later change from a browser that never saw it',
+      takenIn(strong, changed(start, { password: 'new' }, 'b', 9), 10),
+    ],
+    [
+      'the same account from another browser',
+      takenIn(strong, edited(EMPTY, { add: [draft({ scheme: 'basic' })] }, 'b', 9), 10),
+    ],
+    ['a deletion and its Undo', undone(...Array(2).fill(edited(strong, { remove: [seen.id] }, 'a', 3)))],
+  ])('outlasts %s', (_, copy) => {
+    expect(copy.entries).toMatchObject([{ scheme: 'mutual' }]);
+  });
+
+  test('is lowered in every browser when the user says so', () => {
+    const [entry] = strong.entries;
+    const lowered = edited(
+      strong,
+      { change: [{ seen: entry, to: { ...entry, scheme: 'basic' }, lowersScheme: true }] },
+      'a',
+      3,
+    );
+    expect([takenIn(strong, lowered, 4).entries, takenIn(lowered, strong, 4).entries]).toMatchObject(
+      Array(2).fill([{ scheme: 'basic' }]),
+    );
+  });
+});
+
+test('what is deleted for good leaves nothing, in any browser', () => {
+  const deleted = edited(changed(start, { password: 'second' }), { remove: [seen.id] }, 'a', 3);
+  const { steps: _, ...purged } = edited(deleted, { purge: viewOf(deleted).deleted[0].ids }, 'a', 4);
+  for (const copy of [
+    purged,
+    takenIn(purged, deleted, 5),
+    takenIn(deleted, purged, 5),
+    takenIn(start, purged, 5),
+  ])
+    expect(JSON.stringify(copy)).not.toMatch(/alice|first|second|a\.test/);
+});
