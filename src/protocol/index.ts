@@ -1,7 +1,4 @@
 // The package's `./protocol` export. What is listed here stays compatible from release to release.
-import { createMutual } from './schemes/mutual/client.ts';
-import * as engine from './schemes/mutual/engine.ts';
-
 export { decodeText, encodeText } from './bytes.ts';
 export {
   type Control,
@@ -22,12 +19,13 @@ export {
   parseCredentials,
 } from './parse.ts';
 export { challengesOf, type Fields, type Realm, type ResponseHead, type ResponseKind } from './response.ts';
-export { type Challenge, type FaultCode, MAX_FIELD_LENGTH } from './scan.ts';
+export type { Challenge, FaultCode } from './scan.ts';
 export { basic, decodeBasic, encodeBasic } from './schemes/basic.ts';
 export { bearer } from './schemes/bearer.ts';
 export { type DigestState, digest, signDigest } from './schemes/digest.ts';
 export { type DigestInput, digestResponse, digestSecret, digestUserhash } from './schemes/digest-hash.ts';
-export { MUTUAL_ALGORITHMS, type MutualAlgorithm } from './schemes/mutual/algorithms.ts';
+export type { MutualAlgorithm } from './schemes/mutual/algorithms.ts';
+export { mutual } from './schemes/mutual/client.ts';
 export { type Kam3, kam3, type Transcript } from './schemes/mutual/kam3.ts';
 export type { Identity, Outcome, Reply, Scheme, Signature, Target } from './schemes/scheme.ts';
 export {
@@ -38,5 +36,3 @@ export {
   serializeChallenges,
   serializeCredentials,
 } from './serialize.ts';
-
-export const mutual = createMutual(async () => engine);

@@ -1,7 +1,7 @@
 import { request as secureRequest } from 'node:https';
 import { describe, expect, test } from 'vitest';
-import { MUTUAL_ALGORITHMS } from '../../src/protocol/index.ts';
 import { basic } from '../../src/kit/server/index.ts';
+import { MUTUAL_ALGORITHMS } from '../../src/protocol/schemes/mutual/algorithms.ts';
 import { build, eventually, intercepts, useBrowser, visit } from '../support/browser.js';
 import { makeCertificate } from '../support/certificate.js';
 import { fieldsOf } from '../support/hand.js';

@@ -18,7 +18,8 @@ const env = {
   ...Object.fromEntries(
     Object.entries(process.env).filter(([name]) => !/^npm_(package|lifecycle|config_local)/.test(name)),
   ),
-  ...{ FOSSIL_HOME: cwd, USER: 'owner' },
+  FOSSIL_HOME: cwd,
+  USER: 'owner',
 };
 function run(program, args, input) {
   const running = promisify(execFile)(program, args, { cwd, env });

@@ -118,7 +118,11 @@ export async function startGate(
     /** Sends the path exactly as it is written. */
     async get(path, headers = {}, localAddress = '127.0.0.1') {
       const answer = await exchange({
-        ...{ port, path, servername: 'example.test', ca: cert, localAddress },
+        port,
+        path,
+        servername: 'example.test',
+        ca: cert,
+        localAddress,
         headers: { host: `example.test:${port}`, ...headers },
       });
       return { ...answer, text: answer.text.replace(/.*>/s, '') };
@@ -148,7 +152,13 @@ export async function runGate(config, { files = {}, env, command = COMMAND, port
     env: { ...process.env, ...env },
   });
   return {
-    ...{ port, dir, write, configure, log: program.output, child: program.child, exited: program.exited },
+    port,
+    dir,
+    write,
+    configure,
+    log: program.output,
+    child: program.child,
+    exited: program.exited,
     get: (path, headers, more) => exchange({ port, path, headers, ...more }),
     async stop() {
       program.child.kill('SIGKILL');

@@ -9,7 +9,6 @@ import { applyEdit } from '../../src/extension/vault/merge/edit.ts';
 import { hasPassword, withHistory } from '../../src/extension/vault/merge/history.ts';
 import { viewOf } from '../../src/extension/vault/merge/history-view.ts';
 import { merge } from '../../src/extension/vault/merge/merge.ts';
-import { suffixes } from './suffixes.js';
 
 /** The copy after an edit. It carries the edit's `steps` and `isWhole`. */
 export function edited(before, edit, author, now, isSyncing = true) {
@@ -34,9 +33,9 @@ export const exportOf = (copy) =>
 
 /** The preview's rows for a file, and the edit and count that those which are ticked give. */
 export async function importing(text, saved, isTicked = ({ chosen }) => chosen, scheme = 'https') {
-  const preview = await readFile(new Blob([text]), suffixes);
-  const { rows } = arrange(preview, saved.entries, suffixes, saved.deleted);
-  const chosen = rows.filter(isTicked).map((row) => ({ row, ...resolve(row, suffixes, scheme) }));
+  const preview = await readFile(new Blob([text]));
+  const { rows } = arrange(preview, saved.entries, saved.deleted);
+  const chosen = rows.filter(isTicked).map((row) => ({ row, ...resolve(row, scheme) }));
   return { rows, ...planImport(chosen, saved.entries, preview) };
 }
 

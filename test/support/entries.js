@@ -7,6 +7,9 @@ export function manyEntries(count) {
   ];
   return Array.from({ length: count }, (_, index) => ({
     origin: index % 10 ? `https://host${index}.example.com` : patterns[(index / 10) % 3](index),
-    ...{ proxy: false, username: 'alice', password: 'wonder', automatic: true },
+    proxy: false,
+    username: 'alice',
+    password: 'wonder',
+    automatic: true,
   }));
 }

@@ -116,7 +116,7 @@ export async function chromeWith(given = [SITE], { seesPrivate = false, stored, 
     if (opener) relatives.join(id, opener);
   }
   const rules = createRules(navigations, relatives);
-  const session = { noRoom: vi.fn(), sentByRule: vi.fn() };
+  const session = { noRoom: vi.fn() };
   const empty = { sign: [], leave: [], withhold: [], embedded: [], loads: [], lent: [], uncached: [] };
 
   return {

@@ -34,20 +34,13 @@ export async function savedWith(entries, policy = {}) {
   const { createSavedEntries } = await import('../../src/extension/background/storage/saved-entries.ts');
   const { createSavedLogins } = await import('../../src/extension/background/storage/saved-logins.ts');
   const { createWaiting } = await import('../../src/extension/background/storage/waiting.ts');
-  const { createSchemes } = await import('../../src/protocol/schemes/registry.ts');
-  vi.stubGlobal('fetch', async () => new Response('test\n'));
+  const { findScheme } = await import('../../src/protocol/schemes/registry.ts');
 
-  const [schemes, onEdit] = [createSchemes(() => Promise.reject(new Error('No login is made'))), vi.fn()];
+  const onEdit = vi.fn();
   const source = createPolicySource(onEdit);
   const asks = vi.fn();
   const hooks = { locked() {}, touched() {}, dropDeviceKey: async () => {} };
-  const saved = createSavedLogins(
-    schemes,
-    createSavedEntries(source, hooks),
-    source,
-    createWaiting(asks),
-    onEdit,
-  );
+  const saved = createSavedLogins(createSavedEntries(source, hooks), source, createWaiting(asks), onEdit);
   if (entries) {
     await saved.vault.declineProtection();
     const revision = { counts: { first: 1 }, at: 1 };
@@ -69,7 +62,7 @@ export async function savedWith(entries, policy = {}) {
 
     offer({ path = '/', ...more } = {}) {
       const space = { store: 'default', origin: SITE, proxy: false, scheme: 'basic', realm: 'R', ...more };
-      return { space, url: space.origin + path, strength: schemes(space.scheme).strength() };
+      return { space, url: space.origin + path, strength: findScheme(space.scheme).strength() };
     },
   };
 }

@@ -10,7 +10,10 @@ export async function addHelper(build, browser) {
   const folder = mkdtempSync(join(tmpdir(), 'vestibule-helper-'));
   browser.process().once('exit', () => rmSync(folder, { recursive: true }));
   const manifest = {
-    ...{ manifest_version: 3, name: 'helper', version: '1', host_permissions: ['<all_urls>'] },
+    manifest_version: 3,
+    name: 'helper',
+    version: '1',
+    host_permissions: ['<all_urls>'],
     permissions: ['browsingData', 'webRequest', firefox ? 'webRequestBlocking' : 'webRequestAuthProvider'],
     web_accessible_resources: [{ resources: ['page.html'], matches: ['<all_urls>'] }],
     ...(firefox && { browser_specific_settings: { gecko: { id: HELPER.id } } }),

@@ -1,16 +1,14 @@
 // A browser's handling of Basic, reduced to what the session can observe, around a real session.
 // Like Firefox it shows and lets go of its own header; like Chrome it hides it and obeys rules.
+
+import { closest, createSession, defaultSettings } from '../../src/extension/session/index.ts';
+import * as chrome from '../../src/extension/transport/rules/behaviour.ts';
+import { createTracker } from '../../src/extension/transport/tracker.ts';
+import * as firefox from '../../src/extension/transport/web-request/behaviour.ts';
 import { directoryOf } from '../../src/protocol/paths.ts';
 import { parseResponse, realmOf } from '../../src/protocol/response.ts';
 import { encodeBasic } from '../../src/protocol/schemes/basic.ts';
-import { createSchemes } from '../../src/protocol/schemes/registry.ts';
-import {
-  chromeAuthCache,
-  closest,
-  createSession,
-  defaultSettings,
-  firefoxAuthCache,
-} from '../../src/extension/session/index.ts';
+import { findScheme } from '../../src/protocol/schemes/registry.ts';
 
 const PLACEHOLDER = encodeBasic({ username: 'logout', password: 'none' });
 const nothing = async () => {};
@@ -178,14 +176,13 @@ export function modelBrowser(kind, serve, platform = {}) {
       new Promise((resolve) => world.timers.add({ at: world.now + milliseconds, run: resolve })),
     ]);
 
-  const port = {
+  const eviction = {
     provokeRefusal: (url) => within(3000, background(url, PLACEHOLDER, true)),
-    clear: async (origin) => drop(at({ store: 'default', origin })),
+    clearCopies: async (origin) => drop(at({ store: 'default', origin })),
   };
 
   const transport = {
-    checksResponses: likeFirefox,
-    authCache: likeFirefox ? firefoxAuthCache : chromeAuthCache(port),
+    ...(likeFirefox ? firefox.TRAITS : { ...chrome.TRAITS, ...eviction }),
     async apply(next) {
       plan = next;
     },
@@ -225,9 +222,8 @@ export function modelBrowser(kind, serve, platform = {}) {
         world.stored = world.storageFails ? undefined : JSON.stringify(state);
         if (world.storageFails) throw new Error('The storage is full');
       },
-      schemes: createSchemes(),
+      schemes: findScheme,
       settings: () => defaultSettings().defaults,
-      sameSite: nothing,
       openPages: async () => [],
       site: {
         cookies: async (store, url) =>
@@ -240,14 +236,29 @@ export function modelBrowser(kind, serve, platform = {}) {
       failed(where, error) {
         if (!world.expectsFailure?.(where)) world.failure ??= error;
       },
-      ...{ present: nothing, trace: nothing, wasCleared: nothing, shownIn() {} },
-      ...{ navigate: world.load, reload: world.load, ...platform },
+      present: nothing,
+      trace: nothing,
+      wasCleared: nothing,
+      shownIn() {},
+      navigate: world.load,
+      reload: world.load,
+      ...platform,
       saved: {
-        ...{ find: async () => ({ ids: [] }), unaskedFor: async () => undefined },
-        ...{ accepted: nothing, rejected: nothing, ...platform?.saved },
+        find: async () => ({ ids: [] }),
+        unaskedFor: async () => undefined,
+        accepted: nothing,
+        rejected: nothing,
+        ...platform?.saved,
       },
     };
-    world.session = createSession(world.platform, transport, world.stored && JSON.parse(world.stored));
+    const session = createSession(world.platform, transport, world.stored && JSON.parse(world.stored));
+    // A request's events reach the session through the tracker, as a transport's do.
+    const tracker = createTracker((likeFirefox ? firefox : chrome).REPORTING);
+    const tracked = Object.entries(tracker).map(([name, method]) => [
+      name,
+      (...args) => method(session, ...args),
+    ]);
+    world.session = { ...session, ...Object.fromEntries(tracked) };
     await world.finish(world.session.started());
   };
 

@@ -1,4 +1,5 @@
-import { createAuth, createVerifier, memoryStore, mutual } from '../../src/kit/server/index.ts';
+import { createAuth, createVerifier, mutual } from '../../src/kit/server/index.ts';
+import { memoryStore } from '../../src/kit/server/store.ts';
 import { deniedPage, guarded, serve } from './site.js';
 
 /** A site whose `/in/` is behind Mutual, for alice. */

@@ -1,7 +1,8 @@
 // Every screen in each of its states. Each can be brought up by itself, from a browser with nothing saved.
 // A new state goes here, and is then checked by axe, worked control by control, and photographed.
-import { bearer, createAuth } from '../../src/kit/server/index.ts';
+
 import { defaultSettings } from '../../src/extension/session/settings.ts';
+import { bearer, createAuth } from '../../src/kit/server/index.ts';
 import { savedToken, serveApi } from './api.js';
 import { modelDevice } from './dav-model.js';
 import { storeEarlierVault } from './earlier-vault.js';

@@ -140,6 +140,10 @@ export async function closeSites() {
 
 /** A saved login for a site, which is used automatically. */
 export const savedLogin = ({ origin }, more) => ({
-  ...{ origin, proxy: false, username: 'alice', password: 'wonder', automatic: true },
+  origin,
+  proxy: false,
+  username: 'alice',
+  password: 'wonder',
+  automatic: true,
   ...more,
 });

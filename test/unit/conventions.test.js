@@ -25,8 +25,8 @@ test('the screens hold no text of their own', () => {
   ).toBeNull();
 });
 
-test('in the session, only the files of auth-cache name a browser', () => {
-  expect(readAll('src/extension/session', /^(?!auth-cache|index).*\.ts$/).match(/chrom|firefox/gi)).toBeNull();
+test('no file of the session names a browser', () => {
+  expect(readAll('src/extension/session', /\.ts$/).match(/chrom|firefox/gi)).toBeNull();
 });
 
 test("a unit test's path is that of a source file or folder", () => {

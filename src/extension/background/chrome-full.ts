@@ -1,6 +1,5 @@
 import { createDebuggerInterceptor } from '../transport/debugger/interceptor.ts';
 import { rulesTransport } from '../transport/rules/transport.ts';
-import { loadMutual } from './mutual.ts';
 import { start } from './start.ts';
 
-start(rulesTransport(createDebuggerInterceptor), loadMutual);
+start(rulesTransport(createDebuggerInterceptor));

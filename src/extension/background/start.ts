@@ -1,8 +1,7 @@
 import browser from 'webextension-polyfill';
-import { noted, noteFailure } from '../failures/index.ts';
 import { originOf } from '../../protocol/origin.ts';
-import type { LoadMutualEngine } from '../../protocol/schemes/mutual/client.ts';
-import { createSchemes } from '../../protocol/schemes/registry.ts';
+import { findScheme } from '../../protocol/schemes/registry.ts';
+import { noted, noteFailure } from '../failures/index.ts';
 import { createSession, type Platform } from '../session/index.ts';
 import { createNavigations } from '../transport/navigations.ts';
 import { storeOf } from '../transport/requests.ts';
@@ -29,12 +28,11 @@ import { createSavedLogins } from './storage/saved-logins.ts';
 import { createStoredSettings } from './storage/settings.ts';
 import { siteStorage } from './storage/site-storage.ts';
 import { createStoredState } from './storage/state.ts';
-import { sameSite } from './storage/suffixes.ts';
 import { createSurviving } from './storage/surviving.ts';
 import { createWaiting } from './storage/waiting.ts';
 
 /** Wires the parts together. Every lasting listener is registered before this returns. */
-export function start(createTransport: CreateTransport, loadMutual: LoadMutualEngine): void {
+export function start(createTransport: CreateTransport): void {
   const ready = () => starting;
   const failures = createFailureLog();
   const stored = createStoredState();
@@ -49,14 +47,13 @@ export function start(createTransport: CreateTransport, loadMutual: LoadMutualEn
     await session.settingsChanged();
   });
   const settings = createStoredSettings(policy);
-  const schemes = createSchemes(loadMutual);
   const savedEntries = createSavedEntries(policy, {
     locked: async () => (await ready()).savedLocked(),
     touched: () => sync.soon(),
     dropDeviceKey: surviving.changeKey,
   });
   const waiting = createWaiting(() => showVaultWindow().catch(noted('open vault window')));
-  const saved = createSavedLogins(schemes, savedEntries, policy, waiting, async (changes) =>
+  const saved = createSavedLogins(savedEntries, policy, waiting, async (changes) =>
     (await ready()).savedChanged(changes),
   );
   const sync = followSync(saved, policy);
@@ -74,9 +71,8 @@ export function start(createTransport: CreateTransport, loadMutual: LoadMutualEn
   }, saved.vault.status);
 
   const platform: Platform = {
-    schemes,
+    schemes: findScheme,
     saved,
-    sameSite,
     settings: settings.of,
     wasCleared: siteData.wasCleared,
     site: siteStorage,

@@ -13,7 +13,7 @@ import { closePrompt } from './tabs/prompt.ts';
 import { dropPage, isCutOff, pageOf, trackedTabs, untrackTab } from './tabs/tab.ts';
 
 /** In characters of JSON. The storage holds 10 MB, of which a large vault takes half. */
-export const BUDGET = 1_000_000;
+const BUDGET = 1_000_000;
 /** Trimming goes this far, so that it is seldom needed. */
 const TRIMMED = BUDGET * 0.8;
 

@@ -7,7 +7,7 @@ type Listener = (urgency: Urgency) => void;
 
 const listeners = new WeakMap<object, Listener>();
 
-/** Has `listener` hear the changes of a record, of those in it, and of those that are put into them. */
+/** Calls `listener` on each change of a record, of the records in it, and of those that are added later. */
 export function follow(value: unknown, listener: Listener): void {
   if (typeof value !== 'object' || value === null || listeners.has(value)) return;
   listeners.set(value, listener);

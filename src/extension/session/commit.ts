@@ -8,7 +8,6 @@ import { isEmpty, type State } from './state.ts';
 
 const SOON = 250;
 const SAVE_RETRY = 5000;
-const MAX_EXCHANGES = 2000;
 
 /** A context that applies and saves its state whenever that changes. These commits run one after another. */
 export function createContext(platform: Platform, transport: Transport, state: State): Context {
@@ -71,23 +70,21 @@ export function createContext(platform: Platform, transport: Transport, state: S
   });
 
   const context: Context = {
-    ...{ state, platform, transport, commit },
-    cache: transport.authCache,
-    exchanges: new RecentMap(MAX_EXCHANGES),
+    state,
+    platform,
+    transport,
+    commit,
+    exchanges: new Map(),
+    contested: new RecentMap(100),
     checks: new Map(),
     proved: new RecentMap(500),
-    restored: new WeakSet(state.logins),
-    contested: new RecentMap(100),
-    locks: 0,
     tests: new Map(),
-    held: new Set(),
-    loads: new Set(),
-    onShown: new Map(),
-    secondHosts: new Map(),
-    unasked: new Map(),
+    expected: new Map(),
+    restored: new WeakSet(state.logins),
     seenPasswords: new WeakMap(),
-    onAccepted: new WeakMap(),
+    onShown: new Map(),
     closed: new RecentMap(100),
+    locks: 0,
   };
   return context;
 }

@@ -2,11 +2,12 @@
 import type { ParsedResponse, Realm, ResponseKind } from '../../protocol/response.ts';
 import type { Challenge } from '../../protocol/scan.ts';
 import type { Identity } from '../../protocol/schemes/scheme.ts';
+import type { SentLogin } from './exchange/sent.ts';
 
 /** Stands for a page whose origin the browser does not tell. No login can name it. */
 export const UNKNOWN_PAGE = 'null';
 
-export interface Request {
+export type Request = Readonly<{
   /** Stays the same across redirects and retries. */
   id: string;
   /** As `plainUrl` gives it. */
@@ -29,7 +30,7 @@ export interface Request {
   askers(): Promise<readonly string[]>;
   /** The browser will not ask for its password: it is a sub-resource of another origin. */
   unaskable?: boolean;
-  /** When the transport heard of the event. */
+  /** When the transport got the event. */
   at: number;
   /** Whether the transport can carry out the verdict `repeat`. */
   repeatable: boolean;
@@ -43,7 +44,7 @@ export interface Request {
   isLeft?(): boolean;
   /** For a document: resolves when the tab shows it, or never will. False if the tab is going elsewhere. */
   shown?(): Promise<boolean>;
-}
+}>;
 
 export interface Response extends ParsedResponse {
   /** The proxy's origin, on a 407. */
@@ -74,11 +75,11 @@ export type Verdict =
   /** Send the request again. */
   | { do: 'repeat' }
   /** Answer the browser's request for a password. It signs the retry, and keeps a copy. */
-  | { do: 'answer'; identity: Identity }
+  | { do: 'answer'; identity: Identity; sent: SentLogin }
   /** Nothing of the response may reach the page. */
   | { do: 'block'; isBusy?: boolean };
 
-export const PASS: Verdict = { do: 'pass' };
+export const PASS = { do: 'pass' } as const;
 export const SHOW: Verdict = { do: 'show' };
 export const BLOCK: Verdict = { do: 'block' };
 export const REPEAT: Verdict = { do: 'repeat' };

@@ -3,6 +3,7 @@
 
 import { originOf } from '../../protocol/origin.ts';
 import type { Context } from './context.ts';
+import { exchangesIn } from './exchange/exchange.ts';
 import { loansIn } from './logins/loans.ts';
 import {
   boundsOf,
@@ -56,7 +57,7 @@ export interface PlannedTab {
 
 /** The URLs whose requests matter at present, beyond documents and frames. Their hosts are listened to. */
 export interface Watch {
-  /** Sites with a login, an offer or a prompt: their fetches are heard. */
+  /** Sites with a login, an offer or a prompt: their fetches are listened to. */
   sites: readonly string[];
   /** The next response of any type may decide a login. */
   undecided: readonly string[];
@@ -126,7 +127,7 @@ const guardedOrigins = ({ state, checks }: Context): string[] => [
 ];
 
 /**
- * Hearing every image would slow each plain site. So they are heard where the site sends Authentication-Control,
+ * Listening to every image would slow each plain site. So that is done only where the site sends Authentication-Control,
  * and elsewhere on a login's first page.
  */
 function maySetTimeout({ tabs }: Context['state'], { space, served }: LiveLogin): boolean {
@@ -141,7 +142,8 @@ const siteOrigins = (logins: readonly { space: Space }[]) =>
   logins.flatMap(({ space }) => (space.proxy ? [] : space.origin));
 
 export function watchOf(context: Context): Watch {
-  const { state, platform, secondHosts } = context;
+  const { state, platform } = context;
+  const expected = [...context.expected.values()];
   const guarded = guardedOrigins(context);
   const [live, withheld] = [liveLogins(state), withheldLogins(state)];
   const undecided = loginsIn(state, 'asked', 'onTrial', 'rechecking').flatMap(({ offer, life }) => [
@@ -165,11 +167,11 @@ export function watchOf(context: Context): Watch {
       ...offered,
       ...held,
       ...guarded,
-      ...context.unasked.values(),
+      ...expected.flatMap(({ unasked }) => unasked ?? []),
     ],
     undecided,
     timeouts: siteOrigins(live.filter((login) => maySetTimeout(state, login))),
-    secondHosts: [...secondHosts.values()].flat().map((each) => `*://${each}`),
+    secondHosts: expected.flatMap(({ secondHosts }) => secondHosts).map((each) => `*://${each}`),
     calls: Object.values(state.tabs).flatMap(({ calls = [] }) =>
       calls.flatMap(({ hosts }) => hosts.map((each) => `*://${each}`)),
     ),
@@ -255,7 +257,8 @@ export async function planOf(context: Context): Promise<Plan> {
     sign: sites.flatMap((login) => signed.get(login) ?? []),
     leave: sites.filter((login) => !signed.get(login)).map(areaOf),
     withhold: withheld.map(areaOf),
-    loads: [...context.loads]
+    loads: exchangesIn(context, 'reloading')
+      .map(({ stage }) => stage)
       .filter(({ login }) => isLive(state, login))
       .map(({ tabId, url, header, login }) => ({
         tabId,

@@ -2,7 +2,6 @@
 import type { Realm } from '../../protocol/response.ts';
 import type { FindScheme } from '../../protocol/schemes/registry.ts';
 import type { Identity } from '../../protocol/schemes/scheme.ts';
-import type { AuthCache } from './auth-cache/auth-cache.ts';
 import type { Response, Signing, Trace } from './http.ts';
 import type { Loan } from './logins/loans.ts';
 import type { Remember, Terms } from './logins/login.ts';
@@ -12,11 +11,29 @@ import type { SiteSettings } from './settings.ts';
 import type { Place, Space } from './space.ts';
 import type { State } from './state.ts';
 
-/** What differs between browsers. */
-export interface Transport {
-  /** Whether responses can be checked before the page gets them, as Mutual needs. */
+/** How a browser behaves, as far as a decision depends on it. */
+export interface Traits {
+  /** Each request can be held and changed as it leaves. Otherwise rules set the headers, and no request waits for them. */
+  signsEachRequest: boolean;
+  /** A response can be checked before the page gets it, as Mutual needs. */
   checksResponses: boolean;
-  authCache: AuthCache;
+  /**
+   * What a 401 removes from the authentication cache. `sentCopy`: the copy that the request carried, whatever the
+   * challenge. `wholeServer`: once the browser asks for a password, all of that server's copies for the tab's site.
+   */
+  drops: 'sentCopy' | 'wholeServer';
+  /** Once a tab has shown the browser's dialog, it shows it even for a page whose challenge was cancelled. */
+  keepsDialog: boolean;
+  /** It asks for the password of an image from another origin of the same site. */
+  asksForImages: boolean;
+  /** Whether the browser can answer this challenge with this identity. */
+  canSign(offer: Offer, identity: Identity): boolean;
+  /** Whether the browser ignores something in this challenge, or in the response that accepted its answer. */
+  signsPoorly(offer: Offer, response: Response): boolean;
+}
+
+/** All that the session asks of a browser's network layer. None of it calls the session. */
+export interface Transport extends Traits {
   /** Makes the browser follow the plan: rules, listeners, attachments. */
   apply(plan: Plan): Promise<void>;
   /** Asks a site from the background, with no cookies and no redirects. Undefined when that tells nothing. */
@@ -32,6 +49,10 @@ export interface Transport {
     timeout: number,
     how: { cookie?: string; follows?: boolean },
   ): Promise<Response | undefined>;
+  /** Sends credentials that the server must refuse, so that the browser drops its copy. Absent where that cannot work. */
+  provokeRefusal?(url: string): Promise<Response | undefined>;
+  /** Removes every copy that was made for the origin's domain since then, and closes open connections. */
+  clearCopies?(origin: string, since: number): Promise<void>;
 }
 
 /** The saved logins that fit an offer. */
@@ -113,8 +134,6 @@ export interface Platform {
   storeOf(tabId: number): Promise<string | undefined>;
   /** As `Request.askers`, for the document that a tab shows. */
   askersOf(tabId: number, url: string): Promise<readonly string[]>;
-  /** Whether two origins have the same scheme and registrable domain. */
-  sameSite(a: string, b: string): Promise<boolean>;
   /** Whether the user has cleared a site's cookies and data since the plan first listed it under `passwords`. */
   wasCleared(place: Place): Promise<boolean>;
   /** The document that a tab was last seen to show. It may get there before its response is dealt with. */
@@ -124,6 +143,6 @@ export interface Platform {
   /** Puts this URL in the place of a barred address that a tab shows, also in its history. */
   dropUserinfo(tabId: number, url: string): Promise<void>;
   trace(trace: Trace): void;
-  /** Hears of an error that the session has got over. */
+  /** Reports an error from which the session has recovered. */
   failed(where: string, error: unknown): void;
 }

@@ -1,14 +1,15 @@
 import { originOf } from '../../protocol/origin.ts';
+import { cacheView } from './cache-view.ts';
 import { createContext } from './commit.ts';
 import type { Context } from './context.ts';
+import { claimLoad } from './effects/signed-load.ts';
 import { onOverruled } from './exchange/neighbours.ts';
 import { onFailure } from './exchange/on-failure.ts';
 import { onRequest } from './exchange/on-request.ts';
 import { concerns, onResponse } from './exchange/on-response.ts';
-import { noteOwnHeader, onPageRequest } from './exchange/page-header.ts';
 import { checkPassword } from './exchange/probe.ts';
-import { onSentByRule } from './exchange/signed-load.ts';
 import { endLogins } from './logins/end.ts';
+import { clearCopy, evict } from './logins/evict.ts';
 import { handBack } from './logins/hand-back.ts';
 import { noteSource } from './logins/life.ts';
 import { allowLoan, endLoans, hearAllCalls, lendTo, onCallAnswered } from './logins/loans.ts';
@@ -17,7 +18,7 @@ import { logOut } from './logins/log-out.ts';
 import { type LiveLogin, liveLogins, loginsIn } from './logins/login.ts';
 import { savedChanged, savedLocked } from './logins/saved.ts';
 import { expectPage } from './logins/second-host.ts';
-import { siteDataCleared } from './logins/site-logout.ts';
+import { replacesLogin, siteDataCleared } from './logins/site-logout.ts';
 import { clearSite } from './logins/site-session.ts';
 import { switchTo } from './logins/switch.ts';
 import { expire, restartIdleTime } from './logins/timeouts.ts';
@@ -36,8 +37,9 @@ import {
   tabFound,
 } from './tabs/events.ts';
 import { afterArrival } from './tabs/history.ts';
+import { noteOwnHeader } from './tabs/own-headers.ts';
 import { closePrompt, offersOf } from './tabs/prompt.ts';
-import { trackTab } from './tabs/tab.ts';
+import { notify, trackTab } from './tabs/tab.ts';
 import { view } from './view.ts';
 
 /** `stored` is the state of a background that was stopped, or what outlasted an update. */
@@ -57,8 +59,11 @@ export function createSession(platform: Platform, transport: Transport, stored?:
   return {
     // From a transport.
     request: event(onRequest),
-    pageRequest: event(onPageRequest),
-    sentByRule: event(onSentByRule),
+    /** A request is leaving that cannot be changed. Returns whether its URL names another account than the login's. */
+    replacesLogin: event(replacesLogin),
+    claimLoad: event(claimLoad),
+    /** A request that was to be repeated has not left again. */
+    notRepeated: (tabId: number, origin: string) => notify(state, tabId, 'notRepeated', origin),
     response: event(onResponse),
     failure: event(onFailure),
     overruled: event(onOverruled),
@@ -103,7 +108,7 @@ export function createSession(platform: Platform, transport: Transport, stored?:
       noteInterruption(context);
       const pending = loginsIn(state, 'ended').filter(({ life }) => life.left === 'withheld');
       await Promise.all([expire(context), context.commit()]);
-      await Promise.all(pending.map((login) => context.cache.evict(context, login)));
+      await Promise.all(pending.map((login) => evict(context, login)));
     },
 
     // From the user.
@@ -138,7 +143,7 @@ export function createSession(platform: Platform, transport: Transport, stored?:
 
     async clearCopy(key: string): Promise<void> {
       const login = loginsIn(state, 'ended').find(({ space }) => spaceKey(space) === key);
-      if (login) await context.cache.clear(context, login);
+      if (login) await clearCopy(context, login);
     },
 
     settingsChanged(): Promise<void> {
@@ -152,6 +157,7 @@ export function createSession(platform: Platform, transport: Transport, stored?:
 
     // Questions, which change nothing.
     concerns: event(concerns),
+    cache: event(cacheView),
     view: event(view),
     /** Whether a site has a login, an offer or a prompt. */
     knows: (origin: string) => watchOf(context).sites.some((url) => originOf(url) === origin),

@@ -42,7 +42,7 @@ export const isEmpty = ({ logins, prompts, tabs, pauses }: State): boolean =>
   logins.length + prompts.length + pauses.length + Object.keys(tabs).length === 0;
 
 /** The part of a state that keeps logouts final. It holds no password. */
-export const lastingOf = (state: State): State => ({
+export const logoutsOf = (state: State): State => ({
   ...emptyState(),
   logins: loginsIn(state, 'ended'),
   pauses: state.pauses,
@@ -80,20 +80,3 @@ export function survivingOf(state: State): State {
     pauses: state.pauses.filter(isPublic),
   };
 }
-
-function renamed(state: State, from: string, to: string): State {
-  const logins = state.logins.map((login) => {
-    if (login.life.is !== 'ended') return login;
-    const { copy, left } = login.life;
-    const fields = Object.entries(copy).map(([key, value]) => [key === from ? to : key, value]);
-    return {
-      ...login,
-      life: { is: 'ended', copy: Object.fromEntries(fields), left: left === from ? to : left },
-    };
-  });
-  return { ...state, logins } as State;
-}
-
-// The format in which a state crosses an update calls a partitioned copy `scattered`.
-export const toKept = (state: State): State => renamed(state, 'partitioned', 'scattered');
-export const fromKept = (kept: State): State => renamed(kept, 'scattered', 'partitioned');

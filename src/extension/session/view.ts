@@ -3,8 +3,8 @@
 import { displayBytes, displayText } from '../../protocol/display-text.ts';
 import { originOf } from '../../protocol/origin.ts';
 import type { Scheme } from '../../protocol/schemes/scheme.ts';
-import type { Caveat } from './auth-cache/auth-cache.ts';
 import type { Context } from './context.ts';
+import { endedWith } from './logins/evict.ts';
 import { isHandedBack, mayHandBack } from './logins/hand-back.ts';
 import { type Calls, callsOf, type Loan, loansIn } from './logins/loans.ts';
 import {
@@ -27,6 +27,9 @@ import { type NoticeCode, pageOf } from './tabs/tab.ts';
 
 export type Status =
   'idle' | 'offered' | 'needed' | 'loggedIn' | 'verified' | 'failed' | 'locked' | 'unsaved';
+
+/** A limit of the browser's that the user is meeting. */
+export type Caveat = 'dialogStays' | 'ownHeader' | 'certificateOnce';
 
 export interface SpaceView extends Omit<Space, 'scheme'> {
   key: string;
@@ -214,6 +217,24 @@ export function tabView(context: Context, tabId: number, store: string, url: str
   };
 }
 
+function caveatsOf({ state, platform, transport }: Context, tabId: number, login?: LiveLogin): Caveat[] {
+  const { past, shown } = state.tabs[tabId] ?? {};
+  if (!past) return [];
+  const origin = login?.space.origin ?? '';
+  const signing = login?.life.signer.by === 'vestibule' && platform.schemes(login.space.scheme).signing;
+  const holds: Record<Caveat, unknown> = {
+    // The dialog stands in front of an error page.
+    dialogStays:
+      past.showedDialog &&
+      shown?.isErrorPage &&
+      !login &&
+      offersOf(state, tabId).some(({ inForm, optional }) => inForm && !optional),
+    ownHeader: signing === 'fixed' && past.ownHeaders?.some((url) => originOf(url) === origin),
+    certificateOnce: !transport.signsEachRequest && signing === 'proven' && origin.startsWith('https:'),
+  };
+  return (Object.keys(holds) as Caveat[]).filter((code) => holds[code]);
+}
+
 export function view(context: Context, tabId: number, store: string, url: string): View {
   // A normal window gives away nothing of private ones.
   const visible = ({ space }: { space: Space }) => space.store !== PRIVATE_STORE || store === PRIVATE_STORE;
@@ -228,7 +249,7 @@ export function view(context: Context, tabId: number, store: string, url: string
       hearsAll: calls?.hosts.includes('*') ?? false,
     },
     switchOffer: login && offerView(context, login.offer),
-    caveats: context.cache.caveats(context, tabId, login),
+    caveats: caveatsOf(context, tabId, login),
     logins: liveLogins(context.state)
       .filter((login) => isAccepted(login) && visible(login))
       .map((login) => loginView(context, login)),
@@ -236,7 +257,7 @@ export function view(context: Context, tabId: number, store: string, url: string
       .filter((login) => login.life.left === 'stuck' && visible(login))
       .map((login) => ({
         ...spaceView(context, login.space),
-        endsWith: [...new Set(context.cache.endedWith(context, login).map(({ space }) => space.origin))],
+        endsWith: [...new Set(endedWith(context, login).map(({ space }) => space.origin))],
       })),
   };
 }

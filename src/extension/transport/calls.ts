@@ -1,6 +1,7 @@
-// Hears how other origins answer a page's fetches, on the hosts that the plan names.
+// Reports how other origins answer a page's fetches, on the hosts that the plan names.
 import browser, { type WebRequest } from 'webextension-polyfill';
 import { originOf, plainUrl } from '../../protocol/origin.ts';
+import { parseChallenges } from '../../protocol/parse.ts';
 import { readFields } from './headers.ts';
 import type { Ready } from './transport.ts';
 import { watcher } from './watch.ts';
@@ -18,7 +19,7 @@ export function watchCalls(ready: Ready) {
       status,
       url: plainUrl(url).replace(/\?.*/, ''),
       initiator: originOf(details.initiator ?? details.originUrl),
-      asksForBasic: challenges.some((line) => /^\s*basic\b/i.test(line)),
+      asksForBasic: parseChallenges(challenges).some(({ scheme }) => scheme === 'basic'),
     });
   }
   return watcher(

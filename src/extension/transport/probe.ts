@@ -1,5 +1,5 @@
-import { noted, noteFailure } from '../failures/index.ts';
 import { AUTH_FIELDS, parseResponse } from '../../protocol/response.ts';
+import { noted, noteFailure } from '../failures/index.ts';
 import type { Transport } from '../session/index.ts';
 
 /** A request of the background's own. Undefined when it fails. A redirect has the status 0. */

@@ -1,8 +1,9 @@
 // Who began each tab's visit. A saved login starts by itself only in a visit that the user began, and a browser says
 // no more than which page asked for the one request. So this follows each tab through redirects, scripts and the
 // windows that it opens.
-import { noted } from '../failures/index.ts';
+
 import { mayBeSameSite, originOf, plainUrl } from '../../protocol/origin.ts';
+import { noted } from '../failures/index.ts';
 import { UNKNOWN_PAGE } from '../session/index.ts';
 
 /** A page, with the origins of the pages and redirects that led to it. None means that the user asked for it. */

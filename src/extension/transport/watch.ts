@@ -90,8 +90,8 @@ export function watcher<Event extends { requestId: string; timeStamp: number; ur
   };
 }
 
-/** Tells the URLs that are heard for the sake of `some` alone. */
-export function heardOnlyFor(some: readonly string[], others: readonly string[]): (url: string) => boolean {
+/** Returns a test for URLs whose host is in `some` and not in `others`. */
+export function hostOnlyIn(some: readonly string[], others: readonly string[]): (url: string) => boolean {
   const hosts = new Set(some.map(hostOf));
   for (const url of others) hosts.delete(hostOf(url));
   return (url) => hosts.has(hostOf(originOf(url)));

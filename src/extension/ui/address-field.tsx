@@ -1,4 +1,4 @@
-import { splitLogin } from '../vault/matching/address.ts';
+import { splitLogin } from '../vault/matching/split-login.ts';
 import { Field } from './fields.tsx';
 
 /** Moves the login in a pasted `https://user:password@host` to the form's own fields. A token may stand in either place. */

@@ -4,7 +4,7 @@ import { firstView } from './first-view.ts';
 // The import above has to stay the first.
 
 import browser from 'webextension-polyfill';
-import type { PanelView } from '../background/messages/panel.ts';
+import type { PanelView } from '../background/messages/types.ts';
 import { claimEnter } from './enter-key.ts';
 import { useActiveTab } from './hooks.ts';
 import { mount } from './mount.ts';

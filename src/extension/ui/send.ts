@@ -1,6 +1,5 @@
 import browser from 'webextension-polyfill';
-import type { Handlers } from '../background/messages/handlers.ts';
-import type { Message, Reply } from '../background/messages/serve.ts';
+import type { Handlers, Message, Reply } from '../background/messages/types.ts';
 import { noteFailure } from '../failures/index.ts';
 import { VaultProblem } from '../vault/problem.ts';
 import { t } from './text.ts';

@@ -1,6 +1,5 @@
 // An administrator's policy. public/policy-schema.json describes it, but only Chrome checks that, and only in part.
 import * as v from 'valibot';
-import { readSuffixes, type Suffixes } from '../../protocol/suffixes.ts';
 import { type Settings, siteSettingsSchema } from '../session/index.ts';
 import { accountKey, type Entry } from './entry.ts';
 import { type AddressProblem, readAddresses, readPages, readSite } from './matching/address.ts';
@@ -53,11 +52,8 @@ const loginSchema = v.strictObject({
 
 const KEYS = ['logins', 'defaults', 'sites', 'allowSaving', 'allowSync'];
 
-/** Takes what is valid and names the rest. `suffixes` is only asked for when a pattern needs it. */
-export async function readPolicy(
-  stored: Record<string, unknown>,
-  suffixes: () => Promise<Suffixes>,
-): Promise<Policy> {
+/** Takes what is valid and names the rest. */
+export function readPolicy(stored: Record<string, unknown>): Policy {
   const faults: PolicyFault[] = [];
   const fault = (where: string, problem: PolicyFault['problem'], at: string) =>
     void faults.push({ where, problem, at });
@@ -81,8 +77,6 @@ export async function readPolicy(
       if (item) yield [`${name}[${index}]`, item];
     }
   }
-  const suffixesFor = async (address: string) =>
-    /\*[\w*-]*\./.test(address) ? suffixes() : readSuffixes('');
   const shown = (address: string) => address.replace(/[^/]*@/, '');
 
   for (const key of Object.keys(stored)) if (!KEYS.includes(key)) fault(key, 'policyKey', key);
@@ -95,19 +89,19 @@ export async function readPolicy(
 
   const sites: Policy['sites'] = {};
   for (const [where, { address, ...values }] of itemsOf('sites', siteSchema)) {
-    const place = readSite(address, await suffixesFor(address));
+    const place = readSite(address);
     if (typeof place === 'string') fault(where, place, shown(address));
     else sites[place.origin] = values;
   }
 
   const entries: Entry[] = [];
   for (const [where, { address, pages: named, ...login }] of itemsOf('logins', loginSchema)) {
-    const place = readAddresses(address, await suffixesFor(address), { proxy: login.proxy });
+    const place = readAddresses(address, { proxy: login.proxy });
     if ('problem' in place) {
       fault(where, place.problem, shown(place.at));
       continue;
     }
-    const pages = named ? readPages(named, await suffixesFor(named)) : undefined;
+    const pages = named ? readPages(named) : undefined;
     if (pages && 'problem' in pages) {
       fault(where, pages.problem, shown(pages.at));
       continue;

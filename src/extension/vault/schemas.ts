@@ -89,7 +89,7 @@ export const earlierSchema = v.object({
 });
 
 /** What all of a user's browsers have in common. */
-export const sharedSchema = v.object({
+const sharedSchema = v.object({
   entries: v.array(entrySchema),
   deleted: v.array(tombstoneSchema),
   history: v.array(earlierSchema),

@@ -2,9 +2,13 @@
 import type { Agent } from 'node:https';
 import type { TLSSocket } from 'node:tls';
 import type { Abilities } from '../../protocol/authenticator/authenticate.ts';
-import { type Outgoing, type Received, receivedFrom, type Send } from '../../protocol/authenticator/messages.ts';
-import * as engine from '../../protocol/schemes/mutual/engine.ts';
-import { createSchemes } from '../../protocol/schemes/registry.ts';
+import {
+  type Outgoing,
+  type Received,
+  receivedFrom,
+  type Send,
+} from '../../protocol/authenticator/messages.ts';
+import { findScheme } from '../../protocol/schemes/registry.ts';
 
 const NO_BODY = [204, 205, 304];
 const MAX_HEADER_SIZE = 256 * 1024;
@@ -15,7 +19,7 @@ let agent: Agent | undefined;
 
 /** What the package's client speaks, on the platform that it runs on. */
 export const abilities: Abilities = {
-  schemes: createSchemes(async () => engine),
+  schemes: findScheme,
   seesCertificates: getBuiltinModule !== undefined,
 };
 

@@ -1,11 +1,11 @@
 import messages from '../../../public/_locales/en/messages.json';
-import { abilities } from '../client/send.ts';
 import { rankChallenges } from '../../protocol/authenticator/choose.ts';
 import { decodeText } from '../../protocol/bytes.ts';
 import { type Diagnosis, diagnose, type Observation } from '../../protocol/diagnose.ts';
 import { displayBytes } from '../../protocol/display-text.ts';
 import { challengesOf, webLocation } from '../../protocol/response.ts';
 import { isBusy } from '../../protocol/verdicts.ts';
+import { abilities } from '../client/send.ts';
 import { guestOutlook, memberOutlook } from './outlook.ts';
 import { askPassword } from './password.ts';
 import { type Visit, visitAsGuest, visitAsUser } from './visit.ts';

@@ -2,12 +2,13 @@
 import { parseArgs } from 'node:util';
 import { version } from '../../../package.json';
 import { isValidScope } from '../../protocol/schemes/mutual/auth-scope.ts';
-import { createVerifier, DEFAULT_ALGORITHM } from '../server/schemes/verifier.ts';
+import { gate } from '../gate/gate.ts';
+import { flagLines } from '../gate/settings/flags.ts';
+import { GATE_PORT } from '../gate/settings/schema.ts';
+import { algorithmNamed, createVerifier, DEFAULT_ALGORITHM } from '../server/schemes/verifier.ts';
 import { check } from './check.ts';
 import { DEMO_LOGIN } from './demo/layout.ts';
 import { serveDemo } from './demo/serve.ts';
-import { algorithmOf, GATE_PORT } from '../gate/config.ts';
-import { gate } from '../gate/gate.ts';
 import { askPassword } from './password.ts';
 import { user } from './user.ts';
 
@@ -27,12 +28,8 @@ const HELP = `Usage:
       instead, and unix:PATH names a socket. With --optional, guests may read.
       With no app and no folder, it answers nginx's auth_request and Caddy's forward_auth.
       --check only checks the settings. SIGHUP reloads them, and SIGTERM lets requests finish.
-      Accounts: --users, --digest-users, or --verifiers with --origin. --schemes --algorithm
-      Network: --port --host --certificate --key --trusted-proxies --trusted-origins --redis
-      The app: --rewrite-host --user-header --upstream-timeout --allow-preflight --allow-outside-links
-      Visitors: --login-path (/.login) --logout-path (/.logout) --pages --auth-style --logout-timeout
-      --location-when-logout --location-when-unauthenticated --username --no-auth
-      Service: --health-path --drain-timeout
+      Visitors log in at /.login and out at /.logout. --verifiers needs --origin.
+      ${flagLines().join('\n      ')}
   vestibule user add|passwd|remove NAME --users FILE
   vestibule user list --users FILE
       Changes an account in each of the gate's files, named by the gate's flags or by --config.
@@ -88,7 +85,7 @@ const commands: Record<string, (args: string[]) => Promise<number>> = {
     const { user: username, realm, scope: authScope } = values;
     if (username === undefined || realm === undefined || !authScope)
       throw new Error('verifier needs --user, --realm and --scope');
-    const algorithm = algorithmOf(values);
+    const algorithm = algorithmNamed(values.algorithm);
     const site = authScope.includes('://') ? authScope : `http://${authScope.replace(/^\*\./, '')}`;
     if (!URL.canParse(site) || !isValidScope(authScope, site)) {
       throw new Error(

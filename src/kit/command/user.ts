@@ -1,28 +1,11 @@
 // `vestibule user`: one account, in all of a gate's password files.
 import { existsSync } from 'node:fs';
 import { displayText } from '../../protocol/display-text.ts';
-import { readSettings } from '../gate/config.ts';
-import { askPassword } from './password.ts';
 import { editFiles, readBytes } from '../files/edit-files.ts';
 import { checkKind, filesOf, type PasswordFile } from '../files/formats.ts';
-
-/** Each with its line end. */
-const linesOf = (text: string): string[] => text.match(/[^\r\n]*(\r*\n|\r)|[^\r\n]+/g) ?? [];
-
-const namesIn = (files: PasswordFile[], texts: string[]) =>
-  new Set(
-    files.flatMap((file, index) => linesOf(texts[index] ?? '').flatMap((line) => file.nameIn(line) ?? [])),
-  );
-
-/** The new line takes the place of the account's first, and its other lines go. */
-function withLine(file: PasswordFile, text: string, name: string, line?: string): string {
-  const end = /\r\n/.test(text) ? '\r\n' : '\n';
-  const lines = linesOf(text === '' || /[\r\n]$/.test(text) ? text : text + end);
-  const first = lines.findIndex((each) => file.nameIn(each) === name);
-  const kept = lines.filter((each) => file.nameIn(each) !== name);
-  if (line) kept.splice(first < 0 ? kept.length : first, 0, line + end);
-  return kept.join('');
-}
+import { linesOf, namesIn, withLine } from '../files/lines.ts';
+import { readSettings } from '../gate/settings/read.ts';
+import { askPassword } from './password.ts';
 
 async function newLines(files: PasswordFile[], name: string): Promise<string[]> {
   if (name !== name.trim() || /^#|[:\p{Cc}]/u.test(name))

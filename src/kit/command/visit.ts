@@ -1,11 +1,11 @@
 // Visits a URL through the client, and notes each response.
 import { createHash } from 'node:crypto';
-import { abilities, sendByNode } from '../client/send.ts';
 import { type Answer, createAuthenticator } from '../../protocol/authenticator/authenticate.ts';
 import type { Send } from '../../protocol/authenticator/messages.ts';
 import type { Observation } from '../../protocol/diagnose.ts';
 import { webLocation } from '../../protocol/response.ts';
 import type { Identity, Outcome } from '../../protocol/schemes/scheme.ts';
+import { abilities, sendByNode } from '../client/send.ts';
 
 const TIMEOUT = 15_000;
 const MAX_REDIRECTS = 5;

@@ -2,8 +2,7 @@
 import { hash } from 'bcryptjs';
 import { decodeText, encodeText } from '../../protocol/bytes.ts';
 import { digestSecret } from '../../protocol/schemes/digest-hash.ts';
-import { createVerifier } from '../server/schemes/verifier.ts';
-import { algorithmOf, type GateSettings } from '../gate/config.ts';
+import { algorithmNamed, createVerifier } from '../server/schemes/verifier.ts';
 
 const BCRYPT_COST = 10;
 const BCRYPT_BYTES = 72;
@@ -17,6 +16,11 @@ export interface PasswordFile {
   nameIn(line: string): string | undefined;
   lineFor(username: string, password: string): Promise<string>;
 }
+
+/** The paths of a site's password files, and what their lines depend on. */
+type FileSettings = Partial<
+  Record<'users' | 'digestUsers' | 'verifiers' | 'realm' | 'origin' | 'algorithm', string>
+>;
 
 const DIGEST_LINE = /^[^:]*:.*:[\da-f]{32}$/i;
 const VERIFIER_LINE = /:([\da-f]{64,}|[\da-z+/]{300,}=*)$/i;
@@ -51,7 +55,7 @@ const digestFile = (path: string, realm: string): PasswordFile => ({
     encodeText(`${username}:${realm}:${digestSecret('MD5', { username, password }, encodeText(realm))}`),
 });
 
-const mutualFile = (path: string, { realm, origin, algorithm }: GateSettings): PasswordFile => ({
+const mutualFile = (path: string, { realm, origin, algorithm }: FileSettings): PasswordFile => ({
   path,
   flag: '--verifiers',
   fits: (line) => VERIFIER_LINE.test(line),
@@ -64,7 +68,7 @@ const mutualFile = (path: string, { realm, origin, algorithm }: GateSettings): P
       password,
       realm,
       authScope: new URL(origin ?? '').origin,
-      algorithm: algorithmOf({ algorithm }),
+      algorithm: algorithmNamed(algorithm),
     });
     return encodeText(`${username}:${verifier}`);
   },
@@ -79,7 +83,7 @@ export function checkKind({ path, flag, fits }: PasswordFile, lines: string[]): 
     );
 }
 
-export function filesOf(settings: GateSettings): PasswordFile[] {
+export function filesOf(settings: FileSettings): PasswordFile[] {
   const { users, digestUsers, verifiers, realm } = settings;
   if (digestUsers && (realm === undefined || /\p{Cc}/u.test(realm)))
     throw new Error('--digest-users needs a --realm of one line');

@@ -1,4 +1,3 @@
-import type { Awaitable } from '../server/schemes/scheme.ts';
 import { type Accounts, type FileOptions, followAccounts } from './accounts.ts';
 import { decoysAmong, isKnownHash } from './hashes.ts';
 import { createPasswordCheck } from './password-check.ts';
@@ -18,23 +17,19 @@ export function htpasswd(
   path: string,
   options?: FileOptions,
 ): (username: string, password: string) => Promise<string | undefined> {
-  const lookup = lookupIn(followHashes(path, options), createPasswordCheck());
-  return async (username, password) => lookup(username, password);
+  return lookupIn(followHashes(path, options), createPasswordCheck());
 }
 
-/** The same, with nothing to wait for where `check` remembers the password. */
 export function lookupIn(
   accounts: () => Accounts,
   check: ReturnType<typeof createPasswordCheck>,
-): (username: string, password: string) => Awaitable<string | undefined> {
+): (username: string, password: string) => Promise<string | undefined> {
   const decoysOf = new WeakMap<Accounts, string[]>();
 
-  return (username, password) => {
+  return async (username, password) => {
     const all = accounts();
     const decoys = decoysOf.get(all) ?? decoysAmong(all.values.values());
     decoysOf.set(all, decoys);
-    const checked = check(username, { password, hash: all.get(username), decoys });
-    const userIf = (right: boolean) => (right ? username : undefined);
-    return checked instanceof Promise ? checked.then(userIf) : userIf(checked);
+    return (await check(username, { password, hash: all.get(username), decoys })) ? username : undefined;
   };
 }

@@ -16,7 +16,7 @@ const inThread = createQueue({ name: 'password checks', file: './hash-worker.js'
  * Returns a function that checks a password against a hash. Each of a page's requests carries the password, so
  * the outcome is remembered for a while, under a salted hash that is of no use outside this process.
  */
-export function createPasswordCheck(): (username: string, job: HashJob) => boolean | Promise<boolean> {
+export function createPasswordCheck(): (username: string, job: HashJob) => Promise<boolean> {
   const salt = randomBytes(32).toString('hex');
   // Apart, so that no number of guesses pushes a member's password out.
   const rights = new RecentMap<string, { until: number }>(MAX_REMEMBERED);
@@ -33,7 +33,7 @@ export function createPasswordCheck(): (username: string, job: HashJob) => boole
     }
   }
 
-  return (username, job) => {
+  return async (username, job) => {
     const { password, hash = '' } = job;
     if (Buffer.byteLength(password) > MAX_PASSWORD_BYTES || password.includes('\0')) return false;
     const id = digest('sha256', `${salt}${hash}\0${password}\0${username}`, 'base64');

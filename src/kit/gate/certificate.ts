@@ -1,10 +1,10 @@
 // The site's certificate, and its key where the gate serves https itself.
 import { createPrivateKey, X509Certificate } from 'node:crypto';
 import { createSecureContext, TLSSocket } from 'node:tls';
-import type { GateConfig } from './config.ts';
-import { readGivenFile } from './config-file.ts';
 import { log, logFault } from './log.ts';
-import { blaming, SettingError } from './setting-error.ts';
+import { readGivenFile } from './settings/json-file.ts';
+import type { GateConfig } from './settings/schema.ts';
+import { blaming, SettingError } from './settings/setting-error.ts';
 
 export interface Pair {
   cert: Buffer;

@@ -1,11 +1,12 @@
 // `vestibule gate`: checks the settings, or runs as a service that obeys signals.
-import { memoryStore } from '../server/index.ts';
-import { type GateConfig, readSettings } from './config.ts';
+import { memoryStore } from '../server/store.ts';
 import { dropUnwritableLines, log } from './log.ts';
 import { serveGate } from './serve.ts';
-import { SettingError } from './setting-error.ts';
+import { readSettings } from './settings/read.ts';
+import type { GateConfig } from './settings/schema.ts';
+import { SettingError } from './settings/setting-error.ts';
+import { validate } from './settings/validate.ts';
 import { createSite } from './site.ts';
-import { validate } from './validate.ts';
 
 /** Reads the settings anew for `work`. An error names the file's line, where there is one. */
 async function withConfig<Result>(args: string[], work: (config: GateConfig) => Promise<Result>) {

@@ -6,19 +6,17 @@ import { decodeBasic } from '../../protocol/schemes/basic.ts';
 import { decide, type Route } from '../server/decide.ts';
 import type { AuthOutcome, Control, Store } from '../server/index.ts';
 import { createRoutes } from '../server/routes.ts';
-import type { Awaitable } from '../server/schemes/scheme.ts';
-import { whenReady } from '../server/when-ready.ts';
 import { type Asked, pathOf } from './asked.ts';
-import type { GateConfig } from './config.ts';
 import { logFault, logOutcome, quoted } from './log.ts';
 import { createLoginPaths } from './login-paths.ts';
 import type { Member, Members } from './members.ts';
 import { createRules, type Rule } from './rules.ts';
+import type { GateConfig } from './settings/schema.ts';
 import { refusedWith, type Verdict } from './verdict.ts';
 
 export interface Judge {
-  /** `aliases` are other paths by which the same thing is known. It throws, or rejects, when a file cannot be read. */
-  verdictOn(asked: Asked, aliases?: string[]): Awaitable<Verdict>;
+  /** `aliases` are other paths by which the same thing is known. It rejects when a file cannot be read. */
+  verdictOn(asked: Asked, aliases?: string[]): Promise<Verdict>;
   /** Whether the rules let a member make this request. */
   allows(member: Member, asked: Asked, aliases?: string[]): boolean;
 }
@@ -45,18 +43,17 @@ export function createJudge(config: GateConfig, members: Members, storeFor: (use
     onOutcome,
   });
 
-  function verdictBy(route: Route<Member>, asked: Asked): Awaitable<Verdict> {
+  async function verdictBy(route: Route<Member>, asked: Asked): Promise<Verdict> {
     // Digest signs the path that the visitor sees.
     const incoming = asked.prefix ? { ...asked, target: asked.prefix + asked.target } : asked;
-    return whenReady(decide(route, incoming, {}), (decision) => {
-      const notice = decision.refusal?.code;
-      if (notice === 'cross_origin')
-        logFault(
-          "A member's request from another origin was refused. --trusted-origins lists those that may send one",
-          `${lineOf(asked)} from ${quoted(asked.headers.origin ?? '', 100)} to ${quoted(asked.host ?? '', 100)}`,
-        );
-      return notice ? { ...decision, notice } : decision;
-    });
+    const decision = await decide(route, incoming, {});
+    const notice = decision.refusal?.code;
+    if (notice === 'cross_origin')
+      logFault(
+        "A member's request from another origin was refused. --trusted-origins lists those that may send one",
+        `${lineOf(asked)} from ${quoted(asked.headers.origin ?? '', 100)} to ${quoted(asked.host ?? '', 100)}`,
+      );
+    return notice ? { ...decision, notice } : decision;
   }
 
   const loginPaths = createLoginPaths(config, routeWith, verdictBy);
@@ -93,7 +90,7 @@ export function createJudge(config: GateConfig, members: Members, storeFor: (use
   }
 
   return {
-    verdictOn(asked, aliases) {
+    async verdictOn(asked, aliases) {
       const own = loginPaths(asked);
       if (own) return own;
       const rules = rulesFor(asked, aliases);
@@ -103,7 +100,7 @@ export function createJudge(config: GateConfig, members: Members, storeFor: (use
       const route = rules.some(({ users }) => users)
         ? { ...strictest.route, allow: (member: Member) => allowedBy(rules, member) }
         : strictest.route;
-      return whenReady(verdictBy(route, asked), (verdict) => amended(verdict, strictest, asked));
+      return amended(await verdictBy(route, asked), strictest, asked);
     },
     allows(member, asked, aliases) {
       const rules = rulesFor(asked, aliases);

@@ -3,12 +3,10 @@
 import { isLedFromElsewhere } from '../server/cross-origin.ts';
 import type { Route } from '../server/decide.ts';
 import type { Control } from '../server/index.ts';
-import type { Awaitable } from '../server/schemes/scheme.ts';
-import { whenReady } from '../server/when-ready.ts';
 import { type Asked, pathOf, queryOf } from './asked.ts';
-import type { GateSettings } from './config.ts';
 import type { Member } from './members.ts';
 import { methodsOf } from './methods.ts';
+import type { GateSettings } from './settings/schema.ts';
 import { refusedWith, type Verdict } from './verdict.ts';
 
 /** The query by which the logout page's script asks for the 401 that makes a browser forget its login. */
@@ -27,8 +25,8 @@ export const loginPathsOf = ({ loginPath = '/.login', logoutPath = '/.logout' }:
 export function createLoginPaths(
   config: GateSettings,
   routeWith: (required: boolean, control?: Control) => Route<Member>,
-  verdictBy: (route: Route<Member>, asked: Asked) => Awaitable<Verdict>,
-): (asked: Asked) => Awaitable<Verdict> | undefined {
+  verdictBy: (route: Route<Member>, asked: Asked) => Promise<Verdict>,
+): (asked: Asked) => Promise<Verdict> | undefined {
   const { login, logout } = loginPathsOf(config);
   const { username, logoutTimeout, locationWhenLogout } = config.control ?? {};
   const routes = {
@@ -38,22 +36,23 @@ export function createLoginPaths(
     forget: routeWith(true, { noAuth: true }),
   };
 
-  const logIn = (asked: Asked) =>
-    whenReady(verdictBy(routes.login, asked), (verdict): Verdict => ({ notice: 'logged_in', ...verdict }));
+  const logIn = async (asked: Asked): Promise<Verdict> => ({
+    notice: 'logged_in',
+    ...(await verdictBy(routes.login, asked)),
+  });
 
-  function logOut(asked: Asked): Awaitable<Verdict> {
+  async function logOut(asked: Asked): Promise<Verdict> {
     // Neither another site's link nor a browser that loads ahead is the member's wish.
     const isMeant = !isLedFromElsewhere(asked) && !asked.headers['sec-purpose'];
     // The script's made-up password is not looked at, so it counts as no failure.
     if (isMeant && queryOf(asked.target).has(FORGET))
       return verdictBy(routes.forget, { ...asked, authorization: undefined });
-    return whenReady(verdictBy(isMeant ? routes.logout : routes.confirm, asked), (verdict): Verdict => {
-      // A challenge for a password that is no longer right would open the browser's dialog.
-      if (verdict.outcome === 'refused') return refusedWith(isMeant ? 'logout' : 'confirm_logout');
-      if (verdict.notice === 'unauthorized') return verdict;
-      // A member who is barred, or whose login cannot be checked, can still log out. A guest has nothing to confirm.
-      return { ...verdict, notice: isMeant || verdict.outcome === 'guest' ? 'logout' : 'confirm_logout' };
-    });
+    const verdict = await verdictBy(isMeant ? routes.logout : routes.confirm, asked);
+    // A challenge for a password that is no longer right would open the browser's dialog.
+    if (verdict.outcome === 'refused') return refusedWith(isMeant ? 'logout' : 'confirm_logout');
+    if (verdict.notice === 'unauthorized') return verdict;
+    // A member who is barred, or whose login cannot be checked, can still log out. A guest has nothing to confirm.
+    return { ...verdict, notice: isMeant || verdict.outcome === 'guest' ? 'logout' : 'confirm_logout' };
   }
 
   const handlers = new Map([
@@ -67,6 +66,6 @@ export function createLoginPaths(
     if (!handle) return undefined;
     return methodsOf(asked).every((method) => METHODS.includes(method))
       ? handle(asked)
-      : refusedWith('bad_method');
+      : Promise.resolve(refusedWith('bad_method'));
   };
 }

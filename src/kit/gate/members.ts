@@ -7,10 +7,10 @@ import { createPasswordCheck } from '../files/password-check.ts';
 import { followVerifiers } from '../files/verifiers.ts';
 import { basic, digest, mutual, type ServerScheme } from '../server/index.ts';
 import type { NodeRequest } from '../server/schemes/scheme.ts';
-import { whenReady } from '../server/when-ready.ts';
+import { algorithmNamed } from '../server/schemes/verifier.ts';
 import type { Certificate } from './certificate.ts';
-import { algorithmOf, type GateConfig } from './config.ts';
-import { blaming, SettingError } from './setting-error.ts';
+import type { GateConfig } from './settings/schema.ts';
+import { blaming, SettingError } from './settings/setting-error.ts';
 
 export interface Member {
   name: string;
@@ -80,9 +80,9 @@ export function readMembers(
     basic(path) {
       const accounts = oncePerTurn(followHashes(path, { onFault }));
       const check = lookupIn(accounts, checkPassword);
-      const scheme = basic((name, password) => {
+      const scheme = basic(async (name, password) => {
         const member = memberIn(accounts(), name, 'basic');
-        return whenReady(check(name, password), (right) => right !== undefined && member);
+        return (await check(name, password)) !== undefined && member;
       });
       return { scheme: { ...scheme, repeatable: true }, accounts };
     },
@@ -95,7 +95,7 @@ export function readMembers(
       return { scheme: digest(find, { algorithms: ['MD5'] }), accounts };
     },
     mutual(path) {
-      const algorithm = blaming('algorithm', () => algorithmOf(config));
+      const algorithm = blaming('algorithm', () => algorithmNamed(config.algorithm));
       if (!origin) throw new Error('--verifiers needs --origin, the address at which users see the site');
       if (origin.startsWith('https:') && !certificate)
         throw new SettingError('origin', 'An https --origin needs --certificate');

@@ -1,7 +1,7 @@
 // What a request does, in the terms of a rule's `methods`.
 import { asksForUpgrade } from '../server/cross-origin.ts';
 import { type Asked, queryOf } from './asked.ts';
-import type { PathRule } from './config.ts';
+import type { PathRule } from './settings/schema.ts';
 
 export const READING = ['GET', 'HEAD', 'OPTIONS'];
 /** Not a method of HTTP. A WebSocket opens with a GET, but can carry anything. */

@@ -1,7 +1,7 @@
 // The gate cannot know how the application behind it reads a path: whether it decodes it once or twice, resolves
 // dots, or ignores case. So it takes every reading, and a request must satisfy the rule of each.
 import { decodeText, percentDecoded } from '../../protocol/bytes.ts';
-import { ACCESS, type PathRule } from './config.ts';
+import { ACCESS, type PathRule } from './settings/schema.ts';
 
 const MAX_READINGS = 200;
 /** Of all the readings of one path together. */

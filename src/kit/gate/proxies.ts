@@ -2,7 +2,7 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import { BlockList, isIP, type Socket } from 'node:net';
 import { copyOf } from '../../protocol/bytes.ts';
-import { SettingError } from './setting-error.ts';
+import { SettingError } from './settings/setting-error.ts';
 
 /** The other end of a connection. */
 export interface Peer {
@@ -22,7 +22,7 @@ export interface Proxies {
 const familyOf = (address: string) => (isIP(address) === 6 ? 'ipv6' : 'ipv4');
 
 /** Without a port, which some load balancers add, and with IPv4 in its own form. */
-export const plainAddress = (text = ''): string =>
+const plainAddress = (text = ''): string =>
   text.replace(/^\[(.*)\](:\d+)?$|^([\d.]+):\d+$/, '$1$3').replace(/^::ffff:(?=\d+\.)|%.*/gi, '');
 
 const LOOPBACK = /^(127\.|::1$)/;

@@ -1,8 +1,8 @@
 // Which of the owner's rules a request has to satisfy.
 import type { Asked } from './asked.ts';
-import type { GateConfig, PathRule } from './config.ts';
 import { lists, READING } from './methods.ts';
 import { createPathRules, isSamePath, liesIn, pathsBelow, strictestFirst } from './paths.ts';
+import type { GateConfig, PathRule } from './settings/schema.ts';
 import { touchedBy } from './touched.ts';
 
 export interface Rule extends PathRule {

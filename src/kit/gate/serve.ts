@@ -3,15 +3,16 @@ import { once } from 'node:events';
 import type { IncomingMessage, Server, ServerResponse } from 'node:http';
 import { Server as SecureServer } from 'node:https';
 import type { AddressInfo } from 'node:net';
-import { memoryStore, type Store } from '../server/index.ts';
+import type { Store } from '../server/index.ts';
+import { memoryStore } from '../server/store.ts';
 import { guarded } from '../server/unavailable.ts';
-import { GATE_PORT, type GateConfig, standsInFront } from './config.ts';
 import { createListener } from './listener.ts';
 import { log, logError } from './log.ts';
 import { watchOpenRequests } from './open-requests.ts';
 import { textReply } from './pages/pages.ts';
 import { answer } from './proxy/answer.ts';
 import { connectRedis } from './redis.ts';
+import { GATE_PORT, type GateConfig, standsInFront } from './settings/schema.ts';
 import { createSite, type Site } from './site.ts';
 
 const HEALTH_PATH = '/.vestibule/health';

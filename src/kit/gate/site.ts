@@ -2,7 +2,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Store } from '../server/index.ts';
 import { type Certificate, followCertificate } from './certificate.ts';
-import type { GateConfig } from './config.ts';
 import { createForwardAuth } from './forward-auth.ts';
 import { createJudge, type Judge } from './judge.ts';
 import { type Members, readMembers } from './members.ts';
@@ -10,7 +9,8 @@ import { createPages, type Pages } from './pages/pages.ts';
 import { readProxies } from './proxies.ts';
 import type { Admitted, Backend } from './proxy/admitted.ts';
 import { createFront } from './proxy/front.ts';
-import { warningsAbout } from './warnings.ts';
+import type { GateConfig } from './settings/schema.ts';
+import { warningsAbout } from './settings/warnings.ts';
 
 export interface Site {
   config: GateConfig;

@@ -2,8 +2,7 @@
 // lock its owner out. Another site's page can make a member's own browser fail, so such requests may use up only
 // half of a limit.
 import { createFingerprints, shortHash } from './fingerprint.ts';
-import type { Awaitable } from './schemes/scheme.ts';
-import { type Store, surelyLacks } from './store.ts';
+import type { Store } from './store.ts';
 
 export interface AttemptLimits {
   /** Failures for one account from one address. The default is 10. */
@@ -155,7 +154,7 @@ export function createAttempts(
   async function judge<Result extends Checked>(
     key: string,
     claimed: Attempt,
-    verify: () => Result | Promise<Result>,
+    verify: () => Promise<Result>,
   ): Promise<Result | Limited> {
     const result = await verify();
     const { username, guess } = result;
@@ -174,11 +173,12 @@ export function createAttempts(
    * Runs `verify` unless the attempt is barred. No more checks run at once than could all fail within the limits:
    * the rest wait for their outcome. It rejects while a failure could not be counted.
    */
-  async function inLine<Result extends Checked>(
-    key: string,
+  async function withinLimits<Result extends Checked>(
+    address: string,
     attempt: Attempt,
-    verify: () => Result | Promise<Result>,
+    verify: () => Promise<Result>,
   ): Promise<Result | Limited | Unchecked> {
+    const key = `attempts ${subscriberOf(address)} ${realm}`;
     const { username, guess, repeatable } = attempt;
     const line = lines.get(key) ?? { running: [], waiting: [], size: 0 };
     if (line.size++ === 0) lines.set(key, line);
@@ -209,19 +209,7 @@ export function createAttempts(
     }
   }
 
-  return function withinLimits<Result extends Checked>(
-    address: string,
-    attempt: Attempt,
-    verify: () => Awaitable<Result>,
-  ): Awaitable<Result | Limited | Unchecked> {
-    const key = `attempts ${subscriberOf(address)} ${realm}`;
-    if (lines.has(key) || !surelyLacks(store, key)) return inLine(key, attempt, verify);
-    // With no failure and no check under way, nothing can bar this one. Most of a member's requests end here.
-    const result = verify();
-    if (!(result instanceof Promise) && result.kind !== 'negative') return result;
-    if (result instanceof Promise) result.catch(() => {});
-    return inLine(key, attempt, () => result);
-  };
+  return withinLimits;
 }
 
 /** A refusal of what was refused too often before, for which nothing was looked up. */

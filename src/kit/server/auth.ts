@@ -1,4 +1,4 @@
-import type { Decision, RouteOptions } from './decide.ts';
+import type { RouteOptions } from './decide.ts';
 import { guardFetch } from './fetch-adapter.ts';
 import { guardNode, incomingOf, type NodeResponse } from './node-adapter.ts';
 import { createRoutes, type SiteOptions } from './routes.ts';
@@ -7,7 +7,6 @@ import { memoryStore, type Store } from './store.ts';
 import { guarded } from './unavailable.ts';
 import { guardUpgrade, headerLines, type NodeSocket } from './upgrade-adapter.ts';
 import { createVisits } from './visits.ts';
-import { whenReady } from './when-ready.ts';
 
 export interface AuthOptions<User> extends SiteOptions<User> {
   /** The default is a bounded store in memory for each scheme. */
@@ -48,29 +47,20 @@ export function createAuth<User>(options: AuthOptions<User>): Auth<User> {
 
   function guard<Visitor>(required: boolean, own: RouteOptions<User> = {}): Guard<Visitor> {
     const route = routeOf(required, own);
-    function admits(request: NodeRequest & { user?: unknown }, answer: NodeResponse | NodeSocket) {
+    async function check(request: NodeRequest & { user?: unknown }, answer: NodeResponse | NodeSocket) {
       const incoming = incomingOf(request, () => address(request));
-      const decided: Awaitable<Decision<User>> =
-        'writeHead' in answer
-          ? guardNode(route, incoming, answer, visitOf(request))
-          : guardUpgrade(route, incoming, answer, visitOf(request));
-      return whenReady(decided, ({ user, refusal }) => {
-        if (user !== undefined) request.user = user;
-        return !refusal;
-      });
+      const { user, refusal } = await ('writeHead' in answer
+        ? guardNode(route, incoming, answer, visitOf(request))
+        : guardUpgrade(route, incoming, answer, visitOf(request)));
+      if (user !== undefined) request.user = user;
+      return !refusal;
     }
 
     function middleware(request: NodeRequest, response: NodeResponse, next: (error?: unknown) => void): void {
-      const fail = (error: unknown) =>
-        next(error instanceof Error ? error : new Error('A look-up failed', { cause: error }));
-      let admitted: Awaitable<boolean>;
-      try {
-        admitted = admits(request, response);
-      } catch (error) {
-        admitted = Promise.reject(error);
-      }
-      if (admitted === true) next();
-      else if (admitted) admitted.then((passed) => passed && next(), fail);
+      check(request, response).then(
+        (passed) => passed && next(),
+        (error) => next(error instanceof Error ? error : new Error('A look-up failed', { cause: error })),
+      );
     }
     const wrap: Guard<Visitor>['wrap'] =
       (handler) =>
@@ -82,10 +72,7 @@ export function createAuth<User>(options: AuthOptions<User>): Auth<User> {
           () => address(request, ...rest),
           (user) => handler(request, user as Visitor, ...rest),
         );
-    return Object.assign(middleware, {
-      wrap,
-      check: async (request: NodeRequest, response: NodeResponse | NodeSocket) => admits(request, response),
-    });
+    return Object.assign(middleware, { wrap, check });
   }
 
   return {

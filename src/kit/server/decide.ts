@@ -7,7 +7,6 @@ import { isPreflight } from './preflight.ts';
 import { CONTENT_TYPES, defaultBody, REFUSALS, type RefusalCode, type RefusalFormat } from './refusal.ts';
 import type { Awaitable } from './schemes/scheme.ts';
 import { Unavailable } from './unavailable.ts';
-import { whenReady } from './when-ready.ts';
 
 export interface RouteOptions<User> {
   /** Authentication-Control. Each parameter goes out only on the responses on which it counts. */
@@ -66,7 +65,7 @@ export interface Decision<User> {
 
 /** One request's way through the guards of one `Auth`. The last guard's decision counts. */
 export interface Visit<User> {
-  identified?: Awaitable<Identified<User>>;
+  identified?: Promise<Identified<User>>;
   decision?: Decision<User>;
 }
 
@@ -109,11 +108,11 @@ async function challenge<User>(
   return refuse(route, incoming, outcome, 'unauthorized', headers);
 }
 
-function admit<User>(
+async function admit<User>(
   route: Route<User>,
   incoming: Incoming,
   who: Identified<User>,
-): Awaitable<Decision<User>> {
+): Promise<Decision<User>> {
   if (who.kind !== 'successful' || !who.used) return challenge(route, incoming, who);
   const { used, user } = who;
   const headers = [
@@ -122,14 +121,12 @@ function admit<User>(
   ];
   if (isForged(incoming, used.scheme.name, route.trustedOrigins))
     return refuse(route, incoming, 'forbidden', 'cross_origin', headers);
-  return whenReady(route.allow ? route.allow(user) : true, (allowed): Awaitable<Decision<User>> => {
-    if (allowed) return { outcome: 'accepted', user, headers };
-    const reason = line('WWW-Authenticate', used.scheme.forbidden?.(contextOf(route, used, incoming)));
-    return refuse(route, incoming, 'forbidden', 'forbidden', [...headers, ...reason]);
-  });
+  if (!route.allow || (await route.allow(user))) return { outcome: 'accepted', user, headers };
+  const reason = line('WWW-Authenticate', used.scheme.forbidden?.(contextOf(route, used, incoming)));
+  return refuse(route, incoming, 'forbidden', 'forbidden', [...headers, ...reason]);
 }
 
-/** The hook is told, and can change nothing: its own failure is dropped. */
+/** Calls `onOutcome`. An error in that hook is ignored, so that it cannot change the response. */
 function report<User>(
   { onOutcome }: Route<User>,
   { method, target, address }: Incoming,
@@ -144,12 +141,12 @@ function report<User>(
   }
 }
 
-/** It throws, or rejects, with the error of a look-up. */
-export function decide<User>(
+/** Rejects with the error of a look-up. */
+export async function decide<User>(
   route: Route<User>,
   incoming: Incoming,
   visit: Visit<User>,
-): Awaitable<Decision<User>> {
+): Promise<Decision<User>> {
   function settle(decision: Decision<User>, who?: Identified<User>, error?: Error): Decision<User> {
     const { outcome, refusal } = decision;
     if (route.onOutcome && outcome !== visit.decision?.outcome) {
@@ -160,23 +157,15 @@ export function decide<User>(
     visit.decision = decision;
     return decision;
   }
-  async function failed(error: unknown): Promise<Decision<User>> {
-    if (!(error instanceof Unavailable)) throw error;
-    return settle(
-      await refuse(route, incoming, 'unavailable', 'unavailable', [['Retry-After', '1']]),
-      undefined,
-      error,
-    );
-  }
 
   try {
     visit.identified ??= identify(route, incoming);
-    const decided = whenReady(visit.identified, (who) =>
-      whenReady(admit(route, incoming, who), (decision) => settle(decision, who)),
-    );
-    return decided instanceof Promise ? decided.catch(failed) : decided;
+    const who = await visit.identified;
+    return settle(await admit(route, incoming, who), who);
   } catch (error) {
-    return failed(error);
+    if (!(error instanceof Unavailable)) throw error;
+    const refusal = await refuse(route, incoming, 'unavailable', 'unavailable', [['Retry-After', '1']]);
+    return settle(refusal, undefined, error);
   }
 }
 

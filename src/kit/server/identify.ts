@@ -12,7 +12,6 @@ import type {
 } from './schemes/scheme.ts';
 import type { Store } from './store.ts';
 import { Interrupted } from './unavailable.ts';
-import { whenReady } from './when-ready.ts';
 
 export interface Offered<User> {
   scheme: ServerScheme<User>;
@@ -55,36 +54,31 @@ export const contextOf = (
 
 const PAUSES = [5, 20, 100, 400];
 
-/** Runs `work` again after each pause, for as long as it is interrupted. */
-function patiently<Result>(work: () => Awaitable<Result>, tries = 0): Awaitable<Result> {
-  async function again(error: unknown): Promise<Result> {
-    if (!(error instanceof Interrupted) || tries === PAUSES.length) throw error;
-    await new Promise((resolve) => setTimeout(resolve, PAUSES[tries]));
-    return patiently(work, tries + 1);
+/** Runs `work` again after a pause while it finds a password file half written. */
+async function retried<Result>(work: () => Awaitable<Result>): Promise<Result> {
+  for (const pause of PAUSES) {
+    try {
+      return await work();
+    } catch (error) {
+      if (!(error instanceof Interrupted)) throw error;
+    }
+    await new Promise((resolve) => setTimeout(resolve, pause));
   }
-  try {
-    const result = work();
-    return result instanceof Promise ? result.catch(again) : result;
-  } catch (error) {
-    return again(error);
-  }
+  return work();
 }
 
-export function identify<User>(site: Site<User>, incoming: Incoming): Awaitable<Identified<User>> {
+export async function identify<User>(site: Site<User>, incoming: Incoming): Promise<Identified<User>> {
   const credentials = incoming.authorization ? parseCredentials(incoming.authorization) : undefined;
   const used =
     credentials && site.schemes.find(({ scheme }) => scheme.name.toLowerCase() === credentials.scheme);
   if (!credentials || !used) return { kind: 'initializing' };
 
-  const verify = (username?: string) =>
-    whenReady(
-      patiently(() => used.scheme.verify(credentials, contextOf(site, used, incoming))),
-      (result): Identified<User> => {
-        // A scheme of the owner's own making fails closed too.
-        const nobody = !result || (result.kind === 'successful' && result.user !== 0 && !isUser(result.user));
-        return nobody ? { kind: 'initializing' } : { username, ...result, used };
-      },
-    );
+  const verify = async (username?: string): Promise<Identified<User>> => {
+    const result = await retried(() => used.scheme.verify(credentials, contextOf(site, used, incoming)));
+    // A custom scheme that returns no user fails closed too.
+    const nobody = !result || (result.kind === 'successful' && result.user !== 0 && !isUser(result.user));
+    return nobody ? { kind: 'initializing' } : { username, ...result, used };
+  };
   if (!site.attempts) return verify();
   const address = incoming.address();
   if (!address)

@@ -11,4 +11,4 @@ export { type MutualOptions, mutual } from './schemes/mutual.ts';
 export type { IncomingRequest, SchemeContext, ServerScheme, Verification } from './schemes/scheme.ts';
 export { basic, bearer, type CustomOptions, custom } from './schemes/simple.ts';
 export { createVerifier, type VerifierInput } from './schemes/verifier.ts';
-export { memoryStore, type Store } from './store.ts';
+export type { Store } from './store.ts';

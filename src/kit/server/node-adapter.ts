@@ -3,8 +3,7 @@ import { cachingHeaders } from './caching.ts';
 import { type Decision, decide, type Header, type Route, type Visit } from './decide.ts';
 import type { Incoming } from './identify.ts';
 import { headerOf } from './request-headers.ts';
-import type { Awaitable, NodeRequest } from './schemes/scheme.ts';
-import { whenReady } from './when-ready.ts';
+import type { NodeRequest } from './schemes/scheme.ts';
 
 /** The parts of node:http's type that are used, so that Fetch users need no Node.js types. */
 export interface NodeResponse {
@@ -84,23 +83,22 @@ export const incomingOf = (request: NodeRequest, address: Incoming['address']): 
 });
 
 /** Answers a refused request. Returns the decision either way. */
-export function guardNode<User>(
+export async function guardNode<User>(
   route: Route<User>,
   incoming: Incoming,
   response: NodeResponse,
   visit: Visit<User>,
-): Awaitable<Decision<User>> {
+): Promise<Decision<User>> {
   const outer = visit.decision;
-  return whenReady(decide(route, incoming, visit), (decision) => {
-    if (outer) takeBack(response, outer.headers);
-    else settleAtHead(response, visit as Visit<unknown>);
-    for (const [name, value] of decision.headers) response.appendHeader(name, value);
-    if (decision.headers.some(([, value]) => !isAscii(value))) writeTextAsBytes(response);
-    if (decision.refusal) {
-      response.statusCode = decision.refusal.status;
-      response.setHeader('Content-Type', decision.refusal.type);
-      response.end(encoder.encode(decision.refusal.body));
-    }
-    return decision;
-  });
+  const decision = await decide(route, incoming, visit);
+  if (outer) takeBack(response, outer.headers);
+  else settleAtHead(response, visit as Visit<unknown>);
+  for (const [name, value] of decision.headers) response.appendHeader(name, value);
+  if (decision.headers.some(([, value]) => !isAscii(value))) writeTextAsBytes(response);
+  if (decision.refusal) {
+    response.statusCode = decision.refusal.status;
+    response.setHeader('Content-Type', decision.refusal.type);
+    response.end(encoder.encode(decision.refusal.body));
+  }
+  return decision;
 }

@@ -15,26 +15,6 @@ export interface Store {
   ): Promise<void>;
 }
 
-/** The stores that are in memory, each with a function that reads it at once. */
-const inMemory = new WeakMap<Store, (key: string) => unknown>();
-
-/** Whether a store is known to lack a key without asking it, which only one in memory can be. */
-export function surelyLacks(store: Store, key: string): boolean {
-  const read = inMemory.get(store);
-  return read !== undefined && read(key) === undefined;
-}
-
-/** `store.update`, with nothing to wait for where the store is in memory. */
-export function update<Value>(
-  store: Store,
-  key: string,
-  ttl: number,
-  change: (value: Value | undefined) => Value | undefined,
-): Promise<void> | undefined {
-  const updating = store.update(key, ttl, change);
-  return inMemory.has(store) ? undefined : updating;
-}
-
 /** A store for one process. When it is full, the entry that was changed longest ago goes. */
 export function memoryStore({ maxEntries = 10_000 } = {}): Store {
   const entries = new RecentMap<string, { value: unknown; expires: number }>(maxEntries);
@@ -42,7 +22,7 @@ export function memoryStore({ maxEntries = 10_000 } = {}): Store {
     const entry = entries.get(key);
     return entry && entry.expires > Date.now() ? (entry.value as Value) : undefined;
   }
-  const store: Store = {
+  return {
     get: async (key) => read(key),
     async update(key, ttl, change) {
       const value = change(read(key));
@@ -50,6 +30,4 @@ export function memoryStore({ maxEntries = 10_000 } = {}): Store {
       else entries.set(key, { value, expires: Date.now() + ttl });
     },
   };
-  inMemory.set(store, read);
-  return store;
 }

@@ -2,10 +2,12 @@ import { type CrxPlugin, crx } from '@crxjs/vite-plugin';
 import { mergeConfig, type UserConfig } from 'vite';
 import { type Build, manifestOf, SIDE_PANEL } from './manifest.ts';
 import { BACKGROUND, LICENCES, singleScripts } from './single-scripts.ts';
-import { withSuffixList } from './suffix-list.ts';
 
 /** The pages that the manifest does not name, or names where @crxjs does not look. */
-const PAGES = [SIDE_PANEL, ...['prompt', 'vault', 'blocked', 'welcome'].map((name) => `src/extension/ui/${name}.html`)];
+const PAGES = [
+  SIDE_PANEL,
+  ...['prompt', 'vault', 'blocked', 'welcome'].map((name) => `src/extension/ui/${name}.html`),
+];
 
 export function extensionConfig(build: Build): UserConfig {
   const firefox = build === 'firefox';
@@ -26,7 +28,6 @@ export function extensionConfig(build: Build): UserConfig {
   };
   return mergeConfig(shared, {
     plugins: [
-      withSuffixList,
       singleScripts(shared, `src/extension/background/${build}.ts`),
       crx({ manifest: manifestOf(build) as never, browser: firefox ? 'firefox' : 'chrome' }),
       withBackground,

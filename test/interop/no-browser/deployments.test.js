@@ -57,7 +57,11 @@ describe.each([
   });
   afterAll(() => Promise.all([gate?.stop(), app.stop()]));
   const optionsFor = (path, headers, more) => ({
-    ...{ port: gate.port, ca: gate.cert, servername: 'example.test', path, ...more },
+    port: gate.port,
+    ca: gate.cert,
+    servername: 'example.test',
+    path,
+    ...more,
     headers: { host: `example.test:${gate.port}`, ...headers },
   });
   const ask = (...args) => exchange(optionsFor(...args));

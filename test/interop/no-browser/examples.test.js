@@ -177,7 +177,8 @@ test.each(['digest', 'mutual'])(
 
     const sent = [];
     const client = createFetch({
-      ...{ ...alice, schemes: [scheme] },
+      ...alice,
+      schemes: [scheme],
       fetch: (url, init) => sent.push(init.headers.get('authorization')) && fetch(url, init),
     });
     const visit = async () => (await client(`http://127.0.0.1:${front}/`)).status;

@@ -70,19 +70,15 @@ describe('in front of an app', () => {
       `GET / HTTP/1.1\nHost: a.test\n${lines}\nConnection: X-Hop, Remote-User, Host, X-Forwarded-For\nAuthorization: ${ALICE}\nVia: 1.0 first\nX-Kept: 1\nX-Kept: \xfc`,
     );
     expect({ ...app.seen[0].headers }).toEqual({
-      ...{
-        host: 'a.test',
-        connection: 'keep-alive',
-        'x-kept': '1, \xfc',
-        via: '1.0 first, 1.1 vestibule',
-        'remote-user': 'alice',
-      },
-      ...{
-        'x-forwarded-for': '127.0.0.1',
-        'x-real-ip': '127.0.0.1',
-        'x-forwarded-host': 'a.test',
-        'x-forwarded-proto': 'http',
-      },
+      host: 'a.test',
+      connection: 'keep-alive',
+      'x-kept': '1, \xfc',
+      via: '1.0 first, 1.1 vestibule',
+      'remote-user': 'alice',
+      'x-forwarded-for': '127.0.0.1',
+      'x-real-ip': '127.0.0.1',
+      'x-forwarded-host': 'a.test',
+      'x-forwarded-proto': 'http',
     });
   });
 

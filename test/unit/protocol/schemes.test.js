@@ -10,11 +10,11 @@ import {
   digestUserhash,
   encodeBasic,
   kam3,
-  MUTUAL_ALGORITHMS,
   parseChallenges,
   parseCredentials,
   signDigest,
 } from '../../../src/protocol/index.ts';
+import { MUTUAL_ALGORITHMS } from '../../../src/protocol/schemes/mutual/algorithms.ts';
 import { isValidScope } from '../../../src/protocol/schemes/mutual/auth-scope.ts';
 import { prepareMutualIdentity } from '../../../src/protocol/schemes/mutual/precis.ts';
 import { MODP_2048 } from '../../../src/protocol/schemes/mutual/primes.ts';

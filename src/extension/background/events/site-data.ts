@@ -3,8 +3,8 @@
 // never sent and which no page can read. When the marker is gone, the data was cleared.
 
 import browser, { type Cookies } from 'webextension-polyfill';
-import { noted } from '../../failures/index.ts';
 import { randomHex } from '../../../protocol/bytes.ts';
+import { noted } from '../../failures/index.ts';
 import type { Place, Plan } from '../../session/index.ts';
 import { storeIdOf } from '../../transport/cookie-stores.ts';
 
@@ -122,5 +122,3 @@ export function createSiteData(onCleared: (place: Place) => Promise<void>) {
     },
   };
 }
-
-export type SiteData = ReturnType<typeof createSiteData>;

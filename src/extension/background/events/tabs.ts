@@ -1,6 +1,6 @@
 import browser, { type WebNavigation } from 'webextension-polyfill';
-import { noted } from '../../failures/index.ts';
 import { originOf, plainUrl } from '../../../protocol/origin.ts';
+import { noted } from '../../failures/index.ts';
 import { DEFAULT_STORE, PRIVATE_STORE, type Session } from '../../session/index.ts';
 import type { Navigations } from '../../transport/navigations.ts';
 import { storeOf, userinfoOf } from '../../transport/requests.ts';

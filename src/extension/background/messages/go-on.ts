@@ -1,7 +1,7 @@
 // A page that was waiting for a saved login goes on once that can be used.
 import browser from 'webextension-polyfill';
-import { noted } from '../../failures/index.ts';
 import { originOf, plainUrl } from '../../../protocol/origin.ts';
+import { noted } from '../../failures/index.ts';
 import { storeOf } from '../../transport/requests.ts';
 import type { Waiting } from '../storage/waiting.ts';
 import type { Parts } from './parts.ts';

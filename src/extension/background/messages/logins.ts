@@ -1,10 +1,10 @@
 // What the user does about a tab's login.
 
 import browser from 'webextension-polyfill';
-import { noted } from '../../failures/index.ts';
 import { decodeText } from '../../../protocol/bytes.ts';
 import { curlLine, curlWaitsFor401 } from '../../../protocol/curl.ts';
 import type { Identity } from '../../../protocol/schemes/scheme.ts';
+import { noted } from '../../failures/index.ts';
 import { PRIVATE_STORE, type Provenance, type Remember, spaceKey } from '../../session/index.ts';
 import { probe } from '../../transport/probe.ts';
 import { clearCookies } from '../storage/site-storage.ts';

@@ -1,7 +1,7 @@
 // What the popup, the side panel and the prompt show for a tab: the session's view, with the saved logins that bear on it.
 import browser, { type Tabs } from 'webextension-polyfill';
-import { noted } from '../../failures/index.ts';
 import { hostOf, originOf, plainUrl } from '../../../protocol/origin.ts';
+import { noted } from '../../failures/index.ts';
 import { DEFAULT_STORE, type Offer, spaceKey, type View } from '../../session/index.ts';
 import { storeOf } from '../../transport/requests.ts';
 import { addressesOf, type Entry, isAccountOf, isForOneOrigin, isRejectedBy } from '../../vault/entry.ts';

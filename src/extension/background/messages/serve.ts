@@ -1,25 +1,13 @@
 import browser from 'webextension-polyfill';
 import { noteFailure } from '../../failures/index.ts';
-import { VaultProblem, type VaultProblemCode } from '../../vault/problem.ts';
+import { VaultProblem } from '../../vault/problem.ts';
 import { parsed } from '../../vault/schemas.ts';
 import { ARGUMENTS } from './arguments.ts';
 import type { Handlers } from './handlers.ts';
-
-export interface Message<Name extends keyof Handlers = keyof Handlers> {
-  name: Name;
-  args: Parameters<Handlers[Name]>;
-}
-
-export type Reply<Value> = { value: Value } | { problem: VaultProblemCode | 'unexpected' };
-
-/** What a page may call on Firefox's background page itself, which opens the popup about 20 ms sooner than a message. */
-export type Shortcuts = Pick<Handlers, 'frontPanel'>;
+import type { Message, Reply } from './types.ts';
 
 /** Answers the extension's own pages, and nobody else. */
 export function serve(getHandlers: () => Promise<Handlers>): void {
-  const shortcuts: Shortcuts = { frontPanel: async () => (await getHandlers()).frontPanel() };
-  if (__BUILD__ === 'firefox') Object.assign(globalThis, shortcuts);
-
   browser.runtime.onMessage.addListener((message, sender, reply: (answer: Reply<unknown>) => void): true => {
     const { name, args } = message as Message;
     const answer = async () => {

@@ -5,7 +5,6 @@ import { readAddresses } from '../../vault/matching/address.ts';
 import { isOneOrigin } from '../../vault/matching/pattern.ts';
 import type { Edit } from '../../vault/schemas.ts';
 import { announce } from '../storage/announce.ts';
-import { suffixes } from '../storage/suffixes.ts';
 import { goOnAfterSaving } from './go-on.ts';
 import { accountOf } from './panel.ts';
 import type { Parts } from './parts.ts';
@@ -42,7 +41,7 @@ export function createVaultHandlers(parts: Parts) {
       login: Pick<Draft, 'kind' | 'username' | 'password' | 'automatic' | 'unasked'>,
       tabId: number,
     ) {
-      const place = readAddresses(address, await suffixes());
+      const place = readAddresses(address);
       if ('problem' in place) return place;
       const { assumed: _, ...addresses } = place;
       const draft = { ...login, ...addresses, proxy: false };

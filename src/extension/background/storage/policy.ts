@@ -5,7 +5,6 @@ import { changesBetween } from '../../vault/entry.ts';
 import { indexEntries, pagesOf } from '../../vault/matching/lookup.ts';
 import { automaticHosts } from '../../vault/matching/second-hosts.ts';
 import { type Policy, readPolicy } from '../../vault/policy.ts';
-import { suffixes } from './suffixes.ts';
 
 /** Chrome reports a change of policy. Firefox reads its policies once, as it starts. */
 export function createPolicySource(onChange: (changes: SavedChange[]) => unknown) {
@@ -21,13 +20,13 @@ export function createPolicySource(onChange: (changes: SavedChange[]) => unknown
     naming: indexEntries(policy.entries, pagesOf),
     hosts: automaticHosts(policy.entries),
   });
-  const read = async () => withIndex(await readPolicy(await fetchStored(), suffixes));
+  const read = async () => withIndex(readPolicy(await fetchStored()));
   let loading = read();
 
   managed?.onChanged?.addListener(async (changes) => {
     loading = read();
     // The change may have woken the background, so the policy before it comes from the event.
-    const before = await readPolicy({ logins: changes.logins?.oldValue }, suffixes);
+    const before = readPolicy({ logins: changes.logins?.oldValue });
     const { entries } = await loading;
     onChange(changes.logins ? changesBetween(before.entries, entries) : []);
   });

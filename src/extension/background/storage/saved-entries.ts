@@ -1,6 +1,6 @@
 import browser from 'webextension-polyfill';
-import { noteFailure } from '../../failures/index.ts';
 import { hostOf, isLoopback, mayBeSameSite, originOf, widestDomain } from '../../../protocol/origin.ts';
+import { noteFailure } from '../../failures/index.ts';
 import { type Listed, originsOf } from '../../vault/entry.ts';
 import { fitsScheme, lentScheme, type Match, ranked, unaskedScheme } from '../../vault/matching/lookup.ts';
 import { isOneOrigin } from '../../vault/matching/pattern.ts';

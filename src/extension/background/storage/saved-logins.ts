@@ -1,9 +1,9 @@
-import { noted } from '../../failures/index.ts';
 import { decodeText, encodeText } from '../../../protocol/bytes.ts';
 import { HEADER_SCHEME } from '../../../protocol/schemes/header-token.ts';
-import type { FindScheme } from '../../../protocol/schemes/registry.ts';
+import { findScheme } from '../../../protocol/schemes/registry.ts';
 import type { Identity } from '../../../protocol/schemes/scheme.ts';
 import { isWeaker } from '../../../protocol/verdicts.ts';
+import { noted } from '../../failures/index.ts';
 import {
   type Offer,
   type Platform,
@@ -50,7 +50,6 @@ const placeOf = ({ origin, proxy, scheme, realm }: Space): Omit<Draft, keyof Ide
 
 /** The vault and the policy's logins, as the session sees them. `onEdit` lets the active logins follow an edit. */
 export function createSavedLogins(
-  schemes: FindScheme,
   { vault, at, ...questions }: SavedEntries,
   policy: PolicySource,
   waiting: WaitingLogins,
@@ -61,7 +60,7 @@ export function createSavedLogins(
     entries.filter(
       (entry) =>
         entry.scheme !== undefined &&
-        isWeaker(than, schemes(entry.scheme).strength()) &&
+        isWeaker(than, findScheme(entry.scheme).strength()) &&
         entries.find((each) => isSameLogin(each, entry) && each.scheme !== undefined) === entry,
     );
 

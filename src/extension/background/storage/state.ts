@@ -1,5 +1,5 @@
 import browser from 'webextension-polyfill';
-import { lastingOf, type State } from '../../session/index.ts';
+import { logoutsOf, type State } from '../../session/index.ts';
 
 /**
  * Keeps the state in memory-only storage. Each page load changes the tabs and little else, so they
@@ -32,11 +32,9 @@ export function createStoredState() {
         // An older state would bring an ended login back. Failing the whole, what keeps logouts final is stored.
         written.clear();
         await storage.remove(['state', 'tabs']);
-        await write({ state }).catch(() => write({ state: lastingOf({ ...state, tabs }) }));
+        await write({ state }).catch(() => write({ state: logoutsOf({ ...state, tabs }) }));
         throw error;
       }
     },
   };
 }
-
-export type StoredState = ReturnType<typeof createStoredState>;

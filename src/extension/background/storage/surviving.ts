@@ -2,11 +2,12 @@
 // knows of that cache is also kept on disk, encrypted, until the browser next starts.
 import browser from 'webextension-polyfill';
 import { noted } from '../../failures/index.ts';
-import { fromKept, isEmpty, type State, survivingOf, toKept } from '../../session/index.ts';
+import { isEmpty, type State, survivingOf } from '../../session/index.ts';
 import { parsed } from '../../vault/schemas.ts';
 import { decrypt, encrypt, sealedSchema } from '../../vault/storage/cipher.ts';
 import { createTurns } from '../../vault/storage/turns.ts';
 import { deviceKey, dropDeviceKey } from './device-key.ts';
+import { fromVersion1, SURVIVING_VERSION } from './surviving-formats.ts';
 
 const KEY = 'acrossUpdate';
 
@@ -20,18 +21,22 @@ export function createSurviving(onOutdated: (state: State) => void) {
   let browserRestarted = false;
 
   const write = async (kept: State) =>
-    storage.local.set({ [KEY]: { version: 1, ...(await encrypt(kept, await deviceKey(), KEY)) } });
+    storage.local.set({
+      [KEY]: { version: SURVIVING_VERSION, ...(await encrypt(kept, await deviceKey(), KEY)) },
+    });
 
   async function read(): Promise<State | undefined> {
-    const sealed = parsed(sealedSchema, (await storage.local.get(KEY))[KEY]);
+    const stored = (await storage.local.get(KEY))[KEY] as { version?: number } | undefined;
+    const sealed = parsed(sealedSchema, stored);
     const result = sealed && (await decrypt<State>(sealed, await deviceKey(), KEY));
-    return typeof result === 'object' ? result.value : undefined;
+    if (typeof result !== 'object') return undefined;
+    return stored?.version === 1 ? fromVersion1(result.value) : result.value;
   }
 
   const flush = inTurn(async () => {
     const json = JSON.stringify(latest);
     if (!latest || json === written) return;
-    await (isEmpty(latest) ? storage.local.remove(KEY) : write(toKept(latest)));
+    await (isEmpty(latest) ? storage.local.remove(KEY) : write(latest));
     written = json;
   });
 
@@ -68,7 +73,7 @@ export function createSurviving(onOutdated: (state: State) => void) {
 
     async load(): Promise<State | undefined> {
       const kept = await read();
-      loaded = kept && !browserRestarted ? fromKept(kept) : undefined;
+      loaded = browserRestarted ? undefined : kept;
       return loaded && structuredClone(loaded);
     },
   };

@@ -1,37 +1,25 @@
-// The browser keeps copies of logins: those typed into its dialog, and those handed to it.
-// These functions tell from requests and responses which copies it has.
+// A copy is a login in the browser's own authentication cache: one typed into its dialog, or handed to it.
+// These functions record which copies the browser turns out to have.
 
 import { decodeText } from '../../../protocol/bytes.ts';
 import type { Credentials } from '../../../protocol/parse.ts';
 import { isFor } from '../../../protocol/response.ts';
 import { decodeBasic } from '../../../protocol/schemes/basic.ts';
 import { isConnectionBased } from '../../../protocol/schemes/native.ts';
-import { answerAt, type Context, type Exchange, exchangeKey } from '../context.ts';
+import { change } from '../change.ts';
+import type { Context } from '../context.ts';
 import type { Request, Response } from '../http.ts';
 import { askedByBrowser, copyPartitioned, evicted, foundInBrowser } from '../logins/life.ts';
-import {
-  endedFor,
-  type LiveLogin,
-  type Login,
-  liveLogins,
-  loginFor,
-  loginsIn,
-  withheldLogins,
-} from '../logins/login.ts';
+import { endedFor, type LiveLogin, type Login, loginFor, loginsIn, withheldLogins } from '../logins/login.ts';
 import { liftFor } from '../logins/pause.ts';
 import { noteStrength } from '../logins/strength.ts';
 import type { Offer } from '../offers.ts';
 import { closest, exclude, isAt, reach, type Space } from '../space.ts';
-
-export interface SeenCopy {
-  scheme: string;
-  realm?: string;
-  username?: string;
-  password?: string;
-}
+import { answerAt, type Exchange, findExchange, leaveToDialog } from './exchange.ts';
+import type { SeenCredentials } from './sent.ts';
 
 /** Reads credentials that may be a copy. Only Basic, Digest and NTLM can be. */
-export function readCopy({ scheme, params, token68 }: Credentials): SeenCopy | undefined {
+export function readCopy({ scheme, params, token68 }: Credentials): SeenCredentials | undefined {
   if (scheme === 'basic') return { scheme, ...decodeBasic({ scheme, params, token68 }) };
   if (scheme === 'ntlm') return { scheme, realm: '' };
   if (scheme !== 'digest') return undefined;
@@ -39,7 +27,7 @@ export function readCopy({ scheme, params, token68 }: Credentials): SeenCopy | u
 }
 
 /** Digest names its realm but may hide the username. Basic does the opposite. */
-function isCopyOf(copy: SeenCopy, { space, username, life }: Login): boolean {
+function isCopyOf(copy: SeenCredentials, { space, username, life }: Login): boolean {
   if (copy.scheme !== space.scheme) return false;
   if (copy.realm !== undefined) return copy.realm === space.realm;
   if ((life.is === 'ended' ? life.copy : life.signer?.copy)?.displaced) return true;
@@ -50,15 +38,12 @@ function isCopyOf(copy: SeenCopy, { space, username, life }: Login): boolean {
 /** Of these logins, the one of which a request's header is the copy. */
 export function sourceAmong<Each extends Login>(
   logins: Each[],
-  copy: SeenCopy,
+  copy: SeenCredentials,
   request: Request,
 ): Each | undefined {
   const fitting = logins.filter((login) => isAt(login.space, request) && isCopyOf(copy, login));
   return closest(fitting, request) ?? fitting[0];
 }
-
-export const copiedLogins = ({ state }: Context): LiveLogin[] =>
-  liveLogins(state).filter(({ life }) => life.signer.copy);
 
 /** Whether a 401 concerns a copy: it names its realm, or nothing of its scheme. Another realm alone does not. */
 export const refusesCopy = ({ status, challenges }: Response, space: Space): boolean =>
@@ -90,7 +75,7 @@ export function noteNotRefilled(context: Context, request: Request): void {
 /** The browser's dialog takes one of a response's challenges. */
 export function noteDialog(
   context: Context,
-  offers: Offer[],
+  offers: readonly Offer[],
   request: Request,
   { asks }: Response,
   exchange: Exchange,
@@ -98,7 +83,7 @@ export function noteDialog(
   const offer = offers.find(({ space }) => space.scheme === asks?.scheme && space.realm === asks.realm);
   if (!offer) return;
   askedByBrowser(context, offer, request.tabId);
-  exchange.answer = { url: request.url, by: 'dialog' };
+  leaveToDialog(context, exchange, request.url);
 }
 
 /** The browser turns out to hold a login. */
@@ -113,7 +98,7 @@ export function adoptLogin(
   const known = loginFor(context.state, offer.space);
   if (known && partitioned) copyPartitioned(known);
   // A page can load the URL anew and have it served, but it cannot make the challenged request itself go on.
-  const exchange = context.exchanges.get(exchangeKey(request.id, offer.space.proxy));
+  const exchange = findExchange(context, request.id, offer.space.proxy);
   const answered = answerAt(exchange, offer.url) === 'dialog';
   const copy = { url: offer.url, madeAt, partitioned };
   const login =
@@ -151,7 +136,7 @@ export function adoptSeen(
   context: Context,
   request: Request,
   response: Response,
-  seen: SeenCopy,
+  seen: SeenCredentials,
 ): LiveLogin | undefined {
   const { store, origin, url } = request;
   // The browser may do NTLM with the system's own account, which no logout could end.
@@ -169,4 +154,19 @@ export function adoptSeen(
     false,
     seen.username,
   );
+}
+
+/** A page was served at a URL whose copy the background had evicted. So the browser keeps its tabs' copies apart from that. */
+export function adoptSurvivor(context: Context, request: Request): LiveLogin | undefined {
+  const { state } = context;
+  const survivor = loginsIn(state, 'ended').find(
+    ({ space, life }) =>
+      life.left === 'unconfirmed' &&
+      life.copy.url === request.url &&
+      isAt(space, request) &&
+      !loginFor(state, space),
+  );
+  if (!survivor) return undefined;
+  change(state, { copiesApart: true });
+  return adoptLogin(context, survivor.offer, request, survivor.life.copy.madeAt, true, survivor.username);
 }

@@ -1,39 +1,43 @@
+// A response's way through the session: observe, look up, decide, perform.
+import { originOf } from '../../../protocol/origin.ts';
 import { demandsLogin, type Fields, hasAuthFields } from '../../../protocol/response.ts';
-import { isConnectionBased } from '../../../protocol/schemes/native.ts';
-import { type Check, type Context, exchangeKey, exchangeOf, sentIn } from '../context.ts';
+import { sameSite } from '../../../protocol/suffixes.ts';
+import type { Context } from '../context.ts';
+import { decideAsking } from '../decide/asking.ts';
+import { decideChallenge } from '../decide/challenge.ts';
+import type { Decision, RoundTrip } from '../decide/decision.ts';
+import { decidePageHeader } from '../decide/page-header.ts';
+import { decideRetry } from '../decide/retry.ts';
+import { decideUnchallenged } from '../decide/unchallenged.ts';
+import { perform } from '../effects/perform.ts';
 import { BLOCK, PASS, type Request, type Response, SHOW, type Verdict } from '../http.ts';
-import { browserHolds, isLive, loginsIn } from '../logins/login.ts';
 import { endTest } from '../logins/one-at-a-time.ts';
 import { isLoggedOut } from '../logins/pause.ts';
-import { checkDeparture, departureAt, forgetDeparture } from '../logins/site-session.ts';
-import { expire, noteProxyUse } from '../logins/timeouts.ts';
-import { siteOf } from '../offers.ts';
-import { isAt } from '../space.ts';
+import { forgetDeparture } from '../logins/site-session.ts';
+import { expire } from '../logins/timeouts.ts';
+import { type Offer, siteOf } from '../offers.ts';
 import { promptOfTab } from '../tabs/prompt.ts';
-import { arrive, clearNotice, isQuiet, notePage, notify } from '../tabs/tab.ts';
-import { onAccepted } from './accept.ts';
-import { afterAsking } from './after-asking.ts';
-import { loginFromDialog } from './copies.ts';
-import { inferHeader } from './infer-header.ts';
+import { arrive, clearNotice, isQuiet, notify } from '../tabs/tab.ts';
+import { answerAt, closeExchange, openExchange, resent } from './exchange.ts';
 import { judge } from './judge.ts';
-import { yieldToNeighbour } from './neighbours.ts';
-import { listOffers } from './offer-login.ts';
-import { onChallenge } from './on-challenge.ts';
-import { onPagesOwn } from './page-header.ts';
-import { lacksProof, takeCheck } from './proofs.ts';
-import { retry } from './retry.ts';
-import { type RoundTrip, receive } from './round-trip.ts';
-import { offerUnasked } from './unasked.ts';
+import { lookUpOffers, lookUpSaved } from './look-up.ts';
+import { observe, passedProxy } from './observe.ts';
+import { lacksProof, removeProofCheck } from './proofs.ts';
+import { hasLogin, type WireFacts } from './sent.ts';
+import { wait } from './waits.ts';
+
+/** `navigates`: Vestibule is sending the tab on, or loading it again. */
+type Conclusion = { verdict: Verdict; navigates?: boolean };
 
 /** A quick test that spares ordinary responses all further work. */
 export function concerns(
-  { state, checks, unasked }: Context,
+  { state, checks, expected }: Context,
   { id, origin, tabId }: Pick<Request, 'id' | 'origin' | 'tabId'>,
   fields: Fields,
 ): boolean {
   return (
     checks.has(id) ||
-    unasked.get(tabId) === origin ||
+    expected.get(tabId)?.unasked === origin ||
     tabId in state.tabs ||
     hasAuthFields(fields) ||
     Boolean(state.departures?.some((each) => each.origin === origin)) ||
@@ -42,156 +46,154 @@ export function concerns(
   );
 }
 
-/** Any answer from beyond the proxy shows that the proxy accepted its login. */
-async function passedProxy(context: Context, request: Request, response: Response): Promise<void> {
-  noteProxyUse(context, request.store);
-  const key = exchangeKey(request.id, true);
-  const exchange = context.exchanges.get(key);
-  if (exchange) yieldToNeighbour(context, exchange, request);
-  // The browser's own requests show no response, so a password that one of them got is judged by a page's.
-  const handed = loginsIn(context.state, 'onTrial').find(
-    (each) =>
-      each.space.proxy &&
-      each.space.origin === response.via &&
-      each.space.store === request.store &&
-      browserHolds(each),
-  );
-  const login = sentIn(exchange)?.login ?? loginFromDialog(context, request, true) ?? handed;
-  context.exchanges.delete(key);
-  if (login) await onAccepted(context, login, request, response);
+/** Performs a decision's effects, and then its wait. Undefined when the decision has to be made again. */
+async function carryOut(
+  context: Context,
+  trip: RoundTrip,
+  { effects, next, navigates }: Decision,
+): Promise<Conclusion | undefined> {
+  const performed = perform(context, trip, effects);
+  const isWait =
+    next.do === 'prompt' || next.do === 'handOver' || next.do === 'embed' || next.do === 'tryFromBackground';
+  const [verdict] = await Promise.all([
+    isWait ? wait(context, trip, next) : next.do === 'again' ? undefined : next,
+    performed,
+  ]);
+  return verdict && { verdict, navigates };
 }
 
-async function decide(context: Context, roundTrip: RoundTrip): Promise<Verdict> {
-  const { state } = context;
-  const { request, response, exchange, offers, trace } = roundTrip;
-  if (exchange.header?.is === 'page') return onPagesOwn(context, roundTrip, exchange.header.scheme);
-  const sent = sentIn(exchange);
+/** Decides until there is a verdict. */
+async function settle(context: Context, trip: RoundTrip, decide: () => Decision): Promise<Conclusion> {
+  return (await carryOut(context, trip, decide())) ?? settle(context, trip, decide);
+}
+
+async function answerChallenge(context: Context, given: RoundTrip, best: Offer): Promise<Conclusion> {
+  const saved = await lookUpSaved(context, given, best);
+  const { request } = given;
+  // A transport knows a page's subdomains as its site, but not their siblings.
+  const isOwnSite = saved.invitedId !== undefined && sameSite(originOf(request.page?.url), request.origin);
+  const trip: RoundTrip = isOwnSite ? { ...given, request: { ...request, from: 'site' } } : given;
+  while (saved.isCurrent()) {
+    const decision = decideChallenge(context, trip, best, saved);
+    const conclusion = await carryOut(context, trip, decision);
+    if (conclusion) return conclusion;
+    // After a wait the saved logins may have changed.
+    if (decision.next.do !== 'again') break;
+  }
+  return answerChallenge(context, given, best);
+}
+
+async function conclude(context: Context, first: RoundTrip): Promise<Conclusion> {
+  const { request, response, exchange, sent } = first;
+  const [best] = first.offers;
+  if (sent.is === 'page') return settle(context, first, () => decidePageHeader(context, first, sent.scheme));
   const isPage = request.kind === 'document' && !response.proxy;
-  const isEvicting = state.tabs[request.tabId]?.load.is === 'evicting';
-  if (isPage && !isEvicting && (sent || offers[0]) && departureAt(context, request))
-    forgetDeparture(context, request);
-  const outcome = sent && (await judge(context, roundTrip, sent));
-  if (outcome === 'done') return PASS;
-  if (outcome === 'blocked' || outcome === 'busy') return { do: 'block', isBusy: outcome === 'busy' };
-  const again = sent && outcome === 'continued' && (await retry(context, roundTrip, sent.login));
-  if (again) return again;
-  if (sent && !exchange.rechecked) endTest(context, exchange);
-  if (offers[0]) return onChallenge(context, roundTrip, offers[0]);
+  const isEvicting = context.state.tabs[request.tabId]?.load.is === 'evicting';
+  if (isPage && !isEvicting && (hasLogin(sent) || best)) forgetDeparture(context, request);
 
-  if (!sent) void context.cache.afterUnknownHeader(context, request, response);
-  if (!sent && isPage)
-    checkDeparture(context, request, response).catch((error) =>
-      context.platform.failed('check logout', error),
-    );
-
-  // A refusal with no challenge: the one that the login answered still stands.
-  const refused = sent && response.status === 401 && !isLive(state, sent.login) ? sent.login : undefined;
-  const connectionBased = response.challenges.some(({ scheme }) => isConnectionBased(scheme));
-  trace(refused ? 'rejected' : connectionBased ? 'leftToBrowser' : 'nothing');
-  if (refused) listOffers(context, { request, offers: [{ ...refused.offer, inForm: true }] });
-  else if (
-    request.kind === 'document' &&
-    (request.tabId in state.tabs ||
-      request.userinfo ||
-      state.logins.some(({ space }) => isAt(space, request)))
-  )
-    notePage(context, request, {});
-  return PASS;
+  let trip = first;
+  if (hasLogin(sent)) {
+    const next = await judge(context, first, sent);
+    if (next.do === 'pass' || next.do === 'block') return { verdict: next };
+    trip = { ...first, kind: next.kind ?? first.kind, refuses: next.refuses };
+    const retried =
+      next.do === 'retry' && (await carryOut(context, trip, decideRetry(context, trip, sent.login)));
+    if (retried) return retried;
+    if (exchange.rechecks === 0) endTest(context, exchange);
+  }
+  return best
+    ? answerChallenge(context, trip, best)
+    : settle(context, trip, () => decideUnchallenged(context, trip));
 }
 
-/** Whether the request is sent again, or the browser has yet to ask about this response. */
-const goesOn = (verdict: Verdict, { status }: Response) =>
-  verdict.do === 'answer' || verdict.do === 'repeat' || (verdict.do === 'pass' && demandsLogin(status));
-
-/** Whether what is known of the request's header still holds at its next event. */
-function headerCarriesOver(
-  { cache }: Context,
-  { exchange: { header }, navigates }: RoundTrip,
-  verdict: Verdict,
-) {
-  // A browser's question about this same 401 says nothing of a login that was withheld from it.
-  const askedAboutNext = header?.is === 'withheld' && cache.reportsBeforeAsking;
-  return verdict.do === 'answer' || header?.is === 'page' || askedAboutNext || navigates;
-}
-
-/** Whether this response is the document that the tab stays on. */
-function arrives({ response, navigates }: RoundTrip, verdict: Verdict): boolean {
+/** Ends the exchange unless its request goes on, and notes a document that its tab stays on. */
+function finish(
+  context: Context,
+  { request, response, exchange, offers }: RoundTrip,
+  { verdict, navigates }: Conclusion,
+): void {
   const { status, challenges, asks } = response;
+  // The request is sent again, or the browser has yet to ask about this response.
+  const goesOn =
+    verdict.do === 'answer' || verdict.do === 'repeat' || (verdict.do === 'pass' && demandsLogin(status));
+  const continues = goesOn || navigates;
+  const isBeingAnswered =
+    continues && answerAt(exchange, request.url) && challenges.length + offers.length > 0;
+  if (!isBeingAnswered) endTest(context, exchange);
+  if (!continues) closeExchange(context, exchange);
+
   const redirects = status >= 300 && status < 400 && status !== 304;
   const dialogShows = verdict.do === 'pass' && asks !== undefined;
-  const challengeIsOpen = goesOn(verdict, response) && challenges.length > 0 && !dialogShows;
-  return !challengeIsOpen && !navigates && !redirects;
+  const challengeIsOpen = goesOn && challenges.length > 0 && !dialogShows;
+  const tab = request.kind === 'document' ? context.state.tabs[request.tabId] : undefined;
+  if (tab && !challengeIsOpen && !navigates && !redirects) arrive(tab);
 }
 
-function finish(context: Context, roundTrip: RoundTrip, verdict: Verdict): void {
-  const { request, response, exchange } = roundTrip;
-  const continues = goesOn(verdict, response) || roundTrip.navigates;
-  const isBeingAnswered =
-    continues &&
-    exchange.answer?.url === request.url &&
-    (response.challenges.length > 0 || roundTrip.offers.length > 0);
-  if (!isBeingAnswered) endTest(context, exchange);
-  if (!continues) context.exchanges.delete(exchangeKey(request.id, response.proxy !== undefined));
-  if (!headerCarriesOver(context, roundTrip, verdict)) exchange.header = undefined;
-
-  const tab = request.kind === 'document' ? context.state.tabs[request.tabId] : undefined;
-  if (tab && arrives(roundTrip, verdict)) arrive(tab);
+/** A new page ends the notice about the last one, unless Vestibule's own doing brought it. */
+function clearOldNotice({ state }: Context, { kind, tabId }: Request): void {
+  const tab = kind === 'document' ? state.tabs[tabId] : undefined;
+  if (tab && !isQuiet(tab) && tab.notice?.code !== 'resend' && !promptOfTab(state, tabId)) clearNotice(tab);
 }
 
 async function verdictOn(
   context: Context,
   request: Request,
   response: Response,
-  check?: Check,
+  wire: WireFacts,
+  isOff: boolean,
 ): Promise<Verdict> {
-  const { state, platform } = context;
-  const site = siteOf(request, response);
-  if (!site.proxy) await passedProxy(context, request, response);
-  const exchange = exchangeOf(context, request.id, site.proxy);
-  exchange.handed = false;
-  // A step of the browser's handshake says nothing yet.
-  const isHandshake = isConnectionBased(sentIn(exchange)?.login.space.scheme ?? '');
-  if (isHandshake && demandsLogin(response.status) && !response.asks && response.challenges.length > 0)
-    return PASS;
-  if (response.asks) context.cache.onAsking(context, { ...site, ...response.asks }, request, exchange);
-  const off = !check && platform.settings(site.origin).mode === 'off';
-  if (check) exchange.header = { is: 'login', ...check.sent };
-  else if (!off) inferHeader(context, request, response, exchange);
+  const isProxys = response.proxy !== undefined;
+  if (!isProxys) await passedProxy(context, request, response, wire.sentToProxy);
+  const exchange = openExchange(context, request.id, isProxys);
+  resent(context, exchange);
+  const sent = observe(context, request, response, wire.sent, isOff);
+  if (!wire.wasReported) clearOldNotice(context, request);
 
-  const tab = request.kind === 'document' ? state.tabs[request.tabId] : undefined;
-  const sameLoad = isQuiet(tab) || tab?.notice?.code === 'resend' || promptOfTab(state, request.tabId);
-  if (tab && !sameLoad && !(response.asks && context.cache.reportsBeforeAsking)) clearNotice(tab);
-  if (!demandsLogin(response.status)) yieldToNeighbour(context, exchange, request);
-
-  const roundTrip = await receive(context, request, response, exchange);
-  let verdict = PASS;
+  const trip = {
+    ...wire,
+    request,
+    response,
+    exchange,
+    sent,
+    ...(await lookUpOffers(context, request, response, sent)),
+  };
+  let conclusion: Conclusion = { verdict: PASS };
   try {
-    if (!off) await offerUnasked(context, roundTrip);
-    if (!off) verdict = await decide(context, roundTrip);
-    if (response.asks) verdict = await afterAsking(context, roundTrip, verdict);
-    return verdict;
+    if (!isOff) conclusion = await conclude(context, trip);
+    const { verdict, navigates } = conclusion;
+    if (response.asks)
+      conclusion = await settle(context, trip, () => decideAsking(context, trip, verdict, navigates));
+    return conclusion.verdict;
   } finally {
-    finish(context, roundTrip, verdict);
+    finish(context, trip, conclusion);
   }
 }
 
-/** Takes in a response and says what becomes of it. With a modal prompt, that takes as long as the user does. */
-export async function onResponse(context: Context, request: Request, response: Response): Promise<Verdict> {
+/** Says what becomes of a response. With a modal prompt, that takes as long as the user does. */
+export async function onResponse(
+  context: Context,
+  request: Request,
+  response: Response,
+  wire: WireFacts,
+): Promise<Verdict> {
   const { state, platform } = context;
   if (request.kind === 'speculative') return response.asks ? SHOW : PASS;
   void expire(context);
-  const check = response.proxy === undefined ? takeCheck(context, request.id) : undefined;
+  const check = response.proxy === undefined ? removeProofCheck(context, request.id) : undefined;
   if (!check && lacksProof(context, request, response)) {
     platform.trace({ request, response, action: 'blocked' });
     if (!state.tabs[request.tabId]?.notice) notify(state, request.tabId, 'unproven', request.origin);
     return BLOCK;
   }
-  return verdictOn(context, request, response, check).catch((error) => {
+  const site = siteOf(request, response);
+  try {
+    // A proof is checked whatever the transport remembers, and whatever the settings have become.
+    if (check) return await verdictOn(context, request, response, { ...wire, sent: check.sent }, false);
+    return await verdictOn(context, request, response, wire, platform.settings(site.origin).mode === 'off');
+  } catch (error) {
     platform.failed('response', error);
     if (check) return BLOCK;
     // Passing would let a password manager answer.
-    return response.asks && isLoggedOut(context, { ...siteOf(request, response), ...response.asks })
-      ? SHOW
-      : PASS;
-  });
+    return response.asks && isLoggedOut(context, { ...site, ...response.asks }) ? SHOW : PASS;
+  }
 }

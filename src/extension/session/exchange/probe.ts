@@ -4,18 +4,19 @@ import { isFor, realmOf } from '../../../protocol/response.ts';
 import { isConnectionBased } from '../../../protocol/schemes/native.ts';
 import type { Identity, IdentityProblem } from '../../../protocol/schemes/scheme.ts';
 import { provesNothing } from '../../../protocol/verdicts.ts';
-import type { Context, Exchange } from '../context.ts';
+import type { Context } from '../context.ts';
 import type { Request } from '../http.ts';
 import { isLive, type LiveLogin, mayGoTo } from '../logins/login.ts';
 import { waitToSend } from '../logins/one-at-a-time.ts';
 import type { Offer } from '../offers.ts';
+import { type Exchange, standIn } from './exchange.ts';
 import { judge } from './judge.ts';
+import { lookUpOffers } from './look-up.ts';
 import { needsProof } from './proofs.ts';
-import { receive } from './round-trip.ts';
 
 const CHECK_TIMEOUT = 10_000;
 
-/** Tries a login on a request's URL, and takes in the outcome. False when that told nothing. */
+/** Tries a login on a request's URL, and judges the response. False when that told nothing. */
 export async function probeWith(
   context: Context,
   login: LiveLogin,
@@ -46,9 +47,13 @@ export async function probeWith(
   // A server may turn down the method before it looks at the password.
   if (!response || response.status === 405 || response.status === 501) return false;
 
-  const sent = { is: 'login', login, by: 'vestibule' } as const;
-  const own: Exchange = { ...exchange, header: sent, answer: { url: request.url, by: login } };
-  await judge(context, await receive(context, request, response, own), sent);
+  const sent = { is: 'ours', login } as const;
+  const found = await lookUpOffers(context, request, response, sent);
+  await judge(
+    context,
+    { request, response, sent, exchange: standIn(exchange, request.url, login), ...found },
+    sent,
+  );
   return true;
 }
 

@@ -1,16 +1,24 @@
-// The duty to check a server's proof belongs to the request that was signed, whatever becomes of its login.
+// A proof check belongs to the request that was signed, whatever becomes of its login.
 import { demandsLogin } from '../../../protocol/response.ts';
-import type { Check, Context } from '../context.ts';
+import type { Context, World } from '../context.ts';
 import type { Request, Response } from '../http.ts';
 import { isAccepted, isLive, type Login, liveLogins, mayGoTo } from '../logins/login.ts';
-import { closest, isAt } from '../space.ts';
+import { closest, isAt, type Place } from '../space.ts';
 import { isCutOff, shows } from '../tabs/tab.ts';
+import { findExchange } from './exchange.ts';
+import type { SentLogin } from './sent.ts';
 
-export const needsProof = ({ platform }: Context, { space }: Login): boolean =>
+/** A signed request whose response has to carry the server's proof. It lasts from the signing to the request's end. */
+export interface ProofCheck extends Place {
+  tabId: number;
+  sent: SentLogin;
+}
+
+export const needsProof = ({ platform }: World, { space }: Login): boolean =>
   platform.schemes(space.scheme).signing === 'proven';
 
-/** Ends a request's duty, and gives it. */
-export function takeCheck(context: Context, requestId: string): Check | undefined {
+/** Removes and returns the pending proof check of this request. */
+export function removeProofCheck(context: Context, requestId: string): ProofCheck | undefined {
   const check = context.checks.get(requestId);
   context.checks.delete(requestId);
   // It may have been the last reason to listen to its site.
@@ -19,12 +27,12 @@ export function takeCheck(context: Context, requestId: string): Check | undefine
 }
 
 export function dropChecksOf(context: Context, tabId: number): void {
-  for (const [id, check] of context.checks) if (check.tabId === tabId) takeCheck(context, id);
+  for (const [id, check] of context.checks) if (check.tabId === tabId) removeProofCheck(context, id);
 }
 
 /** Whether a response with no check on record is one that its page would take for proved. */
 export function lacksProof(context: Context, request: Request, response: Response): boolean {
-  const { state, exchanges, restored } = context;
+  const { state, restored } = context;
   if (demandsLogin(response.status)) return false;
   const proving = liveLogins(state).filter(
     (login) => isAt(login.space, request) && isAccepted(login) && needsProof(context, login),
@@ -34,6 +42,7 @@ export function lacksProof(context: Context, request: Request, response: Respons
     return tab !== undefined && isCutOff(tab) && request.kind !== 'document' && shows(tab, request);
   }
   // A request that can be repeated has passed through the session. With no record, it did so before a stop.
-  const login = request.repeatable && !exchanges.has(request.id) && closest(liveLogins(state), request);
+  const login =
+    request.repeatable && !findExchange(context, request.id) && closest(liveLogins(state), request);
   return Boolean(login && proving.includes(login) && restored.has(login) && mayGoTo(login, request.url));
 }

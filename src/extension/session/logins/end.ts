@@ -1,8 +1,9 @@
 // What follows from the end of a login: its pages offer it again, and the browser's copy has to go.
 import { change } from '../change.ts';
-import type { Context } from '../context.ts';
+import type { Context, World } from '../context.ts';
 import { closest, sameServer, sameSpace, spaceKey } from '../space.ts';
 import { type NoticeCode, noteOutdated, notify, pageOf, shows, type Tab, trackedTabs } from '../tabs/tab.ts';
+import { evict } from './evict.ts';
 import { end } from './life.ts';
 import { isAccepted, isAutomatic, isLive, type LiveLogin, type Login, liveLogins } from './login.ts';
 import { endTest } from './one-at-a-time.ts';
@@ -29,7 +30,7 @@ export function tabsIn({ state }: Context, login: LiveLogin): [number, Tab][] {
 }
 
 /** These logins, and those that their saved logins started under other realms of the same sites. */
-export const withSameSavedLogin = ({ state }: Context, logins: readonly LiveLogin[]): LiveLogin[] =>
+export const withSameSavedLogin = ({ state }: World, logins: readonly LiveLogin[]): LiveLogin[] =>
   liveLogins(state).filter((each) =>
     logins.some(
       (login) =>
@@ -80,5 +81,5 @@ export async function endLogins(
   const ended = logins.flatMap((login) => forget(context, login, ending) ?? []);
   await context.commit();
   await Promise.all(leaving.map((login) => endSiteSession(context, login, ending.pause ?? 'logout')));
-  await Promise.all(ended.map((login) => context.cache.evict(context, login)));
+  await Promise.all(ended.map((login) => evict(context, login)));
 }

@@ -2,7 +2,7 @@ import { directoryOf } from '../../../protocol/paths.ts';
 import { isConnectionBased } from '../../../protocol/schemes/native.ts';
 import type { Identity } from '../../../protocol/schemes/scheme.ts';
 import { change, changedInside } from '../change.ts';
-import type { Context } from '../context.ts';
+import type { Context, World } from '../context.ts';
 import type { Request } from '../http.ts';
 import { challengeOf, type Offer } from '../offers.ts';
 import { extend, type Space, sameSpace, spaceKey } from '../space.ts';
@@ -88,9 +88,14 @@ export function foundInBrowser(
 }
 
 /** The browser signs where it can. One that lets Vestibule sign every request does not get a weaker variant. */
-function signerFor({ cache, contested }: Context, offer: Offer, identity: Identity): 'browser' | 'vestibule' {
+export function signerFor(
+  { transport, contested }: World,
+  offer: Offer,
+  identity: Identity,
+): 'browser' | 'vestibule' {
   if (isConnectionBased(offer.space.scheme)) return 'browser';
-  const browsers = !offer.optional && !contested.has(spaceKey(offer.space)) && cache.canSign(offer, identity);
+  const browsers =
+    !offer.optional && !contested.has(spaceKey(offer.space)) && transport.canSign(offer, identity);
   return browsers ? 'browser' : 'vestibule';
 }
 
@@ -116,7 +121,7 @@ export function startTrial(
 }
 
 /** Readies a login to answer a challenge of its space. */
-export function hearChallenge(context: Context, login: LiveLogin, offer: Offer): void {
+export function applyChallenge(context: Context, login: LiveLogin, offer: Offer): void {
   const scheme = context.platform.schemes(offer.space.scheme);
   const challenge = challengeOf(offer);
   const { state, identity } = login.life.signer;
@@ -245,7 +250,10 @@ export const mayBeRefilled = (login: Login<'ended'>, url: string): void =>
 
 /** ended → nothing, unless pages of other sites may still have copies. */
 export function evicted(context: Context, login: Login<'ended'>): void {
-  const left = login.life.copy.partitioned && context.cache.leftInPartitions(login);
+  const { copy, left: before } = login.life;
+  // Where the background can clear them, `evict` is still to do that, unless it has given up.
+  const left =
+    copy.partitioned && (context.transport.clearCopies ? before !== 'stuck' && before : 'partitioned');
   if (left) noteLeft(login, left);
   else discard(context, (each) => each === login);
 }

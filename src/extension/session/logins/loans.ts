@@ -60,20 +60,20 @@ export const loansIn = ({ state, platform }: Context, tab: Tab, calls?: Calls): 
 
 /**
  * Works out what a page gets that a tab shows or is about to. The origins of a pattern are lent to once the page has
- * called them, as `called`.
+ * called them, as `called`. Resolves to the hosts of the logins that name the page.
  */
 export async function lendTo(
   context: Context,
   tabId: number,
   page: string,
   called: string[] = [],
-): Promise<void> {
+): Promise<readonly string[]> {
   const { state, platform, locks } = context;
   const before = () => state.tabs[tabId]?.calls?.find((each) => each.page === page);
   const [named, apis] = await Promise.all([platform.saved.namedBy(page), platform.saved.apisNear(page)]);
-  if (named.hosts.length + apis.length === 0 && !before()) return;
+  if (named.hosts.length + apis.length === 0 && !before()) return named.hosts;
   const store = state.tabs[tabId]?.store ?? (await platform.storeOf(tabId));
-  if (!store || store === PRIVATE_STORE) return;
+  if (!store || store === PRIVATE_STORE) return named.hosts;
 
   const known = [
     ...(before()?.loans ?? []).map(({ origin }) => origin),
@@ -93,11 +93,12 @@ export async function lendTo(
     refused,
     hosts: heard.includes('*') ? heard : [...new Set([...named.hosts, ...apis])],
   };
-  if (JSON.stringify(calls) === JSON.stringify({ ...calls, ...before() }) && before()) return;
+  if (JSON.stringify(calls) === JSON.stringify({ ...calls, ...before() }) && before()) return named.hosts;
   // The page on show keeps its own until the next has come, which it may never do.
   const shown = callsOf(tab);
   change(tab, { calls: shown && shown.page !== page ? [shown, calls] : [calls] });
   await context.commit();
+  return named.hosts;
 }
 
 /** A tab shows a new document. What was refused to the last one is over. */
@@ -162,7 +163,7 @@ export interface Answer {
   asksForBasic: boolean;
 }
 
-/** Takes in the answer to a fetch. */
+/** Records the answer to a fetch. */
 export async function onCallAnswered(
   context: Context,
   { tabId, initiator, url, status, asksForBasic }: Answer,

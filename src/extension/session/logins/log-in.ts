@@ -3,6 +3,9 @@ import { originOf } from '../../../protocol/origin.ts';
 import type { Identity, IdentityProblem } from '../../../protocol/schemes/scheme.ts';
 import { change } from '../change.ts';
 import type { Context } from '../context.ts';
+import { signNextLoad } from '../effects/signed-load.ts';
+import { openExchange } from '../exchange/exchange.ts';
+import { probeWith } from '../exchange/probe.ts';
 import { isPageOrFrame, type Request, UNKNOWN_PAGE } from '../http.ts';
 import { challengeOf, type Offer, type OfferProblem } from '../offers.ts';
 import { sameSpace, spaceKey } from '../space.ts';
@@ -11,19 +14,23 @@ import { closePrompt, offerFor, offersOf, promptOfTab, submitPrompt } from '../t
 import { load } from '../tabs/reload.ts';
 import { notify, pageOf, startAfresh } from '../tabs/tab.ts';
 import { forget } from './end.ts';
-import { startTrial } from './life.ts';
+import { evict } from './evict.ts';
+import { applyChallenge, startTrial } from './life.ts';
 import { renewLoans } from './loans.ts';
 import {
+  isFixed,
   isLive,
   type LiveLogin,
+  type Login,
   loginFor,
   loginsIn,
   type Remember,
   type Source,
   type Terms,
 } from './login.ts';
-import { liftFor } from './pause.ts';
-import { mayStart } from './saved.ts';
+import { PAGE_LOAD } from './one-at-a-time.ts';
+import { liftFor, pausesOn } from './pause.ts';
+import { mayStartFor } from './saved.ts';
 
 export type LoginProblem = IdentityProblem | OfferProblem | 'offerGone';
 
@@ -47,11 +54,19 @@ export const ownRequest = ({ platform }: Context, tabId: number, store: string, 
 
 /** Loads the page again, so that the login is tried. */
 async function tryOut(context: Context, login: LiveLogin, url: string): Promise<void> {
-  await context.cache.beforeFirstLoad(
-    context,
-    login,
-    ownRequest(context, login.tabId, login.space.store, url),
-  );
+  // A header that rules will carry is tried from the background, so that they are in place for the first image.
+  if (
+    !context.transport.signsEachRequest &&
+    isFixed(context, login) &&
+    login.life.signer.by === 'vestibule'
+  ) {
+    const request = ownRequest(context, login.tabId, login.space.store, url);
+    const exchange = openExchange(context, request.id);
+    applyChallenge(context, login, login.offer);
+    if (!(await probeWith(context, login, exchange, { ...request, url: login.offer.url }, PAGE_LOAD)))
+      await signNextLoad(context, login, exchange, request);
+    await context.commit();
+  }
   if (isLive(context.state, login)) await load(context, login.tabId, url);
 }
 
@@ -62,7 +77,7 @@ export async function logIn(
   key: string,
   entered: Identity,
   from: Provenance = {},
-  onAccepted?: () => void,
+  followers?: Login['followers'],
 ): Promise<LoginProblem | undefined> {
   const { state, platform } = context;
   const tab = state.tabs[tabId];
@@ -80,7 +95,7 @@ export async function logIn(
       ? { ...from, automatic: false }
       : { is: 'form', remember: space.store === PRIVATE_STORE ? undefined : from.remember };
   const login = startTrial(context, offer, tabId, identity, source);
-  if (onAccepted) context.onAccepted.set(login, onAccepted);
+  change(login, { followers });
   const lifting = liftFor(context, offer);
   startAfresh(tab);
 
@@ -91,7 +106,7 @@ export async function logIn(
   if (!held && target?.method !== 'GET') notify(state, tabId, 'resend', space.origin);
   await lifting;
   await context.commit();
-  if (replaced) await context.cache.evict(context, replaced);
+  if (replaced) await evict(context, replaced);
   if (!held && target?.method === 'GET') await tryOut(context, login, target.url);
   return undefined;
 }
@@ -121,7 +136,8 @@ async function goOnIfSaved(context: Context, tabId: number): Promise<void> {
   if (!offer) return;
   const { ids, automatic, stronger } = await platform.saved.find(offer);
   if (stronger) change(offer, { weaker: true });
-  const answers = automatic && (await mayStart(context, offer, automatic.id));
+  const answers =
+    automatic && mayStartFor(offer) && (await pausesOn(context, offer.space, [automatic.id])).length === 0;
   const inForm = offerFor(state, tabId, spaceKey(offer.space)) !== undefined;
   // Only Vestibule's own prompt can offer the accounts, so it takes the place of the browser's dialog.
   const needsForm = ids.length > 0 && !inForm;

@@ -3,6 +3,7 @@ import { sameServer } from '../space.ts';
 import { load } from '../tabs/reload.ts';
 import { evictNext, notePage, type Page, pageOf, quietNext, settle, type Tab } from '../tabs/tab.ts';
 import { forget, tabsIn } from './end.ts';
+import { evict, evictThrough } from './evict.ts';
 import { ownRequest } from './log-in.ts';
 import { type LiveLogin, type Login, liveLogins } from './login.ts';
 import { endSiteSession } from './site-session.ts';
@@ -32,7 +33,7 @@ export function pageToReplace(context: Context, id: number, tab: Tab): Page | un
 
 /** A logout that the user asked for (RFC 8053 §4.5). With `inPlace`, every tab keeps its page. */
 export async function logOut(context: Context, chosen: readonly LiveLogin[], inPlace = false): Promise<void> {
-  const { platform, cache } = context;
+  const { platform } = context;
   const reloads = new Map<number, Reload>();
   const copies: [Login<'ended'>, Reload | undefined][] = [];
   const leaving = liveLogins(context.state).filter((each) => chosen.some((one) => sameAccount(one, each)));
@@ -56,8 +57,8 @@ export async function logOut(context: Context, chosen: readonly LiveLogin[], inP
 
   await Promise.all(
     copies.map(async ([ended, reload]) => {
-      if (reload?.tab.load.is === 'evicting') await cache.evictThrough(context, reload.id, reload.page.url);
-      await cache.evict(context, ended);
+      if (reload?.tab.load.is === 'evicting') await evictThrough(context, reload.id, reload.page.url);
+      await evict(context, ended);
     }),
   );
 

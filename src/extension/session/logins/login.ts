@@ -1,5 +1,6 @@
 // What a login is, and how to find one. Only life.ts changes it.
 import type { Identity } from '../../../protocol/schemes/scheme.ts';
+import type { World } from '../context.ts';
 import type { Offer } from '../offers.ts';
 import { type Area, type Extent, reach, type Space, sameSpace } from '../space.ts';
 
@@ -100,6 +101,8 @@ export interface Login<Stage extends Life['is'] = Life['is']> extends Area {
   readonly source: Source;
   /** What the site has shown of itself under this login. */
   readonly served?: Readonly<{ pages: number; sendsControl: boolean }>;
+  /** After a switch of account: the other tabs, which are loaded again once the server has accepted. */
+  readonly followers?: readonly { tabId: number; url: string }[];
   readonly life: { [Each in Life as Each['is']]: Each }[Stage];
 }
 
@@ -122,6 +125,10 @@ export const liveLogins = (state: Logins): LiveLogin[] => loginsIn(state, 'onTri
 export const isLive = ({ logins }: Logins, login: LiveLogin): boolean => logins.includes(login);
 
 export const isAccepted = ({ life }: LiveLogin): boolean => life.is !== 'onTrial';
+
+/** Whether one header fits all of a login's requests. */
+export const isFixed = ({ platform }: World, { space }: Login): boolean =>
+  platform.schemes(space.scheme).signing === 'fixed';
 
 export const isAutomatic = ({ source }: Login): boolean => 'automatic' in source && source.automatic;
 

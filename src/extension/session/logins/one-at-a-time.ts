@@ -1,13 +1,23 @@
 // While a password is unproven, one request at a time carries it. So a wrong password costs one attempt,
 // and parallel requests share one key exchange.
-import type { Context, Exchange, Test } from '../context.ts';
+import type { Context } from '../context.ts';
+import type { Exchange } from '../exchange/exchange.ts';
 import type { Request } from '../http.ts';
 import { isAccepted, isAutomatic, isLive, type LiveLogin } from './login.ts';
+
+/** The request that finds out whether a password holds, while the others wait. */
+export interface Test {
+  exchange: Exchange;
+  waiting: number;
+  over: Promise<void>;
+  end(): void;
+  cancelTimer(): void;
+}
 
 /** How long the others wait for an answer. It may never come: the request may be a long poll. */
 export const ANSWER_WAIT = 2000;
 /** A page is no long poll, and some servers take seconds to refuse a password. */
-const PAGE_WAIT = 10_000;
+export const PAGE_LOAD = 10_000;
 /** How many unanswered requests another one waits for. */
 const MAX_UNANSWERED = 3;
 
@@ -41,7 +51,7 @@ function startTest(context: Context, login: LiveLogin, exchange: Exchange, { kin
   const test = testOf(context, login) ?? { exchange, waiting: 0, over, end, cancelTimer() {} };
   context.tests.set(keyOf(login), test);
   test.cancelTimer();
-  test.cancelTimer = context.platform.setTimer(kind === 'document' ? PAGE_WAIT : ANSWER_WAIT, () =>
+  test.cancelTimer = context.platform.setTimer(kind === 'document' ? PAGE_LOAD : ANSWER_WAIT, () =>
     endTest(context, exchange),
   );
 }

@@ -1,7 +1,7 @@
 // After a login ends, no saved login takes its place by itself. A server can rename a realm at will,
 // so a pause holds for the saved logins that fitted, on the whole site.
 import { change } from '../change.ts';
-import type { Context } from '../context.ts';
+import type { Context, World } from '../context.ts';
 import type { Offer } from '../offers.ts';
 import { type Space, sameServer } from '../space.ts';
 
@@ -53,7 +53,7 @@ export const isLogout = ({ cause }: Partial<Pick<Pause, 'cause'>>): boolean =>
   cause === 'logout' || cause === 'timeout';
 
 /** Whether Vestibule logged out of a server, and the user has not logged in there since. */
-export const isLoggedOut = ({ state }: Context, space: Space): boolean =>
+export const isLoggedOut = ({ state }: World, space: Space): boolean =>
   state.pauses.some((each) => isLogout(each) && sameServer(each.space, space));
 
 /** The pauses that hold back any of these saved logins in a space. */

@@ -1,75 +1,27 @@
 // How saved logins start, replace and end active ones.
 
 import type { Identity } from '../../../protocol/schemes/scheme.ts';
-import { isWeaker } from '../../../protocol/verdicts.ts';
 import { change } from '../change.ts';
 import type { Context } from '../context.ts';
-import type { Request } from '../http.ts';
 import { challengeOf, type Offer } from '../offers.ts';
 import type { SavedMatch } from '../ports.ts';
-import { sameServer } from '../space.ts';
 import { PRIVATE_STORE } from '../stores.ts';
-import { trackTab } from '../tabs/tab.ts';
-import { askingOf } from './consent.ts';
 import { forget } from './end.ts';
+import { evict } from './evict.ts';
 import { noteSource, startTrial } from './life.ts';
 import { dropLoans, renewLoans } from './loans.ts';
-import { isAutomatic, type LiveLogin, liveLogins, loginFor, type Source } from './login.ts';
-import { lift, pausesOn } from './pause.ts';
+import { isAutomatic, type LiveLogin, liveLogins, type Source } from './login.ts';
+import { lift } from './pause.ts';
 import { forgetPasswords } from './site-logout.ts';
-import { strongestOfSaved } from './strength.ts';
 
-/** A server that names a new realm in each challenge must not be able to fill the storage. */
-const MAX_LOGINS_PER_SERVER = 50;
+/** No saved login starts by itself in a private window, or under a weaker scheme than the site has used. */
+export const mayStartFor = ({ space, weaker }: Offer): boolean => !weaker && space.store !== PRIVATE_STORE;
 
-export const mayStart = async (
-  context: Context,
-  { space, weaker }: Offer,
-  savedId: string,
-): Promise<boolean> =>
-  !weaker && space.store !== PRIVATE_STORE && (await pausesOn(context, space, [savedId])).length === 0;
-
-const sourceOf = ({ terms }: SavedMatch, savedId: string, automatic: boolean): Source => ({
+export const sourceOf = ({ terms }: SavedMatch, savedId: string, automatic: boolean): Source => ({
   ...(terms?.[savedId] ?? { is: 'saved' }),
   savedId,
   automatic,
 });
-
-/** Whether a login is saved for an offer. Behind a passphrase, that cannot be told. */
-export type Saved = 'some' | 'none' | 'locked';
-
-/** Starts a saved login that is marked automatic, if the rule of consent allows. */
-export async function consultSaved(
-  context: Context,
-  request: Request,
-  offer: Offer,
-  invited = false,
-): Promise<Saved> {
-  const { state, platform } = context;
-  const { space } = offer;
-  if (offer.problem || !(request.from === 'origin' || space.proxy || invited)) return 'none';
-  const { locks } = context;
-  const match = await platform.saved.find(offer, space.proxy ? undefined : await askingOf(context, request));
-  const { ids, automatic, stronger, unnamed } = match;
-  change(state, { savedLocked: match.needsPassphrase || undefined });
-  change(offer, { strangers: unnamed });
-  if (stronger || isWeaker(offer.strength, strongestOfSaved(state, ids))) change(offer, { weaker: true });
-  if (ids.length === 0) return match.needsPassphrase ? 'locked' : 'none';
-  if (!automatic) return 'some';
-
-  const before = state.pauses;
-  const paused = !(await mayStart(context, offer, automatic.id));
-  if (state.pauses !== before || context.locks !== locks)
-    return consultSaved(context, request, offer, invited);
-  const crowded =
-    state.logins.filter((login) => sameServer(login.space, space)).length >= MAX_LOGINS_PER_SERVER;
-  const { username, password } = automatic;
-  const identity = platform.schemes(space.scheme).prepare({ username, password }, challengeOf(offer));
-  if (paused || crowded || loginFor(state, space) || typeof identity === 'string') return 'some';
-  startTrial(context, offer, request.tabId, identity, sourceOf(match, automatic.id, true));
-  if (request.tabId >= 0) trackTab(context, request);
-  return 'some';
-}
 
 /** The saved logins were locked, so no password that came out of them is kept. They start again once unlocked. */
 export function savedLocked(context: Context): Promise<void> {
@@ -145,5 +97,5 @@ export async function savedChanged(context: Context, changes: readonly SavedChan
   });
   await renewLoans(context);
   await context.commit();
-  await Promise.all(ended.map((login) => context.cache.evict(context, login)));
+  await Promise.all(ended.map((login) => evict(context, login)));
 }

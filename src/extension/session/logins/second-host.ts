@@ -1,54 +1,48 @@
-// A page often takes images, scripts and frames from a second host behind the same kind of login. A saved login answers
-// those under the rule of consent.
-import { originOf } from '../../../protocol/origin.ts';
+// A page often takes images, scripts and frames from a second host behind the same kind of login. The browser does not
+// ask for the password of each, so the hosts that may need a saved login are listened to while the page is on show.
+import { hostOf, originOf, widestDomain } from '../../../protocol/origin.ts';
 import type { Context } from '../context.ts';
 import type { Request } from '../http.ts';
-import type { Offer } from '../offers.ts';
 import { PRIVATE_STORE } from '../stores.ts';
-import { askingOf } from './consent.ts';
 import { lendTo } from './loans.ts';
 
-/** The saved login that this request of a second host may get, and whether its page is of the same site. */
-export async function secondHostLogin(
-  context: Context,
-  request: Request,
-  offer: Offer,
-): Promise<{ savedId: string; sameSite: boolean } | undefined> {
-  const { page, initiator, origin } = request;
-  const top = originOf(page?.url);
-  // A frame of a third party does not speak for the page that holds it.
-  if (!top || top === origin || (initiator !== top && initiator !== origin) || offer.space.proxy)
-    return undefined;
-  const savedId = (await context.platform.saved.find(offer, await askingOf(context, request))).automatic?.id;
-  return savedId === undefined
-    ? undefined
-    : { savedId, sameSite: await context.platform.sameSite(top, origin) };
+/** What a tab's page may need of the saved logins. */
+export interface ExpectedPage {
+  /** The hosts whose sub-resources may call for an automatic login. */
+  secondHosts: readonly string[];
+  /** The page's origin, if a login is saved that is sent there unasked. */
+  unasked?: string;
 }
 
-/**
- * Readies a tab for a page. A browser does not ask for the password of every second host, so those are listened to while
- * the page may use them, as its own fetches are where a login is sent unasked.
- */
+/** The other hosts of an origin's domain that have an automatic login, and its own if another port has one. */
+async function siblingHosts({ platform: { saved } }: Context, origin: string): Promise<string[]> {
+  const own = hostOf(origin);
+  const [near, beside] = await Promise.all([
+    saved.automaticHosts(widestDomain(own)),
+    saved.automaticBeside(origin),
+  ]);
+  return [...(beside ? [own] : []), ...near.filter((each) => each !== own)];
+}
+
+/** Readies a tab for a page. */
 export async function expectPage(
   context: Context,
   { tabId, store, url }: Pick<Request, 'tabId' | 'store' | 'url'>,
 ): Promise<void> {
-  const { platform, cache, secondHosts, unasked } = context;
+  const { platform, transport, expected } = context;
   const origin = originOf(url);
   const mayUse = store !== PRIVATE_STORE && origin !== '';
-  const [near, named, sendsUnasked] = await Promise.all([
-    mayUse ? cache.unaskableHosts(context, origin) : [],
-    mayUse ? platform.saved.namedBy(origin) : undefined,
+  const [siblings, named = [], sendsUnasked] = await Promise.all([
+    mayUse && !transport.asksForImages ? siblingHosts(context, origin) : [],
+    mayUse ? lendTo(context, tabId, origin) : undefined,
     mayUse && platform.saved.hasUnasked(origin),
-    mayUse && lendTo(context, tabId, origin),
   ]);
-  const hosts = [...new Set([...near, ...(named?.hosts ?? [])])];
-  const isAsBefore =
-    hosts.join() === (secondHosts.get(tabId) ?? []).join() &&
-    unasked.get(tabId) === (sendsUnasked ? origin : undefined);
-  if (isAsBefore || context.closed.has(tabId)) return;
-  secondHosts.set(tabId, hosts);
-  if (sendsUnasked) unasked.set(tabId, origin);
-  else unasked.delete(tabId);
+  const page = {
+    secondHosts: [...new Set([...siblings, ...named])],
+    unasked: sendsUnasked ? origin : undefined,
+  };
+  const before = expected.get(tabId) ?? { secondHosts: [] };
+  if (JSON.stringify(page) === JSON.stringify(before) || context.closed.has(tabId)) return;
+  expected.set(tabId, page);
   await context.commit();
 }

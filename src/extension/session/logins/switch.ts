@@ -3,7 +3,6 @@ import type { Identity } from '../../../protocol/schemes/scheme.ts';
 import type { Context } from '../context.ts';
 import { challengeOf } from '../offers.ts';
 import { spaceKey } from '../space.ts';
-import { load } from '../tabs/reload.ts';
 import { notePage, pageOf } from '../tabs/tab.ts';
 import { tabsIn } from './end.ts';
 import { type LoginProblem, logIn, ownRequest, type Provenance } from './log-in.ts';
@@ -31,12 +30,9 @@ export async function switchTo(
   notePage(context, request, { ...page, login: key });
   const others = tabsIn(context, login).flatMap(([id, each]) => {
     const shown = pageToReplace(context, id, each);
-    return id !== tabId && shown?.method === 'GET' ? { id, each, url: shown.url } : [];
+    return id !== tabId && shown?.method === 'GET' ? { tabId: id, url: shown.url } : [];
   });
   await logOut(context, [login], true);
   await between();
-  return logIn(context, tabId, key, entered, from, async () => {
-    await context.commit();
-    for (const { id, each, url } of others) if (each.shown.url === url) void load(context, id, url);
-  });
+  return logIn(context, tabId, key, entered, from, others);
 }

@@ -5,12 +5,14 @@ import { change, omit } from '../change.ts';
 import type { Context } from '../context.ts';
 import { onResponse } from '../exchange/on-response.ts';
 import { dropChecksOf, needsProof } from '../exchange/proofs.ts';
+import { NOTHING } from '../exchange/sent.ts';
 import { endLogins, forget } from '../logins/end.ts';
 import { discard } from '../logins/life.ts';
 import { startCalls } from '../logins/loans.ts';
 import { ownRequest } from '../logins/log-in.ts';
 import { liveLogins } from '../logins/login.ts';
 import { lift } from '../logins/pause.ts';
+import { watchOf } from '../plan.ts';
 import { leavePrompts, promptOfTab } from './prompt.ts';
 import {
   abandonEviction,
@@ -64,7 +66,9 @@ export async function lookAgain(context: Context, tabId: number): Promise<void> 
   const response = await context.transport.probe(url, 'HEAD', PROBE_TIMEOUT);
   const askers = () => context.platform.askersOf(tabId, url);
   if (response && response.status !== 401 && tab.shown.url === url)
-    await onResponse(context, { ...ownRequest(context, tabId, tab.store, url), askers }, response);
+    await onResponse(context, { ...ownRequest(context, tabId, tab.store, url), askers }, response, {
+      sent: NOTHING,
+    });
 }
 
 /** A tab was open before the extension started. */
@@ -78,8 +82,7 @@ export function tabFound(context: Context, tabId: number, store: string, url: st
 export function tabClosed(context: Context, tabId: number): void {
   context.closed.set(tabId, true);
   dropChecksOf(context, tabId);
-  context.unasked.delete(tabId);
-  if (context.secondHosts.delete(tabId)) void context.commit();
+  if (context.expected.delete(tabId)) void context.commit();
   if (!(tabId in context.state.tabs)) return;
   leavePrompts(context, tabId);
   untrackTab(context.state, tabId);
@@ -126,7 +129,8 @@ export function checksLost(
 
 /** Tells the pages whose requests nothing could change while the background was stopped. */
 export function noteInterruption(context: Context): void {
-  const missed = context.cache.missedWhileStopped(context);
+  // Rules go on without the background. Only the listeners from its start wake it, and those get documents alone.
+  const missed = context.transport.signsEachRequest ? watchOf(context).requests.map(originOf) : [];
   for (const [tabId, { notice, shown }] of trackedTabs(context.state)) {
     const origin = originOf(shown.url);
     if (!notice && missed.includes(origin)) notify(context.state, tabId, 'interrupted', origin);

@@ -1,6 +1,6 @@
 // After a logout a tab's history must not log in again, nor show a member's page.
 import { originOf, plainUrl } from '../../../protocol/origin.ts';
-import type { Context } from '../context.ts';
+import type { Context, World } from '../context.ts';
 import type { Request } from '../http.ts';
 import { load } from './reload.ts';
 import { notePast, pageOf, quietNext, type Tab } from './tab.ts';
@@ -9,7 +9,7 @@ import { notePast, pageOf, quietNext, type Tab } from './tab.ts';
 export const barredOrigin = (tab: Tab | undefined): string | undefined =>
   tab?.past.userinfo?.isBarred ? tab.past.userinfo.origin : undefined;
 
-export const isBarred = ({ state }: Context, { tabId, origin, userinfo }: Request): boolean =>
+export const isBarred = ({ state }: World, { tabId, origin, userinfo }: Request): boolean =>
   userinfo !== undefined && barredOrigin(state.tabs[tabId]) === origin;
 
 export interface Arrival {

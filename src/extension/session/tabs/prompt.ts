@@ -1,6 +1,13 @@
 import { randomHex } from '../../../protocol/bytes.ts';
 import { change } from '../change.ts';
-import type { Context, Held } from '../context.ts';
+import type { Context } from '../context.ts';
+import {
+  type Exchange,
+  exchangesIn,
+  holdForPrompt,
+  releaseFromPrompt,
+  type Stage,
+} from '../exchange/exchange.ts';
 import { isPageOrFrame, type Request } from '../http.ts';
 import { loginFor } from '../logins/login.ts';
 import type { Offer } from '../offers.ts';
@@ -9,7 +16,7 @@ import { pageOf } from './tab.ts';
 
 export interface Prompt {
   readonly id: string;
-  readonly offers: Offer[];
+  readonly offers: readonly Offer[];
   readonly waiting: readonly { tabId: number; url: string; method: string }[];
 }
 
@@ -22,7 +29,7 @@ export const promptOfTab = ({ prompts }: Prompts, tabId: number): Prompt | undef
   prompts.find(({ waiting }) => waiting.some((each) => each.tabId === tabId));
 
 /** What a tab offers now: its prompt's challenges, else its page's. */
-export const offersOf = (state: Prompts, tabId: number): Offer[] =>
+export const offersOf = (state: Prompts, tabId: number): readonly Offer[] =>
   promptOfTab(state, tabId)?.offers ?? pageOf(state.tabs[tabId])?.offers ?? [];
 
 export const offerFor = (state: Prompts, tabId: number, key: string): Offer | undefined =>
@@ -35,36 +42,39 @@ function inOrder(state: Context['state'], prompts: Prompt[]): Prompt[] {
 }
 
 /** Lets held requests go on. Returns them. */
-function release({ held }: Context, submitted: boolean, matches: (each: Held) => boolean): Request[] {
-  const released = [...held].filter(matches);
-  for (const each of released) {
-    held.delete(each);
-    each.resolve(submitted);
-  }
-  return released.map(({ request }) => request);
+function release(
+  context: Context,
+  submitted: boolean,
+  matches: (held: Stage<'prompted'>) => boolean,
+): Request[] {
+  const held = exchangesIn(context, 'prompted').filter(({ stage }) => matches(stage));
+  const requests = held.map(({ stage }) => stage.request);
+  for (const exchange of held) releaseFromPrompt(context, exchange, submitted);
+  return requests;
 }
 
 /** Holds a request behind its space's prompt, which opens if need be. True when the user entered a login. */
 export function waitForUser(
   context: Context,
+  exchange: Exchange,
   request: Request,
-  offers: Offer[],
-  shared?: Prompt,
+  offers: readonly Offer[],
 ): Promise<boolean> {
   const { tabId, url, method, kind } = request;
   const { state } = context;
   if (context.closed.has(tabId) || request.isLeft?.()) return Promise.resolve(false);
+  const shared = offers[0] && promptFor(state, offers[0].space);
   // A server may name a new realm when it refuses a password. The tab's prompt stays, with the new challenge.
   const own = kind === 'document' ? promptOfTab(state, tabId) : undefined;
   const reused = own?.waiting.every((each) => each.tabId === tabId && each.url === url) ? own : undefined;
   const prompt = shared ?? reused ?? { id: randomHex(8), offers, waiting: [] };
-  if (!shared) change(prompt, { offers: offers });
+  if (!shared) change(prompt, { offers });
   if (!state.prompts.includes(prompt)) change(state, { prompts: inOrder(state, [...state.prompts, prompt]) });
   if (kind === 'document')
     release(context, false, (each) => each.request.tabId === tabId && each.request.kind === 'document');
   if (isPageOrFrame(request) && !prompt.waiting.some((each) => each.tabId === tabId))
     change(prompt, { waiting: [...prompt.waiting, { tabId, url, method }] });
-  return new Promise((resolve) => context.held.add({ promptId: prompt.id, request, resolve }));
+  return holdForPrompt(context, exchange, prompt.id, request);
 }
 
 /** The user entered a login. The prompt stays until the server has judged it, behind any other. */

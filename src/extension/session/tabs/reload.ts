@@ -1,6 +1,6 @@
 import type { Context } from '../context.ts';
 import type { Request } from '../http.ts';
-import { mayHop, pageOf, quietNext, settle, trackTab } from './tab.ts';
+import { mayHop, noteHop, pageOf, quietNext, settle, trackTab } from './tab.ts';
 
 const MAX_RELOADS = 3;
 
@@ -24,7 +24,9 @@ export async function reloadAfter(
 ): Promise<boolean> {
   if (request.kind !== 'document' || request.method !== 'GET') return false;
   const tab = trackTab(context, request);
-  if (!mayHop(tab, `reload ${request.url}`, MAX_RELOADS)) return false;
+  const hop = `reload ${request.url}`;
+  if (!mayHop(tab, hop, MAX_RELOADS)) return false;
+  noteHop(tab, hop);
   const before = tab.shown.url;
   if ((await request.shown?.()) === false) return false;
   if (tab.shown.url !== before && tab.shown.url !== request.url) return false;

@@ -11,7 +11,7 @@ import type { Place } from '../space.ts';
 export type Page = Readonly<{
   url: string;
   method: string;
-  offers: Offer[];
+  offers: readonly Offer[];
   /** The key of the space under whose login the page was served. */
   login?: string;
   verified?: boolean;
@@ -195,11 +195,16 @@ export function abandonEviction(tab: Tab): void {
 export const quietNext = (tab: Tab, quiet = true): void =>
   change(tab, { load: { is: quiet ? 'quiet' : 'steered', hops: hopsOf(tab) } });
 
-/** Counts a navigation that Vestibule is about to cause. False when it would be a loop. */
-export function mayHop(tab: Tab, hop: string, repeats: number): boolean {
-  const hops = hopsOf(tab);
-  if (tab.load.is === 'evicting' || hops.length >= MAX_HOPS) return false;
-  if (hops.filter((each) => each === hop).length >= repeats) return false;
-  change(tab, { load: { is: tab.load.is === 'quiet' ? 'quiet' : 'steered', hops: [...hops, hop] } });
-  return true;
+/** Whether Vestibule may cause one more navigation, which it may have caused `repeats` times in a row at most. */
+export function mayHop(tab: Tab | undefined, hop: string, repeats: number): boolean {
+  const hops = tab ? hopsOf(tab) : [];
+  return (
+    tab?.load.is !== 'evicting' &&
+    hops.length < MAX_HOPS &&
+    hops.filter((each) => each === hop).length < repeats
+  );
 }
+
+/** Counts a navigation that Vestibule is about to cause. */
+export const noteHop = (tab: Tab, hop: string): void =>
+  change(tab, { load: { is: tab.load.is === 'quiet' ? 'quiet' : 'steered', hops: [...hopsOf(tab), hop] } });

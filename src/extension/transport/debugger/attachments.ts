@@ -1,6 +1,6 @@
-import { noted, noteFailure } from '../../failures/index.ts';
 import { fromBase64 } from '../../../protocol/bytes.ts';
 import { originOf } from '../../../protocol/origin.ts';
+import { noted, noteFailure } from '../../failures/index.ts';
 
 interface Frame {
   id: string;

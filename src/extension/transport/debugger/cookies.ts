@@ -1,9 +1,9 @@
 // Chrome stores a response's cookies before the debugger sees it. So a rule takes them off, and they
 // wait here until the response has been checked.
 import { parseSetCookie } from 'set-cookie-parser';
-import { noted } from '../../failures/index.ts';
 import { plainUrl } from '../../../protocol/origin.ts';
 import { RecentMap } from '../../../protocol/recent-map.ts';
+import { noted } from '../../failures/index.ts';
 import type { Request } from '../../session/index.ts';
 import { storeIdOf } from '../cookie-stores.ts';
 import { type Header, headerValue } from '../headers.ts';

@@ -1,15 +1,16 @@
 // With the debugger attached, Chrome pauses each request and response of a tab, as Firefox does.
 
-import { noted, noteFailure } from '../../failures/index.ts';
 import { decodeText } from '../../../protocol/bytes.ts';
 import { originOf, plainUrl } from '../../../protocol/origin.ts';
 import { RecentMap } from '../../../protocol/recent-map.ts';
 import { parseResponse } from '../../../protocol/response.ts';
+import { noted, noteFailure } from '../../failures/index.ts';
 import type { PlannedTab, Request, Session } from '../../session/index.ts';
 import { headerValue, readFields, signedHeaders } from '../headers.ts';
 import type { Navigations } from '../navigations.ts';
 import { toRequest } from '../requests.ts';
-import type { Interceptor } from '../rules/transport.ts';
+import type { Interceptor } from '../rules/parts.ts';
+import type { Tracker } from '../tracker.ts';
 import { type Ready, showBlockedPage } from '../transport.ts';
 import { createAttachments, send } from './attachments.ts';
 import { createCookieHold, storeCookies } from './cookies.ts';
@@ -25,7 +26,11 @@ interface Flight {
 
 const MAX_FLIGHTS = 2000;
 
-export function createDebuggerInterceptor(ready: Ready, navigations: Navigations): Interceptor {
+export function createDebuggerInterceptor(
+  ready: Ready,
+  navigations: Navigations,
+  tracker: Tracker,
+): Interceptor {
   const attachments = createAttachments((tabId) => void onLost(tabId, 'debuggerLost'));
   let tabs: readonly PlannedTab[] = [];
   const flights = new RecentMap<string, Flight>(MAX_FLIGHTS);
@@ -58,7 +63,8 @@ export function createDebuggerInterceptor(ready: Ready, navigations: Navigations
     const headers = requestHeaders(paused);
     const listed = headerValue(headers, 'authorization');
     const stale = listed !== undefined && listed === flights.get(request.id)?.header;
-    const signing = (await session.request(request, stale ? undefined : listed)) ?? (stale ? {} : undefined);
+    const signing =
+      (await tracker.request(session, request, stale ? undefined : listed)) ?? (stale ? {} : undefined);
     const header = signing?.header && decodeText(signing.header);
     flights.set(request.id, { request, header, waiting: true });
     return send(tabId, 'Fetch.continueRequest', {
@@ -77,14 +83,14 @@ export function createDebuggerInterceptor(ready: Ready, navigations: Navigations
     const { request } = flight;
     flight.waiting = false;
     if (responseErrorReason) {
-      session.failure(request, responseErrorReason === 'Aborted');
+      tracker.failure(session, request, responseErrorReason === 'Aborted');
       return send(tabId, 'Fetch.continueRequest', { requestId });
     }
     const cookies = cookieHold.take(tabId, request.url, responseHeaders);
 
     const certificate = async () => attachments.get(tabId)?.certificate;
     const response = parseResponse({ status, fields: readFields(responseHeaders) });
-    const verdict = await session.response(request, { ...response, certificate });
+    const verdict = await tracker.response(session, request, { ...response, certificate });
     if (verdict.do === 'block') {
       await send(tabId, 'Fetch.failRequest', { requestId, errorReason: 'BlockedByClient' });
       return request.kind === 'document' && showBlockedPage(tabId, request.origin, verdict.isBusy);
@@ -109,7 +115,7 @@ export function createDebuggerInterceptor(ready: Ready, navigations: Navigations
   /** A request that its page drops is not paused again. */
   async function onDropped(id: string): Promise<void> {
     const flight = flights.get(id);
-    if (flight?.waiting && flights.delete(id)) (await ready()).failure(flight.request, true);
+    if (flight?.waiting && flights.delete(id)) tracker.failure(await ready(), flight.request, true);
   }
 
   chrome.debugger.onEvent.addListener(async ({ tabId = -1 }, method, params) => {

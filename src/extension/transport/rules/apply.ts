@@ -1,11 +1,12 @@
 // Keeps Chrome's session rules in line with the plan.
+
+import { originOf } from '../../../protocol/origin.ts';
 import { noteFailure } from '../../failures/index.ts';
-import { originOf, plainUrl } from '../../../protocol/origin.ts';
 import { closest, type Place, type Plan, type Session, type Signed } from '../../session/index.ts';
 import { type Header, headerValue } from '../headers.ts';
 import type { Navigations } from '../navigations.ts';
 import { visitor } from '../probe.ts';
-import type { Details } from '../requests.ts';
+import type { RuleHeader } from '../tracker.ts';
 import { PLACEHOLDER } from './copies.ts';
 import { logoutRules } from './logout-rules.ts';
 import type { Relatives } from './relatives.ts';
@@ -162,20 +163,17 @@ export function createRules(navigations: Navigations, relatives: Relatives) {
       ].some((each) => each === origin || isLookalike(origin, each));
     },
 
-    /** Tells the session which rule, if any, set the header with which a request left. */
-    report(session: Session, { requestId: id, tabId, url: fullUrl }: Details, header: string): void {
-      const url = plainUrl(fullUrl);
-      const request = { id, tabId, url };
+    /** Which rule, if any, set the header with which a request left. */
+    ruleFor({ tabId, url }: { tabId: number; url: string }, header: string): RuleHeader {
+      if (header === PLACEHOLDER) return { is: 'placeholder' };
       const store = current?.tabs.find((tab) => tab.id === tabId)?.store;
       const login = signed.find(
         (each) =>
           each.header === header &&
           closest([each], { store: store ?? each.space.store, origin: originOf(url), url }),
       );
-      if (header === PLACEHOLDER) session.sentByRule(request, { is: 'placeholder' });
-      else if (login && !current?.loads.some((load) => load.tabId === tabId && load.url === url))
-        session.sentByRule(request, { is: 'login', key: login.key });
-      else session.sentByRule(request, { is: 'load', header });
+      const isLoad = current?.loads.some((load) => load.tabId === tabId && load.url === url);
+      return login && !isLoad ? { is: 'login', key: login.key } : { is: 'load', header };
     },
   };
 }

@@ -1,7 +1,6 @@
 // The two ways to make Chrome give up its copy of a login.
 import { randomHex } from '../../../protocol/bytes.ts';
 import { encodeBasic } from '../../../protocol/schemes/basic.ts';
-import type { ChromePort } from '../../session/index.ts';
 import { fetchHead } from '../probe.ts';
 
 const EVICTION_TIMEOUT = 3000;
@@ -12,18 +11,16 @@ const EVICTION_TIMEOUT = 3000;
  */
 export const PLACEHOLDER = encodeBasic({ username: 'logout', password: randomHex(8) });
 
-export const copies: ChromePort = {
-  provokeRefusal: (url) =>
-    fetchHead(url, EVICTION_TIMEOUT, {
-      method: 'HEAD',
-      headers: { authorization: PLACEHOLDER },
-      credentials: 'include',
-    }),
+export const provokeRefusal = (url: string) =>
+  fetchHead(url, EVICTION_TIMEOUT, {
+    method: 'HEAD',
+    headers: { authorization: PLACEHOLDER },
+    credentials: 'include',
+  });
 
-  // Chrome clears its logins along with cookies of any type of origin, but deletes cookies only for `unprotectedWeb`.
-  clear: (origin, since) =>
-    chrome.browsingData.remove(
-      { origins: [origin], since, originTypes: { unprotectedWeb: false, protectedWeb: true } },
-      { cookies: true },
-    ),
-};
+/** Chrome clears its logins along with cookies of any type of origin, but deletes cookies only for `unprotectedWeb`. */
+export const clearCopies = (origin: string, since: number) =>
+  chrome.browsingData.remove(
+    { origins: [origin], since, originTypes: { unprotectedWeb: false, protectedWeb: true } },
+    { cookies: true },
+  );

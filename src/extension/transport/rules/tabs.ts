@@ -1,5 +1,5 @@
-import { noted } from '../../failures/index.ts';
 import { originOf } from '../../../protocol/origin.ts';
+import { noted } from '../../failures/index.ts';
 import { DEFAULT_STORE } from '../../session/index.ts';
 import { isBlank, type Navigations, originsIn, scriptOrigin } from '../navigations.ts';
 import { type Details, type Placement, storeOf } from '../requests.ts';

@@ -1,8 +1,8 @@
 // When a prompt lets go of a page, Firefox moves the tab to that page's process. The move aborts a navigation that the
 // user began in the meantime, and the refused page shows in its place. That navigation is then made again.
 import browser, { type WebRequest } from 'webextension-polyfill';
-import { noted } from '../../failures/index.ts';
 import { originOf, plainUrl } from '../../../protocol/origin.ts';
+import { noted } from '../../failures/index.ts';
 import type { Plan } from '../../session/index.ts';
 import { watcher } from '../watch.ts';
 

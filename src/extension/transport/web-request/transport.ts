@@ -2,13 +2,11 @@
 // fetches it is done only where the plan asks for it.
 
 import browser, { type WebRequest } from 'webextension-polyfill';
-import { noteFailure } from '../../failures/index.ts';
 import { originOf } from '../../../protocol/origin.ts';
 import { RecentMap } from '../../../protocol/recent-map.ts';
 import { type Fields, hasAuthFields } from '../../../protocol/response.ts';
-import type { Challenge } from '../../../protocol/scan.ts';
-import { serializeChallenge } from '../../../protocol/serialize.ts';
-import { firefoxAuthCache, type Plan, type Request, type Signing } from '../../session/index.ts';
+import { noteFailure } from '../../failures/index.ts';
+import type { Plan, Request, Signing } from '../../session/index.ts';
 import { watchCalls } from '../calls.ts';
 import {
   type Header,
@@ -22,9 +20,12 @@ import {
 import { probe } from '../probe.ts';
 import { asNavigation, type Details, isOwnFetch, storeOf, toRequest } from '../requests.ts';
 import { proxyOrigin, toAskingResponse, toResponse } from '../responses.ts';
-import { type CreateTransport, showBlockedPage } from '../transport.ts';
-import { DOCUMENTS, EVERYWHERE, heardOnlyFor, RESOURCES, watcher } from '../watch.ts';
+import { createTracker } from '../tracker.ts';
+import type { CreateTransport } from '../transport.ts';
+import { DOCUMENTS, EVERYWHERE, hostOnlyIn, RESOURCES, watcher } from '../watch.ts';
+import { createAnswers } from './answers.ts';
 import { joinBatch } from './batches.ts';
+import { REPORTING, TRAITS } from './behaviour.ts';
 import { createLending } from './lent.ts';
 import { createOvertaken } from './overtaken.ts';
 import { visit } from './own-cookies.ts';
@@ -64,20 +65,10 @@ async function certificateOf(requestId: string): Promise<Uint8Array | undefined>
   return der && Uint8Array.from(der);
 }
 
-/** A parsed challenge as a header again, unless it holds what no header may. */
-function rewrite(challenge: Challenge): string | undefined {
-  try {
-    return serializeChallenge(challenge, {
-      bare: ['algorithm', 'stale'],
-      bytes: [...challenge.params.keys()],
-    });
-  } catch (error) {
-    return noteFailure('rewrite challenge', error);
-  }
-}
-
 export const webRequestTransport: CreateTransport = (ready, navigations) => {
   const prefetches = new RecentMap<string, true>(200);
+  const tracker = createTracker(REPORTING);
+  const answers = createAnswers(ready);
   const plain = createPlainSigning();
   const followPrompts = createOvertaken();
   const typed = tellTypedAddresses(ready, navigations.visits);
@@ -103,7 +94,8 @@ export const webRequestTransport: CreateTransport = (ready, navigations) => {
   const onSending = failingClosed(sendingAnswer);
   const onHeaders = failingClosed(headersAnswer);
 
-  function describe(details: FirefoxDetails): Request {
+  /** `commitsNext` is false where no document will come of this event. */
+  function describe(details: FirefoxDetails, commitsNext = true): Request {
     const topUrl = details.frameAncestors?.at(-1)?.url ?? details.documentUrl;
     const seen = prefetches.has(details.requestId)
       ? { ...details, type: 'speculative' }
@@ -112,11 +104,14 @@ export const webRequestTransport: CreateTransport = (ready, navigations) => {
     // A redirect to the same URL repeats a request. It cannot tell whether another origin's request may carry
     // credentials, and a WebSocket and a service worker's fetch of a navigation follow none.
     const byWorker = details.tabId < 0 && request.kind === 'document';
-    request.repeatable = request.from === 'origin' && details.type !== 'websocket' && !byWorker;
-    request.unaskable = IMAGES.includes(details.type) && request.from !== 'origin';
-    request.holdsUp = joinBatch(request);
-    if (byWorker) request.shown = navigations.arrival(request.tabId, request.url);
-    return request;
+    const arrives = request.kind === 'document' && (byWorker || !commitsNext);
+    return {
+      ...request,
+      repeatable: request.from === 'origin' && details.type !== 'websocket' && !byWorker,
+      unaskable: IMAGES.includes(details.type) && request.from !== 'origin',
+      holdsUp: joinBatch(request),
+      shown: arrives ? navigations.arrival(request.tabId, request.url, commitsNext) : undefined,
+    };
   }
 
   function sendingAnswer(details: Sending): Answer | Promise<Answer> {
@@ -126,6 +121,7 @@ export const webRequestTransport: CreateTransport = (ready, navigations) => {
     if (headerValue(requestHeaders, 'sec-purpose')?.includes('prefetch')) prefetches.set(requestId, true);
     const request = describe(details);
     const present = headerValue(requestHeaders, 'authorization');
+    answers.leaving(request, present !== undefined);
     if (details.type === 'main_frame') requestHeaders = typed.hear(details) ?? requestHeaders;
     function answer(signing?: Signing): Answer {
       const isUncached =
@@ -144,7 +140,7 @@ export const webRequestTransport: CreateTransport = (ready, navigations) => {
     return ready().then(async (session) =>
       details.type === 'main_frame' && (await typed.plant(details))
         ? { redirectUrl: details.url }
-        : answer(await session.request(request, present)),
+        : answer(await tracker.request(session, request, present)),
     );
   }
 
@@ -171,39 +167,23 @@ export const webRequestTransport: CreateTransport = (ready, navigations) => {
     }
     const stays = request.kind === 'document' && !(details.statusCode === 401 && fields['www-authenticate']);
     const session = await ready();
-    if (key) session.sentByRule(request, { is: 'login', key });
+    if (key) tracker.sentByRule(session, request, { is: 'login', key });
     if (stays) await session.documentComing(request);
     if (!session.concerns(request, fields)) return {};
-    const certificate = () => certificateOf(details.requestId);
-    const verdict = await session.response(request, {
+    const response = {
       ...toResponse(details, fields),
       cached: details.fromCache,
       via: details.proxyInfo ? proxyOrigin(details.proxyInfo) : undefined,
-      certificate,
-    });
-
-    const unchallenged = () => without(details.responseHeaders, 'www-authenticate');
-    switch (verdict.do) {
-      case 'show':
-        return { responseHeaders: unchallenged() };
-      case 'repeat':
-        return { redirectUrl: details.url };
-      case 'block':
-        if (request.kind === 'document') void showBlockedPage(request.tabId, request.origin, verdict.isBusy);
-        return { cancel: true };
-      default: {
-        const value = verdict.do === 'pass' && verdict.only && rewrite(verdict.only);
-        return value ? { responseHeaders: [...unchallenged(), { name: 'WWW-Authenticate', value }] } : {};
-      }
-    }
+      certificate: () => certificateOf(details.requestId),
+    };
+    return answers.to(details, request, response, await tracker.response(session, request, response));
   }
 
   async function onAuthRequired(details: WebRequest.OnAuthRequiredDetailsType): Promise<Answer> {
     if (isOwnFetch(details)) return { cancel: true };
     // Cancelling aborts a navigation, so no document comes of it.
-    const request = describe(details);
-    if (request.kind === 'document') request.shown = navigations.arrival(request.tabId, request.url, false);
-    const verdict = await (await ready()).response(request, toAskingResponse(details));
+    const request = describe(details, false);
+    const verdict = await tracker.response(await ready(), request, toAskingResponse(details));
     if (verdict.do === 'answer') return { authCredentials: verdict.identity };
     return verdict.do === 'pass' ? {} : { cancel: true };
   }
@@ -217,7 +197,11 @@ export const webRequestTransport: CreateTransport = (ready, navigations) => {
   }
 
   async function onError({ requestId, url, error }: WebRequest.OnErrorOccurredDetailsType): Promise<void> {
-    (await ready()).failure({ id: requestId, origin: originOf(url) }, /ABORT|REDIRECT|CANCEL/.test(error));
+    tracker.failure(
+      await ready(),
+      { id: requestId, origin: originOf(url) },
+      /ABORT|REDIRECT|CANCEL/.test(error),
+    );
   }
 
   const sending = ['blocking', 'requestHeaders'] as const;
@@ -254,8 +238,7 @@ export const webRequestTransport: CreateTransport = (ready, navigations) => {
   const watchProxied = watcher(onBeforeSendHeaders, undefined, [...sending], onSendingToProxy);
 
   return {
-    checksResponses: true,
-    authCache: firefoxAuthCache,
+    ...TRAITS,
     probe,
     visit,
 
@@ -268,7 +251,7 @@ export const webRequestTransport: CreateTransport = (ready, navigations) => {
       withheld = withhold;
       ({ uncached } = plan);
       managed = watch.requests.map(originOf);
-      forTimeouts = heardOnlyFor(watch.timeouts, [...watch.responses, ...watch.secondHosts]);
+      forTimeouts = hostOnlyIn(watch.timeouts, [...watch.responses, ...watch.secondHosts]);
       watchFetches(watch.sites);
       watchFetched(watch.sites);
       watchRequests(watch.requests);

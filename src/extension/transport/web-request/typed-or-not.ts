@@ -2,10 +2,10 @@
 // sent over plain http. A `SameSite=Strict` cookie is, and only with the typed address. So where a saved login may
 // depend on that, the request starts afresh with such a cookie in place, before anything is sent.
 import browser, { type WebRequest } from 'webextension-polyfill';
-import { noted } from '../../failures/index.ts';
 import { randomHex } from '../../../protocol/bytes.ts';
 import { originOf } from '../../../protocol/origin.ts';
 import { RecentMap } from '../../../protocol/recent-map.ts';
+import { noted } from '../../failures/index.ts';
 import { type Header, headerValue, without } from '../headers.ts';
 import { userinfoOf } from '../requests.ts';
 import type { Ready } from '../transport.ts';

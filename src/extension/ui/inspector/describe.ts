@@ -1,8 +1,8 @@
-import type { Recorded } from '../../background/display/inspector.ts';
 import { diagnose, type Finding } from '../../../protocol/diagnose.ts';
 import { displayBytes } from '../../../protocol/display-text.ts';
 import { parseAuthenticationInfo, parseChallenges } from '../../../protocol/parse.ts';
 import { AUTH_FIELDS } from '../../../protocol/response.ts';
+import type { Recorded } from '../../background/messages/types.ts';
 import { t, underscored } from '../text.ts';
 
 export interface Described {

@@ -1,5 +1,5 @@
 import { useMemo, useState } from 'preact/hooks';
-import type { Recorded } from '../../background/display/inspector.ts';
+import type { Recorded } from '../../background/messages/types.ts';
 import { Note } from '../controls.tsx';
 import { t } from '../text.ts';
 import { asText, type Described, describe } from './describe.ts';

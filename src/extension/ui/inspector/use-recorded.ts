@@ -1,5 +1,5 @@
 import { useCallback, useEffect, useRef, useState } from 'preact/hooks';
-import type { Recorded } from '../../background/display/inspector.ts';
+import type { Recorded } from '../../background/messages/types.ts';
 import { useInterval } from '../hooks.ts';
 import { send } from '../send.ts';
 

@@ -1,7 +1,7 @@
 import { mayCarryToken } from '../../../protocol/schemes/header-token.ts';
-import type { Suffixes } from '../../../protocol/suffixes.ts';
 import { type Draft, originsOf, takesPassword } from '../../vault/entry.ts';
-import { readAddresses, readPages, splitLogin } from '../../vault/matching/address.ts';
+import { readAddresses, readPages } from '../../vault/matching/address.ts';
+import { splitLogin } from '../../vault/matching/split-login.ts';
 import { t } from '../text.ts';
 
 /** How a token is sent, as the user writes it. Empty for Bearer. */
@@ -19,7 +19,7 @@ function readSending(text: string): Pick<Draft, 'header' | 'tokenScheme'> | unde
 }
 
 /** The entry as the editor's form has it now, or what is wrong with its addresses. */
-export function readForm(entry: Draft, field: (name: string) => string, suffixes: Suffixes): Draft | string {
+export function readForm(entry: Draft, field: (name: string) => string): Draft | string {
   /** An input cannot hold a line break, nor tell an empty value from none. So one that is untouched gives the old value. */
   function edited<Value extends string | undefined>(
     name: string,
@@ -31,7 +31,7 @@ export function readForm(entry: Draft, field: (name: string) => string, suffixes
 
   const [proxy, ignore] = [field('proxy') !== '', field('ignore') !== ''];
   if (splitLogin(field('address'))) return t('loginInAddress');
-  const place = readAddresses(field('address'), suffixes, { proxy });
+  const place = readAddresses(field('address'), { proxy });
   if ('problem' in place) return t('addressProblem', place.at, t(`row_${place.problem}`));
   const path = edited('path', entry.path, (text) =>
     text.trim()
@@ -58,7 +58,7 @@ export function readForm(entry: Draft, field: (name: string) => string, suffixes
   };
   // An ignored entry has no fields for a login. It keeps the one that it had, for when the box is unticked.
   if (ignore) return draft;
-  const pages = readPages(field('pages'), suffixes);
+  const pages = readPages(field('pages'));
   if ('problem' in pages) return t('addressProblem', pages.at, t(`row_${pages.problem}`));
   const sending = field('token') && field('header') === sendingOf(entry) ? {} : readSending(field('header'));
   if (!sending) return t('headerProblem');

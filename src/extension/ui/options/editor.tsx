@@ -11,7 +11,6 @@ import { Earlier } from './earlier.tsx';
 import { readForm, sendingOf } from './editor-form.ts';
 import { noteTyped, startOf, type Typed } from './editor-state.ts';
 import { useSaving } from './first-save.tsx';
-import { loadSuffixes, useSuffixes } from './suffixes.ts';
 import { TryUrl } from './try-url.tsx';
 import { useEdits } from './undo.tsx';
 
@@ -64,13 +63,12 @@ function EditorForm({ seen, typed, entries, managed, onClose }: Props) {
   const { error, busy, run, fail } = useAction();
   const apply = useEdits();
   const saving = useSaving();
-  const suffixes = useSuffixes();
   const others = useMemo(() => entries.filter(({ id }) => id !== seen?.id), [entries, seen]);
   const rivals = useMemo(() => [...managed, ...others], [managed, others]);
-  const current = form && suffixes && readForm(entry, fieldsOf(form.element), suffixes);
+  const current = form && readForm(entry, fieldsOf(form.element));
 
   const onSubmit = submitting(async (field) => {
-    const draft = readForm(entry, field, await loadSuffixes());
+    const draft = readForm(entry, field);
     if (typeof draft === 'string') return fail(draft);
     const key = accountKey(draft);
     const isNewAccount = !seen || key !== accountKey(entry);

@@ -1,5 +1,4 @@
 import { useMemo, useState } from 'preact/hooks';
-import type { Suffixes } from '../../../protocol/suffixes.ts';
 import { type Entry, searchFor } from '../../vault/entry.ts';
 import { arrange, byAccount } from '../../vault/import/compare.ts';
 import { planImport } from '../../vault/import/plan.ts';
@@ -15,11 +14,11 @@ import { usePaging } from './paging.tsx';
 import { useEdits } from './undo.tsx';
 
 /** Returns a function that gives a row's entry. It remembers them, so that a tick among 100,000 rows is quick. */
-function resolver(suffixes: Suffixes, scheme: Scheme) {
+function resolver(scheme: Scheme) {
   const known = new WeakMap<Row, Pick<Planned, 'draft' | 'problem'> & { assumed?: boolean }>();
   return (row: Row) => {
     if (!known.has(row)) {
-      const result = row.problem && !row.address ? { problem: row.problem } : resolve(row, suffixes, scheme);
+      const result = row.problem && !row.address ? { problem: row.problem } : resolve(row, scheme);
       known.set(row, result);
     }
     return known.get(row) ?? {};
@@ -28,7 +27,6 @@ function resolver(suffixes: Suffixes, scheme: Scheme) {
 
 interface Props {
   preview: Preview;
-  suffixes: Suffixes;
   entries: Entry[];
   deleted: Tombstone[];
   onDone(): void;
@@ -41,15 +39,15 @@ const textOf = ({ source, address, login }: Row) =>
 const isDoubtful = ({ notes }: Row) =>
   notes.some((note) => ['deleted', 'reference', 'deletedThere', 'garbled'].includes(note));
 
-export function ImportPreview({ preview, suffixes, entries, deleted, onDone }: Props) {
-  const [{ rows: first, unchanged }] = useState(() => arrange(preview, entries, suffixes, deleted));
+export function ImportPreview({ preview, entries, deleted, onDone }: Props) {
+  const [{ rows: first, unchanged }] = useState(() => arrange(preview, entries, deleted));
   const [rows, setRows] = useState(first);
   const [scheme, setScheme] = useState<Scheme>('https');
   const [query, setQuery] = useState('');
   const [takesSettings, takeSettings] = useState(false);
   const apply = useEdits();
   const { error, busy, run } = useAction();
-  const resultOf = useMemo(() => resolver(suffixes, scheme), [suffixes, scheme]);
+  const resultOf = useMemo(() => resolver(scheme), [scheme]);
   const savedFor = useMemo(() => byAccount(entries), [entries]);
 
   const planned = useMemo(

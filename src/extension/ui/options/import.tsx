@@ -1,5 +1,4 @@
 import { useState } from 'preact/hooks';
-import type { Suffixes } from '../../../protocol/suffixes.ts';
 import { isComplete, type Layout } from '../../vault/import/columns.ts';
 import { type Preview, readFile } from '../../vault/import/read-file.ts';
 import { VaultProblem } from '../../vault/problem.ts';
@@ -11,10 +10,9 @@ import { send } from '../send.ts';
 import { t } from '../text.ts';
 import { ImportColumns } from './import-columns.tsx';
 import { ImportPreview } from './import-preview.tsx';
-import { loadSuffixes } from './suffixes.ts';
 import { useEntries } from './use-entries.ts';
 
-type Step = { encrypted: File } | { file: File; preview: Preview; suffixes: Suffixes; deleted: Tombstone[] };
+type Step = { encrypted: File } | { file: File; preview: Preview; deleted: Tombstone[] };
 
 export function Import() {
   const [step, setStep] = useState<Step>();
@@ -24,9 +22,8 @@ export function Import() {
   const read = (file: File, passphrase?: string, layout?: Layout) =>
     run(async () => {
       try {
-        const suffixes = await loadSuffixes();
-        const preview = await readFile(file, suffixes, passphrase, layout);
-        setStep({ file, preview, suffixes, deleted: preview.history ? await send('tombstones') : [] });
+        const preview = await readFile(file, passphrase, layout);
+        setStep({ file, preview, deleted: preview.history ? await send('tombstones') : [] });
       } catch (problem) {
         if (!(problem instanceof VaultProblem) || problem.code !== 'needsPassphrase') throw problem;
         setStep({ encrypted: file });
@@ -71,7 +68,6 @@ export function Import() {
         <ImportPreview
           key={step.preview}
           preview={step.preview}
-          suffixes={step.suffixes}
           entries={entries}
           deleted={step.deleted}
           onDone={() => setStep(undefined)}

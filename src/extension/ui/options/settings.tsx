@@ -8,7 +8,6 @@ import { useAction, useLive } from '../hooks.ts';
 import { send } from '../send.ts';
 import { t } from '../text.ts';
 import { minuteOptions } from './minutes.ts';
-import { loadSuffixes } from './suffixes.ts';
 
 const loadSettings = () => send('settings');
 const seesLock = __BUILD__ !== 'firefox';
@@ -76,7 +75,7 @@ export function SettingsForm({ policy }: { policy: Pick<Policy, 'defaults' | 'si
   const removeSite = (origin: string) =>
     save({ sites: Object.fromEntries(Object.entries(sites).filter(([each]) => each !== origin)) });
   const addSite = submitting(async (field, form) => {
-    const address = readSite(field('site'), await loadSuffixes());
+    const address = readSite(field('site'));
     return typeof address === 'string'
       ? fail(t(`row_${address}`))
       : change({}, address.origin).then(() => form.reset());

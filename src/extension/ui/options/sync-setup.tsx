@@ -55,8 +55,10 @@ export function SyncSetup({ onDone }: { onDone(): void }) {
 
   const look = submitting((field) => {
     const form = {
-      ...{ address: field('address'), username: field('username') },
-      ...{ password: field('password'), passphrase: field('passphrase') },
+      address: field('address'),
+      username: field('username'),
+      password: field('password'),
+      passphrase: field('passphrase'),
     };
     return busy || run(async () => setStep({ form, preview: await send('previewSync', form) }));
   });

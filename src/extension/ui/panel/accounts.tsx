@@ -1,5 +1,5 @@
-import type { Account, FittingAccount, PanelView } from '../../background/messages/panel.ts';
 import { displayText } from '../../../protocol/display-text.ts';
+import type { Account, FittingAccount, PanelView } from '../../background/messages/types.ts';
 import { Address, Note } from '../controls.tsx';
 import { useAction } from '../hooks.ts';
 import { Icon } from '../icon.tsx';

@@ -1,6 +1,6 @@
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
-import type { PanelView } from '../../background/messages/panel.ts';
-import { splitLogin } from '../../vault/matching/address.ts';
+import type { PanelView } from '../../background/messages/types.ts';
+import { splitLogin } from '../../vault/matching/split-login.ts';
 import { AddressField } from '../address-field.tsx';
 import { Note } from '../controls.tsx';
 import { Check, Field, Form, submitting } from '../fields.tsx';

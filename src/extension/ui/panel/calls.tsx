@@ -1,5 +1,5 @@
-import type { PanelView } from '../../background/messages/panel.ts';
 import { originOf } from '../../../protocol/origin.ts';
+import type { PanelView } from '../../background/messages/types.ts';
 import { Address, Note } from '../controls.tsx';
 import { useAction } from '../hooks.ts';
 import { send } from '../send.ts';

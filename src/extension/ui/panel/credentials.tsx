@@ -1,9 +1,7 @@
 import type { ComponentChildren } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
-import type { FittingAccount, PanelView } from '../../background/messages/panel.ts';
 import { originOf } from '../../../protocol/origin.ts';
-import type { LoginProblem } from '../../session/index.ts';
-import type { OfferView } from '../../session/view.ts';
+import type { FittingAccount, LoginProblem, OfferView, PanelView } from '../../background/messages/types.ts';
 import { Note } from '../controls.tsx';
 import { Check, Field, Form, submitting } from '../fields.tsx';
 import { focusFirstEmpty, takeFocus } from '../focus.ts';

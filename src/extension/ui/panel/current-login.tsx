@@ -1,7 +1,6 @@
 import { useLayoutEffect, useRef } from 'preact/hooks';
-import type { PanelView } from '../../background/messages/panel.ts';
 import { curlWaitsFor401 } from '../../../protocol/curl.ts';
-import type { LoginView } from '../../session/view.ts';
+import type { LoginView, PanelView } from '../../background/messages/types.ts';
 import { Note } from '../controls.tsx';
 import { Check } from '../fields.tsx';
 import { takeFocus } from '../focus.ts';

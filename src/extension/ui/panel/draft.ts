@@ -1,5 +1,5 @@
 import { useState } from 'preact/hooks';
-import type { PanelView } from '../../background/messages/panel.ts';
+import type { PanelView } from '../../background/messages/types.ts';
 import { send } from '../send.ts';
 
 /** What was typed into a form before the popup last closed, and the handler that keeps what is typed now. */

@@ -1,8 +1,7 @@
 import { useState } from 'preact/hooks';
-import type { PanelView } from '../../background/messages/panel.ts';
 import { displayText } from '../../../protocol/display-text.ts';
 import { isLoopback } from '../../../protocol/origin.ts';
-import type { OfferView } from '../../session/view.ts';
+import type { OfferView, PanelView } from '../../background/messages/types.ts';
 import { Note } from '../controls.tsx';
 import { Choice } from '../fields.tsx';
 import { send } from '../send.ts';

@@ -1,7 +1,6 @@
 import { useEffect, useRef } from 'preact/hooks';
-import type { PanelView } from '../../background/messages/panel.ts';
+import type { LoginView, PanelView, SpaceView, StuckView } from '../../background/messages/types.ts';
 import { DEFAULT_STORE, PRIVATE_STORE } from '../../session/stores.ts';
-import type { LoginView, SpaceView, StuckView } from '../../session/view.ts';
 import { Address, Note } from '../controls.tsx';
 import { takeFocus } from '../focus.ts';
 import { send } from '../send.ts';

@@ -1,7 +1,7 @@
 import type { ComponentChildren } from 'preact';
 import { useCallback, useEffect, useState } from 'preact/hooks';
 import browser, { type Tabs } from 'webextension-polyfill';
-import type { PanelView } from '../../background/messages/panel.ts';
+import type { PanelView } from '../../background/messages/types.ts';
 import { IconButton, Note } from '../controls.tsx';
 import { useLive } from '../hooks.ts';
 import { Unlock } from '../protection/unlock.tsx';

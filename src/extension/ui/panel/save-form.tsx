@@ -1,6 +1,6 @@
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
-import type { PanelView } from '../../background/messages/panel.ts';
 import type { Identity } from '../../../protocol/schemes/scheme.ts';
+import type { PanelView } from '../../background/messages/types.ts';
 import { Note } from '../controls.tsx';
 import { Check, Field, Form, submitting } from '../fields.tsx';
 import { focusFirstEmpty } from '../focus.ts';

@@ -1,5 +1,5 @@
 // Text that a server chose. It is shown as a quotation, never as Vestibule's own words.
-import type { OfferView, SpaceView } from '../../session/view.ts';
+import type { OfferView, SpaceView } from '../../background/messages/types.ts';
 import { t } from '../text.ts';
 
 export function Realm({ space: { realm, label, proxy } }: { space: SpaceView }) {

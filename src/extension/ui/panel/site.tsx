@@ -1,6 +1,5 @@
 import { useState } from 'preact/hooks';
-import type { PanelView } from '../../background/messages/panel.ts';
-import type { OfferView } from '../../session/view.ts';
+import type { OfferView, PanelView } from '../../background/messages/types.ts';
 import { Address, Note } from '../controls.tsx';
 import { useSiteAccess } from '../hooks.ts';
 import { Unlock } from '../protection/unlock.tsx';

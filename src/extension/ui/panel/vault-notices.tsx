@@ -1,5 +1,5 @@
 import browser from 'webextension-polyfill';
-import type { PanelView } from '../../background/messages/panel.ts';
+import type { PanelView } from '../../background/messages/types.ts';
 import { Note } from '../controls.tsx';
 import { ProtectionOffer } from '../protection/offer.tsx';
 import { WaitingNotice } from '../protection/waiting-notice.tsx';

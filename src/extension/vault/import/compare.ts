@@ -1,5 +1,4 @@
 // How a file's rows stand to the logins that are saved already.
-import type { Suffixes } from '../../../protocol/suffixes.ts';
 import { accountKey, addressesOf, type Draft, draftOf, type Entry, originsOf } from '../entry.ts';
 import { grouped } from '../grouped.ts';
 import { isLocal } from '../matching/pattern.ts';
@@ -63,13 +62,12 @@ export const isAsSaved = (draft: Draft, entry: Entry, format: Preview['format'])
 export function arrange(
   { rows, format, history }: Preview,
   entries: Entry[],
-  suffixes: Suffixes,
   deleted: Tombstone[] = [],
 ): { rows: Row[]; unchanged: number } {
   const saved = { entries, deleted, history: [] };
   const [savedFor, isOutdated] = [byAccount(entries), outdatedAmong(saved)];
   const ranked = rows.flatMap((row) => {
-    const result = row.problem ? undefined : resolve(row, suffixes);
+    const result = row.problem ? undefined : resolve(row);
     const draft = result && 'draft' in result ? result.draft : undefined;
     if (!draft) return { row, rank: isFixable(row) ? 2 : 4 };
     const same = savedFor(draft);

@@ -1,5 +1,5 @@
 // Turns the regular expression of another extension into addresses.
-import type { Suffixes } from '../../../protocol/suffixes.ts';
+import { isTopLevel, ownsSubdomains } from '../../../protocol/suffixes.ts';
 import { readPattern } from '../matching/address.ts';
 import { expand } from './expand.ts';
 import type { RowNote } from './row.ts';
@@ -12,7 +12,7 @@ interface Place {
 const FORM = /^(\^?)(?:(https?|\*|\+|)(:\/\/)|\/\/)?([^/:$]*)(?::(\d+|[*+]))?(\*?)(\/[^*+$^]*)?(\*?)(\$?)$/i;
 
 /** `open`: the expression lets anything come before the host. */
-function hostsOf(text: string, open: boolean, sure: boolean, suffixes: Suffixes): string[] | undefined {
+function hostsOf(text: string, open: boolean, sure: boolean): string[] | undefined {
   const range = /^\*?((?:\d+\.){1,3})(?:[*+](?:\.[*+])*)?$|^\*?((?:\d+\.){1,2}\d+)\*$/.exec(text);
   if (range) return [`${range[1] ?? `${range[2]}.`}*`];
   const [, lead = '', host = '', trail] =
@@ -20,7 +20,7 @@ function hostsOf(text: string, open: boolean, sure: boolean, suffixes: Suffixes)
   // `example.com.*` names a host. `staging.*` is only the start of one.
   if (
     trail &&
-    !(host.includes('.') && suffixes.isTopLevel(host.slice(host.lastIndexOf('.') + 1))) &&
+    !(host.includes('.') && isTopLevel(host.slice(host.lastIndexOf('.') + 1))) &&
     !/^(\d+\.){3}\d+$/.test(host)
   )
     return undefined;
@@ -30,20 +30,19 @@ function hostsOf(text: string, open: boolean, sure: boolean, suffixes: Suffixes)
     return /^(0|[1-9]\d*)(\.(0|[1-9]\d*)){3}$/.test(host) ? [host] : undefined;
   if (!host.includes('.')) return (sure && !lead) || host === 'localhost' ? [host] : undefined;
   if (lead && !/^\w/.test(host)) return [lead + host];
-  return (open || lead) && suffixes.hasOneOwner(host.toLowerCase()) ? [host, `*.${host}`] : [host];
+  return (open || lead) && ownsSubdomains(host.toLowerCase()) ? [host, `*.${host}`] : [host];
 }
 
-function placeOf(form: string, suffixes: Suffixes): Place | undefined {
+function placeOf(form: string): Place | undefined {
   const [, anchor, scheme, named, text = '', port, , path, rest, end] =
     FORM.exec(form.replace(/^(\^?)\*(?=https?:)/, '$1')) ?? [];
   if (!text || /(^|\/)\.{1,2}(\/|$)/.test(path ?? '')) return undefined;
-  const hosts = hostsOf(text, !named && !anchor && !form.startsWith('//'), Boolean(named || port), suffixes);
+  const hosts = hostsOf(text, !named && !anchor && !form.startsWith('//'), Boolean(named || port));
   // Where the expression stops after the host, any port may follow.
   const anyPort = port ? !/^\d/.test(port) : !path && (!end || text.endsWith('*'));
   const addresses = hosts?.map((host) =>
     readPattern(
       `${/^http/i.test(scheme ?? '') ? scheme : '*'}://${host}${anyPort ? ':*' : port ? `:${port}` : ''}`,
-      suffixes,
     ),
   );
   const origins = addresses?.flatMap((address) => (typeof address === 'string' ? [] : address.origin));
@@ -65,15 +64,12 @@ function merged(origins: string[]): string[] {
 }
 
 /** The places that an expression names, one for each of its paths. Undefined when it names none. */
-export function readExpression(
-  expression: string,
-  suffixes: Suffixes,
-): { places: Place[]; notes: RowNote[] } | undefined {
+export function readExpression(expression: string): { places: Place[]; notes: RowNote[] } | undefined {
   // In `host/?$` the form without the slash is the same page.
   const forms = (expand(expression.trim()) ?? []).filter(
     (form, _, all) => !/^[^/]*(\/\/)?[^/]*\$$/.test(form) || !all.includes(form.replace(/\$$/, () => '/$')),
   );
-  const found = forms.flatMap((form) => placeOf(form, suffixes) ?? []);
+  const found = forms.flatMap((form) => placeOf(form) ?? []);
   const paths = [...new Set(found.map(({ path }) => path))];
   const places = paths.map((path) => ({
     path,

@@ -1,5 +1,4 @@
 // The two extensions that match addresses by regular expression.
-import type { Suffixes } from '../../../protocol/suffixes.ts';
 import type { Draft } from '../entry.ts';
 import { indexEntries, ranked } from '../matching/lookup.ts';
 import { readExpression } from './expression.ts';
@@ -21,11 +20,7 @@ export function isMultiPass(items: unknown[]): boolean {
   );
 }
 
-function rowsFor(
-  number: number,
-  { url, username, password, priority: given }: Json,
-  suffixes: Suffixes,
-): Row[] {
+function rowsFor(number: number, { url, username, password, priority: given }: Json): Row[] {
   if (typeof url !== 'string' || typeof username !== 'string' || typeof password !== 'string')
     return [skipped(number, textOf(url), 'incomplete')];
   const priority = Number.parseFloat(String(given));
@@ -35,7 +30,7 @@ function rowsFor(
     automatic: true,
     priority: Number.isFinite(priority) ? priority : undefined,
   };
-  const { places = [], notes = [] } = readExpression(url, suffixes) ?? {};
+  const { places = [], notes = [] } = readExpression(url) ?? {};
   if (places.length === 0) return [row(number, url, login, { problem: 'pattern' })];
   return places.map(({ origins, path }) =>
     row(number, url, { ...login, path }, { address: origins.join(', '), notes: [...notes] }),
@@ -51,10 +46,10 @@ const sampleOf = (pattern: string) =>
     .replaceAll('*', 'x');
 
 /** Here the most specific entry wins. This notes each row whose better priority therefore no longer holds. */
-function noteOutranked(rows: Row[], suffixes: Suffixes): Row[] {
+function noteOutranked(rows: Row[]): Row[] {
   const drafts = new Map<Draft, Row>();
   for (const each of rows) {
-    const result = each.problem ? undefined : resolve(each, suffixes);
+    const result = each.problem ? undefined : resolve(each);
     if (result && 'draft' in result) drafts.set(result.draft, each);
   }
   const at = indexEntries([...drafts.keys()]);
@@ -70,15 +65,10 @@ function noteOutranked(rows: Row[], suffixes: Suffixes): Row[] {
   return rows;
 }
 
-export const readMultiPass = (items: unknown[], suffixes: Suffixes): Row[] =>
-  noteOutranked(
-    items.flatMap((item, index) => rowsFor(index + 1, lowered(item), suffixes)),
-    suffixes,
-  );
+export const readMultiPass = (items: unknown[]): Row[] =>
+  noteOutranked(items.flatMap((item, index) => rowsFor(index + 1, lowered(item))));
 
-export const readBasicAuthentication = (items: unknown[], suffixes: Suffixes): Row[] =>
+export const readBasicAuthentication = (items: unknown[]): Row[] =>
   items
     .map(lowered)
-    .flatMap(({ url, login, password }, index) =>
-      rowsFor(index + 1, { url, username: login, password }, suffixes),
-    );
+    .flatMap(({ url, login, password }, index) => rowsFor(index + 1, { url, username: login, password }));

@@ -1,6 +1,5 @@
 // Vestibule's own export. It has revisions and deletions, so it is merged as a sync file is.
 import * as v from 'valibot';
-import type { Suffixes } from '../../../protocol/suffixes.ts';
 import { type Draft, draftOf, originsOf } from '../entry.ts';
 import { allSettingsSchema } from '../export.ts';
 import { hasLongField } from '../limits.ts';
@@ -26,7 +25,7 @@ async function decrypted(file: Json, passphrase?: string): Promise<unknown> {
   return (await open(envelope, 'passphrase', await importKey(key))).value;
 }
 
-export async function readOwn(file: Json, suffixes: Suffixes, passphrase?: string) {
+export async function readOwn(file: Json, passphrase?: string) {
   const value = v.is(plainSchema, file) ? file : await decrypted(file, passphrase);
   const isOld = file.version !== VERSION;
   const [lists, schemas] = [listsOf(value, isOld), schemasOf(isOld)];
@@ -35,7 +34,7 @@ export async function readOwn(file: Json, suffixes: Suffixes, passphrase?: strin
   // Anyone can write such a file, so its patterns are checked like typed ones.
   const problemAmong = (patterns: string[]) =>
     patterns
-      .map((each) => (isOneOrigin(each) ? undefined : readPattern(each, suffixes)))
+      .map((each) => (isOneOrigin(each) ? undefined : readPattern(each)))
       .find((result) => typeof result === 'string');
   const problemOf = (draft: Draft) => problemAmong([...originsOf(draft), ...(draft.pages ?? [])]);
   const ids = new Set<string>();
@@ -63,8 +62,6 @@ export async function readOwn(file: Json, suffixes: Suffixes, passphrase?: strin
       .filter(({ was, entry }) => !problemOf(was) && !hasLongField(was) && !entry.startsWith(MANAGED_ID)),
   };
   const { settings } = parsed(withSettingsSchema, value) ?? {};
-  const isUsable = Object.keys(settings?.sites ?? {}).every(
-    (each) => typeof readPattern(each, suffixes) !== 'string',
-  );
+  const isUsable = Object.keys(settings?.sites ?? {}).every((each) => typeof readPattern(each) !== 'string');
   return { rows, history, settings: isUsable ? settings : undefined };
 }

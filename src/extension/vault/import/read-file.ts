@@ -1,5 +1,4 @@
 import { legacyHookDecode } from '@exodus/bytes/encoding-lite.js';
-import type { Suffixes } from '../../../protocol/suffixes.ts';
 import type { AllSettings } from '../export.ts';
 import { MAX_FILE_BYTES } from '../limits.ts';
 import { VaultProblem } from '../problem.ts';
@@ -47,11 +46,10 @@ function parseJson(text: string): object {
 }
 
 /** JSON is read only where its shape is that of a known file. */
-async function readJson(json: object, suffixes: Suffixes, passphrase?: string): Promise<Preview | undefined> {
+async function readJson(json: object, passphrase?: string): Promise<Preview | undefined> {
   const record = json as Json;
   const values = Object.values(json);
-  if (record.format === FORMAT)
-    return { format: 'vestibule', ...(await readOwn(record, suffixes, passphrase)) };
+  if (record.format === FORMAT) return { format: 'vestibule', ...(await readOwn(record, passphrase)) };
   if (values.length === 0) throw new VaultProblem('emptyFile');
   if (isBitwarden(record)) return { format: 'bitwarden', rows: readBitwarden(record) };
   const proxies = proxiesOf(record);
@@ -59,9 +57,9 @@ async function readJson(json: object, suffixes: Suffixes, passphrase?: string): 
   if (Array.isArray(record.credentialsArray))
     return {
       format: 'basicAuthentication',
-      rows: readBasicAuthentication(record.credentialsArray, suffixes),
+      rows: readBasicAuthentication(record.credentialsArray),
     };
-  if (isMultiPass(values)) return { format: 'multipass', rows: readMultiPass(values, suffixes) };
+  if (isMultiPass(values)) return { format: 'multipass', rows: readMultiPass(values) };
   if (Array.isArray(json)) return undefined;
   if (isAutoAuthObjects(values)) return { format: 'autoAuthObjects', rows: readAutoAuth(record) };
   return isAutoAuth(values) ? { format: 'autoAuth', rows: readAutoAuth(record) } : undefined;
@@ -71,19 +69,14 @@ const readText = (text: string, layout?: Layout): Preview | undefined =>
   isNetrc(text) ? { format: 'netrc', rows: readNetrc(text) } : readCsv(text, layout);
 
 /** Tells a file's format by its content, and lists what it holds. Nothing is saved. */
-export async function readFile(
-  file: Blob,
-  suffixes: Suffixes,
-  passphrase?: string,
-  layout?: Layout,
-): Promise<Preview> {
+export async function readFile(file: Blob, passphrase?: string, layout?: Layout): Promise<Preview> {
   if (file.size > MAX_FILE_BYTES) throw new VaultProblem('tooLarge');
   // UTF-8, or UTF-16 where the file starts with its byte order mark.
   const text = legacyHookDecode(await file.arrayBuffer());
   if (text.includes('\0')) throw new VaultProblem('notText');
   if (text.trim() === '') throw new VaultProblem('emptyFile');
   const found = /^\s*(\{|\[\s*([{\]"]|$))/.test(text)
-    ? await readJson(parseJson(text.trimEnd()), suffixes, passphrase)
+    ? await readJson(parseJson(text.trimEnd()), passphrase)
     : readText(text, layout);
   if (!found) throw new VaultProblem('unknownFormat');
   const needsColumns = layout || (found.table && !isComplete(found.table.columns));
@@ -91,6 +84,6 @@ export async function readFile(
     throw new VaultProblem('emptyFile');
   return {
     ...found,
-    rows: withPathsWhereNeeded(found.rows).map((each) => checked(noteGarbled(each), suffixes)),
+    rows: withPathsWhereNeeded(found.rows).map((each) => checked(noteGarbled(each))),
   };
 }

@@ -1,4 +1,3 @@
-import type { Suffixes } from '../../../protocol/suffixes.ts';
 import type { Draft, Entry } from '../entry.ts';
 import { hasLongField } from '../limits.ts';
 import { type Addresses, type AddressProblem, readAddresses } from '../matching/address.ts';
@@ -88,19 +87,18 @@ export const skipped = (number: number, source: string, problem: RowProblem): Ro
 /** What a row gives. `scheme` is for addresses that name none, and `assumed` says whether it was used. */
 export function resolve(
   { address, stored, login }: Row,
-  suffixes: Suffixes,
   scheme: Scheme = 'https',
 ): { draft: Draft; assumed: boolean } | { problem: AddressProblem } {
   if (stored) return { draft: { ...login, ...stored }, assumed: false };
-  const place = readAddresses(address, suffixes, { scheme, proxy: login.proxy });
+  const place = readAddresses(address, { scheme, proxy: login.proxy });
   if ('problem' in place) return place;
   const { assumed, origin, moreOrigins, path } = place;
   return { draft: { ...login, origin, moreOrigins, path: login.path ?? path }, assumed };
 }
 
 /** The row, with the problem that its address has, if any. */
-export function checked(each: Row, suffixes: Suffixes): Row {
-  const result = each.problem ? undefined : resolve(each, suffixes);
+export function checked(each: Row): Row {
+  const result = each.problem ? undefined : resolve(each);
   if (hasLongField(result && 'draft' in result ? result.draft : each.login))
     return skipped(each.number, each.source, 'tooLong');
   return result && 'problem' in result

@@ -1,6 +1,6 @@
 // Addresses as people type them.
-import { isLoopback, originOf, percentDecoded } from '../../../protocol/origin.ts';
-import type { Suffixes } from '../../../protocol/suffixes.ts';
+import { isLoopback, originOf } from '../../../protocol/origin.ts';
+import { ownsSubdomains } from '../../../protocol/suffixes.ts';
 import { ipv4Of, isPrivate, networkOf, parsePattern } from './pattern.ts';
 
 export interface Address {
@@ -43,7 +43,7 @@ function readRange(text: string): string | 'publicRange' | undefined {
 }
 
 /** Reads one address, which may be a pattern. `scheme` is for one that names none, unless its port does. */
-export function readPattern(text: string, suffixes: Suffixes, scheme = 'https'): Address | AddressProblem {
+export function readPattern(text: string, scheme = 'https'): Address | AddressProblem {
   const trimmed = text.trim();
   const named = SCHEME.exec(trimmed)?.[1]?.toLowerCase();
   const [, hosts = '', port, rest = ''] =
@@ -64,7 +64,7 @@ export function readPattern(text: string, suffixes: Suffixes, scheme = 'https'):
   const address = named || !/^[^/]*@/.test(trimmed) ? readAddress(probe) : undefined;
   if (!address) return 'address';
   const url = new URL(address.origin);
-  if (wild && url.hostname !== 'localhost' && !suffixes.hasOneOwner(url.hostname)) return 'manyOwners';
+  if (wild && url.hostname !== 'localhost' && !ownsSubdomains(url.hostname)) return 'manyOwners';
   const host = range ?? (wild ? `${label.toLowerCase().replace(/\*+/g, '*')}.${url.hostname}` : url.hostname);
   const ownPort = port === '*' ? port : chosen === '*' && port ? String(Number(port)) : url.port;
   const origin = `${chosen}://${host}${ownPort && `:${ownPort}`}`;
@@ -85,7 +85,6 @@ const asProxy = (text: string) => `http://${text.replace(SCHEME, '')}`;
 /** Reads a list with commas or spaces between its addresses. A problem comes with the address that has it. */
 export function readAddresses(
   text: string,
-  suffixes: Suffixes,
   { scheme, proxy }: { scheme?: string; proxy?: boolean } = {},
 ): (Addresses & { assumed: boolean }) | { problem: AddressProblem; at: string } {
   const found: Address[] = [];
@@ -93,7 +92,7 @@ export function readAddresses(
   // Prose with spaces would pass for a list of one-word hosts.
   const prose = !text.includes(',') && words.length > 1 && words.some((word) => !/[.:]/.test(word));
   for (const word of prose || words.length === 0 ? [text] : words) {
-    const address = readPattern(proxy ? asProxy(word) : word, suffixes, scheme);
+    const address = readPattern(proxy ? asProxy(word) : word, scheme);
     if (typeof address === 'string') return { problem: address, at: word };
     if (found[0] && found[0].path !== address.path) return { problem: 'manyPaths', at: word };
     found.push(address);
@@ -107,38 +106,17 @@ export function readAddresses(
   };
 }
 
-/** Takes `user:password@` out of a list of addresses. `password` is absent where only a username was given. */
-export function splitLogin(
-  text: string,
-): { address: string; username: string; password?: string } | undefined {
-  const [, start, username, password, rest] =
-    /^((?:[^@]*?[\s,])??(?:[\w*]+:\/\/)?)([^\s,/:@]*)(?::(?!\d+,)([^\s/]*))?@(.*)$/s.exec(text) ?? [];
-  if (username === undefined) return undefined;
-  return {
-    address: `${start}${rest}`,
-    username: percentDecoded(username),
-    password: password === undefined ? undefined : percentDecoded(password),
-  };
-}
-
 /** Reads the address of a site's settings. They hold for a whole origin, so a path cannot be kept. */
-export function readSite(text: string, suffixes: Suffixes): Address | AddressProblem {
-  const address = readPattern(text, suffixes);
+export function readSite(text: string): Address | AddressProblem {
+  const address = readPattern(text);
   return typeof address !== 'string' && address.path ? 'sitePath' : address;
 }
 
 /** Reads the pages that may use a login. A browser tells only their origins. A front end on this machine is http. */
-export function readPages(
-  text: string,
-  suffixes: Suffixes,
-): string[] | { problem: AddressProblem; at: string } {
+export function readPages(text: string): string[] | { problem: AddressProblem; at: string } {
   const pages = new Set<string>();
   for (const word of text.split(/[\s,]+/).filter(Boolean)) {
-    const address = readPattern(
-      word,
-      suffixes,
-      isLoopback(`http://${word.replace(':*', '')}`) ? 'http' : 'https',
-    );
+    const address = readPattern(word, isLoopback(`http://${word.replace(':*', '')}`) ? 'http' : 'https');
     if (typeof address === 'string') return { problem: address, at: word };
     pages.add(address.origin);
   }

@@ -1,5 +1,6 @@
 // The origins that a saved login covers. In its stored form a pattern reads like an origin:
 // `*://pr-*.example.com:*`, `https://*.example.com`, `http://192.168.1.0/24:8080`.
+import { hasSameOwner } from '../../../protocol/suffixes.ts';
 
 export type Hosts =
   | { is: 'one'; host: string }
@@ -100,10 +101,15 @@ function hostFits(hosts: Hosts, host: string): boolean {
   return hosts.is === 'below' || (!label.includes('.') && labelFits(label, hosts.parts));
 }
 
+/** The public suffix list may give a part of a domain to other owners, as it does `*.s3.amazonaws.com`. */
+const staysWithOwner = (hosts: Hosts, host: string): boolean =>
+  !('parent' in hosts) || hosts.parent === 'localhost' || hasSameOwner(host, hosts.parent);
+
 export const covers = ({ scheme, hosts, port }: Pattern, target: Target): boolean =>
   (scheme === '*' || target.scheme === '*' || scheme === target.scheme) &&
   (port === '*' || target.port === '*' || (port || DEFAULT_PORTS[target.scheme]) === target.port) &&
-  hostFits(hosts, target.host);
+  hostFits(hosts, target.host) &&
+  staysWithOwner(hosts, target.host);
 
 function hostsInclude(outer: Hosts, inner: Hosts): boolean {
   if (inner.is === 'one') return hostFits(outer, inner.host);

@@ -5,7 +5,7 @@ import type { Earlier, Entry, Shared } from '../schemas.ts';
 import { differing, type Field, isEmptyAt } from './fields.ts';
 import { stampOf } from './revision.ts';
 
-export const KEPT_FOR = 30 * 24 * 3600_000;
+const KEPT_FOR = 30 * 24 * 3600_000;
 
 /** What the user typed. A box can simply be ticked again. */
 const TYPED: readonly Field[] = [

@@ -2,7 +2,7 @@
 import { type Abilities, createAuthenticator } from '../../../protocol/authenticator/authenticate.ts';
 import { type Body, type Outgoing, receivedFrom } from '../../../protocol/authenticator/messages.ts';
 import { isLoopback, originOf } from '../../../protocol/origin.ts';
-import { createSchemes } from '../../../protocol/schemes/registry.ts';
+import { findScheme } from '../../../protocol/schemes/registry.ts';
 import { VaultProblem } from '../problem.ts';
 import type { Server } from './account.ts';
 
@@ -42,7 +42,7 @@ async function textOf({ body, headers }: Response, onProgress: () => void): Prom
 }
 
 const ABILITIES: Abilities = {
-  schemes: createSchemes(() => Promise.reject(new Error('Sync does not use Mutual'))),
+  schemes: findScheme,
   seesCertificates: false,
 };
 

@@ -1,8 +1,8 @@
 // Where the gate's pages lead. Each address is a path on the site, as the visitor sees it.
 import { isOwnUrl } from '../../server/cross-origin.ts';
 import { type Asked, pathOf, queryOf } from '../asked.ts';
-import type { GateConfig } from '../config.ts';
 import { FORGET, loginPathsOf } from '../login-paths.ts';
+import type { GateConfig } from '../settings/schema.ts';
 
 const BASE = 'http://gate';
 /** A longer address would not fit a proxy's limit once it is escaped in a query. */

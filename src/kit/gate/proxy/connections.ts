@@ -1,6 +1,6 @@
 // The connections to the app. Each carries one request at a time, so that what happens to it is that request's.
 import { buildConnector, Client } from 'undici';
-import { SettingError } from '../setting-error.ts';
+import { SettingError } from '../settings/setting-error.ts';
 import { type AppSocket, adaptSocket } from './app-socket.ts';
 
 const CONNECT_TIME = 10_000;

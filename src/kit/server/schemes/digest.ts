@@ -10,17 +10,9 @@ import { RecentMap } from '../../../protocol/recent-map.ts';
 import { digestHash, digestRank, digestResponder, type Hash } from '../../../protocol/schemes/digest-hash.ts';
 import { serializeChallenge } from '../../../protocol/serialize.ts';
 import { native } from '../native.ts';
-import { whenReady } from '../when-ready.ts';
 import { accountOf } from './account.ts';
 import { createNonces } from './nonces.ts';
-import type {
-  Awaitable,
-  Found,
-  IncomingRequest,
-  SchemeContext,
-  ServerScheme,
-  Verification,
-} from './scheme.ts';
+import type { Found, IncomingRequest, SchemeContext, ServerScheme } from './scheme.ts';
 
 export type DigestAlgorithm = `${'MD5' | 'SHA-256' | 'SHA-512-256'}${'' | '-sess'}`;
 
@@ -153,7 +145,7 @@ export function digest<User, Incoming = IncomingRequest>(
     challenges: (context) => challenges(context),
     username: ({ params }) => decodeText(params.get('username') ?? ''),
 
-    verify({ params }, context) {
+    async verify({ params }, context) {
       const { realm, method, target, store } = context;
       if (params.get('realm') !== realm) return { kind: 'initializing' };
       const username = decodeText(params.get('username') ?? '');
@@ -177,31 +169,21 @@ export function digest<User, Incoming = IncomingRequest>(
       if (namesTwice(context.authorization) || /[^ -~\u0080-\u00ff]/.test(cnonce)) return refuse();
 
       const { algorithm, hash, secretOf, history } = variant;
-      return whenReady(
-        lookup(username, algorithm, context.request as Incoming),
-        (found): Awaitable<Verification<User>> => {
-          const account = accountOf(found);
-          const secret = secretOf(account, username, realm);
-          const responder = (secret = '') =>
-            digestResponder({ algorithm, secret, nonce, uri, qop, nc, cnonce }, hash);
-          const responseTo = responder(secret);
-          if (!sameSecret(response.toLowerCase(), responseTo(method)) || !secret || !account) {
-            const former = history.former(username, secret);
-            const isFormer = sameSecret(response.toLowerCase(), responder(former)(method));
-            return refuse('negative', isFormer ? former : undefined);
-          }
-          history.accept(username, secret);
+      const account = accountOf(await lookup(username, algorithm, context.request as Incoming));
+      const secret = secretOf(account, username, realm);
+      const responder = (secret = '') =>
+        digestResponder({ algorithm, secret, nonce, uri, qop, nc, cnonce }, hash);
+      const responseTo = responder(secret);
+      if (!sameSecret(response.toLowerCase(), responseTo(method)) || !secret || !account) {
+        const former = history.former(username, secret);
+        const isFormer = sameSecret(response.toLowerCase(), responder(former)(method));
+        return refuse('negative', isFormer ? former : undefined);
+      }
+      history.accept(username, secret);
 
-          return whenReady(
-            nonces.spend(store, realm, nonce, Number.parseInt(nc, 16)),
-            (fresh): Awaitable<Verification<User>> => {
-              if (!fresh) return refuse('intermediate');
-              const info = `qop=auth, rspauth="${responseTo('')}", cnonce="${cnonce.replace(/["\\]/g, '\\$&')}", nc=${nc}`;
-              return { kind: 'successful', user: account.user, username, info };
-            },
-          );
-        },
-      );
+      if (!(await nonces.spend(store, realm, nonce, Number.parseInt(nc, 16)))) return refuse('intermediate');
+      const info = `qop=auth, rspauth="${responseTo('')}", cnonce="${cnonce.replace(/["\\]/g, '\\$&')}", nc=${nc}`;
+      return { kind: 'successful', user: account.user, username, info };
     },
   };
 }

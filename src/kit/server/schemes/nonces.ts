@@ -8,9 +8,7 @@ import { sha256 } from '@noble/hashes/sha2.js';
 import { bytesToHex } from '@noble/hashes/utils.js';
 import { randomHex, sameSecret, toBytes } from '../../../protocol/bytes.ts';
 import { type Counts, noCounts, spend } from '../counts.ts';
-import { type Store, update } from '../store.ts';
-import { whenReady } from '../when-ready.ts';
-import type { Awaitable } from './scheme.ts';
+import type { Store } from '../store.ts';
 
 const WINDOW = 1024;
 /** How long a process issues nonces under one key. */
@@ -64,20 +62,18 @@ export function createNonces(lifetime: number) {
     },
 
     /** Uses up one count of a nonce. False when the nonce is not ours or has expired, or the count was used. */
-    spend(store: Store, realm: string, nonce: string, count: number): Awaitable<boolean> {
+    async spend(store: Store, realm: string, nonce: string, count: number): Promise<boolean> {
       if (!NONCE.test(nonce) || Number.parseInt(nonce.slice(12, 24), 16) <= Date.now()) return false;
       let [known, fresh] = [false, false];
       const use = (first?: Counts) =>
-        update<Counts>(store, `digest ${nonce}`, lifetime, (stored = first) => {
+        store.update<Counts>(`digest ${nonce}`, lifetime, (stored = first) => {
           const next = stored && spend(stored, count, WINDOW);
           [known, fresh] = [stored !== undefined, next !== undefined];
           return next ?? stored;
         });
-      const useFirst = async () => {
-        if (await isGenuine(store, realm, nonce, nonce.slice(0, 12))) await use(noCounts());
-        return fresh;
-      };
-      return whenReady(use(), () => (known ? fresh : useFirst()));
+      await use();
+      if (!known && (await isGenuine(store, realm, nonce, nonce.slice(0, 12)))) await use(noCounts());
+      return fresh;
     },
   };
 }

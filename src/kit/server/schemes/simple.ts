@@ -2,7 +2,6 @@
 import type { Credentials } from '../../../protocol/parse.ts';
 import { decodeBasic } from '../../../protocol/schemes/basic.ts';
 import { serializeChallenge } from '../../../protocol/serialize.ts';
-import { whenReady } from '../when-ready.ts';
 import { isUser } from './account.ts';
 import type { Found, IncomingRequest, SchemeContext, ServerScheme, Verification } from './scheme.ts';
 
@@ -16,14 +15,16 @@ export interface CustomOptions {
 function simple<User>(name: string, { params, refusal }: CustomOptions) {
   const challenge = ({ realm }: SchemeContext, more?: object) =>
     serializeChallenge({ scheme: name, params: { realm, ...params, ...more } });
-  const verdict = (found: Found<User>, context: SchemeContext, username?: string) =>
-    whenReady(
-      found,
-      (user): Verification<User> =>
-        user && isUser(user)
-          ? { kind: 'successful', user, username }
-          : { kind: 'negative', username, challenges: [challenge(context, refusal)] },
-    );
+  async function verdict(
+    found: Found<User>,
+    context: SchemeContext,
+    username?: string,
+  ): Promise<Verification<User>> {
+    const user = await found;
+    return user && isUser(user)
+      ? { kind: 'successful', user, username }
+      : { kind: 'negative', username, challenges: [challenge(context, refusal)] };
+  }
   return [{ name, challenges: (context: SchemeContext) => [challenge(context)] }, verdict] as const;
 }
 
@@ -50,7 +51,7 @@ export function basic<User, Incoming = IncomingRequest>(
     ...scheme,
     constant: true,
     username: (credentials) => decodeBasic(credentials)?.username,
-    verify(credentials, context) {
+    async verify(credentials, context) {
       const identity = decodeBasic(credentials);
       if (!identity) return verdict(undefined, context);
       const username = identity.username.normalize();
@@ -58,10 +59,8 @@ export function basic<User, Incoming = IncomingRequest>(
         verdict(lookup(username, password, context.request as Incoming), context, username);
       // RFC 7617 §2.1 asks for composed characters, but a hash may have been made from just what was typed.
       const composed = identity.password.normalize();
-      if (composed === identity.password) return attempt(composed);
-      return whenReady(attempt(composed), (first) =>
-        first.kind === 'negative' ? attempt(identity.password) : first,
-      );
+      const first = await attempt(composed);
+      return first.kind === 'negative' && composed !== identity.password ? attempt(identity.password) : first;
     },
   };
 }

@@ -1,5 +1,9 @@
 import { encodeText } from '../../../protocol/bytes.ts';
-import { type MutualAlgorithm, mutualAlgorithm } from '../../../protocol/schemes/mutual/algorithms.ts';
+import {
+  MUTUAL_ALGORITHMS,
+  type MutualAlgorithm,
+  mutualAlgorithm,
+} from '../../../protocol/schemes/mutual/algorithms.ts';
 import { kam3 } from '../../../protocol/schemes/mutual/kam3.ts';
 import { prepareMutualIdentity } from '../../../protocol/schemes/mutual/precis.ts';
 
@@ -30,4 +34,11 @@ export async function createVerifier({
   }
   const math = kam3(algorithm);
   return math.publicValue(await math.credential(identity, authScope, encodeText(realm)));
+}
+
+/** The algorithm that the command's `--algorithm` names. */
+export function algorithmNamed(name: string = DEFAULT_ALGORITHM): MutualAlgorithm {
+  const known = mutualAlgorithm(name);
+  if (!known) throw new Error(`--algorithm must be one of ${MUTUAL_ALGORITHMS.join(', ')}`);
+  return known;
 }

@@ -1,6 +1,11 @@
-import { getDomain } from 'tldts';
-import { isScopeOf } from './scope.ts';
+import { isWithin } from '../../origin.ts';
+import { domainOf } from '../../suffixes.ts';
 
-/** The library's check. The extension reads the public suffix list as data instead. */
-export const isValidScope = (authScope: string, url: string): boolean =>
-  isScopeOf(authScope, url, (host) => getDomain(host, { allowPrivateDomains: true }));
+/** RFC 8120 §5: whether a server at `url` may name this auth-scope. */
+export function isValidScope(authScope: string, url: string): boolean {
+  const { origin, hostname } = new URL(url);
+  if (!authScope.startsWith('*.')) return authScope === origin || authScope === hostname;
+  const domain = authScope.slice(2);
+  // A public suffix or an IP address has no registrable domain.
+  return domainOf(domain) !== null && isWithin(hostname, domain);
+}

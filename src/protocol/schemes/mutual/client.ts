@@ -5,14 +5,10 @@ import type { Challenge } from '../../scan.ts';
 import { serializeCredentials } from '../../serialize.ts';
 import type { Outcome, Reply, Scheme } from '../scheme.ts';
 import { MUTUAL_ALGORITHMS, type MutualAlgorithm, mutualAlgorithm } from './algorithms.ts';
-import type { Kam3, Transcript } from './kam3.ts';
+import { isValidScope } from './auth-scope.ts';
+import { type Kam3, kam3, type Transcript } from './kam3.ts';
 import { prepareMutualIdentity } from './precis.ts';
 import { validationFor, validationValue } from './validation.ts';
-
-export type LoadMutualEngine = () => Promise<{
-  kam3(algorithm: MutualAlgorithm): Kam3;
-  isValidScope(authScope: string, url: string): boolean | Promise<boolean>;
-}>;
 
 export interface Keys extends Transcript {
   sid: string;
@@ -119,7 +115,7 @@ async function judgeProof(
 }
 
 /** The client of RFC 8120. */
-export const createMutual = (load: LoadMutualEngine): Scheme<MutualState, KeyExchange | Verification> => ({
+export const mutual: Scheme<MutualState, KeyExchange | Verification> = {
   name: 'mutual',
   label: 'Mutual',
   entry: 'password',
@@ -142,9 +138,7 @@ export const createMutual = (load: LoadMutualEngine): Scheme<MutualState, KeyExc
     if (!params.has('reason') || params.has('ks1')) return 'unsupportedChallenge';
     if (params.get('validation')?.toLowerCase() !== validationFor(url)) return 'badValidation';
     const authScope = params.get('auth-scope');
-    return authScope === undefined || (await (await load()).isValidScope(authScope, url))
-      ? undefined
-      : 'badScope';
+    return authScope === undefined || isValidScope(authScope, url) ? undefined : 'badScope';
   },
 
   begin({ params }, url) {
@@ -161,7 +155,7 @@ export const createMutual = (load: LoadMutualEngine): Scheme<MutualState, KeyExc
   },
 
   async sign(state, identity, _target, now) {
-    const math = (await load()).kam3(state.algorithm);
+    const math = kam3(state.algorithm);
     const { algorithm, validation, authScope, realm } = state;
     const header = (rest: Record<string, string | number>) =>
       serializeCredentials(
@@ -188,9 +182,9 @@ export const createMutual = (load: LoadMutualEngine): Scheme<MutualState, KeyExc
   },
 
   async judge(state, sent, reply, now) {
-    const math = (await load()).kam3(state.algorithm);
+    const math = kam3(state.algorithm);
     return 'keys' in sent
       ? judgeProof(math, state, sent, reply)
       : judgeExchange(math, state, sent, reply, now);
   },
-});
+};

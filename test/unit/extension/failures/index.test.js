@@ -33,7 +33,7 @@ test('the list is bounded, and a repeat crowds out nothing', () => {
 
 test('no promise of the extension has its error dropped for a constant', () => {
   const source = ['background', 'transport', 'session', 'ui']
-    .map((folder) => readAll(`src/${folder}`, /\.tsx?$/))
+    .map((folder) => readAll(`src/extension/${folder}`, /\.tsx?$/))
     .join();
   expect(source.match(/\.catch\(\s*\(\) => (\{\}|undefined|null|\(\{)|catch \{/g)).toBeNull();
 });

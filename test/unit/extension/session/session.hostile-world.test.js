@@ -4,9 +4,10 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
 import { describe, test } from 'vitest';
+import { fromVersion1 } from '../../../../src/extension/background/storage/surviving-formats.ts';
+import { survivingOf } from '../../../../src/extension/session/index.ts';
 import { encodeBasic } from '../../../../src/protocol/schemes/basic.ts';
-import { createSchemes } from '../../../../src/protocol/schemes/registry.ts';
-import { fromKept, survivingOf, toKept } from '../../../../src/extension/session/index.ts';
+import { findScheme } from '../../../../src/protocol/schemes/registry.ts';
 import { idle, modelBrowser } from '../../../support/model-browser.js';
 import keptByVersion1 from './across-update-v1.json';
 
@@ -26,7 +27,7 @@ const MAX_STORED = 1_100_000;
 
 /** Stands in for Mutual, whose arithmetic would take all the time. */
 const proving = {
-  ...createSchemes()('basic'),
+  ...findScheme('basic'),
   name: 'proving',
   style: 'non-modal',
   signing: 'proven',
@@ -74,7 +75,7 @@ async function createDay(kind) {
     if (request.late) await new Promise((resolve) => day.late.push(resolve));
     return answer(request, header);
   }
-  const schemes = createSchemes();
+  const schemes = findScheme;
   const find = async ({ url }, asking) =>
     day.locked || !inTeam(url)
       ? { ids: [], locked: day.locked }
@@ -134,7 +135,8 @@ const steps = {
   strangerEmbeds: ({ world }) =>
     world.finish(
       world.request({ ...NAS, tabId: STRANGER.tabId }, '/team/conf.js', 'resource', {
-        ...{ from: 'elsewhere', initiator: STRANGER.origin },
+        from: 'elsewhere',
+        initiator: STRANGER.origin,
         page: { url: `${STRANGER.origin}/own/`, method: 'GET' },
       }),
     ),
@@ -296,12 +298,12 @@ test('a logout that the last release kept across an update stays final', async (
   const world = modelBrowser('firefox', serve, {
     saved: { find: async () => ({ ids: ['one'], automatic }) },
   });
-  world.stored = JSON.stringify(fromKept(keptByVersion1));
+  world.stored = JSON.stringify(fromVersion1(keptByVersion1));
   await world.restart();
   const surviving = survivingOf(JSON.parse(world.stored));
   assert.equal(surviving.logins[0].life.copy.partitioned, false);
   const nameless = keptByVersion1.logins.map((login) => ({ ...login, username: undefined }));
-  assert.deepEqual(toKept(surviving), { ...keptByVersion1, logins: nameless });
+  assert.deepEqual(surviving, fromVersion1({ ...keptByVersion1, logins: nameless }));
   await world.finish(world.request(site('a.test', 0), '/data', 'fetch'));
   assert.deepEqual(sent, [undefined]);
 });

@@ -3,9 +3,9 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
 import { afterEach, describe, test, vi } from 'vitest';
-import { encodeBasic } from '../../../../src/protocol/schemes/basic.ts';
-import { createSchemes } from '../../../../src/protocol/schemes/registry.ts';
 import { createVisits } from '../../../../src/extension/transport/visits.ts';
+import { encodeBasic } from '../../../../src/protocol/schemes/basic.ts';
+import { findScheme } from '../../../../src/protocol/schemes/registry.ts';
 import { fakeStorage } from '../../../support/fake-browser.js';
 import { modelBrowser } from '../../../support/model-browser.js';
 
@@ -175,7 +175,7 @@ test("a policy's password that has gone by a stronger scheme on one host does no
       fields: { 'www-authenticate': [`${origin === ROUTER ? 'Strong' : 'Basic'} realm=r`] },
     };
   }
-  const schemes = createSchemes();
+  const schemes = findScheme;
   const strong = { ...schemes('basic'), name: 'strong', strength: () => 40 };
   const match = { ids: ['one'], terms: { one: { is: 'policy' } }, automatic: { id: 'one', ...ALICE } };
   const world = modelBrowser('firefox', serve, {

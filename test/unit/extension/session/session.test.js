@@ -3,8 +3,8 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { parseResponse } from '../../../../src/protocol/response.ts';
 import { defaultSettings, spaceKey } from '../../../../src/extension/session/index.ts';
+import { parseResponse } from '../../../../src/protocol/response.ts';
 import { idle, modelBrowser } from '../../../support/model-browser.js';
 
 const SPACES = [
@@ -150,8 +150,16 @@ test("a proxy's login is idle only while no page is loaded in its store", async 
   await world.restart();
   const { session } = world;
   const page = (id, store = 'default') => ({
-    ...{ id, store, url: 'http://a.test/', origin: 'http://a.test', method: 'GET' },
-    ...{ tabId: 0, kind: 'document', from: 'origin', askers: async () => [], initiator: 'http://a.test' },
+    id,
+    store,
+    url: 'http://a.test/',
+    origin: 'http://a.test',
+    method: 'GET',
+    tabId: 0,
+    kind: 'document',
+    from: 'origin',
+    askers: async () => [],
+    initiator: 'http://a.test',
   });
   const served = parseResponse({ status: 200, fields: {} });
   await session.response(page('first'), {
@@ -177,13 +185,16 @@ test.each([
   const world = createWorld();
   await world.restart();
   const request = {
-    ...{ id: '1', store: 'default', tabId: 0, url: 'http://a.test/', origin: 'http://a.test', method: 'GET' },
-    ...{
-      kind: 'frame',
-      from,
-      repeatable: from === 'origin',
-      holdsUp: new Map([['2', { origin: 'http://b.test', tabId: 0 }]]),
-    },
+    id: '1',
+    store: 'default',
+    tabId: 0,
+    url: 'http://a.test/',
+    origin: 'http://a.test',
+    method: 'GET',
+    kind: 'frame',
+    from,
+    repeatable: from === 'origin',
+    holdsUp: new Map([['2', { origin: 'http://b.test', tabId: 0 }]]),
   };
   const fields = {
     'www-authenticate': ['Basic realm=R'],
@@ -201,15 +212,18 @@ async function withPasswordTyped(scheme, params = '') {
   const { session } = world;
   // Each event of a request comes a moment after the last.
   const request = (id, more) => ({
-    ...{ id, store: 'default', tabId: 0, url: `http://a.test/${id}`, origin: 'http://a.test', method: 'GET' },
-    ...{
-      kind: 'fetch',
-      from: 'origin',
-      askers: async () => [],
-      initiator: 'http://a.test',
-      at: ++world.now,
-      ...more,
-    },
+    id,
+    store: 'default',
+    tabId: 0,
+    url: `http://a.test/${id}`,
+    origin: 'http://a.test',
+    method: 'GET',
+    kind: 'fetch',
+    from: 'origin',
+    askers: async () => [],
+    initiator: 'http://a.test',
+    at: ++world.now,
+    ...more,
   });
   const challenge = parseResponse({
     status: 401,
@@ -304,15 +318,16 @@ test('a prompt that comes while an answered one waits for the server is shown fi
 });
 
 const modalRequest = {
-  ...{ id: '1', store: 'default', url: 'http://a.test/', origin: 'http://a.test' },
-  ...{
-    method: 'GET',
-    tabId: 1,
-    kind: 'document',
-    from: 'origin',
-    askers: async () => [],
-    initiator: 'http://a.test',
-  },
+  id: '1',
+  store: 'default',
+  url: 'http://a.test/',
+  origin: 'http://a.test',
+  method: 'GET',
+  tabId: 1,
+  kind: 'document',
+  from: 'origin',
+  askers: async () => [],
+  initiator: 'http://a.test',
 };
 const modalChallenge = {
   ...parseResponse({

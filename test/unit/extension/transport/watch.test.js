@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
-import { heardOnlyFor, watcher } from '../../../../src/extension/transport/watch.ts';
+import { hostOnlyIn, watcher } from '../../../../src/extension/transport/watch.ts';
 import { fakeEvent } from '../../../support/fake-browser.js';
 
 beforeEach(() => void vi.useFakeTimers().stubGlobal('__BUILD__', 'firefox'));
@@ -69,5 +69,5 @@ test.each([
   ['https://b.test/', false],
   ['https://c.test/', false],
 ])('whether %s is heard for one reason alone: %s', (url, expected) => {
-  expect(heardOnlyFor(['https://a.test', 'https://b.test'], ['http://b.test:81/'])(url)).toBe(expected);
+  expect(hostOnlyIn(['https://a.test', 'https://b.test'], ['http://b.test:81/'])(url)).toBe(expected);
 });

@@ -6,9 +6,9 @@ import {
   createAuth,
   createVerifier,
   digest,
-  memoryStore,
   mutual,
 } from '../../../../src/kit/server/index.ts';
+import { memoryStore } from '../../../../src/kit/server/store.ts';
 import { basicHeader } from '../../../support/site.js';
 import { sleep } from '../../../support/wait.js';
 

@@ -4,21 +4,21 @@ import express from 'express';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { createFetch } from '../../../../src/kit/client/index.ts';
 import {
+  basic,
+  bearer,
+  createAuth,
+  createVerifier,
+  digest,
+  mutual,
+} from '../../../../src/kit/server/index.ts';
+import { memoryStore } from '../../../../src/kit/server/store.ts';
+import {
   digest as digestClient,
   digestResponse,
   digestSecret,
   kam3,
   parseChallenges,
 } from '../../../../src/protocol/index.ts';
-import {
-  basic,
-  bearer,
-  createAuth,
-  createVerifier,
-  digest,
-  memoryStore,
-  mutual,
-} from '../../../../src/kit/server/index.ts';
 import { ALICE, basicHeader, closeSites, serve } from '../../../support/site.js';
 
 const alice = { username: 'alice', password: 'wonder' };

@@ -119,8 +119,8 @@ test.each([
   ['that header on a planned load', 1, '/app/load', 'alice', { is: 'load', header: 'alice' }],
   ['another header', 1, '/app/x', 'other', { is: 'load', header: 'other' }],
   ['the placeholder', 1, '/app/x', undefined, { is: 'placeholder' }],
-])('the session hears of %s', async (_name, tabId, path, header, rule) => {
-  const { apply, rules, session, PLACEHOLDER } = await chromeWith([SITE], { seesPrivate: true });
+])('the rule is known that set %s', async (_name, tabId, path, header, rule) => {
+  const { apply, rules, PLACEHOLDER } = await chromeWith([SITE], { seesPrivate: true });
   const paths = ['/app/'];
   await apply({
     sign: [area('alice', { paths }), { ...area('alice', { paths, store: 'private' }), key: 'private' }],
@@ -130,6 +130,5 @@ test.each([
       { id: 2, store: 'private' },
     ],
   });
-  rules.report(session, { requestId: '7', tabId, url: SITE + path }, header ?? PLACEHOLDER);
-  expect(session.sentByRule.mock.calls).toEqual([[{ id: '7', tabId, url: SITE + path.split('#')[0] }, rule]]);
+  expect(rules.ruleFor({ tabId, url: SITE + path.split('#')[0] }, header ?? PLACEHOLDER)).toEqual(rule);
 });

@@ -5,16 +5,10 @@ import { arrange } from '../../../../../src/extension/vault/import/compare.ts';
 import { readFile } from '../../../../../src/extension/vault/import/read-file.ts';
 import { resolve } from '../../../../../src/extension/vault/import/row.ts';
 import { savedLogin } from '../../../../support/site.js';
-import { suffixes } from '../../../../support/suffixes.js';
 
 const read = (content, layout) =>
-  readFile(
-    new Blob([typeof content === 'string' ? content : JSON.stringify(content)]),
-    suffixes,
-    undefined,
-    layout,
-  );
-const draftsOf = ({ rows }) => rows.map((row) => row.problem ?? resolve(row, suffixes).draft);
+  readFile(new Blob([typeof content === 'string' ? content : JSON.stringify(content)]), undefined, layout);
+const draftsOf = ({ rows }) => rows.map((row) => row.problem ?? resolve(row).draft);
 const drafts = async (content, layout) => draftsOf(await read(content, layout));
 const alice = { origin: 'https://a.example', username: 'alice', password: 'wonder' };
 
@@ -207,11 +201,7 @@ test('of an older export, unchanged rows are counted, and one that differs comes
     id: `${index}`,
     revision: { counts: {}, at: 0 },
   }));
-  const { rows, unchanged } = arrange(
-    await read(exportPlain({ entries: old, deleted: [] })),
-    saved,
-    suffixes,
-  );
+  const { rows, unchanged } = arrange(await read(exportPlain({ entries: old, deleted: [] })), saved);
   expect([unchanged, rows.map(({ source, chosen }) => [source, chosen])]).toEqual([
     1,
     [

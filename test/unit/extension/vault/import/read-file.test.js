@@ -8,17 +8,15 @@ import { readExpression } from '../../../../../src/extension/vault/import/expres
 import { readFile } from '../../../../../src/extension/vault/import/read-file.ts';
 import { resolve } from '../../../../../src/extension/vault/import/row.ts';
 import { VaultProblem } from '../../../../../src/extension/vault/problem.ts';
-import { suffixes } from '../../../../support/suffixes.js';
 import stored from '../stored-v1.json';
 import storedV2 from '../stored-v2.json';
 
 const read = (content, passphrase) =>
   readFile(
     new Blob([content?.constructor === Object || Array.isArray(content) ? JSON.stringify(content) : content]),
-    suffixes,
     passphrase,
   );
-const draftOf = (row, scheme) => resolve(row, suffixes, scheme).draft;
+const draftOf = (row, scheme) => resolve(row, scheme).draft;
 const drafts = async (content, passphrase) =>
   (await read(content, passphrase)).rows.map((row) => row.problem ?? draftOf(row));
 const login = (url, more) => ({ url, username: 'alice', password: 'wonder', ...more });
@@ -63,7 +61,7 @@ describe('MultiPass', () => {
     ['me.github.io', '*://me.github.io:* *://*.me.github.io:*'],
     ['github.io', '*://github.io:*'],
   ])('%s converts', (pattern, origins, path) => {
-    expect(readExpression(pattern, suffixes).places).toEqual([{ origins: origins.split(' '), path }]);
+    expect(readExpression(pattern).places).toEqual([{ origins: origins.split(' '), path }]);
   });
 
   test.each([
@@ -147,7 +145,7 @@ describe('MultiPass', () => {
     fc.assert(
       fc.property(fc.array(part, { maxLength: 7 }), (parts) => {
         const pattern = parts.filter((each, index) => each !== '^' || index === 0).join('');
-        for (const { origins, path = '/' } of readExpression(pattern, suffixes)?.places ?? []) {
+        for (const { origins, path = '/' } of readExpression(pattern)?.places ?? []) {
           const covered = path.endsWith('?')
             ? [path.slice(0, -1)]
             : [path, `${path.replace(/\/$/, '')}/deeper`];
@@ -353,13 +351,11 @@ test('what format 2 exported comes back whole', async () => {
 test('an export of 50,000 entries comes back whole, and its patterns are checked', async () => {
   const entries = Array.from({ length: 50_000 }, (_, index) => ({
     origin: index % 10 ? `https://host${index}.staging.example.com` : `*://*.p${index}.example.com:*`,
-    ...{
-      proxy: false,
-      realm: 'Restricted area',
-      username: `user${index}@example.com`,
-      password: 'x'.repeat(60),
-      automatic: true,
-    },
+    proxy: false,
+    realm: 'Restricted area',
+    username: `user${index}@example.com`,
+    password: 'x'.repeat(60),
+    automatic: true,
   }));
   const file = exportPlain({
     entries: [...entries, { ...entries[0], moreOrigins: ['https://*.co.uk'] }],

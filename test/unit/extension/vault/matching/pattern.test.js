@@ -1,14 +1,12 @@
 import fc from 'fast-check';
-import { getDomain } from 'tldts';
 import { expect, test } from 'vitest';
-import { suffixList } from '../../../../../src/tools/build/suffix-list.ts';
-import { readAddresses, readPattern, splitLogin } from '../../../../../src/extension/vault/matching/address.ts';
+import { readAddresses, readPattern } from '../../../../../src/extension/vault/matching/address.ts';
 import { entriesFor, indexEntries } from '../../../../../src/extension/vault/matching/lookup.ts';
 import { covers, parsePattern, targetOf } from '../../../../../src/extension/vault/matching/pattern.ts';
 import { settingsByPattern } from '../../../../../src/extension/vault/matching/site-settings.ts';
+import { splitLogin } from '../../../../../src/extension/vault/matching/split-login.ts';
 import { readPolicy } from '../../../../../src/extension/vault/policy.ts';
 import { draftSchema, parsed } from '../../../../../src/extension/vault/schemas.ts';
-import { suffixes } from '../../../../support/suffixes.js';
 
 const entry = (origin, more) => ({
   origin,
@@ -61,7 +59,7 @@ test.each([
   ['http://*.localhost:*', ['http://app.localhost:3000'], ['http://localhost:3000']],
   ['[::1]:*', ['https://[::1]:8'], []],
 ])('%s covers what it says', (text, inside, outside) => {
-  const draft = entry(readPattern(text, suffixes).origin);
+  const draft = entry(readPattern(text).origin);
   expect(parsed(draftSchema, draft)).toBeDefined();
   expect([...inside, ...outside].filter((origin) => namesFor([draft], `${origin}/`).length > 0)).toEqual(
     inside,
@@ -69,7 +67,7 @@ test.each([
 });
 
 test.each([
-  ...['*.com', '*.co.uk', '*.github.io', 'a*.com', '*.amazonaws.com', '*.x.ck', '*.com.'].map((text) => [
+  ...['*.com', '*.co.uk', '*.github.io', 'a*.com', '*.s3.amazonaws.com', '*.x.ck', '*.com.'].map((text) => [
     text,
     'manyOwners',
   ]),
@@ -81,7 +79,7 @@ test.each([
   ...['ftp://a.test', 'me@a.test', 'a.test:99999', '(a|b).test', ''].map((text) => [text, 'address']),
   ['a.test/x, b.test/y', 'manyPaths'],
 ])('%j is refused: %s', (text, problem) => {
-  expect(readAddresses(text, suffixes)).toMatchObject({ problem });
+  expect(readAddresses(text)).toMatchObject({ problem });
 });
 
 test('the most specific entry comes first, and an ignored host beats all', () => {
@@ -130,39 +128,36 @@ test('the index finds what a search of every pattern finds', () => {
   );
 });
 
-test('the suffix list as data agrees with its library on every rule', () => {
-  const rules = suffixList().split('\n').slice(1);
-  const hosts = rules
-    .map((rule) => rule.replace('!', '').replace('*', 'any'))
-    .flatMap((host) => [host, `a.${host}`, `b.a.${host}`]);
-  expect(rules.length).toBeGreaterThan(8000);
-  expect(
-    hosts.filter((host) => suffixes.domainOf(host) !== getDomain(host, { allowPrivateDomains: true })),
-  ).toEqual([]);
-});
+test.each([
+  ['https://console.amazonaws.com', true],
+  ['https://bucket.s3.amazonaws.com', false],
+  ['https://ec2-1.eu-west-1.compute.amazonaws.com', false],
+])(
+  'a pattern covers no host that the suffix list gives to another owner: %s is covered: %s',
+  (origin, isCovered) => {
+    expect(covers(parsePattern('https://*.amazonaws.com'), targetOf(origin))).toBe(isCovered);
+  },
+);
 
 test("a policy's bad parts are named without their secrets, and the rest applies", async () => {
   const login = (address, more) => ({ address, username: 'alice', password: 'hunter2', ...more });
-  const policy = await readPolicy(
-    {
-      logins: [
-        login('*.a.test/x/'),
-        login('*.co.uk'),
-        login('a.test', { relm: 'R' }),
-        login('a.test', { password: 7 }),
-        null,
-        login('u:hunter2@b.test'),
-        login('p.test:3128', { proxy: true }),
-      ],
-      defaults: { idleMinutes: 15 },
-      sites: [
-        { address: 'a.test', mode: 'off' },
-        { address: 'b.test', mode: 'of' },
-      ],
-      allowSaving: 'false',
-    },
-    async () => suffixes,
-  );
+  const policy = readPolicy({
+    logins: [
+      login('*.a.test/x/'),
+      login('*.co.uk'),
+      login('a.test', { relm: 'R' }),
+      login('a.test', { password: 7 }),
+      null,
+      login('u:hunter2@b.test'),
+      login('p.test:3128', { proxy: true }),
+    ],
+    defaults: { idleMinutes: 15 },
+    sites: [
+      { address: 'a.test', mode: 'off' },
+      { address: 'b.test', mode: 'of' },
+    ],
+    allowSaving: 'false',
+  });
   expect(policy).toMatchObject({
     entries: [
       { origin: 'https://*.a.test', path: '/x/', automatic: true },
@@ -184,17 +179,18 @@ test.each([
   [{ allowSync: 'true' }, false],
   [{ allowSync: true, allowSaving: false }, false],
 ])('under the policy %j sync is allowed: %s', async (stored, allowed) => {
-  expect((await readPolicy(stored, async () => suffixes)).allowSync).toBe(allowed);
+  expect(readPolicy(stored).allowSync).toBe(allowed);
 });
 
 test.each([0, 1])("a policy from Windows' registry may write a boolean as %i", async (flag) => {
   const logins = [
     { address: 'p.test:3128', username: 'alice', password: 'wonder', proxy: flag, automatic: flag },
   ];
-  const policy = await readPolicy(
-    { logins, allowSaving: flag, defaults: { logOutOnLock: flag, idleMinutes: flag } },
-    async () => suffixes,
-  );
+  const policy = readPolicy({
+    logins,
+    allowSaving: flag,
+    defaults: { logOutOnLock: flag, idleMinutes: flag },
+  });
   const is = flag === 1;
   expect(policy).toMatchObject({
     entries: [{ proxy: is, automatic: is }],
@@ -225,10 +221,7 @@ test.each([
 });
 
 test("a policy's setting for a path is named as a fault, and does not cover the host", async () => {
-  const { sites, faults } = await readPolicy(
-    { sites: [{ address: 'https://a.example/admin', mode: 'off' }] },
-    () => suffixes,
-  );
+  const { sites, faults } = readPolicy({ sites: [{ address: 'https://a.example/admin', mode: 'off' }] });
   expect([sites, faults]).toMatchObject([{}, [{ where: 'sites[0]', problem: 'sitePath' }]]);
   expect(sites).toEqual({});
 });

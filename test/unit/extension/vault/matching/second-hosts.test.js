@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { isWithin, widestDomain } from '../../../../../src/protocol/origin.ts';
 import { automaticHosts } from '../../../../../src/extension/vault/matching/second-hosts.ts';
+import { isWithin, widestDomain } from '../../../../../src/protocol/origin.ts';
 
 const entryFor = (host, more) => ({ origin: `https://${host}`, automatic: true, ...more });
 const hears = (list, host) =>

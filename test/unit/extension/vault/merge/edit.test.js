@@ -1,7 +1,14 @@
 import { describe, expect, test } from 'vitest';
 import { viewOf } from '../../../../../src/extension/vault/merge/history-view.ts';
 import { EMPTY } from '../../../../../src/extension/vault/merge/merge.ts';
-import { changing, conflictsIn, edited, passwordsIn, reachableIn, takenIn } from '../../../../support/copies.js';
+import {
+  changing,
+  conflictsIn,
+  edited,
+  passwordsIn,
+  reachableIn,
+  takenIn,
+} from '../../../../support/copies.js';
 import { draft } from '../../../../support/profile.js';
 
 const start = edited(EMPTY, { add: [draft({ password: 'first' })] }, 'a', 1);

@@ -6,7 +6,6 @@ import { readFile } from '../../../../../src/extension/vault/import/read-file.ts
 import { parsed } from '../../../../../src/extension/vault/schemas.ts';
 import { conflictsIn } from '../../../../support/copies.js';
 import { profile } from '../../../../support/profile.js';
-import { suffixes } from '../../../../support/suffixes.js';
 import v1 from '../stored-v1.json';
 import v2 from '../stored-v2.json';
 import v3 from '../stored-v3.json';
@@ -75,11 +74,7 @@ test('a change of the passphrase keeps the time to lock', async () => {
 });
 
 test.each(['plainExport', 'encryptedExport'])('the %s of format 3 opens whole', async (name) => {
-  const { rows, settings, history } = await readFile(
-    new Blob([JSON.stringify(v3[name])]),
-    suffixes,
-    'correct horse',
-  );
+  const { rows, settings, history } = await readFile(new Blob([JSON.stringify(v3[name])]), 'correct horse');
   expect(rows.map(({ version }) => draftOf(version))).toEqual(v3.plainExport.entries.map(today).map(draftOf));
   expect([settings, history]).toMatchObject([
     v3.plainExport.settings,

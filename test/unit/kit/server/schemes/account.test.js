@@ -1,8 +1,6 @@
 import { createHash } from 'node:crypto';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { mutual as client, parseChallenges } from '../../../../../src/protocol/index.ts';
-import { replyTo } from '../../../../../src/protocol/schemes/reply.ts';
 import {
   basic,
   bearer,
@@ -12,6 +10,8 @@ import {
   digest,
   mutual,
 } from '../../../../../src/kit/server/index.ts';
+import { mutual as client, parseChallenges } from '../../../../../src/protocol/index.ts';
+import { replyTo } from '../../../../../src/protocol/schemes/reply.ts';
 import { basicHeader } from '../../../../support/site.js';
 
 const URL = 'http://a.test/';
@@ -93,8 +93,10 @@ test('Digest takes nothing but an account, whatever a stranger guesses from the 
 
 test('Mutual takes nothing but an account, even with the right password', async () => {
   const verifier = await createVerifier({
-    ...{ username: 'alice', password: 'wonder' },
-    ...{ realm: 'R', authScope: 'http://a.test' },
+    username: 'alice',
+    password: 'wonder',
+    realm: 'R',
+    authScope: 'http://a.test',
   });
   expect(await mutualStatus(() => ({ user: 'alice', verifier }))).toBe(200);
   const result = fc.oneof(

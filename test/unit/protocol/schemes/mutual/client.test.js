@@ -1,12 +1,13 @@
 // The library's client against its server, with the messages between them open to tampering.
 import { afterEach, expect, test, vi } from 'vitest';
+import { createAuth, createVerifier, mutual } from '../../../../../src/kit/server/index.ts';
+import { memoryStore } from '../../../../../src/kit/server/store.ts';
 import {
   challengesOf,
   mutual as client,
   parseAuthenticationInfo,
   parseCredentials,
 } from '../../../../../src/protocol/index.ts';
-import { createAuth, createVerifier, memoryStore, mutual } from '../../../../../src/kit/server/index.ts';
 
 const origin = 'http://a.test';
 const url = `${origin}/`;
