@@ -27,10 +27,8 @@ describe('a first login', () => {
   test('is typed once and saved, after one click on the first-run page', async () => {
     const site = await serve({ '/': basicRealm() });
     const welcome = await user.openPage('welcome');
-    await eventually(welcome.text).toMatch(
-      /Who should ask[\s\S]*Vestibule \(recommended\)[\s\S]*password manager/,
-    );
-    await welcome.clickOn({ selector: '[value=vestibule]' });
+    await eventually(welcome.text).toMatch(/Who asks.*Vestibule’s prompt Recommended.*password manager/s);
+    await welcome.click('Continue');
     await eventually(() => user.send('settings')).toMatchObject({ defaults: { mode: 'vestibule' } });
 
     const me = hand(user);
@@ -212,6 +210,7 @@ test("a pattern's new password is typed once, and serves the next host", async (
   expect(me.count).toEqual({ clicks: 2, texts: 1, keys: 0 });
 
   await visit(tab, (await serve()).url('/'), 'public');
+  await user.panel.unfold({ label: 'Log out of everything' });
   await eventually(user.panel.text).toMatch(/http:\/\/\*\.preview\.test:\*\s+alice · 2 hosts/);
   await user.panel.click('Log out of http://*.preview.test:*');
   await eventually(async () => (await user.send('tabPanel', tab.id)).logins).toEqual([]);

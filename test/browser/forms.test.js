@@ -195,15 +195,17 @@ describe.each(['auto', 'browser'])('with saved logins locked, in the mode "%s"',
 test('a double click on Delete takes one login', async () => {
   await user.save(['a', 'b', 'c'].map((name) => savedLogin({ origin: `https://${name}.test` })));
   const options = await user.openPage('options');
-  await options.click('Delete alice');
+  await options.inMenu('alice', 'Delete');
   await eventually(options.text).toContain('2 of 2');
-  await options.look({ label: 'Delete alice' });
+  await options.click('More for alice');
+  await options.look({ label: 'Delete', within: '.menu .items' });
   const { x, y } = await options.evaluate(aim);
   await options.evaluate(() => window.aiming.abort());
   // The first of the two clicks deletes a row, and the next row moves under the mouse.
   await (await options.page()).mouse.click(x, y + 8, { count: 2, delay: 150 });
   await user.caughtUp();
   expect(await entries()).toHaveLength(1);
+  expect(await options.text()).not.toContain('Edit login');
 });
 
 test.runIf(isFirefox)("a login that is saved behind the browser's dialog lets the page go on", async () => {

@@ -182,7 +182,7 @@ test('an overwritten password and a deleted login come back without Undo, until 
   await options.click('Save', 'dialog');
   await eventually(entries).toMatchObject([{ id: entry.id, password: 'wonder' }]);
 
-  await options.click('Delete alice');
+  await options.inMenu('alice', 'Delete');
   await options.clickOn({ selector: 'summary' });
   await options.click('Delete for good');
   await options.click('Yes, delete for good');

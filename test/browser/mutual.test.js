@@ -19,7 +19,7 @@ describe.runIf(intercepts)('Mutual', () => {
     const tab = await user.logInAt(site.url('/in/'));
     expect(await tab.text()).toBe('hello alice');
     await eventually(tab.status).toBe(VERIFIED);
-    expect(await tab.badge()).toBe('✓✓');
+    expect(await tab.status()).toBe('Logged in, server verified');
     expect(await tab.page.evaluate(() => document.images[0].naturalWidth)).toBe(1);
     expect(site.exchanges()).toBe(1);
     expect(JSON.stringify(site.log)).not.toMatch(/wonder|d29uZGVy/);

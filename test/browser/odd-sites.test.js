@@ -1,6 +1,6 @@
 // Sites that behave as public bug reports describe.
 import { afterEach, describe, expect, test } from 'vitest';
-import { eventually, isFirefox, useBrowser, visit } from '../support/browser.js';
+import { eventually, IDLE, isFirefox, useBrowser, visit } from '../support/browser.js';
 import { digestRealm } from '../support/digest-realm.js';
 import { ALICE, basicHeader, basicRealm, publicPage, reply, savedLogin, serve } from '../support/site.js';
 import { waitFor } from '../support/wait.js';
@@ -64,7 +64,11 @@ describe('prompts', () => {
       const tab = await user.open(site.url('/'));
       await eventually(() => site.log.length).toBeGreaterThanOrEqual(isFirefox ? 2 : 4);
       await user.caughtUp();
-      expect([await tab.url(), await tab.badge(), await user.promptCount()]).toEqual([site.url('/'), '', 0]);
+      expect([await tab.url(), await tab.status(), await user.promptCount()]).toEqual([
+        site.url('/'),
+        expect.stringMatching(IDLE),
+        0,
+      ]);
       expect(site.sentTo('/door')).toEqual([]);
     },
   );

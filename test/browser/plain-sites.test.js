@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { WebSocketServer } from 'ws';
-import { eventually, isFirefox, useBrowser } from '../support/browser.js';
+import { eventually, IDLE, isFirefox, useBrowser } from '../support/browser.js';
 import { digestRealm } from '../support/digest-realm.js';
 import { ALICE, basicHeader, basicRealm, publicPage, reply, serve } from '../support/site.js';
 
@@ -235,7 +235,7 @@ test("the toolbar offers login when the site's service worker handles navigation
   await eventually(user.panel.text).toContain('Login offered');
   await tab.go(site.url('/app/two'));
   await eventually(tab.url).toBe(site.url('/app/two'));
-  await eventually(tab.badge).toBe('+');
+  await eventually(tab.status).toBe('Login offered');
   await user.logIn(tab, 'alice', 'wonder');
   await eventually(tab.text).toBe('hello alice');
   await tab.go(site.url('/app/three'));
@@ -261,7 +261,7 @@ test("NTLM goes to the browser's dialog and gets the browser's handshake", async
   await eventually(() => site.log.length).toBeGreaterThan(0);
   await user.answerDialog('alice', 'wonder');
   await eventually(tab.text).toBe('handshake');
-  expect([await tab.badge(), await user.promptCount()]).toEqual(['', 0]);
+  expect([await tab.status(), await user.promptCount()]).toEqual([expect.stringMatching(IDLE), 0]);
 });
 
 test('an ordinary page leaves no trace', async () => {

@@ -186,7 +186,7 @@ describe('a passkey', () => {
 
   test.runIf(!isFirefox)('whose device lacks the PRF extension is refused, with the reason', async () => {
     const { options } = await withPasskey([], { hasPrf: false });
-    await eventually(options.text).toContain('lacks WebAuthn’s PRF extension');
+    await eventually(options.text).toContain('This passkey cannot unlock Vestibule');
     expect((await status()).passkey).toBeFalsy();
   });
 });

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { eventually, isFirefox, useBrowser } from '../support/browser.js';
+import { eventually, IDLE, isFirefox, useBrowser } from '../support/browser.js';
 import { ALICE, basicHeader, basicRealm, publicPage, reply, serve } from '../support/site.js';
 import { sleep } from '../support/wait.js';
 
@@ -23,14 +23,14 @@ describe('optional authentication', () => {
     const tab = await user.open(site.url('/app/'));
     await eventually(tab.text).toBe('guest');
     await eventually(tab.status).toBe('Login offered');
-    expect(await tab.badge()).toBe('+');
+    expect(await tab.status()).toBe('Login offered');
     await eventually(user.panel.text).toMatch(
       /example\.test:\d+[\s\S]*The site says Members[\s\S]*not encrypted/,
     );
 
     await user.logIn(tab, 'alice', 'wonder');
     await eventually(tab.text).toBe('hello alice');
-    await eventually(tab.badge).toBe('✓');
+    await eventually(tab.status).toBe('Logged in');
     await eventually(() => [site.sentTo('/app/a.gif'), site.sentTo('/app/early')]).toEqual([
       [ALICE],
       [ALICE],
@@ -56,7 +56,7 @@ describe('optional authentication', () => {
     await tab.go(site.url('/401'));
     await eventually(tab.text).toBe('status 401');
     await eventually(tab.status).toBe('Nothing to do');
-    expect(await tab.badge()).toBe('');
+    expect(await tab.status()).toMatch(IDLE);
   });
 
   test('the same realm in another directory is joined, but a POST there is not repeated', async () => {
@@ -81,7 +81,7 @@ describe('optional authentication', () => {
       await eventually(tab.status).toMatch(/Login (offered|needed)/);
       await user.logIn(tab, 'alice', 'wrong');
       await eventually(user.panel.text).toContain('was not accepted');
-      await eventually(tab.badge).toBe('!');
+      await eventually(tab.status).toBe('Login failed');
       expect(await user.panel.value('password')).toBe('');
       await user.caughtUp();
       expect(await user.promptCount()).toBe(0);
@@ -102,7 +102,7 @@ describe('auth-style', () => {
     });
     const tab = await user.open(site.url('/'));
     await eventually(tab.text).toBe('denied');
-    await eventually(tab.badge).toBe('?');
+    await eventually(tab.status).toBe('Login needed');
     await eventually(() => user.panel.value('username')).toBe('Renée');
     expect(await user.panel.focused()).toBe('password');
     expect(await user.promptCount()).toBe(0);
@@ -213,7 +213,11 @@ describe('no-auth and location-when-unauthenticated', () => {
     const tab = await user.open(site.url('/in'));
     await eventually(tab.text).toBe('denied');
     await user.caughtUp();
-    expect([await tab.badge(), await user.promptCount(), site.sentTo('/welcome')]).toEqual(['', 0, []]);
+    expect([await tab.status(), await user.promptCount(), site.sentTo('/welcome')]).toEqual([
+      expect.stringMatching(IDLE),
+      0,
+      [],
+    ]);
   });
 
   test('a guest is sent on with a GET, and a member is not', async () => {
@@ -319,7 +323,9 @@ describe('logout', () => {
       await serve({ '/': basicRealm({ optional: true }) }),
     ];
     const tabs = [await user.logInAt(sites[0].url('/')), await user.logInAt(sites[1].url('/'))];
-    await eventually(user.panel.text).toMatch(new RegExp(`Other active logins\\s+${sites[0].origin}`));
+    await eventually(user.panel.text).toContain('Logged in to 1 other site');
+    await user.panel.unfold({ label: 'Log out of everything' });
+    await eventually(user.panel.text).toMatch(new RegExp(`1 other site\\s+${sites[0].origin}`));
     await user.panel.click('Log out of everything');
     for (const tab of tabs) await eventually(tab.text).toBe('guest');
   });

@@ -185,8 +185,9 @@ describe('one login for many hosts', () => {
       await options.fill('try', url);
       await eventually(options.text).toContain(outcome);
     }
+    await options.fill('password', 'wonder');
     await options.click('Save', 'dialog');
-    await eventually(options.text).toContain('https://*.preview.example.com, http://192.168.1.0/24');
+    await eventually(options.text).toContain('*.preview.example.com, http://192.168.1.0/24');
   });
 });
 
@@ -224,7 +225,8 @@ describe('no dead ends', () => {
   test('the first-run page opens once, names the shortcut, and leads to the import', async () => {
     expect(user.welcomed).toBe(1);
     const welcome = await user.openPage('welcome');
-    await eventually(welcome.text).toMatch(/What changes[\s\S]*puzzle piece[\s\S]*Alt\+Shift\+L/);
+    await welcome.click('Continue');
+    await eventually(welcome.text).toMatch(/puzzle piece[\s\S]*Alt\+Shift\+L/);
     expect(
       await welcome.evaluate(
         () =>
@@ -232,8 +234,10 @@ describe('no dead ends', () => {
             .length,
       ),
     ).toBe(0);
-    await welcome.clickOn({ selector: 'a' });
+    await welcome.click('Continue');
+    await welcome.click('Import logins');
     await eventually(welcome.text).toContain('Choose a file');
+    await user.send('changeSettings', { mode: 'auto' });
   });
 });
 
@@ -252,9 +256,11 @@ describe('the options page', () => {
     await options.fill('address', 'router.test:8443/admin');
     await options.fill('username', 'root');
     await options.click('Save', 'dialog');
+    await eventually(options.text).toContain('The password is empty');
+    await options.click('Save', 'dialog');
     await options.fill('search', 'ROOT router');
-    await eventually(options.text).toMatch(/1 of 10,001\s+Select all\s+https:\/\/router.test:8443\/admin/);
-    await options.click('Delete root');
+    await eventually(options.text).toMatch(/1 of 10,001\s+Select all\s+router.test:8443\/admin/);
+    await options.inMenu('root', 'Delete');
     await eventually(options.text).toContain('0 of 10,000');
     await eventually(options.focused).toBe('Undo');
     await options.click('Undo');

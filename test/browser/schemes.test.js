@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { basic, bearer, createAuth, custom, digest } from '../../src/kit/server/index.ts';
-import { eventually, intercepts, isFirefox, useBrowser } from '../support/browser.js';
+import { eventually, IDLE, intercepts, isFirefox, useBrowser } from '../support/browser.js';
 import { digestRealm } from '../support/digest-realm.js';
 import { fieldsOf } from '../support/hand.js';
 import { basicRealm, deniedPage, guarded, publicPage, serve } from '../support/site.js';
@@ -239,7 +239,7 @@ describe('tokens', () => {
       '200 hello alice',
     );
     await user.caughtUp();
-    expect([await tab.badge(), await user.promptCount()]).toEqual(['', 0]);
+    expect([await tab.status(), await user.promptCount()]).toEqual([expect.stringMatching(IDLE), 0]);
   });
 });
 

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { eventually, isFirefox, useBrowser } from '../support/browser.js';
+import { eventually, IDLE, isFirefox, useBrowser } from '../support/browser.js';
 import { digestRealm } from '../support/digest-realm.js';
 import { GECKO_ID } from '../support/launch-options.js';
 import { basicRealm, serve } from '../support/site.js';
@@ -28,16 +28,16 @@ test("Vestibule's prompt can take a plain site", async () => {
 });
 
 test.each([
-  ['The browser’s dialog', '✓'],
-  ['Vestibule is off', ''],
-])('"%s" leaves an RFC 8053 site to the dialog', async (mode, badge) => {
+  [{ always: true }, /^Logged in$/],
+  [{ off: true }, IDLE],
+])('%j leaves an RFC 8053 site to the dialog', async (fields, status) => {
   const site = await serve({ '/': basicRealm({ control: 'auth-style=non-modal' }) });
-  await setFor(site, { mode });
+  await setFor(site, fields);
   const tab = await user.open(site.url('/'));
   await user.answerDialog('alice', 'wonder');
   await eventually(tab.text).toBe('hello alice');
   await user.caughtUp();
-  await eventually(tab.badge).toBe(badge);
+  await eventually(tab.status).toMatch(status);
 });
 
 test("the user's idle time logs out, unless the site has a timeout of its own", async () => {

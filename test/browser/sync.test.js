@@ -4,6 +4,7 @@ import { changing } from '../support/copies.js';
 import { modelDevice } from '../support/dav-model.js';
 import { ALICE, basicRealm, savedLogin, serve } from '../support/site.js';
 import { fillSyncForm, serveSyncFile, syncForm } from '../support/sync.js';
+import { waitFor } from '../support/wait.js';
 
 const user = useBrowser();
 afterEach(async () => {
@@ -93,9 +94,13 @@ test('its alarm wakes a sleeping background, and a silent server holds up no pag
 
 test('a background that starts without its alarm sets it again, and syncs', async () => {
   const dav = await turnedOn();
-  await user.api('alarms.clear', 'sync');
-  await user.stopBackground();
   dav.site.forget();
+  // A background that runs sets its alarm after each sync, and any event of the browser may start one.
+  await waitFor('the alarm to go while the background sleeps', async () => {
+    await user.stopBackground();
+    await user.api('alarms.clear', 'sync');
+    return !(await user.isAwake()) && !(await user.api('alarms.get', 'sync'));
+  });
   await user.send('settings');
   await eventually(() => methodsAt(dav)).toContain('GET 304');
   expect(await user.api('alarms.get', 'sync')).toMatchObject({ periodInMinutes: 15 });

@@ -14,9 +14,9 @@ test('a token that is added in the options is sent, as Try a URL says', async ()
   const site = await serve({ '/': guarded(auth.required()) });
   const options = await user.openPage('options');
   await options.click('Add login');
+  await options.fill({ selector: '[name=kind][value=token]' }, true);
   const fields = {
     address: site.origin,
-    token: true,
     password: 'good.token',
     name: 'Orders',
     automatic: true,

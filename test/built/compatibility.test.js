@@ -16,11 +16,7 @@ describe.each(BUILDS)('the %s build', (build) => {
     10,
   );
   const sources = readdirSync(join(root, 'src'), { recursive: true })
-    .filter(
-      (name) =>
-        /^(background|transport|session|vault|protocol|ui)\/.*\.tsx?$/.test(name) &&
-        !ELSEWHERE[browser].test(name),
-    )
+    .filter((name) => /^(extension|protocol)\/.*\.tsx?$/.test(name) && !ELSEWHERE[browser].test(name))
     .map((name) => readFileSync(join(root, 'src', name), 'utf8'));
 
   /** The first version with a feature, or Infinity. */

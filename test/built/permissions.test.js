@@ -13,6 +13,7 @@ test.each(BUILDS)(
       webRequestBlocking: 'blocking',
       webRequestAuthProvider: 'asyncBlocking',
       declarativeNetRequestWithHostAccess: '.declarativeNetRequest.',
+      contextualIdentities: '.contextualIdentities',
       alarms: '.alarms.',
       cookies: '.onChanged.hasListener',
       unlimitedStorage: '.storage.local',

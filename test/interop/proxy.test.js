@@ -49,6 +49,7 @@ test.runIf(isFirefox)(
     await eventually(squid.log).toContain(`200 GET ${site.url('/own')} alice`);
     // No response to Firefox's own requests is shown, so the first page proves the login.
     await eventually((await user.open(site.url('/'))).text).toBe('public');
+    await user.panel.unfold({ label: 'Log out of everything' });
     await eventually(user.panel.text).toContain(`${originOf(squid)} Proxy`);
     await user.send('editEntries', { remove: [id] });
   },
@@ -100,6 +101,7 @@ describe.each([
       await prompt.logIn('alice', 'wonder');
     }
     await eventually(tab.text).toBe('public');
+    await user.panel.unfold({ label: 'Log out of everything' });
     await eventually(user.panel.text).toMatch(new RegExp(`${originOf(squid)} Proxy[^]*open connections`));
     await eventually(() => squid.log().some((line) => /^200 .* alice$/.test(line))).toBe(true);
 

@@ -14,6 +14,9 @@ export const isFirefox = build === 'firefox';
 /** Whether the build can sign each request and check each response. */
 export const intercepts = build !== 'chrome';
 
+/** The toolbar button's tooltip when there is nothing to show: as it was installed, or as it was painted since. */
+export const IDLE = /^(Vestibule( Full)?|Nothing to do)$/;
+
 /** `expect` for a value that the browser gets to in its own time. */
 export const eventually = (read, timeout = 15_000) => expect.poll(read, { timeout, interval: 120 });
 

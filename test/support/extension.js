@@ -291,9 +291,14 @@ export async function startExtension(
           name,
           url: `http${secure ? 's' : ''}://${domain.replace(/^\./, '')}${path}`,
         });
+      await this.forgetSession(() => api('storage.local.clear'));
+    },
+
+    /** Empties the extension's memory, as a restart of the browser does. */
+    async forgetSession(clearMore) {
       // A background that is still at work stores its state again.
       for (let left = true; left; left = 'state' in (await api('storage.session.get', 'state'))) {
-        await Promise.all([api('storage.local.clear'), api('storage.session.clear')]);
+        await Promise.all([clearMore?.(), api('storage.session.clear')]);
         await this.stopBackground();
       }
     },

@@ -25,6 +25,13 @@ export function screen(input) {
     throw new Error(`${describe(query)} keeps moving away from the mouse`);
   }
 
+  /** Looks at a control, after a click on the line that it is folded under, if any. */
+  async function unfold(query) {
+    const orFold = { ...query, orFold: true };
+    if ((await look(orFold)).isFold) await clickOn(orFold);
+    return look(query);
+  }
+
   /** Moves the focus to a control by keys alone. */
   async function tabTo(query) {
     await look(query);
@@ -59,7 +66,7 @@ export function screen(input) {
   /** Gives a field, a box or a list this value. `field` is its name, or a query as `find` takes. */
   async function fill(field, value, within) {
     const query = typeof field === 'string' ? { name: field, within } : field;
-    const before = await look(query);
+    const before = await unfold(query);
     if (before.type === 'select-one') return select(query, value, before);
     if (typeof value === 'boolean') {
       if (before.checked !== value) await clickOn(query);
@@ -78,7 +85,13 @@ export function screen(input) {
     clickOn,
     tabTo,
     fill,
-    click: (label, within) => clickOn({ label, within }),
+    unfold,
+    click: (label, within) => unfold({ label, within }).then(() => clickOn({ label, within })),
+    /** Takes an item of the menu of a row in the list. */
+    async inMenu(row, label) {
+      await clickOn({ label: `More for ${row}` });
+      await clickOn({ label, within: '.menu .items' });
+    },
     text: () => waitFor('the screen to show', () => inTime(evaluate(shownText))),
     value: async (name) => (await look({ name })).value,
     focused: () => evaluate(() => document.activeElement.name || document.activeElement.textContent),

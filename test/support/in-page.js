@@ -3,9 +3,10 @@
 
 /**
  * Finds a control by its `label`, its `name` or a `selector`, and keeps it as `window.wanted`.
- * Throws, with the reason, if a person could not use it.
+ * Throws, with the reason, if a person could not use it. With `orFold`, a control that is folded away gives the line
+ * that unfolds it.
  */
-export function find({ label, name, selector, within = '' }) {
+export function find({ label, name, selector, within = '', orFold }) {
   const labelOf = (element) => (element.ariaLabel ?? element.textContent).trim();
   const all = [
     ...document.querySelectorAll(`${within} ${selector ?? (name ? `[name="${name}"]` : ':is(button, a)')}`),
@@ -15,6 +16,11 @@ export function find({ label, name, selector, within = '' }) {
     (each) => !label || labelOf(each) === label || (label !== 'Log out' && labelOf(each).startsWith(label)),
   );
   window.wanted = fitting.find((each) => each.checkVisibility() && !each.disabled);
+  const fold = orFold && !window.wanted && fitting[0]?.closest('details:not([open])');
+  if (fold) {
+    window.wanted = fold.querySelector('summary');
+    return { isFold: true };
+  }
   if (!window.wanted) {
     const why = fitting.length === 0 ? 'missing' : fitting[0].disabled ? 'disabled' : 'hidden';
     throw new Error(`It is ${why}. The page shows: ${document.body.innerText.slice(0, 400)}`);

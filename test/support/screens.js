@@ -204,6 +204,23 @@ async function stillLetIn(user) {
   return screen;
 }
 
+async function lastStep(user) {
+  const welcome = await clicking(user.openPage('welcome'), 'Continue');
+  await shows(welcome, 'Step 2');
+  return clicking(welcome, 'Continue');
+}
+
+/** The prompt of a new preview host, with the login of another one saved. */
+async function newPreview(user) {
+  const site = await serve(
+    { '/': basicRealm({ realm: 'Preview', control: 'auth-style=modal' }) },
+    { host: 'pr-8.preview.test' },
+  );
+  await user.save([...LIST, login(site.origin.replace('pr-8', 'pr-7'), 'alice')]);
+  await user.open(site.url('/'));
+  return user.prompt();
+}
+
 /** Each state's name, a text that it shows, and the way there. */
 export const STATES = [
   ['popup-idle', 'does not ask', (user) => opened(beside(user, 'popup'))],
@@ -225,6 +242,16 @@ export const STATES = [
   ['popup-still-in', 'still lets you in', stillLetIn],
   ['prompt-stranger', 'sent you here', sentByStranger],
   ['popup-logged-in', 'Switch to bob', (user) => opened(loggedIn(user))],
+  [
+    'popup-others',
+    'Log out of everything',
+    async (user) => {
+      const { screen } = await loggedIn(user);
+      await user.open();
+      await screen.unfold({ label: 'Log out of everything' });
+      return screen;
+    },
+  ],
   [
     'popup-token',
     'orders:read',
@@ -303,9 +330,18 @@ export const STATES = [
     (user) => clicking(opened(beside(user, 'side-panel', '/api/')), 'Inspector'),
   ],
   ['prompt', 'Log in as admin', promptFor],
+  ['prompt-sibling', 'from now on', newPreview],
+  [
+    'prompt-search',
+    'Saved for another address',
+    (user) => then(clicking(newPreview(user), 'Use another saved login'), (page) => page.fill('search', 'a')),
+  ],
   ['prompt-locked', 'are locked', (user) => promptFor(user, lock)],
   ['blocked', 'bank.example', (user) => user.openPage('blocked', '?origin=https://bank.example')],
   ['options-logins', 'Orders API', options],
+  ['options-empty', 'No logins yet', (user) => user.openPage('options')],
+  ['options-menu', 'Ask first', (user) => clicking(options(user), 'More for backup')],
+  ['options-add', 'Advanced', (user) => clicking(options(user), 'Add login')],
   ['options-selected', 'Delete selected', (user) => then(options(user), (page) => page.fill('all', true))],
   [
     'options-editor',
@@ -385,7 +421,28 @@ export const STATES = [
     'are locked',
     (user) => lock(user, PASSKEY).then(() => withAuthenticator(user, user.openPage('options'))),
   ],
-  ['welcome', 'Alt+Shift+L', (user) => user.openPage('welcome')],
+  ['welcome', 'Who asks', (user) => user.openPage('welcome')],
+  [
+    'welcome-manager',
+    'Alt+Shift+L',
+    (user) =>
+      clicking(
+        then(user.openPage('welcome'), (page) => page.fill({ selector: '[value=auto]' }, true)),
+        'Continue',
+      ),
+  ],
+  ['welcome-first-login', 'Save your first login', lastStep],
+  [
+    'welcome-done',
+    'You are all set',
+    async (user) => {
+      const { origin } = await library();
+      return then(lastStep(user), async (page) => {
+        await page.fill('address', origin);
+        await page.logIn('alice', PASSWORD);
+      });
+    },
+  ],
 ].map(([name, text, reach]) => ({
   name,
   async bringUp(user) {

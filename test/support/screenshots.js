@@ -75,12 +75,7 @@ for (const { name, bringUp } of STATES) {
     dialog?.removeAttribute('open');
     dialog?.showModal();
   });
-  const width =
-    name.startsWith('options') || name === 'blocked' || name === 'welcome'
-      ? 820
-      : /^(prompt|vault)/.test(name)
-        ? 400
-        : 340;
+  const width = /^(options|blocked|welcome)/.test(name) ? 820 : /^(prompt|vault)/.test(name) ? 400 : 340;
   for (const scheme of ['light', 'dark']) {
     if (!everything && !IN_MANUAL.includes(`${name}-${scheme}`)) continue;
     await page.emulateMediaFeatures([{ name: 'prefers-color-scheme', value: scheme }]);

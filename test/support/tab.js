@@ -15,7 +15,6 @@ export const tabHandle = (api, id, page) => ({
   title: async () => (await api('tabs.get', id)).title,
   url: async () => (await api('tabs.get', id)).url,
   loaded: () => waitFor('the page to load', async () => (await api('tabs.get', id)).status === 'complete'),
-  badge: () => api('action.getBadgeText', { tabId: id }),
   status: async () => (await api('action.getTitle', { tabId: id })).replace('Vestibule: ', ''),
   /** The texts of many fetches that the page starts at once. */
   fetchMany: (count) =>

@@ -18,6 +18,12 @@ test('every message is used', () => {
   expect(Object.keys(messages).filter((name) => !isUsed(name))).toEqual([]);
 });
 
+test('every message tells its translator where it stands and what its values are', () => {
+  const isDescribed = ({ message, description = '' }) =>
+    description.length > 10 && (message.match(/\$\d/g) ?? []).every((value) => description.includes(value));
+  expect(Object.keys(messages).filter((name) => !isDescribed(messages[name]))).toEqual([]);
+});
+
 test('the screens hold no text of their own', () => {
   const markup = readAll('src/extension/ui', /\.tsx$/);
   expect(

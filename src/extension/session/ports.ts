@@ -68,6 +68,8 @@ export interface SavedMatch {
   /** One was saved under a stronger scheme. */
   stronger?: boolean;
   automatic?: Identity & { id: string };
+  /** None fits, but one is saved for a sibling of the host. */
+  hasSibling?: boolean;
   /** One is automatic, but does not name these pages. */
   unnamed?: readonly string[];
 }
@@ -118,6 +120,8 @@ export interface Platform {
       savedId?: string;
       remember?: Remember;
     }): Promise<string | undefined>;
+    /** Widens an entry to the narrowest pattern that also covers this offer's host. Resolves to whether it did. */
+    widen(id: string, offer: Offer): Promise<boolean>;
     rejected(id: string, space: Space): void;
   };
   /** What the browser keeps of a site. */

@@ -1,6 +1,8 @@
 import * as v from 'valibot';
 
-export const MODES = ['auto', 'vestibule', 'browser', 'off'] as const;
+/** The two choices of who asks for passwords. */
+export const ASKERS = ['vestibule', 'auto'] as const;
+const MODES = [...ASKERS, 'browser', 'off'] as const;
 
 const MAX_IDLE_MINUTES = 7 * 24 * 60;
 

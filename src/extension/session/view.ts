@@ -59,6 +59,8 @@ export interface LoginView extends SpaceView {
   deadline?: number;
   scheme: string;
   savedId?: string;
+  /** The entry that it came from, if that is saved for another address. */
+  borrowedId?: string;
   source: Source['is'];
 }
 
@@ -128,6 +130,7 @@ const loginView = (context: Context, login: LiveLogin): LoginView => ({
   deadline: deadlineOf(login),
   scheme: login.space.scheme,
   savedId: login.source.savedId,
+  borrowedId: login.source.is === 'borrowed' ? login.source.entryId : undefined,
   source: login.source.is,
 });
 

@@ -16,7 +16,12 @@ function moveLogin(input: HTMLInputElement): void {
 }
 
 /** The addresses of a saved login. */
-export const AddressField = (props: { label: string; hint?: string; defaultValue: string }) => (
+export const AddressField = (props: {
+  label: string;
+  hint?: string;
+  defaultValue?: string;
+  autofocus?: boolean;
+}) => (
   <Field
     name="address"
     required

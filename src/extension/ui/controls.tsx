@@ -1,5 +1,6 @@
 import type { ComponentChildren } from 'preact';
 import { Icon, type IconName } from './icon.tsx';
+import { t } from './text.ts';
 
 export const IconButton = ({
   icon,
@@ -30,15 +31,18 @@ export const Address = ({ text }: { text: string }) => (
 
 export function Note({
   tone = 'info',
+  onDismiss,
   children,
 }: {
   tone?: 'info' | 'warning' | 'error' | 'good';
+  onDismiss?(): unknown;
   children: ComponentChildren;
 }) {
   return (
     <div class={`note ${tone}`} role={tone === 'error' ? 'alert' : 'status'}>
       <Icon name={tone === 'info' ? 'info' : tone === 'good' ? 'shield' : 'warning'} />
       <div>{children}</div>
+      {onDismiss && <IconButton icon="close" label={t('dismiss')} onClick={onDismiss} />}
     </div>
   );
 }

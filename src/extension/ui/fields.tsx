@@ -1,4 +1,4 @@
-import type { ComponentProps } from 'preact';
+import type { ComponentChildren, ComponentProps } from 'preact';
 import { useId, useLayoutEffect, useState } from 'preact/hooks';
 import { Secret } from './secret.tsx';
 
@@ -13,6 +13,7 @@ type InputProps = Pick<
   | 'name'
   | 'defaultValue'
   | 'required'
+  | 'autofocus'
   | 'placeholder'
   | 'onInput'
   | 'onChange'
@@ -21,7 +22,7 @@ type InputProps = Pick<
   | 'min'
   | 'max'
   | 'minLength'
->;
+> & { 'data-step'?: boolean };
 
 export function Field({
   label,
@@ -83,10 +84,12 @@ interface CheckProps {
   defaultChecked?: boolean;
   disabled?: boolean;
   onChange?(checked: boolean): unknown;
+  /** Follows the label. */
+  children?: ComponentChildren;
 }
 
 // A box and a list act on `input`. By the time of `change`, their form may have heard `input` and rendered.
-export function Check({ label, checked, onChange, ...input }: CheckProps) {
+export function Check({ label, checked, onChange, children, ...input }: CheckProps) {
   const [shown, choose, busy] = useChoice(checked ?? false, onChange);
   return (
     <label class="check">
@@ -96,7 +99,9 @@ export function Check({ label, checked, onChange, ...input }: CheckProps) {
         {...(checked !== undefined && { checked: shown, 'aria-busy': busy || undefined })}
         onInput={(event) => choose(event.currentTarget.checked)}
       />
-      {label}
+      <span>
+        {label} {children}
+      </span>
     </label>
   );
 }

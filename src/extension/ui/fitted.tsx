@@ -4,7 +4,7 @@ import browser from 'webextension-polyfill';
 import { noted } from '../failures/index.ts';
 
 async function fit(content: Element): Promise<void> {
-  const needed = Math.ceil(content.getBoundingClientRect().height);
+  const needed = Math.ceil(content.getBoundingClientRect().bottom + scrollY);
   const missing = needed - innerHeight;
   if (Math.abs(missing) < 2 || !browser.windows) return;
   const { id: windowId = -1, height = 0, type } = await browser.windows.getCurrent();

@@ -104,3 +104,13 @@ export function usePermission(wanted: Permissions.Permissions): [boolean, () => 
 const ALL_SITES = { origins: ['<all_urls>'] };
 
 export const useSiteAccess = () => usePermission(ALL_SITES);
+
+/** Returns a test that holds the first time that a form would save an automatic login with no password. */
+export function useEmptyPasswordWarning(): (login: { password: string; automatic: boolean }) => boolean {
+  const hasWarned = useRef(false);
+  return ({ password, automatic }) => {
+    if (password !== '' || !automatic || hasWarned.current) return false;
+    hasWarned.current = true;
+    return true;
+  };
+}

@@ -9,5 +9,5 @@ export function mount(title: MessageName, content: ComponentChild): void {
   onFailure((where, error) => void Promise.allSettled([send('pageFailed', `page: ${where}`, error)]));
   document.title = t(title);
   document.documentElement.lang = t('language');
-  render(content, document.body);
+  render(content, document.getElementById('root') ?? document.body);
 }

@@ -30,9 +30,13 @@ const loadWaiting = () => send('waitingLogins');
 const loadStatus = () => send('vaultStatus');
 
 function Options() {
-  const [current, show] = useState<(typeof sections)[number]>(
+  const [current, setCurrent] = useState<(typeof sections)[number]>(
     sections.find((name) => location.hash === `#${name}`) ?? 'savedLogins',
   );
+  function show(section: typeof current): void {
+    history.replaceState(null, '', `#${section}`);
+    setCurrent(section);
+  }
   const [policy] = useLive(loadPolicy, 'managed');
   const [status, refresh] = useLive(loadStatus);
   const [waiting = []] = useLive(loadWaiting);

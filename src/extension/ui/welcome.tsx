@@ -1,49 +1,39 @@
-import { useState } from 'preact/hooks';
-import browser from 'webextension-polyfill';
+// The first-run page: one step at a time, to a first saved login or an import.
+import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { AccessNote } from './access-note.tsx';
 import { useLive } from './hooks.ts';
-import { Icon } from './icon.tsx';
 import { mount } from './mount.ts';
+import { FirstSave } from './options/first-save.tsx';
 import { send } from './send.ts';
 import { t } from './text.ts';
+import { FirstLogin } from './welcome/first-login.tsx';
+import { Pin } from './welcome/pin.tsx';
+import { type Asker, WhoAsks } from './welcome/who-asks.tsx';
 import './options/options.css';
 
-/** The shortcut that the browser really gave the button, which may be none. */
-const loadShortcut = async () =>
-  (await browser.commands?.getAll())?.find(({ name }) => name === '_execute_action')?.shortcut;
-
-const loadMode = async () =>
-  (await send('policy')).defaults.mode === undefined && (await send('settings')).defaults.mode;
-
-/** Until the user chooses, the browser's dialog stays. A policy's choice leaves nothing to ask. */
-function WhoAsks() {
-  const [mode] = useLive(loadMode);
-  const [chosen, setChosen] = useState(false);
-  if (!mode) return null;
-  return (
-    <fieldset class="card stack" aria-labelledby="who-asks">
-      <h2 id="who-asks">{t('welcomeWhoAsks')}</h2>
-      {(['vestibule', 'auto'] as const).map((each) => (
-        <label key={each} class="check choice">
-          <input
-            type="radio"
-            name="mode"
-            value={each}
-            checked={mode === each && (chosen || each === 'vestibule')}
-            onChange={() => send('changeSettings', { mode: each }).then(() => setChosen(true))}
-          />
-          <span>
-            <strong>{t(`asker_${each}`)}</strong>
-            <small>{t(`hint_${each}`)}</small>
-          </span>
-        </label>
-      ))}
-    </fieldset>
-  );
-}
+const loadPolicy = () => send('policy');
 
 function Welcome() {
-  const [shortcut] = useLive(loadShortcut, 'none');
+  const [policy] = useLive(loadPolicy, 'managed');
+  const [at, goTo] = useState(0);
+  const [asker, setAsker] = useState<Asker>('vestibule');
+  const card = useRef<HTMLElement>(null);
+  // Each step opens with the focus on what it needs next.
+  useLayoutEffect(
+    () => card.current?.querySelector<HTMLElement>('.field input, .primary')?.focus(),
+    [at, policy === undefined],
+  );
+
+  // A policy may leave nothing to choose, or nothing to save.
+  const steps = policy
+    ? [!policy.defaults.mode && 'whoAsks', 'pin', policy.allowSaving && 'firstLogin'].filter(Boolean)
+    : [];
+  const onNext = at + 1 < steps.length ? () => goTo(at + 1) : undefined;
+  const back = at > 0 && (
+    <button type="button" onClick={() => goTo(at - 1)}>
+      {t('back')}
+    </button>
+  );
   return (
     <div class="options welcome">
       <header class="row">
@@ -51,41 +41,19 @@ function Welcome() {
         <h1>{t('welcomeTitle')}</h1>
       </header>
       <main class="stack">
+        <p class="quiet">{t('welcomeIntro')}</p>
         <AccessNote text={t('welcomeAccess')} />
-        <WhoAsks />
-        <section class="card stack">
-          <h2>{t('welcomeChanges')}</h2>
-          <ul>
-            <li>{t('welcomeLogout')}</li>
-            <li>{t('welcomeSaved')}</li>
-            <li>{t('welcomeGuest')}</li>
-          </ul>
-          <h2>{t('welcomeStays')}</h2>
-          <ul>
-            {__BUILD__ !== 'firefox' && <li>{t('welcomeEarlier')}</li>}
-            <li>{t('welcomePrivacy')}</li>
-          </ul>
-        </section>
-        <section class="card stack">
-          <h2>{t('welcomePin')}</h2>
-          <div class="toolbar-sketch" aria-hidden="true">
-            <span class="grow" />
-            <img src="/icons/closed-32.png" alt="" width="16" height="16" />
-            <Icon name="puzzle" />
-          </div>
-          <p>{t(__BUILD__ === 'firefox' ? 'welcomePinFirefox' : 'welcomePinChrome')}</p>
-          {shortcut && (
-            <p>
-              {t('welcomeShortcut')} <kbd>{shortcut}</kbd>
-            </p>
+        <section ref={card} class="card stack" hidden={!policy}>
+          <small>{t('stepOf', at + 1, steps.length)}</small>
+          {steps[at] === 'whoAsks' && (
+            <WhoAsks asker={asker} onChange={setAsker} onNext={() => goTo(at + 1)} />
           )}
-        </section>
-        <section class="card stack">
-          <h2>{t('welcomeImport')}</h2>
-          <p class="quiet">{t('importIntro')}</p>
-          <a class="button file" href="options.html#importAndExport">
-            {t('welcomeImportButton')}
-          </a>
+          {steps[at] === 'pin' && <Pin hasManager={asker === 'auto'} back={back} onNext={onNext} />}
+          {steps[at] === 'firstLogin' && (
+            <FirstSave>
+              <FirstLogin isOptional={asker === 'auto'} back={back} />
+            </FirstSave>
+          )}
         </section>
       </main>
     </div>

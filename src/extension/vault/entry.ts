@@ -59,6 +59,12 @@ export const addressesOf = (entry: Origins & Pick<Draft, 'path'>): string =>
     .map((origin) => origin + (entry.path ?? ''))
     .join(', ');
 
+/** Where to open an entry's site. A pattern and a proxy have no such place. */
+export function siteUrlOf(entry: Draft): string | undefined {
+  const origin = entry.proxy || entry.ignore ? undefined : originsOf(entry).find(isOneOrigin);
+  return origin && origin + (entry.path ?? '').replace(/\?$/, '');
+}
+
 /** What a search looks in, starting with what a list is sorted by. */
 export const searchTextOf = (entry: Draft): string =>
   [

@@ -30,8 +30,8 @@ export interface VaultStatus {
   passkey?: Passkey;
   /** 0 is never. */
   autoLockMinutes: number;
-  /** How many conflicts, deleted entries and damaged items there are. Known only while it is open. */
-  counts: { conflicts: number; deleted: number; damaged: number };
+  /** How many entries, conflicts, deleted entries and damaged items there are. Known only while it is open. */
+  counts: { entries: number; conflicts: number; deleted: number; damaged: number };
 }
 
 /** What a change did. `before` has each entry that it changed, deleted or named, as that was. */
@@ -125,6 +125,7 @@ export function createVault(platform: VaultPlatform) {
       passkey: passkey && { credential: passkey.credential, salt: passkey.salt },
       autoLockMinutes: await unlocked.autoLockMinutes(protection === 'passphrase'),
       counts: {
+        entries: opened?.contents.entries.length ?? 0,
         conflicts: conflicts.length,
         deleted: deleted.length,
         damaged: opened?.contents.damaged.length ?? 0,
@@ -153,6 +154,10 @@ export function createVault(platform: VaultPlatform) {
     naming: inTurn(async (page: string) => (await read().catch(unlessLocked))?.byPage()(page) ?? []),
     tokenHosts: inTurn(async () => (await read().catch(unlessLocked))?.tokenHosts() ?? []),
 
+    /** The entries with a host directly below this domain. None while the vault is locked. */
+    below: inTurn(async (parent: string) => (await read().catch(unlessLocked))?.byParent()(parent) ?? []),
+    observed: inTurn(async () => (await read().catch(unlessLocked))?.contents.observed),
+
     /** Applies all of an edit, or none of it. */
     edit: byUser(async (wanted: Edit) => {
       const edit = checked(wanted);
@@ -173,8 +178,8 @@ export function createVault(platform: VaultPlatform) {
 
     setSync: inTurn((sync: SyncAccount | undefined) => update(() => ({ sync }))),
     dropDamaged: inTurn(() => update(() => ({ damaged: [] }))),
-    notePick: inTurn((cookieStore: string, id: string) =>
-      observe((observed) => withPick(observed, cookieStore, id)),
+    notePick: inTurn((cookieStore: string, id: string, others?: string[]) =>
+      observe((observed) => withPick(observed, cookieStore, id, others)),
     ),
 
     noteRefusal: inTurn(async (id: string, origin: string, isRefused: boolean) => {

@@ -13,7 +13,7 @@ export function manifestOf(build: Build) {
     return {
       ...common,
       action: { ...base.action, default_area: 'navbar' },
-      permissions: [...base.permissions, 'webRequestBlocking', 'browsingData'],
+      permissions: [...base.permissions, 'webRequestBlocking', 'browsingData', 'contextualIdentities'],
       optional_permissions: ['proxy'],
       sidebar_action: {
         default_panel: SIDE_PANEL,

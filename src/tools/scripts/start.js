@@ -37,7 +37,7 @@ async function openBrowser() {
   await page.goto(url);
   await page.bringToFront();
   if (build !== 'firefox')
-    console.log('Vestibule is behind the puzzle piece in the toolbar. Pin it to see its badge.');
+    console.log('Vestibule is behind the puzzle piece in the toolbar. Pin it to keep it in sight.');
 }
 
 await openBrowser().catch((error) => {

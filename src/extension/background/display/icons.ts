@@ -1,6 +1,6 @@
 import type { Action } from 'webextension-polyfill';
 
-const NAMES = ['idle', 'closed', 'open', 'locked'] as const;
+const NAMES = ['idle', 'closed', 'needed', 'open', 'verified', 'locked', 'attention'] as const;
 const SIZES = [16, 32];
 
 export type IconName = (typeof NAMES)[number];

@@ -97,7 +97,7 @@ export function followTabs(
     ({ id = -1, url, discarded }) => (originOf(url) || discarded) && visits.restored(id),
   );
   if (__BUILD__ === 'firefox') {
-    // Firefox resets a tab's badge apart from the commit, so on a busy machine that can undo the repaint.
+    // Firefox resets a tab's button apart from the commit, so on a busy machine that can undo the repaint.
     webNavigation.onDOMContentLoaded.addListener(
       ({ tabId, frameId }) => frameId === 0 && toolbar.repair(tabId),
     );

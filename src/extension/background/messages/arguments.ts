@@ -32,6 +32,8 @@ export const ARGUMENTS: { [Name in keyof Handlers]: v.GenericSchema<unknown, Par
 
   logIn: args(tabId, text, identity, v.union([remember, no])),
   logInSaved: args(tabId, text, text, maybe(flag)),
+  logInBorrowed: args(tabId, text, text, flag),
+  dismissMiss: args(text, text),
   lend: args(tabId, text, text, text),
   endLoan: args(tabId, text),
   hearAllCalls: args(tabId),
@@ -57,7 +59,8 @@ export const ARGUMENTS: { [Name in keyof Handlers]: v.GenericSchema<unknown, Par
   dropDamaged: none,
   editEntries: args(editSchema),
   addEntry: args(text, v.pick(draftSchema, ['kind', 'username', 'password', 'automatic', 'unasked']), tabId),
-  findEntries: args(text),
+  findEntries: args(text, maybe(v.object({ tabId, key: text }))),
+  openSite: args(text),
   savedPassword: args(text),
   exported: args(maybe(v.array(text))),
   replaceSettings: args(allSettingsSchema),

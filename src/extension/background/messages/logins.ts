@@ -7,10 +7,12 @@ import type { Identity } from '../../../protocol/schemes/scheme.ts';
 import { noted } from '../../failures/index.ts';
 import { PRIVATE_STORE, type Provenance, type Remember, spaceKey } from '../../session/index.ts';
 import { probe } from '../../transport/probe.ts';
+import { boundsOf, fitsScheme } from '../../vault/matching/lookup.ts';
+import { dismiss } from '../storage/dismissed.ts';
 import { clearCookies } from '../storage/site-storage.ts';
 import { withPages } from './calls.ts';
 import { goOnAfterSaving, pageOf } from './go-on.ts';
-import { missesFor, passwordOf } from './panel.ts';
+import { missesFor, offerIn, passwordOf } from './panel.ts';
 import type { Parts } from './parts.ts';
 
 const GUEST_TIMEOUT = 2000;
@@ -30,16 +32,14 @@ export function createLoginHandlers(parts: Parts) {
 
   /** With `allows`, the pages that led here may use the login from now on. */
   async function logInSaved(tabId: number, key: string, savedId: string, allows = false) {
-    const offer =
-      session.offersOf(tabId).find(({ space }) => spaceKey(space) === key) ?? session.offerOf(key);
+    const offer = offerIn(parts, tabId, key);
     const found = offer && (await saved.lookUp(offer));
     const entry = found?.entries.find(({ id }) => id === savedId);
     if (!offer || !found || !entry) return 'offerGone';
     const { username, password } = entry;
     if (allows) await saved.edit({ change: [{ seen: entry, to: withPages(entry, offer.strangers ?? []) }] });
     const problem = await logIn(tabId, key, { username, password }, { savedId, ...found.termsOf(entry) });
-    if (found.entries.length > 1 && !found.locked && offer.space.store !== PRIVATE_STORE)
-      void saved.vault.notePick(offer.space.store, savedId).catch(noted('note last account'));
+    if (!problem) saved.notePick(offer, savedId).catch(noted('note last account'));
     return problem;
   }
 
@@ -47,8 +47,25 @@ export function createLoginHandlers(parts: Parts) {
     logIn: (tabId: number, key: string, identity: Identity, remember: Remember | false) =>
       logIn(tabId, key, identity, { remember: remember || undefined }),
     logInSaved,
+
+    /** Logs in with a login that is saved for another address. With `widens`, it then covers this host and its like. */
+    async logInBorrowed(tabId: number, key: string, entryId: string, widens: boolean) {
+      const offer = offerIn(parts, tabId, key);
+      const entry = (await saved.vault.list()).find(({ id, ignore }) => id === entryId && !ignore);
+      if (!offer || !entry || !fitsScheme(entry, offer.space.scheme)) return 'offerGone';
+      const { username, password } = entry;
+      const bounds = widens
+        ? boundsOf(entry, (await saved.at(offer.space.origin)).matches, offer.space)
+        : undefined;
+      return logIn(tabId, key, { username, password }, { is: 'borrowed', entryId, bounds, widens });
+    },
+
     handBack: async (tabId: number, key: string) => session.handBack(tabId, key),
-    cancelPrompt: async (id: string) => session.cancelPrompt(id),
+    async cancelPrompt(id: string): Promise<void> {
+      session.cancelPrompt(id);
+      await drafts.drop();
+    },
+    dismissMiss: dismiss,
     keepDraft: drafts.keep,
     dropDraft: drafts.drop,
 

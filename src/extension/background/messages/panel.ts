@@ -8,6 +8,7 @@ import { addressesOf, type Entry, isAccountOf, isForOneOrigin, isRejectedBy } fr
 import { type MissReason, nearMiss } from '../../vault/matching/near-misses.ts';
 import { isLasting, type SyncProblem } from '../../vault/sync/status.ts';
 import type { VaultStatus } from '../../vault/vault.ts';
+import { undismissed } from '../storage/dismissed.ts';
 import { isManaged } from '../storage/saved-logins.ts';
 import { entriesForCall } from './calls.ts';
 import type { Parts } from './parts.ts';
@@ -30,6 +31,13 @@ export interface PanelView extends View {
   accounts: Record<string, FittingAccount[]>;
   /** The host's saved logins that do not fit, while none does. */
   misses: (Account & { reason: MissReason })[];
+  /** While none fits: the logins of the host's siblings, each with the pattern that would cover both hosts. */
+  siblings: (Account & { pattern: string })[];
+  /** The saved login that the tab's login came from, if that is for another address. */
+  borrowed?: Account;
+  container?: string;
+  /** Whether any login is saved and can be used now. */
+  hasSaved: boolean;
   /** For each origin that refused one of the page's fetches, or that a login is lent for: the accounts in question. */
   callAccounts: Record<string, Account[]>;
   /** The addresses of each saved login that is active on several hosts, by its id. */
@@ -53,6 +61,7 @@ export interface PanelView extends View {
 }
 
 const MAX_MISSES = 3;
+const MAX_SIBLINGS = 2;
 
 export const accountOf = (entry: Entry): Account => ({
   id: entry.id,
@@ -62,6 +71,16 @@ export const accountOf = (entry: Entry): Account => ({
   addresses: addressesOf(entry),
   managed: isManaged(entry.id),
 });
+
+/** The offer with this key: one of a tab's, or the one that an active login answered. */
+export const offerIn = ({ session }: Parts, tabId: number, key: string): Offer | undefined =>
+  session.offersOf(tabId).find(({ space }) => spaceKey(space) === key) ?? session.offerOf(key);
+
+/** The name of a tab's container, in Firefox. */
+async function containerOf(tab?: Tabs.Tab): Promise<string | undefined> {
+  if (__BUILD__ !== 'firefox' || !tab?.cookieStoreId?.startsWith('firefox-container-')) return undefined;
+  return (await browser.contextualIdentities?.get(tab.cookieStoreId).catch(noted('get container')))?.name;
+}
 
 export async function missesFor({ saved }: Parts, offer: Offer) {
   const { matches } = await saved.at(`*://${hostOf(offer.space.origin)}:*`);
@@ -84,24 +103,19 @@ export async function passwordOf(
   return session.identityOf(key) ?? (await saved.lookUp(offer)).entries.find(isSame);
 }
 
+const isEntered = (login: View['login']) => login?.source === 'form' || login?.source === 'borrowed';
+
 export function createPanel(parts: Parts) {
   const { session, saved, settings, policy, drafts, sync } = parts;
 
   async function accountsFor(offer: Offer): Promise<FittingAccount[]> {
-    const { entries, locked } = await saved.lookUp(offer);
-    const picked =
-      entries.length > 1 && !locked
-        ? (await saved.vault.contents()).observed.picked[offer.space.store]
-        : undefined;
-    const rankOf = ({ id }: Entry) => (picked?.includes(id) ? picked.indexOf(id) : (picked?.length ?? 0));
+    const { entries } = await saved.lookUp(offer);
     const stronger = saved.strongerAmong(entries, offer.strength);
-    return entries
-      .toSorted((a, b) => rankOf(a) - rankOf(b))
-      .map((entry) => ({
-        ...accountOf(entry),
-        rejected: isRejectedBy(entry, offer.space.origin),
-        stronger: stronger.includes(entry),
-      }));
+    return entries.map((entry) => ({
+      ...accountOf(entry),
+      rejected: isRejectedBy(entry, offer.space.origin),
+      stronger: stronger.includes(entry),
+    }));
   }
 
   async function patternsOf({ logins }: View): Promise<PanelView['patterns']> {
@@ -130,7 +144,7 @@ export function createPanel(parts: Parts) {
   }
 
   async function toSaveOf({ login, fromDialog, status }: View): Promise<PanelView['toSave']> {
-    const space = fromDialog ?? (login?.source === 'form' && login.savedId === undefined ? login : undefined);
+    const space = fromDialog ?? (isEntered(login) && login?.savedId === undefined ? login : undefined);
     const offer = space && session.offerOf(space.key);
     if (!space || !offer) return undefined;
     const { entries } = await saved.lookUp(offer);
@@ -150,11 +164,8 @@ export function createPanel(parts: Parts) {
     void session.lookAgain(tabId);
     const view = session.view(tabId, tab ? storeOf(tab) : DEFAULT_STORE, plainUrl(tab?.url ?? ''));
     const { login } = view;
-    const offers = [
-      ...session.offersOf(tabId),
-      ...[login && session.offerOf(login.key)].filter((each) => each !== undefined),
-    ];
     const wanted = login ? undefined : session.wantedBy(tabId);
+    const offers = new Set([...session.offersOf(tabId), login ? session.offerOf(login.key) : wanted]);
     const [
       accounts,
       { state, protection, passkey, counts },
@@ -166,9 +177,9 @@ export function createPanel(parts: Parts) {
       waiting,
     ] = await Promise.all([
       Promise.all(
-        [...offers, ...(wanted ? [wanted] : [])].map(
-          async (offer) => [spaceKey(offer.space), await accountsFor(offer)] as const,
-        ),
+        [...offers]
+          .filter((offer) => offer !== undefined)
+          .map(async (offer) => [spaceKey(offer.space), await accountsFor(offer)] as const),
       ),
       saved.vault.status(),
       toSaveOf(view),
@@ -179,8 +190,13 @@ export function createPanel(parts: Parts) {
       saved.waiting.list(),
     ]);
     const { allowSaving, allowSync } = await policy();
-    const misses =
-      wanted && accounts.every(([, each]) => each.length === 0) ? await missesFor(parts, wanted) : [];
+    const unmet = accounts.every(([, each]) => each.length === 0) ? wanted : undefined;
+    const misses = unmet ? await undismissed(unmet.space.origin, await missesFor(parts, unmet)) : [];
+    const siblings = unmet && !(await saved.lookUp(unmet)).isIgnored ? await saved.siblingsOf(unmet) : [];
+    const borrowed =
+      login?.borrowedId &&
+      state === 'open' &&
+      (await saved.vault.list()).find(({ id }) => id === login.borrowedId);
     return {
       ...view,
       tabId,
@@ -193,6 +209,12 @@ export function createPanel(parts: Parts) {
       waiting: waiting.length,
       accounts: Object.fromEntries(accounts),
       misses: misses.slice(0, MAX_MISSES).map(({ entry, reason }) => ({ ...accountOf(entry), reason })),
+      siblings: siblings
+        .slice(0, MAX_SIBLINGS)
+        .map(({ entry, pattern }) => ({ ...accountOf(entry), pattern: pattern + (entry.path ?? '') })),
+      borrowed: borrowed ? accountOf(borrowed) : undefined,
+      container: await containerOf(tab),
+      hasSaved: counts.entries > 0,
       mayCopy: password !== undefined,
       clearsCookies: settings.of(view.origin).clearCookiesOnSwitch ?? false,
       vault: state,

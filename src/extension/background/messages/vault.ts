@@ -1,12 +1,15 @@
 // What the user does with the saved logins.
-import { accountKey, type Draft, searchFor, searchTextOf } from '../../vault/entry.ts';
+import browser from 'webextension-polyfill';
+import { originOf } from '../../../protocol/origin.ts';
+import { DEFAULT_STORE } from '../../session/index.ts';
+import { accountKey, type Draft, type Entry, searchFor, searchTextOf, siteUrlOf } from '../../vault/entry.ts';
 import { type AllSettings, selectionOf, wholeOf } from '../../vault/export.ts';
 import { readAddresses } from '../../vault/matching/address.ts';
-import { isOneOrigin } from '../../vault/matching/pattern.ts';
+import { fitsScheme } from '../../vault/matching/lookup.ts';
 import type { Edit } from '../../vault/schemas.ts';
 import { announce } from '../storage/announce.ts';
 import { goOnAfterSaving } from './go-on.ts';
-import { accountOf } from './panel.ts';
+import { accountOf, offerIn } from './panel.ts';
 import type { Parts } from './parts.ts';
 
 const MAX_FOUND = 20;
@@ -52,17 +55,32 @@ export function createVaultHandlers(parts: Parts) {
       return id ? void (await goOnAfterSaving(parts, { draft, tabId }, id)) : 'waiting';
     },
 
-    async findEntries(query: string) {
+    /** With a tab's offer, it finds only the logins that could answer that. */
+    async findEntries(query: string, wanted?: { tabId: number; key: string }) {
       const matches = searchFor(query);
-      const found = (await vault.list()).filter((entry) => !entry.ignore && matches(searchTextOf(entry)));
+      const offer = wanted && offerIn(parts, wanted.tabId, wanted.key);
+      const fits = (entry: Entry) => !wanted || (offer && fitsScheme(entry, offer.space.scheme));
+      const found = (await vault.list()).filter(
+        (entry) => !entry.ignore && fits(entry) && matches(searchTextOf(entry)),
+      );
       const accounts = found.slice(0, MAX_FOUND).map((entry) => ({
         ...accountOf(entry),
-        url:
-          isOneOrigin(entry.origin) && !entry.proxy
-            ? entry.origin + (entry.path ?? '').replace(/\?$/, '')
-            : undefined,
+        opens: siteUrlOf(entry) !== undefined,
+        stronger: offer !== undefined && saved.strongerAmong([entry], offer.strength).length > 0,
       }));
       return { accounts, count: found.length };
+    },
+
+    /** Opens an entry's site in a new tab, where that entry comes first among the site's accounts. */
+    async openSite(id: string): Promise<void> {
+      const entry = (await vault.list()).find((each) => each.id === id);
+      const url = entry && siteUrlOf(entry);
+      if (!url) return;
+      const others = (await saved.at(originOf(url))).matches.flatMap((match) =>
+        match.entry.id === id ? [] : match.entry.id,
+      );
+      if (others.length > 0) await vault.notePick(DEFAULT_STORE, id, others);
+      await browser.tabs.create({ url });
     },
 
     savedPassword: async (id: string) => (await vault.list()).find((entry) => entry.id === id)?.password,

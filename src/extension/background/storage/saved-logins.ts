@@ -25,7 +25,9 @@ import {
   strongerOf,
   takesPassword,
 } from '../../vault/entry.ts';
-import { boundsOf, entriesFor, lentScheme, names } from '../../vault/matching/lookup.ts';
+import { boundsOf, entriesFor, lentScheme, names, ranked } from '../../vault/matching/lookup.ts';
+import { preferredIn } from '../../vault/matching/preference.ts';
+import { parentOf, widened, wideningOf } from '../../vault/matching/siblings.ts';
 import { MANAGED_ID } from '../../vault/policy.ts';
 import { VaultProblem } from '../../vault/problem.ts';
 import type { Edit, Shared } from '../../vault/schemas.ts';
@@ -33,6 +35,8 @@ import type { Outcome } from '../../vault/vault.ts';
 import type { PolicySource } from './policy.ts';
 import type { SavedEntries } from './saved-entries.ts';
 import type { Waiting, WaitingLogins } from './waiting.ts';
+
+const MAX_COMPARED = 100;
 
 export const isManaged = (id: string): boolean => id.startsWith(MANAGED_ID);
 
@@ -71,7 +75,38 @@ export function createSavedLogins(
       is: isManaged(entry.id) ? 'policy' : 'saved',
       bounds: boundsOf(entry, matches, offer.space),
     });
-    return { entries: entriesFor(matches, offer), locked, termsOf };
+    const fitting = entriesFor(matches, offer);
+    const observed = fitting.length > 1 ? await vault.observed() : undefined;
+    const { entries, isPicked } = observed
+      ? preferredIn(offer.space.store, fitting, matches, observed)
+      : { entries: fitting, isPicked: false };
+    const isIgnored = ranked(matches, offer.url, offer.space.proxy)[0]?.ignore;
+    return { entries, isPicked, isIgnored, locked, termsOf };
+  }
+
+  /** The logins of a host's siblings that could be widened to it, the closest first. Each account is listed once. */
+  async function siblingsOf(offer: Pick<Offer, 'space' | 'url' | 'strength'>) {
+    const parent = parentOf(offer.space.origin);
+    const near =
+      parent && (await policy()).allowSaving && offer.space.store !== PRIVATE_STORE
+        ? await vault.below(parent)
+        : [];
+    const siblings = near.flatMap((entry) => {
+      const widening = strongerAmong([entry], offer.strength).length === 0 && wideningOf(entry, offer);
+      return widening ? { entry, ...widening } : [];
+    });
+    const closest = siblings.sort((a, b) => b.pattern.length - a.pattern.length).slice(0, MAX_COMPARED);
+    return closest.filter(
+      ({ entry }, index) => closest.findIndex((each) => isSameLogin(each.entry, entry)) === index,
+    );
+  }
+
+  /** The user has logged in with this entry by hand, so the offer's cookie store keeps it. */
+  async function notePick(offer: Pick<Offer, 'space' | 'url'>, id: string): Promise<void> {
+    const { entries, locked } = await lookUp(offer);
+    const others = entries.flatMap((entry) => (entry.id === id ? [] : entry.id));
+    if (others.length > 0 && !locked && offer.space.store !== PRIVATE_STORE)
+      await vault.notePick(offer.space.store, id, others);
   }
 
   const ownFor = async (offer: Offer) => (await lookUp(offer)).entries.filter(({ id }) => !isManaged(id));
@@ -148,7 +183,11 @@ export function createSavedLogins(
     const { store, origin, scheme } = offer.space;
     if (store === PRIVATE_STORE) return undefined;
     // The form warns of a weaker scheme, so ticking Remember there is the one way to lower it.
-    if (wish) return remember(offer, identity, wish, { lowersScheme: true });
+    if (wish) {
+      const id = await remember(offer, identity, wish, { lowersScheme: true });
+      if (id) await notePick(offer, id);
+      return id;
+    }
     const known = (await ownFor(offer)).find((entry) =>
       savedId ? entry.id === savedId : isAccountOf(entry, identity),
     );
@@ -161,6 +200,12 @@ export function createSavedLogins(
   const platform: Platform['saved'] = {
     ...questions,
     accepted,
+
+    async widen(id, offer) {
+      const sibling = (await siblingsOf(offer)).find(({ entry }) => entry.id === id);
+      if (sibling) await edit({ change: [{ seen: sibling.entry, to: widened(sibling.entry, sibling) }] });
+      return sibling !== undefined;
+    },
 
     async loansTo(page, origin) {
       const { matches } = await at(origin);
@@ -185,15 +230,17 @@ export function createSavedLogins(
     },
 
     async find(offer, { strangers, isPart } = { strangers: [], isPart: false }) {
-      const { entries, locked, termsOf } = await lookUp(offer);
+      const { entries, isPicked, isIgnored, locked, termsOf } = await lookUp(offer);
+      const candidates = isPicked ? entries.slice(0, 1) : entries;
       const unnamedBy = (entry: Entry) => strangers.filter((page) => !names(entry, page));
       // Nobody can be asked for a part of another site's page, so to name that page is to say yes.
       const mayStart = (entry: Entry) => entry.automatic || (isPart && strangers.length > 0);
       // After one refusal no other account is tried either: each try may count towards a lockout.
-      const automatic = entries.find((entry) => mayStart(entry) && unnamedBy(entry).length === 0);
-      const heldBack = automatic ? undefined : entries.find((entry) => entry.automatic);
+      const automatic = candidates.find((entry) => mayStart(entry) && unnamedBy(entry).length === 0);
+      const heldBack = automatic ? undefined : candidates.find((entry) => entry.automatic);
       return {
         ids: entries.map(({ id }) => id),
+        hasSibling: (entries.length === 0 && !isIgnored && (await siblingsOf(offer)).length > 0) || undefined,
         unnamed: heldBack && unnamedBy(heldBack),
         locked,
         needsPassphrase: locked && (await vault.status()).state === 'locked',
@@ -215,6 +262,8 @@ export function createSavedLogins(
     waiting,
     at,
     lookUp,
+    siblingsOf,
+    notePick,
     strongerAmong,
     edit,
     add,

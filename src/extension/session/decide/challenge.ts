@@ -160,7 +160,8 @@ function startOrAsk(world: World, given: RoundTrip, first: Offer, saved: SavedFa
     if (start) return { effects: [start], next: AGAIN };
     if (best.optional) return decideOffer(world, trip, best);
     if (browserGoesFirst(world, trip)) return { effects: [], next: PASS };
-    if (vestibuleAsks(world, trip, best, Boolean(match?.ids.length))) return decideOffer(world, trip, best);
+    const hasAccount = Boolean(match?.ids.length || (match?.hasSibling && request.kind === 'document'));
+    if (vestibuleAsks(world, trip, best, hasAccount)) return decideOffer(world, trip, best);
     const mayBeLockedAway = match?.needsPassphrase && match.ids.length === 0;
     if (!mayBeLockedAway || !asksToUnlock(world, request, best)) return toDialog(trip);
     const awaiting = { ...best, awaitsUnlock: true };

@@ -20,6 +20,12 @@ async function save(context: Context, login: LiveLogin): Promise<void> {
   if (!identity) return;
   if (source.is === 'form') noteSource(login, { is: 'form', savedId: source.savedId });
   try {
+    if (source.is === 'borrowed') {
+      const { entryId: savedId, bounds, widens } = source;
+      if (widens && (await context.platform.saved.widen(savedId, offer)))
+        noteSource(login, { is: 'saved', savedId, bounds, automatic: false });
+      return;
+    }
     const savedId = await context.platform.saved.accepted({
       offer,
       identity,

@@ -146,8 +146,8 @@ async function verdictOn(
   if (!isProxys) await passedProxy(context, request, response, wire.sentToProxy);
   const exchange = openExchange(context, request.id, isProxys);
   resent(context, exchange);
-  const sent = observe(context, request, response, wire.sent, isOff);
   if (!wire.wasReported) clearOldNotice(context, request);
+  const sent = observe(context, request, response, wire.sent, isOff);
 
   const trip = {
     ...wire,

@@ -18,6 +18,7 @@ import { evict } from './evict.ts';
 import { applyChallenge, startTrial } from './life.ts';
 import { renewLoans } from './loans.ts';
 import {
+  type Borrowed,
   isFixed,
   isLive,
   type LiveLogin,
@@ -35,7 +36,7 @@ import { mayStartFor } from './saved.ts';
 export type LoginProblem = IdentityProblem | OfferProblem | 'offerGone';
 
 /** Where the user took a password from: the keyboard, or a saved login. */
-export type Provenance = { remember?: Remember } | ({ savedId: string } & Terms);
+export type Provenance = { remember?: Remember } | ({ savedId: string } & Terms) | Borrowed;
 
 /** A load of a tab's page that Vestibule itself is about to make or stand in for. */
 export const ownRequest = ({ platform }: Context, tabId: number, store: string, url: string): Request => ({
@@ -70,6 +71,12 @@ async function tryOut(context: Context, login: LiveLogin, url: string): Promise<
   if (isLive(context.state, login)) await load(context, login.tabId, url);
 }
 
+function sourceOf(from: Provenance, store: string): Source {
+  const maySave = store !== PRIVATE_STORE;
+  if (!('is' in from)) return { is: 'form', remember: maySave ? from.remember : undefined };
+  return from.is === 'borrowed' ? { ...from, widens: from.widens && maySave } : { ...from, automatic: false };
+}
+
 /** The user answers one of a tab's offers. The outcome shows in the state once the server has replied. */
 export async function logIn(
   context: Context,
@@ -90,11 +97,7 @@ export async function logIn(
 
   const earlier = loginFor(state, space);
   const replaced = earlier && forget(context, earlier);
-  const source: Source =
-    'savedId' in from
-      ? { ...from, automatic: false }
-      : { is: 'form', remember: space.store === PRIVATE_STORE ? undefined : from.remember };
-  const login = startTrial(context, offer, tabId, identity, source);
+  const login = startTrial(context, offer, tabId, identity, sourceOf(from, space.store));
   change(login, { followers });
   const lifting = liftFor(context, offer);
   startAfresh(tab);

@@ -80,12 +80,23 @@ export interface Terms {
   bounds?: Extent;
 }
 
+/** A saved login that the user picked for an address which it does not cover. */
+export interface Borrowed {
+  is: 'borrowed';
+  entryId: string;
+  bounds?: Extent;
+  /** Once the server has accepted it, the entry is widened to this host and its like. */
+  widens?: boolean;
+  savedId?: undefined;
+}
+
 /** The provenance of the password. Every source but `page` is an act of the user's. */
 export type Source = Readonly<
   /** Typed into Vestibule. `remember` stands until the login is saved, and `unsaved` says that this has failed. */
   | { is: 'form'; savedId?: string; remember?: Remember; unsaved?: boolean }
   /** Picked from the saved logins, or `automatic`. */
   | (Terms & { savedId: string; automatic: boolean })
+  | Borrowed
   /** The browser asked, and sent that very request again, which it does only once it has been answered. */
   | { is: 'dialog'; savedId?: undefined }
   /** The browser has it, and nothing shows that the user gave it: a page or an address can have made it. */

@@ -28,7 +28,9 @@ export function savedLocked(context: Context): Promise<void> {
   context.locks++;
   change(context.state, { savedLocked: true });
   dropLoans(context, ({ is }) => is === 'saved');
-  const decrypted = liveLogins(context.state).filter(({ source }) => source.is === 'saved');
+  const decrypted = liveLogins(context.state).filter(
+    ({ source }) => source.is === 'saved' || source.is === 'borrowed',
+  );
   return forgetPasswords(context, decrypted, { notice: 'locked' });
 }
 

@@ -4,6 +4,11 @@ import { readAddresses, readPages } from '../../vault/matching/address.ts';
 import { splitLogin } from '../../vault/matching/split-login.ts';
 import { t } from '../text.ts';
 
+export const KINDS = ['password', 'token', 'proxy'] as const;
+
+export const kindOf = ({ kind, proxy }: Draft): (typeof KINDS)[number] =>
+  kind === 'token' ? kind : proxy ? 'proxy' : 'password';
+
 /** How a token is sent, as the user writes it. Empty for Bearer. */
 export const sendingOf = ({ header, tokenScheme }: Draft): string =>
   header ?? (tokenScheme ? `Authorization: ${tokenScheme}` : '');
@@ -29,7 +34,8 @@ export function readForm(entry: Draft, field: (name: string) => string): Draft |
     return field(name) === (old ?? '').replace(/[\r\n]/g, '') ? old : read(field(name));
   }
 
-  const [proxy, ignore] = [field('proxy') !== '', field('ignore') !== ''];
+  const [isToken, ignore] = [field('kind') === 'token', field('ignore') !== ''];
+  const proxy = field('kind') === kindOf(entry) ? entry.proxy : field('kind') === 'proxy';
   if (splitLogin(field('address'))) return t('loginInAddress');
   const place = readAddresses(field('address'), { proxy });
   if ('problem' in place) return t('addressProblem', place.at, t(`row_${place.problem}`));
@@ -60,15 +66,15 @@ export function readForm(entry: Draft, field: (name: string) => string): Draft |
   if (ignore) return draft;
   const pages = readPages(field('pages'));
   if ('problem' in pages) return t('addressProblem', pages.at, t(`row_${pages.problem}`));
-  const sending = field('token') && field('header') === sendingOf(entry) ? {} : readSending(field('header'));
+  const sending = isToken && field('header') === sendingOf(entry) ? {} : readSending(field('header'));
   if (!sending) return t('headerProblem');
   const unasked = field('unasked') !== '' && !proxy;
   return {
     ...draft,
     ...sending,
     pages: pages.length > 0 ? pages : undefined,
-    kind: field('token') ? 'token' : undefined,
-    username: field('token') ? '' : edited('username', entry.username, String),
+    kind: isToken ? 'token' : undefined,
+    username: isToken ? '' : edited('username', entry.username, String),
     password: edited('password', entry.password, String),
     scheme: field('weaker') ? undefined : entry.scheme,
     automatic: unasked || field('automatic') !== '',

@@ -3,18 +3,18 @@ import { accountKey, type Draft, draftOf, type Entry, originsOf } from '../../va
 import { AddressField } from '../address-field.tsx';
 import { Note } from '../controls.tsx';
 import { Check, Field, Form, fieldsOf, submitting } from '../fields.tsx';
-import { useAction } from '../hooks.ts';
+import { useAction, useEmptyPasswordWarning } from '../hooks.ts';
 import { send } from '../send.ts';
 import { plural, t } from '../text.ts';
 import { Dialog } from './dialog.tsx';
 import { Earlier } from './earlier.tsx';
-import { readForm, sendingOf } from './editor-form.ts';
+import { KINDS, kindOf, readForm, sendingOf } from './editor-form.ts';
 import { noteTyped, startOf, type Typed } from './editor-state.ts';
 import { useSaving } from './first-save.tsx';
 import { TryUrl } from './try-url.tsx';
 import { useEdits } from './undo.tsx';
 
-const BLANK: Draft = { origin: '', proxy: false, username: '', password: '', automatic: false };
+const BLANK: Draft = { origin: '', proxy: false, username: '', password: '', automatic: true };
 
 /** The schemes that are stronger than Basic. */
 const SCHEME_NAMES: Record<string, string> = { ntlm: 'NTLM', digest: 'Digest', mutual: 'Mutual' };
@@ -53,13 +53,19 @@ function EditorForm({ seen, typed, entries, managed, onClose }: Props) {
   const element = useRef<HTMLFormElement>(null);
   const [form, setForm] = useState<{ element: HTMLFormElement }>();
   const [ignore, setIgnore] = useState(startOf(atStart, 'ignore', entry.ignore ?? false));
-  const [isToken, setToken] = useState(startOf(atStart, 'token', entry.kind === 'token'));
+  const [kind, setKind] = useState(startOf(atStart, 'kind', kindOf(entry)));
+  const isToken = kind === 'token';
+  // What limits or widens the login in unusual ways is shown from the start.
+  const [isAdvanced, setAdvanced] = useState(
+    Boolean(entry.ignore || entry.path || entry.pages || entry.header || atStart.size > 0),
+  );
+  const lacksPassword = useEmptyPasswordWarning();
   const [automatic, setAutomatic] = useState(startOf(atStart, 'automatic', entry.automatic));
   const [unasked, setUnasked] = useState(startOf(atStart, 'unasked', entry.unasked ?? false));
   const [allowsWeaker, allowWeaker] = useState(startOf<boolean>(atStart, 'weaker', false));
   const strongScheme = isToken ? undefined : SCHEME_NAMES[entry.scheme ?? ''];
   // Only a token and Basic have a header that needs no challenge.
-  const mayGoUnasked = !strongScheme || allowsWeaker;
+  const mayGoUnasked = kind !== 'proxy' && (!strongScheme || allowsWeaker);
   const { error, busy, run, fail } = useAction();
   const apply = useEdits();
   const saving = useSaving();
@@ -67,9 +73,11 @@ function EditorForm({ seen, typed, entries, managed, onClose }: Props) {
   const rivals = useMemo(() => [...managed, ...others], [managed, others]);
   const current = form && readForm(entry, fieldsOf(form.element));
 
-  const onSubmit = submitting(async (field) => {
+  const onSubmit = submitting((field) => {
     const draft = readForm(entry, field);
     if (typeof draft === 'string') return fail(draft);
+    const wasSo = seen?.password === '' && seen.automatic;
+    if (!draft.ignore && !wasSo && lacksPassword(draft)) return fail(t('noPasswordWarning'));
     const key = accountKey(draft);
     const isNewAccount = !seen || key !== accountKey(entry);
     if (
@@ -92,11 +100,17 @@ function EditorForm({ seen, typed, entries, managed, onClose }: Props) {
   function use(name: string, value: string) {
     const input = element.current?.elements.namedItem(name);
     if (!element.current || !(input instanceof HTMLInputElement)) return fail(t('noSuchField'));
+    input.closest('details')?.toggleAttribute('open', true);
     input.value = value;
     input.focus();
     noteTyped(typed, input);
     setForm({ element: element.current });
   }
+
+  const text = (name: string, label: string, saved?: string, hint?: string) => (
+    <Field name={name} label={label} hint={hint} defaultValue={startOf(typed, name, saved)} />
+  );
+  const nameField = text('name', t('optionalName'), entry.name);
 
   return (
     <Form
@@ -109,20 +123,30 @@ function EditorForm({ seen, typed, entries, managed, onClose }: Props) {
       }}
     >
       {error && <Note tone="error">{error}</Note>}
+      <fieldset class="segments" aria-label={t('kindOfLogin')}>
+        {KINDS.map((each) => (
+          <label key={each}>
+            <input
+              type="radio"
+              name="kind"
+              value={each}
+              checked={kind === each}
+              onInput={() => setKind(each)}
+            />
+            {t(each === 'proxy' ? 'proxyTag' : each)}
+          </label>
+        ))}
+      </fieldset>
       <AddressField
-        label={t('addresses')}
-        hint={t('addressHint')}
+        autofocus
+        label={t('address')}
+        hint={t(kind === 'proxy' ? 'proxyAddressHint' : 'addressHint')}
         defaultValue={startOf(atStart, 'address', originsOf(entry).join(', '))}
       />
       {!ignore && (
         <div class="columns">
-          {!isToken && (
-            <Field
-              name="username"
-              label={t('username')}
-              defaultValue={startOf(atStart, 'username', entry.username)}
-            />
-          )}
+          {isToken && nameField}
+          {!isToken && text('username', t('username'), entry.username)}
           <Field
             name="password"
             type="password"
@@ -131,60 +155,45 @@ function EditorForm({ seen, typed, entries, managed, onClose }: Props) {
           />
         </div>
       )}
-      {isToken && !ignore && (
-        <Field
-          name="header"
-          label={t('optionalHeader')}
-          hint={t('headerHint')}
-          defaultValue={startOf(atStart, 'header', sendingOf(entry))}
-        />
-      )}
-      <div class="columns three">
-        <Field name="name" label={t('optionalName')} defaultValue={startOf(atStart, 'name', entry.name)} />
-        <Field name="path" label={t('optionalPath')} defaultValue={startOf(atStart, 'path', entry.path)} />
-        <Field
-          name="realm"
-          label={t('optionalRealm')}
-          defaultValue={startOf(atStart, 'realm', entry.realm)}
-        />
-      </div>
-      {!ignore && (typeof current === 'object' ? current : entry).path && (
-        <small role="status">{t('pathHint')}</small>
-      )}
-      {!ignore && (
-        <Field
-          name="pages"
-          label={t('optionalPages')}
-          hint={t('pagesHint')}
-          defaultValue={startOf(atStart, 'pages', entry.pages?.join(', '))}
-        />
-      )}
-      <div>
-        {!ignore && <Check name="token" label={t('isToken')} checked={isToken} onChange={setToken} />}
-        {!ignore && (
-          <Check
-            name="automatic"
-            label={t('automatic')}
-            disabled={unasked}
-            checked={unasked || automatic}
-            onChange={setAutomatic}
-          />
-        )}
-        {!ignore && strongScheme && (
-          <Check
-            name="weaker"
-            label={t('allowWeaker', strongScheme)}
-            checked={allowsWeaker}
-            onChange={allowWeaker}
-          />
-        )}
-        {!ignore && mayGoUnasked && (
-          <Check name="unasked" label={t('unasked')} checked={unasked} onChange={setUnasked} />
-        )}
-        <Check name="proxy" label={t('isProxy')} defaultChecked={startOf(atStart, 'proxy', entry.proxy)} />
-        <Check name="ignore" label={t('isIgnored')} checked={ignore} onChange={setIgnore} />
-      </div>
-      <TryUrl draft={typeof current === 'object' ? current : undefined} others={rivals} />
+      <details class="folded" open={isAdvanced} onToggle={(event) => setAdvanced(event.currentTarget.open)}>
+        <summary>{t('advanced')}</summary>
+        <div class="stack">
+          <div class="columns three">
+            {(!isToken || ignore) && nameField}
+            {text('path', t('optionalPath'), entry.path)}
+            {text('realm', t('optionalRealm'), entry.realm)}
+          </div>
+          {!ignore && (typeof current === 'object' ? current : entry).path && (
+            <small role="status">{t('pathHint')}</small>
+          )}
+          {!ignore && isToken && text('header', t('optionalHeader'), sendingOf(entry), t('headerHint'))}
+          {!ignore && text('pages', t('optionalPages'), entry.pages?.join(', '), t('pagesHint'))}
+          <div>
+            {!ignore && (
+              <Check
+                name="automatic"
+                label={t('automatic')}
+                disabled={unasked}
+                checked={unasked || automatic}
+                onChange={setAutomatic}
+              />
+            )}
+            {!ignore && strongScheme && (
+              <Check
+                name="weaker"
+                label={t('allowWeaker', strongScheme)}
+                checked={allowsWeaker}
+                onChange={allowWeaker}
+              />
+            )}
+            {!ignore && mayGoUnasked && (
+              <Check name="unasked" label={t('unasked')} checked={unasked} onChange={setUnasked} />
+            )}
+            <Check name="ignore" label={t('isIgnored')} checked={ignore} onChange={setIgnore} />
+          </div>
+          <TryUrl draft={typeof current === 'object' ? current : undefined} others={rivals} />
+        </div>
+      </details>
       {seen && <Earlier entry={seen} onUse={use} />}
       <div class="row end pinned">
         <button type="button" onClick={onClose}>

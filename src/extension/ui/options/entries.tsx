@@ -6,8 +6,9 @@ import { useAction } from '../hooks.ts';
 import { plural, t } from '../text.ts';
 import { Editor } from './editor.tsx';
 import type { Typed, Unsaved } from './editor-state.ts';
-import { EntrySummary } from './entry-summary.tsx';
+import { EntryRow } from './entry-row.tsx';
 import { ExportSelection } from './export.tsx';
+import { NoEntries } from './no-entries.tsx';
 import { usePaging } from './paging.tsx';
 import { ProxyAccess } from './proxy-access.tsx';
 import { useEdits } from './undo.tsx';
@@ -80,8 +81,8 @@ export function Entries({ allowSaving, managed, unsaved }: Props) {
         gone.length === 1 ? t('deleted', gone[0]?.origin ?? '') : t('deletedMany', gone.length),
       ),
     );
-  function makeAutomatic(automatic: boolean): Promise<void> {
-    const change = selected
+  function makeAutomatic(automatic: boolean, some = selected): Promise<void> {
+    const change = some
       .filter(({ ignore }) => !ignore)
       .map((seen) => ({ seen, to: { ...draftOf(seen), automatic, unasked: automatic && seen.unasked } }));
     return run(() => apply({ change }, plural('changed', change.length)));
@@ -100,7 +101,7 @@ export function Entries({ allowSaving, managed, unsaved }: Props) {
       {!allowSaving && <Note>{t('problem_savingForbidden')}</Note>}
       <ProxyAccess entries={[...managed, ...(entries ?? [])]} />
       {error && <Note tone="error">{error}</Note>}
-      {entries?.length === 0 && allowSaving && <p class="quiet">{t('noEntries')}</p>}
+      {entries?.length === 0 && allowSaving && <NoEntries />}
       {index.length > 0 && (
         <Field
           type="search"
@@ -138,36 +139,18 @@ export function Entries({ allowSaving, managed, unsaved }: Props) {
             )}
           </div>
           <ul class="list">
-            {page.map((entry) => {
-              const who = entry.username || entry.name || '';
-              return (
-                <li key={entry.id}>
-                  <input
-                    type="checkbox"
-                    aria-label={t('selectEntry', who, entry.origin)}
-                    checked={ticked.has(entry.id)}
-                    onChange={(event) => tick(entry.id, event.currentTarget.checked)}
-                  />
-                  <EntrySummary entry={entry} />
-                  <button
-                    type="button"
-                    aria-label={t('editEntry', who, entry.origin)}
-                    disabled={!allowSaving}
-                    onClick={() => edit(entry)}
-                  >
-                    {t('edit')}
-                  </button>
-                  <button
-                    type="button"
-                    aria-label={t('deleteEntry', who, entry.origin)}
-                    // The second click of a double click would land on the row that has moved up.
-                    onClick={({ detail }) => detail < 2 && remove([entry])}
-                  >
-                    {t('delete')}
-                  </button>
-                </li>
-              );
-            })}
+            {page.map((entry) => (
+              <EntryRow
+                key={entry.id}
+                entry={entry}
+                allowSaving={allowSaving}
+                isTicked={ticked.has(entry.id)}
+                onTick={(isTicked) => tick(entry.id, isTicked)}
+                onEdit={() => edit(entry)}
+                onAutomatic={(automatic) => makeAutomatic(automatic, [entry])}
+                onDelete={() => remove([entry])}
+              />
+            ))}
           </ul>
         </div>
       )}

@@ -27,6 +27,7 @@ function resolver(scheme: Scheme) {
 
 interface Props {
   preview: Preview;
+  ticks: Map<number, boolean>;
   entries: Entry[];
   deleted: Tombstone[];
   onDone(): void;
@@ -39,9 +40,16 @@ const textOf = ({ source, address, login }: Row) =>
 const isDoubtful = ({ notes }: Row) =>
   notes.some((note) => ['deleted', 'reference', 'deletedThere', 'garbled'].includes(note));
 
-export function ImportPreview({ preview, entries, deleted, onDone }: Props) {
+export function ImportPreview({ preview, ticks, entries, deleted, onDone }: Props) {
   const [{ rows: first, unchanged }] = useState(() => arrange(preview, entries, deleted));
-  const [rows, setRows] = useState(first);
+  const [rows, showRows] = useState(() =>
+    first.map((row) => (ticks.has(row.number) ? { ...row, chosen: ticks.get(row.number) ?? false } : row)),
+  );
+  function setRows(next: Row[]): void {
+    for (const [at, { number, chosen }] of next.entries())
+      if (chosen !== rows[at]?.chosen) ticks.set(number, chosen);
+    showRows(next);
+  }
   const [scheme, setScheme] = useState<Scheme>('https');
   const [query, setQuery] = useState('');
   const [takesSettings, takeSettings] = useState(false);
@@ -67,7 +75,7 @@ export function ImportPreview({ preview, entries, deleted, onDone }: Props) {
   }, [planned, query]);
   const [page, more] = usePaging(found);
   const change = (index: number, changes: Partial<Row>) =>
-    setRows((all) => all.map((each, at) => (at === index ? { ...each, ...changes } : each)));
+    setRows(rows.map((each, at) => (at === index ? { ...each, ...changes } : each)));
   function chooseAll(chosen: boolean): void {
     const meant = new Set(found.map(({ row }) => row).filter((row) => !(chosen && isDoubtful(row))));
     setRows(rows.map((row) => (meant.has(row) ? { ...row, chosen } : row)));

@@ -1,4 +1,4 @@
-import { useState } from 'preact/hooks';
+import { useRef, useState } from 'preact/hooks';
 import { isComplete, type Layout } from '../../vault/import/columns.ts';
 import { type Preview, readFile } from '../../vault/import/read-file.ts';
 import { VaultProblem } from '../../vault/problem.ts';
@@ -17,6 +17,8 @@ type Step = { encrypted: File } | { file: File; preview: Preview; deleted: Tombs
 export function Import() {
   const [step, setStep] = useState<Step>();
   const entries = useEntries();
+  /** The boxes that the user has changed, by row number. They outlast another choice of columns. */
+  const ticks = useRef(new Map<number, boolean>());
   const { error, run } = useAction();
 
   const read = (file: File, passphrase?: string, layout?: Layout) =>
@@ -33,6 +35,7 @@ export function Import() {
   async function choose(input: HTMLInputElement): Promise<void> {
     const [file] = input.files ?? [];
     setStep(undefined);
+    ticks.current.clear();
     if (file) await read(file);
     input.value = '';
   }
@@ -68,6 +71,7 @@ export function Import() {
         <ImportPreview
           key={step.preview}
           preview={step.preview}
+          ticks={ticks.current}
           entries={entries}
           deleted={step.deleted}
           onDone={() => setStep(undefined)}

@@ -7,7 +7,7 @@ import { t } from '../text.ts';
 
 /** Adding or removing the passkey gives the data a new key, which takes the passphrase. */
 export function PasskeyCard({ isSet }: { isSet: boolean }) {
-  const [hasPrf = true] = useLive(mayHavePrf, 'none');
+  const [hasPrf] = useLive(mayHavePrf, 'none');
   const { error, busy, run } = useAction();
 
   async function change(passphrase: string): Promise<void> {
@@ -19,20 +19,17 @@ export function PasskeyCard({ isSet }: { isSet: boolean }) {
     (field, form) => busy || run(() => change(field('passphraseForPasskey')).then(() => form.reset())),
   );
 
+  if (!isSet && !hasPrf) return null;
   return (
     <section class="card stack">
       <h2>{t('passkey')}</h2>
       {isSet ? <Note tone="good">{t('passkeyOn')}</Note> : <p class="quiet">{t('passkeyIntro')}</p>}
-      {isSet || hasPrf ? (
-        <Form class="row bottom wrap" onSubmit={onSubmit}>
-          <Field type="password" name="passphraseForPasskey" label={t('presentPassphrase')} required />
-          <button type="submit" aria-busy={busy}>
-            {t(isSet ? 'removePasskey' : 'addPasskey')}
-          </button>
-        </Form>
-      ) : (
-        <Note>{t('problem_noPrf')}</Note>
-      )}
+      <Form class="row bottom wrap" onSubmit={onSubmit}>
+        <Field type="password" name="passphraseForPasskey" label={t('presentPassphrase')} required />
+        <button type="submit" aria-busy={busy}>
+          {t(isSet ? 'removePasskey' : 'addPasskey')}
+        </button>
+      </Form>
       {error && <Note tone="error">{error}</Note>}
     </section>
   );

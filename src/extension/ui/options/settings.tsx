@@ -1,4 +1,5 @@
-import { MODES, type Settings, type SiteSettings } from '../../session/settings.ts';
+import type { Settings, SiteSettings } from '../../session/settings.ts';
+import { ASKERS } from '../../session/settings.ts';
 import { readSite } from '../../vault/matching/address.ts';
 import { settingsByPattern } from '../../vault/matching/site-settings.ts';
 import type { Policy } from '../../vault/policy.ts';
@@ -10,14 +11,18 @@ import { t } from '../text.ts';
 import { minuteOptions } from './minutes.ts';
 
 const loadSettings = () => send('settings');
+/** Firefox tells no extension that the screen has locked. */
 const seesLock = __BUILD__ !== 'firefox';
 
 function SiteFields({
   own,
+  usual,
   managed,
   onChange,
 }: {
   own: SiteSettings;
+  /** Who asks once Vestibule is turned on again. */
+  usual: SiteSettings['mode'];
   /** What a policy sets, and the user cannot change. */
   managed: Partial<SiteSettings>;
   onChange(changes: Partial<SiteSettings>): unknown;
@@ -26,14 +31,16 @@ function SiteFields({
   return (
     <>
       <div class="columns">
-        <Choice
-          name="mode"
-          label={t('mode')}
-          value={value.mode}
-          disabled={'mode' in managed}
-          options={MODES.map((mode) => [mode, t(`mode_${mode}`)])}
-          onChange={(mode) => onChange({ mode })}
-        />
+        {value.mode !== 'off' && (
+          <Choice
+            name="mode"
+            label={t('mode')}
+            value={value.mode === 'vestibule' ? 'vestibule' : 'auto'}
+            disabled={'mode' in managed}
+            options={ASKERS.map((mode) => [mode, t(`asker_${mode}`)])}
+            onChange={(mode) => onChange({ mode })}
+          />
+        )}
         <Choice
           name="idle"
           label={t('idleLogout')}
@@ -43,20 +50,40 @@ function SiteFields({
           onChange={(idleMinutes) => onChange({ idleMinutes })}
         />
       </div>
-      <Check
-        name="lock"
-        label={t(seesLock ? 'logOutOnLock' : 'logOutOnLockMissing')}
-        disabled={!seesLock || 'logOutOnLock' in managed}
-        checked={value.logOutOnLock}
-        onChange={(logOutOnLock) => onChange({ logOutOnLock })}
-      />
-      <Check
-        name="clearCookies"
-        label={t('clearCookiesOnSwitch')}
-        disabled={'clearCookiesOnSwitch' in managed}
-        checked={value.clearCookiesOnSwitch ?? false}
-        onChange={(clearCookiesOnSwitch) => onChange({ clearCookiesOnSwitch })}
-      />
+      <div>
+        {(value.mode === 'auto' || value.mode === 'browser') && (
+          <Check
+            name="always"
+            label={t('browserAlways')}
+            disabled={'mode' in managed}
+            checked={value.mode === 'browser'}
+            onChange={(always) => onChange({ mode: always ? 'browser' : 'auto' })}
+          />
+        )}
+        {seesLock && (
+          <Check
+            name="lock"
+            label={t('logOutOnLock')}
+            disabled={'logOutOnLock' in managed}
+            checked={value.logOutOnLock}
+            onChange={(logOutOnLock) => onChange({ logOutOnLock })}
+          />
+        )}
+        <Check
+          name="clearCookies"
+          label={t('clearCookiesOnSwitch')}
+          disabled={'clearCookiesOnSwitch' in managed}
+          checked={value.clearCookiesOnSwitch ?? false}
+          onChange={(clearCookiesOnSwitch) => onChange({ clearCookiesOnSwitch })}
+        />
+        <Check
+          name="off"
+          label={t('turnOff')}
+          disabled={'mode' in managed}
+          checked={value.mode === 'off'}
+          onChange={(off) => onChange({ mode: off ? 'off' : usual })}
+        />
+      </div>
       {Object.keys(managed).length > 0 && <small>{t('managedSettings')}</small>}
     </>
   );
@@ -67,6 +94,7 @@ export function SettingsForm({ policy }: { policy: Pick<Policy, 'defaults' | 'si
   const { error, run, fail } = useAction();
   if (!settings) return null;
   const { defaults, sites } = settings;
+  const usual = defaults.mode === 'off' ? 'auto' : defaults.mode;
   const save = (changes: Partial<Settings>) =>
     run(() => send('saveSettings', { ...settings, ...changes }).then(refresh));
   const change = (changes: Partial<SiteSettings>, origin = '') =>
@@ -74,7 +102,7 @@ export function SettingsForm({ policy }: { policy: Pick<Policy, 'defaults' | 'si
   const [ownAt, managedAt] = [settingsByPattern(sites), settingsByPattern(policy.sites)];
   const removeSite = (origin: string) =>
     save({ sites: Object.fromEntries(Object.entries(sites).filter(([each]) => each !== origin)) });
-  const addSite = submitting(async (field, form) => {
+  const addSite = submitting((field, form) => {
     const address = readSite(field('site'));
     return typeof address === 'string'
       ? fail(t(`row_${address}`))
@@ -85,7 +113,7 @@ export function SettingsForm({ policy }: { policy: Pick<Policy, 'defaults' | 'si
     <>
       <section class="card stack">
         <h2>{t('allSites')}</h2>
-        <SiteFields own={defaults} managed={policy.defaults} onChange={change} />
+        <SiteFields own={defaults} usual={usual} managed={policy.defaults} onChange={change} />
         <small>{t('modeHint')}</small>
       </section>
       <section class="card stack">
@@ -111,6 +139,7 @@ export function SettingsForm({ policy }: { policy: Pick<Policy, 'defaults' | 'si
               </div>
               <SiteFields
                 own={{ ...defaults, ...ownAt(origin) }}
+                usual={usual}
                 managed={{ ...policy.defaults, ...managedAt(origin) }}
                 onChange={(changes) => change(changes, origin)}
               />

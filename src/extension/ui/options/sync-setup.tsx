@@ -97,7 +97,7 @@ export function SyncSetup({ onDone }: { onDone(): void }) {
         {error && !step && <Note tone="error">{error}</Note>}
         <div>
           <button type="submit" class="primary" aria-busy={busy}>
-            {t('syncContinue')}
+            {t('continue')}
           </button>
         </div>
       </Form>

@@ -1,9 +1,6 @@
 import { displayText } from '../../../protocol/display-text.ts';
-import type { Account, FittingAccount, PanelView } from '../../background/messages/types.ts';
-import { Address, Note } from '../controls.tsx';
-import { useAction } from '../hooks.ts';
+import type { Account, FittingAccount } from '../../background/messages/types.ts';
 import { Icon } from '../icon.tsx';
-import { send } from '../send.ts';
 import { t } from '../text.ts';
 
 /** A token has no username. */
@@ -12,7 +9,7 @@ export const labelOf = ({ username, name }: Account): string =>
 
 interface Props {
   accounts: FittingAccount[];
-  /** Another account is logged in. */
+  /** Another account is known to be logged in. */
   switching: boolean;
   /** The first account is what Enter takes. */
   leads: boolean;
@@ -38,44 +35,15 @@ export function Accounts({ accounts, switching, leads, onPick, onType }: Props) 
             onKeyDown={onKeyDown}
           >
             <Icon name="person" />
-            <bdi>{t(switching ? 'switchTo' : 'logInAs', labelOf(account))}</bdi>
-            {account.username && account.name && <bdi class="name">{displayText(account.name, 24)}</bdi>}
+            <span class="grow">
+              <bdi>{t(switching ? 'switchTo' : 'logInAs', labelOf(account))}</bdi>{' '}
+              {account.username && account.name && <bdi class="detail">{displayText(account.name, 60)}</bdi>}
+            </span>
             {account.managed && <span class="tag">{t('managedTag')}</span>}
             {account.rejected && <span class="tag bad">{t('rejectedTag')}</span>}
           </button>
         </li>
       ))}
     </ul>
-  );
-}
-
-/** Why a login that is saved for this host was not used, and the button that mends that. */
-export function Misses({ view }: { view: PanelView }) {
-  const { error, runChecked } = useAction();
-  async function mend(id: string): Promise<void> {
-    await runChecked(() =>
-      send('mend', view.tabId, id).then((problem) => problem && t(`problem_${problem}`)),
-    );
-  }
-  return (
-    <>
-      {view.misses.map((miss) => (
-        <Note key={miss.id}>
-          <p>
-            <bdi>{t(`miss_${miss.reason}`, labelOf(miss))}</bdi> <Address text={miss.addresses} />
-          </p>
-          {/* A login form has this warning itself. */}
-          {miss.reason === 'scheme' && view.origin.startsWith('http:') && view.offers.length === 0 && (
-            <p>{t('plainHttp')}</p>
-          )}
-          {view.allowSaving && !miss.managed && !view.private && (
-            <button type="button" onClick={() => mend(miss.id)}>
-              {t(miss.reason === 'proxy' ? 'mendProxy' : 'mendPlace')}
-            </button>
-          )}
-        </Note>
-      ))}
-      {error && <Note tone="error">{error}</Note>}
-    </>
   );
 }

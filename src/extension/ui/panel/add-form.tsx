@@ -5,7 +5,7 @@ import { AddressField } from '../address-field.tsx';
 import { Note } from '../controls.tsx';
 import { Check, Field, Form, submitting } from '../fields.tsx';
 import { focusFirstEmpty } from '../focus.ts';
-import { useAction } from '../hooks.ts';
+import { useAction, useEmptyPasswordWarning } from '../hooks.ts';
 import { send } from '../send.ts';
 import { t } from '../text.ts';
 import { useDraft } from './draft.ts';
@@ -19,7 +19,7 @@ export function AddForm({
   onDone(note?: 'loginSaved' | 'loginSavedUnasked'): void;
 }) {
   const form = useRef<HTMLFormElement>(null);
-  const [draft, keepDraft] = useDraft(view, 'add');
+  const [draft, keepDraft] = useDraft(view, `add ${view.origin}`);
   const [isToken, setToken] = useState(Boolean(draft?.token));
   const [automatic, setAutomatic] = useState(draft ? Boolean(draft.automatic || draft.unasked) : true);
   // A site that does not ask gets a token by default. A password would go as Basic, so that takes the user's tick.
@@ -27,6 +27,7 @@ export function AddForm({
   const siteAsks = view.offers.length > 0 || view.login !== undefined || view.fromDialog !== undefined;
   const unasked = !siteAsks && (chosen ?? (isToken && automatic));
   const { error, fail, runChecked } = useAction();
+  const lacksPassword = useEmptyPasswordWarning();
   useLayoutEffect(() => focusFirstEmpty(form.current), []);
 
   const onSubmit = submitting(async (field, element) => {
@@ -40,6 +41,7 @@ export function AddForm({
       automatic: automatic || unasked,
       unasked: unasked || undefined,
     } as const;
+    if (lacksPassword(login)) return fail(t('noPasswordWarning'));
     await runChecked(async () => {
       const outcome = await send('addEntry', field('address'), login, view.tabId);
       if (outcome === 'waiting') return void onDone();

@@ -17,6 +17,8 @@ interface Props {
   offer: OfferView;
   accounts: FittingAccount[];
   onCancel?(): void;
+  /** The fields show from the start. */
+  isOpen?: boolean;
   /** What the site says, which stands between the account and the buttons. */
   children?: ComponentChildren;
 }
@@ -25,14 +27,14 @@ interface Props {
 const RESUBMIT_DELAY = 5000;
 
 /** The saved accounts, and the fields for another. On a page with a login, either is a switch. */
-export function Credentials({ view, offer, accounts, onCancel, children }: Props) {
+export function Credentials({ view, offer, accounts, onCancel, isOpen, children }: Props) {
   const { tabId, busy, notice, rejectedUsername } = view;
   const switching = view.login !== undefined;
   const form = useRef<HTMLFormElement>(null);
   const submitted = useRef(0);
   const [draft, keepDraft] = useDraft(view, offer.key);
   /** The user has asked for the fields, maybe by typing the first letter. */
-  const [asked, ask] = useState<{ letter: string } | undefined>(draft && { letter: '' });
+  const [asked, ask] = useState<{ letter: string } | undefined>(draft || isOpen ? { letter: '' } : undefined);
   const [remember, setRemember] = useState(Boolean(draft?.remember));
   const [updates, setUpdates] = useState(true);
   const [username, setUsername] = useState(draft?.username);
@@ -105,7 +107,7 @@ export function Credentials({ view, offer, accounts, onCancel, children }: Props
   });
 
   return (
-    <Form ref={form} class="stack" onSubmit={onSubmit} onInput={onCancel ? undefined : keepDraft}>
+    <Form ref={form} class="stack" onSubmit={onSubmit} onInput={typing ? keepDraft : undefined}>
       {error && <Note tone="error">{error}</Note>}
       {strangers.length > 0 && (
         <Note>{named.length < strangers.length ? t('sentByUnknown') : t('sentBy', named.join(', '))}</Note>
@@ -113,7 +115,7 @@ export function Credentials({ view, offer, accounts, onCancel, children }: Props
       {hasAccounts && (
         <Accounts
           accounts={accounts}
-          switching={switching}
+          switching={Boolean(view.login?.username ?? view.login?.savedId)}
           leads={!switching && !typing}
           onPick={pick}
           onType={(letter) => ask({ letter })}

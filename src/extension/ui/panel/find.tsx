@@ -2,15 +2,16 @@ import { useCallback, useLayoutEffect, useRef, useState } from 'preact/hooks';
 import browser from 'webextension-polyfill';
 import { displayText } from '../../../protocol/display-text.ts';
 import { Address, IconButton } from '../controls.tsx';
+import { CopyButton } from '../copy-button.tsx';
 import { Field, Form, submitting } from '../fields.tsx';
 import { focusFirstEmpty } from '../focus.ts';
 import { useLive } from '../hooks.ts';
 import { send } from '../send.ts';
 import { t } from '../text.ts';
 import { labelOf } from './accounts.tsx';
-import { CopyButton } from './copy-button.tsx';
 
-const open = (url?: string) => url && browser.tabs.create({ url });
+const edit = (id: string) =>
+  browser.tabs.create({ url: browser.runtime.getURL(`/src/extension/ui/options.html?edit=${id}`) });
 
 /** Searches the saved logins. Enter opens the first one's site. */
 export function Find() {
@@ -18,7 +19,10 @@ export function Find() {
   const [query, setQuery] = useState('');
   const [found] = useLive(useCallback(() => send('findEntries', query), [query]));
   useLayoutEffect(() => focusFirstEmpty(form.current), []);
-  const openFirst = async () => open((await send('findEntries', query)).accounts[0]?.url);
+  async function openFirst(): Promise<void> {
+    const [first] = (await send('findEntries', query)).accounts;
+    if (first) await send('openSite', first.id);
+  }
   return (
     <>
       <Form ref={form} onSubmit={submitting(openFirst)}>
@@ -32,12 +36,12 @@ export function Find() {
       </Form>
       <ul class="logins">
         {found?.accounts.map((account) => {
-          const { id, name, username, addresses, url } = account;
+          const { id, name, username, addresses, opens } = account;
           return (
             <li key={id} class="row found">
               <div class="grow">
-                {url ? (
-                  <button type="button" class="link" onClick={() => open(url)}>
+                {opens ? (
+                  <button type="button" class="link" onClick={() => send('openSite', id)}>
                     <Address text={addresses} />
                   </button>
                 ) : (
@@ -55,7 +59,7 @@ export function Find() {
               <IconButton
                 icon="edit"
                 label={t('editEntry', labelOf(account), addresses)}
-                onClick={() => open(browser.runtime.getURL(`/src/extension/ui/options.html?edit=${id}`))}
+                onClick={() => edit(id)}
               />
             </li>
           );

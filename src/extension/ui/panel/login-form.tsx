@@ -4,9 +4,12 @@ import { isLoopback } from '../../../protocol/origin.ts';
 import type { OfferView, PanelView } from '../../background/messages/types.ts';
 import { Note } from '../controls.tsx';
 import { Choice } from '../fields.tsx';
+import { useAction } from '../hooks.ts';
 import { send } from '../send.ts';
 import { t } from '../text.ts';
+import { Borrow } from './borrow.tsx';
 import { Credentials } from './credentials.tsx';
+import { Sibling } from './siblings.tsx';
 import { Details, Realm } from './site-words.tsx';
 
 /** What has to be read before a password is chosen. */
@@ -24,11 +27,9 @@ export function Warnings({ offer, view: { offers, accounts } }: { offer: OfferVi
 
 export const HandBack = ({ tabId, offer }: { tabId: number; offer: OfferView }) =>
   offer.mayHandBack && (
-    <div class="aside">
-      <button type="button" class="link" onClick={() => send('handBack', tabId, offer.key)}>
-        {t('handBack')}
-      </button>
-    </div>
+    <button type="button" class="link" onClick={() => send('handBack', tabId, offer.key)}>
+      {t('handBack')}
+    </button>
   );
 
 /** The one login form of the popup, the side panel and the prompt. */
@@ -36,7 +37,17 @@ export function LoginForm({ view, onCancel }: { view: PanelView; onCancel?(): vo
   const { offers, tabId, draft } = view;
   const [chosen, choose] = useState(draft?.form.replace(/^\S+ /, ''));
   const offer = offers.find(({ key }) => key === chosen) ?? offers[0];
+  const [borrowsFor, borrowFor] = useState<string>();
+  const { error, runChecked } = useAction();
   if (!offer) return null;
+  const mayBorrow = view.hasSaved && !offer.problem;
+  const isBorrowing = mayBorrow && borrowsFor === offer.key;
+  const borrow = (id: string, widens: boolean) =>
+    runChecked(async () => {
+      const problem = await send('logInBorrowed', tabId, offer.key, id, widens);
+      borrowFor(undefined);
+      return problem && t(`problem_${problem}`);
+    });
   const name = ({ label, realm }: OfferView) =>
     realm ? t('schemeAndRealm', label, displayText(realm, 30)) : label;
   const plain = offer.origin.startsWith('http:') && !isLoopback(offer.origin) && !offer.problem;
@@ -59,9 +70,28 @@ export function LoginForm({ view, onCancel }: { view: PanelView; onCancel?(): vo
           onChange={choose}
         />
       )}
-      {offer.problem ? (
-        about
-      ) : (
+      {error && <Note tone="error">{error}</Note>}
+      {!offer.problem &&
+        !isBorrowing &&
+        offer === offers[0] &&
+        view.siblings.map((account) => (
+          <Sibling
+            key={`${offer.key} ${account.id} ${account.pattern}`}
+            account={account}
+            onUse={() => borrow(account.id, true)}
+          />
+        ))}
+      {offer.problem && about}
+      {isBorrowing && (
+        <Borrow
+          tabId={tabId}
+          offer={offer}
+          onUse={(id) => borrow(id, false)}
+          onBack={() => borrowFor(undefined)}
+        />
+      )}
+      {isBorrowing && about}
+      {!offer.problem && !isBorrowing && (
         // A new space or tab gets new fields, so a password typed for one page cannot go to the next.
         <Credentials
           key={`${tabId} ${offer.key}`}
@@ -73,7 +103,14 @@ export function LoginForm({ view, onCancel }: { view: PanelView; onCancel?(): vo
           {about}
         </Credentials>
       )}
-      <HandBack tabId={tabId} offer={offer} />
+      <div class="aside">
+        {mayBorrow && !isBorrowing && (
+          <button type="button" class="link" onClick={() => borrowFor(offer.key)}>
+            {t('useAnotherSaved')}
+          </button>
+        )}
+        <HandBack tabId={tabId} offer={offer} />
+      </div>
     </>
   );
 }

@@ -4,7 +4,7 @@ import { DEFAULT_STORE, PRIVATE_STORE } from '../../session/stores.ts';
 import { Address, Note } from '../controls.tsx';
 import { takeFocus } from '../focus.ts';
 import { send } from '../send.ts';
-import { t } from '../text.ts';
+import { plural, t } from '../text.ts';
 import { SaveForm } from './save-form.tsx';
 import { TimeLeft } from './time-left.tsx';
 
@@ -53,7 +53,7 @@ export function Stuck({ space, here }: { space: StuckView; here: boolean }) {
   );
 }
 
-/** The logins that the page above does not already show. Those of one saved pattern are one row. */
+/** The logins that the page above does not already show, folded into one line. Those of one saved pattern are one row. */
 export function OtherLogins({ view }: { view: PanelView }) {
   const { logins, login: current, patterns } = view;
   const rows = new Map<string, [LoginView, ...LoginView[]]>();
@@ -63,8 +63,8 @@ export function OtherLogins({ view }: { view: PanelView }) {
   }
   if (rows.size === 0) return null;
   return (
-    <section class="section stack" aria-labelledby="logins">
-      <h2 id="logins">{t(current ? 'otherLogins' : 'activeLogins')}</h2>
+    <details class="others">
+      <summary>{plural(current ? 'otherLogins' : 'activeLogins', rows.size)}</summary>
       <ul class="logins">
         {[...rows].map(([id, [login, ...more]]) => {
           const place = (more.length > 0 && patterns[login.savedId ?? '']) || login.origin;
@@ -96,6 +96,9 @@ export function OtherLogins({ view }: { view: PanelView }) {
           );
         })}
       </ul>
-    </section>
+      <button type="button" class="link" onClick={() => send('logOutOfEverything')}>
+        {t('logOutOfEverything')}
+      </button>
+    </details>
   );
 }

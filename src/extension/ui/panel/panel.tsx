@@ -42,7 +42,7 @@ export function Panel({
 
 function Content({ view, children }: { view: PanelView; children?: ComponentChildren }) {
   const [job, setJob] = useState<'findLogin' | 'addLogin' | undefined>(
-    view.draft?.form.endsWith(' add') ? 'addLogin' : undefined,
+    view.draft?.form.endsWith(` add ${view.origin}`) ? 'addLogin' : undefined,
   );
   const [added, setAdded] = useState<'loginSaved' | 'loginSavedUnasked'>();
   function start(next?: typeof job): void {
@@ -85,13 +85,6 @@ function Content({ view, children }: { view: PanelView; children?: ComponentChil
             </div>
           )}
           <OtherLogins view={view} />
-          {view.logins.length > Number(view.login !== undefined) && (
-            <div class="section everything">
-              <button type="button" class="link" onClick={() => send('logOutOfEverything')}>
-                {t('logOutOfEverything')}
-              </button>
-            </div>
-          )}
           <VaultNotices view={view} />
         </>
       )}

@@ -1,14 +1,15 @@
 import { useState } from 'preact/hooks';
+import { displayText } from '../../../protocol/display-text.ts';
 import type { OfferView, PanelView } from '../../background/messages/types.ts';
 import { Address, Note } from '../controls.tsx';
 import { useSiteAccess } from '../hooks.ts';
 import { Unlock } from '../protection/unlock.tsx';
 import { send } from '../send.ts';
 import { t } from '../text.ts';
-import { Misses } from './accounts.tsx';
 import { Calls, HearCalls } from './calls.tsx';
 import { CurrentLogin } from './current-login.tsx';
 import { HandBack, LoginForm } from './login-form.tsx';
+import { Misses } from './misses.tsx';
 import { SaveForm } from './save-form.tsx';
 
 /** Without access the browser hides a tab's address, so a tab with no origin may be such a site. */
@@ -54,7 +55,29 @@ function PastTheLock({
           </button>
         )}
       </div>
-      {offer && <HandBack tabId={tabId} offer={offer} />}
+      <div class="aside">{offer && <HandBack tabId={tabId} offer={offer} />}</div>
+    </>
+  );
+}
+
+/** The name is one that the user gave the site's saved logins. Nothing here comes from the site. */
+function SiteName({ view, origin, spaceKey = '' }: { view: PanelView; origin: string; spaceKey?: string }) {
+  const [name, ...others] = new Set(view.accounts[spaceKey]?.map((account) => account.name));
+  const title = others.length === 0 && name;
+  return (
+    <>
+      <div class="row top">
+        <h1 class="grow">
+          {title ? <bdi>{displayText(title, 60)}</bdi> : origin ? <Address text={origin} /> : t('name')}
+        </h1>
+        {view.container && <bdi class="tag">{displayText(view.container, 20)}</bdi>}
+        {view.private && <span class="tag">{t('privateTag')}</span>}
+      </div>
+      {title && (
+        <p>
+          <Address text={origin} />
+        </p>
+      )}
     </>
   );
 }
@@ -70,6 +93,7 @@ export function Site({ view, onCancel }: { view: PanelView; onCancel?(): void })
   const unsaved = login?.source === 'form' && login.savedId === undefined;
   // A site that never asks may have a token behind the lock.
   const mayHaveToken = !login && !wanted && origin !== '' && !view.off;
+  const showsUnlock = locked || ((unsaved || mayHaveToken) && view.vault === 'locked');
   const proxy = wanted?.proxy;
   const hasCalls = view.calls.loans.length + view.calls.refused.length > 0;
   // A login and a notice each say the status in their own words.
@@ -77,7 +101,7 @@ export function Site({ view, onCancel }: { view: PanelView; onCancel?(): void })
   return (
     <section class="section stack">
       <header class="site-name">
-        <h1>{(wanted?.origin ?? origin) ? <Address text={wanted?.origin ?? origin} /> : t('name')}</h1>
+        <SiteName view={view} origin={wanted?.origin ?? origin} spaceKey={(login ?? wanted)?.key} />
         {proxy && <p class="status needed">{t('proxyAsks')}</p>}
         {headline && (locked || !proxy) && <p class={`status ${headline}`}>{t(`status_${headline}`)}</p>}
       </header>
@@ -91,9 +115,16 @@ export function Site({ view, onCancel }: { view: PanelView; onCancel?(): void })
           )}
         </Note>
       )}
-      {login && <CurrentLogin key={`${tabId} ${login.key} ${login.username}`} view={view} login={login} />}
+      {login && (
+        <CurrentLogin
+          key={`${tabId} ${login.key} ${login.username}`}
+          view={view}
+          login={login}
+          showsUnlock={showsUnlock}
+        />
+      )}
       {/* One field serves both, so that what is typed stays when a login on its way gets its answer. */}
-      {(locked || ((unsaved || mayHaveToken) && view.vault === 'locked')) && (
+      {showsUnlock && (
         <Unlock
           passkey={view.passkey}
           tabId={tabId}
@@ -104,8 +135,8 @@ export function Site({ view, onCancel }: { view: PanelView; onCancel?(): void })
       {locked && (
         <PastTheLock tabId={tabId} offer={offers[0]} onSkip={() => skip(wanted.key)} onCancel={onCancel} />
       )}
-      {wanted && !locked && <Misses view={view} />}
       {wanted && !locked && <LoginForm view={view} onCancel={onCancel} />}
+      {wanted && !locked && <Misses view={view} origin={wanted.origin} />}
       {view.caveats.map((code) => (
         <p key={code} class="caveat">
           {t(`caveat_${code}`)}

@@ -47,6 +47,13 @@ export function Unlock({ passkey, tabId, focused = true, asks, onDone }: Props) 
     else addEventListener('focus', ask, { once: true });
   }, []);
 
+  // After a wrong passphrase, typing replaces it.
+  useLayoutEffect(() => {
+    const input = error ? form.current?.querySelector('input') : undefined;
+    takeFocus(input);
+    input?.select();
+  }, [error]);
+
   /** Whoever starts to type on the passkey's button means the passphrase. */
   function onKeyDown({ key }: KeyboardEvent): void {
     if (/^\S$/u.test(key)) focusFirstEmpty(form.current);

@@ -8,6 +8,8 @@ export const observedSchema = v.object({
   refusals: v.record(v.string(), v.array(v.string())),
   /** By cookie store: the entries that the user picked there, the latest first. */
   picked: v.record(v.string(), v.array(v.string())),
+  /** By cookie store: the entries that were on offer too when the user picked. */
+  passedOver: v.optional(v.record(v.string(), v.array(v.string()))),
 });
 
 export type Observed = v.InferOutput<typeof observedSchema>;
@@ -30,11 +32,20 @@ export function withRefusal(observed: Observed, id: string, origin: string, isRe
   return { ...observed, refusals: origins.length > 0 ? { ...others, [id]: origins } : others };
 }
 
-export function withPick(observed: Observed, store: string, id: string): Observed {
-  const known = observed.picked[store] ?? [];
-  if (known[0] === id) return observed;
-  const ids = [id, ...known.filter((each) => each !== id)].slice(0, MAX_PICKED);
-  return { ...observed, picked: { ...observed.picked, [store]: ids } };
+export function withPick(
+  observed: Observed,
+  store: string,
+  id: string,
+  others: readonly string[] = [],
+): Observed {
+  const [known, passed] = [observed.picked[store] ?? [], observed.passedOver?.[store] ?? []];
+  if (known[0] === id && others.every((each) => passed.includes(each))) return observed;
+  const latest = (...ids: string[]) => ({ [store]: [...new Set(ids)].slice(0, MAX_PICKED) });
+  return {
+    ...observed,
+    picked: { ...observed.picked, ...latest(id, ...known) },
+    passedOver: { ...observed.passedOver, ...latest(...others, ...passed) },
+  };
 }
 
 /** A refusal ends when the user edits the entry, and when it gets another password or is deleted. */

@@ -1,6 +1,7 @@
 // A vault in memory. What is derived from its contents is worked out when it is first needed.
 import { indexEntries, pagesOf } from '../matching/lookup.ts';
 import { automaticHosts, tokenHosts } from '../matching/second-hosts.ts';
+import { byParent } from '../matching/siblings.ts';
 import { viewOf } from '../merge/history-view.ts';
 import type { Contents } from './contents.ts';
 import type { Keyring } from './envelope.ts';
@@ -23,6 +24,7 @@ export function createOpened(contents: Contents, keyring?: Keyring) {
     index: once(() => indexEntries(list())),
     hosts: once(() => automaticHosts(contents.entries)),
     byPage: once(() => indexEntries(list(), pagesOf)),
+    byParent: once(() => byParent(list())),
     tokenHosts: once(() => tokenHosts(contents.entries)),
     history: once(() => viewOf(contents)),
   };

@@ -30,8 +30,8 @@ ${cards([
   [
     '/desk/',
     'Front desk',
-    'Its own login, with the name filled in. It ends after 30 seconds.',
-    'username, logout-timeout=30',
+    'Its own login, with the name filled in. It ends after 30 seconds, and Log out leads to a goodbye page.',
+    'username, logout-timeout=30, location-when-logout',
   ],
   ['/plain/', 'The old catalogue', 'No new header: the browser asks, and Vestibule adds logout.', 'Basic'],
 ])}

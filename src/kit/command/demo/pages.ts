@@ -101,7 +101,14 @@ export async function demoPages(origin: string): Promise<Map<string, DemoPage>> 
       ),
       '/portal/goodbye': page(portal.optional(), 'Goodbye', paragraph('Thank you for your visit.')),
       '/desk/': page(
-        desk.required({ control: { authStyle: 'non-modal', username, logoutTimeout: 30 } }),
+        desk.required({
+          control: {
+            authStyle: 'non-modal',
+            username,
+            logoutTimeout: 30,
+            locationWhenLogout: '/portal/goodbye',
+          },
+        }),
         'Front desk',
         paragraph('The toolbar counts down from 30 seconds. A reload starts it afresh.'),
       ),

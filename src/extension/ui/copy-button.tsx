@@ -1,7 +1,7 @@
 import { useState } from 'preact/hooks';
-import { noteFailure } from '../../failures/index.ts';
-import { IconButton } from '../controls.tsx';
-import { t } from '../text.ts';
+import { noteFailure } from '../failures/index.ts';
+import { IconButton } from './controls.tsx';
+import { t } from './text.ts';
 
 /** The text is fetched at the click, so that no screen holds a password before. */
 export function CopyButton({
