@@ -31,7 +31,11 @@ let upstream;
 
 beforeAll(async () => {
   // Packed from a copy with no scripts, because a build would replace dist under the other tests.
-  const { scripts: _scripts, ...manifest } = JSON.parse(readFileSync(join(root, 'package.json')));
+  const {
+    scripts: _scripts,
+    workspaces: _workspaces,
+    ...manifest
+  } = JSON.parse(readFileSync(join(root, 'package.json')));
   cpSync(join(root, 'dist/lib'), join(cwd, 'source/dist/lib'), { recursive: true });
   writeFileSync(join(cwd, 'source/package.json'), JSON.stringify(manifest));
   for (const [name, text] of Object.entries({ 'package.json': '{}', ...makeCertificate() }))

@@ -16,6 +16,7 @@ import { promisify } from 'node:util';
 import { unzipSync } from 'fflate';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { BUILDS, root } from '../../src/tools/scripts/run.js';
+import { closeSites, serve } from '../support/site.js';
 
 const scratch = mkdtempSync(join(tmpdir(), 'vestibule-shipping-'));
 const [first, second] = [join(scratch, 'checkout'), join(scratch, 'from-archive')];
@@ -89,11 +90,48 @@ test.each(BUILDS)('the %s zip holds its icons, its licence and those of its libr
     expect(text('THIRD-PARTY-LICENSES.md')).toContain(`## ${name} `);
 });
 
+test('a fresh clone installs only what the build needs', () => {
+  const { packages } = JSON.parse(readFileSync(join(first, 'node_modules/.package-lock.json'), 'utf8'));
+  expect(Object.keys(packages).length).toBeLessThan(80);
+});
+
+test("signing uploads the build under an id that follows from the user's account alone", async () => {
+  const uploads = [];
+  const mozilla = await serve({
+    '/': async (request, response) => {
+      const body = Buffer.concat(await request.toArray());
+      const form = await new Response(body, { headers: request.headers }).formData();
+      const files = unzipSync(new Uint8Array(await form.get('upload').arrayBuffer()));
+      const { iss } = JSON.parse(Buffer.from(request.headers.authorization.split('.')[1], 'base64url'));
+      const manifest = JSON.parse(Buffer.from(files['manifest.json']));
+      uploads.push({ iss, path: request.url, channel: form.get('channel'), manifest });
+      response.writeHead(400, { 'content-type': 'application/json' }).end('{"detail":"The test ends here"}');
+    },
+  });
+  const { stdout, stderr } = await run(second, 'npm', ['run', 'sign'], {
+    WEB_EXT_API_KEY: 'user:1234:5',
+    WEB_EXT_API_SECRET: 'hush-hush',
+    WEB_EXT_AMO_BASE_URL: mozilla.url('/api/v5/'),
+  }).catch((error) => error);
+  await closeSites();
+  expect(stdout + stderr).toContain('The test ends here');
+  expect(stdout + stderr).not.toContain('hush-hush');
+  // Another id for this account would cost its user the saved logins.
+  const gecko = { id: 'vestibule@56157f98a31f90cd8ff5' };
+  const manifest = {
+    version: expect.stringMatching(/^(\d+\.){3}\d{1,9}$/),
+    browser_specific_settings: { gecko },
+  };
+  expect(uploads).toMatchObject([
+    { iss: 'user:1234:5', path: '/api/v5/addons/upload/', channel: 'unlisted', manifest },
+  ]);
+});
+
 test('web-ext lint has no errors, and no warning but for innerHTML in Preact', async () => {
   const report = await run(
     first,
-    'npx',
-    ['web-ext', 'lint', '--source-dir', 'dist/firefox', '--output', 'json', '--no-config-discovery'],
+    join(root, 'node_modules/.bin/web-ext'),
+    ['lint', '--source-dir', 'dist/firefox', '--output', 'json', '--no-config-discovery'],
     { NO_UPDATE_NOTIFIER: '1' },
   );
   const { errors, warnings } = JSON.parse(report);

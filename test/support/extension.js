@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { launch } from '../../src/tools/scripts/launch.js';
 import { root } from '../../src/tools/scripts/run.js';
+import { launch } from '../../src/tools/start/launch.js';
 import { caughtUp } from './caught-up.js';
 import { screen } from './form.js';
 import { pageInput } from './input.js';

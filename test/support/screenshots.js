@@ -3,8 +3,8 @@
 import { mkdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { createServer } from 'vite';
-import { launch } from '../../src/tools/scripts/launch.js';
 import { root } from '../../src/tools/scripts/run.js';
+import { launch } from '../../src/tools/start/launch.js';
 import { startDesktop } from './desktop.js';
 import { startExtension } from './extension.js';
 import { sleep, waitFor } from './wait.js';
@@ -16,6 +16,7 @@ const IN_MANUAL = [
   'popup-logged-in-dark',
   'popup-not-used-light',
   'prompt-light',
+  'prompt-sibling-light',
   'inspector-light',
   'options-logins-light',
   'options-import-light',

@@ -17,6 +17,7 @@ const SOURCE = [
   'README.md',
   'tsconfig.json',
   'vite.config.ts',
+  'vitest.config.js',
 ];
 
 const named = process.argv.slice(2);

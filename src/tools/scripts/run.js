@@ -30,8 +30,17 @@ export function run(command, ...args) {
   if (status !== 0) fail(`${[command, ...args].join(' ')} failed${error ? `: ${error.message}` : ''}`);
 }
 
-/** Installs the npm packages, unless they are there and newer than the lock file. */
-export function installPackages() {
+/** The npm workspaces. Each lists the packages that one job needs beyond those of the build. */
+export const WORKSPACES = ['vestibule-start', 'vestibule-sign', 'vestibule-tests'];
+
+/** @param {string} name */
+const isInstalled = (name) => existsSync(join(root, 'node_modules', name));
+
+/**
+ * Installs the packages of the build and of these workspaces, unless they are there and newer than the lock file.
+ * @param {string[]} workspaces
+ */
+export function installPackages(...workspaces) {
   const [major = 0, minor = 0] = process.versions.node.split('.').map(Number);
   if (major < 20 || (major === 20 && minor < 19))
     fail(`Vestibule needs Node.js 20.19 or later; this is ${process.version}.`);
@@ -40,6 +49,12 @@ export function installPackages() {
     existsSync(installed) && statSync(installed).mtimeMs >= statSync(join(root, 'package-lock.json')).mtimeMs;
   // No package here needs an install script, and the project's own would call this again.
   const justInstalled = process.env.npm_lifecycle_event === 'prepare';
-  if (!(current || justInstalled) || !existsSync(join(root, 'node_modules', 'vite')))
-    run('npm', 'ci', '--include=dev', '--ignore-scripts', '--loglevel=error');
+  if ((current || justInstalled) && ['vite', ...workspaces].every(isInstalled)) return;
+  // `npm ci` removes what it is not asked for, so it is also asked for what is there.
+  const wanted = WORKSPACES.filter((name) => workspaces.includes(name) || isInstalled(name));
+  const scope =
+    wanted.length > 0
+      ? ['--include-workspace-root', ...wanted.map((name) => `--workspace=${name}`)]
+      : ['--workspaces=false'];
+  run('npm', 'ci', ...scope, '--include=dev', '--ignore-scripts', '--loglevel=error');
 }

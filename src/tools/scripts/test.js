@@ -2,7 +2,7 @@
 import { delimiter } from 'node:path';
 import { provideNode } from './node-versions.js';
 import { FOR_BROWSER_TESTS, provide, SERVERS } from './programs.js';
-import { BUILDS, fail, installPackages, run } from './run.js';
+import { BUILDS, fail, installPackages, run, WORKSPACES } from './run.js';
 
 /**
  * `node` is the major version of Node.js to run on. Without it, a suite runs on the one that started this script.
@@ -37,7 +37,7 @@ const chosen = names.map(
     suites[name] ?? fail(`There is no suite "${name}". Choose from: ${Object.keys(suites).join(', ')}.`),
 );
 provide([...new Set(chosen.flatMap(({ needs }) => needs))]);
-installPackages();
+installPackages(...WORKSPACES);
 // Before any test, so that a failed installation does not show only at the end of a long run.
 const onOtherNodes = chosen.flatMap(({ node, projects }) =>
   node ? [{ node, projects, folder: provideNode(node) }] : [],

@@ -1,5 +1,5 @@
 import { BaseSequencer } from 'vitest/node';
-import { BUILDS } from '../src/tools/scripts/run.js';
+import { BUILDS } from './src/tools/scripts/run.js';
 
 // Until a login needs its debugger, chrome-full runs the same code as chrome. It repeats the tests of who gets in.
 const WITH_DEBUGGER = process.env.EVERYTHING
@@ -24,7 +24,7 @@ class LongFilesFirst extends BaseSequencer {
   }
 }
 
-export const testConfig = {
+export default {
   test: {
     sequence: { sequencer: LongFilesFirst },
     // One more than the cores of a small machine, since each worker waits part of the time.

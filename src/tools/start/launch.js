@@ -1,6 +1,6 @@
 import { join } from 'node:path';
-import { find } from './programs.js';
-import { isRoot, root } from './run.js';
+import { find } from '../scripts/programs.js';
+import { isRoot, root } from '../scripts/run.js';
 
 /**
  * Starts the build's browser in a temporary profile, with the extension loaded.

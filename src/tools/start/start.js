@@ -2,13 +2,14 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
+import { find } from '../scripts/programs.js';
+import { BUILDS, fail, installPackages, root, run } from '../scripts/run.js';
 import { launch } from './launch.js';
-import { find } from './programs.js';
-import { BUILDS, fail, root, run } from './run.js';
 
 const [named] = process.argv.slice(2);
 if (named && !BUILDS.some((build) => build === named))
   fail(`There is no build "${named}". Choose one of: ${BUILDS.join(', ')}.`);
+installPackages('vestibule-start');
 run('node', 'src/tools/scripts/build.js');
 
 const demo = spawn(process.execPath, [join(root, 'dist/lib/command.js'), 'demo'], {
