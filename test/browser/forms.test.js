@@ -20,17 +20,19 @@ describe('the editor', () => {
     await user.save([savedLogin({ origin: 'https://a.test' }, { automatic: false, ...more })]);
     const options = await user.openPage('options');
     await options.click('Edit alice');
-    for (const [name, value] of Object.entries(fields)) await options.fill(name, value);
+    for (const [name, value] of Object.entries(fields))
+      await options.fill(name.startsWith('[') ? { selector: name } : name, value);
     await options.click('Save', 'dialog');
     return options;
   }
 
   test.each([
-    ['token', { kind: 'token' }],
-    ['unasked', { unasked: true, automatic: true }],
-    ['ignore', { ignore: true }],
-  ])('saves the box "%s" that a mouse has ticked', async (name, saved) => {
-    await edit({ [name]: true });
+    ['[value=token]', { kind: 'token' }],
+    ['[value=proxy]', { proxy: true }],
+    ['[name=unasked]', { unasked: true, automatic: true }],
+    ['[name=ignore]', { ignore: true }],
+  ])('saves the box "%s" that a mouse has ticked', async (selector, saved) => {
+    await edit({ [selector]: true });
     await eventually(entries).toMatchObject([saved]);
   });
 

@@ -248,12 +248,12 @@ describe('a slip', () => {
     await options.choose(
       'Title,Address,User,Password\nShop,https://shop.test,alice,x\nWiki,https://wiki.test,bob,y',
     );
-    await options.fill({ selector: '.list [type=checkbox]' }, false);
+    await options.fill({ selector: '.list [type=checkbox]' }, true);
     await eventually(options.text).toContain('Import selected (1)');
-    await options.fill('name', 'None');
-    await eventually(options.text).not.toMatch(/Wiki\s+bob/);
+    await options.fill('column-title', 'None');
+    await eventually(options.text).not.toContain('Wiki');
     await options.click('Import selected (1)');
-    await eventually(user.entries).toMatchObject([{ origin: 'https://wiki.test' }]);
+    await eventually(user.entries).toMatchObject([{ origin: 'https://shop.test' }]);
   });
 });
 
@@ -266,3 +266,10 @@ test("in a narrow window a row's name has most of the row", async () => {
   await eventually(() => options.evaluate(() => window.innerWidth)).toBe(420);
   expect(await options.evaluate(() => window.wanted.offsetWidth)).toBeGreaterThan(190);
 });
+
+test.skipIf(isFirefox)(
+  'an empty list says that Chrome ties the logins to the folder that was loaded',
+  async () => {
+    await eventually((await user.openPage('options')).text).toContain('Chrome ties them to the folder');
+  },
+);

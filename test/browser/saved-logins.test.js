@@ -39,9 +39,10 @@ describe('in the login form', () => {
     expect(await stored()).toMatch(/"version":4/);
     expect(await stored()).not.toMatch(/wonder|alice|127\.0/);
     await user.stopBackground();
-    await eventually(user.panel.text).toMatch(/Log in as alice\s+Log in as bob/);
-    await user.panel.click('Log in as bob');
-    await eventually(tab.text).toBe('hello bob');
+    // The account that was used last comes first.
+    await eventually(user.panel.text).toMatch(/Log in as bob\s+Log in as alice/);
+    await user.panel.click('Log in as alice');
+    await eventually(tab.text).toBe('hello alice');
   });
 
   test.each([{}, { optional: true }])(

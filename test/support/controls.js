@@ -27,7 +27,7 @@ function listControls() {
     .filter((each) => each.checkVisibility() && !each.disabled && !each.ariaCurrent)
     .filter((each) => !(each.type === 'radio' && each.checked))
     .map((each) => {
-      const label = each.ariaLabel ?? each.textContent;
+      const label = each.ariaLabel ?? (each.title || each.textContent);
       const what = each.name
         ? `${each.name} ${each.type === 'radio' ? each.value : ''}`
         : words(label, each.closest('li, summary') ? 1 : 3);

@@ -32,7 +32,10 @@ export const fieldsOf = (screen) =>
 
 /** Waits until a window has the keyboard, with the focus on this field or button. */
 export const focusOn = (screen, name) =>
-  waitFor(
-    `the focus on ${name}`,
-    async () => (await screen.evaluate(() => document.hasFocus())) && (await screen.focused()) === name,
-  );
+  waitFor(`the focus on ${name}`, async () => {
+    const focused = (await screen.evaluate(() => document.hasFocus()))
+      ? await screen.focused()
+      : 'another window';
+    if (focused.trim() !== name) throw new Error(`It is on "${focused}"`);
+    return true;
+  });

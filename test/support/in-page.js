@@ -7,14 +7,13 @@
  * that unfolds it.
  */
 export function find({ label, name, selector, within = '', orFold }) {
-  const labelOf = (element) => (element.ariaLabel ?? element.textContent).trim();
+  const labelsOf = ({ ariaLabel, textContent, title }) => [(ariaLabel ?? textContent).trim(), title];
   const all = [
     ...document.querySelectorAll(`${within} ${selector ?? (name ? `[name="${name}"]` : ':is(button, a)')}`),
   ];
   // "Log out" must not find "Log out of everything" in a view that is not up to date yet.
-  const fitting = all.filter(
-    (each) => !label || labelOf(each) === label || (label !== 'Log out' && labelOf(each).startsWith(label)),
-  );
+  const fits = (text) => text === label || (label !== 'Log out' && text.startsWith(label));
+  const fitting = all.filter((each) => !label || labelsOf(each).some(fits));
   window.wanted = fitting.find((each) => each.checkVisibility() && !each.disabled);
   const fold = orFold && !window.wanted && fitting[0]?.closest('details:not([open])');
   if (fold) {

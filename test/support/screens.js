@@ -352,7 +352,7 @@ export const STATES = [
   [
     'options-earlier',
     'Password until',
-    (user) => unfolding(clicking(withHistory(user), 'Edit backup'), 'dialog'),
+    (user) => unfolding(clicking(withHistory(user), 'Edit backup'), 'dialog details:last-of-type'),
   ],
   ['options-deleted', 'stays here for 30 days', (user) => unfolding(withHistory(user))],
   [

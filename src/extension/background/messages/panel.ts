@@ -37,7 +37,7 @@ export interface PanelView extends View {
   borrowed?: Account;
   container?: string;
   /** Whether any login is saved and can be used now. */
-  hasSaved: boolean;
+  savedCount: number;
   /** For each origin that refused one of the page's fetches, or that a login is lent for: the accounts in question. */
   callAccounts: Record<string, Account[]>;
   /** The addresses of each saved login that is active on several hosts, by its id. */
@@ -214,7 +214,7 @@ export function createPanel(parts: Parts) {
         .map(({ entry, pattern }) => ({ ...accountOf(entry), pattern: pattern + (entry.path ?? '') })),
       borrowed: borrowed ? accountOf(borrowed) : undefined,
       container: await containerOf(tab),
-      hasSaved: counts.entries > 0,
+      savedCount: counts.entries,
       mayCopy: password !== undefined,
       clearsCookies: settings.of(view.origin).clearCookiesOnSwitch ?? false,
       vault: state,

@@ -34,7 +34,7 @@ export function EntryRow({ entry, allowSaving, isTicked, onTick, onEdit, onAutom
         <button
           type="button"
           class="whole"
-          aria-label={t('editEntry', ...named)}
+          title={t('editEntry', ...named)}
           onClick={({ detail }) => detail < 2 && onEdit()}
         >
           <EntrySummary entry={entry} />

@@ -10,7 +10,7 @@ import { send } from '../send.ts';
 import { t } from '../text.ts';
 import { labelOf } from './accounts.tsx';
 
-const MAX_SHOWN = 4;
+const MAX_SHOWN = 3;
 
 interface Props {
   tabId: number;
@@ -44,9 +44,6 @@ export function Borrow({ tabId, offer, onUse, onBack }: Props) {
         data-step
         onInput={(event) => setQuery(event.currentTarget.value)}
       />
-      {accounts.some(({ stronger }) => stronger) && (
-        <Note tone="warning">{t('weakerScheme', offer.label)}</Note>
-      )}
       <ul class="accounts" aria-label={t('savedLogins')} hidden={!first}>
         {accounts.map((account) => (
           <li key={account.id}>
@@ -67,6 +64,7 @@ export function Borrow({ tabId, offer, onUse, onBack }: Props) {
                 </span>
               </span>
             </button>
+            {account.stronger && <Note tone="warning">{t('weakerScheme', offer.label)}</Note>}
           </li>
         ))}
       </ul>

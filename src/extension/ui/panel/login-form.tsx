@@ -40,7 +40,7 @@ export function LoginForm({ view, onCancel }: { view: PanelView; onCancel?(): vo
   const [borrowsFor, borrowFor] = useState<string>();
   const { error, runChecked } = useAction();
   if (!offer) return null;
-  const mayBorrow = view.hasSaved && !offer.problem;
+  const mayBorrow = view.savedCount > (view.accounts[offer.key]?.length ?? 0) && !offer.problem;
   const isBorrowing = mayBorrow && borrowsFor === offer.key;
   const borrow = (id: string, widens: boolean) =>
     runChecked(async () => {
