@@ -56,6 +56,14 @@ export default {
           ...inBrowsers,
         },
       })),
+      ...['chrome', 'firefox'].map((build) => ({
+        test: {
+          name: `probes-${build}`,
+          include: ['test/probes/*.test.js'],
+          env: { BUILD: build },
+          ...inBrowsers,
+        },
+      })),
       { test: { name: 'interop', include: ['test/interop/no-browser/*.test.js'], ...inBrowsers } },
       {
         test: {

@@ -126,3 +126,17 @@ test("a named page's frame, a logout and a lock get no token", async () => {
   await user.panel.click('Let this page use Orders');
   await eventually(call).toBe('200 orders');
 });
+
+test("the user's idle time also ends a page's use of a token", async () => {
+  const api = await serveApi();
+  const front = await serve({}, { host: 'front.test' });
+  await user.save([savedToken(api, { pages: [front.origin] })]);
+  await user.send('changeSettings', { idleMinutes: 1 / 60 }, api.origin);
+  const tab = await user.open(front.url('/'));
+  await eventually(tab.status).toMatch(/^Logged in/);
+  await tab.loaded();
+  await user.caughtUp();
+  expect(await tab.fetch(api.url('/orders'))).toBe('200 orders');
+  await eventually(tab.status).not.toMatch(/^Logged in/);
+  expect(await tab.fetch(api.url('/orders'))).toBe('401 denied');
+});

@@ -191,6 +191,31 @@ describe('an address with a password', () => {
 
   const withLogin = (url) => url.replace('//', '//alice:wonder@');
 
+  test("is not used by its page's own requests after a timeout, and the page stays", async () => {
+    const site = await serve({
+      '/': basicRealm({ control: ({ url }) => url === '/last' && 'logout-timeout=1' }),
+    });
+    const tab = await user.openAsMember(withLogin(site.url('/first')));
+    const get = (path) =>
+      tab.page.evaluate(
+        (path) =>
+          new Promise((resolve) => {
+            const request = new window.XMLHttpRequest();
+            request.onloadend = () => resolve(request.status);
+            request.open('GET', path);
+            request.send();
+          }),
+        path,
+      );
+    expect(await get('/last')).toBe(200);
+    await eventually(tab.status).not.toMatch(/^Logged in/);
+    await user.caughtUp();
+    site.forget();
+    expect([await get('/data'), await get('/more')]).not.toContain(200);
+    expect(site.log.map(({ authorization }) => authorization)).not.toContain(ALICE);
+    expect(await tab.title()).toBe('hello alice');
+  });
+
   test('leaves no page in memory for Back, and no address for a reload', async () => {
     const member = (request, response) =>
       reply(

@@ -36,6 +36,6 @@ export const focusOn = (screen, name) =>
     const focused = (await screen.evaluate(() => document.hasFocus()))
       ? await screen.focused()
       : 'another window';
-    if (focused.trim() !== name) throw new Error(`It is on "${focused}"`);
+    if (focused !== name) throw new Error(`It is on "${focused}"`);
     return true;
   });

@@ -5,7 +5,8 @@ import { join } from 'node:path';
 import { HELPER } from './launch-options.js';
 import { waitFor } from './wait.js';
 
-export async function addHelper(build, browser) {
+/** Installs an extension that has these permissions and one empty page. */
+export async function addEmptyExtension(build, browser, permissions) {
   const firefox = build === 'firefox';
   const folder = mkdtempSync(join(tmpdir(), 'vestibule-helper-'));
   browser.process().once('exit', () => rmSync(folder, { recursive: true }));
@@ -14,7 +15,12 @@ export async function addHelper(build, browser) {
     name: 'helper',
     version: '1',
     host_permissions: ['<all_urls>'],
-    permissions: ['browsingData', 'webRequest', firefox ? 'webRequestBlocking' : 'webRequestAuthProvider'],
+    permissions: [
+      'browsingData',
+      'webRequest',
+      firefox ? 'webRequestBlocking' : 'webRequestAuthProvider',
+      ...permissions,
+    ],
     web_accessible_resources: [{ resources: ['page.html'], matches: ['<all_urls>'] }],
     ...(firefox && { browser_specific_settings: { gecko: { id: HELPER.id } } }),
   };
@@ -22,15 +28,25 @@ export async function addHelper(build, browser) {
   writeFileSync(join(folder, 'page.html'), '<title>helper</title>');
   const id = await browser.installExtension(folder);
   const base = firefox ? `moz-extension://${HELPER.uuid}` : `chrome-extension://${id}`;
+  async function openPage() {
+    const page = await browser.newPage();
+    page.goto(`${base}/page.html`).catch(() => {});
+    await waitFor('the helper', () => page.evaluate(() => document.title === 'helper'));
+    return page;
+  }
+  return { base, openPage };
+}
+
+export async function addHelper(build, browser) {
+  const firefox = build === 'firefox';
+  const { base, openPage } = await addEmptyExtension(build, browser, []);
 
   return {
     base,
 
     /** Counts the browser's requests for a password. It answers one after `answerNext`, and touches no other. */
     async watchDialogs() {
-      const page = await browser.newPage();
-      page.goto(`${base}/page.html`).catch(() => {});
-      await waitFor('the helper', () => page.evaluate(() => document.title === 'helper'));
+      const page = await openPage();
       await page.evaluate((firefox) => {
         window.asked = 0;
         const answered = new Set();

@@ -18,7 +18,7 @@ import {
 } from './logins/login.ts';
 import { type Area, type Extent, overlap, type Place, type Space, spaceKey } from './space.ts';
 import { PRIVATE_STORE } from './stores.ts';
-import { barredOrigin } from './tabs/history.ts';
+import { barredOrigin, showsBarred } from './tabs/history.ts';
 import type { Prompt } from './tabs/prompt.ts';
 import { isCutOff, shows, trackedTabs } from './tabs/tab.ts';
 import { type Status, tabView } from './view.ts';
@@ -49,6 +49,8 @@ export interface PlannedTab {
   ownHeaders: readonly string[];
   /** The origin whose addresses it is to load without their passwords. */
   barred?: string;
+  /** Its page has such an address, so its requests are to go without that password too. */
+  showsBarred: boolean;
   /** Its page trusts responses that can no longer be checked, so it is to get none. */
   unchecked: boolean;
   /** Its page trusts responses that are still to be checked or blocked, although their login may have ended. */
@@ -242,7 +244,10 @@ export async function planOf(context: Context): Promise<Plan> {
 
   const [live, withheld] = [liveLogins(state), withheldLogins(state)];
   const sites = live.filter(({ space }) => !space.proxy);
-  const deadlines = live.flatMap((login) => deadlineOf(login) ?? []);
+  const deadlines = [
+    ...live.flatMap((login) => deadlineOf(login) ?? []),
+    ...(state.idleLoans ?? []).map(({ deadline }) => deadline),
+  ];
   const inUse = live.length + state.prompts.length + guardedOrigins(context).length > 0;
   const watch = watchOf(context);
   const awaitingProof = new Set([...context.checks.values()].map(({ tabId }) => tabId));
@@ -275,6 +280,7 @@ export async function planOf(context: Context): Promise<Plan> {
       url: tab.shown.url,
       ownHeaders: tab.past.ownHeaders ?? [],
       barred: barredOrigin(tab),
+      showsBarred: showsBarred(tab),
       unchecked: tab.shown.is === 'unchecked',
       guarded: isCutOff(tab) || awaitingProof.has(id),
     })),

@@ -1,3 +1,4 @@
+import type { IdleLoan } from './logins/loans.ts';
 import { type Login, loginsIn } from './logins/login.ts';
 import type { Pause } from './logins/pause.ts';
 import type { Departure } from './logins/site-session.ts';
@@ -18,6 +19,8 @@ export interface State {
   readonly pauses: readonly Pause[];
   /** The servers whose challenges the user has left to the browser, until the next logout. */
   readonly handedBack?: readonly Server[];
+  /** When the logins that pages use for their calls run out of idle time. */
+  readonly idleLoans?: readonly IdleLoan[];
   readonly departures?: readonly Departure[];
   /** The sites whose cached pages are not to be used, since a logout could not clear them. */
   readonly uncached?: readonly Place[];

@@ -20,6 +20,7 @@ const suites = {
     needs: [...FOR_BROWSER_TESTS, ...SERVERS],
     projects: ['interop', ...BUILDS.map((build) => `interop-${build}`)],
   },
+  probes: { needs: FOR_BROWSER_TESTS, projects: ['probes-chrome', 'probes-firefox'] },
   shipping: { needs: ['git'], projects: ['shipping'] },
   node24: { ...withoutBrowser, node: 24 },
   node26: { ...withoutBrowser, node: 26 },

@@ -13,7 +13,7 @@ import {
   withheldLogins,
 } from '../logins/login.ts';
 import { closest } from '../space.ts';
-import { isBarred } from '../tabs/history.ts';
+import { isBarred, showsBarred } from '../tabs/history.ts';
 
 interface Identified {
   /** The header is the browser's copy of this login. */
@@ -59,12 +59,14 @@ export function identifyHeader(
     request.userinfo &&
     !isBarred(world, request) &&
     seen?.username === request.userinfo.username;
+  const isInherited =
+    isBarred(world, request) && request.kind !== 'document' && showsBarred(state.tabs[request.tabId]);
   const isEnded = Boolean(
     seen &&
       !copyOf &&
       answer !== 'dialog' &&
       !isInAddress &&
-      sourceAmong(withheldLogins(state), seen, request),
+      (isInherited || sourceAmong(withheldLogins(state), seen, request)),
   );
   // A page cannot set the header on a navigation. On other requests an unknown one is the page's.
   const mayBeBrowsers =

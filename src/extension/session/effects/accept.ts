@@ -1,3 +1,4 @@
+import { realmOf } from '../../../protocol/response.ts';
 import { change } from '../change.ts';
 import type { Context } from '../context.ts';
 import type { Request, Response } from '../http.ts';
@@ -8,7 +9,7 @@ import { endTest } from '../logins/one-at-a-time.ts';
 import { noteStrength, noteStrengthOfSaved } from '../logins/strength.ts';
 import { restartIdleTime } from '../logins/timeouts.ts';
 import { controlFor } from '../offers.ts';
-import { spaceKey } from '../space.ts';
+import { type Space, spaceKey } from '../space.ts';
 import { closePrompt, promptFor } from '../tabs/prompt.ts';
 import { load } from '../tabs/reload.ts';
 import { clearNotice, notePage, type Page } from '../tabs/tab.ts';
@@ -49,6 +50,12 @@ async function loadFollowers(context: Context, login: LiveLogin): Promise<void> 
     if (context.state.tabs[tabId]?.shown.url === url) void load(context, tabId, url);
 }
 
+/** A login whose challenge was never seen has no known realm, so it goes by the one that a response names. */
+function namedSpace({ space, offer }: LiveLogin, { controls }: Response): Space {
+  const named = offer.params.length === 0 && controls.find(({ scheme }) => scheme === space.scheme);
+  return named ? { ...space, ...realmOf(named) } : space;
+}
+
 /** Records a successfully authenticated response (RFC 8053 §2.1). */
 export async function onAccepted(
   context: Context,
@@ -82,7 +89,11 @@ export async function onAccepted(
 
   if (request.userinfo && !login.life.signer.identity && request.kind === 'document')
     notePassword(context, login, request.userinfo);
-  const control = controlFor({ space, url: request.url, optional: false }, response, 'successful');
+  const control = controlFor(
+    { space: namedSpace(login, response), url: request.url, optional: false },
+    response,
+    'successful',
+  );
   if (request.kind === 'document' && !space.proxy) {
     notePage(context, request, {
       ...page,

@@ -33,6 +33,13 @@ export interface Calls {
   readonly refused: readonly { url: string; status: number; wasLent: boolean; asksForBasic: boolean }[];
 }
 
+/** All tabs of a cookie store share the idle time of a saved login at one origin. */
+export interface IdleLoan {
+  space: Space;
+  savedId: string;
+  deadline: number;
+}
+
 const MAX_ORIGINS = 20;
 const MAX_REFUSED = 3;
 
@@ -117,15 +124,41 @@ export function dropLoans({ state }: Context, matches: (loan: Loan) => boolean):
     change(calls, { loans: calls.loans.filter((loan) => !matches(loan)) });
 }
 
-function pauseLoan(context: Context, tab: Tab, loan: Loan, cause: Pause['cause']): void {
-  pause(context, { space: spaceOf(tab, loan), url: `${loan.origin}/`, strength: 0 }, loan.savedId, cause);
+function pauseLoan(context: Context, space: Space, savedId: string, cause: Pause['cause']): void {
+  pause(context, { space, url: `${space.origin}/`, strength: 0 }, savedId, cause);
+  setDeadline(context, space, savedId, undefined);
+}
+
+function setDeadline({ state }: Context, space: Space, savedId: string, deadline: number | undefined): void {
+  const all = state.idleLoans ?? [];
+  const others = all.filter((each) => !(isAt(each.space, space) && each.savedId === savedId));
+  if (deadline) change(state, { idleLoans: [...others, { space, savedId, deadline }] });
+  else if (others.length < all.length) change(state, { idleLoans: others });
+}
+
+/** A call has carried a loan, which starts the user's idle time afresh. */
+function noteUse(context: Context, tab: Tab, loan: Loan): void {
+  const { platform } = context;
+  const { idleMinutes } = platform.settings(loan.origin);
+  setDeadline(
+    context,
+    spaceOf(tab, loan),
+    loan.savedId,
+    idleMinutes > 0 ? platform.now() + idleMinutes * 60_000 : undefined,
+  );
+}
+
+/** Logs out of the loans whose idle time is up. */
+export function expireLoans(context: Context): void {
+  for (const { space, savedId, deadline } of context.state.idleLoans ?? [])
+    if (deadline <= context.platform.now()) pauseLoan(context, space, savedId, 'timeout');
 }
 
 /** A logout of the loans that match, in every tab of their cookie store. */
 export function endLoans(context: Context, matches: (loan: Loan, tabId: number) => boolean): void {
   for (const [tabId, tab] of trackedTabs(context.state))
     for (const loan of loansIn(context, tab, callsOf(tab)))
-      if (matches(loan, tabId)) pauseLoan(context, tab, loan, 'logout');
+      if (matches(loan, tabId)) pauseLoan(context, spaceOf(tab, loan), loan.savedId, 'logout');
 }
 
 /** The user has let a tab's page use a saved login, which also ends a logout from it. */
@@ -176,11 +209,13 @@ export async function onCallAnswered(
   const lent = loansIn(context, tab, calls).find(
     (loan) => loan.origin === origin && reach(loan.extent, url) > 0,
   );
+  if (lent) noteUse(context, tab, lent);
   if (status !== 401 && status !== 403)
     return change(calls, { refused: lent ? others : calls.refused.filter((each) => each.url !== url) });
 
   // A token may lack the right to this one call. A password that goes on being sent may lock its account.
-  if (lent?.scheme === 'basic' && status === 401) pauseLoan(context, tab, lent, 'refusal');
+  if (lent?.scheme === 'basic' && status === 401)
+    pauseLoan(context, spaceOf(tab, lent), lent.savedId, 'refusal');
   if (!lent) await lendTo(context, tabId, initiator, [origin]);
   const now = callsOf(tab);
   const refusal = { url, status, asksForBasic, wasLent: lent !== undefined };

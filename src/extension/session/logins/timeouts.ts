@@ -1,10 +1,12 @@
 import type { Context } from '../context.ts';
 import { endLogins, withSameSavedLogin } from './end.ts';
 import { limitTime } from './life.ts';
+import { expireLoans } from './loans.ts';
 import { isAccepted, isOverdue, type LiveLogin, liveLogins, loginsIn } from './login.ts';
 
 /** Ends the logins whose time is up (RFC 8053 §4.6). */
 export async function expire(context: Context): Promise<void> {
+  expireLoans(context);
   const overdue = liveLogins(context.state).filter((login) => isOverdue(login, context.platform.now()));
   // A password that the server never judged was no login, so its end is no logout.
   const untried = overdue.filter((login) => !isAccepted(login));

@@ -12,6 +12,10 @@ export const barredOrigin = (tab: Tab | undefined): string | undefined =>
 export const isBarred = ({ state }: World, { tabId, origin, userinfo }: Request): boolean =>
   userinfo !== undefined && barredOrigin(state.tabs[tabId]) === origin;
 
+/** Whether a tab still shows a page whose barred address has a password. The page's relative URLs inherit that. */
+export const showsBarred = (tab: Tab | undefined): boolean =>
+  Boolean(tab && pageOf(tab)?.hasUserinfo && originOf(tab.shown.url) === barredOrigin(tab));
+
 export interface Arrival {
   /** A browser says this only once the page shows. `history` is Back or Forward. */
   by: 'history' | 'reload' | 'other';

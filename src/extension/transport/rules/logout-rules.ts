@@ -1,18 +1,25 @@
 // The rules that keep a tab's history and a private window's cache from undoing a logout.
 import type { Plan } from '../../session/index.ts';
-import { ABOVE_ALL_PATHS, type Rule, type Surroundings } from './rules.ts';
+import { ABOVE_ALL_PATHS, EMBEDDED, type Rule, type Surroundings } from './rules.ts';
 import { escaped } from './url-conditions.ts';
 
-/** Chrome says whether an address came from the history only once a page shows. A blank one always does. */
-const barringRule = (tabId: number, origin: string): Rule => ({
-  priority: ABOVE_ALL_PATHS + 1,
-  action: { type: 'redirect', redirect: { url: 'about:blank' } },
-  condition: {
-    regexFilter: `^${escaped(origin).replace('://', '://[^/]*@')}/`,
-    tabIds: [tabId],
-    resourceTypes: ['main_frame'],
-  },
-});
+const withUserinfo = (origin: string) => `^${escaped(origin).replace('://', '://[^/]*@')}/`;
+
+function barringRules({ id, barred, showsBarred }: Plan['tabs'][number]): Rule[] {
+  if (!barred) return [];
+  const redirect = (
+    resourceTypes: Rule['condition']['resourceTypes'],
+    to: Rule['action']['redirect'],
+  ): Rule => ({
+    priority: ABOVE_ALL_PATHS + 1,
+    action: { type: 'redirect', redirect: to },
+    condition: { regexFilter: withUserinfo(barred), tabIds: [id], resourceTypes },
+  });
+  // Chrome says whether an address came from the history only once a page shows. A blank one always does.
+  const pages = redirect(['main_frame'], { url: 'about:blank' });
+  const parts = redirect([...EMBEDDED, 'xmlhttprequest'], { transform: { username: '', password: '' } });
+  return showsBarred ? [pages, parts] : [pages];
+}
 
 export function logoutRules({ tabs, uncached }: Plan, surroundings: Surroundings): Rule[] {
   const revalidating = uncached.map(({ store, origin }): Rule => {
@@ -26,5 +33,5 @@ export function logoutRules({ tabs, uncached }: Plan, surroundings: Surroundings
       condition: { urlFilter: `|${origin}/`, resourceTypes: ['main_frame'], excludedTabIds: [-1, ...others] },
     };
   });
-  return [...tabs.flatMap(({ id, barred }) => (barred ? barringRule(id, barred) : [])), ...revalidating];
+  return [...tabs.flatMap(barringRules), ...revalidating];
 }

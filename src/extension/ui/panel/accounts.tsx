@@ -36,8 +36,8 @@ export function Accounts({ accounts, switching, leads, onPick, onType }: Props) 
           >
             <Icon name="person" />
             <span class="grow">
-              <bdi>{t(switching ? 'switchTo' : 'logInAs', labelOf(account))}</bdi>{' '}
-              {account.username && account.name && <bdi class="detail">{displayText(account.name, 60)}</bdi>}
+              <bdi>{t(switching ? 'switchTo' : 'logInAs', labelOf(account))}</bdi>
+              {account.username && account.name && <bdi class="detail"> {displayText(account.name, 60)}</bdi>}
             </span>
             {account.managed && <span class="tag">{t('managedTag')}</span>}
             {account.rejected && <span class="tag bad">{t('rejectedTag')}</span>}
