@@ -3,6 +3,7 @@ import { afterEach, describe, expect, test } from 'vitest';
 import { defaultSettings } from '../../src/extension/session/settings.ts';
 import { eventually, isFirefox, useBrowser, visit } from '../support/browser.js';
 import { focusOn, hand } from '../support/hand.js';
+import { aim } from '../support/in-page.js';
 import { ALICE, basicHeader, basicRealm, savedLogin, serve } from '../support/site.js';
 
 const user = useBrowser();
@@ -169,6 +170,47 @@ test('a note about a near miss stands below the form, and stays away once it is 
   await tab.reload();
   await eventually(user.panel.text).toContain('Login needed');
   expect(await user.panel.text()).not.toContain('was not used');
+});
+
+describe('the second half of a double click', () => {
+  /** Clicks a control, and again wherever the `next` one appears, as if the mouse had happened to be there. */
+  async function slip(screen, label, next) {
+    await screen.click(label);
+    await screen.look({ label: next });
+    const { x, y } = await screen.evaluate(aim);
+    await screen.evaluate(() => window.aiming.abort());
+    const { mouse } = await screen.page();
+    await mouse.move(x, y);
+    await mouse.down({ clickCount: 2 });
+    await mouse.up({ clickCount: 2 });
+    await user.caughtUp();
+  }
+
+  // Firefox's driver counts clicks by itself, so it cannot be made to give a second one elsewhere.
+  test.skipIf(isFirefox)("sends no other site's password, and undoes no logout", async () => {
+    const site = await serve({ '/': basicRealm({ control }) });
+    await user.save([savedLogin(site), savedLogin({ origin: 'https://nas.test' }, { username: 'nas' })]);
+    const tab = await user.openAsMember(site.url('/'));
+    await slip(user.panel, 'Log out', 'Log in as alice');
+    await slip(user.panel, 'Use another saved login', 'Log in as nas');
+    expect([await tab.title(), await tab.status()]).toEqual(['denied', 'Login needed']);
+    expect(site.sentTo('/')).not.toContain(basicHeader('nas', 'wonder'));
+  });
+});
+
+test('an account that was remembered with its realm is not added a second time', async () => {
+  await user.save([savedLogin({ origin: 'https://router.test' }, { realm: 'Router' })]);
+  const options = await user.openPage('options');
+  await options.click('Add login');
+  for (const [name, value] of Object.entries({
+    address: 'router.test',
+    username: 'alice',
+    password: 'other',
+  }))
+    await options.fill(name, value);
+  await options.click('Save', 'dialog');
+  await eventually(options.text).toContain('already saved');
+  expect(await user.entries()).toMatchObject([{ password: 'wonder' }]);
 });
 
 describe('a slip', () => {

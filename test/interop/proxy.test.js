@@ -94,7 +94,9 @@ describe.each([
     } else {
       const prompt = await user.prompt();
       expect(await prompt.text()).toMatch(
-        new RegExp(`^${originOf(squid)}\\s+This proxy needs a login[^]*The proxy says Office proxy`),
+        new RegExp(
+          `^Vestibule\\s+${originOf(squid)}\\s+This proxy needs a login[^]*The proxy says Office proxy`,
+        ),
       );
       await prompt.logIn('alice', 'wrong');
       await eventually(prompt.text).toContain('was not accepted');

@@ -31,6 +31,11 @@ export const accountKey = (draft: Draft): string =>
     draft.ignore ?? false,
   ]);
 
+/** Whether a new login would be a second one for an entry's account. One with no realm is for the entry's realm too. */
+export const repeats = (draft: Draft, entry: Draft): boolean =>
+  draft.username === entry.username &&
+  accountKey({ ...draft, realm: draft.realm ?? entry.realm }) === accountKey(entry);
+
 /** Whether a login at one of an entry's addresses is that entry's account. */
 export const isAccountOf = (entry: Draft, { username, password }: Partial<Identity>): boolean =>
   entry.kind === 'token' ? entry.password === password : entry.username === username;

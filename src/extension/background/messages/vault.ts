@@ -2,7 +2,7 @@
 import browser from 'webextension-polyfill';
 import { originOf } from '../../../protocol/origin.ts';
 import { DEFAULT_STORE } from '../../session/index.ts';
-import { accountKey, type Draft, type Entry, searchFor, searchTextOf, siteUrlOf } from '../../vault/entry.ts';
+import { type Draft, type Entry, repeats, searchFor, searchTextOf, siteUrlOf } from '../../vault/entry.ts';
 import { type AllSettings, selectionOf, wholeOf } from '../../vault/export.ts';
 import { readAddresses } from '../../vault/matching/address.ts';
 import { fitsScheme } from '../../vault/matching/lookup.ts';
@@ -48,8 +48,7 @@ export function createVaultHandlers(parts: Parts) {
       if ('problem' in place) return place;
       const { assumed: _, ...addresses } = place;
       const draft = { ...login, ...addresses, proxy: false };
-      const key = accountKey(draft);
-      if ((await vault.list()).some((entry) => accountKey(entry) === key)) return 'duplicate';
+      if ((await vault.list()).some((entry) => repeats(draft, entry))) return 'duplicate';
       const id = await saved.add({ draft, tabId });
       await drafts.drop();
       return id ? void (await goOnAfterSaving(parts, { draft, tabId }, id)) : 'waiting';

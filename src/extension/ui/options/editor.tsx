@@ -1,5 +1,5 @@
 import { useMemo, useRef, useState } from 'preact/hooks';
-import { accountKey, type Draft, draftOf, type Entry, originsOf } from '../../vault/entry.ts';
+import { accountKey, type Draft, draftOf, type Entry, originsOf, repeats } from '../../vault/entry.ts';
 import { AddressField } from '../address-field.tsx';
 import { Note } from '../controls.tsx';
 import { Check, Field, Form, fieldsOf, submitting } from '../fields.tsx';
@@ -78,18 +78,8 @@ function EditorForm({ seen, typed, entries, managed, onClose }: Props) {
     if (typeof draft === 'string') return fail(draft);
     const wasSo = seen?.password === '' && seen.automatic;
     if (!draft.ignore && !wasSo && lacksPassword(draft)) return fail(t('noPasswordWarning'));
-    const key = accountKey(draft);
-    const isNewAccount = !seen || key !== accountKey(entry);
-    if (
-      isNewAccount &&
-      others.some(
-        (other) =>
-          other.username === draft.username &&
-          originsOf(other).includes(draft.origin) &&
-          accountKey(other) === key,
-      )
-    )
-      return fail(t('duplicateEntry'));
+    const isNewAccount = !seen || accountKey(draft) !== accountKey(entry);
+    if (isNewAccount && others.some((other) => repeats(draft, other))) return fail(t('duplicateEntry'));
     const save = () =>
       seen
         ? apply({ change: [{ seen, to: draft, lowersScheme: allowsWeaker }] }, plural('changed', 1))

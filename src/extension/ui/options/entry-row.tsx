@@ -30,13 +30,7 @@ export function EntryRow({ entry, allowSaving, isTicked, onTick, onEdit, onAutom
         onChange={(event) => onTick(event.currentTarget.checked)}
       />
       {allowSaving ? (
-        // The second click of a double click on Delete lands here.
-        <button
-          type="button"
-          class="whole"
-          title={t('editEntry', ...named)}
-          onClick={({ detail }) => detail < 2 && onEdit()}
-        >
+        <button type="button" class="whole" title={t('editEntry', ...named)} onClick={onEdit}>
           <EntrySummary entry={entry} />
         </button>
       ) : (

@@ -15,12 +15,14 @@ const MAX_SHOWN = 3;
 interface Props {
   tabId: number;
   offer: OfferView;
+  /** The site's own accounts. */
+  own: { id: string }[];
   onUse(id: string): unknown;
   onBack(): void;
 }
 
 /** Searches all saved logins for one to use here. Enter takes the first on show. */
-export function Borrow({ tabId, offer, onUse, onBack }: Props) {
+export function Borrow({ tabId, offer, own, onUse, onBack }: Props) {
   const form = useRef<HTMLFormElement>(null);
   const [query, setQuery] = useState('');
   const [found] = useLive(
@@ -60,7 +62,8 @@ export function Borrow({ tabId, offer, onUse, onBack }: Props) {
                   <bdi class="detail">{displayText(account.name, 60)}</bdi>
                 )}{' '}
                 <span class="detail">
-                  {t('savedFor')} <Address text={account.addresses} />
+                  {!own.some(({ id }) => id === account.id) && t('savedFor')}{' '}
+                  <Address text={account.addresses} />
                 </span>
               </span>
             </button>

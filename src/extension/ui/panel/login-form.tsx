@@ -40,7 +40,8 @@ export function LoginForm({ view, onCancel }: { view: PanelView; onCancel?(): vo
   const [borrowsFor, borrowFor] = useState<string>();
   const { error, runChecked } = useAction();
   if (!offer) return null;
-  const mayBorrow = view.savedCount > (view.accounts[offer.key]?.length ?? 0) && !offer.problem;
+  const accounts = view.accounts[offer.key] ?? [];
+  const mayBorrow = view.savedCount > accounts.length && !offer.problem;
   const isBorrowing = mayBorrow && borrowsFor === offer.key;
   const borrow = (id: string, widens: boolean) =>
     runChecked(async () => {
@@ -86,6 +87,7 @@ export function LoginForm({ view, onCancel }: { view: PanelView; onCancel?(): vo
         <Borrow
           tabId={tabId}
           offer={offer}
+          own={accounts}
           onUse={(id) => borrow(id, false)}
           onBack={() => borrowFor(undefined)}
         />
@@ -97,7 +99,7 @@ export function LoginForm({ view, onCancel }: { view: PanelView; onCancel?(): vo
           key={`${tabId} ${offer.key}`}
           view={view}
           offer={offer}
-          accounts={view.accounts[offer.key] ?? []}
+          accounts={accounts}
           onCancel={onCancel}
         >
           {about}

@@ -62,9 +62,10 @@ export function OtherLogins({ view }: { view: PanelView }) {
     rows.get(id)?.push(login) ?? rows.set(id, [login]);
   }
   if (rows.size === 0) return null;
+  const sites = new Set([...rows.values()].flat().map(({ origin }) => origin));
   return (
     <details class="others">
-      <summary>{plural(current ? 'otherLogins' : 'activeLogins', rows.size)}</summary>
+      <summary>{plural(current ? 'otherLogins' : 'activeLogins', sites.size)}</summary>
       <ul class="logins">
         {[...rows].map(([id, [login, ...more]]) => {
           const place = (more.length > 0 && patterns[login.savedId ?? '']) || login.origin;

@@ -66,7 +66,7 @@ export function FirstLogin({ isOptional, back }: { isOptional: boolean; back: Co
         <Field name="password" type="password" label={t('password')} />
       </div>
       {error && <Note tone="error">{error}</Note>}
-      <div class="row wrap">
+      <div class="row end wrap">
         <a class="button" href="options.html#importAndExport">
           {t('welcomeImportButton')}
         </a>
