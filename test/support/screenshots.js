@@ -27,7 +27,7 @@ mkdirSync(folder, { recursive: true });
 const vite = await createServer({
   root,
   configFile: false,
-  server: { middlewareMode: true, ws: false },
+  server: { middlewareMode: true, ws: false, watch: null },
   optimizeDeps: { noDiscovery: true },
 });
 const { STATES } = await vite.ssrLoadModule('/test/support/screens.js');
@@ -133,3 +133,5 @@ await desktop.run('import', '-window', 'root', join(folder, 'demo.png'));
 await Promise.all([user.browser.close(), studio.close(), closeSites(), vite.close()]);
 server.close().closeAllConnections();
 desktop.stop();
+// Some states leave timers and connections behind.
+process.exit();
