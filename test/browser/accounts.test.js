@@ -98,6 +98,30 @@ describe('a first login', () => {
     await eventually(() => user.entries()).toMatchObject([{ password: 'wonder' }]);
     await eventually(tab.status).toBe('Logged in');
   });
+
+  test('that is accepted while the passphrase is being typed leaves the keyboard in that field', async () => {
+    const realm = basicRealm({ control });
+    let accept;
+    const site = await serve({
+      '/': (request, response) => {
+        if (request.headers.authorization !== ALICE || accept) return realm(request, response);
+        accept = () => realm(request, response);
+      },
+    });
+    await user.send('setPassphrase', 'correct horse');
+    const tab = await user.open(site.url('/'));
+    await eventually(tab.status).toBe('Login needed');
+    await user.logIn(tab, 'alice', 'wonder', { remember: true });
+    await eventually(() => accept).toBeDefined();
+    await user.send('lock');
+    await user.panel.fill('passphrase', 'correct');
+    accept();
+    await eventually(user.panel.text).toContain('Logged in as alice');
+    expect([await user.panel.focused(), await user.panel.value('passphrase')]).toEqual([
+      'passphrase',
+      'correct',
+    ]);
+  });
 });
 
 test('at the prompt Enter takes the account last used, Down another, and typing a new one', async () => {

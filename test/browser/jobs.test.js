@@ -96,6 +96,7 @@ test("each container, or the one profile, keeps its account across a pattern's h
 
   for (const person of people) {
     const tab = await open(person, `${at('one')}/`);
+    await eventually(tab.title).toMatch(/^hello/);
     await eventually(tab.status).toBe('Logged in');
     await tab.loaded();
     const me = hand(user);
@@ -106,6 +107,8 @@ test("each container, or the one profile, keeps its account across a pattern's h
     await eventually(tab.title).toBe(`hello ${wanted}`);
     await eventually(tab.status).toBe('Logged in');
     expect(me.count).toEqual({ clicks: 2, texts: 0, keys: 0 });
+    const accounts = async () => Object.values((await user.send('tabPanel', tab.id)).accounts).flat();
+    await eventually(async () => (await accounts())[0]?.username).toBe(wanted);
     await tab.close();
   }
 
@@ -192,8 +195,10 @@ describe('the second half of a double click', () => {
     await user.save([savedLogin(site), savedLogin({ origin: 'https://nas.test' }, { username: 'nas' })]);
     const tab = await user.openAsMember(site.url('/'));
     await slip(user.panel, 'Log out', 'Log in as alice');
+    await eventually(tab.title).toBe('denied');
+    await tab.loaded();
     await slip(user.panel, 'Use another saved login', 'Log in as nas');
-    expect([await tab.title(), await tab.status()]).toEqual(['denied', 'Login needed']);
+    await eventually(async () => [await tab.title(), await tab.status()]).toEqual(['denied', 'Login needed']);
     expect(site.sentTo('/')).not.toContain(basicHeader('nas', 'wonder'));
   });
 });

@@ -220,7 +220,7 @@ describe('tokens', () => {
     await user.logIn(tab, undefined, 'good.token');
     await eventually(tab.text).toBe('hello alice');
     await tab.page.evaluate(() => void fetch('/b/first', { redirect: 'error' }).catch(() => {}));
-    await eventually(user.panel.text).toContain('would not let Vestibule repeat');
+    await eventually(user.panel.text).toContain('went without your login');
     expect(await tab.fetch('/b/next', { redirect: 'error' })).toBe('200 hello alice');
   });
 

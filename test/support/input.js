@@ -9,6 +9,8 @@ const IS_CLOSED =
 
 /** A page in a tab or a window, through the browser's remote protocol. That also reaches a tab in the background. */
 export function pageInput(getPage) {
+  let nudge = 0;
+
   /** Input may close the page, which then gives no answer. */
   async function unlessClosed(act, whenClosed) {
     const page = await getPage();
@@ -27,7 +29,11 @@ export function pageInput(getPage) {
     page: getPage,
     evaluate: async (run, ...args) => (await getPage()).evaluate(run, ...args),
     evaluateOr: (whenClosed, run) => unlessClosed((page) => page.evaluate(run), whenClosed),
-    click: ({ x, y }) => unlessClosed((page) => page.mouse.click(x, y)),
+    click({ x, y }) {
+      // Firefox takes two quick clicks on one pixel for a double click.
+      nudge = 1 - nudge;
+      return unlessClosed((page) => page.mouse.click(x + nudge, y));
+    },
     type: (text) => unlessClosed((page) => page.keyboard.type(text)),
     press: (chord) =>
       unlessClosed(async ({ keyboard }) => {

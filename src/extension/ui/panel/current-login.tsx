@@ -31,8 +31,12 @@ export function CurrentLogin({
   const waitsForUnlock = view.vault === 'locked' && !showsUnlock && step !== 'type';
   const { tabId, switchOffer, status } = view;
   const logOut = useRef<HTMLButtonElement>(null);
-  // A half-filled form for another account has the focus instead.
-  useLayoutEffect(() => void (view.draft?.form.endsWith(login.key) || takeFocus(logOut.current)), []);
+  useLayoutEffect(() => {
+    // The server may accept the login while the user types the passphrase, whose first space would then log out.
+    const isTyping = document.activeElement instanceof HTMLInputElement;
+    // A half-filled form for another account has the focus too.
+    if (!isTyping && !view.draft?.form.endsWith(login.key)) takeFocus(logOut.current);
+  }, []);
   const offer = view.offers.find(({ key }) => key === login.key);
   const isCurrent = ({ id, username }: { id: string; username: string }) =>
     id === login.savedId ||
