@@ -24,8 +24,8 @@ import { checkDeparture } from '../logins/site-session.ts';
 import type { Offer } from '../offers.ts';
 import { exclude, extend, type Space } from '../space.ts';
 import { promptFor } from '../tabs/prompt.ts';
-import { reloadAfter } from '../tabs/reload.ts';
-import { type NoticeCode, noteHop, notePage, notePast, notify, type Page, trackTab } from '../tabs/tab.ts';
+import { reloadAfter, sendOn } from '../tabs/reload.ts';
+import { type NoticeCode, notePage, notePast, notify, type Page, trackTab } from '../tabs/tab.ts';
 import { onAccepted } from './accept.ts';
 import { findAddressLogin } from './address-login.ts';
 import { listOffers, noteUnsigned } from './page-notes.ts';
@@ -112,11 +112,7 @@ const onTab = (context: Context, { request, exchange }: RoundTrip) => ({
     notify(context.state, request.tabId, code, origin, username),
   noteUnsigned: ({ login }: OfLogin) => noteUnsigned(context, request, login),
   noteDialogShown: () => notePast(trackTab(context, request), { showedDialog: true }),
-  async redirect({ location }: { location: string }) {
-    noteHop(trackTab(context, request), request.url);
-    await context.commit();
-    await context.platform.navigate(request.tabId, location);
-  },
+  redirect: ({ location }: { location: string }) => sendOn(context, request, location),
   reload: ({ quiet }: { quiet: boolean }) => void reloadAfter(context, request, { quiet }),
   reloadWith: ({ login, wasWithheld }: OfLogin & { wasWithheld: boolean }) =>
     void reloadWith(context, login, exchange, request, wasWithheld),

@@ -1,8 +1,10 @@
-import type { Context } from '../context.ts';
+import { type Context, delay } from '../context.ts';
 import type { Request } from '../http.ts';
 import { mayHop, noteHop, pageOf, quietNext, settle, trackTab } from './tab.ts';
 
 const MAX_RELOADS = 3;
+const LEAVING_TIME = 2000;
+const LEAVING_CHECK = 20;
 
 /** Loads a URL afresh in a tab, whether or not the tab shows it yet, and without any password in the tab's address. */
 export function load({ state, platform }: Context, tabId: number, url: string): Promise<void> {
@@ -41,4 +43,16 @@ export async function reloadAfter(
   }
   await load(context, request.tabId, request.url);
   return true;
+}
+
+/** Sends a request's tab to another URL. Resolves once the response may be let go. */
+export async function sendOn(context: Context, request: Request, url: string): Promise<void> {
+  noteHop(trackTab(context, request), request.url);
+  await context.commit();
+  await context.platform.navigate(request.tabId, url);
+  if (!context.transport.signsEachRequest) return;
+  // To show the held response, a browser may move the tab to another process. That would drop a navigation which has
+  // been asked for and has yet to begin.
+  for (let waited = 0; waited < LEAVING_TIME && request.isLeft?.() === false; waited += LEAVING_CHECK)
+    await delay(context, LEAVING_CHECK);
 }
