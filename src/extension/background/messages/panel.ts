@@ -36,7 +36,7 @@ export interface PanelView extends View {
   /** The saved login that the tab's login came from, if that is for another address. */
   borrowed?: Account;
   container?: string;
-  /** Whether any login is saved and can be used now. */
+  /** How many logins are saved and can be used now. */
   savedCount: number;
   /** For each origin that refused one of the page's fetches, or that a login is lent for: the accounts in question. */
   callAccounts: Record<string, Account[]>;
@@ -192,7 +192,7 @@ export function createPanel(parts: Parts) {
     const { allowSaving, allowSync } = await policy();
     const unmet = accounts.every(([, each]) => each.length === 0) ? wanted : undefined;
     const misses = unmet ? await undismissed(unmet.space.origin, await missesFor(parts, unmet)) : [];
-    const siblings = unmet && !(await saved.lookUp(unmet)).isIgnored ? await saved.siblingsOf(unmet) : [];
+    const siblings = unmet ? await saved.siblingsOf(unmet) : [];
     const borrowed =
       login?.borrowedId &&
       state === 'open' &&

@@ -80,12 +80,16 @@ export function createSavedLogins(
     const { entries, isPicked } = observed
       ? preferredIn(offer.space.store, fitting, matches, observed)
       : { entries: fitting, isPicked: false };
-    const isIgnored = ranked(matches, offer.url, offer.space.proxy)[0]?.ignore;
-    return { entries, isPicked, isIgnored, locked, termsOf };
+    return { entries, isPicked, locked, termsOf };
   }
 
-  /** The logins of a host's siblings that could be widened to it, the closest first. Each account is listed once. */
+  /**
+   * The logins of a host's siblings that could be widened to it, the closest first. Each account is listed once. An
+   * ignored host has none.
+   */
   async function siblingsOf(offer: Pick<Offer, 'space' | 'url' | 'strength'>) {
+    const { matches } = await at(offer.space.origin);
+    if (ranked(matches, offer.url, offer.space.proxy)[0]?.ignore) return [];
     const parent = parentOf(offer.space.origin);
     const near =
       parent && (await policy()).allowSaving && offer.space.store !== PRIVATE_STORE
@@ -230,7 +234,7 @@ export function createSavedLogins(
     },
 
     async find(offer, { strangers, isPart } = { strangers: [], isPart: false }) {
-      const { entries, isPicked, isIgnored, locked, termsOf } = await lookUp(offer);
+      const { entries, isPicked, locked, termsOf } = await lookUp(offer);
       const candidates = isPicked ? entries.slice(0, 1) : entries;
       const unnamedBy = (entry: Entry) => strangers.filter((page) => !names(entry, page));
       // Nobody can be asked for a part of another site's page, so to name that page is to say yes.
@@ -240,7 +244,7 @@ export function createSavedLogins(
       const heldBack = automatic ? undefined : candidates.find((entry) => entry.automatic);
       return {
         ids: entries.map(({ id }) => id),
-        hasSibling: (entries.length === 0 && !isIgnored && (await siblingsOf(offer)).length > 0) || undefined,
+        hasSibling: (entries.length === 0 && (await siblingsOf(offer)).length > 0) || undefined,
         unnamed: heldBack && unnamedBy(heldBack),
         locked,
         needsPassphrase: locked && (await vault.status()).state === 'locked',

@@ -34,7 +34,7 @@ function commonStart(one: string[], other: string[]): string[] {
 }
 
 /** The narrowest label with one star that fits both. */
-export function commonLabel(one: string, other: string): string {
+function commonLabel(one: string, other: string): string {
   const [first, second] = [wordsOf(one), wordsOf(other)];
   const start = commonStart(first, second);
   const end = commonStart(first.slice(start.length).reverse(), second.slice(start.length).reverse());
