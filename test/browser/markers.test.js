@@ -35,8 +35,10 @@ test("a marker that makes room for the site's own cookies ends no login, and cle
       window.evicted ||= cookie.name === name && cause === 'evicted';
     });
   }, name);
-  await tab.page.evaluate(`for (let i = 0; i < 400; i++) document.cookie = 'c' + i + '=1'`);
+  // Reading the cookies waits until all are set.
+  await tab.page.evaluate(`for (let i = 0; i < 400; i++) document.cookie = 'c' + i + '=1'; document.cookie`);
   await eventually(() => user.control.evaluate(() => window.evicted)).toBe(true);
+  await eventually(marked).toEqual(['crowded.test']);
   await user.caughtUp();
   expect([await tab.fetch('/data'), await tab.status()]).toEqual(['200 hello alice', 'Logged in']);
 

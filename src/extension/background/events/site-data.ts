@@ -7,6 +7,7 @@ import { randomHex } from '../../../protocol/bytes.ts';
 import { noted } from '../../failures/index.ts';
 import type { Place, Plan } from '../../session/index.ts';
 import { storeIdOf } from '../../transport/cookie-stores.ts';
+import { createTurns } from '../../vault/storage/turns.ts';
 
 export const NAME = 'vestibule-login-marker';
 /** The event that says why a cookie went may come a little after a look has found it gone. */
@@ -14,8 +15,13 @@ const EVENT_DELAY = 100;
 /** The request that woke the background goes first. */
 const SWEEP_DELAY = 2000;
 
-/** With no path, the browser refused the cookie. */
-type Marker = Place & { path?: string };
+type Marker = Place & {
+  path: string;
+  /** The browser has held the cookie. Where it refuses cookies, a missing marker says nothing. */
+  wasHeld: boolean;
+  /** How often the browser has removed it to make room for the site's own cookies. */
+  evictions: number;
+};
 
 const keyOf = ({ store, origin }: Place) => `${store} ${origin}`;
 const cookieOf = ({ store, origin, path }: Marker) => ({
@@ -28,21 +34,25 @@ export function createSiteData(onCleared: (place: Place) => Promise<void>) {
   const { cookies, storage } = browser;
   let markers: Record<string, Marker> = {};
   let signed: Place[] = [];
-  /** The markers that are being set, for the first time or again. */
-  const planting = new Set<Marker>();
+  /** A look at a marker waits for the changes that were asked for before it. */
+  const inTurn = createTurns();
   const loaded = storage.session.get('markers').then((stored) => {
     markers = (stored.markers ?? {}) as typeof markers;
   }, noted('load markers'));
 
-  const isMissing = async (marker: Marker) =>
-    !planting.has(marker) && (await cookies.get(cookieOf(marker)).catch(noted('read marker'))) === null;
+  const isMissing = inTurn(
+    async (marker: Marker) =>
+      marker.wasHeld && (await cookies.get(cookieOf(marker)).catch(noted('read marker'))) === null,
+  );
 
   async function wasCleared(place: Place): Promise<boolean> {
     await loaded;
     const marker = markers[keyOf(place)];
-    if (!marker?.path || !(await isMissing(marker))) return false;
+    if (!marker) return false;
+    const { evictions } = marker;
+    if (!(await isMissing(marker))) return false;
     await new Promise((resolve) => setTimeout(resolve, EVENT_DELAY));
-    if (!(await isMissing(marker)) || planting.has(marker)) return false;
+    if (marker.evictions > evictions) return wasCleared(place);
     if (markers[keyOf(place)] === marker) delete markers[keyOf(place)];
     return true;
   }
@@ -52,8 +62,7 @@ export function createSiteData(onCleared: (place: Place) => Promise<void>) {
     for (const place of signed) if (await wasCleared(place)) await onCleared(place);
   }
 
-  async function plant(marker: Marker): Promise<void> {
-    planting.add(marker);
+  const plant = inTurn(async (marker: Marker) => {
     const cookie = {
       ...cookieOf(marker),
       path: marker.path,
@@ -61,15 +70,24 @@ export function createSiteData(onCleared: (place: Place) => Promise<void>) {
       httpOnly: true,
       sameSite: 'strict',
     } as const;
-    if (!(await cookies.set(cookie).catch(noted('set marker')))) marker.path = undefined;
-    planting.delete(marker);
-  }
+    // The answer is also empty if the cookie was set and has gone again at once. An event says so then.
+    if (await cookies.set(cookie).catch(noted('set marker'))) marker.wasHeld = true;
+    await storage.session.set({ markers });
+  });
+
+  const remove = inTurn(async (marker: Marker) => {
+    await cookies.remove(cookieOf(marker)).catch(noted('remove marker'));
+    await storage.session.set({ markers });
+  });
 
   function onChanged({ removed, cookie, cause }: Cookies.OnChangedChangeInfoType): void {
     if (!removed || cookie.name !== NAME) return;
     const marker = Object.values(markers).find(({ path }) => path === cookie.path);
+    if (!marker) return;
+    marker.wasHeld = true;
     // A browser makes room when a domain has too many cookies. The user has cleared nothing then.
-    void (marker && cause === 'evicted' ? plant(marker) : check());
+    if (cause === 'evicted') marker.evictions++;
+    void (cause === 'evicted' ? plant(marker) : check());
   }
 
   /** A browser that restores its last session brings markers back, which would add up to a list of sites on disk. */
@@ -110,15 +128,10 @@ export function createSiteData(onCleared: (place: Place) => Promise<void>) {
       const spare = Object.values(markers).filter((marker) => !wanted.has(keyOf(marker)));
       const missing = [...wanted.values()]
         .filter((place) => !markers[keyOf(place)])
-        .map((place): Marker => ({ ...place, path: `/${randomHex(16)}` }));
-      if (spare.length + missing.length === 0) return;
-      for (const marker of spare) {
-        delete markers[keyOf(marker)];
-        if (marker.path) void cookies.remove(cookieOf(marker)).catch(noted('remove marker'));
-      }
+        .map((place): Marker => ({ ...place, path: `/${randomHex(16)}`, wasHeld: false, evictions: 0 }));
+      for (const marker of spare) delete markers[keyOf(marker)];
       for (const marker of missing) markers[keyOf(marker)] = marker;
-      await Promise.all(missing.map(plant));
-      await storage.session.set({ markers });
+      await Promise.all([...spare.map(remove), ...missing.map(plant)]);
     },
   };
 }
