@@ -42,6 +42,8 @@ export type Request = Readonly<{
   page?: { url: string; method: string; fresh?: boolean };
   /** Whether its tab has set off elsewhere since this event. */
   isLeft?(): boolean;
+  /** Where showing the response would drop a navigation that has yet to begin: resolves once that has begun. */
+  left?(): Promise<void>;
   /** For a document: resolves when the tab shows it, or never will. False if the tab is going elsewhere. */
   shown?(): Promise<boolean>;
 }>;

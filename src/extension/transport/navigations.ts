@@ -18,9 +18,11 @@ interface Trail {
   redirects?: string[];
   commits: number;
   listeners: (() => void)[];
+  startListeners: Set<() => void>;
 }
 
 const COMMIT_WAIT = 3000;
+const START_WAIT = 2000;
 const MAX_REDIRECTS = 20;
 
 /** The origin whose scripts run in a document, as far as its URL tells. */
@@ -43,7 +45,12 @@ export function createNavigations(visits: Visits) {
   const trails = new Map<number, Trail>();
 
   function trail(tabId: number): Trail {
-    const found = trails.get(tabId) ?? { frames: new Set(), commits: 0, listeners: [] };
+    const found = trails.get(tabId) ?? {
+      frames: new Set(),
+      commits: 0,
+      listeners: [],
+      startListeners: new Set(),
+    };
     trails.set(tabId, found);
     return found;
   }
@@ -115,6 +122,7 @@ export function createNavigations(visits: Visits) {
 
     started(tabId: number, url: string, timeStamp: number): void {
       trail(tabId).start = { url: plainUrl(url), address: url, timeStamp };
+      for (const listener of trail(tabId).startListeners) listener();
     },
 
     /** Firefox may report the start of a navigation, or of a new tab's blank page, after a later hop has its answer. */
@@ -129,6 +137,19 @@ export function createNavigations(visits: Visits) {
         start.url !== url &&
         !isLate(trails.get(tabId), start.url)
       );
+    },
+
+    /** Resolves once `isLeft` holds, which is asked whenever the tab starts a navigation, or after a while if none comes. */
+    async departure(tabId: number, isLeft: () => boolean): Promise<void> {
+      const { startListeners } = trail(tabId);
+      let look = () => {};
+      await new Promise<void>((resolve) => {
+        look = () => isLeft() && resolve();
+        startListeners.add(look);
+        setTimeout(resolve, START_WAIT);
+        look();
+      });
+      startListeners.delete(look);
     },
 
     /**

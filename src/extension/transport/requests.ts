@@ -81,7 +81,7 @@ export function toRequest(
   { store, topUrl }: Placement,
   navigations: Navigations,
   at = Date.now(),
-): Request {
+): Request & { isLeft(): boolean } {
   const { requestId: id, method, tabId, type } = details;
   const url = plainUrl(details.url);
   const origin = originOf(url);

@@ -1,10 +1,8 @@
-import { type Context, delay } from '../context.ts';
+import type { Context } from '../context.ts';
 import type { Request } from '../http.ts';
 import { mayHop, noteHop, pageOf, quietNext, settle, trackTab } from './tab.ts';
 
 const MAX_RELOADS = 3;
-const LEAVING_TIME = 2000;
-const LEAVING_CHECK = 20;
 
 /** Loads a URL afresh in a tab, whether or not the tab shows it yet, and without any password in the tab's address. */
 export function load({ state, platform }: Context, tabId: number, url: string): Promise<void> {
@@ -50,9 +48,5 @@ export async function sendOn(context: Context, request: Request, url: string): P
   noteHop(trackTab(context, request), request.url);
   await context.commit();
   await context.platform.navigate(request.tabId, url);
-  if (!context.transport.signsEachRequest) return;
-  // To show the held response, a browser may move the tab to another process. That would drop a navigation which has
-  // been asked for and has yet to begin.
-  for (let waited = 0; waited < LEAVING_TIME && request.isLeft?.() === false; waited += LEAVING_CHECK)
-    await delay(context, LEAVING_CHECK);
+  await request.left?.();
 }

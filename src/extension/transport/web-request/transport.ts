@@ -111,6 +111,8 @@ export const webRequestTransport: CreateTransport = (ready, navigations) => {
       unaskable: IMAGES.includes(details.type) && request.from !== 'origin',
       holdsUp: joinBatch(request),
       shown: arrives ? navigations.arrival(request.tabId, request.url, commitsNext) : undefined,
+      // To show a response, Firefox may move the tab to another process.
+      left: () => navigations.departure(request.tabId, request.isLeft),
     };
   }
 

@@ -1,4 +1,4 @@
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { createNavigations } from '../../../../src/extension/transport/navigations.ts';
 
 const [LINK, PAGE] = ['https://review.test/', 'https://router.test/'];
@@ -17,3 +17,16 @@ test.each([
     expect([navigations.leftAfter(1, PAGE, 1), navigations.isLate(1, url)]).toEqual([hasLeft, !hasLeft]);
   },
 );
+
+test.each([
+  ['another address', 'https://elsewhere.test/', 0],
+  ['the same address', PAGE, 2000],
+])('how long a departure is waited for when the tab starts on %s', async (_name, url, milliseconds) => {
+  vi.useFakeTimers({ now: 0 });
+  onTestFinished(vi.useRealTimers);
+  const navigations = createNavigations();
+  const end = navigations.departure(1, () => navigations.leftAfter(1, PAGE, 1)).then(Date.now);
+  navigations.started(1, url, 2);
+  await vi.runAllTimersAsync();
+  expect(await end).toBe(milliseconds);
+});
