@@ -1,11 +1,13 @@
 // What the browsers forbid any extension, and so the reasons for the limits in docs/security.md. No Vestibule runs
 // here. A probe that fails means that a browser now allows more, and that a limit may be removed.
 import { afterEach, beforeEach, describe, expect, test } from 'vitest';
+import { WebSocketServer } from 'ws';
 import { build, eventually, isFirefox } from '../support/browser.js';
 import { makeCertificate } from '../support/certificate.js';
 import { startDesktop } from '../support/desktop.js';
-import { startBare } from '../support/extension.js';
+import { startBare, stopBackground } from '../support/extension.js';
 import { addEmptyExtension } from '../support/helper.js';
+import { HELPER } from '../support/launch-options.js';
 import { ALICE, basicHeader, basicRealm, closeSites, publicPage, reply, serve } from '../support/site.js';
 import { tabHandle } from '../support/tab.js';
 
@@ -14,12 +16,14 @@ let browser;
 /** The page of an extension with every permission that could help. */
 let probe;
 
-const addProbe = async () =>
+const addProbe = async (background) =>
   (
-    await addEmptyExtension(build, browser, [
-      'tabs',
-      ...(isFirefox ? [] : ['declarativeNetRequest', 'debugger']),
-    ])
+    await addEmptyExtension(
+      build,
+      browser,
+      ['tabs', 'storage', 'declarativeNetRequest', ...(isFirefox ? [] : ['debugger'])],
+      background,
+    )
   ).openPage();
 
 beforeEach(async () => {
@@ -118,7 +122,92 @@ test("an uploaded file's bytes, which Digest's auth-int signs, are shown to no e
   expect(await shown()).not.toContain('the secret bytes');
 });
 
+/** Opens a page that can connect to a server of WebSockets, which echoes what it gets, and refuses `/once` once. */
+async function withSockets() {
+  const site = await serve();
+  const paths = [];
+  function verifyClient({ req: { url } }, done) {
+    const isAgain = paths.includes(url);
+    paths.push(url);
+    done(isAgain || !url.startsWith('/once'), 401, undefined, { 'WWW-Authenticate': 'Mutual realm="R"' });
+  }
+  new WebSocketServer({ server: site.server, verifyClient }).on('connection', (socket) =>
+    socket.on('message', (text) => socket.send(String(text))),
+  );
+  const { page } = await open(site.url('/'), 'public');
+  /** Whether the socket opens. */
+  const connect = (path) =>
+    page.evaluate(
+      (url) =>
+        new Promise((resolve) => {
+          window[url] = Object.assign(new WebSocket(url), {
+            onopen: () => resolve(true),
+            onerror: () => resolve(false),
+          });
+        }),
+      site.url(path).replace('http', 'ws'),
+    );
+  const echo = (path, text) =>
+    page.evaluate(
+      (url, text) =>
+        new Promise((resolve) => {
+          window[url].onmessage = ({ data }) => resolve(data);
+          window[url].send(text);
+        }),
+      site.url(path).replace('http', 'ws'),
+      text,
+    );
+  return { connect, echo, paths };
+}
+
+test('an open WebSocket goes on, whatever an extension clears or blocks', async () => {
+  const { connect, echo } = await withSockets();
+  expect(await connect('/before')).toBe(true);
+  await clearAll();
+  await api('declarativeNetRequest.updateSessionRules', {
+    addRules: [{ id: 1, action: { type: 'block' }, condition: { resourceTypes: ['websocket'] } }],
+  });
+  expect([await connect('/after'), await echo('/before', 'still here')]).toEqual([false, 'still here']);
+});
+
+test('a stopped background misses the requests for a listener that it added after its start', async () => {
+  probe = await addProbe(() => {
+    const hear = (path) =>
+      chrome.webRequest.onBeforeRequest.addListener(
+        ({ url }) => void chrome.storage.session.set({ [new URL(url).pathname]: true }),
+        { urls: [`*://*/${path}/*`] },
+      );
+    hear('early');
+    chrome.runtime.onMessage.addListener((_message, _sender, respond) => respond(hear('late')));
+  });
+  const heard = () => probe.evaluate(async () => Object.keys(await chrome.storage.session.get(null)).sort());
+  const tab = await open((await serve()).url('/'), 'public');
+  await api('runtime.sendMessage', 'listen');
+  await eventually(() => tab.fetch('/late/running').then(heard)).toEqual(['/late/running']);
+  await stopBackground(build, browser, probe, HELPER.id);
+  await tab.fetch('/late/stopped');
+  await tab.fetch('/early/stopped');
+  await eventually(heard).toEqual(['/early/stopped', '/late/running']);
+});
+
 describe.runIf(isFirefox)('Firefox', () => {
+  test("lets no extension repeat a WebSocket's handshake", async () => {
+    const { connect, paths } = await withSockets();
+    await probe.evaluate(() =>
+      chrome.webRequest.onHeadersReceived.addListener(
+        ({ url, statusCode }) =>
+          statusCode === 401 ? { redirectUrl: url.endsWith('http') ? url.replace('ws', 'http') : url } : {},
+        { urls: ['<all_urls>'] },
+        ['blocking'],
+      ),
+    );
+    const opened = [await connect('/plain'), await connect('/once-ws'), await connect('/once-http')];
+    expect([opened, paths]).toEqual([
+      [true, false, false],
+      ['/plain', '/once-ws', '/once-http'],
+    ]);
+  });
+
   test('keeps its login and its open connection, whatever an extension clears', async () => {
     const { site, tab } = await loggedIn();
     let connections = 0;

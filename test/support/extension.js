@@ -51,6 +51,24 @@ export const clearSiteData = (build, browser, page) =>
     ? inFirefoxWindow(browser, `Sanitizer.sanitize(['cookiesAndStorage'], { ignoreTimespan: true })`)
     : page.evaluate(() => chrome.browsingData.remove({}, { cookies: true }));
 
+const geckoExtension = (id) => `WebExtensionPolicy.getByID("${id}").extension`;
+
+/** Stops an extension's background, as the browser may at any time. `page` is one of its own. */
+export async function stopBackground(build, browser, page, geckoId) {
+  if (build === 'firefox') {
+    const gecko = geckoExtension(geckoId);
+    await inFirefoxWindow(
+      browser,
+      `(async () => { ${gecko}.backgroundContext?.runListenerPromises?.clear(); await ${gecko}.terminateBackground({ disableResetIdleForTest: true }); })()`,
+    );
+  } else {
+    const client = await page.createCDPSession();
+    await client.send('ServiceWorker.enable');
+    await client.send('ServiceWorker.stopAllWorkers');
+    await client.detach();
+  }
+}
+
 /** Starts a browser with a build installed, and gives the handles that a user has on it. */
 export async function startExtension(
   build,
@@ -112,14 +130,16 @@ export async function startExtension(
   const panel = screen(pageInput(() => (panelShown ??= show(panelPage, 'popup'))));
 
   const inBrowserWindow = (expression) => inFirefoxWindow(browser, expression);
-  const gecko = `WebExtensionPolicy.getByID("${options.geckoId ?? GECKO_ID}").extension`;
+  const geckoId = options.geckoId ?? GECKO_ID;
   const devtools = build === 'firefox' ? undefined : await browser.target().createCDPSession();
   const worker = async () =>
     (await devtools.send('Target.getTargets')).targetInfos.find(
       ({ type, url }) => type === 'service_worker' && url.startsWith(base),
     );
   const isAwake = async () =>
-    devtools ? Boolean(await worker()) : (await inBrowserWindow(`${gecko}.backgroundState`)) !== 'stopped';
+    devtools
+      ? Boolean(await worker())
+      : (await inBrowserWindow(`${geckoExtension(geckoId)}.backgroundState`)) !== 'stopped';
 
   const tabFor = (id, page) => tabHandle(api, id, page);
 
@@ -229,20 +249,11 @@ export async function startExtension(
       return screen(pageInput(async () => page));
     },
 
-    /** Stops the background as the browser may at any time. No page is left that would wake it. */
+    /** No page is left that would wake it. */
     async stopBackground() {
       if (panelShown) await show(await panelShown, 'blocked');
       panelShown = undefined;
-      if (devtools) {
-        const client = await control.createCDPSession();
-        await client.send('ServiceWorker.enable');
-        await client.send('ServiceWorker.stopAllWorkers');
-        await client.detach();
-      } else {
-        await inBrowserWindow(
-          `(async () => { ${gecko}.backgroundContext?.runListenerPromises?.clear(); await ${gecko}.terminateBackground({ disableResetIdleForTest: true }); })()`,
-        );
-      }
+      await stopBackground(build, browser, control, geckoId);
     },
 
     /** Loads the extension anew, as its Reload button does. Its own pages would be closed, so they step aside. */
@@ -279,6 +290,11 @@ export async function startExtension(
 
     /** Closes what a test opened and ends its logins. */
     async reset() {
+      // An editor with changes would have the browser ask before its tab is closed.
+      await control.evaluate(() => {
+        for (const view of chrome.extension.getViews())
+          view.addEventListener('beforeunload', (event) => event.stopImmediatePropagation(), true);
+      });
       const ids = (await api('tabs.query', {})).map(({ id }) => id).filter((id) => !ownTabs.has(id));
       await Promise.all(ids.map((id) => api('tabs.remove', id).catch(() => {})));
       await send('logOutOfEverything');

@@ -5,8 +5,8 @@ import { join } from 'node:path';
 import { HELPER } from './launch-options.js';
 import { waitFor } from './wait.js';
 
-/** Installs an extension that has these permissions and one empty page. */
-export async function addEmptyExtension(build, browser, permissions) {
+/** Installs an extension that has these permissions and one empty page. `background` is a function to run as that. */
+export async function addEmptyExtension(build, browser, permissions, background) {
   const firefox = build === 'firefox';
   const folder = mkdtempSync(join(tmpdir(), 'vestibule-helper-'));
   browser.process().once('exit', () => rmSync(folder, { recursive: true }));
@@ -22,10 +22,14 @@ export async function addEmptyExtension(build, browser, permissions) {
       ...permissions,
     ],
     web_accessible_resources: [{ resources: ['page.html'], matches: ['<all_urls>'] }],
+    ...(background && {
+      background: firefox ? { scripts: ['background.js'] } : { service_worker: 'background.js' },
+    }),
     ...(firefox && { browser_specific_settings: { gecko: { id: HELPER.id } } }),
   };
   writeFileSync(join(folder, 'manifest.json'), JSON.stringify(manifest));
   writeFileSync(join(folder, 'page.html'), '<title>helper</title>');
+  if (background) writeFileSync(join(folder, 'background.js'), `(${background})()`);
   const id = await browser.installExtension(folder);
   const base = firefox ? `moz-extension://${HELPER.uuid}` : `chrome-extension://${id}`;
   async function openPage() {
