@@ -127,6 +127,26 @@ test('what is typed in the editor outlasts a lock, and one press of Escape', asy
   expect(await user.entries()).toMatchObject([{ name: 'Router' }]);
 });
 
+test('the browser asks before a reload discards what is typed in the editor', async () => {
+  await user.save([savedLogin({ origin: 'https://a.test' })]);
+  const options = await user.openPage('options');
+  const page = await options.page();
+  const isSamePage = () => options.evaluate(() => 'isSame' in window);
+  await options.evaluate(() => void Object.assign(window, { isSame: true }));
+  await options.click('Edit alice');
+  await options.fill('password', 'just generated');
+  const asked = new Promise((resolve) => page.once('dialog', resolve));
+  await user.desktop.press('F5');
+  await (await asked).dismiss();
+  await options.click('Save', 'dialog');
+  await eventually(() => user.entries()).toMatchObject([{ password: 'just generated' }]);
+  await eventually(options.text).not.toContain('Edit login');
+  expect(await isSamePage()).toBe(true);
+
+  await user.desktop.press('F5');
+  await eventually(isSamePage).toBe(false);
+});
+
 describe('a passkey', () => {
   async function withPasskey(logins, authenticator) {
     await user.save(logins);

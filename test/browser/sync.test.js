@@ -185,7 +185,7 @@ test('the password that lost is announced, and can be taken after all', async ()
   await user.save([savedLogin({ origin: 'https://a.test' }, { password: 'later' })]);
   await user.send('turnSyncOn', syncForm(dav.address), false);
   await user.open();
-  await eventually(user.panel.text).toContain('1 login got different passwords');
+  await eventually(user.panel.text).toContain('1 login got different usernames or passwords');
   await other.run();
   expect(await other.logins()).toEqual(['alice:later']);
 

@@ -1,4 +1,4 @@
-import { useRef, useState } from 'preact/hooks';
+import { useState } from 'preact/hooks';
 import { Note, Tabs } from './controls.tsx';
 import { useLive } from './hooks.ts';
 import { mount } from './mount.ts';
@@ -6,7 +6,7 @@ import { BugReport } from './options/bug-report.tsx';
 import { Closed } from './options/closed.tsx';
 import { DamagedItems, DamagedSettings } from './options/damaged.tsx';
 import { RecentlyDeleted } from './options/deleted.tsx';
-import type { Unsaved } from './options/editor-state.ts';
+import { useUnsaved } from './options/editor-state.ts';
 import { Entries } from './options/entries.tsx';
 import { Export } from './options/export.tsx';
 import { FirstSave } from './options/first-save.tsx';
@@ -40,7 +40,7 @@ function Options() {
   const [policy] = useLive(loadPolicy, 'managed');
   const [status, refresh] = useLive(loadStatus);
   const [waiting = []] = useLive(loadWaiting);
-  const unsaved = useRef<Unsaved>(undefined);
+  const unsaved = useUnsaved();
   const open = status?.state === 'open';
   return (
     <div class="options">

@@ -24,3 +24,7 @@ export function ignoreSlips(): void {
     true,
   );
 }
+
+/** For a button whose work must not be done twice, as the second click of a double click would before the page changes. */
+export const oncePerDoubleClick = (action: () => unknown) => (event: MouseEvent) =>
+  event.detail < 2 && action();

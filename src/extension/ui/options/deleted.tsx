@@ -3,6 +3,7 @@ import type { HistoryRow } from '../../vault/merge/history-view.ts';
 import { Note } from '../controls.tsx';
 import { useAction, useLive } from '../hooks.ts';
 import { send } from '../send.ts';
+import { oncePerDoubleClick } from '../slips.ts';
 import { plural, t } from '../text.ts';
 import { EntrySummary } from './entry-summary.tsx';
 import { DeleteForGood, timeInWords } from './history-parts.tsx';
@@ -46,11 +47,7 @@ function DeletedList({ allowSaving }: { allowSaving: boolean }) {
               entry={{ ...row.was, automatic: false }}
               note={t('deletedAt', timeInWords(row.at))}
             />
-            <button
-              type="button"
-              disabled={!allowSaving}
-              onClick={({ detail }) => detail < 2 && restore([row])}
-            >
+            <button type="button" disabled={!allowSaving} onClick={oncePerDoubleClick(() => restore([row]))}>
               {t('restore')}
             </button>
             <DeleteForGood

@@ -1,5 +1,5 @@
 import { useLayoutEffect, useMemo, useState } from 'preact/hooks';
-import { draftOf, type Entry, searchFor, searchTextOf } from '../../vault/entry.ts';
+import { addressesOf, draftOf, type Entry, searchFor, searchTextOf } from '../../vault/entry.ts';
 import { Note } from '../controls.tsx';
 import { Check, Field } from '../fields.tsx';
 import { useAction } from '../hooks.ts';
@@ -78,7 +78,7 @@ export function Entries({ allowSaving, managed, unsaved }: Props) {
     run(() =>
       apply(
         { remove: gone.map(({ id }) => id) },
-        gone.length === 1 ? t('deleted', gone[0]?.origin ?? '') : t('deletedMany', gone.length),
+        gone.length === 1 ? t('deleted', gone.map(addressesOf).join()) : t('deletedMany', gone.length),
       ),
     );
   function makeAutomatic(automatic: boolean, some = selected): Promise<void> {

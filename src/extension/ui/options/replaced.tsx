@@ -1,7 +1,9 @@
+import { addressesOf } from '../../vault/entry.ts';
 import type { Earlier } from '../../vault/schemas.ts';
 import { Note } from '../controls.tsx';
 import { useAction, useLive } from '../hooks.ts';
 import { send } from '../send.ts';
+import { oncePerDoubleClick } from '../slips.ts';
 import { plural, t } from '../text.ts';
 import { EntrySummary } from './entry-summary.tsx';
 import { HiddenPassword } from './history-parts.tsx';
@@ -18,7 +20,8 @@ export function Replaced({ allowSaving }: { allowSaving: boolean }) {
   const { error, run } = useAction();
   if (records.length === 0) return null;
 
-  const use = ({ id, was }: Earlier) => run(() => apply({ restore: [id] }, t('replacedUsed', was.origin)));
+  const use = ({ id, was }: Earlier) =>
+    run(() => apply({ restore: [id] }, t('replacedUsed', addressesOf(was))));
   const discard = (gone: Earlier[]) =>
     run(() => apply({ discard: gone.map(({ id }) => id) }, plural('replacedDiscarded', gone.length)));
 
@@ -39,10 +42,10 @@ export function Replaced({ allowSaving }: { allowSaving: boolean }) {
           <li key={record.id + record.was.password} class="row wrap">
             <EntrySummary entry={{ ...record.was, automatic: false }} />
             <HiddenPassword password={record.was.password} />
-            <button type="button" disabled={!allowSaving} onClick={({ detail }) => detail < 2 && use(record)}>
+            <button type="button" disabled={!allowSaving} onClick={oncePerDoubleClick(() => use(record))}>
               {t('useReplaced')}
             </button>
-            <button type="button" onClick={({ detail }) => detail < 2 && discard([record])}>
+            <button type="button" onClick={oncePerDoubleClick(() => discard([record]))}>
               {t('discard')}
             </button>
           </li>

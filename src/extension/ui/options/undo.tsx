@@ -5,6 +5,7 @@ import type { Edit, Step } from '../../vault/schemas.ts';
 import { Note } from '../controls.tsx';
 import { useAction } from '../hooks.ts';
 import { send } from '../send.ts';
+import { oncePerDoubleClick } from '../slips.ts';
 import { t } from '../text.ts';
 import { useSaving } from './first-save.tsx';
 
@@ -64,8 +65,7 @@ export function Undoable({ mayUndo, children }: { mayUndo: boolean; children: Co
                     type="button"
                     class="link"
                     ref={focusOnce}
-                    // The second click of a double click would take back the edit before.
-                    onClick={({ detail }) => detail > 1 || busy || runChecked(() => takeBack(last))}
+                    onClick={oncePerDoubleClick(() => busy || runChecked(() => takeBack(last)))}
                   >
                     {t('undo')}
                   </button>
