@@ -2,7 +2,7 @@
 // no new test. A control that is in several states is worked in the first, and checked for being uncovered in all.
 import { expect, test } from 'vitest';
 import { violationsOf } from '../support/axe.js';
-import { useBrowser } from '../support/browser.js';
+import { isFirefox, useBrowser } from '../support/browser.js';
 import { atRest, controlsOf, isButton, waysFor, work } from '../support/controls.js';
 import { aim } from '../support/in-page.js';
 import { STATES } from '../support/screens.js';
@@ -10,6 +10,7 @@ import { waitFor } from '../support/wait.js';
 
 // The side panel stays open once its button was worked, so this file has a browser of its own.
 const user = useBrowser(() => ({}));
+const runsAxe = !isFirefox || process.env.EVERYTHING;
 const worked = new Set();
 /** The controls that showed only after others were worked, by key, each with the way to it. */
 const revealed = new Map();
@@ -65,11 +66,11 @@ async function noteRevealed(screen, earlier, way) {
 }
 
 test.each(STATES)(
-  '$name has no axe-core violation, light or dark, and each of its controls can be worked',
+  `in $name each control can be worked${runsAxe ? ', and axe-core finds nothing, light or dark' : ''}`,
   async (state) => {
     const screen = await state.bringUp(user);
     await atRest(user, screen);
-    expect(await violationsOf(screen)).toEqual([]);
+    if (runsAxe) expect(await violationsOf(screen)).toEqual([]);
     const controls = await controlsOf(screen);
     for (const { selector, kind } of controls) {
       await screen.look({ selector });

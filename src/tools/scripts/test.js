@@ -53,6 +53,8 @@ if (onThisNode.includes('unit')) {
 if (onThisNode.length > 0) runProjects(onThisNode);
 
 const { PATH } = process.env;
+// The extension's generated cases are the same on each Node.js, and it runs on none, so a repeat takes only the first.
+process.env.RUNS ??= '80';
 for (const { node, projects, folder } of onOtherNodes) {
   console.log(`On Node.js ${node}:`);
   // Vitest, and each script that a test starts, finds `node` on PATH.

@@ -142,7 +142,7 @@ async function run(actions) {
 test('the session logic agrees with the model', () =>
   fc.assert(fc.asyncProperty(fc.array(action, { maxLength: 40, size: 'max' }), run), {
     seed: 8053,
-    numRuns: 300,
+    numRuns: Math.ceil(Number(process.env.RUNS ?? 400) * 0.75),
   }));
 
 test("a proxy's login is idle only while no page is loaded in its store", async () => {

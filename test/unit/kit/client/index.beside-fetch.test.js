@@ -137,7 +137,8 @@ test('generated requests, redirects, aborts and options give what fetch gives', 
       fc.pre(call.abortAt !== -1 || !['form', 'iterable'].includes(call.body));
       expect(await observe(client, call)).toEqual(await observe(fetch, call));
     }),
-    { seed: 8053, numRuns: Number(process.env.RUNS ?? 400) },
+    // Each release of Node.js has its own fetch, so none gets fewer cases.
+    { seed: 8053, numRuns: Math.max(400, Number(process.env.RUNS ?? 0)) },
   );
 });
 
