@@ -293,7 +293,7 @@ export async function startExtension(
       // An editor with changes would have the browser ask before its tab is closed.
       await control.evaluate(() => {
         for (const view of chrome.extension.getViews())
-          view.addEventListener('beforeunload', (event) => event.stopImmediatePropagation(), true);
+          view.BeforeUnloadEvent.prototype.preventDefault = () => {};
       });
       const ids = (await api('tabs.query', {})).map(({ id }) => id).filter((id) => !ownTabs.has(id));
       await Promise.all(ids.map((id) => api('tabs.remove', id).catch(() => {})));
