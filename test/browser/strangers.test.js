@@ -157,16 +157,14 @@ describe('the user starts a saved login', () => {
     const tab = await start((await stranger('')).url('/'));
     await eventually(tab.title).toBe('public');
     await tab.loaded();
-    await user.desktop.press('ctrl+l');
-    await user.desktop.type(site.url('/open'));
+    await user.typeAddress(tab, site.url('/open'));
     await user.desktop.press('Return');
     await eventually(tab.title).toBe('hello alice');
     await user.send('logOutOfEverything');
 
     const other = await router({ realm: 'Other' });
     await visit(tab, (await stranger('')).url('/'), 'public');
-    await user.desktop.press('ctrl+l');
-    await user.desktop.type(other.url('/typed'));
+    await user.typeAddress(tab, other.url('/typed'));
     await user.desktop.press('Return');
     await eventually(tab.title).toBe('hello alice');
     await hide();

@@ -26,8 +26,7 @@ test("a bookmark that is opened over a stranger's page", async () => {
   await visit(tab, (await serve({}, { host: 'evil.test' })).url('/'), 'public');
   await protect(site);
   // The address bar, told to search the bookmarks alone.
-  await user.desktop.press('ctrl+l');
-  await user.desktop.type(isFirefox ? '* router' : '@bookmarks router');
+  await user.typeAddress(tab, isFirefox ? '* router' : '@bookmarks router');
   await sleep(2000);
   await user.desktop.press('Down', 'Return');
   await eventually(tab.title).toBe('hello alice');

@@ -132,6 +132,16 @@ export function useBrowser(getOptions) {
       return screen(popupInput(user.control, user.desktop));
     };
 
+    /** Types into the address bar of a tab. It needs `showBars`. */
+    user.typeAddress = async (tab, text) => {
+      await user.desktop.press('ctrl+l');
+      // The page gets that shortcut first. Until it has passed it on, it would get the next keys too.
+      await waitFor('the address bar', () =>
+        isFirefox ? user.inBrowserWindow('gURLBar.focused') : tab.page.evaluate(() => !document.hasFocus()),
+      );
+      await user.desktop.type(text);
+    };
+
     /** What is on the clipboard, pasted into a page. */
     user.paste = async () => {
       const { page } = await user.open((await serve({ '/': publicPage('<textarea></textarea>') })).url('/'));
