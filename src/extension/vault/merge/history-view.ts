@@ -1,8 +1,10 @@
 // The history as the user sees it.
+import { accountKey, originsOf } from '../entry.ts';
 import { grouped } from '../grouped.ts';
 import type { Earlier, Shared } from '../schemas.ts';
 import { type Field, textAt } from './fields.ts';
 import { hasPassword, successorsIn } from './history.ts';
+import { madeAt } from './revision.ts';
 
 /** One row of a list. `ids` are all the records that it stands for, which are deleted for good together. */
 export type HistoryRow = Earlier & { ids: string[] };
@@ -20,8 +22,27 @@ export const fieldOf = ({ what }: Earlier): Field => (what === 'entry' ? 'passwo
 const rowOf = (shown: Earlier | undefined, records: Earlier[]): HistoryRow[] =>
   shown ? [{ ...shown, ids: records.map(({ id }) => id) }] : [];
 
-export function viewOf(shared: Shared): HistoryView {
+/** As `successorsIn`, but a deleted login that has been saved anew, as by an import, lives on in the new entry. */
+function ownersIn(shared: Shared): ReturnType<typeof successorsIn> {
   const successorOf = successorsIn(shared);
+  const deletions = shared.history.filter(({ what, entry }) => what === 'entry' && !successorOf(entry).entry);
+  const origins = new Set(deletions.flatMap(({ was }) => originsOf(was)));
+  const accounts = grouped(
+    shared.entries.filter(({ origin }) => origins.has(origin)),
+    accountKey,
+  );
+  const heirs = new Map<string, string>();
+  for (const { entry, was, at } of deletions) {
+    const heir = accounts
+      .get(accountKey(was))
+      ?.find((each) => each.password === was.password || madeAt(each) > at);
+    if (heir) heirs.set(successorOf(entry).id, heir.id);
+  }
+  return (id) => successorOf(heirs.get(successorOf(id).id) ?? id);
+}
+
+export function viewOf(shared: Shared): HistoryView {
+  const successorOf = ownersIn(shared);
   const latestFirst = shared.history.toSorted((a, b) => b.at - a.at);
   const byEntry = grouped(latestFirst, ({ entry }) => successorOf(entry).id);
   return {

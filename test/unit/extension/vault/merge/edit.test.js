@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { draftOf } from '../../../../../src/extension/vault/entry.ts';
 import { viewOf } from '../../../../../src/extension/vault/merge/history-view.ts';
 import { EMPTY } from '../../../../../src/extension/vault/merge/merge.ts';
 import {
@@ -131,6 +132,26 @@ describe('the strongest scheme', () => {
       Array(2).fill([{ scheme: 'basic' }]),
     );
   });
+});
+
+test('a deleted login that is saved anew is no longer among the deleted, and keeps its earlier passwords', () => {
+  const deleted = edited(changed(start, { password: 'second' }), { remove: [seen.id] }, 'a', 3);
+  for (const [password, earlier] of [
+    ['second', ['first']],
+    ['third', ['first', 'second']],
+  ]) {
+    const again = edited(deleted, { add: [{ ...draftOf(seen), password }] }, 'a', 4);
+    const view = viewOf(again);
+    const records = view.earlierOf(again.entries[0].id);
+    expect([view.deleted, passwordsIn(records.map(({ was }) => was))]).toEqual([[], earlier]);
+  }
+});
+
+test('of two logins for one account, the deleted one can be restored', () => {
+  const two = edited(start, { add: [{ ...draftOf(seen), password: 'other' }] }, 'a', 2);
+  expect(viewOf(edited(two, { remove: [seen.id] }, 'a', 3)).deleted).toMatchObject([
+    { was: { password: 'first' } },
+  ]);
 });
 
 test('what is deleted for good leaves nothing, in any browser', () => {
