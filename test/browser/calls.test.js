@@ -50,6 +50,49 @@ test.each([
   },
 );
 
+test("the popup takes a first token for a page's refused call, and a new one in place of one that is refused", async () => {
+  const api = await serveApi();
+  const { site, tab } = await openPage('front.test');
+  const call = () => tab.fetch(api.url('/orders'));
+  async function enter(button, token) {
+    await user.panel.click(button);
+    await user.panel.fill('password', token);
+    await user.panel.press('Enter');
+    await eventually(user.panel.text).not.toContain('got 401');
+    await user.caughtUp();
+  }
+  await user.panel.click('Does this page call an API');
+  await eventually(user.panel.text).toContain('Make the call again');
+  await user.caughtUp();
+  expect(await call()).toBe('401 denied');
+  await enter('Add a token', 'expired');
+  expect(await call()).toBe('401 denied');
+  await enter('Replace the token', 'Bearer secret ');
+  expect([await call(), keysAt(api)]).toEqual([
+    '200 orders',
+    ['GET undefined', 'GET Bearer expired', 'GET Bearer secret'],
+  ]);
+  expect(await user.entries()).toMatchObject([
+    { origin: api.origin, password: 'secret', pages: [site.origin] },
+  ]);
+});
+
+test('a token that is added for an address takes the place of one that it refuses', async () => {
+  const api = await serveApi({ refusal: 403 });
+  await user.save([
+    savedToken(api, { name: undefined, password: 'expired', automatic: true, unasked: true }),
+  ]);
+  const { tab } = await openPage('front.test');
+  await user.panel.click('Add login');
+  await user.panel.fill('address', api.origin);
+  await user.panel.fill('token', true);
+  await user.panel.fill('password', 'secret');
+  await user.panel.click('Save');
+  await eventually(user.panel.text).toContain('whenever you open that address');
+  await visit(tab, api.url('/orders'), 'orders');
+  expect(keysAt(api)).not.toContain('GET Bearer expired');
+});
+
 test("any other page's calls are heard once the user asks, and a password is lent as Basic", async () => {
   const api = await serveApi({ token: ALICE });
   await user.save([savedLogin(api)]);

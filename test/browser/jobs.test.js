@@ -218,6 +218,13 @@ test('an account that was remembered with its realm is not added a second time',
   expect(await user.entries()).toMatchObject([{ password: 'wonder' }]);
 });
 
+test('two accounts that would read alike show their addresses', async () => {
+  const { at } = await previews({ control });
+  await user.save(['pr-1', 'pr-*'].map((name) => savedLogin({ origin: at(name) }, { automatic: false })));
+  await user.open(`${at('pr-1')}/`);
+  await eventually(user.panel.text).toContain(at('pr-*'));
+});
+
 describe('a slip', () => {
   async function lockWith(logins) {
     await user.save(logins);

@@ -40,6 +40,57 @@ async function logOut(tab) {
   await tab.loaded();
 }
 
+describe('a session cookie whose login ended with no logout', () => {
+  async function leftOpen(host, endLogin) {
+    const site = await serve({ '/': application() }, { host });
+    const [entry] = await user.save([savedLogin(site)]);
+    const tab = await user.openAsMember(site.url('/'));
+    await endLogin(entry);
+    await eventually(tab.status).not.toMatch(/^Logged in/);
+    await visit(tab, site.url('/next'), 'hello alice');
+    return { site, tab };
+  }
+  const edit = (entry) => user.change(entry, { password: 'new' });
+  const remove = ({ id }) => user.send('editEntries', { remove: [id] });
+
+  test.each([
+    ['an edit', 'edited.test', edit],
+    ['a deletion', 'deleted.test', remove],
+  ])('as by %s, goes with Log out, and no saved login takes its place', async (_, host, endLogin) => {
+    const { site, tab } = await leftOpen(host, endLogin);
+    await eventually(user.panel.text).toContain('A cookie may still keep you logged in');
+    site.forget();
+    await user.panel.click('Log out');
+    await eventually(tab.title).toBe('denied');
+    await user.caughtUp();
+    expect([await cookiesAt(site.url('/')), site.signed()]).toEqual([['basket', 'theme'], []]);
+  });
+
+  test('goes with Log out of everything, also when its tab is closed', async () => {
+    const { site, tab } = await leftOpen('closed.test', edit);
+    await tab.close();
+    await user.send('logOutOfEverything');
+    expect(await cookiesAt(site.url('/'))).toEqual(['basket', 'theme']);
+  });
+
+  test('as by a restart, goes with Log out, while a cookie that opens nothing stays', async () => {
+    const site = await serve({ '/': application() }, { host: 'restarted.test' });
+    const open = await serve({}, { host: 'restarted.test' });
+    await user.save([savedLogin(site), savedLogin(open)]);
+    await user.api('cookies.set', { url: site.url('/'), name: 'session', value: 'alice' });
+    const tab = await user.open();
+    await visit(tab, open.url('/'), 'public');
+    await user.panel.click('Log out');
+    await eventually(user.panel.text).toContain('Nothing was removed');
+    await visit(tab, site.url('/'), 'hello alice');
+    await eventually(user.panel.text).toContain(site.origin);
+    await user.panel.click('Log out');
+    await eventually(tab.title).toBe('denied');
+    await user.caughtUp();
+    expect([await cookiesAt(site.url('/')), site.signed()]).toEqual([[], []]);
+  });
+});
+
 describe('a session cookie', () => {
   test.each([
     ['of the host', {}, 'app.test'],

@@ -191,6 +191,15 @@ async function sentByStranger(user) {
   return user.prompt();
 }
 
+async function leftOpen(user) {
+  const site = await serve({}, { host: 'downloads.test' });
+  await user.save([login(site.origin, 'alice')]);
+  await user.api('cookies.set', { url: site.url('/'), name: 'theme', value: 'dark' });
+  const screen = await user.openPage('popup');
+  await titled(await user.open(site.url('/')), 'public');
+  return screen;
+}
+
 async function stillLetIn(user) {
   const site = await serve({ '/': basicRealm({ control: 'auth-style=non-modal' }) }, { host: 'router.test' });
   await user.save([login(site.origin, 'alice')]);
@@ -239,6 +248,8 @@ export const STATES = [
   ['popup-accounts', 'Log in as bob', (user) => opened(beside(user, 'popup', '/', members))],
   ['popup-call-refused', 'Let this page use', (user) => refusedCall(user, false)],
   ['popup-lent', 'carried your saved login', (user) => refusedCall(user, true)],
+  ['popup-new-token', 'Save and use', (user) => clicking(refusedCall(user, true), 'Replace the token')],
+  ['popup-left-open', 'A cookie may still', leftOpen],
   ['popup-still-in', 'still lets you in', stillLetIn],
   ['prompt-stranger', 'sent you here', sentByStranger],
   ['popup-logged-in', 'Switch to bob', (user) => opened(loggedIn(user))],

@@ -11,6 +11,7 @@ import { checkPassword } from './exchange/probe.ts';
 import { endLogins } from './logins/end.ts';
 import { clearCopy, evict } from './logins/evict.ts';
 import { handBack } from './logins/hand-back.ts';
+import { hasLoggedOutAt, logOutByCookie, sitesLeftOpen } from './logins/left-open.ts';
 import { noteSource } from './logins/life.ts';
 import { allowLoan, endLoans, hearAllCalls, lendTo, onCallAnswered } from './logins/loans.ts';
 import { logIn, savedOpened, wantedBy } from './logins/log-in.ts';
@@ -122,6 +123,7 @@ export function createSession(platform: Platform, transport: Transport, stored?:
         logins(({ space }) => keys.length === 0 || keys.includes(spaceKey(space))),
       );
     },
+    logOutByCookie: event(logOutByCookie),
     clearSite: event(clearSite),
     allowLoan: event(allowLoan),
     endLoan(tabId: number, origin: string): Promise<void> {
@@ -159,6 +161,8 @@ export function createSession(platform: Platform, transport: Transport, stored?:
     concerns: event(concerns),
     cache: event(cacheView),
     view: event(view),
+    hasLoggedOutAt: event(hasLoggedOutAt),
+    sitesLeftOpen: event(sitesLeftOpen),
     /** Whether a site has a login, an offer or a prompt. */
     knows: (origin: string) => watchOf(context).sites.some((url) => originOf(url) === origin),
     mayStartNear: platform.saved.mayStartNear,

@@ -1,7 +1,7 @@
 import type { IdleLoan } from './logins/loans.ts';
 import { type Login, loginsIn } from './logins/login.ts';
 import type { Pause } from './logins/pause.ts';
-import type { Departure } from './logins/site-session.ts';
+import type { Departure, LeftOpen } from './logins/site-session.ts';
 import type { Place, Server, Space } from './space.ts';
 import { PRIVATE_STORE } from './stores.ts';
 import type { Prompt } from './tabs/prompt.ts';
@@ -22,6 +22,8 @@ export interface State {
   /** When the logins that pages use for their calls run out of idle time. */
   readonly idleLoans?: readonly IdleLoan[];
   readonly departures?: readonly Departure[];
+  /** The sites whose login has ended with no logout, where a cookie may still let the user in. */
+  readonly leftOpen?: readonly LeftOpen[];
   /** The sites whose cached pages are not to be used, since a logout could not clear them. */
   readonly uncached?: readonly Place[];
   /** A copy has survived an eviction from the background, so the browser keeps its tabs' copies apart. */

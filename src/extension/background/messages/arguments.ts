@@ -35,6 +35,7 @@ export const ARGUMENTS: { [Name in keyof Handlers]: v.GenericSchema<unknown, Par
   logInBorrowed: args(tabId, text, text, flag),
   dismissMiss: args(text, text),
   lend: args(tabId, text, text, text),
+  lendNewToken: args(tabId, text, text, text, maybe(text)),
   endLoan: args(tabId, text),
   hearAllCalls: args(tabId),
   clearSite: args(tabId),
@@ -47,6 +48,7 @@ export const ARGUMENTS: { [Name in keyof Handlers]: v.GenericSchema<unknown, Par
   toCopy: args(tabId, v.picklist(['password', 'curl'])),
   logOut: v.tupleWithRest([text], text),
   logOutOfEverything: none,
+  logOutByCookie: args(tabId),
   clearCopy: args(text),
   closePrivateWindows: none,
 

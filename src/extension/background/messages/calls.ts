@@ -1,6 +1,7 @@
 // A page's fetches to other origins: which were refused, and which saved logins the user could let the page use.
 import browser from 'webextension-polyfill';
 import { originOf, plainUrl } from '../../../protocol/origin.ts';
+import { findScheme } from '../../../protocol/schemes/registry.ts';
 import { UNKNOWN_PAGE, type View } from '../../session/index.ts';
 import { storeOf } from '../../transport/requests.ts';
 import { type Draft, type Entry, isRejectedBy } from '../../vault/entry.ts';
@@ -33,11 +34,40 @@ export async function entriesForCall(
 
 export function createCallHandlers(parts: Parts) {
   const { session, saved } = parts;
+
+  /** `page` is the one that the user saw. The tab may have gone elsewhere since. */
+  async function refusalBy(origin: string, tabId: number, page: string): Promise<Refusal | undefined> {
+    const { url, calls } = await pageOf(parts, tabId);
+    return originOf(url) === page ? calls?.refused.find((each) => originOf(each.url) === origin) : undefined;
+  }
+
+  /** Resolves to the id of the entry that has the token. A first one waits for the user's choice of protection. */
+  async function saveToken(origin: string, page: string, password: string, seen?: Entry) {
+    const token = { origin, proxy: false, kind: 'token', username: '', automatic: true } as const;
+    if (!seen) return saved.add({ draft: { ...token, password, pages: [page] } });
+    await saved.edit({ change: [{ seen, to: { ...seen, password } }] });
+    return seen.id;
+  }
+
   return {
-    /** Lets a tab's page use a saved login for the origin that refused it. `page` is the one that the user saw. */
+    /** Saves a token for the origin that refused a tab's page, or puts it in place of the saved one that was refused. */
+    async lendNewToken(tabId: number, page: string, origin: string, typed: string, replaces?: string) {
+      const refusal = await refusalBy(origin, tabId, page);
+      const seen = (await saved.at(origin)).matches.find(({ entry }) => entry.id === replaces)?.entry;
+      if (!refusal || (replaces && !(seen?.kind === 'token' && names(seen, page)))) return 'offerGone';
+      const scheme = findScheme((seen && lentScheme(seen)) ?? 'bearer');
+      const identity = scheme.prepare(
+        { username: '', password: typed },
+        { scheme: scheme.name, params: new Map() },
+      );
+      if (typeof identity === 'string') return identity;
+      const id = await saveToken(origin, page, identity.password, seen);
+      return void (id && (await session.allowLoan(tabId, origin, id)));
+    },
+
+    /** Lets a tab's page use a saved login for the origin that refused it. */
     async lend(tabId: number, page: string, origin: string, id: string) {
-      const { url, calls } = await pageOf(parts, tabId);
-      const refusal = originOf(url) === page && calls?.refused.find((each) => originOf(each.url) === origin);
+      const refusal = await refusalBy(origin, tabId, page);
       const entry = refusal && (await entriesForCall(parts, page, refusal)).find((each) => each.id === id);
       if (!entry) return 'offerGone';
       if (!lentScheme(entry)) await saved.vault.noteScheme(id, 'basic');

@@ -3,15 +3,18 @@
 import browser from 'webextension-polyfill';
 import { decodeText } from '../../../protocol/bytes.ts';
 import { curlLine, curlWaitsFor401 } from '../../../protocol/curl.ts';
+import { originOf } from '../../../protocol/origin.ts';
 import type { Identity } from '../../../protocol/schemes/scheme.ts';
 import { noted } from '../../failures/index.ts';
 import { PRIVATE_STORE, type Provenance, type Remember, spaceKey } from '../../session/index.ts';
 import { probe } from '../../transport/probe.ts';
+import { storeOf } from '../../transport/requests.ts';
 import { boundsOf, fitsScheme } from '../../vault/matching/lookup.ts';
 import { dismiss } from '../storage/dismissed.ts';
 import { clearCookies } from '../storage/site-storage.ts';
 import { withPages } from './calls.ts';
 import { goOnAfterSaving, pageOf } from './go-on.ts';
+import { logOutByCookie } from './left-open.ts';
 import { missesFor, offerIn, passwordOf } from './panel.ts';
 import type { Parts } from './parts.ts';
 
@@ -112,7 +115,15 @@ export function createLoginHandlers(parts: Parts) {
     },
 
     logOut: async (key: string, ...more: string[]) => session.logOut(key, ...more),
-    logOutOfEverything: async () => session.logOut(),
+    async logOutOfEverything(): Promise<void> {
+      const sites = session.sitesLeftOpen();
+      await Promise.all([session.logOut(), ...sites.map((site) => logOutByCookie(parts, site))]);
+    },
+    async logOutByCookie(tabId: number): Promise<boolean> {
+      const tab = await browser.tabs.get(tabId);
+      const origin = originOf(tab.url);
+      return origin !== '' && logOutByCookie(parts, { store: storeOf(tab), origin }, tabId);
+    },
     clearSite: async (tabId: number) => session.clearSite(tabId),
     clearCopy: async (key: string) => session.clearCopy(key),
 

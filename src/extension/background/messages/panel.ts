@@ -11,6 +11,7 @@ import type { VaultStatus } from '../../vault/vault.ts';
 import { undismissed } from '../storage/dismissed.ts';
 import { isManaged } from '../storage/saved-logins.ts';
 import { entriesForCall } from './calls.ts';
+import { mayBeLeftOpen } from './left-open.ts';
 import type { Parts } from './parts.ts';
 
 /** A saved login, without its password. */
@@ -44,6 +45,8 @@ export interface PanelView extends View {
   patterns: Record<string, string>;
   /** A login that could be saved. `isKnown`: Vestibule has its password. `isWaiting`: it is among the `waiting`. */
   toSave?: NonNullable<View['fromDialog']> & { isKnown: boolean; isWaiting: boolean };
+  /** The page asked for no login, perhaps because a cookie from an earlier one opens it. */
+  mayBeLeftOpen: boolean;
   /** Whether the login's password can be copied. */
   mayCopy: boolean;
   clearsCookies: boolean;
@@ -162,7 +165,8 @@ export function createPanel(parts: Parts) {
 
   async function panelOf(tabId: number, tab?: Tabs.Tab): Promise<PanelView> {
     void session.lookAgain(tabId);
-    const view = session.view(tabId, tab ? storeOf(tab) : DEFAULT_STORE, plainUrl(tab?.url ?? ''));
+    const [store, url] = [tab ? storeOf(tab) : DEFAULT_STORE, plainUrl(tab?.url ?? '')];
+    const view = session.view(tabId, store, url);
     const { login } = view;
     const wanted = login ? undefined : session.wantedBy(tabId);
     const offers = new Set([...session.offersOf(tabId), login ? session.offerOf(login.key) : wanted]);
@@ -197,8 +201,10 @@ export function createPanel(parts: Parts) {
       login?.borrowedId &&
       state === 'open' &&
       (await saved.vault.list()).find(({ id }) => id === login.borrowedId);
+    const asksNothing = originOf(url) !== '' && !login && !wanted && !view.off && view.notice !== 'stillIn';
     return {
       ...view,
+      mayBeLeftOpen: asksNothing && (await mayBeLeftOpen(parts, store, url)),
       tabId,
       toSave,
       patterns,

@@ -2,7 +2,15 @@
 import browser from 'webextension-polyfill';
 import { originOf } from '../../../protocol/origin.ts';
 import { DEFAULT_STORE } from '../../session/index.ts';
-import { type Draft, type Entry, repeats, searchFor, searchTextOf, siteUrlOf } from '../../vault/entry.ts';
+import {
+  type Draft,
+  type Entry,
+  isForOneOrigin,
+  repeats,
+  searchFor,
+  searchTextOf,
+  siteUrlOf,
+} from '../../vault/entry.ts';
 import { type AllSettings, selectionOf, wholeOf } from '../../vault/export.ts';
 import { readAddresses } from '../../vault/matching/address.ts';
 import { fitsScheme } from '../../vault/matching/lookup.ts';
@@ -22,6 +30,13 @@ export function createVaultHandlers(parts: Parts) {
     ...(await settings.read()),
     autoLockMinutes: (await vault.status()).autoLockMinutes,
   });
+
+  /** Makes an entry the one that a site gets, in place of its other accounts. */
+  async function putFirst(id: string, url: string): Promise<void> {
+    const { matches } = await saved.at(originOf(url));
+    const others = matches.flatMap(({ entry }) => (entry.id === id ? [] : entry.id));
+    if (others.length > 0) await vault.notePick(DEFAULT_STORE, id, others);
+  }
 
   return {
     vaultStatus: vault.status,
@@ -51,6 +66,8 @@ export function createVaultHandlers(parts: Parts) {
       if ((await vault.list()).some((entry) => repeats(draft, entry))) return 'duplicate';
       const id = await saved.add({ draft, tabId });
       await drafts.drop();
+      // Nothing asks which one to send, so a new token has to take the place of an older one.
+      if (id && draft.unasked && isForOneOrigin(draft)) await putFirst(id, draft.origin);
       return id ? void (await goOnAfterSaving(parts, { draft, tabId }, id)) : 'waiting';
     },
 
@@ -75,10 +92,7 @@ export function createVaultHandlers(parts: Parts) {
       const entry = (await vault.list()).find((each) => each.id === id);
       const url = entry && siteUrlOf(entry);
       if (!url) return;
-      const others = (await saved.at(originOf(url))).matches.flatMap((match) =>
-        match.entry.id === id ? [] : match.entry.id,
-      );
-      if (others.length > 0) await vault.notePick(DEFAULT_STORE, id, others);
+      await putFirst(id, url);
       await browser.tabs.create({ url });
     },
 

@@ -8,7 +8,7 @@ import { end } from './life.ts';
 import { isAccepted, isAutomatic, isLive, type LiveLogin, type Login, liveLogins } from './login.ts';
 import { endTest } from './one-at-a-time.ts';
 import { isLogout, type Pause, pause } from './pause.ts';
-import { endSiteSession } from './site-session.ts';
+import { endSiteSession, noteLeftOpen } from './site-session.ts';
 
 export interface Ending {
   notice?: NoticeCode;
@@ -53,6 +53,7 @@ export function forget(context: Context, login: LiveLogin, ending: Ending = {}):
   const ended = end(context, login);
   endTest(context, login);
   if (ending.pause) pause(context, login.offer, login.source.savedId, ending.pause);
+  if (!isLogout({ cause: ending.pause })) noteLeftOpen(context, login);
   for (const [tab, page] of Object.values(state.tabs).flatMap((each) =>
     each.pages.map((one) => [each, one] as const),
   )) {

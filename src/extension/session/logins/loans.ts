@@ -29,8 +29,8 @@ export interface Calls {
   /** The hosts whose answers to its fetches are heard. `*` is all. */
   readonly hosts: readonly string[];
   readonly loans: readonly Loan[];
-  /** The latest refusal from each origin. */
-  readonly refused: readonly { url: string; status: number; wasLent: boolean; asksForBasic: boolean }[];
+  /** The latest refusal from each origin. `carried` is the id of the saved login that the call had. */
+  readonly refused: readonly { url: string; status: number; carried?: string; asksForBasic: boolean }[];
 }
 
 /** All tabs of a cookie store share the idle time of a saved login at one origin. */
@@ -218,6 +218,6 @@ export async function onCallAnswered(
     pauseLoan(context, spaceOf(tab, lent), lent.savedId, 'refusal');
   if (!lent) await lendTo(context, tabId, initiator, [origin]);
   const now = callsOf(tab);
-  const refusal = { url, status, asksForBasic, wasLent: lent !== undefined };
+  const refusal = { url, status, asksForBasic, carried: lent?.savedId };
   if (now?.page === initiator) change(now, { refused: [...others.slice(1 - MAX_REFUSED), refusal] });
 }

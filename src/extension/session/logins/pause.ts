@@ -3,7 +3,7 @@
 import { change } from '../change.ts';
 import type { Context, World } from '../context.ts';
 import type { Offer } from '../offers.ts';
-import { type Space, sameServer } from '../space.ts';
+import { type Place, type Space, sameServer } from '../space.ts';
 
 export interface Pause extends Pick<Offer, 'space' | 'url' | 'strength'> {
   savedId?: string;
@@ -24,14 +24,15 @@ const sameRealm = (a: Space, b: Space) => sameServer(a, b) && a.realm === b.real
 
 export function pause(
   { state }: Context,
-  { space, url, strength }: Pick<Offer, 'space' | 'url' | 'strength'>,
+  { space, url, strength, wholeServer }: Pick<Pause, 'space' | 'url' | 'strength' | 'wholeServer'>,
   savedId: string | undefined,
   cause: Pause['cause'],
 ): void {
   const alike = state.pauses.filter((each) => sameServer(each.space, space) && each.cause === cause);
   const wide =
+    wholeServer ||
     alike.length >= MAX_PER_SERVER ||
-    alike.some(({ wholeServer }) => wholeServer) ||
+    alike.some((each) => each.wholeServer) ||
     url.length + space.realm.length + space.scheme.length > MAX_LENGTH;
   const replaced = wide
     ? alike
@@ -47,6 +48,12 @@ export function pause(
   });
   if (isLogout({ cause }))
     change(state, { handedBack: state.handedBack?.filter((each) => !sameServer(each, space)) });
+}
+
+/** A logout from a site whose realm is not known. */
+export function pauseServer(context: Context, { store, origin }: Place): void {
+  const space = { store, origin, proxy: false, scheme: '', realm: '' };
+  pause(context, { space, url: `${origin}/`, strength: 0, wholeServer: true }, undefined, 'logout');
 }
 
 export const isLogout = ({ cause }: Partial<Pick<Pause, 'cause'>>): boolean =>

@@ -12,8 +12,11 @@ import { isQuiet, notePast, pageOf, quietNext, shows, trackedTabs } from '../tab
 import { isUsersOwn, type LiveLogin, liveLogins } from './login.ts';
 import type { Pause } from './pause.ts';
 
+/** A site whose login has ended, with the page that needed it. */
+export interface LeftOpen extends Place, Pick<Offer, 'url' | 'unasked'> {}
+
 /** A logout that the site has yet to be seen to respect. */
-export interface Departure extends Place, Pick<Offer, 'url' | 'unasked'> {
+export interface Departure extends LeftOpen {
   /** The site refused a guest at `url`. */
   wasDemanded: boolean;
   /** The site lets the user in all the same, and no cookie is the cause. */
@@ -23,6 +26,7 @@ export interface Departure extends Place, Pick<Offer, 'url' | 'unasked'> {
 const TIMEOUT = 3000;
 const MAX_PAGES = 3;
 const MAX_DEPARTURES = 50;
+const MAX_URL_LENGTH = 2000;
 
 const isSame = (one: Place, other: Place) => one.store === other.store && one.origin === other.origin;
 
@@ -31,6 +35,33 @@ export const departureAt = ({ state }: Context, place: Place): Departure | undef
 
 export const forgetDeparture = ({ state }: Context, place: Place): void =>
   change(state, { departures: state.departures?.filter((each) => !isSame(each, place)) });
+
+const leftOpenBut = ({ state }: Context, place: Place): LeftOpen[] | undefined =>
+  state.leftOpen?.filter((each) => !isSame(each, place));
+
+/** A login of the user's has ended with no logout, so the site's session may go on. */
+export function noteLeftOpen(context: Context, login: LiveLogin): void {
+  const { space, offer, life } = login;
+  if (space.proxy || life.is === 'onTrial' || !isUsersOwn(login)) return;
+  const { store, origin } = space;
+  const url = offer.url.length > MAX_URL_LENGTH ? `${origin}/` : offer.url;
+  const others = leftOpenBut(context, space)?.slice(1 - MAX_DEPARTURES) ?? [];
+  change(context.state, { leftOpen: [...others, { store, origin, url, unasked: offer.unasked }] });
+}
+
+/** Records a logout, so that the site's next page is checked and does not come from the cache. */
+export function depart(context: Context, departure: Departure): void {
+  const { state } = context;
+  const { store, origin } = departure;
+  const others = state.departures?.filter((each) => !isSame(each, departure)) ?? [];
+  change(state, {
+    departures: [...others.slice(1 - MAX_DEPARTURES), departure],
+    leftOpen: leftOpenBut(context, departure),
+  });
+  // A browser lets only the default store's cache be cleared.
+  if (store !== DEFAULT_STORE && !state.uncached?.some((each) => isSame(each, departure)))
+    change(state, { uncached: [...(state.uncached ?? []).slice(1 - MAX_DEPARTURES), { store, origin }] });
+}
 
 /** An API that takes a login unasked refuses a guest in its own way. */
 const asksForLogin = ({ status, challenges }: Response, { unasked }: Departure) =>
@@ -74,6 +105,22 @@ async function removeSession(
   return true;
 }
 
+/** Does that for the first few of these URLs. */
+export async function removeSessions(
+  context: Context,
+  departure: Departure,
+  urls: string[],
+): Promise<boolean> {
+  let removed = false;
+  try {
+    for (const url of [...new Set(urls)].slice(0, MAX_PAGES))
+      if (await removeSession(context, departure, url)) removed = true;
+  } catch (error) {
+    context.platform.failed('remove cookies', error);
+  }
+  return removed;
+}
+
 /** Ends all by which a page of a login could open again: its cookies, the cache, and the addresses with its password. */
 export async function endSiteSession(
   context: Context,
@@ -87,11 +134,7 @@ export async function endSiteSession(
   // A login that was only seen in passing has no challenge.
   const wasDemanded = !offer.optional && offer.params.length > 0;
   const departure = { store, origin, url: offer.url, unasked: offer.unasked, wasDemanded };
-  const others = state.departures?.filter((each) => !isSame(each, space)) ?? [];
-  change(state, { departures: [...others.slice(1 - MAX_DEPARTURES), departure] });
-  // A browser lets only the default store's cache be cleared.
-  if (store !== DEFAULT_STORE && !state.uncached?.some((each) => isSame(each, space)))
-    change(state, { uncached: [...(state.uncached ?? []).slice(1 - MAX_DEPARTURES), { store, origin }] });
+  depart(context, departure);
 
   const pages = [];
   for (const [, tab] of trackedTabs(state)) {
@@ -104,12 +147,7 @@ export async function endSiteSession(
   if (cause === 'logout' || isUsersOwn(login))
     platform.site.dropCache(space).catch((error) => platform.failed('clear cache', error));
   await context.commit();
-  try {
-    for (const url of [...new Set([offer.url, ...pages])].slice(0, MAX_PAGES))
-      await removeSession(context, departure, url);
-  } catch (error) {
-    platform.failed('remove cookies', error);
-  }
+  await removeSessions(context, departure, [offer.url, ...pages]);
 }
 
 /**

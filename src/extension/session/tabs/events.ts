@@ -100,6 +100,7 @@ export function storeClosed(context: Context, store: string): void {
   change(state, {
     handedBack: others(state.handedBack),
     departures: others(state.departures),
+    leftOpen: others(state.leftOpen),
     uncached: others(state.uncached),
   });
   const isOfStore = (key: string) => key.startsWith(`${store} `);

@@ -51,6 +51,7 @@ export function ImportRow({
             .filter(Boolean)
             .join(' · ')}
         </small>
+        {draft?.pages?.length ? <small>{t('usableBy', draft.pages.join(', '))}</small> : null}
         {draft &&
           row.notes.map((note) => (
             <small key={note} class={note === 'lookalikes' ? undefined : 'changed'}>
@@ -58,9 +59,10 @@ export function ImportRow({
             </small>
           ))}
       </div>
+      {draft?.kind === 'token' && <span class="tag">{t('token')}</span>}
       {draft?.proxy && <span class="tag">{t('proxyTag')}</span>}
       {draft?.ignore && <span class="tag">{t('ignoredTag')}</span>}
-      {draft?.automatic && <span class="tag">{t('automaticTag')}</span>}
+      {draft?.automatic && <span class="tag">{t(draft.unasked ? 'unaskedTag' : 'automaticTag')}</span>}
       {replaces && <span class="tag bad">{t('replacesTag')}</span>}
       {differs && !replaces && <span class="tag">{t('laterWinsTag')}</span>}
       {isFixable(row) && (

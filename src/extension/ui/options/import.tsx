@@ -5,6 +5,7 @@ import { VaultProblem } from '../../vault/problem.ts';
 import type { Tombstone } from '../../vault/schemas.ts';
 import { Note } from '../controls.tsx';
 import { Field, Form, submitting } from '../fields.tsx';
+import { focusFirstEmpty } from '../focus.ts';
 import { useAction } from '../hooks.ts';
 import { send } from '../send.ts';
 import { t } from '../text.ts';
@@ -54,6 +55,7 @@ export function Import() {
       {error && <Note tone="error">{t('importFailed', error)}</Note>}
       {step && 'encrypted' in step && (
         <Form
+          ref={focusFirstEmpty}
           class="row bottom"
           onSubmit={submitting((field) => read(step.encrypted, field('filePassphrase')))}
         >

@@ -7,6 +7,15 @@ import { t } from '../text.ts';
 export const labelOf = ({ username, name }: Account): string =>
   displayText(username || name || t('savedToken'), 40);
 
+/** What tells an account from the others: its name, or its addresses where two would read alike. */
+function detailOf(account: Account, all: Account[]): string {
+  const { username, name = '', addresses } = account;
+  const hasTwin = all.some(
+    (each) => each !== account && each.username === username && each.name === account.name,
+  );
+  return displayText(hasTwin ? addresses : username && name, 60);
+}
+
 interface Props {
   accounts: FittingAccount[];
   /** Another account is known to be logged in. */
@@ -37,7 +46,7 @@ export function Accounts({ accounts, switching, leads, onPick, onType }: Props) 
             <Icon name="person" />
             <span class="grow">
               <bdi>{t(switching ? 'switchTo' : 'logInAs', labelOf(account))}</bdi>
-              {account.username && account.name && <bdi class="detail"> {displayText(account.name, 60)}</bdi>}
+              {detailOf(account, accounts) && <bdi class="detail"> {detailOf(account, accounts)}</bdi>}
             </span>
             {account.managed && <span class="tag">{t('managedTag')}</span>}
             {account.rejected && <span class="tag bad">{t('rejectedTag')}</span>}

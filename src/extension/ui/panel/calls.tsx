@@ -5,6 +5,7 @@ import { useAction } from '../hooks.ts';
 import { send } from '../send.ts';
 import { t } from '../text.ts';
 import { labelOf } from './accounts.tsx';
+import { CallToken } from './call-token.tsx';
 
 /** The page's fetches to other origins: those that carry a saved login, and those that were refused. */
 export function Calls({ view }: { view: PanelView }) {
@@ -34,16 +35,21 @@ export function Calls({ view }: { view: PanelView }) {
           </button>
         </div>
       ))}
-      {calls.refused.map(({ url, status, wasLent }) => {
+      {calls.refused.map(({ url, status, carried, asksForBasic }) => {
         const origin = originOf(url);
         const accounts = lent.has(origin) || !view.allowSaving ? [] : (callAccounts[origin] ?? []);
-        const next = wasLent
+        const hasNone = !carried && !lent.has(origin) && accounts.length === 0 && view.vault === 'open';
+        const next = carried
           ? 'callRefusedLogin'
           : lent.has(origin)
             ? 'callAgain'
-            : accounts.length === 0 && view.vault === 'open' && 'callHasNoLogin';
+            : hasNone && 'callHasNoLogin';
+        const token = callAccounts[origin]?.find(
+          ({ id, username, managed }) => id === carried && !username && !managed,
+        );
+        const takesToken = view.allowSaving && !view.private && !asksForBasic && (hasNone || token);
         return (
-          <Note key={origin} tone={wasLent ? 'warning' : 'info'}>
+          <Note key={origin} tone={carried ? 'warning' : 'info'}>
             <p>
               {t('callRefused', origin.replace(/^https:\/\//, ''), String(status))} {next && t(next)}
             </p>
@@ -52,6 +58,7 @@ export function Calls({ view }: { view: PanelView }) {
                 <bdi>{t('lendLogin', labelOf(account))}</bdi>
               </button>
             ))}
+            {takesToken && <CallToken tabId={tabId} page={page} origin={origin} replaces={token?.id} />}
           </Note>
         );
       })}

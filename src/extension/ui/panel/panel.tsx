@@ -40,6 +40,12 @@ export function Panel({
   );
 }
 
+async function openOptions(): Promise<void> {
+  await browser.runtime.openOptionsPage();
+  // Firefox would leave the popup open over them.
+  if (browser.extension.getViews({ type: 'popup' }).includes(window)) window.close();
+}
+
 function Content({ view, children }: { view: PanelView; children?: ComponentChildren }) {
   const [job, setJob] = useState<'findLogin' | 'addLogin' | undefined>(
     view.draft?.form.endsWith(` add ${view.origin}`) ? 'addLogin' : undefined,
@@ -99,11 +105,7 @@ function Content({ view, children }: { view: PanelView; children?: ComponentChil
         {view.vault === 'locked' && <small>{t('lockedTag')}</small>}
         <span class="grow" />
         {children}
-        <IconButton
-          icon="settings"
-          label={t('openOptions')}
-          onClick={() => browser.runtime.openOptionsPage()}
-        />
+        <IconButton icon="settings" label={t('openOptions')} onClick={openOptions} />
       </div>
     </>
   );

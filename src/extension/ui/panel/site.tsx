@@ -8,6 +8,7 @@ import { send } from '../send.ts';
 import { t } from '../text.ts';
 import { Calls, HearCalls } from './calls.tsx';
 import { CurrentLogin } from './current-login.tsx';
+import { LeftOpen } from './left-open.tsx';
 import { HandBack, LoginForm } from './login-form.tsx';
 import { Misses } from './misses.tsx';
 import { SaveForm } from './save-form.tsx';
@@ -144,8 +145,9 @@ export function Site({ view, onCancel }: { view: PanelView; onCancel?(): void })
       ))}
       {login && <SaveForm key={`save ${login.key} ${login.username}`} view={view} of={login.key} />}
       {asking && offers.length === 0 && <SaveForm key={`ask ${asking.key}`} view={view} of={asking.key} />}
+      {view.mayBeLeftOpen && <LeftOpen key={origin} tabId={tabId} />}
       {!onCancel && <Calls view={view} />}
-      {!login && !wanted && !notice && !hasCalls && <NothingHere view={view} />}
+      {!login && !wanted && !notice && !hasCalls && !view.mayBeLeftOpen && <NothingHere view={view} />}
       {mayHaveToken && !notice && !hasCalls && !view.private && <HearCalls view={view} />}
     </section>
   );

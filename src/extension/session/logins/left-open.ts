@@ -1,0 +1,51 @@
+// A login can end with no logout: its saved login is edited, deleted or locked, or the browser restarts. A session
+// cookie that it was traded for then goes on letting the user in, so such a site still has to have a logout.
+import type { Context } from '../context.ts';
+import { isAt, type Place } from '../space.ts';
+import { tabFound } from '../tabs/events.ts';
+import { load } from '../tabs/reload.ts';
+import { noteOutdated, pageOf, quietNext } from '../tabs/tab.ts';
+import { liveLogins } from './login.ts';
+import { isLogout, pauseServer } from './pause.ts';
+import { depart, type LeftOpen, removeSessions } from './site-session.ts';
+
+/** The sites whose login has ended with no logout, and that have had none since. */
+export const sitesLeftOpen = ({ state }: Context): LeftOpen[] =>
+  state.leftOpen?.filter((site) => !liveLogins(state).some(({ space }) => isAt(space, site))) ?? [];
+
+/** Whether a logout has already dealt with a site's cookies, and the user has not logged in there since. */
+export const hasLoggedOutAt = ({ state }: Context, place: Place): boolean =>
+  state.pauses.some((each) => isLogout(each) && isAt(each.space, place));
+
+/**
+ * Logs out of a site that has no login, if its cookies open a page that asks a guest for one. `tabs` has the address of
+ * each tab that shows the site, the most telling first. Resolves to whether there were such cookies.
+ */
+export async function logOutByCookie(
+  context: Context,
+  place: Place,
+  tabs: readonly { id: number; url: string }[],
+): Promise<boolean> {
+  const { state, platform } = context;
+  const { store, origin } = place;
+  const known = state.leftOpen?.find((site) => site.store === store && site.origin === origin);
+  const urls = [known?.url ?? [], tabs.map(({ url }) => url), `${origin}/`].flat();
+  const departure = { store, origin, url: `${origin}/`, ...known, wasDemanded: false };
+  if (!(await removeSessions(context, departure, urls))) return false;
+
+  pauseServer(context, place);
+  depart(context, departure);
+  await platform.site.dropCache(place).catch((error) => platform.failed('clear cache', error));
+  const reloads = tabs.filter(({ id, url }) => {
+    tabFound(context, id, store, url);
+    const tab = state.tabs[id];
+    if (tab?.shown.url !== url) return false;
+    noteOutdated(tab, url);
+    if ((pageOf(tab)?.method ?? 'GET') !== 'GET') return false;
+    quietNext(tab);
+    return true;
+  });
+  await context.commit();
+  await Promise.all(reloads.map(({ id, url }) => load(context, id, url)));
+  return true;
+}
