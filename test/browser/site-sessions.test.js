@@ -1,5 +1,6 @@
 // After a logout the page that needed the login no longer opens: not by a cookie, from the cache, or by Back.
 import { afterEach, describe, expect, test } from 'vitest';
+import { defaultSettings } from '../../src/extension/session/settings.ts';
 import { eventually, useBrowser, visit } from '../support/browser.js';
 import { ALICE, basicRealm, reply, savedLogin, serve } from '../support/site.js';
 
@@ -71,6 +72,14 @@ describe('a session cookie whose login ended with no logout', () => {
     await tab.close();
     await user.send('logOutOfEverything');
     expect(await cookiesAt(site.url('/'))).toEqual(['basket', 'theme']);
+  });
+
+  test('stays where Vestibule is turned off', async () => {
+    const turnOff = ({ origin }) => user.send('changeSettings', { mode: 'off' }, origin);
+    const { site } = await leftOpen('off.test', turnOff);
+    await user.send('logOutOfEverything');
+    expect(await cookiesAt(site.url('/'))).toContain('session');
+    await user.send('saveSettings', defaultSettings());
   });
 
   test('as by a restart, goes with Log out, while a cookie that opens nothing stays', async () => {

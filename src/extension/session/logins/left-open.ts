@@ -10,8 +10,12 @@ import { isLogout, pauseServer } from './pause.ts';
 import { depart, type LeftOpen, removeSessions } from './site-session.ts';
 
 /** The sites whose login has ended with no logout, and that have had none since. */
-export const sitesLeftOpen = ({ state }: Context): LeftOpen[] =>
-  state.leftOpen?.filter((site) => !liveLogins(state).some(({ space }) => isAt(space, site))) ?? [];
+export const sitesLeftOpen = ({ state, platform }: Context): LeftOpen[] =>
+  state.leftOpen?.filter(
+    (site) =>
+      platform.settings(site.origin).mode !== 'off' &&
+      !liveLogins(state).some(({ space }) => isAt(space, site)),
+  ) ?? [];
 
 /** Whether a logout has already dealt with a site's cookies, and the user has not logged in there since. */
 export const hasLoggedOutAt = ({ state }: Context, place: Place): boolean =>
@@ -31,10 +35,12 @@ export async function logOutByCookie(
   const known = state.leftOpen?.find((site) => site.store === store && site.origin === origin);
   const urls = [known?.url ?? [], tabs.map(({ url }) => url), `${origin}/`].flat();
   const departure = { store, origin, url: `${origin}/`, ...known, wasDemanded: false };
-  if (!(await removeSessions(context, departure, urls))) return false;
+  const removed = await removeSessions(context, departure, urls);
+  // The server may have been down, so its next page is checked too.
+  if (removed || known) depart(context, departure);
+  if (!removed) return false;
 
   pauseServer(context, place);
-  depart(context, departure);
   await platform.site.dropCache(place).catch((error) => platform.failed('clear cache', error));
   const reloads = tabs.filter(({ id, url }) => {
     tabFound(context, id, store, url);

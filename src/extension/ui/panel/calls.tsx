@@ -58,7 +58,9 @@ export function Calls({ view }: { view: PanelView }) {
                 <bdi>{t('lendLogin', labelOf(account))}</bdi>
               </button>
             ))}
-            {takesToken && <CallToken tabId={tabId} page={page} origin={origin} replaces={token?.id} />}
+            {takesToken && (
+              <CallToken key={page} tabId={tabId} page={page} origin={origin} replaces={token?.id} />
+            )}
           </Note>
         );
       })}
