@@ -11,7 +11,7 @@ export type HistoryRow = Earlier & { ids: string[] };
 
 export interface HistoryView {
   conflicts: Earlier[];
-  /** A row for each deleted entry, the latest first. */
+  /** A row for each deleted login, the latest first. One that was deleted twice has one row. */
   deleted: HistoryRow[];
   /** A row for each value that an entry no longer has, the latest first. */
   earlierOf(id: string): HistoryRow[];
@@ -31,12 +31,18 @@ function ownersIn(shared: Shared): ReturnType<typeof successorsIn> {
     shared.entries.filter(({ origin }) => origins.has(origin)),
     accountKey,
   );
+  const passwords = grouped(shared.history.filter(hasPassword), ({ entry }) => successorOf(entry).id);
   const heirs = new Map<string, string>();
   for (const { entry, was, at } of deletions) {
-    const heir = accounts
-      .get(accountKey(was))
-      ?.find((each) => each.password === was.password || madeAt(each) > at);
-    if (heir) heirs.set(successorOf(entry).id, heir.id);
+    const { id } = successorOf(entry);
+    // A token with no name is known by its value, and an export may hold an earlier one.
+    const keys = new Set(
+      passwords.get(id)?.map((record) => accountKey({ ...was, password: record.was.password })),
+    );
+    const heir = [...keys]
+      .flatMap((key) => accounts.get(key) ?? [])
+      .find((each) => each.password === was.password || madeAt(each) > at);
+    if (heir) heirs.set(id, heir.id);
   }
   return (id) => successorOf(heirs.get(successorOf(id).id) ?? id);
 }
@@ -45,14 +51,17 @@ export function viewOf(shared: Shared): HistoryView {
   const successorOf = ownersIn(shared);
   const latestFirst = shared.history.toSorted((a, b) => b.at - a.at);
   const byEntry = grouped(latestFirst, ({ entry }) => successorOf(entry).id);
+  const deleted = [...byEntry].flatMap(([id, records]) => {
+    if (successorOf(id).entry) return [];
+    const whole = records.find(({ what }) => what === 'entry');
+    return rowOf(whole ?? records.find((each) => hasPassword(each) && !each.conflict), records);
+  });
   return {
     conflicts: latestFirst.filter(({ conflict }) => conflict),
 
-    deleted: [...byEntry].flatMap(([id, records]) => {
-      if (successorOf(id).entry) return [];
-      const whole = records.find(({ what }) => what === 'entry');
-      return rowOf(whole ?? records.find((each) => hasPassword(each) && !each.conflict), records);
-    }),
+    deleted: [...grouped(deleted, ({ was }) => accountKey(was) + was.password).values()].flatMap((same) =>
+      same[0] ? { ...same[0], ids: same.flatMap(({ ids }) => ids) } : [],
+    ),
 
     earlierOf(id) {
       const { entry } = successorOf(id);

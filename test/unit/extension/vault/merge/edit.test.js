@@ -147,6 +147,25 @@ test('a deleted login that is saved anew is no longer among the deleted, and kee
   }
 });
 
+test('a token that comes back with an earlier value keeps the later one, and a second deletion gives one row', () => {
+  const token = { ...draftOf(seen), kind: 'token', username: '', password: 'old' };
+  const saved = edited(EMPTY, { add: [token] }, 'a', 1);
+  const [entry] = saved.entries;
+  const replaced = edited(saved, changing(entry, { password: 'new' }), 'a', 2);
+  const deleted = edited(replaced, { remove: [entry.id] }, 'a', 3);
+  const again = edited(deleted, { add: [token] }, 'a', 4);
+  const view = viewOf(again);
+  expect([view.deleted, view.earlierOf(again.entries[0].id)]).toMatchObject([
+    [],
+    [{ was: { password: 'new' } }],
+  ]);
+
+  const same = edited(deleted, { add: [{ ...token, password: 'new' }] }, 'a', 4);
+  const twice = edited(same, { remove: [same.entries[0].id] }, 'a', 5);
+  const [row, ...more] = viewOf(twice).deleted;
+  expect([more, edited(twice, { purge: row.ids }, 'a', 6).history]).toEqual([[], []]);
+});
+
 test('of two logins for one account, the deleted one can be restored', () => {
   const two = edited(start, { add: [{ ...draftOf(seen), password: 'other' }] }, 'a', 2);
   expect(viewOf(edited(two, { remove: [seen.id] }, 'a', 3)).deleted).toMatchObject([
