@@ -187,7 +187,7 @@ test('an overwritten password and a deleted login come back without Undo, until 
   await options.click('Delete for good');
   await options.click('Yes, delete for good');
   await eventually(options.text).toContain('Deleted for good');
-  expect(await options.text()).not.toMatch(/Recently deleted|Undo/);
+  await eventually(options.text).not.toMatch(/Recently deleted|Undo/);
   expect(await user.send('earlierOf', entry.id)).toEqual([]);
 });
 
