@@ -1,8 +1,9 @@
 // A page that a saved login names uses it for its fetches, and no other page does.
 import { afterEach, expect, test } from 'vitest';
 import { savedToken, serveApi } from '../support/api.js';
-import { eventually, useBrowser, visit } from '../support/browser.js';
+import { eventually, isFirefox, useBrowser, visit } from '../support/browser.js';
 import { ALICE, publicPage, savedLogin, serve } from '../support/site.js';
+import { sleep } from '../support/wait.js';
 
 const user = useBrowser();
 afterEach(() => user.emptyVault());
@@ -76,6 +77,43 @@ test("the popup takes a first token for a page's refused call, and a new one in 
     { origin: api.origin, password: 'secret', pages: [site.origin] },
   ]);
 });
+
+test('of two tokens for a page, the popup replaces the one that was refused, and a logout stops both', async () => {
+  const api = await serveApi();
+  const front = await serve({}, { host: 'front.test' });
+  await user.save(
+    ['One', 'Two'].map((name) => savedToken(api, { name, password: name, pages: [front.origin] })),
+  );
+  const tab = await user.open(front.url('/'));
+  await eventually(tab.status).toMatch(/^Logged in/);
+  await tab.loaded();
+  await user.caughtUp();
+  expect(await tab.fetch(api.url('/orders'))).toBe('401 denied');
+  await user.panel.click('Replace the token');
+  await user.panel.fill('password', 'secret');
+  await user.panel.press('Enter');
+  await eventually(() => tab.fetch(api.url('/orders'))).toBe('200 orders');
+  await user.panel.click('Log out of');
+  await eventually(tab.status).not.toMatch(/^Logged in/);
+  await tab.fetch(api.url('/orders'));
+  expect(keysAt(api).at(-1)).toBe('GET undefined');
+});
+
+// Firefox holds a page's request until the background has woken.
+test.skipIf(isFirefox)(
+  'the background stays awake for a named page, whose first fetch would not wait for it',
+  async () => {
+    const api = await serveApi();
+    const [entry] = await user.save([savedToken(api, { pages: ['http://front.test'] })]);
+    await user.stopBackground();
+    await user.send('settings');
+    // Chrome stops a background after 30 seconds with no event.
+    for (const end = Date.now() + 36_000; Date.now() < end; await sleep(500))
+      expect(await user.isAwake()).toBe(true);
+    await user.change(entry, { pages: undefined });
+    await eventually(() => user.api('alarms.get', 'watchdog')).toBeNull();
+  },
+);
 
 test('a token that is added for an address takes the place of one that it refuses', async () => {
   const api = await serveApi({ refusal: 403 });

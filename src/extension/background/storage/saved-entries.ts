@@ -2,7 +2,14 @@ import browser from 'webextension-polyfill';
 import { hostOf, isLoopback, mayBeSameSite, originOf, widestDomain } from '../../../protocol/origin.ts';
 import { noteFailure } from '../../failures/index.ts';
 import { type Listed, originsOf } from '../../vault/entry.ts';
-import { fitsScheme, lentScheme, type Match, ranked, unaskedScheme } from '../../vault/matching/lookup.ts';
+import {
+  fitsScheme,
+  isLent,
+  lentScheme,
+  type Match,
+  ranked,
+  unaskedScheme,
+} from '../../vault/matching/lookup.ts';
 import { isOneOrigin } from '../../vault/matching/pattern.ts';
 import { hostsAmong, isAutomaticBeside } from '../../vault/matching/second-hosts.ts';
 import type { VaultPlatform } from '../../vault/storage/platform.ts';
@@ -58,6 +65,8 @@ export function createSavedEntries(
   const apisNear = async (page: string) =>
     (await vault.tokenHosts()).filter((host) => isLoopback(page) || mayBeSameSite(`*://${host}`, page));
 
+  const lendsAny = async () => (await policy()).entries.some(isLent) || vault.lendsAny();
+
   const hasUnasked = async (origin: string) =>
     (await at(origin)).matches.some(({ entry }) => unaskedScheme(entry));
 
@@ -86,6 +95,7 @@ export function createSavedEntries(
     mayStartNear,
     namedBy,
     apisNear,
+    lendsAny,
     automaticHosts,
     automaticBeside,
     hasUnasked,

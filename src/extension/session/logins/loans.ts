@@ -60,10 +60,17 @@ const holdsBack =
     isAt(each.space, { store: tab.store, origin }) && (each.wholeServer || each.savedId === savedId);
 
 /** The loans that no logout or refusal holds back. */
-export const loansIn = ({ state, platform }: Context, tab: Tab, calls?: Calls): Loan[] =>
+const allowedIn = ({ state, platform }: Context, tab: Tab, calls?: Calls): Loan[] =>
   calls?.loans.filter(
     (loan) => !state.pauses.some(holdsBack(tab, loan)) && platform.settings(loan.origin).mode !== 'off',
   ) ?? [];
+
+/** The loans that calls carry. Of several for one place that is the first, so that it is known which was refused. */
+export function loansIn(context: Context, tab: Tab, calls?: Calls): Loan[] {
+  const allowed = allowedIn(context, tab, calls);
+  const places = allowed.map(({ origin, extent }) => JSON.stringify([origin, extent.paths]));
+  return allowed.filter((_, index) => places.indexOf(places[index] ?? '') === index);
+}
 
 /**
  * Works out what a page gets that a tab shows or is about to. The origins of a pattern are lent to once the page has
@@ -157,7 +164,7 @@ export function expireLoans(context: Context): void {
 /** A logout of the loans that match, in every tab of their cookie store. */
 export function endLoans(context: Context, matches: (loan: Loan, tabId: number) => boolean): void {
   for (const [tabId, tab] of trackedTabs(context.state))
-    for (const loan of loansIn(context, tab, callsOf(tab)))
+    for (const loan of allowedIn(context, tab, callsOf(tab)))
       if (matches(loan, tabId)) pauseLoan(context, spaceOf(tab, loan), loan.savedId, 'logout');
 }
 
@@ -209,7 +216,9 @@ export async function onCallAnswered(
   const lent = loansIn(context, tab, calls).find(
     (loan) => loan.origin === origin && reach(loan.extent, url) > 0,
   );
-  if (lent) noteUse(context, tab, lent);
+  // The others would take its place when its time is up.
+  for (const loan of lent ? allowedIn(context, tab, calls) : [])
+    if (loan.origin === origin) noteUse(context, tab, loan);
   if (status !== 401 && status !== 403)
     return change(calls, { refused: lent ? others : calls.refused.filter((each) => each.url !== url) });
 

@@ -1,5 +1,5 @@
 // A vault in memory. What is derived from its contents is worked out when it is first needed.
-import { indexEntries, pagesOf } from '../matching/lookup.ts';
+import { indexEntries, isLent, pagesOf } from '../matching/lookup.ts';
 import { automaticHosts, tokenHosts } from '../matching/second-hosts.ts';
 import { byParent } from '../matching/siblings.ts';
 import { viewOf } from '../merge/history-view.ts';
@@ -26,6 +26,7 @@ export function createOpened(contents: Contents, keyring?: Keyring) {
     byPage: once(() => indexEntries(list(), pagesOf)),
     byParent: once(() => byParent(list())),
     tokenHosts: once(() => tokenHosts(contents.entries)),
+    lendsAny: once(() => contents.entries.some(isLent)),
     history: once(() => viewOf(contents)),
   };
 }
