@@ -246,6 +246,7 @@ export function modelBrowser(kind, serve, platform = {}) {
       saved: {
         find: async () => ({ ids: [] }),
         unaskedFor: async () => undefined,
+        allNamedHosts: async () => [],
         accepted: nothing,
         rejected: nothing,
         ...platform?.saved,

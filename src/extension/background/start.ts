@@ -66,12 +66,9 @@ export function start(createTransport: CreateTransport): void {
   const toolbar = createToolbar();
   const showPrompt = createPromptWindow(ready);
   const updateIfIdle = followUpdates(ready, surviving.flush);
-  const setTimers = createTimers(
-    async () => void (await Promise.all([(await ready()).timePassed(), siteData.check()])),
-    saved.vault.status,
-    // Chrome holds no request while the background wakes, so a page's first fetch would leave before its rule.
-    async () => __BUILD__ !== 'firefox' && savedEntries.lendsAny().catch(noted('look for lent logins')),
-  );
+  const setTimers = createTimers(async () => {
+    await Promise.all([(await ready()).timePassed(), siteData.check()]);
+  }, saved.vault.status);
 
   const platform: Platform = {
     schemes: findScheme,

@@ -111,6 +111,8 @@ export type Plan = Readonly<{
 
 /** How long the background waits for the outcome of the browser's dialog. */
 const DIALOG_WAIT = 120_000;
+/** A browser tries each pattern of a listener on each request. */
+const MAX_STANDING_BY = 100;
 
 const areaOf = ({ space, paths, foreign }: Login): Area => ({ space, paths, foreign });
 
@@ -146,6 +148,8 @@ const siteOrigins = (logins: readonly { space: Space }[]) =>
 export function watchOf(context: Context): Watch {
   const { state, platform } = context;
   const expected = [...context.expected.values()];
+  // `*` stands for a range of addresses, and would slow every page.
+  const listened = context.standingBy.filter((host) => host !== '*').slice(0, MAX_STANDING_BY);
   const guarded = guardedOrigins(context);
   const [live, withheld] = [liveLogins(state), withheldLogins(state)];
   const undecided = loginsIn(state, 'asked', 'onTrial', 'rechecking').flatMap(({ offer, life }) => [
@@ -173,7 +177,9 @@ export function watchOf(context: Context): Watch {
     ],
     undecided,
     timeouts: siteOrigins(live.filter((login) => maySetTimeout(state, login))),
-    secondHosts: expected.flatMap(({ secondHosts }) => secondHosts).map((each) => `*://${each}`),
+    secondHosts: [...listened, ...expected.flatMap(({ secondHosts }) => secondHosts)].map(
+      (each) => `*://${each}`,
+    ),
     calls: Object.values(state.tabs).flatMap(({ calls = [] }) =>
       calls.flatMap(({ hosts }) => hosts.map((each) => `*://${each}`)),
     ),
@@ -290,7 +296,7 @@ export async function planOf(context: Context): Promise<Plan> {
     prompts: state.prompts.map(({ id, waiting }) => ({ id, waiting })),
     deadline: deadlines.length > 0 ? Math.min(...deadlines) : undefined,
     busyUntil:
-      inUse || withheld.length + watch.calls.length > 0
+      inUse || withheld.length + watch.calls.length + context.standingBy.length > 0
         ? Infinity
         : Math.max(0, ...loginsIn(state, 'asked').map(({ life }) => life.since + DIALOG_WAIT)),
   };

@@ -104,6 +104,8 @@ export interface Platform {
     automaticHosts(domain: string): Promise<readonly string[]>;
     /** The hosts, written in the same way, and the single origins, of the logins that name a page. */
     namedBy(page: string): Promise<{ hosts: readonly string[]; origins: readonly string[] }>;
+    /** Those hosts, for all pages. */
+    allNamedHosts(): Promise<readonly string[]>;
     /** What a page's fetches to an origin are to carry. */
     loansTo(page: string, origin: string): Promise<Omit<Loan, 'page' | 'origin'>[]>;
     /** The hosts with a token that a page is likely to call: those of its own domain, or all for a page on this machine. */

@@ -21,6 +21,7 @@ import { savedChanged, savedLocked } from './logins/saved.ts';
 import { expectPage } from './logins/second-host.ts';
 import { replacesLogin, siteDataCleared } from './logins/site-logout.ts';
 import { clearSite } from './logins/site-session.ts';
+import { standBy } from './logins/stand-by.ts';
 import { switchTo } from './logins/switch.ts';
 import { expire, restartIdleTime } from './logins/timeouts.ts';
 import { watchOf } from './plan.ts';
@@ -107,6 +108,7 @@ export function createSession(platform: Platform, transport: Transport, stored?:
     /** Finishes what a stop of the background may have interrupted. */
     async started(): Promise<void> {
       noteInterruption(context);
+      void standBy(context);
       const pending = loginsIn(state, 'ended').filter(({ life }) => life.left === 'withheld');
       await Promise.all([expire(context), context.commit()]);
       await Promise.all(pending.map((login) => evict(context, login)));

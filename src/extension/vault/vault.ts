@@ -152,7 +152,7 @@ export function createVault(platform: VaultPlatform) {
 
     /** The entries that name a page, and the hosts that have a token. None while the vault is locked. */
     naming: inTurn(async (page: string) => (await read().catch(unlessLocked))?.byPage()(page) ?? []),
-    lendsAny: inTurn(async () => (await read().catch(unlessLocked))?.lendsAny() ?? false),
+    hostsForPages: inTurn(async () => (await read().catch(unlessLocked))?.hostsForPages() ?? []),
     tokenHosts: inTurn(async () => (await read().catch(unlessLocked))?.tokenHosts() ?? []),
 
     /** The entries with a host directly below this domain. None while the vault is locked. */

@@ -7,16 +7,8 @@ export const HEARTBEAT = 20_000;
 
 type Times = Pick<Plan, 'busyUntil' | 'deadline'>;
 
-/**
- * Returns a function that sets every timer and alarm that the plan calls for. When that has no more use for the
- * background, `mustStandBy` says whether it has to stay awake all the same.
- */
-export function createTimers(
-  onTick: () => Promise<void>,
-  onLockTime: () => unknown,
-  mustStandBy: () => Promise<boolean | undefined>,
-): (times: Times) => void {
-  let standsBy = false;
+/** Returns a function that sets every timer and alarm that the plan calls for. */
+export function createTimers(onTick: () => Promise<void>, onLockTime: () => unknown): (times: Times) => void {
   let timer: ReturnType<typeof setTimeout> | undefined;
   let armed: (Times & { busy: boolean }) | undefined;
   let lastTick = Date.now();
@@ -28,18 +20,8 @@ export function createTimers(
     if (armed) set(armed);
   }
 
-  function set(times: Times): void {
-    arm(times);
-    if (times.busyUntil === Infinity) return;
-    void mustStandBy().then((must = false) => {
-      if (must === standsBy) return;
-      standsBy = must;
-      if (armed) arm(armed);
-    });
-  }
-
-  function arm({ busyUntil, deadline }: Times): void {
-    const busy = standsBy || busyUntil > Date.now();
+  function set({ busyUntil, deadline }: Times): void {
+    const busy = busyUntil > Date.now();
     clearTimeout(timer);
     if (busy) timer = setTimeout(tick, Math.min(lastTick + HEARTBEAT, deadline ?? Infinity) - Date.now());
 

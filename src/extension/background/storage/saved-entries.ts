@@ -2,16 +2,9 @@ import browser from 'webextension-polyfill';
 import { hostOf, isLoopback, mayBeSameSite, originOf, widestDomain } from '../../../protocol/origin.ts';
 import { noteFailure } from '../../failures/index.ts';
 import { type Listed, originsOf } from '../../vault/entry.ts';
-import {
-  fitsScheme,
-  isLent,
-  lentScheme,
-  type Match,
-  ranked,
-  unaskedScheme,
-} from '../../vault/matching/lookup.ts';
+import { fitsScheme, lentScheme, type Match, ranked, unaskedScheme } from '../../vault/matching/lookup.ts';
 import { isOneOrigin } from '../../vault/matching/pattern.ts';
-import { hostsAmong, isAutomaticBeside } from '../../vault/matching/second-hosts.ts';
+import { hostsAmong, hostsForPages, isAutomaticBeside } from '../../vault/matching/second-hosts.ts';
 import type { VaultPlatform } from '../../vault/storage/platform.ts';
 import { createVault } from '../../vault/vault.ts';
 import { announce } from './announce.ts';
@@ -65,7 +58,10 @@ export function createSavedEntries(
   const apisNear = async (page: string) =>
     (await vault.tokenHosts()).filter((host) => isLoopback(page) || mayBeSameSite(`*://${host}`, page));
 
-  const lendsAny = async () => (await policy()).entries.some(isLent) || vault.lendsAny();
+  const allNamedHosts = async () => [
+    ...hostsForPages((await policy()).entries),
+    ...(await vault.hostsForPages()),
+  ];
 
   const hasUnasked = async (origin: string) =>
     (await at(origin)).matches.some(({ entry }) => unaskedScheme(entry));
@@ -95,7 +91,7 @@ export function createSavedEntries(
     mayStartNear,
     namedBy,
     apisNear,
-    lendsAny,
+    allNamedHosts,
     automaticHosts,
     automaticBeside,
     hasUnasked,

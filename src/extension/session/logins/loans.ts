@@ -10,6 +10,7 @@ import { PRIVATE_STORE } from '../stores.ts';
 import { type Tab, trackedTabs, trackTab } from '../tabs/tab.ts';
 import type { Terms } from './login.ts';
 import { lift, type Pause, pause } from './pause.ts';
+import { standBy } from './stand-by.ts';
 
 export interface Loan {
   /** The origin of the page that may use it. */
@@ -123,6 +124,7 @@ export function startCalls(tab: Tab): void {
 
 /** The saved logins have changed, or are open again. */
 export async function renewLoans(context: Context): Promise<void> {
+  await standBy(context);
   for (const [tabId, page] of await context.platform.openPages()) await lendTo(context, tabId, page);
 }
 

@@ -13,6 +13,7 @@ import { dropLoans, renewLoans } from './loans.ts';
 import { isAutomatic, type LiveLogin, liveLogins, type Source } from './login.ts';
 import { lift } from './pause.ts';
 import { forgetPasswords } from './site-logout.ts';
+import { standBy } from './stand-by.ts';
 
 /** No saved login starts by itself in a private window, or under a weaker scheme than the site has used. */
 export const mayStartFor = ({ space, weaker }: Offer): boolean => !weaker && space.store !== PRIVATE_STORE;
@@ -27,6 +28,7 @@ export const sourceOf = ({ terms }: SavedMatch, savedId: string, automatic: bool
 export function savedLocked(context: Context): Promise<void> {
   context.locks++;
   change(context.state, { savedLocked: true });
+  void standBy(context);
   dropLoans(context, ({ is }) => is === 'saved');
   const decrypted = liveLogins(context.state).filter(
     ({ source }) => source.is === 'saved' || source.is === 'borrowed',

@@ -156,9 +156,6 @@ export const lentScheme = (entry: Draft): string | undefined =>
 
 export const pagesOf = ({ pages = [] }: Draft): readonly string[] => pages;
 
-/** Whether some page's fetches are to carry an entry. */
-export const isLent = (entry: Draft): boolean => pagesOf(entry).length > 0 && lentScheme(entry) !== undefined;
-
 /** Whether an entry names a page's origin among those that may use it. */
 export const names = (entry: Draft, page: string): boolean =>
   pagesOf(entry).some((address) => {

@@ -1,6 +1,6 @@
 // A vault in memory. What is derived from its contents is worked out when it is first needed.
-import { indexEntries, isLent, pagesOf } from '../matching/lookup.ts';
-import { automaticHosts, tokenHosts } from '../matching/second-hosts.ts';
+import { indexEntries, pagesOf } from '../matching/lookup.ts';
+import { automaticHosts, hostsForPages, tokenHosts } from '../matching/second-hosts.ts';
 import { byParent } from '../matching/siblings.ts';
 import { viewOf } from '../merge/history-view.ts';
 import type { Contents } from './contents.ts';
@@ -26,7 +26,7 @@ export function createOpened(contents: Contents, keyring?: Keyring) {
     byPage: once(() => indexEntries(list(), pagesOf)),
     byParent: once(() => byParent(list())),
     tokenHosts: once(() => tokenHosts(contents.entries)),
-    lendsAny: once(() => contents.entries.some(isLent)),
+    hostsForPages: once(() => hostsForPages(contents.entries)),
     history: once(() => viewOf(contents)),
   };
 }
