@@ -11,6 +11,13 @@ const marked = async () => (await user.api('cookies.getAll', { name })).map(({ d
 test('markers that the browser restored from its last session are removed, and those in use stay', async () => {
   const site = await serve({ '/': basicRealm({ optional: true }) }, { host: 'used.test' });
   const tab = await user.logInAt(site.url('/'));
+  // A background that has just started may remove them at once, so they are counted as they come.
+  await user.control.evaluate((name) => {
+    window.restored = 0;
+    chrome.cookies.onChanged.addListener(({ removed, cookie }) => {
+      if (!removed && cookie.name === name && cookie.path === '/abc') window.restored++;
+    });
+  }, name);
   for (const host of ['old.test', '192.168.1.1', '[fd00::1]'])
     await user.api('cookies.set', {
       name,
@@ -19,7 +26,7 @@ test('markers that the browser restored from its last session are removed, and t
       value: '1',
       httpOnly: true,
     });
-  await eventually(marked).toHaveLength(4);
+  await eventually(() => user.control.evaluate(() => window.restored)).toBe(3);
   await user.stopBackground();
   await user.send('settings');
   await eventually(marked).toEqual(['used.test']);
