@@ -115,6 +115,66 @@ test.skipIf(isFirefox)(
   },
 );
 
+const callingAtOnce = (api, ...paths) =>
+  publicPage(
+    `<script>for (const url of ${JSON.stringify(paths.map((path) => api.url(path)))}) fetch(url).then((each) => each.text())</script>`,
+  );
+
+// Firefox holds the fetch.
+test.skipIf(isFirefox).each([
+  ['token', 'Bearer secret', savedToken],
+  ['password', ALICE, (api, more) => savedLogin(api, { scheme: 'basic', ...more })],
+])(
+  'a first fetch that beats its rule is reported, and is not held against the %s',
+  async (_, token, saved) => {
+    const api = await serveApi({ token });
+    const front = await serve({ '/': callingAtOnce(api, '/first') }, { host: 'front.test' });
+    await user.save([saved(api, { pages: [front.origin] })]);
+    const tab = await user.open();
+    await user.caughtUp();
+    await user.whileBackgroundStalls(async () => {
+      await tab.go(front.url('/'));
+      await eventually(() =>
+        tab.page.evaluate(() => performance.getEntriesByType('resource').map(({ name }) => name)),
+      ).toContain(api.url('/first'));
+    });
+    expect(keysAt(api)).toEqual(['GET undefined']);
+    await eventually(user.panel.text).toContain('got 401. The call went without your saved login.');
+    expect(await tab.status()).toMatch(/^Login needed/);
+    expect(await tab.fetch(api.url('/orders'))).toBe('200 orders');
+    await eventually(tab.status).toMatch(/^Logged in/);
+  },
+);
+
+test("a page's first calls to a pattern's host do not count as refusals of the password", async () => {
+  const api = await serveApi({ token: ALICE });
+  const front = await serve({ '/': callingAtOnce(api, '/a', '/b', '/c', '/d') }, { host: 'front.test' });
+  const origin = api.origin.replace('api.', '*.');
+  await user.save([savedLogin(api, { origin, scheme: 'basic', pages: [front.origin] })]);
+  const tab = await user.open(front.url('/'));
+  await eventually(() => api.log.length).toBe(4);
+  await tab.loaded();
+  await user.caughtUp();
+  expect(await tab.fetch(api.url('/orders'))).toBe('200 orders');
+});
+
+test('a password that is refused goes out once, and no other account follows it', async () => {
+  const api = await serveApi({ token: 'Basic other' });
+  const front = await serve({}, { host: 'front.test' });
+  await user.save(
+    ['alice', 'bob'].map((username) => savedLogin(api, { username, scheme: 'basic', pages: [front.origin] })),
+  );
+  const tab = await user.open(front.url('/'));
+  await eventually(tab.status).toMatch(/^Logged in/);
+  await tab.loaded();
+  await user.caughtUp();
+  await tab.fetch(api.url('/orders'));
+  await eventually(user.panel.text).toContain('got 401. The call carried your saved login.');
+  await user.caughtUp();
+  await tab.fetch(api.url('/orders'));
+  expect(keysAt(api)).toEqual([expect.stringMatching(/^GET Basic /), 'GET undefined']);
+});
+
 test('a token that is added for an address takes the place of one that it refuses', async () => {
   const api = await serveApi({ refusal: 403 });
   await user.save([

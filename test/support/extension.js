@@ -256,6 +256,24 @@ export async function startExtension(
       await stopBackground(build, browser, control, geckoId);
     },
 
+    /** Runs `work` while Chrome's background gets no turn, as on a busy machine. Its events wait for it. */
+    async whileBackgroundStalls(work) {
+      const target = await browser.waitForTarget(
+        (each) => each.type() === 'service_worker' && each.url().startsWith(base),
+      );
+      const client = await target.createCDPSession();
+      await client.send('Debugger.enable');
+      const paused = new Promise((resolve) => client.once('Debugger.paused', resolve));
+      await client.send('Runtime.evaluate', { expression: 'setTimeout(() => { debugger; })' });
+      await paused;
+      try {
+        return await work();
+      } finally {
+        await client.send('Debugger.resume');
+        await client.detach();
+      }
+    },
+
     /** Loads the extension anew, as its Reload button does. Its own pages would be closed, so they step aside. */
     async reloadExtension() {
       panelShown = undefined;

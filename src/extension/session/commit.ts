@@ -80,7 +80,6 @@ export function createContext(platform: Platform, transport: Transport, state: S
     proved: new RecentMap(500),
     tests: new Map(),
     expected: new Map(),
-    standingBy: [],
     restored: new WeakSet(state.logins),
     seenPasswords: new WeakMap(),
     onShown: new Map(),

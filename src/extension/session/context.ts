@@ -28,8 +28,8 @@ export interface Context extends World, Exchanges {
   tests: Map<LiveLogin | string, Test>;
   /** By tab. */
   expected: Map<number, ExpectedPage>;
-  /** The hosts of the logins that name a page, where the browser would not wait until that page is readied. */
-  standingBy: readonly string[];
+  /** The hosts to listen to beforehand, while a login names a page and the browser would not wait until that is readied. */
+  standingBy?: readonly string[];
   /** The logins from before a stop of the background, whose requests may have left unrecorded. */
   restored: WeakSet<Login>;
   /** The passwords that the browser was seen to send for its own logins, so that they can be saved. Never stored. */

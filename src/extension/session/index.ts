@@ -21,6 +21,7 @@ export {
   type Place,
   reach,
   type Space,
+  samePlace,
   sameSpace,
   spaceKey,
 } from './space.ts';

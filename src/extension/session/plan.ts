@@ -36,6 +36,7 @@ export interface Lent extends Extent {
   tabId: number;
   page: string;
   origin: string;
+  savedId: string;
   header: string;
   field?: string;
 }
@@ -111,8 +112,6 @@ export type Plan = Readonly<{
 
 /** How long the background waits for the outcome of the browser's dialog. */
 const DIALOG_WAIT = 120_000;
-/** A browser tries each pattern of a listener on each request. */
-const MAX_STANDING_BY = 100;
 
 const areaOf = ({ space, paths, foreign }: Login): Area => ({ space, paths, foreign });
 
@@ -145,11 +144,13 @@ function maySetTimeout({ tabs }: Context['state'], { space, served }: LiveLogin)
 const siteOrigins = (logins: readonly { space: Space }[]) =>
   logins.flatMap(({ space }) => (space.proxy ? [] : space.origin));
 
+const anyScheme = (host: string) => `*://${host}`;
+
 export function watchOf(context: Context): Watch {
   const { state, platform } = context;
   const expected = [...context.expected.values()];
-  // `*` stands for a range of addresses, and would slow every page.
-  const listened = context.standingBy.filter((host) => host !== '*').slice(0, MAX_STANDING_BY);
+  const standing = context.standingBy ?? [];
+  const called = Object.values(state.tabs).flatMap(({ calls = [] }) => calls.flatMap(({ hosts }) => hosts));
   const guarded = guardedOrigins(context);
   const [live, withheld] = [liveLogins(state), withheldLogins(state)];
   const undecided = loginsIn(state, 'asked', 'onTrial', 'rechecking').flatMap(({ offer, life }) => [
@@ -177,12 +178,8 @@ export function watchOf(context: Context): Watch {
     ],
     undecided,
     timeouts: siteOrigins(live.filter((login) => maySetTimeout(state, login))),
-    secondHosts: [...listened, ...expected.flatMap(({ secondHosts }) => secondHosts)].map(
-      (each) => `*://${each}`,
-    ),
-    calls: Object.values(state.tabs).flatMap(({ calls = [] }) =>
-      calls.flatMap(({ hosts }) => hosts.map((each) => `*://${each}`)),
-    ),
+    secondHosts: [...standing, ...expected.flatMap(({ secondHosts }) => secondHosts)].map(anyScheme),
+    calls: [...standing, ...called].map(anyScheme),
     unconfirmed: loginsIn(state, 'ended').flatMap(({ life }) =>
       life.left === 'unconfirmed' ? life.copy.url : [],
     ),
@@ -225,14 +222,14 @@ async function embeddedIn(context: Context): Promise<Plan['embedded']> {
 async function lentIn(context: Context): Promise<Lent[]> {
   const lent = [];
   for (const [tabId, tab] of trackedTabs(context.state)) {
-    for (const { page, origin, extent, ...loan } of tab.calls?.flatMap((calls) =>
+    for (const { page, origin, savedId, extent, ...loan } of tab.calls?.flatMap((calls) =>
       loansIn(context, tab, calls),
     ) ?? []) {
       const scheme = context.platform.schemes(loan.scheme);
       const identity = scheme.prepare(loan.identity, { scheme: loan.scheme, params: new Map() });
       if (typeof identity === 'string') continue;
       const { header } = await scheme.sign(null, identity, { method: 'GET', url: origin }, 0);
-      lent.push({ ...extent, tabId, page, origin, header, field: scheme.field });
+      lent.push({ ...extent, tabId, page, origin, savedId, header, field: scheme.field });
     }
   }
   return lent;
@@ -296,7 +293,7 @@ export async function planOf(context: Context): Promise<Plan> {
     prompts: state.prompts.map(({ id, waiting }) => ({ id, waiting })),
     deadline: deadlines.length > 0 ? Math.min(...deadlines) : undefined,
     busyUntil:
-      inUse || withheld.length + watch.calls.length + context.standingBy.length > 0
+      inUse || context.standingBy || withheld.length + watch.calls.length > 0
         ? Infinity
         : Math.max(0, ...loginsIn(state, 'asked').map(({ life }) => life.since + DIALOG_WAIT)),
   };

@@ -63,13 +63,13 @@ export function closest<T extends Area>(
 export const sameSpace = (a: Space, b: Space): boolean =>
   a.origin === b.origin && spaceKey(a) === spaceKey(b);
 
+export const samePlace = (a: Place, b: Place): boolean => a.origin === b.origin && a.store === b.store;
+
 /** Whether a space is a site's own, and lies on this origin in this store. */
-export const isAt = (space: Space, { store, origin }: Place): boolean =>
-  space.origin === origin && space.store === store && !space.proxy;
+export const isAt = (space: Space, place: Place): boolean => samePlace(space, place) && !space.proxy;
 
 /** Whether two spaces differ in scheme and realm at most. */
-export const sameServer = (a: Server, b: Server): boolean =>
-  a.origin === b.origin && a.store === b.store && a.proxy === b.proxy;
+export const sameServer = (a: Server, b: Server): boolean => samePlace(a, b) && a.proxy === b.proxy;
 
 /** Notes that a URL, and `paths` with it, lies in an area. `rivals` are the areas that might hold it more closely. */
 export function extend(area: Area, paths: string[], url: string, rivals: readonly Area[]): void {

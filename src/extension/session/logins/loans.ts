@@ -5,7 +5,7 @@ import type { Identity } from '../../../protocol/schemes/scheme.ts';
 import { change } from '../change.ts';
 import type { Context } from '../context.ts';
 import type { Request } from '../http.ts';
-import { type Extent, isAt, reach, type Space } from '../space.ts';
+import { type Extent, isAt, type Space } from '../space.ts';
 import { PRIVATE_STORE } from '../stores.ts';
 import { type Tab, trackedTabs, trackTab } from '../tabs/tab.ts';
 import type { Terms } from './login.ts';
@@ -30,8 +30,8 @@ export interface Calls {
   /** The hosts whose answers to its fetches are heard. `*` is all. */
   readonly hosts: readonly string[];
   readonly loans: readonly Loan[];
-  /** The latest refusal from each origin. `carried` is the id of the saved login that the call had. */
-  readonly refused: readonly { url: string; status: number; carried?: string; asksForBasic: boolean }[];
+  /** The latest refusal from each origin. */
+  readonly refused: readonly Omit<Answer, 'tabId' | 'initiator'>[];
 }
 
 /** All tabs of a cookie store share the idle time of a saved login at one origin. */
@@ -60,18 +60,28 @@ const holdsBack =
   (each: Pause) =>
     isAt(each.space, { store: tab.store, origin }) && (each.wholeServer || each.savedId === savedId);
 
-/** The loans that no logout or refusal holds back. */
-const allowedIn = ({ state, platform }: Context, tab: Tab, calls?: Calls): Loan[] =>
-  calls?.loans.filter(
-    (loan) => !state.pauses.some(holdsBack(tab, loan)) && platform.settings(loan.origin).mode !== 'off',
-  ) ?? [];
+const placeOf = ({ origin, extent }: Loan) => JSON.stringify([origin, extent.paths]);
 
-/** The loans that calls carry. Of several for one place that is the first, so that it is known which was refused. */
-export function loansIn(context: Context, tab: Tab, calls?: Calls): Loan[] {
-  const allowed = allowedIn(context, tab, calls);
-  const places = allowed.map(({ origin, extent }) => JSON.stringify([origin, extent.paths]));
-  return allowed.filter((_, index) => places.indexOf(places[index] ?? '') === index);
+/**
+ * The loans that no logout or refusal holds back, by the place that they are for. Calls carry the first of a place, so
+ * that it is known which was refused. The others end with it, or they would take over.
+ */
+function placesIn({ state, platform }: Context, tab: Tab, calls?: Calls): Map<Loan, Loan[]> {
+  const allowed = (calls?.loans ?? []).filter(
+    (loan) => !state.pauses.some(holdsBack(tab, loan)) && platform.settings(loan.origin).mode !== 'off',
+  );
+  const places = new Map<Loan, Loan[]>();
+  for (const loan of allowed) {
+    const all = allowed.filter((each) => placeOf(each) === placeOf(loan));
+    if (all[0] === loan) places.set(loan, all);
+  }
+  return places;
 }
+
+/** The loans that calls carry. */
+export const loansIn = (context: Context, tab: Tab, calls?: Calls): Loan[] => [
+  ...placesIn(context, tab, calls).keys(),
+];
 
 /**
  * Works out what a page gets that a tab shows or is about to. The origins of a pattern are lent to once the page has
@@ -166,7 +176,7 @@ export function expireLoans(context: Context): void {
 /** A logout of the loans that match, in every tab of their cookie store. */
 export function endLoans(context: Context, matches: (loan: Loan, tabId: number) => boolean): void {
   for (const [tabId, tab] of trackedTabs(context.state))
-    for (const loan of allowedIn(context, tab, callsOf(tab)))
+    for (const loan of [...placesIn(context, tab, callsOf(tab)).values()].flat())
       if (matches(loan, tabId)) pauseLoan(context, spaceOf(tab, loan), loan.savedId, 'logout');
 }
 
@@ -203,32 +213,37 @@ export interface Answer {
   url: string;
   status: number;
   asksForBasic: boolean;
+  /** The id of the saved login with which the fetch left. */
+  carried?: string;
 }
 
 /** Records the answer to a fetch. */
 export async function onCallAnswered(
   context: Context,
-  { tabId, initiator, url, status, asksForBasic }: Answer,
+  { tabId, initiator, ...answer }: Answer,
 ): Promise<void> {
-  const tab = context.state.tabs[tabId];
+  const { state, platform } = context;
+  const { url, status, carried } = answer;
   const origin = originOf(url);
+  const isRefused = status === 401 || status === 403;
+  const page = originOf(platform.shownIn(tabId) ?? state.tabs[tabId]?.shown.url);
+  if (!page || page !== initiator || origin === page) return;
+  // The call may be the first to a host of a pattern, or may have left before its page was readied.
+  if (isRefused && !carried) await lendTo(context, tabId, page, [origin]);
+  const tab = state.tabs[tabId];
   const calls = callsOf(tab);
-  if (!tab || calls?.page !== initiator || origin === initiator) return;
-  const others = calls.refused.filter((each) => originOf(each.url) !== origin);
-  const lent = loansIn(context, tab, calls).find(
-    (loan) => loan.origin === origin && reach(loan.extent, url) > 0,
-  );
-  // The others would take its place when its time is up.
-  for (const loan of lent ? allowedIn(context, tab, calls) : [])
-    if (loan.origin === origin) noteUse(context, tab, loan);
-  if (status !== 401 && status !== 403)
-    return change(calls, { refused: lent ? others : calls.refused.filter((each) => each.url !== url) });
+  if (!tab || calls?.page !== page) return;
 
+  const [lent, place = []] =
+    [...placesIn(context, tab, calls)].find(([loan]) => loan.origin === origin && loan.savedId === carried) ??
+    [];
   // A token may lack the right to this one call. A password that goes on being sent may lock its account.
-  if (lent?.scheme === 'basic' && status === 401)
-    pauseLoan(context, spaceOf(tab, lent), lent.savedId, 'refusal');
-  if (!lent) await lendTo(context, tabId, initiator, [origin]);
-  const now = callsOf(tab);
-  const refusal = { url, status, asksForBasic, carried: lent?.savedId };
-  if (now?.page === initiator) change(now, { refused: [...others.slice(1 - MAX_REFUSED), refusal] });
+  const isWrongPassword = lent?.scheme === 'basic' && status === 401;
+  for (const loan of place)
+    if (isWrongPassword) pauseLoan(context, spaceOf(tab, loan), loan.savedId, 'refusal');
+    else noteUse(context, tab, loan);
+
+  const others = calls.refused.filter((each) => originOf(each.url) !== origin);
+  if (isRefused) change(calls, { refused: [...others.slice(1 - MAX_REFUSED), answer] });
+  else change(calls, { refused: carried ? others : calls.refused.filter((each) => each.url !== url) });
 }

@@ -2,7 +2,7 @@
 
 import { originOf } from '../../../protocol/origin.ts';
 import { noteFailure } from '../../failures/index.ts';
-import { closest, type Place, type Plan, type Session, type Signed } from '../../session/index.ts';
+import { closest, type Place, type Plan, type Session, type Signed, samePlace } from '../../session/index.ts';
 import { type Header, headerValue } from '../headers.ts';
 import type { Navigations } from '../navigations.ts';
 import { visitor } from '../probe.ts';
@@ -42,7 +42,7 @@ async function rulesFor(plan: Plan, signed: Signed[], first: Rule[], surrounding
   const rules = [...first];
   const refused: Signed[] = [];
   for (const site of sites.values()) {
-    const own = signed.filter(({ space }) => space.store === site.store && space.origin === site.origin);
+    const own = signed.filter(({ space }) => samePlace(space, site));
     let added = await siteRules(site, own, plan, surroundings);
     while (own.length > 0 && !fits([...rules, ...added])) {
       refused.push(...own.splice(-1));

@@ -23,8 +23,7 @@ export const rulesTransport =
     const relatives = createRelatives();
     const rules = createRules(navigations, relatives);
     const parts = { ready, navigations, tracker, rules, interceptor };
-    const followers = [listenToRequests(parts), listenToResponses(parts)];
-    const hearCalls = watchCalls(ready);
+    const followers = [listenToRequests(parts), listenToResponses(parts), watchCalls(ready)];
     listenToTabs(parts, relatives);
 
     return {
@@ -36,7 +35,6 @@ export const rulesTransport =
       clearCopies,
 
       async apply(plan) {
-        hearCalls(plan.watch.calls);
         for (const follow of followers) follow(plan);
         await rules.apply(await ready(), plan, (await interceptor?.apply(plan)) ?? []);
       },

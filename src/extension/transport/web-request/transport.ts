@@ -249,7 +249,7 @@ export const webRequestTransport: CreateTransport = (ready, navigations) => {
       plain.follow(plan);
       followPrompts(plan);
       lend(plan);
-      hearCalls(watch.calls);
+      hearCalls(plan);
       withheld = withhold;
       ({ uncached } = plan);
       managed = watch.requests.map(originOf);
