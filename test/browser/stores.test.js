@@ -1,4 +1,5 @@
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
+import { savedToken, serveApi } from '../support/api.js';
 import { eventually, isFirefox, useBrowser, visit } from '../support/browser.js';
 import { ALICE, basicHeader, basicRealm, reply, serve } from '../support/site.js';
 
@@ -31,6 +32,17 @@ async function logIn(tab, username, remember = false) {
   await tab.loaded();
   return key;
 }
+
+test.runIf(isFirefox)("a token that is added in a container takes the old one's place there", async () => {
+  const api = await serveApi({ refusal: 403 });
+  const token = { kind: 'token', username: '', automatic: true, unasked: true };
+  await user.save([savedToken(api, { ...token, name: undefined, password: 'expired' })]);
+  onTestFinished(() => user.emptyVault());
+  const tab = await openContainer((await serve({}, { host: 'front.test' })).url('/'));
+  await user.send('addEntry', api.origin, { ...token, password: 'secret' }, tab.id);
+  await visit(tab, api.url('/orders'), 'orders');
+  expect(api.log.map(({ key }) => key)).not.toContain('Bearer expired');
+});
 
 const places = [['a private window', openPrivate], ...(isFirefox ? [['a container', openContainer]] : [])];
 const cases = places.flatMap((place) => [

@@ -2,16 +2,18 @@
 import browser from 'webextension-polyfill';
 import { originOf, plainUrl } from '../../../protocol/origin.ts';
 import { noted } from '../../failures/index.ts';
+import { DEFAULT_STORE } from '../../session/index.ts';
 import { storeOf } from '../../transport/requests.ts';
 import type { Waiting } from '../storage/waiting.ts';
 import type { Parts } from './parts.ts';
 
-/** A tab's address, the login of its page, and the page's fetches to other origins. */
+/** A tab's address and cookie store, the login of its page, and the page's fetches to other origins. */
 export async function pageOf({ session }: Parts, tabId: number) {
   const tab = await browser.tabs.get(tabId).catch(noted('get tab'));
   const url = plainUrl(tab?.url ?? '');
-  const { login, calls } = tab ? session.view(tabId, storeOf(tab), url) : {};
-  return { url, login, calls };
+  const store = tab ? storeOf(tab) : DEFAULT_STORE;
+  const { login, calls } = tab ? session.view(tabId, store, url) : {};
+  return { url, store, login, calls };
 }
 
 /** A page that does not ask is waiting for nothing, so only a new load gets it a login that is sent unasked. */

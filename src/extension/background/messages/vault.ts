@@ -1,7 +1,7 @@
 // What the user does with the saved logins.
 import browser from 'webextension-polyfill';
 import { originOf } from '../../../protocol/origin.ts';
-import { DEFAULT_STORE } from '../../session/index.ts';
+import { DEFAULT_STORE, PRIVATE_STORE } from '../../session/index.ts';
 import {
   type Draft,
   type Entry,
@@ -16,7 +16,7 @@ import { readAddresses } from '../../vault/matching/address.ts';
 import { fitsScheme } from '../../vault/matching/lookup.ts';
 import type { Edit } from '../../vault/schemas.ts';
 import { announce } from '../storage/announce.ts';
-import { goOnAfterSaving } from './go-on.ts';
+import { goOnAfterSaving, pageOf } from './go-on.ts';
 import { accountOf, offerIn } from './panel.ts';
 import type { Parts } from './parts.ts';
 
@@ -31,11 +31,11 @@ export function createVaultHandlers(parts: Parts) {
     autoLockMinutes: (await vault.status()).autoLockMinutes,
   });
 
-  /** Makes an entry the one that a site gets, in place of its other accounts. */
-  async function putFirst(id: string, url: string): Promise<void> {
+  /** Makes an entry the one that a site gets in a cookie store, in place of its other accounts. */
+  async function putFirst(id: string, url: string, store: string): Promise<void> {
     const { matches } = await saved.at(originOf(url));
     const others = matches.flatMap(({ entry }) => (entry.id === id ? [] : entry.id));
-    if (others.length > 0) await vault.notePick(DEFAULT_STORE, id, others);
+    if (others.length > 0 && store !== PRIVATE_STORE) await vault.notePick(store, id, others);
   }
 
   return {
@@ -67,7 +67,8 @@ export function createVaultHandlers(parts: Parts) {
       const id = await saved.add({ draft, tabId });
       await drafts.drop();
       // Nothing asks which one to send, so a new token has to take the place of an older one.
-      if (id && draft.unasked && isForOneOrigin(draft)) await putFirst(id, draft.origin);
+      if (id && draft.unasked && isForOneOrigin(draft))
+        await putFirst(id, draft.origin, (await pageOf(parts, tabId)).store);
       return id ? void (await goOnAfterSaving(parts, { draft, tabId }, id)) : 'waiting';
     },
 
@@ -92,7 +93,7 @@ export function createVaultHandlers(parts: Parts) {
       const entry = (await vault.list()).find((each) => each.id === id);
       const url = entry && siteUrlOf(entry);
       if (!url) return;
-      await putFirst(id, url);
+      await putFirst(id, url, DEFAULT_STORE);
       await browser.tabs.create({ url });
     },
 
