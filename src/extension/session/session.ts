@@ -11,12 +11,13 @@ import { checkPassword } from './exchange/probe.ts';
 import { endLogins } from './logins/end.ts';
 import { clearCopy, evict } from './logins/evict.ts';
 import { handBack } from './logins/hand-back.ts';
-import { hasLoggedOutAt, logOutByCookie, sitesLeftOpen } from './logins/left-open.ts';
+import { logOutByCookie, sitesLeftOpen } from './logins/left-open.ts';
 import { noteSource } from './logins/life.ts';
 import { allowLoan, endLoans, hearAllCalls, lendTo, onCallAnswered } from './logins/loans.ts';
 import { logIn, savedOpened, wantedBy } from './logins/log-in.ts';
 import { logOut } from './logins/log-out.ts';
 import { type LiveLogin, liveLogins, loginsIn } from './logins/login.ts';
+import { isLoggedOut } from './logins/pause.ts';
 import { savedChanged, savedLocked } from './logins/saved.ts';
 import { expectPage } from './logins/second-host.ts';
 import { replacesLogin, siteDataCleared } from './logins/site-logout.ts';
@@ -163,7 +164,7 @@ export function createSession(platform: Platform, transport: Transport, stored?:
     concerns: event(concerns),
     cache: event(cacheView),
     view: event(view),
-    hasLoggedOutAt: event(hasLoggedOutAt),
+    isLoggedOut: event(isLoggedOut),
     sitesLeftOpen: event(sitesLeftOpen),
     /** Whether a site has a login, an offer or a prompt. */
     knows: (origin: string) => watchOf(context).sites.some((url) => originOf(url) === origin),

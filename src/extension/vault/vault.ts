@@ -150,7 +150,7 @@ export function createVault(platform: VaultPlatform) {
       async (domain: string) => (await read().catch(unlessLocked))?.hosts().get(domain) ?? [],
     ),
 
-    /** The entries that name a page, and the hosts that have a token. None while the vault is locked. */
+    /** The entries that name a page, the hosts of all such, and the hosts that have a token. None while the vault is locked. */
     naming: inTurn(async (page: string) => (await read().catch(unlessLocked))?.byPage()(page) ?? []),
     hostsForPages: inTurn(async () => (await read().catch(unlessLocked))?.hostsForPages() ?? []),
     tokenHosts: inTurn(async () => (await read().catch(unlessLocked))?.tokenHosts() ?? []),

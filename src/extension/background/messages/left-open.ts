@@ -2,7 +2,7 @@
 import browser from 'webextension-polyfill';
 import { originOf, plainUrl } from '../../../protocol/origin.ts';
 import { noted } from '../../failures/index.ts';
-import type { Place } from '../../session/index.ts';
+import { type Place, samePlace } from '../../session/index.ts';
 import { storeOf } from '../../transport/requests.ts';
 import { ranked } from '../../vault/matching/lookup.ts';
 import { siteStorage } from '../storage/site-storage.ts';
@@ -10,10 +10,10 @@ import type { Parts } from './parts.ts';
 
 /** Whether the user has a login for a page, saved or lately ended, and the page has cookies. The site is asked nothing. */
 export async function mayBeLeftOpen({ session, saved }: Parts, store: string, url: string): Promise<boolean> {
-  const origin = originOf(url);
-  const hadLogin = session.sitesLeftOpen().some((site) => site.store === store && site.origin === origin);
-  const [entry] = ranked((await saved.at(origin)).matches, url, false);
-  if (!hadLogin && (!entry || entry.ignore || session.hasLoggedOutAt({ store, origin }))) return false;
+  const site = { store, origin: originOf(url), proxy: false };
+  const hadLogin = session.sitesLeftOpen().some((each) => samePlace(each, site));
+  const [entry] = ranked((await saved.at(site.origin)).matches, url, false);
+  if (!hadLogin && (!entry || entry.ignore || session.isLoggedOut(site))) return false;
   return Boolean((await siteStorage.cookies(store, url).catch(noted('read cookies')))?.length);
 }
 

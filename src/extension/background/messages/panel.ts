@@ -170,6 +170,7 @@ export function createPanel(parts: Parts) {
     const { login } = view;
     const wanted = login ? undefined : session.wantedBy(tabId);
     const offers = new Set([...session.offersOf(tabId), login ? session.offerOf(login.key) : wanted]);
+    const asksNothing = originOf(url) !== '' && !login && !wanted && !view.off && view.notice !== 'stillIn';
     const [
       accounts,
       { state, protection, passkey, counts },
@@ -179,6 +180,7 @@ export function createPanel(parts: Parts) {
       draft,
       syncStatus,
       waiting,
+      isLeftOpen,
     ] = await Promise.all([
       Promise.all(
         [...offers]
@@ -192,6 +194,7 @@ export function createPanel(parts: Parts) {
       drafts.of(tabId),
       sync.status(),
       saved.waiting.list(),
+      asksNothing && mayBeLeftOpen(parts, store, url),
     ]);
     const { allowSaving, allowSync } = await policy();
     const unmet = accounts.every(([, each]) => each.length === 0) ? wanted : undefined;
@@ -201,10 +204,9 @@ export function createPanel(parts: Parts) {
       login?.borrowedId &&
       state === 'open' &&
       (await saved.vault.list()).find(({ id }) => id === login.borrowedId);
-    const asksNothing = originOf(url) !== '' && !login && !wanted && !view.off && view.notice !== 'stillIn';
     return {
       ...view,
-      mayBeLeftOpen: asksNothing && (await mayBeLeftOpen(parts, store, url)),
+      mayBeLeftOpen: isLeftOpen,
       tabId,
       toSave,
       patterns,

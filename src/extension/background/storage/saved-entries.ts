@@ -4,7 +4,12 @@ import { noteFailure } from '../../failures/index.ts';
 import { type Listed, originsOf } from '../../vault/entry.ts';
 import { fitsScheme, lentScheme, type Match, ranked, unaskedScheme } from '../../vault/matching/lookup.ts';
 import { isOneOrigin } from '../../vault/matching/pattern.ts';
-import { hostsAmong, hostsForPages, isAutomaticBeside } from '../../vault/matching/second-hosts.ts';
+import {
+  hostsAmong,
+  hostsForPages,
+  isAutomaticBeside,
+  isForPages,
+} from '../../vault/matching/second-hosts.ts';
 import type { VaultPlatform } from '../../vault/storage/platform.ts';
 import { createVault } from '../../vault/vault.ts';
 import { announce } from './announce.ts';
@@ -48,7 +53,7 @@ export function createSavedEntries(
 
   async function namedBy(page: string) {
     const matches = [...(await policy()).naming(page), ...(await vault.naming(page))];
-    const entries = matches.flatMap(({ entry }) => (entry.proxy || entry.ignore ? [] : entry));
+    const entries = matches.map(({ entry }) => entry).filter(isForPages);
     return {
       hosts: hostsAmong(entries),
       origins: entries.filter(lentScheme).flatMap(originsOf).filter(isOneOrigin),

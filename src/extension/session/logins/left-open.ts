@@ -1,12 +1,12 @@
 // A login can end with no logout: its saved login is edited, deleted or locked, or the browser restarts. A session
 // cookie that it was traded for then goes on letting the user in, so such a site still has to have a logout.
 import type { Context } from '../context.ts';
-import { isAt, type Place } from '../space.ts';
+import { isAt, type Place, samePlace } from '../space.ts';
 import { tabFound } from '../tabs/events.ts';
 import { load } from '../tabs/reload.ts';
 import { noteOutdated, pageOf, quietNext } from '../tabs/tab.ts';
 import { liveLogins } from './login.ts';
-import { isLogout, pauseServer } from './pause.ts';
+import { pauseServer } from './pause.ts';
 import { depart, type LeftOpen, removeSessions } from './site-session.ts';
 
 /** The sites whose login has ended with no logout, and that have had none since. */
@@ -16,10 +16,6 @@ export const sitesLeftOpen = ({ state, platform }: Context): LeftOpen[] =>
       platform.settings(site.origin).mode !== 'off' &&
       !liveLogins(state).some(({ space }) => isAt(space, site)),
   ) ?? [];
-
-/** Whether a logout has already dealt with a site's cookies, and the user has not logged in there since. */
-export const hasLoggedOutAt = ({ state }: Context, place: Place): boolean =>
-  state.pauses.some((each) => isLogout(each) && isAt(each.space, place));
 
 /**
  * Logs out of a site that has no login, if its cookies open a page that asks a guest for one. `tabs` has the address of
@@ -32,7 +28,7 @@ export async function logOutByCookie(
 ): Promise<boolean> {
   const { state, platform } = context;
   const { store, origin } = place;
-  const known = state.leftOpen?.find((site) => site.store === store && site.origin === origin);
+  const known = state.leftOpen?.find((site) => samePlace(site, place));
   const urls = [known?.url ?? [], tabs.map(({ url }) => url), `${origin}/`].flat();
   const departure = { store, origin, url: `${origin}/`, ...known, wasDemanded: false };
   const removed = await removeSessions(context, departure, urls);
@@ -42,15 +38,16 @@ export async function logOutByCookie(
 
   pauseServer(context, place);
   await platform.site.dropCache(place).catch((error) => platform.failed('clear cache', error));
-  const reloads = tabs.filter(({ id, url }) => {
+  const reloads = [];
+  for (const { id, url } of tabs) {
     tabFound(context, id, store, url);
     const tab = state.tabs[id];
-    if (tab?.shown.url !== url) return false;
+    if (tab?.shown.url !== url) continue;
     noteOutdated(tab, url);
-    if ((pageOf(tab)?.method ?? 'GET') !== 'GET') return false;
+    if ((pageOf(tab)?.method ?? 'GET') !== 'GET') continue;
     quietNext(tab);
-    return true;
-  });
+    reloads.push({ id, url });
+  }
   await context.commit();
   await Promise.all(reloads.map(({ id, url }) => load(context, id, url)));
   return true;

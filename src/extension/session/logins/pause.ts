@@ -3,7 +3,7 @@
 import { change } from '../change.ts';
 import type { Context, World } from '../context.ts';
 import type { Offer } from '../offers.ts';
-import { type Place, type Space, sameServer } from '../space.ts';
+import { type Place, type Server, type Space, sameServer } from '../space.ts';
 
 export interface Pause extends Pick<Offer, 'space' | 'url' | 'strength'> {
   savedId?: string;
@@ -60,8 +60,8 @@ export const isLogout = ({ cause }: Partial<Pick<Pause, 'cause'>>): boolean =>
   cause === 'logout' || cause === 'timeout';
 
 /** Whether Vestibule logged out of a server, and the user has not logged in there since. */
-export const isLoggedOut = ({ state }: World, space: Space): boolean =>
-  state.pauses.some((each) => isLogout(each) && sameServer(each.space, space));
+export const isLoggedOut = ({ state }: World, server: Server): boolean =>
+  state.pauses.some((each) => isLogout(each) && sameServer(each.space, server));
 
 /** The pauses that hold back any of these saved logins in a space. */
 export async function pausesOn(

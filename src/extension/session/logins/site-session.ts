@@ -5,7 +5,7 @@ import type { Context } from '../context.ts';
 import type { Request, Response } from '../http.ts';
 import type { Offer } from '../offers.ts';
 import type { Cookie } from '../ports.ts';
-import { isAt, type Place } from '../space.ts';
+import { isAt, type Place, samePlace } from '../space.ts';
 import { DEFAULT_STORE } from '../stores.ts';
 import { load, reloadAfter } from '../tabs/reload.ts';
 import { isQuiet, notePast, pageOf, quietNext, shows, trackedTabs } from '../tabs/tab.ts';
@@ -28,16 +28,14 @@ const MAX_PAGES = 3;
 const MAX_DEPARTURES = 50;
 const MAX_URL_LENGTH = 2000;
 
-const isSame = (one: Place, other: Place) => one.store === other.store && one.origin === other.origin;
-
 export const departureAt = ({ state }: Context, place: Place): Departure | undefined =>
-  state.departures?.find((each) => isSame(each, place));
+  state.departures?.find((each) => samePlace(each, place));
 
 export const forgetDeparture = ({ state }: Context, place: Place): void =>
-  change(state, { departures: state.departures?.filter((each) => !isSame(each, place)) });
+  change(state, { departures: state.departures?.filter((each) => !samePlace(each, place)) });
 
 const leftOpenBut = ({ state }: Context, place: Place): LeftOpen[] | undefined =>
-  state.leftOpen?.filter((each) => !isSame(each, place));
+  state.leftOpen?.filter((each) => !samePlace(each, place));
 
 /** A login of the user's has ended with no logout, so the site's session may go on. */
 export function noteLeftOpen(context: Context, login: LiveLogin): void {
@@ -53,13 +51,13 @@ export function noteLeftOpen(context: Context, login: LiveLogin): void {
 export function depart(context: Context, departure: Departure): void {
   const { state } = context;
   const { store, origin } = departure;
-  const others = state.departures?.filter((each) => !isSame(each, departure)) ?? [];
+  const others = state.departures?.filter((each) => !samePlace(each, departure)) ?? [];
   change(state, {
     departures: [...others.slice(1 - MAX_DEPARTURES), departure],
     leftOpen: leftOpenBut(context, departure),
   });
   // A browser lets only the default store's cache be cleared.
-  if (store !== DEFAULT_STORE && !state.uncached?.some((each) => isSame(each, departure)))
+  if (store !== DEFAULT_STORE && !state.uncached?.some((each) => samePlace(each, departure)))
     change(state, { uncached: [...(state.uncached ?? []).slice(1 - MAX_DEPARTURES), { store, origin }] });
 }
 

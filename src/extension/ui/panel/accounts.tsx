@@ -8,12 +8,13 @@ export const labelOf = ({ username, name }: Account): string =>
   displayText(username || name || t('savedToken'), 40);
 
 /** What tells an account from the others: its name, or its addresses where two would read alike. */
-function detailOf(account: Account, all: Account[]): string {
+function Detail({ account, all }: { account: Account; all: Account[] }) {
   const { username, name = '', addresses } = account;
   const hasTwin = all.some(
     (each) => each !== account && each.username === username && each.name === account.name,
   );
-  return displayText(hasTwin ? addresses : username && name, 60);
+  const text = displayText(hasTwin ? addresses : username && name, 60);
+  return text ? <bdi class="detail"> {text}</bdi> : null;
 }
 
 interface Props {
@@ -46,7 +47,7 @@ export function Accounts({ accounts, switching, leads, onPick, onType }: Props) 
             <Icon name="person" />
             <span class="grow">
               <bdi>{t(switching ? 'switchTo' : 'logInAs', labelOf(account))}</bdi>
-              {detailOf(account, accounts) && <bdi class="detail"> {detailOf(account, accounts)}</bdi>}
+              <Detail account={account} all={accounts} />
             </span>
             {account.managed && <span class="tag">{t('managedTag')}</span>}
             {account.rejected && <span class="tag bad">{t('rejectedTag')}</span>}

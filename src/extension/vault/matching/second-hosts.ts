@@ -46,9 +46,11 @@ export function tokenHosts(entries: readonly Entry[]): string[] {
   return hosts.length > MAX_HOSTS ? ['*'] : hosts;
 }
 
-/** The hosts of the logins that name a page which may use them. */
-export const hostsForPages = (entries: readonly Entry[]): string[] =>
-  hostsAmong(entries.filter(({ pages, proxy, ignore }) => pages?.length && !proxy && !ignore));
+/** Whether an entry names a page which may use it. */
+export const isForPages = ({ pages, proxy, ignore }: Entry): boolean =>
+  Boolean(pages?.length) && !proxy && !ignore;
+
+export const hostsForPages = (entries: readonly Entry[]): string[] => hostsAmong(entries.filter(isForPages));
 
 /** Whether an entry is automatic on another port or scheme of an origin's host. */
 export function isAutomaticBeside(entry: Entry, origin: string): boolean {
