@@ -56,7 +56,7 @@ export function ImportPreview({ preview, ticks, entries, deleted, onDone }: Prop
   const apply = useEdits();
   const { error, busy, run } = useAction();
   const resultOf = useMemo(() => resolver(scheme), [scheme]);
-  const savedFor = useMemo(() => byAccount(entries), [entries]);
+  const savedFor = useMemo(() => byAccount(entries, preview.format), [entries, preview]);
 
   const planned = useMemo(
     () =>

@@ -9,7 +9,7 @@ import { covers } from '../merge/revision.ts';
 import type { Shared, Tombstone } from '../schemas.ts';
 import type { History } from './own.ts';
 import type { Preview } from './read-file.ts';
-import { isFixable, type Row, resolve, row } from './row.ts';
+import { isFixable, type Row, type RowNote, resolve, row } from './row.ts';
 
 /** A row for each saved login that was deleted, with all its changes known, where the file was made. */
 function deletionRows(saved: Shared, rows: Row[], { deleted }: History): Row[] {
@@ -44,10 +44,15 @@ function outdatedAmong({ entries, deleted }: Shared): (version: Entry) => boolea
   };
 }
 
-/** Returns a function that gives the saved logins of a draft's account. */
-export function byAccount(entries: readonly Entry[]): (draft: Draft) => Entry[] {
-  const accounts = grouped(entries, accountKey);
-  return (draft) => accounts.get(accountKey(draft)) ?? [];
+/** Returns a function that gives the saved logins of a draft's account. Another program's file may leave out the realm. */
+export function byAccount(entries: readonly Entry[], format: Preview['format']): (draft: Draft) => Entry[] {
+  const inAnyRealm = (draft: Draft) => accountKey({ ...draft, realm: undefined });
+  const accounts = grouped(entries, inAnyRealm);
+  return (draft) => {
+    const all = accounts.get(inAnyRealm(draft)) ?? [];
+    const exact = all.filter(({ realm }) => realm === draft.realm);
+    return exact.length === 0 && draft.realm === undefined && format !== 'vestibule' ? all : exact;
+  };
 }
 
 /** Whether a row says nothing new of a saved login. Another program's file knows only the password. */
@@ -65,15 +70,18 @@ export function arrange(
   deleted: Tombstone[] = [],
 ): { rows: Row[]; unchanged: number } {
   const saved = { entries, deleted, history: [] };
-  const [savedFor, isOutdated] = [byAccount(entries), outdatedAmong(saved)];
+  const [savedFor, isOutdated] = [byAccount(entries, format), outdatedAmong(saved)];
+  const ids = new Set(entries.map(({ id }) => id));
   const ranked = rows.flatMap((row) => {
     const result = row.problem ? undefined : resolve(row);
     const draft = result && 'draft' in result ? result.draft : undefined;
     if (!draft) return { row, rank: isFixable(row) ? 2 : 4 };
     const same = savedFor(draft);
     if (same.some((entry) => isAsSaved(draft, entry, format))) return [];
-    if (row.version && isOutdated(row.version))
-      return { row: { ...row, version: undefined, notes: ['outdated' as const], chosen: false }, rank: 0 };
+    if (row.version && isOutdated(row.version)) {
+      const note: RowNote = same.length === 0 && ids.has(row.version.id) ? 'otherAccount' : 'outdated';
+      return { row: { ...row, version: undefined, notes: [note], chosen: false }, rank: 0 };
+    }
     if (same.length === 0) return { row, rank: originsOf(draft).some(isLocal) ? 1 : 3 };
     return { row: row.version ? row : { ...row, chosen: false }, rank: 0 };
   });

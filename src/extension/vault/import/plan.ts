@@ -19,7 +19,7 @@ export function planImport(
   saved: readonly Entry[],
   { format, history }: Pick<Preview, 'format' | 'history'>,
 ): { edit: Edit; count: number } {
-  const savedFor = byAccount(saved);
+  const savedFor = byAccount(saved, format);
   const isMerged = ({ row }: Chosen) => Boolean(row.version || row.deletes);
   const drafts = new Map(
     chosen.filter((each) => !isMerged(each)).map(({ draft }) => [accountKey(draft) + draft.password, draft]),

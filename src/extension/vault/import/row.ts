@@ -26,6 +26,7 @@ export type RowNote =
   | 'unsure'
   | 'garbled'
   | 'outdated'
+  | 'otherAccount'
   | 'deletedThere';
 
 /** One login of an imported file, before the user has agreed to it. */

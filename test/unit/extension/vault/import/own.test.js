@@ -38,6 +38,39 @@ test('a tick brings back what was changed or deleted since, and a row without on
   expect(shown(takenIn(result, saved, 10))).toEqual(['a:old', 'b:saved', 'c:old', 'd:old', 'e:old']);
 });
 
+test('a row whose login has become another account says that a tick adds it', async () => {
+  const renamed = edited(
+    common,
+    { change: [{ seen: named('a'), to: { ...named('a'), username: 'z' } }] },
+    'here',
+    2,
+  );
+  const result = await imported(exportOf(common), renamed, () => true);
+  expect(result.rows.map(({ notes }) => notes)).toEqual([['otherAccount']]);
+  expect(shown(result)).toEqual([...'abcdez'].map((name) => `${name}:old`));
+});
+
+test.each([
+  ['new', ['a:new']],
+  ['old', ['a:old']],
+])(
+  "a table's row with the %s password is the account that was saved with a realm",
+  async (password, after) => {
+    const inRealm = edited(
+      EMPTY,
+      { add: [draft({ username: 'a', password: 'old', realm: 'R' })] },
+      'here',
+      1,
+    );
+    const result = await imported(
+      `url,username,password\n${inRealm.entries[0].origin},a,${password}`,
+      inRealm,
+      () => true,
+    );
+    expect([shown(result), result.entries[0].realm]).toEqual([after, 'R']);
+  },
+);
+
 const six = edited(EMPTY, logins('uvwxyz', 'same'), 'b', 1);
 const csv = ['url,username,password', ...[...'uvwxyz'].map((name) => `https://a.test,${name},same`)].join(
   '\n',
