@@ -318,6 +318,22 @@ test('the password, or a curl line that works, is on the clipboard after two cli
   expect([stdout, site.log.at(-1).path]).toEqual(['hello alice', '/a?b=[1]&c=$d']);
 });
 
+test('a password that was typed cannot be copied while the logins are locked', async () => {
+  const site = await serve({ '/': basicRealm({ control }) });
+  await user.save([savedLogin(site, { automatic: false, path: '/other' })]);
+  await user.send('setPassphrase', 'correct horse');
+  const tab = await user.logInAt(site.url('/'));
+  await user.panel.look({ label: 'Copy the password' });
+  await user.send('lock');
+  await eventually(() => user.panel.evaluate(() => document.body.innerHTML)).not.toContain(
+    'Copy the password',
+  );
+  expect([await tab.status(), await user.send('toCopy', tab.id, 'password')]).toEqual([
+    'Logged in',
+    undefined,
+  ]);
+});
+
 test('there is no curl line where curl would get the page of a guest', async () => {
   const site = await serve({ '/': digestRealm({ optional: true }) });
   const tab = await user.logInAt(site.url('/'));

@@ -1,8 +1,8 @@
 // A page that a saved login names uses it for its fetches, and no other page does.
-import { afterEach, expect, test } from 'vitest';
+import { afterEach, describe, expect, test } from 'vitest';
 import { savedToken, serveApi } from '../support/api.js';
 import { eventually, isFirefox, useBrowser, visit } from '../support/browser.js';
-import { ALICE, publicPage, savedLogin, serve } from '../support/site.js';
+import { ALICE, basicHeader, basicRealm, publicPage, savedLogin, serve } from '../support/site.js';
 import { sleep } from '../support/wait.js';
 
 const user = useBrowser();
@@ -115,64 +115,165 @@ test.skipIf(isFirefox)(
   },
 );
 
-const callingAtOnce = (api, ...paths) =>
+const callingAtOnce = (...urls) =>
   publicPage(
-    `<script>for (const url of ${JSON.stringify(paths.map((path) => api.url(path)))}) fetch(url).then((each) => each.text())</script>`,
+    `<script>for (const url of ${JSON.stringify(urls)}) fetch(url).then((each) => each.text())</script>`,
   );
+const savedPassword = (api, more) => savedLogin(api, { scheme: 'basic', ...more });
+const BOB = { username: 'bob', password: 'builder' };
 
-// Firefox holds the fetch.
-test.skipIf(isFirefox).each([
-  ['token', 'Bearer secret', savedToken],
-  ['password', ALICE, (api, more) => savedLogin(api, { scheme: 'basic', ...more })],
-])(
-  'a first fetch that beats its rule is reported, and is not held against the %s',
-  async (_, token, saved) => {
-    const api = await serveApi({ token });
-    const front = await serve({ '/': callingAtOnce(api, '/first') }, { host: 'front.test' });
-    await user.save([saved(api, { pages: [front.origin] })]);
-    const tab = await user.open();
-    await user.caughtUp();
-    await user.whileBackgroundStalls(async () => {
-      await tab.go(front.url('/'));
-      await eventually(() =>
-        tab.page.evaluate(() => performance.getEntriesByType('resource').map(({ name }) => name)),
-      ).toContain(api.url('/first'));
-    });
-    expect(keysAt(api)).toEqual(['GET undefined']);
-    await eventually(user.panel.text).toContain('got 401. The call went without your saved login.');
-    expect(await tab.status()).toMatch(/^Login needed/);
-    expect(await tab.fetch(api.url('/orders'))).toBe('200 orders');
-    await eventually(tab.status).toMatch(/^Logged in/);
-  },
-);
-
-test("a page's first calls to a pattern's host do not count as refusals of the password", async () => {
-  const api = await serveApi({ token: ALICE });
-  const front = await serve({ '/': callingAtOnce(api, '/a', '/b', '/c', '/d') }, { host: 'front.test' });
-  const origin = api.origin.replace('api.', '*.');
-  await user.save([savedLogin(api, { origin, scheme: 'basic', pages: [front.origin] })]);
-  const tab = await user.open(front.url('/'));
-  await eventually(() => api.log.length).toBe(4);
-  await tab.loaded();
-  await user.caughtUp();
-  expect(await tab.fetch(api.url('/orders'))).toBe('200 orders');
-});
-
-test('a password that is refused goes out once, and no other account follows it', async () => {
-  const api = await serveApi({ token: 'Basic other' });
-  const front = await serve({}, { host: 'front.test' });
-  await user.save(
-    ['alice', 'bob'].map((username) => savedLogin(api, { username, scheme: 'basic', pages: [front.origin] })),
-  );
+async function openNamed(front) {
   const tab = await user.open(front.url('/'));
   await eventually(tab.status).toMatch(/^Logged in/);
   await tab.loaded();
   await user.caughtUp();
-  await tab.fetch(api.url('/orders'));
-  await eventually(user.panel.text).toContain('got 401. The call carried your saved login.');
+  return tab;
+}
+
+// Firefox holds the fetch.
+describe.skipIf(isFirefox)('a first fetch that beats its rule', () => {
+  async function beaten(token, saved, path) {
+    const api = await serveApi({ token });
+    const front = await serve({ '/': callingAtOnce(api.url('/first')) }, { host: 'front.test' });
+    await user.save([saved(api, { pages: [front.origin] })]);
+    const tab = await user.open();
+    await user.caughtUp();
+    const fetched = () => performance.getEntriesByType('resource').map(({ name }) => name);
+    await user.whileBackgroundStalls(async () => {
+      await tab.go(front.url(path));
+      await eventually(() => tab.page.evaluate(fetched)).toContain(api.url('/first'));
+    });
+    return { api, tab };
+  }
+
+  test('is made again with the token, by one reload', async () => {
+    const { api, tab } = await beaten('Bearer secret', savedToken, '/');
+    await eventually(() => keysAt(api)).toEqual(['GET undefined', 'GET Bearer secret']);
+    await eventually(tab.status).toMatch(/^Logged in/);
+  });
+
+  test('at an address that may work only once is reported, and is not held against the password', async () => {
+    const { api, tab } = await beaten(ALICE, savedPassword, '/?code=1');
+    await eventually(user.panel.text).toContain('got 401. The call went without your saved login.');
+    expect(await tab.status()).toMatch(/^Login needed/);
+    expect(await tab.fetch(api.url('/orders'))).toBe('200 orders');
+    expect(keysAt(api)).toEqual(['GET undefined', `GET ${ALICE}`]);
+  });
+});
+
+test("a page's first calls to the hosts of a pattern all get the password, with no step by the user", async () => {
+  const api = await serveApi({ token: ALICE });
+  const paths = ['/a', '/b', '/c', '/d'];
+  const urls = paths.map((path) => api.url(path).replace('//api.', `/${path}.`));
+  const front = await serve({ '/': callingAtOnce(...urls) }, { host: 'front.test' });
+  await user.save([savedPassword(api, { origin: api.origin.replace('api.', '*.'), pages: [front.origin] })]);
+  await user.open(front.url('/'));
+  await eventually(() => paths.map((path) => api.sentTo(path).at(-1))).toEqual(Array(4).fill(ALICE));
+  expect(front.sentTo('/')).toHaveLength(isFirefox ? 1 : 2);
+});
+
+test('a refused password goes out once with no other account behind it, and the popup adds and replaces one', async () => {
+  const api = await serveApi({ token: ALICE });
+  const { site, tab } = await openPage('front.test');
+  const call = () => tab.fetch(api.url('/orders'));
+  async function enter(button, fields) {
+    await user.panel.click(button);
+    for (const field of Object.entries(fields)) await user.panel.fill(...field);
+    await user.panel.press('Enter');
+    await eventually(user.panel.text).not.toContain('got 401');
+    await user.caughtUp();
+  }
+  await user.panel.click('Does this page call an API');
+  await eventually(user.panel.text).toContain('Make the call again');
   await user.caughtUp();
-  await tab.fetch(api.url('/orders'));
-  expect(keysAt(api)).toEqual([expect.stringMatching(/^GET Basic /), 'GET undefined']);
+  await call();
+  await enter('Add a password', { username: 'alice', password: 'wrong' });
+  const [alice] = await user.entries();
+  expect(alice).toMatchObject({ origin: api.origin, scheme: 'basic', pages: [site.origin] });
+  await user.send('editEntries', { add: [savedPassword(api, { ...BOB, pages: [site.origin] })] });
+  await call();
+  await eventually(user.panel.text).toContain('got 401. The call carried your saved login.');
+  await enter('Replace the password of alice', { password: 'wrong too' });
+  await call();
+  await eventually(user.panel.text).toContain('Let this page use bob');
+  await user.caughtUp();
+  await call();
+  const sent = [undefined, basicHeader('alice', 'wrong'), basicHeader('alice', 'wrong too'), undefined];
+  expect(api.sentTo('/orders')).toEqual(sent);
+});
+
+test('the account that the user chose for a page stays chosen, and no other comes in after its logout', async () => {
+  const bob = basicHeader('bob', 'builder');
+  const api = await serveApi({ token: bob });
+  const front = await serve({}, { host: 'front.test' });
+  const [alice] = await user.save(
+    [{}, BOB].map((more) => savedPassword(api, { ...more, pages: [front.origin] })),
+  );
+  const tab = await openNamed(front);
+  const call = () => tab.fetch(api.url('/orders'));
+  expect(await call()).toBe('401 denied');
+  await user.panel.click('Let this page use bob');
+  await eventually(call).toBe('200 orders');
+  // An edit ends the pause after a refusal, as a restart does.
+  await user.change(alice, { name: 'One' });
+  expect(await call()).toBe('200 orders');
+
+  await user.panel.click('Log out of');
+  await eventually(tab.status).not.toMatch(/^Logged in/);
+  const { id } = (await user.entries()).find(({ username }) => username === 'bob');
+  await user.send('editEntries', { remove: [id] });
+  await call();
+  expect(keysAt(api).at(-1)).toBe('GET undefined');
+});
+
+test("the logout beside an API also ends the browser's own login there", async () => {
+  const api = await serve(
+    { '/': basicRealm({ control: 'auth-style=non-modal' }) },
+    { host: 'api.example.test' },
+  );
+  const front = await serve({}, { host: 'docs.example.test' });
+  await user.save([savedPassword(api, { pages: [front.origin] })]);
+  await (await user.openAsMember(api.url('/'))).close();
+  const tab = await openNamed(front);
+  await user.panel.click('Log out of http');
+  await eventually(async () => (await user.send('tabPanel', tab.id)).logins).toEqual([]);
+  await user.caughtUp();
+  api.forget();
+  await tab.fetch(api.url('/orders'), { credentials: 'include' });
+  expect(api.sentTo('/orders')).not.toEqual([]);
+  expect(api.sentTo('/orders')).not.toContain(ALICE);
+});
+
+// Chrome's rule replaces such a header at first.
+test.runIf(isFirefox)(
+  "a refusal of the page's own header is named so, and is not held against the password",
+  async () => {
+    const api = await serveApi({ token: ALICE });
+    const front = await serve({}, { host: 'front.test' });
+    await user.save([savedPassword(api, { pages: [front.origin] })]);
+    const tab = await openNamed(front);
+    await tab.fetch(api.url('/orders'), { headers: { authorization: 'Bearer own' } });
+    await eventually(user.panel.text).toContain('got 401. The call had a login of its own');
+    expect(await tab.fetch(api.url('/orders'))).toBe('200 orders');
+  },
+);
+
+test('a 401 that the browser has answered itself is no refusal', async () => {
+  const realm = basicRealm({});
+  const answer = (request, response) => {
+    response.setHeader('access-control-allow-origin', request.headers.origin ?? '*');
+    response.setHeader('access-control-allow-credentials', 'true');
+    realm(request, response);
+  };
+  const api = await serve({ '/': answer }, { host: 'api.example.test' });
+  await user.save([savedLogin(api)]);
+  const { tab } = await openPage('docs.example.test');
+  await user.panel.click('Does this page call an API');
+  await eventually(user.panel.text).toContain('Make the call again');
+  await user.caughtUp();
+  expect(await tab.fetch(api.url('/orders'), { credentials: 'include' })).toMatch(/^200/);
+  await user.caughtUp();
+  expect((await user.send('tabPanel', tab.id)).calls.refused).toEqual([]);
 });
 
 test('a token that is added for an address takes the place of one that it refuses', async () => {

@@ -74,6 +74,18 @@ describe('a session cookie whose login ended with no logout', () => {
     expect(await cookiesAt(site.url('/'))).toEqual(['basket', 'theme']);
   });
 
+  test('goes with Log out of everything, also when the edited account has yet to be tried', async () => {
+    const site = await serve({ '/': application() }, { host: 'renamed.test' });
+    const [entry] = await user.save([savedLogin(site, { automatic: false })]);
+    const tab = await user.open(site.url('/'));
+    await user.panel.click('Log in as alice');
+    await eventually(tab.title).toBe('hello alice');
+    await eventually(tab.status).toMatch(/^Logged in/);
+    await user.change(entry, { username: 'bob' });
+    await user.send('logOutOfEverything');
+    expect(await cookiesAt(site.url('/'))).toEqual(['basket', 'theme']);
+  });
+
   test('stays where Vestibule is turned off', async () => {
     const turnOff = ({ origin }) => user.send('changeSettings', { mode: 'off' }, origin);
     const { site } = await leftOpen('off.test', turnOff);

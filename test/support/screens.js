@@ -170,16 +170,31 @@ const opened = (place) => place.then(({ screen }) => screen);
 const then = async (screen, act) => act(await screen).then(() => screen);
 const clicking = (screen, label) => then(screen, (each) => each.click(label));
 
-/** A page whose call to an API was refused. With `isNamed`, the saved token is the page's to use, and is wrong. */
-async function refusedCall(user, isNamed) {
-  const [api, docs] = [await serveApi(), await serve({}, { host: 'docs.example.test' })];
-  await user.save([savedToken(api, isNamed && { password: 'expired', pages: [docs.origin] })]);
+async function afterCall(user, docs, api) {
   const screen = await user.openPage('popup');
   const tab = await user.open(docs.url('/'));
   await titled(tab, 'public');
   await user.caughtUp();
   await tab.fetch(api.url('/orders'));
   return screen;
+}
+
+/** A page whose call to an API was refused. With `isNamed`, the saved token is the page's to use, and is wrong. */
+async function refusedCall(user, isNamed) {
+  const [api, docs] = [await serveApi(), await serve({}, { host: 'docs.example.test' })];
+  await user.save([savedToken(api, isNamed && { password: 'expired', pages: [docs.origin] })]);
+  return afterCall(user, docs, api);
+}
+
+/** The same with a password, or with none saved. */
+async function refusedBasicCall(user, isSaved) {
+  const api = await serveApi({ token: 'Basic other' });
+  const docs = await serve({}, { host: 'docs.example.test' });
+  const accounts = ['alice', 'bob'].map((name) =>
+    login(api.origin, name, { scheme: 'basic', pages: [docs.origin] }),
+  );
+  await user.save(isSaved ? accounts : [savedToken({ origin: 'http://api.example.test:1' })]);
+  return afterCall(user, docs, api);
 }
 
 async function sentByStranger(user) {
@@ -249,6 +264,8 @@ export const STATES = [
   ['popup-call-refused', 'Let this page use', (user) => refusedCall(user, false)],
   ['popup-lent', 'carried your saved login', (user) => refusedCall(user, true)],
   ['popup-new-token', 'Save and use', (user) => clicking(refusedCall(user, true), 'Replace the token')],
+  ['popup-password-refused', 'Let this page use bob', (user) => refusedBasicCall(user, true)],
+  ['popup-new-password', 'Save and use', (user) => clicking(refusedBasicCall(user, false), 'Add a password')],
   ['popup-left-open', 'A cookie may still', leftOpen],
   ['popup-still-in', 'still lets you in', stillLetIn],
   ['prompt-stranger', 'sent you here', sentByStranger],

@@ -1,4 +1,5 @@
 import { RecentMap } from '../../protocol/recent-map.ts';
+import { createTurns } from '../../protocol/turns.ts';
 import { keepWithinBudget } from './budget.ts';
 import { follow } from './change.ts';
 import type { Context } from './context.ts';
@@ -79,6 +80,7 @@ export function createContext(platform: Platform, transport: Transport, state: S
     checks: new Map(),
     proved: new RecentMap(500),
     tests: new Map(),
+    inTurn: createTurns(),
     expected: new Map(),
     restored: new WeakSet(state.logins),
     seenPasswords: new WeakMap(),

@@ -1,4 +1,5 @@
 import type { Identity } from '../../protocol/schemes/scheme.ts';
+import type { createTurns } from '../../protocol/turns.ts';
 import type { Exchanges } from './exchange/exchange.ts';
 import type { ProofCheck } from './exchange/proofs.ts';
 import type { LiveLogin, Login } from './logins/login.ts';
@@ -26,6 +27,8 @@ export interface Context extends World, Exchanges {
   /** The latest responses whose proofs held, by store, URL and proof. */
   proved: Map<string, true>;
   tests: Map<LiveLogin | string, Test>;
+  /** Makes the look-ups of loans run one at a time. */
+  inTurn: ReturnType<typeof createTurns>;
   /** By tab. */
   expected: Map<number, ExpectedPage>;
   /** The hosts to listen to beforehand, while a login names a page and the browser would not wait until that is readied. */

@@ -107,7 +107,7 @@ export interface Platform {
     /** Those hosts, for all pages. */
     allNamedHosts(): Promise<readonly string[]>;
     /** What a page's fetches to an origin are to carry. */
-    loansTo(page: string, origin: string): Promise<Omit<Loan, 'page' | 'origin'>[]>;
+    loansTo(page: string, place: Place): Promise<Omit<Loan, 'page' | 'origin'>[]>;
     /** The hosts with a token that a page is likely to call: those of its own domain, or all for a page on this machine. */
     apisNear(page: string): Promise<readonly string[]>;
     /** Whether another port or scheme of an origin's host has an automatic login. */

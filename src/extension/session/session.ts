@@ -8,12 +8,13 @@ import { onFailure } from './exchange/on-failure.ts';
 import { onRequest } from './exchange/on-request.ts';
 import { concerns, onResponse } from './exchange/on-response.ts';
 import { checkPassword } from './exchange/probe.ts';
+import { onCallAnswered } from './logins/call-answers.ts';
 import { endLogins } from './logins/end.ts';
 import { clearCopy, evict } from './logins/evict.ts';
 import { handBack } from './logins/hand-back.ts';
 import { logOutByCookie, sitesLeftOpen } from './logins/left-open.ts';
 import { noteSource } from './logins/life.ts';
-import { allowLoan, endLoans, hearAllCalls, lendTo, onCallAnswered } from './logins/loans.ts';
+import { allowLoan, endLoans, hearAllCalls, lendTo } from './logins/loans.ts';
 import { logIn, savedOpened, wantedBy } from './logins/log-in.ts';
 import { logOut } from './logins/log-out.ts';
 import { type LiveLogin, liveLogins, loginsIn } from './logins/login.ts';
@@ -27,7 +28,7 @@ import { switchTo } from './logins/switch.ts';
 import { expire, restartIdleTime } from './logins/timeouts.ts';
 import { watchOf } from './plan.ts';
 import type { Platform, Transport } from './ports.ts';
-import { spaceKey } from './space.ts';
+import { isAt, spaceKey } from './space.ts';
 import { emptyState, STATE_VERSION, type State } from './state.ts';
 import {
   checksLost,
@@ -129,9 +130,14 @@ export function createSession(platform: Platform, transport: Transport, stored?:
     logOutByCookie: event(logOutByCookie),
     clearSite: event(clearSite),
     allowLoan: event(allowLoan),
+    /** The browser may have a login of its own for that origin too, and would go on sending it. */
     endLoan(tabId: number, origin: string): Promise<void> {
+      const store = state.tabs[tabId]?.store ?? '';
       endLoans(context, (loan, id) => id === tabId && loan.origin === origin);
-      return context.commit();
+      return logOut(
+        context,
+        logins(({ space }) => isAt(space, { store, origin })),
+      );
     },
     hearAllCalls: event(hearAllCalls),
     cancelPrompt: (id: string) => closePrompt(context, id),

@@ -23,6 +23,8 @@ interface Trail {
 
 const COMMIT_WAIT = 3000;
 const START_WAIT = 2000;
+/** For this long after its commit, the user has entered nothing into a page. */
+const UNTOUCHED = 2000;
 const MAX_REDIRECTS = 20;
 
 /** The origin whose scripts run in a document, as far as its URL tells. */
@@ -137,6 +139,20 @@ export function createNavigations(visits: Visits) {
         start.url !== url &&
         !isLate(trails.get(tabId), start.url)
       );
+    },
+
+    /**
+     * Returns a test of whether the page may be loaded again for an event with this time stamp: it had just come then, by
+     * GET and with no query, which may hold a one-time code, and the tab has not set off since.
+     */
+    mayReloadFor(tabId: number, timeStamp: number): () => boolean {
+      const { answered, shown, shownAt = 0 } = trails.get(tabId) ?? {};
+      const isRepeatable = answered?.method === 'GET' && answered.url === shown && !shown.includes('?');
+      return () => {
+        const now = trails.get(tabId);
+        const stays = now?.shownAt === shownAt && (now.start?.timeStamp ?? 0) <= shownAt;
+        return isRepeatable && timeStamp - shownAt < UNTOUCHED && stays;
+      };
     },
 
     /** Resolves once `isLeft` holds, which is asked whenever the tab starts a navigation, or after a while if none comes. */

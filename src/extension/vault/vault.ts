@@ -1,5 +1,6 @@
 // The saved logins. Operations run one at a time, in the order of their calls.
 import { randomHex } from '../../protocol/bytes.ts';
+import { createTurns } from '../../protocol/turns.ts';
 import { hasLongField, isOverfull } from './limits.ts';
 import { stepsBetween } from './merge/difference.ts';
 import { applyEdit } from './merge/edit.ts';
@@ -17,7 +18,6 @@ import type { Opened } from './storage/opened.ts';
 import type { VaultPlatform } from './storage/platform.ts';
 import { asideKey } from './storage/set-aside.ts';
 import { createStore, hasPassphrase } from './storage/store.ts';
-import { createTurns } from './storage/turns.ts';
 import type { SyncAccount } from './sync/account.ts';
 
 export interface VaultStatus {

@@ -1,8 +1,8 @@
 // A small window for what a toolbar popup cannot do, since it closes when it loses the focus: choosing the first
 // passphrase, and the system's dialog for a passkey.
 import browser from 'webextension-polyfill';
+import { createTurns } from '../../../protocol/turns.ts';
 import { noted } from '../../failures/index.ts';
-import { createTurns } from '../../vault/storage/turns.ts';
 import { openSurface } from './prompt-surface.ts';
 
 const NAME = 'vaultWindow';

@@ -4,10 +4,10 @@
 
 import browser, { type Cookies } from 'webextension-polyfill';
 import { randomHex } from '../../../protocol/bytes.ts';
+import { createTurns } from '../../../protocol/turns.ts';
 import { noted } from '../../failures/index.ts';
 import type { Place, Plan } from '../../session/index.ts';
 import { storeIdOf } from '../../transport/cookie-stores.ts';
-import { createTurns } from '../../vault/storage/turns.ts';
 
 export const NAME = 'vestibule-login-marker';
 /** The event that says why a cookie went may come a little after a look has found it gone. */

@@ -35,7 +35,7 @@ export const ARGUMENTS: { [Name in keyof Handlers]: v.GenericSchema<unknown, Par
   logInBorrowed: args(tabId, text, text, flag),
   dismissMiss: args(text, text),
   lend: args(tabId, text, text, text),
-  lendNewToken: args(tabId, text, text, text, maybe(text)),
+  lendNew: args(tabId, text, text, identity, maybe(text)),
   endLoan: args(tabId, text),
   hearAllCalls: args(tabId),
   clearSite: args(tabId),

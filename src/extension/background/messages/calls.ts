@@ -2,9 +2,10 @@
 import browser from 'webextension-polyfill';
 import { originOf, plainUrl } from '../../../protocol/origin.ts';
 import { findScheme } from '../../../protocol/schemes/registry.ts';
+import type { Identity } from '../../../protocol/schemes/scheme.ts';
 import { UNKNOWN_PAGE, type View } from '../../session/index.ts';
 import { storeOf } from '../../transport/requests.ts';
-import { type Draft, type Entry, isRejectedBy } from '../../vault/entry.ts';
+import { type Draft, type Entry, isRejectedBy, repeats } from '../../vault/entry.ts';
 import { lentScheme, names, ranked } from '../../vault/matching/lookup.ts';
 import { isManaged } from '../storage/saved-logins.ts';
 import { pageOf } from './go-on.ts';
@@ -41,28 +42,35 @@ export function createCallHandlers(parts: Parts) {
     return originOf(url) === page ? calls?.refused.find((each) => originOf(each.url) === origin) : undefined;
   }
 
-  /** Resolves to the id of the entry that has the token. A first one waits for the user's choice of protection. */
-  async function saveToken(origin: string, page: string, password: string, seen?: Entry) {
-    const token = { origin, proxy: false, kind: 'token', username: '', automatic: true } as const;
-    if (!seen) return saved.add({ draft: { ...token, password, pages: [page] } });
-    await saved.edit({ change: [{ seen, to: { ...seen, password } }] });
-    return seen.id;
+  async function allow(tabId: number, origin: string, id: string): Promise<undefined> {
+    await saved.putFirst({ store: (await pageOf(parts, tabId)).store, origin }, id);
+    await session.allowLoan(tabId, origin, id);
   }
 
   return {
-    /** Saves a token for the origin that refused a tab's page, or puts it in place of the saved one that was refused. */
-    async lendNewToken(tabId: number, page: string, origin: string, typed: string, replaces?: string) {
+    /** Saves a login for the origin that refused a tab's page, or gives the saved one that was refused a new secret. */
+    async lendNew(tabId: number, page: string, origin: string, typed: Identity, replaces?: string) {
       const refusal = await refusalBy(origin, tabId, page);
-      const seen = (await saved.at(origin)).matches.find(({ entry }) => entry.id === replaces)?.entry;
-      if (!refusal || (replaces && !(seen?.kind === 'token' && names(seen, page)))) return 'offerGone';
-      const scheme = findScheme((seen && lentScheme(seen)) ?? 'bearer');
-      const identity = scheme.prepare(
-        { username: '', password: typed },
-        { scheme: scheme.name, params: new Map() },
-      );
+      const known = (await saved.at(origin)).matches.map(({ entry }) => entry);
+      const seen = known.find(({ id }) => id === replaces);
+      if (!refusal || (replaces && !(seen && names(seen, page)))) return 'offerGone';
+      const scheme = findScheme((seen && lentScheme(seen)) ?? (refusal.asksForBasic ? 'basic' : 'bearer'));
+      const username = seen?.username ?? typed.username;
+      const identity = scheme.prepare({ ...typed, username }, { scheme: scheme.name, params: new Map() });
       if (typeof identity === 'string') return identity;
-      const id = await saveToken(origin, page, identity.password, seen);
-      return void (id && (await session.allowLoan(tabId, origin, id)));
+      const isToken = scheme.name !== 'basic';
+      // A token loses the scheme that was pasted with it. A password is kept as it was typed.
+      const { password } = isToken ? identity : typed;
+      if (seen) {
+        await saved.edit({ change: [{ seen, to: { ...seen, password } }] });
+        return allow(tabId, origin, seen.id);
+      }
+      const kind = isToken ? ({ kind: 'token' } as const) : { scheme: 'basic' };
+      const draft = { ...kind, origin, proxy: false, username, password, automatic: true, pages: [page] };
+      if (known.some((entry) => repeats(draft, entry))) return 'duplicate';
+      // A first login waits for the user's choice of protection.
+      const id = await saved.add({ draft });
+      return id ? allow(tabId, origin, id) : undefined;
     },
 
     /** Lets a tab's page use a saved login for the origin that refused it. */
@@ -72,7 +80,7 @@ export function createCallHandlers(parts: Parts) {
       if (!entry) return 'offerGone';
       if (!lentScheme(entry)) await saved.vault.noteScheme(id, 'basic');
       if (!names(entry, page)) await saved.edit({ change: [{ seen: entry, to: withPages(entry, [page]) }] });
-      return void (await session.allowLoan(tabId, origin, id));
+      return allow(tabId, origin, id);
     },
 
     endLoan: async (tabId: number, origin: string) => session.endLoan(tabId, origin),

@@ -39,8 +39,8 @@ export interface PanelView extends View {
   container?: string;
   /** How many logins are saved and can be used now. */
   savedCount: number;
-  /** For each origin that refused one of the page's fetches, or that a login is lent for: the accounts in question. */
-  callAccounts: Record<string, Account[]>;
+  /** By origin: the accounts that the page's fetches carry, and after a refusal the others that they could. */
+  callAccounts: Record<string, { lent: Account[]; others: Account[] }>;
   /** The addresses of each saved login that is active on several hosts, by its id. */
   patterns: Record<string, string>;
   /** A login that could be saved. `isKnown`: Vestibule has its password. `isWaiting`: it is among the `waiting`. */
@@ -94,13 +94,13 @@ export async function missesFor({ saved }: Parts, offer: Offer) {
   });
 }
 
-/** The password of a login: the session's, or else that of the user's saved login for the same account. */
+/** The password of a login: the session's, or else that of the user's saved login for the same account. While the saved logins are locked none is given out, since a typed one may be among them. */
 export async function passwordOf(
   { session, saved }: Parts,
   { key, username, savedId, source }: NonNullable<View['login']>,
 ) {
   const offer = session.offerOf(key);
-  if (!offer || source === 'policy') return undefined;
+  if (!offer || source === 'policy' || (await saved.vault.status()).state === 'locked') return undefined;
   const isSame = (entry: Entry) =>
     !isManaged(entry.id) && (savedId ? entry.id === savedId : isAccountOf(entry, { username }));
   return session.identityOf(key) ?? (await saved.lookUp(offer)).entries.find(isSame);
@@ -137,12 +137,20 @@ export function createPanel(parts: Parts) {
 
   async function callAccountsOf({ origin: page, calls }: View): Promise<PanelView['callAccounts']> {
     const accounts: PanelView['callAccounts'] = {};
+    for (const origin of [
+      ...calls.loans.map(({ origin }) => origin),
+      ...calls.refused.map(({ url }) => originOf(url)),
+    ])
+      accounts[origin] = { lent: [], others: [] };
     for (const { origin, savedId } of calls.loans) {
       const entry = (await saved.at(origin)).matches.find((each) => each.entry.id === savedId)?.entry;
-      if (entry) accounts[origin] = [...(accounts[origin] ?? []), accountOf(entry)];
+      if (entry) accounts[origin]?.lent.push(accountOf(entry));
     }
-    for (const refusal of calls.refused)
-      accounts[originOf(refusal.url)] ??= (await entriesForCall(parts, page, refusal)).map(accountOf);
+    for (const refusal of calls.refused) {
+      const { lent = [], others = [] } = accounts[originOf(refusal.url)] ?? {};
+      for (const entry of await entriesForCall(parts, page, refusal))
+        if (!lent.some(({ id }) => id === entry.id)) others.push(accountOf(entry));
+    }
     return accounts;
   }
 

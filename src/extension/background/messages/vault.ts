@@ -1,7 +1,7 @@
 // What the user does with the saved logins.
 import browser from 'webextension-polyfill';
 import { originOf } from '../../../protocol/origin.ts';
-import { DEFAULT_STORE, PRIVATE_STORE } from '../../session/index.ts';
+import { DEFAULT_STORE } from '../../session/index.ts';
 import {
   type Draft,
   type Entry,
@@ -30,13 +30,6 @@ export function createVaultHandlers(parts: Parts) {
     ...(await settings.read()),
     autoLockMinutes: (await vault.status()).autoLockMinutes,
   });
-
-  /** Makes an entry the one that a site gets in a cookie store, in place of its other accounts. */
-  async function putFirst(id: string, url: string, store: string): Promise<void> {
-    const { matches } = await saved.at(originOf(url));
-    const others = matches.flatMap(({ entry }) => (entry.id === id ? [] : entry.id));
-    if (others.length > 0 && store !== PRIVATE_STORE) await vault.notePick(store, id, others);
-  }
 
   return {
     vaultStatus: vault.status,
@@ -68,7 +61,7 @@ export function createVaultHandlers(parts: Parts) {
       await drafts.drop();
       // Nothing asks which one to send, so a new token has to take the place of an older one.
       if (id && draft.unasked && isForOneOrigin(draft))
-        await putFirst(id, draft.origin, (await pageOf(parts, tabId)).store);
+        await saved.putFirst({ store: (await pageOf(parts, tabId)).store, origin: draft.origin }, id);
       return id ? void (await goOnAfterSaving(parts, { draft, tabId }, id)) : 'waiting';
     },
 
@@ -93,7 +86,7 @@ export function createVaultHandlers(parts: Parts) {
       const entry = (await vault.list()).find((each) => each.id === id);
       const url = entry && siteUrlOf(entry);
       if (!url) return;
-      await putFirst(id, url, DEFAULT_STORE);
+      await saved.putFirst({ store: DEFAULT_STORE, origin: originOf(url) }, id);
       await browser.tabs.create({ url });
     },
 

@@ -1,5 +1,5 @@
 // This profile's key. IndexedDB is the one store that can hold a key that no script can read out.
-import { createTurns } from '../../vault/storage/turns.ts';
+import { createTurns } from '../../../protocol/turns.ts';
 
 const DATABASE = 'vestibule';
 

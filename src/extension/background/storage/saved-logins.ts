@@ -6,6 +6,7 @@ import { isWeaker } from '../../../protocol/verdicts.ts';
 import { noted } from '../../failures/index.ts';
 import {
   type Offer,
+  type Place,
   type Platform,
   PRIVATE_STORE,
   type Remember,
@@ -25,8 +26,10 @@ import {
   strongerOf,
   takesPassword,
 } from '../../vault/entry.ts';
+import { grouped } from '../../vault/grouped.ts';
 import { boundsOf, entriesFor, lentScheme, names, ranked } from '../../vault/matching/lookup.ts';
 import { preferredIn } from '../../vault/matching/preference.ts';
+import { isForPages } from '../../vault/matching/second-hosts.ts';
 import { parentOf, widened, wideningOf } from '../../vault/matching/siblings.ts';
 import { MANAGED_ID } from '../../vault/policy.ts';
 import { VaultProblem } from '../../vault/problem.ts';
@@ -105,12 +108,26 @@ export function createSavedLogins(
     );
   }
 
+  async function pickAmong(entries: readonly Entry[], store: string, id: string): Promise<void> {
+    const others = entries.flatMap((entry) => (entry.id === id ? [] : entry.id));
+    if (others.length > 0 && store !== PRIVATE_STORE) await vault.notePick(store, id, others);
+  }
+
   /** The user has logged in with this entry by hand, so the offer's cookie store keeps it. */
   async function notePick(offer: Pick<Offer, 'space' | 'url'>, id: string): Promise<void> {
     const { entries, locked } = await lookUp(offer);
-    const others = entries.flatMap((entry) => (entry.id === id ? [] : entry.id));
-    if (others.length > 0 && !locked && offer.space.store !== PRIVATE_STORE)
-      await vault.notePick(offer.space.store, id, others);
+    if (!locked) await pickAmong(entries, offer.space.store, id);
+  }
+
+  /** Makes an entry the one that an origin gets in a cookie store, in place of its other accounts. */
+  async function putFirst({ store, origin }: Place, id: string): Promise<void> {
+    const { matches, locked } = await at(origin);
+    if (!locked)
+      await pickAmong(
+        matches.map(({ entry }) => entry),
+        store,
+        id,
+      );
   }
 
   const ownFor = async (offer: Offer) => (await lookUp(offer)).entries.filter(({ id }) => !isManaged(id));
@@ -211,26 +228,34 @@ export function createSavedLogins(
       return sibling !== undefined;
     },
 
-    async loansTo(page, origin) {
+    async loansTo(page, { store, origin }) {
       const { matches } = await at(origin);
-      return matches
+      const usable = matches
         .toSorted(
           (a, b) => (b.entry.path?.length ?? 0) - (a.entry.path?.length ?? 0) || b.closeness - a.closeness,
         )
-        .flatMap(({ entry }) => {
-          const { id, username, password, proxy, ignore, realm = '' } = entry;
-          const scheme = lentScheme(entry);
-          if (!scheme || proxy || ignore || !names(entry, page) || isRejectedBy(entry, origin)) return [];
-          const bounds = boundsOf(entry, matches, { proxy, realm: encodeText(realm) });
-          const extent = bounds ?? { paths: ['/'], foreign: [] };
-          return {
-            savedId: id,
-            is: isManaged(id) ? 'policy' : 'saved',
-            scheme,
-            extent,
-            identity: { username, password },
-          };
-        });
+        .map(({ entry }) => entry)
+        .filter(
+          (entry) =>
+            isForPages(entry) && lentScheme(entry) && names(entry, page) && !isRejectedBy(entry, origin),
+        );
+      const observed = usable.length > 1 ? await vault.observed() : undefined;
+      const ordered = [...grouped(usable, ({ path = '' }) => path).values()].flatMap((rivals) =>
+        observed ? preferredIn(store, rivals, matches, observed).entries : rivals,
+      );
+      return ordered.map((entry) => {
+        const { id, username, password, proxy, realm = '' } = entry;
+        return {
+          savedId: id,
+          is: isManaged(id) ? 'policy' : 'saved',
+          scheme: lentScheme(entry) ?? '',
+          extent: boundsOf(entry, matches, { proxy, realm: encodeText(realm) }) ?? {
+            paths: ['/'],
+            foreign: [],
+          },
+          identity: { username, password },
+        };
+      });
     },
 
     async find(offer, { strangers, isPart } = { strangers: [], isPart: false }) {
@@ -268,6 +293,7 @@ export function createSavedLogins(
     lookUp,
     siblingsOf,
     notePick,
+    putFirst,
     strongerAmong,
     edit,
     add,

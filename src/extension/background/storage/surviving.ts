@@ -1,11 +1,11 @@
 // An update or a reload of the extension wipes its memory, but not the browser's own cache of logins. So what the session
 // knows of that cache is also kept on disk, encrypted, until the browser next starts.
 import browser from 'webextension-polyfill';
+import { createTurns } from '../../../protocol/turns.ts';
 import { noted } from '../../failures/index.ts';
 import { isEmpty, type State, survivingOf } from '../../session/index.ts';
 import { parsed } from '../../vault/schemas.ts';
 import { decrypt, encrypt, sealedSchema } from '../../vault/storage/cipher.ts';
-import { createTurns } from '../../vault/storage/turns.ts';
 import { deviceKey, dropDeviceKey } from './device-key.ts';
 import { fromVersion1, SURVIVING_VERSION } from './surviving-formats.ts';
 

@@ -1,8 +1,8 @@
 // The first login that is saved has to wait until the user has said how saved logins are to be protected. It waits here,
 // in memory, so that it outlasts the popup, a logout and a stop of the background.
 import browser from 'webextension-polyfill';
+import { createTurns } from '../../../protocol/turns.ts';
 import { accountKey, type Draft } from '../../vault/entry.ts';
-import { createTurns } from '../../vault/storage/turns.ts';
 
 export interface Waiting {
   draft: Draft;

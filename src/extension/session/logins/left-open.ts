@@ -5,16 +5,16 @@ import { isAt, type Place, samePlace } from '../space.ts';
 import { tabFound } from '../tabs/events.ts';
 import { load } from '../tabs/reload.ts';
 import { noteOutdated, pageOf, quietNext } from '../tabs/tab.ts';
-import { liveLogins } from './login.ts';
+import { isAccepted, liveLogins } from './login.ts';
 import { pauseServer } from './pause.ts';
 import { depart, type LeftOpen, removeSessions } from './site-session.ts';
 
-/** The sites whose login has ended with no logout, and that have had none since. */
+/** The sites whose login has ended with no logout, and that have had neither a logout nor an accepted login since. */
 export const sitesLeftOpen = ({ state, platform }: Context): LeftOpen[] =>
   state.leftOpen?.filter(
     (site) =>
       platform.settings(site.origin).mode !== 'off' &&
-      !liveLogins(state).some(({ space }) => isAt(space, site)),
+      !liveLogins(state).some((login) => isAccepted(login) && isAt(login.space, site)),
   ) ?? [];
 
 /**

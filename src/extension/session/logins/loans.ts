@@ -24,6 +24,16 @@ export interface Loan {
   identity: Identity;
 }
 
+export interface Refusal {
+  url: string;
+  status: number;
+  asksForBasic: boolean;
+  /** The id of the saved login with which the fetch left. */
+  carried?: string;
+  /** It left with another login where the loan would have gone. */
+  hasOwnLogin?: true;
+}
+
 /** What a tab's page has to do with other origins' APIs. */
 export interface Calls {
   readonly page: string;
@@ -31,7 +41,9 @@ export interface Calls {
   readonly hosts: readonly string[];
   readonly loans: readonly Loan[];
   /** The latest refusal from each origin. */
-  readonly refused: readonly Omit<Answer, 'tabId' | 'initiator'>[];
+  readonly refused: readonly Refusal[];
+  /** The page has been loaded again because its first calls missed their loan. */
+  readonly isReloaded?: true;
 }
 
 /** All tabs of a cookie store share the idle time of a saved login at one origin. */
@@ -42,7 +54,6 @@ export interface IdleLoan {
 }
 
 const MAX_ORIGINS = 20;
-const MAX_REFUSED = 3;
 
 export const callsOf = (tab: Tab | undefined): Calls | undefined =>
   tab?.calls?.find(({ page }) => page === originOf(tab.shown.url));
@@ -63,25 +74,16 @@ const holdsBack =
 const placeOf = ({ origin, extent }: Loan) => JSON.stringify([origin, extent.paths]);
 
 /**
- * The loans that no logout or refusal holds back, by the place that they are for. Calls carry the first of a place, so
- * that it is known which was refused. The others end with it, or they would take over.
+ * The loans that calls carry. Of several for one place that is the first, so that it is known which was refused. While a
+ * logout or a refusal holds that one back, no other takes over.
  */
-function placesIn({ state, platform }: Context, tab: Tab, calls?: Calls): Map<Loan, Loan[]> {
-  const allowed = (calls?.loans ?? []).filter(
-    (loan) => !state.pauses.some(holdsBack(tab, loan)) && platform.settings(loan.origin).mode !== 'off',
-  );
-  const places = new Map<Loan, Loan[]>();
-  for (const loan of allowed) {
-    const all = allowed.filter((each) => placeOf(each) === placeOf(loan));
-    if (all[0] === loan) places.set(loan, all);
-  }
-  return places;
-}
-
-/** The loans that calls carry. */
-export const loansIn = (context: Context, tab: Tab, calls?: Calls): Loan[] => [
-  ...placesIn(context, tab, calls).keys(),
-];
+export const loansIn = ({ state, platform }: Context, tab: Tab, calls?: Calls): Loan[] =>
+  calls?.loans.filter(
+    (loan, _, all) =>
+      all.find((each) => placeOf(each) === placeOf(loan)) === loan &&
+      !state.pauses.some(holdsBack(tab, loan)) &&
+      platform.settings(loan.origin).mode !== 'off',
+  ) ?? [];
 
 /**
  * Works out what a page gets that a tab shows or is about to. The origins of a pattern are lent to once the page has
@@ -93,37 +95,47 @@ export async function lendTo(
   page: string,
   called: string[] = [],
 ): Promise<readonly string[]> {
+  // Each look starts from the loans of the last, so two at once would lose one's origins.
+  const { hosts, isChanged } = await context.inTurn(lookUpLoans)(context, tabId, page, called);
+  if (isChanged) await context.commit();
+  return hosts;
+}
+
+async function lookUpLoans(
+  context: Context,
+  tabId: number,
+  page: string,
+  called: string[],
+): Promise<{ hosts: readonly string[]; isChanged?: true }> {
   const { state, platform, locks } = context;
   const before = () => state.tabs[tabId]?.calls?.find((each) => each.page === page);
-  const [named, apis] = await Promise.all([platform.saved.namedBy(page), platform.saved.apisNear(page)]);
-  if (named.hosts.length + apis.length === 0 && !before()) return named.hosts;
+  const [{ hosts, origins }, apis] = await Promise.all([
+    platform.saved.namedBy(page),
+    platform.saved.apisNear(page),
+  ]);
+  if (hosts.length + apis.length === 0 && !before()) return { hosts };
   const store = state.tabs[tabId]?.store ?? (await platform.storeOf(tabId));
-  if (!store || store === PRIVATE_STORE) return named.hosts;
+  if (!store || store === PRIVATE_STORE) return { hosts };
 
   const known = [
     ...(before()?.loans ?? []).map(({ origin }) => origin),
     ...(before()?.refused ?? []).map(({ url }) => originOf(url)),
   ];
   const loans: Loan[] = [];
-  for (const origin of [...new Set([...called, ...known, ...named.origins])].slice(0, MAX_ORIGINS))
+  for (const origin of [...new Set([...called, ...known, ...origins])].slice(0, MAX_ORIGINS))
     if (origin !== page)
-      for (const loan of await platform.saved.loansTo(page, origin)) loans.push({ ...loan, page, origin });
-  if (context.locks !== locks) return lendTo(context, tabId, page, called);
+      for (const loan of await platform.saved.loansTo(page, { store, origin }))
+        loans.push({ ...loan, page, origin });
+  if (context.locks !== locks) return lookUpLoans(context, tabId, page, called);
 
   const tab = trackTab(context, { tabId, store });
-  const { hosts: heard = [], refused = [] } = before() ?? {};
-  const calls = {
-    page,
-    loans,
-    refused,
-    hosts: heard.includes('*') ? heard : [...new Set([...named.hosts, ...apis])],
-  };
-  if (JSON.stringify(calls) === JSON.stringify({ ...calls, ...before() }) && before()) return named.hosts;
+  const heard = before()?.hosts.includes('*') ? ['*'] : [...new Set([...hosts, ...apis])];
+  const calls = { page, refused: [], ...before(), loans, hosts: heard };
+  if (before() && JSON.stringify(calls) === JSON.stringify({ ...calls, ...before() })) return { hosts };
   // The page on show keeps its own until the next has come, which it may never do.
   const shown = callsOf(tab);
   change(tab, { calls: shown && shown.page !== page ? [shown, calls] : [calls] });
-  await context.commit();
-  return named.hosts;
+  return { hosts, isChanged: true };
 }
 
 /** A tab shows a new document. What was refused to the last one is over. */
@@ -143,7 +155,10 @@ export function dropLoans({ state }: Context, matches: (loan: Loan) => boolean):
     change(calls, { loans: calls.loans.filter((loan) => !matches(loan)) });
 }
 
-function pauseLoan(context: Context, space: Space, savedId: string, cause: Pause['cause']): void {
+export const pauseLoan = (context: Context, tab: Tab, loan: Loan, cause: Pause['cause']): void =>
+  holdBack(context, spaceOf(tab, loan), loan.savedId, cause);
+
+function holdBack(context: Context, space: Space, savedId: string, cause: Pause['cause']): void {
   pause(context, { space, url: `${space.origin}/`, strength: 0 }, savedId, cause);
   setDeadline(context, space, savedId, undefined);
 }
@@ -156,7 +171,7 @@ function setDeadline({ state }: Context, space: Space, savedId: string, deadline
 }
 
 /** A call has carried a loan, which starts the user's idle time afresh. */
-function noteUse(context: Context, tab: Tab, loan: Loan): void {
+export function noteUse(context: Context, tab: Tab, loan: Loan): void {
   const { platform } = context;
   const { idleMinutes } = platform.settings(loan.origin);
   setDeadline(
@@ -170,14 +185,14 @@ function noteUse(context: Context, tab: Tab, loan: Loan): void {
 /** Logs out of the loans whose idle time is up. */
 export function expireLoans(context: Context): void {
   for (const { space, savedId, deadline } of context.state.idleLoans ?? [])
-    if (deadline <= context.platform.now()) pauseLoan(context, space, savedId, 'timeout');
+    if (deadline <= context.platform.now()) holdBack(context, space, savedId, 'timeout');
 }
 
-/** A logout of the loans that match, in every tab of their cookie store. */
+/** A logout of the loans that match, in every tab of their cookie store. It takes in those that are not in use, or an edit could bring one in. */
 export function endLoans(context: Context, matches: (loan: Loan, tabId: number) => boolean): void {
   for (const [tabId, tab] of trackedTabs(context.state))
-    for (const loan of [...placesIn(context, tab, callsOf(tab)).values()].flat())
-      if (matches(loan, tabId)) pauseLoan(context, spaceOf(tab, loan), loan.savedId, 'logout');
+    for (const loan of callsOf(tab)?.loans ?? [])
+      if (matches(loan, tabId)) pauseLoan(context, tab, loan, 'logout');
 }
 
 /** The user has let a tab's page use a saved login, which also ends a logout from it. */
@@ -204,46 +219,4 @@ export async function hearAllCalls(
   const tab = trackTab(context, { tabId, store, page: { url, method: '' } });
   change(tab, { calls: [{ page: originOf(url), loans: [], refused: [], ...callsOf(tab), hosts: ['*'] }] });
   await context.commit();
-}
-
-export interface Answer {
-  tabId: number;
-  /** The origin of the page or frame that fetched. */
-  initiator: string;
-  url: string;
-  status: number;
-  asksForBasic: boolean;
-  /** The id of the saved login with which the fetch left. */
-  carried?: string;
-}
-
-/** Records the answer to a fetch. */
-export async function onCallAnswered(
-  context: Context,
-  { tabId, initiator, ...answer }: Answer,
-): Promise<void> {
-  const { state, platform } = context;
-  const { url, status, carried } = answer;
-  const origin = originOf(url);
-  const isRefused = status === 401 || status === 403;
-  const page = originOf(platform.shownIn(tabId) ?? state.tabs[tabId]?.shown.url);
-  if (!page || page !== initiator || origin === page) return;
-  // The call may be the first to a host of a pattern, or may have left before its page was readied.
-  if (isRefused && !carried) await lendTo(context, tabId, page, [origin]);
-  const tab = state.tabs[tabId];
-  const calls = callsOf(tab);
-  if (!tab || calls?.page !== page) return;
-
-  const [lent, place = []] =
-    [...placesIn(context, tab, calls)].find(([loan]) => loan.origin === origin && loan.savedId === carried) ??
-    [];
-  // A token may lack the right to this one call. A password that goes on being sent may lock its account.
-  const isWrongPassword = lent?.scheme === 'basic' && status === 401;
-  for (const loan of place)
-    if (isWrongPassword) pauseLoan(context, spaceOf(tab, loan), loan.savedId, 'refusal');
-    else noteUse(context, tab, loan);
-
-  const others = calls.refused.filter((each) => originOf(each.url) !== origin);
-  if (isRefused) change(calls, { refused: [...others.slice(1 - MAX_REFUSED), answer] });
-  else change(calls, { refused: carried ? others : calls.refused.filter((each) => each.url !== url) });
 }

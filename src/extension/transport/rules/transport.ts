@@ -23,7 +23,7 @@ export const rulesTransport =
     const relatives = createRelatives();
     const rules = createRules(navigations, relatives);
     const parts = { ready, navigations, tracker, rules, interceptor };
-    const followers = [listenToRequests(parts), listenToResponses(parts), watchCalls(ready)];
+    const followers = [listenToRequests(parts), listenToResponses(parts), watchCalls(ready, navigations)];
     listenToTabs(parts, relatives);
 
     return {

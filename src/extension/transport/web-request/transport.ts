@@ -72,7 +72,7 @@ export const webRequestTransport: CreateTransport = (ready, navigations) => {
   const plain = createPlainSigning();
   const followPrompts = createOvertaken();
   const typed = tellTypedAddresses(ready, navigations.visits);
-  const [lend, hearCalls] = [createLending(ready), watchCalls(ready)];
+  const [lend, hearCalls] = [createLending(ready), watchCalls(ready, navigations)];
   let uncached: Plan['uncached'] = [];
   let withheld: Plan['withhold'] = [];
   let managed: string[] = [];

@@ -129,7 +129,7 @@ export function Site({ view, onCancel }: { view: PanelView; onCancel?(): void })
         <Unlock
           passkey={view.passkey}
           tabId={tabId}
-          focused={locked}
+          focused={!login}
           asks={onCancel ? 'onClick' : 'inWindow'}
         />
       )}

@@ -1,8 +1,9 @@
 // Sync as the user turns it on and off. Its steps run one at a time, and none holds the vault while it waits.
+
+import { createTurns } from '../../../protocol/turns.ts';
 import { VaultProblem } from '../problem.ts';
 import { parsed, type Shared } from '../schemas.ts';
 import type { Storage } from '../storage/platform.ts';
-import { createTurns } from '../storage/turns.ts';
 import type { Vault } from '../vault.ts';
 import { rekeyed, type SyncAccount } from './account.ts';
 import { exchange } from './exchange.ts';

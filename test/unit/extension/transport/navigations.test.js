@@ -19,6 +19,22 @@ test.each([
 );
 
 test.each([
+  ['just come', PAGE, 'GET', 100, undefined, true],
+  ['been on show for a while', PAGE, 'GET', 2500, undefined, false],
+  ['come by POST', PAGE, 'POST', 100, undefined, false],
+  ['a query', `${PAGE}?code=1`, 'GET', 100, undefined, false],
+  ['set off elsewhere', PAGE, 'GET', 100, LINK, false],
+])('whether a page may be loaded again that has %s', async (_name, url, method, after, next, may) => {
+  const navigations = createNavigations();
+  navigations.started(1, url, 990);
+  navigations.answered(1, url, method);
+  await navigations.committed(1, url, 1000, async () => {});
+  const mayReload = navigations.mayReloadFor(1, 1000 + after);
+  if (next) navigations.started(1, next, 1200);
+  expect(mayReload()).toBe(may);
+});
+
+test.each([
   ['another address', 'https://elsewhere.test/', 0],
   ['the same address', PAGE, 2000],
 ])('how long a departure is waited for when the tab starts on %s', async (_name, url, milliseconds) => {

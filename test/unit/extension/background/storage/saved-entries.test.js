@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { DEFAULT_STORE } from '../../../../../src/extension/session/index.ts';
 import { entry, MANY, policyLogin, SITE, savedWith } from '../../../../support/fake-saved.js';
 
 const automatic = (more) => entry('a', { automatic: true, ...more });
@@ -17,7 +18,7 @@ test.each([
   ['a password that has gone by Digest', [entry('a', { pages: [FRONT], scheme: 'digest' })], []],
   ['a password that has not gone yet', [entry('a', { pages: [FRONT] })], []],
 ])('what a page is lent, given %s', async (_name, entries, schemes) => {
-  const loans = await (await savedWith(entries)).saved.loansTo(FRONT, SITE);
+  const loans = await (await savedWith(entries)).saved.loansTo(FRONT, { store: DEFAULT_STORE, origin: SITE });
   expect(loans.map(({ scheme }) => scheme)).toEqual(schemes);
 });
 
