@@ -202,6 +202,23 @@ test('a refused password goes out once with no other account behind it, and the 
   expect(api.sentTo('/orders')).toEqual(sent);
 });
 
+test('the popup gives no page the password of an account that is saved for Digest', async () => {
+  const api = await serveApi({ token: ALICE });
+  await user.save([savedLogin(api, { origin: api.origin.replace('api.', '*.'), scheme: 'digest' })]);
+  const { tab } = await openPage('front.test');
+  await user.panel.click('Does this page call an API');
+  await eventually(user.panel.text).toContain('Make the call again');
+  await user.caughtUp();
+  await tab.fetch(api.url('/orders'));
+  await user.panel.click('Add a password');
+  await eventually(user.panel.text).toContain('This connection is not encrypted');
+  await user.panel.fill('username', 'alice');
+  await user.panel.fill('password', 'wonder');
+  await user.panel.press('Enter');
+  await eventually(user.panel.text).toContain('already saved');
+  expect(await tab.fetch(api.url('/orders'))).toBe('401 denied');
+});
+
 test('the account that the user chose for a page stays chosen, and no other comes in after its logout', async () => {
   const bob = basicHeader('bob', 'builder');
   const api = await serveApi({ token: bob });

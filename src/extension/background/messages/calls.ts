@@ -67,7 +67,9 @@ export function createCallHandlers(parts: Parts) {
       }
       const kind = isToken ? ({ kind: 'token' } as const) : { scheme: 'basic' };
       const draft = { ...kind, origin, proxy: false, username, password, automatic: true, pages: [page] };
-      if (known.some((entry) => repeats(draft, entry))) return 'duplicate';
+      // A password that has gone by a stronger scheme is lowered only where the user is warned.
+      const isLowered = (entry: Entry) => entry.username === username && entry.scheme && !lentScheme(entry);
+      if (known.some((entry) => repeats(draft, entry) || isLowered(entry))) return 'duplicate';
       // A first login waits for the user's choice of protection.
       const id = await saved.add({ draft });
       return id ? allow(tabId, origin, id) : undefined;
