@@ -19,6 +19,20 @@ async function openPage(host, html) {
   return { site, tab };
 }
 
+async function hearCalls() {
+  await user.panel.click('Does this page call an API');
+  await eventually(user.panel.text).toContain('Make the call again');
+  await user.caughtUp();
+}
+
+async function enter(button, fields) {
+  await user.panel.click(button);
+  for (const field of Object.entries(fields)) await user.panel.fill(...field);
+  await user.panel.press('Enter');
+  await eventually(user.panel.text).not.toContain('got 401');
+  await user.caughtUp();
+}
+
 test.each([
   ['a sibling host', 'docs.example.test'],
   ['this machine', '127.0.0.1'],
@@ -55,20 +69,11 @@ test("the popup takes a first token for a page's refused call, and a new one in 
   const api = await serveApi();
   const { site, tab } = await openPage('front.test');
   const call = () => tab.fetch(api.url('/orders'));
-  async function enter(button, token) {
-    await user.panel.click(button);
-    await user.panel.fill('password', token);
-    await user.panel.press('Enter');
-    await eventually(user.panel.text).not.toContain('got 401');
-    await user.caughtUp();
-  }
-  await user.panel.click('Does this page call an API');
-  await eventually(user.panel.text).toContain('Make the call again');
-  await user.caughtUp();
+  await hearCalls();
   expect(await call()).toBe('401 denied');
-  await enter('Add a token', 'expired');
+  await enter('Add a token', { password: 'expired' });
   expect(await call()).toBe('401 denied');
-  await enter('Replace the token', 'Bearer secret ');
+  await enter('Replace the token', { password: 'Bearer secret ' });
   expect([await call(), keysAt(api)]).toEqual([
     '200 orders',
     ['GET undefined', 'GET Bearer expired', 'GET Bearer secret'],
@@ -176,16 +181,7 @@ test('a refused password goes out once with no other account behind it, and the 
   const api = await serveApi({ token: ALICE });
   const { site, tab } = await openPage('front.test');
   const call = () => tab.fetch(api.url('/orders'));
-  async function enter(button, fields) {
-    await user.panel.click(button);
-    for (const field of Object.entries(fields)) await user.panel.fill(...field);
-    await user.panel.press('Enter');
-    await eventually(user.panel.text).not.toContain('got 401');
-    await user.caughtUp();
-  }
-  await user.panel.click('Does this page call an API');
-  await eventually(user.panel.text).toContain('Make the call again');
-  await user.caughtUp();
+  await hearCalls();
   await call();
   await enter('Add a password', { username: 'alice', password: 'wrong' });
   const [alice] = await user.entries();
@@ -206,9 +202,7 @@ test('the popup gives no page the password of an account that is saved for Diges
   const api = await serveApi({ token: ALICE });
   await user.save([savedLogin(api, { origin: api.origin.replace('api.', '*.'), scheme: 'digest' })]);
   const { tab } = await openPage('front.test');
-  await user.panel.click('Does this page call an API');
-  await eventually(user.panel.text).toContain('Make the call again');
-  await user.caughtUp();
+  await hearCalls();
   await tab.fetch(api.url('/orders'));
   await user.panel.click('Add a password');
   await eventually(user.panel.text).toContain('This connection is not encrypted');
@@ -285,9 +279,7 @@ test('a 401 that the browser has answered itself is no refusal', async () => {
   const api = await serve({ '/': answer }, { host: 'api.example.test' });
   await user.save([savedLogin(api)]);
   const { tab } = await openPage('docs.example.test');
-  await user.panel.click('Does this page call an API');
-  await eventually(user.panel.text).toContain('Make the call again');
-  await user.caughtUp();
+  await hearCalls();
   expect(await tab.fetch(api.url('/orders'), { credentials: 'include' })).toMatch(/^200/);
   await user.caughtUp();
   expect((await user.send('tabPanel', tab.id)).calls.refused).toEqual([]);
@@ -313,9 +305,7 @@ test("any other page's calls are heard once the user asks, and a password is len
   const api = await serveApi({ token: ALICE });
   await user.save([savedLogin(api)]);
   const { tab } = await openPage('front.test');
-  await user.panel.click('Does this page call an API');
-  await eventually(user.panel.text).toContain('Make the call again');
-  await user.caughtUp();
+  await hearCalls();
   expect(await tab.fetch(api.url('/orders'))).toBe('401 denied');
   await user.panel.click('Let this page use alice');
   await eventually(tab.status).toMatch(/^Logged in/);
