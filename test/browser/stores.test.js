@@ -39,6 +39,8 @@ test.runIf(isFirefox)("a token that is added in a container takes the old one's 
   await user.save([savedToken(api, { ...token, name: undefined, password: 'expired' })]);
   onTestFinished(() => user.emptyVault());
   const tab = await openContainer((await serve({}, { host: 'front.test' })).url('/'));
+  await eventually(tab.title).toBe('public');
+  await tab.loaded();
   await user.send('addEntry', api.origin, { ...token, password: 'secret' }, tab.id);
   await visit(tab, api.url('/orders'), 'orders');
   expect(api.log.map(({ key }) => key)).not.toContain('Bearer expired');
