@@ -234,7 +234,7 @@ test('the account that the user chose for a page stays chosen, and no other come
   const { id } = (await user.entries()).find(({ username }) => username === 'bob');
   await user.send('editEntries', { remove: [id] });
   await call();
-  expect(keysAt(api).at(-1)).toBe('GET undefined');
+  expect([keysAt(api).at(-1), front.sentTo('/').length]).toEqual(['GET undefined', 1]);
 });
 
 test("the logout beside an API also ends the browser's own login there", async () => {

@@ -51,7 +51,7 @@ export async function onCallAnswered(context: Context, answer: Answer): Promise<
 function needsReload(context: Context, { tabId, url, mayReload }: Answer): boolean {
   const tab = context.state.tabs[tabId];
   const calls = callsOf(tab);
-  if (!tab || calls?.isReloaded || !mayReload()) return false;
+  if (!tab || calls?.isSettled || !mayReload()) return false;
   return loansIn(context, tab, calls).some(
     ({ origin, extent }) => origin === originOf(url) && reach(extent, url) > 0,
   );
@@ -62,6 +62,6 @@ async function reloadWithLoan(context: Context, answer: Answer): Promise<void> {
   await context.commit();
   const calls = callsOf(context.state.tabs[answer.tabId]);
   if (!calls || !needsReload(context, answer)) return;
-  change(calls, { isReloaded: true });
+  change(calls, { isSettled: true });
   await context.platform.reload(answer.tabId);
 }

@@ -42,8 +42,8 @@ export interface Calls {
   readonly loans: readonly Loan[];
   /** The latest refusal from each origin. */
   readonly refused: readonly Refusal[];
-  /** The page has been loaded again because its first calls missed their loan. */
-  readonly isReloaded?: true;
+  /** A call that misses its loan no longer reloads the page: one has, or the user has dealt with its calls by hand. */
+  readonly isSettled?: true;
 }
 
 /** All tabs of a cookie store share the idle time of a saved login at one origin. */
@@ -206,7 +206,7 @@ export async function allowLoan(
   const calls = callsOf(tab);
   if (!tab || !calls) return;
   lift(context, holdsBack(tab, { origin, savedId }));
-  change(calls, { refused: calls.refused.filter(({ url }) => originOf(url) !== origin) });
+  change(calls, { isSettled: true, refused: calls.refused.filter(({ url }) => originOf(url) !== origin) });
   await lendTo(context, tabId, calls.page, [origin]);
   await context.commit();
 }
