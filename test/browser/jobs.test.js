@@ -81,6 +81,23 @@ test('any saved login is found by typing in the prompt, and Enter uses it here w
   );
 });
 
+test('Enter right after more letters takes the login on show, if it is still the first', async () => {
+  const site = await serve({ '/': basicRealm({ control: 'auth-style=modal' }) });
+  await user.save([
+    savedLogin({ origin: 'https://shop.test' }, { username: 'bob', password: 'other' }),
+    savedLogin({ origin: 'https://wiki.test' }),
+  ]);
+  const tab = await user.open(site.url('/'));
+  const prompt = await user.prompt();
+  await prompt.click('Use another saved login');
+  await focusOn(prompt, 'search');
+  await user.desktop.type('w');
+  await eventually(prompt.text).toMatch(/1 of 1\s+Log in as alice/);
+  await user.desktop.type('iki\r');
+  await eventually(tab.text).toBe('hello alice');
+  expect(site.sentTo('/')).toEqual([undefined, ALICE]);
+});
+
 test("each container, or the one profile, keeps its account across a pattern's hosts and a restart", async () => {
   const users = { admin: 'root', qa: 'tester', guest: 'none' };
   const { site, at } = await previews({ control, users });

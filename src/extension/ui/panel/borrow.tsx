@@ -35,9 +35,15 @@ export function Borrow({ tabId, offer, own, onUse, onBack }: Props) {
   const accounts = found?.accounts.slice(0, MAX_SHOWN) ?? [];
   const [first] = accounts;
   // Enter sends a password, so it takes only what the user searched for and has seen, and never a downgrade.
-  const leads = first && !first.stronger && query.trim() !== '' && found?.query === query;
+  const leads = first && !first.stronger && found?.query.trim();
+  // The list may be a few letters behind the field.
+  async function takeFirst(typed: string): Promise<void> {
+    if (!leads || typed.trim() === '') return;
+    const [latest] = (await send('findEntries', typed, { tabId, key: offer.key })).accounts;
+    if (latest?.id === first.id) onUse(first.id);
+  }
   return (
-    <Form ref={form} class="stack" onSubmit={submitting(() => leads && onUse(first.id))}>
+    <Form ref={form} class="stack" onSubmit={submitting((field) => takeFirst(field('search')))}>
       <Field
         type="search"
         name="search"
