@@ -379,7 +379,9 @@ test("a named page's frame, a logout and a lock get no token", async () => {
 test("the user's idle time also ends a page's use of a token", async () => {
   const api = await serveApi();
   const front = await serve({}, { host: 'front.test' });
-  await user.save([savedToken(api, { pages: [front.origin] })]);
+  const tokens = await user.save(
+    ['One', 'Two'].map((name) => savedToken(api, { name, pages: [front.origin] })),
+  );
   await user.send('changeSettings', { idleMinutes: 1 / 60 }, api.origin);
   const tab = await user.open(front.url('/'));
   await eventually(tab.status).toMatch(/^Logged in/);
@@ -387,5 +389,7 @@ test("the user's idle time also ends a page's use of a token", async () => {
   await user.caughtUp();
   expect(await tab.fetch(api.url('/orders'))).toBe('200 orders');
   await eventually(tab.status).not.toMatch(/^Logged in/);
+  expect(await tab.fetch(api.url('/orders'))).toBe('401 denied');
+  await user.send('editEntries', { remove: [tokens[0].id] });
   expect(await tab.fetch(api.url('/orders'))).toBe('401 denied');
 });

@@ -170,16 +170,14 @@ function setDeadline({ state }: Context, space: Space, savedId: string, deadline
   else if (others.length < all.length) change(state, { idleLoans: others });
 }
 
-/** A call has carried a loan, which starts the user's idle time afresh. */
+/** A call has carried a loan, which starts the user's idle time afresh. The others of its place time out with it. */
 export function noteUse(context: Context, tab: Tab, loan: Loan): void {
   const { platform } = context;
   const { idleMinutes } = platform.settings(loan.origin);
-  setDeadline(
-    context,
-    spaceOf(tab, loan),
-    loan.savedId,
-    idleMinutes > 0 ? platform.now() + idleMinutes * 60_000 : undefined,
-  );
+  const deadline = idleMinutes > 0 ? platform.now() + idleMinutes * 60_000 : undefined;
+  const place = placeOf(loan);
+  for (const each of callsOf(tab)?.loans ?? [])
+    if (placeOf(each) === place) setDeadline(context, spaceOf(tab, each), each.savedId, deadline);
 }
 
 /** Logs out of the loans whose idle time is up. */
