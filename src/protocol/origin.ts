@@ -35,6 +35,9 @@ export const widestDomain = (host: string): string =>
 export const isLoopback = (origin: string): boolean =>
   /^(127(\.\d+){3}|\[::1\]|(.+\.)?localhost\.?)$/.test(hostOf(origin));
 
+/** Whether others on a network can read what is sent to an origin. */
+export const isUnencrypted = (origin: string): boolean => origin.startsWith('http:') && !isLoopback(origin);
+
 /**
  * Whether two origins have the same scheme and registrable domain. With no `domainOf`, for want of a list of public
  * suffixes, only a host and its subdomains are known to be one site.

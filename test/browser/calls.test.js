@@ -19,6 +19,14 @@ async function openPage(host, html) {
   return { site, tab };
 }
 
+async function openNamed(front) {
+  const tab = await user.open(front.url('/'));
+  await eventually(tab.status).toMatch(/^Logged in/);
+  await tab.loaded();
+  await user.caughtUp();
+  return tab;
+}
+
 async function hearCalls() {
   await user.panel.click('Does this page call an API');
   await eventually(user.panel.text).toContain('Make the call again');
@@ -89,10 +97,7 @@ test('of two tokens for a page, the popup replaces the one that was refused, and
   await user.save(
     ['One', 'Two'].map((name) => savedToken(api, { name, password: name, pages: [front.origin] })),
   );
-  const tab = await user.open(front.url('/'));
-  await eventually(tab.status).toMatch(/^Logged in/);
-  await tab.loaded();
-  await user.caughtUp();
+  const tab = await openNamed(front);
   expect(await tab.fetch(api.url('/orders'))).toBe('401 denied');
   await user.panel.click('Replace the token');
   await user.panel.fill('password', 'secret');
@@ -126,14 +131,6 @@ const callingAtOnce = (...urls) =>
   );
 const savedPassword = (api, more) => savedLogin(api, { scheme: 'basic', ...more });
 const BOB = { username: 'bob', password: 'builder' };
-
-async function openNamed(front) {
-  const tab = await user.open(front.url('/'));
-  await eventually(tab.status).toMatch(/^Logged in/);
-  await tab.loaded();
-  await user.caughtUp();
-  return tab;
-}
 
 // Firefox holds the fetch.
 describe.skipIf(isFirefox)('a first fetch that beats its rule', () => {
@@ -383,10 +380,7 @@ test("the user's idle time also ends a page's use of a token", async () => {
     ['One', 'Two'].map((name) => savedToken(api, { name, pages: [front.origin] })),
   );
   await user.send('changeSettings', { idleMinutes: 1 / 60 }, api.origin);
-  const tab = await user.open(front.url('/'));
-  await eventually(tab.status).toMatch(/^Logged in/);
-  await tab.loaded();
-  await user.caughtUp();
+  const tab = await openNamed(front);
   expect(await tab.fetch(api.url('/orders'))).toBe('200 orders');
   await eventually(tab.status).not.toMatch(/^Logged in/);
   expect(await tab.fetch(api.url('/orders'))).toBe('401 denied');

@@ -94,7 +94,10 @@ export async function missesFor({ saved }: Parts, offer: Offer) {
   });
 }
 
-/** The password of a login: the session's, or else that of the user's saved login for the same account. While the saved logins are locked none is given out, since a typed one may be among them. */
+/**
+ * The password of a login: the session's, or else that of the user's saved login for the same account. While the saved
+ * logins are locked none is given out, since a typed one may be among them.
+ */
 export async function passwordOf(
   { session, saved }: Parts,
   { key, username, savedId, source }: NonNullable<View['login']>,

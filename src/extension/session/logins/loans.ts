@@ -77,13 +77,16 @@ const placeOf = ({ origin, extent }: Loan) => JSON.stringify([origin, extent.pat
  * The loans that calls carry. Of several for one place that is the first, so that it is known which was refused. While a
  * logout or a refusal holds that one back, no other takes over.
  */
-export const loansIn = ({ state, platform }: Context, tab: Tab, calls?: Calls): Loan[] =>
-  calls?.loans.filter(
-    (loan, _, all) =>
-      all.find((each) => placeOf(each) === placeOf(loan)) === loan &&
+export function loansIn({ state, platform }: Context, tab: Tab, calls?: Calls): Loan[] {
+  const loans = calls?.loans ?? [];
+  const places = loans.map(placeOf);
+  return loans.filter(
+    (loan, index) =>
+      places.indexOf(placeOf(loan)) === index &&
       !state.pauses.some(holdsBack(tab, loan)) &&
       platform.settings(loan.origin).mode !== 'off',
-  ) ?? [];
+  );
+}
 
 /**
  * Works out what a page gets that a tab shows or is about to. The origins of a pattern are lent to once the page has
@@ -186,7 +189,10 @@ export function expireLoans(context: Context): void {
     if (deadline <= context.platform.now()) holdBack(context, space, savedId, 'timeout');
 }
 
-/** A logout of the loans that match, in every tab of their cookie store. It takes in those that are not in use, or an edit could bring one in. */
+/**
+ * A logout of the loans that match, in every tab of their cookie store. It takes in those that are not in use, or an
+ * edit could bring one in.
+ */
 export function endLoans(context: Context, matches: (loan: Loan, tabId: number) => boolean): void {
   for (const [tabId, tab] of trackedTabs(context.state))
     for (const loan of callsOf(tab)?.loans ?? [])

@@ -1,4 +1,4 @@
-import { isLoopback } from '../../../protocol/origin.ts';
+import { isUnencrypted } from '../../../protocol/origin.ts';
 import type { Account } from '../../background/messages/types.ts';
 import { Note } from '../controls.tsx';
 import { Field, Form, submitting } from '../fields.tsx';
@@ -32,7 +32,7 @@ export function CallLogin({ tabId, page, origin, isToken, replaces, onDone }: Pr
   );
   return (
     <Form ref={focusFirstEmpty} class="stack" onSubmit={onSubmit}>
-      {origin.startsWith('http:') && !isLoopback(origin) && <p class="quiet">{t('plainHttp')}</p>}
+      {isUnencrypted(origin) && <p class="quiet">{t('plainHttp')}</p>}
       {asksName && <Field name="username" label={t('username')} required />}
       <Field name="password" type="password" label={t(isToken ? 'token' : 'password')} required={!asksName} />
       {error && <Note tone="error">{error}</Note>}

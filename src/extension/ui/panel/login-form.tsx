@@ -1,6 +1,6 @@
 import { useState } from 'preact/hooks';
 import { displayText } from '../../../protocol/display-text.ts';
-import { isLoopback } from '../../../protocol/origin.ts';
+import { isUnencrypted } from '../../../protocol/origin.ts';
 import type { OfferView, PanelView } from '../../background/messages/types.ts';
 import { Note } from '../controls.tsx';
 import { Choice } from '../fields.tsx';
@@ -51,7 +51,7 @@ export function LoginForm({ view, onCancel }: { view: PanelView; onCancel?(): vo
     });
   const name = ({ label, realm }: OfferView) =>
     realm ? t('schemeAndRealm', label, displayText(realm, 30)) : label;
-  const plain = offer.origin.startsWith('http:') && !isLoopback(offer.origin) && !offer.problem;
+  const plain = isUnencrypted(offer.origin) && !offer.problem;
   const about = (
     <>
       <Realm space={offer} />
