@@ -9,13 +9,13 @@ const WITH_DEBUGGER = process.env.EVERYTHING
 const inBrowsers = { isolate: false, testTimeout: 60_000, hookTimeout: 60_000 };
 
 /**
- * The shipping tests and those of the controls are long files, which would otherwise run last and leave a core idle.
- * The unit tests come next, so that their failures show early.
+ * The shipping tests and those of the controls and of the gate as a service are long files, which would otherwise run
+ * last and leave a core idle. The unit tests come next, so that their failures show early.
  */
 class LongFilesFirst extends BaseSequencer {
   async sort(files) {
     const rank = ({ moduleId, project }) =>
-      project.name === 'shipping' || moduleId.endsWith('/controls.test.js')
+      project.name === 'shipping' || /\/(controls|service)\.test\.js$/.test(moduleId)
         ? 0
         : project.name === 'unit'
           ? 1

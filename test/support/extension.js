@@ -77,13 +77,19 @@ export async function startExtension(
   const browser = await startBare(build, options);
   const base = await install(browser, build, path, inPrivate);
 
-  async function show(page, name, query = '') {
-    // Firefox never reports that an extension's page has loaded.
-    page.goto(`${base}/src/extension/ui/${name}.html${query}`).catch(() => {});
+  const addressOf = (name) => `${base}/src/extension/ui/${name}.html`;
+
+  /** Firefox never reports that an extension's page has loaded, so the page is asked. */
+  async function showing(page, name) {
     await waitFor(`${name}.html`, () =>
       page.evaluate((name) => location.pathname.includes(name) && document.title !== '', name),
     );
     return page;
+  }
+
+  function show(page, name) {
+    page.goto(addressOf(name)).catch(() => {});
+    return showing(page, name);
   }
 
   // A page that sends the background nothing lends the tests the browser's APIs.
@@ -112,7 +118,7 @@ export async function startExtension(
   const welcomeTabs = async () =>
     build === 'firefox'
       ? (await api('tabs.query', {})).filter(({ url }) => url?.endsWith('welcome.html')).map(({ id }) => id)
-      : (await api('runtime.getContexts', { documentUrls: [`${base}/src/extension/ui/welcome.html`] })).map(
+      : (await api('runtime.getContexts', { documentUrls: [addressOf('welcome')] })).map(
           ({ tabId }) => tabId,
         );
   // To allow private windows Firefox restarts the extension, which may lose the event of its install.
@@ -151,6 +157,24 @@ export async function startExtension(
   const gone = new WeakSet();
   const promptWindows = async () => (await api('windows.getAll', {})).filter(({ type }) => type === 'popup');
 
+  /** Opens a new, active tab in the first window. */
+  async function open(url = 'about:blank') {
+    const before = new Set(browser.targets());
+    const { id } = await api('tabs.create', { url, windowId });
+    // A prompt may open at the same time, in a window of its own.
+    const isTab = async (target) =>
+      target.type() === 'page' &&
+      !before.has(target) &&
+      (await target
+        .page()
+        .then((page) => page.windowId())
+        .catch(() => {})) === pagesWindow;
+    const tab = tabFor(id, await (await browser.waitForTarget(isTab)).page());
+    // A blank page that is still loading would take the place of the next address.
+    if (url === 'about:blank') await tab.loaded();
+    return tab;
+  }
+
   return {
     browser,
     base,
@@ -163,6 +187,7 @@ export async function startExtension(
     isAwake,
     inBrowserWindow,
     worker,
+    open,
 
     /** Drawing the browser's own bars takes a tenth of a test's time, so a lean browser hides them until asked. */
     async showBars() {
@@ -171,27 +196,9 @@ export async function startExtension(
       return () => toolbar(false);
     },
 
-    /** Opens a new, active tab in the first window. */
-    async open(url = 'about:blank') {
-      const before = new Set(browser.targets());
-      const { id } = await api('tabs.create', { url, windowId });
-      // A prompt may open at the same time, in a window of its own.
-      const isTab = async (target) =>
-        target.type() === 'page' &&
-        !before.has(target) &&
-        (await target
-          .page()
-          .then((page) => page.windowId())
-          .catch(() => {})) === pagesWindow;
-      const tab = tabFor(id, await (await browser.waitForTarget(isTab)).page());
-      // A blank page that is still loading would take the place of the next address.
-      if (url === 'about:blank') await tab.loaded();
-      return tab;
-    },
-
     /** Opens one of the extension's pages in a new tab. */
-    async openPage(name, query) {
-      const page = await show(await browser.newPage(), name, query);
+    async openPage(name, query = '') {
+      const page = await showing((await open(addressOf(name) + query)).page, name);
       return screen(pageInput(async () => page));
     },
 

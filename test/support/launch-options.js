@@ -17,6 +17,8 @@ const THRIFTY = {
     '--disable-features=PreloadTopChromeWebUI,WebUIOmniboxPopup,WebUIOmniboxAimPopup,WebUIReloadButton,InitialWebUI,TabHoverCardImages',
   ],
   prefs: {
+    // A site's process stays for the next test on that site, which would otherwise start a new one.
+    'dom.ipc.processReuse.unusedGraceMs': 30_000,
     'layout.frame_rate': 10,
     'ui.caretBlinkTime': 0,
     'browser.sessionstore.max_tabs_undo': 0,
