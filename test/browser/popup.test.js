@@ -55,6 +55,19 @@ describe("takes Enter while the browser's dialog is up", () => {
   });
 });
 
+test('while the logins are locked, what is typed goes to the passphrase on a page that asks for nothing', async () => {
+  const site = await serve({});
+  await user.save([savedLogin({ origin: 'https://elsewhere.test' })]);
+  await user.send('setPassphrase', 'correct horse');
+  await user.send('lock');
+  await (await user.open(site.url('/'))).loaded();
+  await user.openPopup(/^INPUT$/);
+  await user.desktop.type('correct horse');
+  await user.desktop.press('Return');
+  await eventually(() => user.send('vaultStatus')).toMatchObject({ state: 'open' });
+  await user.closePopup();
+});
+
 test("keeps the site's address in sight, however many other logins are listed", async () => {
   const site = await serve({ '/': basicRealm({ control }) });
   const at = (name) => `http://${name}.test:${site.port}`;
