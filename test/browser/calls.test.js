@@ -201,13 +201,24 @@ test('the popup gives no page the password of an account that is saved for Diges
   const { tab } = await openPage('front.test');
   await hearCalls();
   await tab.fetch(api.url('/orders'));
+  await eventually(user.panel.text).toContain('no saved login that this page could use');
   await user.panel.click('Add a password');
   await eventually(user.panel.text).toContain('This connection is not encrypted');
   await user.panel.fill('username', 'alice');
   await user.panel.fill('password', 'wonder');
   await user.panel.press('Enter');
-  await eventually(user.panel.text).toContain('already saved');
+  await eventually(user.panel.text).toContain('saved for a stronger method than Basic');
   expect(await tab.fetch(api.url('/orders'))).toBe('401 denied');
+
+  // The way out that the message names.
+  const editor = await user.openPage('options');
+  await editor.click('Edit alice');
+  await editor.fill('weaker', true);
+  await editor.click('Save', 'dialog');
+  await eventually(async () => (await user.entries())[0].scheme).not.toBe('digest');
+  await user.api('tabs.update', tab.id, { active: true });
+  await user.panel.click('Let this page use alice');
+  await eventually(() => tab.fetch(api.url('/orders'))).toBe('200 orders');
 });
 
 test('the account that the user chose for a page stays chosen, and no other comes in after its logout', async () => {

@@ -3,7 +3,7 @@ import browser from 'webextension-polyfill';
 import { originOf, plainUrl } from '../../../protocol/origin.ts';
 import { findScheme } from '../../../protocol/schemes/registry.ts';
 import type { Identity } from '../../../protocol/schemes/scheme.ts';
-import { UNKNOWN_PAGE, type View } from '../../session/index.ts';
+import { type Place, UNKNOWN_PAGE, type View } from '../../session/index.ts';
 import { storeOf } from '../../transport/requests.ts';
 import { type Draft, type Entry, isRejectedBy, repeats } from '../../vault/entry.ts';
 import { lentScheme, names, ranked } from '../../vault/matching/lookup.ts';
@@ -12,6 +12,7 @@ import { pageOf } from './go-on.ts';
 import type { Parts } from './parts.ts';
 
 type Refusal = View['calls']['refused'][number];
+type RefusedCall = Refusal & Place & { tabId: number; page: string };
 
 export const withPages = (entry: Entry, pages: readonly string[]): Draft => ({
   ...entry,
@@ -33,56 +34,75 @@ export async function entriesForCall(
   );
 }
 
+const schemeOf = ({ asksForBasic }: Refusal) => (asksForBasic ? 'basic' : 'bearer');
+
+/** What is saved of a typed login, or why it cannot be sent. A token loses the scheme that was pasted with it. */
+function toSave(schemeName: string, { username, password }: Identity) {
+  const scheme = findScheme(schemeName);
+  const sent = scheme.prepare({ username, password }, { scheme: scheme.name, params: new Map() });
+  if (typeof sent === 'string') return sent;
+  return { username, password: scheme.name === 'basic' ? password : sent.password };
+}
+
 export function createCallHandlers(parts: Parts) {
   const { session, saved } = parts;
 
   /** `page` is the one that the user saw. The tab may have gone elsewhere since. */
-  async function refusalBy(origin: string, tabId: number, page: string): Promise<Refusal | undefined> {
-    const { url, calls } = await pageOf(parts, tabId);
-    return originOf(url) === page ? calls?.refused.find((each) => originOf(each.url) === origin) : undefined;
+  async function refusedCall(tabId: number, page: string, origin: string): Promise<RefusedCall | undefined> {
+    const { url, calls, store } = await pageOf(parts, tabId);
+    const refusal = calls?.refused.find((each) => originOf(each.url) === origin);
+    return refusal && originOf(url) === page ? { ...refusal, tabId, page, origin, store } : undefined;
   }
 
-  async function allow(tabId: number, origin: string, id: string): Promise<undefined> {
-    await saved.putFirst({ store: (await pageOf(parts, tabId)).store, origin }, id);
+  async function allow({ tabId, store, origin }: RefusedCall, id: string): Promise<undefined> {
+    await saved.putFirst({ store, origin }, id);
     await session.allowLoan(tabId, origin, id);
+  }
+
+  const savedFor = async ({ origin }: RefusedCall) =>
+    (await saved.at(origin)).matches.map(({ entry }) => entry);
+
+  async function replaceSecret(call: RefusedCall, id: string, typed: Identity) {
+    const seen = (await savedFor(call)).find((entry) => entry.id === id);
+    if (!seen || !names(seen, call.page)) return 'offerGone';
+    const identity = toSave(lentScheme(seen) ?? schemeOf(call), { ...typed, username: seen.username });
+    if (typeof identity === 'string') return identity;
+    await saved.edit({ change: [{ seen, to: { ...seen, password: identity.password } }] });
+    return allow(call, id);
+  }
+
+  async function addLogin(call: RefusedCall, typed: Identity) {
+    const identity = toSave(schemeOf(call), typed);
+    if (typeof identity === 'string') return identity;
+    const kind = call.asksForBasic ? { scheme: 'basic' } : ({ kind: 'token' } as const);
+    const { origin, page } = call;
+    const draft = { ...kind, ...identity, origin, proxy: false, automatic: true, pages: [page] };
+    const known = await savedFor(call);
+    // A password that has gone by a stronger scheme is lowered only where the user is warned.
+    if (known.some((entry) => entry.username === draft.username && entry.scheme && !lentScheme(entry)))
+      return 'savedForStronger';
+    if (known.some((entry) => repeats(draft, entry))) return 'duplicate';
+    // A first login waits for the user's choice of protection.
+    const id = await saved.add({ draft });
+    return id ? allow(call, id) : undefined;
   }
 
   return {
     /** Saves a login for the origin that refused a tab's page, or gives the saved one that was refused a new secret. */
     async lendNew(tabId: number, page: string, origin: string, typed: Identity, replaces?: string) {
-      const refusal = await refusalBy(origin, tabId, page);
-      const known = (await saved.at(origin)).matches.map(({ entry }) => entry);
-      const seen = known.find(({ id }) => id === replaces);
-      if (!refusal || (replaces && !(seen && names(seen, page)))) return 'offerGone';
-      const scheme = findScheme((seen && lentScheme(seen)) ?? (refusal.asksForBasic ? 'basic' : 'bearer'));
-      const username = seen?.username ?? typed.username;
-      const identity = scheme.prepare({ ...typed, username }, { scheme: scheme.name, params: new Map() });
-      if (typeof identity === 'string') return identity;
-      const isToken = scheme.name !== 'basic';
-      // A token loses the scheme that was pasted with it. A password is kept as it was typed.
-      const { password } = isToken ? identity : typed;
-      if (seen) {
-        await saved.edit({ change: [{ seen, to: { ...seen, password } }] });
-        return allow(tabId, origin, seen.id);
-      }
-      const kind = isToken ? ({ kind: 'token' } as const) : { scheme: 'basic' };
-      const draft = { ...kind, origin, proxy: false, username, password, automatic: true, pages: [page] };
-      // A password that has gone by a stronger scheme is lowered only where the user is warned.
-      const isLowered = (entry: Entry) => entry.username === username && entry.scheme && !lentScheme(entry);
-      if (known.some((entry) => repeats(draft, entry) || isLowered(entry))) return 'duplicate';
-      // A first login waits for the user's choice of protection.
-      const id = await saved.add({ draft });
-      return id ? allow(tabId, origin, id) : undefined;
+      const call = await refusedCall(tabId, page, origin);
+      if (!call) return 'offerGone';
+      return replaces ? replaceSecret(call, replaces, typed) : addLogin(call, typed);
     },
 
     /** Lets a tab's page use a saved login for the origin that refused it. */
     async lend(tabId: number, page: string, origin: string, id: string) {
-      const refusal = await refusalBy(origin, tabId, page);
-      const entry = refusal && (await entriesForCall(parts, page, refusal)).find((each) => each.id === id);
+      const call = await refusedCall(tabId, page, origin);
+      const entry = call && (await entriesForCall(parts, page, call)).find((each) => each.id === id);
       if (!entry) return 'offerGone';
       if (!lentScheme(entry)) await saved.vault.noteScheme(id, 'basic');
       if (!names(entry, page)) await saved.edit({ change: [{ seen: entry, to: withPages(entry, [page]) }] });
-      return allow(tabId, origin, id);
+      return allow(call, id);
     },
 
     endLoan: async (tabId: number, origin: string) => session.endLoan(tabId, origin),
