@@ -127,6 +127,18 @@ test('what is typed in the editor outlasts a lock, and one press of Escape', asy
   expect(await user.entries()).toMatchObject([{ name: 'Router' }]);
 });
 
+// Chrome tells of a dialog's closing at the next frame. A busy machine draws that late, and a background tab not at all.
+test('the editor opens again before the page has been drawn without it', async () => {
+  await user.save(['alice', 'bob'].map((username) => savedLogin({ origin: 'https://a.test' }, { username })));
+  const options = await user.openPage('options');
+  await user.open();
+  await options.click('Edit alice');
+  await options.fill('password', 'discarded');
+  await options.click('Cancel', 'dialog');
+  await options.click('Edit bob');
+  expect([await options.value('username'), await options.value('password')]).toEqual(['bob', 'wonder']);
+});
+
 test('the browser asks before a reload discards what is typed in the editor', async () => {
   await user.save([savedLogin({ origin: 'https://a.test' })]);
   const options = await user.openPage('options');

@@ -13,9 +13,18 @@ interface Props {
 export function Dialog({ title, onClose, onEscape, children }: Props) {
   const dialog = useRef<HTMLDialogElement>(null);
   const id = useId();
-  useLayoutEffect(() => dialog.current?.showModal(), []);
+  const closed = useRef(onClose);
+  closed.current = onClose;
+  useLayoutEffect(() => {
+    const element = dialog.current as HTMLDialogElement;
+    element.showModal();
+    // Chrome holds the close event until the next frame, by when the user may have opened the dialog again.
+    const observer = new MutationObserver(() => closed.current());
+    observer.observe(element, { attributeFilter: ['open'] });
+    return () => observer.disconnect();
+  }, []);
   return (
-    <dialog ref={dialog} aria-labelledby={id} onClose={onClose} onCancel={onEscape}>
+    <dialog ref={dialog} aria-labelledby={id} onCancel={onEscape}>
       <div class="stack">
         <h2 id={id}>{title}</h2>
         {children(() => dialog.current?.close())}
