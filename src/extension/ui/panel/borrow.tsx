@@ -35,7 +35,7 @@ export function Borrow({ tabId, offer, own, onUse, onBack }: Props) {
   const accounts = found?.accounts.slice(0, MAX_SHOWN) ?? [];
   const [first] = accounts;
   // Enter sends a password, so it takes only what the user searched for and has seen, and never a downgrade.
-  const leads = first && !first.stronger && found?.query.trim();
+  const leads = first && !first.stronger && found?.query.trim() !== '';
   // The list may be a few letters behind the field.
   async function takeFirst(typed: string): Promise<void> {
     if (!leads || typed.trim() === '') return;

@@ -1,7 +1,7 @@
 // Requests to the sync server. The package's client logs them in, so the browser asks nothing and keeps no login or cookie.
 import { type Abilities, createAuthenticator } from '../../../protocol/authenticator/authenticate.ts';
 import { type Body, type Outgoing, receivedFrom } from '../../../protocol/authenticator/messages.ts';
-import { isLoopback, originOf } from '../../../protocol/origin.ts';
+import { isUnencrypted, originOf } from '../../../protocol/origin.ts';
 import { findScheme } from '../../../protocol/schemes/registry.ts';
 import { VaultProblem } from '../problem.ts';
 import type { Server } from './account.ts';
@@ -89,9 +89,7 @@ export function createRequests(fetch: typeof globalThis.fetch, server: Server) {
       if (error instanceof VaultProblem) throw error;
       if (stop.signal.aborted) throw new VaultProblem('syncSlow');
       // A browser does not say that its HTTPS-Only mode has stopped a request. That mode spares loopback.
-      throw new VaultProblem(
-        url.startsWith('http:') && !isLoopback(originOf(url)) ? 'syncOfflineHttp' : 'syncOffline',
-      );
+      throw new VaultProblem(isUnencrypted(originOf(url)) ? 'syncOfflineHttp' : 'syncOffline');
     } finally {
       clearTimeout(timer);
       stop.abort();
