@@ -128,7 +128,7 @@ test("the reload that ends a logout does not undo the user's own navigation", as
 describe('a logout-timeout that first comes on an image', () => {
   const timed = (options) => basicRealm({ ...options, control: 'logout-timeout=0' });
   async function expectEnded(tab) {
-    await tab.page.evaluate(() => Object.assign(new Image(), { src: '/bye.gif' }).decode());
+    await tab.addImage('/bye.gif');
     await eventually(tab.status).toMatch(/Login (offered|needed)/);
     await eventually(() => tab.fetch('/data')).toMatch(/guest|denied/);
   }

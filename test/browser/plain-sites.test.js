@@ -138,7 +138,9 @@ test('50 images and a changed password make one burst of failures and one prompt
   site.forget();
   await tab.page.evaluate(() =>
     Promise.allSettled(
-      Array.from({ length: 50 }, (_, index) => Object.assign(new Image(), { src: `/${index}.gif` }).decode()),
+      Array.from({ length: 50 }, (_, index) =>
+        document.body.appendChild(Object.assign(new Image(), { src: `/${index}.gif` })).decode(),
+      ),
     ),
   );
   await eventually(tab.status).toBe('Login failed');

@@ -352,7 +352,7 @@ describe('logout-timeout', () => {
     const control = (request) => ['auth-style=non-modal', timeouts(request)].filter(Boolean).join(', ');
     const site = await serve({ '/': basicRealm({ optional, control }) });
     const tab = await user.logInAt(site.url(path));
-    await tab.page.evaluate(() => Object.assign(new Image(), { src: '/a.gif?timeout=0' }).decode());
+    await tab.addImage('/a.gif?timeout=0');
     await eventually(tab.status).toMatch(/Login (offered|needed)/);
     expect(await tab.fetch('/data')).toMatch(/guest|denied/);
   });

@@ -16,6 +16,9 @@ export const tabHandle = (api, id, page) => ({
   url: async () => (await api('tabs.get', id)).url,
   loaded: () => waitFor('the page to load', async () => (await api('tabs.get', id)).status === 'complete'),
   status: async () => (await api('action.getTitle', { tabId: id })).replace('Vestibule: ', ''),
+  /** Adds an image to the page, and fails if it does not show. Firefox may collect a loose one before it is decoded. */
+  addImage: (src) =>
+    page.evaluate((src) => document.body.appendChild(Object.assign(new Image(), { src })).decode(), src),
   /** The texts of many fetches that the page starts at once. */
   fetchMany: (count) =>
     page.evaluate(
