@@ -163,15 +163,76 @@ describe.skipIf(isFirefox)('a first fetch that beats its rule', () => {
   });
 });
 
-test("a page's first calls to the hosts of a pattern all get the password, with no step by the user", async () => {
-  const api = await serveApi({ token: ALICE });
-  const paths = ['/a', '/b', '/c', '/d'];
-  const urls = paths.map((path) => api.url(path).replace('//api.', `/${path}.`));
-  const front = await serve({ '/': callingAtOnce(...urls) }, { host: 'front.test' });
-  await user.save([savedPassword(api, { origin: api.origin.replace('api.', '*.'), pages: [front.origin] })]);
-  await user.open(front.url('/'));
-  await eventually(() => paths.map((path) => api.sentTo(path).at(-1))).toEqual(Array(4).fill(ALICE));
-  expect(front.sentTo('/')).toHaveLength(isFirefox ? 1 : 2);
+describe('a login for a pattern', () => {
+  /** Opens a page that may not be reloaded. Its `call` makes a POST to the host with this first label. */
+  async function openWithPattern(pattern, more = () => []) {
+    const api = await serveApi({ token: ALICE });
+    const at = (label) => api.origin.replace('//api.', `//${label}.`);
+    const front = await serve({}, { host: 'front.test' });
+    await user.save([savedPassword(api, { origin: at(pattern), pages: [front.origin] }), ...more(at)]);
+    const tab = await user.open(front.url('/?code=1'));
+    await eventually(tab.title).toBe('public');
+    await user.caughtUp();
+    const call = (label) => tab.fetch(`${at(label)}/${label}`, { method: 'POST' });
+    return { api, at, front, tab, call };
+  }
+
+  test("goes with a page's first call to each host, with no reload, and to no other host or page", async () => {
+    const { api, at, front, tab, call } = await openWithPattern('pr-*');
+    expect([await call('pr-1'), await call('pr-2'), await call('main'), await call('a.pr-1')]).toEqual([
+      '200 orders',
+      '200 orders',
+      '401 denied',
+      '401 denied',
+    ]);
+    expect(api.log.map(({ key }) => key)).toEqual([ALICE, ALICE, undefined, undefined]);
+    await eventually(user.panel.text).toMatch(
+      /pr-2\S+\s+This page uses alice.*pr-1\S+\s+This page uses alice/s,
+    );
+    expect(front.log).toHaveLength(1);
+
+    await visit(tab, (await serve({}, { host: 'front.test' })).url('/'), 'public');
+    expect(await tab.fetch(`${at('pr-3')}/`)).toBe('401 denied');
+  });
+
+  test('leaves out a host that is ignored, turned off or logged out of', async () => {
+    const ignore = (at) => [savedLogin({ origin: at('ignored') }, { ignore: true })];
+    const { api, at, tab, call } = await openWithPattern('*', ignore);
+    expect(await call('left')).toBe('200 orders');
+    await user.panel.click('Log out of');
+    await eventually(tab.status).not.toMatch(/^Logged in/);
+    await user.send('changeSettings', { mode: 'off' }, at('off'));
+    await user.caughtUp();
+    for (const label of ['ignored', 'off', 'left', 'other']) await call(label);
+    expect(api.log.map(({ key }) => key)).toEqual([ALICE, undefined, undefined, undefined, ALICE]);
+  });
+
+  test('is sent once to a host that refuses it, and to none after it is deleted', async () => {
+    const { api, call } = await openWithPattern('*');
+    api.routes['/strict'] = (request, response) =>
+      basicRealm({ users: {} })(request, response.setHeader('access-control-allow-origin', '*'));
+    await call('strict');
+    await eventually(user.panel.text).toContain('got 401. The call carried your saved login.');
+    await user.caughtUp();
+    await call('strict');
+    await user.send('editEntries', { remove: (await user.entries()).map(({ id }) => id) });
+    await call('other');
+    expect([api.sentTo('/strict'), api.sentTo('/other')]).toEqual([[ALICE, undefined], [undefined]]);
+  });
+
+  test('goes with the calls that a page makes at once, with no step by the user', async () => {
+    const api = await serveApi({ token: ALICE });
+    const paths = ['/a', '/b', '/c', '/d'];
+    const urls = paths.map((path) => api.url(path).replace('//api.', `/${path}.`));
+    const front = await serve({ '/': callingAtOnce(...urls) }, { host: 'front.test' });
+    await user.save([
+      savedPassword(api, { origin: api.origin.replace('api.', '*.'), pages: [front.origin] }),
+    ]);
+    await user.open(front.url('/'));
+    await eventually(() => paths.map((path) => api.sentTo(path).at(-1))).toEqual(Array(4).fill(ALICE));
+    // In Chrome they may beat their rule.
+    expect(front.sentTo('/').length).toBeLessThanOrEqual(isFirefox ? 1 : 2);
+  });
 });
 
 test('a refused password goes out once with no other account behind it, and the popup adds and replaces one', async () => {

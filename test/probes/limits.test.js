@@ -299,6 +299,15 @@ describe.skipIf(isFirefox)('Chrome', () => {
     expect([site.sentTo('/with-port'), site.sentTo('/by-host')]).toEqual([[undefined], [ALICE]]);
   });
 
+  test('has no rule that leaves a pattern of hosts out of a wider one', async () => {
+    const site = await serve({}, { host: 'pr-1.site.test' });
+    const tab = await open(site.url('/'), 'public');
+    await expect(addRule(SIGNING, { regexFilter: '^http://(?!pr-)' })).rejects.toThrow(/regexFilter/);
+    await addRule(SIGNING, { excludedRequestDomains: ['pr-*.site.test'] });
+    await tab.fetch('/data');
+    expect(site.sentTo('/data')).toEqual([ALICE]);
+  });
+
   test('lets no listener hold or change a request', async () => {
     const site = await serve();
     const tab = await open(site.url('/'), 'public');
@@ -308,6 +317,58 @@ describe.skipIf(isFirefox)('Chrome', () => {
       ]),
     );
     expect(await tab.fetch('/data')).toBe('200 public');
+  });
+
+  const redirect = (to, condition) =>
+    api('declarativeNetRequest.updateSessionRules', {
+      removeRuleIds: [1],
+      addRules: [{ id: 1, action: { type: 'redirect', redirect: to }, condition }],
+    });
+
+  test('has no rule that repeats a refused fetch as it was', async () => {
+    const site = await serve({ '/api': (request, response) => reply(request, response, 401, 'denied') });
+    const tab = await open(site.url('/'), 'public');
+    const again = { url: site.url('/api') };
+    await expect(redirect(again, { statusCodes: [401] })).rejects.toThrow(/Unexpected property/);
+    await redirect(again, { urlFilter: '/api', responseHeaders: [{ header: 'content-type' }] });
+    expect([await tab.fetch('/api'), site.sentTo('/api').length]).toEqual(['401 denied', 1]);
+  });
+
+  // The one place where Chrome waits for an extension is the fetch event of its background, for its own addresses.
+  test("makes a request wait by a detour to the background only at the cost of a fetch, or of a page's origin", async () => {
+    const detour = await addEmptyExtension(build, browser, ['declarativeNetRequest'], () =>
+      addEventListener('fetch', (event) => {
+        const [, url] = event.request.url.split('?to=');
+        if (url) event.respondWith(Response.redirect(`${url}#held`, 307));
+      }),
+    );
+    probe = await detour.openPage();
+    const seen = [];
+    const held = (request, response) => {
+      seen.push([request.method, request.headers.origin, request.headers['sec-fetch-site']]);
+      reply(request, response, 200, 'held');
+    };
+    const site = await serve({
+      '/': publicPage('<form method="post" action="/held"></form>'),
+      '/held': held,
+    });
+    const tab = await open(site.url('/'), 'public');
+    const post = async () => {
+      await tab.page.evaluate(() => document.forms[0].submit());
+      await eventually(tab.title).toBe('held');
+      await go(tab, site.url('/'), 'public');
+    };
+    await post();
+    await redirect(
+      { regexSubstitution: `${detour.base}/page.html?to=\\0` },
+      { regexFilter: '^http://[^#]*/held$', resourceTypes: ['main_frame', 'xmlhttprequest'] },
+    );
+    expect(await tab.fetch('/held')).toBe('200 <title>helper</title>');
+    await post();
+    expect(seen).toEqual([
+      ['POST', site.origin, 'same-origin'],
+      ['POST', 'null', 'cross-site'],
+    ]);
   });
 
   test("names no tab for a service worker's request", async () => {

@@ -26,6 +26,7 @@ const CONDITIONS = {
   excludedRequestMethods: (methods, { method }) => !methods.includes(method),
   initiatorDomains: isFrom,
   excludedInitiatorDomains: (domains, request) => !isFrom(domains, request),
+  excludedRequestDomains: (domains, { url }) => !isFrom(domains, { from: url }),
   responseHeaders: (headers, { responseHeaders = [] }) =>
     headers.some(({ header }) => responseHeaders.includes(header)),
   excludedResponseHeaders: (headers, { responseHeaders = [] }) =>

@@ -224,6 +224,7 @@ export function modelBrowser(kind, serve, platform = {}) {
       },
       schemes: findScheme,
       settings: () => defaultSettings().defaults,
+      sitesOff: () => [],
       openPages: async () => [],
       site: {
         cookies: async (store, url) =>

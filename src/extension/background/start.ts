@@ -74,6 +74,7 @@ export function start(createTransport: CreateTransport): void {
     schemes: findScheme,
     saved,
     settings: settings.of,
+    sitesOff: settings.sitesOff,
     wasCleared: siteData.wasCleared,
     site: siteStorage,
     askersOf: visits.askersOfDocument,

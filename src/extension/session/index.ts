@@ -8,6 +8,7 @@ export { UNKNOWN_PAGE } from './http.ts';
 export type { LoginProblem, Provenance } from './logins/log-in.ts';
 export type { Remember, Terms } from './logins/login.ts';
 export type { SavedChange } from './logins/saved.ts';
+export { leavingOut, type Spread } from './logins/spread.ts';
 export { challengeOf, type Offer } from './offers.ts';
 export type { Lent, Plan, PlannedTab, Signed } from './plan.ts';
 export type { Asking, Cookie, Platform, Traits, Transport } from './ports.ts';

@@ -4,7 +4,7 @@
 import { originOf } from '../../protocol/origin.ts';
 import type { Context } from './context.ts';
 import { exchangesIn } from './exchange/exchange.ts';
-import { loansIn } from './logins/loans.ts';
+import { type Loan, loansIn, patternLoansIn } from './logins/loans.ts';
 import {
   boundsOf,
   deadlineOf,
@@ -16,6 +16,7 @@ import {
   loginsIn,
   withheldLogins,
 } from './logins/login.ts';
+import type { Spread } from './logins/spread.ts';
 import { type Area, type Extent, overlap, type Place, type Space, spaceKey } from './space.ts';
 import { PRIVATE_STORE } from './stores.ts';
 import { barredOrigin, showsBarred } from './tabs/history.ts';
@@ -39,6 +40,8 @@ export interface Lent extends Extent {
   savedId: string;
   header: string;
   field?: string;
+  /** Set if `origin` is a pattern. */
+  spread?: Spread;
 }
 
 export interface PlannedTab {
@@ -222,14 +225,16 @@ async function embeddedIn(context: Context): Promise<Plan['embedded']> {
 async function lentIn(context: Context): Promise<Lent[]> {
   const lent = [];
   for (const [tabId, tab] of trackedTabs(context.state)) {
-    for (const { page, origin, savedId, extent, ...loan } of tab.calls?.flatMap((calls) =>
-      loansIn(context, tab, calls),
-    ) ?? []) {
+    const loans: (Loan & Pick<Lent, 'spread'>)[] = (tab.calls ?? []).flatMap((calls) => [
+      ...loansIn(context, tab, calls),
+      ...patternLoansIn(context, tab, calls),
+    ]);
+    for (const { page, origin, savedId, extent, spread, ...loan } of loans) {
       const scheme = context.platform.schemes(loan.scheme);
       const identity = scheme.prepare(loan.identity, { scheme: loan.scheme, params: new Map() });
       if (typeof identity === 'string') continue;
       const { header } = await scheme.sign(null, identity, { method: 'GET', url: origin }, 0);
-      lent.push({ ...extent, tabId, page, origin, savedId, header, field: scheme.field });
+      lent.push({ ...extent, tabId, page, origin, savedId, header, field: scheme.field, spread });
     }
   }
   return lent;

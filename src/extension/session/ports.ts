@@ -3,7 +3,7 @@ import type { Realm } from '../../protocol/response.ts';
 import type { FindScheme } from '../../protocol/schemes/registry.ts';
 import type { Identity } from '../../protocol/schemes/scheme.ts';
 import type { Response, Signing, Trace } from './http.ts';
-import type { Loan } from './logins/loans.ts';
+import type { Loan, PatternLoan } from './logins/loans.ts';
 import type { Remember, Terms } from './logins/login.ts';
 import type { Offer } from './offers.ts';
 import type { Plan } from './plan.ts';
@@ -96,6 +96,8 @@ export interface Platform {
   present(plan: Plan): Promise<void>;
   schemes: FindScheme;
   settings(origin: string): SiteSettings;
+  /** The origins and patterns whose own setting turns Vestibule off. */
+  sitesOff(): string[];
   saved: {
     find(offer: Pick<Offer, 'space' | 'url' | 'strength'>, asking?: Asking): Promise<SavedMatch>;
     /** Whether an origin's site has an automatic login, or may have one behind the lock. */
@@ -107,7 +109,9 @@ export interface Platform {
     /** Those hosts, for all pages. */
     allNamedHosts(): Promise<readonly string[]>;
     /** What a page's fetches to an origin are to carry. */
-    loansTo(page: string, place: Place): Promise<Omit<Loan, 'page' | 'origin'>[]>;
+    loansTo(page: string, place: Place): Promise<Loan[]>;
+    /** The same for each pattern as a whole, less the origins and patterns that are `apart`. */
+    patternLoansTo(page: string, store: string, apart: readonly string[]): Promise<PatternLoan[]>;
     /** The hosts with a token that a page is likely to call: those of its own domain, or all for a page on this machine. */
     apisNear(page: string): Promise<readonly string[]>;
     /** Whether another port or scheme of an origin's host has an automatic login. */

@@ -14,7 +14,7 @@ import { clearCopy, evict } from './logins/evict.ts';
 import { handBack } from './logins/hand-back.ts';
 import { logOutByCookie, sitesLeftOpen } from './logins/left-open.ts';
 import { noteSource } from './logins/life.ts';
-import { allowLoan, endLoans, hearAllCalls, lendTo } from './logins/loans.ts';
+import { allowLoan, dropLoans, endLoans, hearAllCalls, lendTo, renewLoans } from './logins/loans.ts';
 import { logIn, savedOpened, wantedBy } from './logins/log-in.ts';
 import { logOut } from './logins/log-out.ts';
 import { type LiveLogin, liveLogins, loginsIn } from './logins/login.ts';
@@ -157,13 +157,16 @@ export function createSession(platform: Platform, transport: Transport, stored?:
       if (login) await clearCopy(context, login);
     },
 
-    settingsChanged(): Promise<void> {
+    async settingsChanged(): Promise<void> {
       for (const login of liveLogins(state)) restartIdleTime(context, login);
-      return endLogins(
+      // A pattern may hold a site that is turned off now.
+      dropLoans(context, (loan) => 'spread' in loan);
+      await endLogins(
         context,
         logins((login) => settingsOf(login).mode === 'off'),
         { pause: 'forgotten' },
       );
+      await renewLoans(context);
     },
 
     // Questions, which change nothing.

@@ -1,6 +1,6 @@
 // Reports how other origins answer a page's fetches, on the hosts that the plan names, and what each fetch carried.
 import browser, { type WebRequest } from 'webextension-polyfill';
-import { originOf, plainUrl } from '../../protocol/origin.ts';
+import { hostOf, isWithin, originOf, plainUrl } from '../../protocol/origin.ts';
 import { parseChallenges } from '../../protocol/parse.ts';
 import { RecentMap } from '../../protocol/recent-map.ts';
 import { type Lent, type Plan, reach } from '../session/index.ts';
@@ -24,10 +24,12 @@ export function watchCalls(ready: Ready, navigations: Navigations): (plan: Plan)
 
   function onSent({ requestId, tabId, url, requestHeaders }: WebRequest.OnSendHeadersDetailsType): void {
     const loginFor = ({ field = 'authorization' }: Lent) => headerValue(requestHeaders, field.toLowerCase());
-    const here = lent.filter(
-      (each) => each.tabId === tabId && each.origin === originOf(url) && reach(each, plainUrl(url)) > 0,
+    const inReach = lent.filter((each) => each.tabId === tabId && reach(each, plainUrl(url)) > 0);
+    const here = inReach.filter(({ origin }) => origin === originOf(url));
+    const around = inReach.filter(
+      ({ spread }) => spread && (!spread.domain || isWithin(hostOf(originOf(url)), spread.domain)),
     );
-    const loan = here.find((each) => each.header === loginFor(each));
+    const loan = [...here, ...around].find((each) => each.header === loginFor(each));
     if (loan) sent.set(requestId, { carried: loan.savedId });
     else if (here.some(loginFor)) sent.set(requestId, { hasOwnLogin: true });
     else sent.delete(requestId);

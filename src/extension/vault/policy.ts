@@ -23,7 +23,8 @@ export interface Policy {
   faults: PolicyFault[];
 }
 
-export const MANAGED_ID = 'managed ';
+const MANAGED_ID = 'managed ';
+export const isManaged = (id: string): boolean => id.startsWith(MANAGED_ID);
 
 /** Windows' registry has no booleans, and Firefox passes its 0 and 1 on as they are. */
 const flag = v.pipe(

@@ -155,6 +155,9 @@ export function createVault(platform: VaultPlatform) {
     hostsForPages: inTurn(async () => (await read().catch(unlessLocked))?.hostsForPages() ?? []),
     tokenHosts: inTurn(async () => (await read().catch(unlessLocked))?.tokenHosts() ?? []),
 
+    /** The entries that say to use no saved login. None while the vault is locked. */
+    ignored: inTurn(async () => (await read().catch(unlessLocked))?.ignored() ?? []),
+
     /** The entries with a host directly below this domain. None while the vault is locked. */
     below: inTurn(async (parent: string) => (await read().catch(unlessLocked))?.byParent()(parent) ?? []),
     observed: inTurn(async () => (await read().catch(unlessLocked))?.contents.observed),

@@ -7,7 +7,7 @@ import { type Place, UNKNOWN_PAGE, type View } from '../../session/index.ts';
 import { storeOf } from '../../transport/requests.ts';
 import { type Draft, type Entry, isRejectedBy, repeats } from '../../vault/entry.ts';
 import { lentScheme, names, ranked } from '../../vault/matching/lookup.ts';
-import { isManaged } from '../storage/saved-logins.ts';
+import { isManaged } from '../../vault/policy.ts';
 import { pageOf } from './go-on.ts';
 import type { Parts } from './parts.ts';
 

@@ -6,10 +6,10 @@ import { DEFAULT_STORE, type Offer, spaceKey, type View } from '../../session/in
 import { storeOf } from '../../transport/requests.ts';
 import { addressesOf, type Entry, isAccountOf, isForOneOrigin, isRejectedBy } from '../../vault/entry.ts';
 import { type MissReason, nearMiss } from '../../vault/matching/near-misses.ts';
+import { isManaged } from '../../vault/policy.ts';
 import { isLasting, type SyncProblem } from '../../vault/sync/status.ts';
 import type { VaultStatus } from '../../vault/vault.ts';
 import { undismissed } from '../storage/dismissed.ts';
-import { isManaged } from '../storage/saved-logins.ts';
 import { entriesForCall } from './calls.ts';
 import { mayBeLeftOpen } from './left-open.ts';
 import type { Parts } from './parts.ts';

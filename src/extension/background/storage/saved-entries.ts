@@ -51,9 +51,19 @@ export function createSavedEntries(
     ...(await vault.automaticHosts(domain)),
   ];
 
+  const naming = async (page: string): Promise<Listed[]> =>
+    [...(await policy()).naming(page), ...(await vault.naming(page))]
+      .map(({ entry }) => entry)
+      .filter(isForPages);
+
+  /** All the entries that have a say in what a page is lent. */
+  const bearingOn = async (page: string) => [
+    ...(await naming(page)).filter(lentScheme),
+    ...(await vault.ignored()),
+  ];
+
   async function namedBy(page: string) {
-    const matches = [...(await policy()).naming(page), ...(await vault.naming(page))];
-    const entries = matches.map(({ entry }) => entry).filter(isForPages);
+    const entries = await naming(page);
     return {
       hosts: hostsAmong(entries),
       origins: entries.filter(lentScheme).flatMap(originsOf).filter(isOneOrigin),
@@ -95,6 +105,7 @@ export function createSavedEntries(
     at,
     mayStartNear,
     namedBy,
+    bearingOn,
     apisNear,
     allNamedHosts,
     automaticHosts,

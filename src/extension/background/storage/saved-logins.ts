@@ -1,4 +1,4 @@
-import { decodeText, encodeText } from '../../../protocol/bytes.ts';
+import { decodeText } from '../../../protocol/bytes.ts';
 import { HEADER_SCHEME } from '../../../protocol/schemes/header-token.ts';
 import { findScheme } from '../../../protocol/schemes/registry.ts';
 import type { Identity } from '../../../protocol/schemes/scheme.ts';
@@ -26,22 +26,19 @@ import {
   strongerOf,
   takesPassword,
 } from '../../vault/entry.ts';
-import { grouped } from '../../vault/grouped.ts';
-import { boundsOf, entriesFor, lentScheme, names, ranked } from '../../vault/matching/lookup.ts';
+import { boundsOf, entriesFor, names, ranked } from '../../vault/matching/lookup.ts';
 import { preferredIn } from '../../vault/matching/preference.ts';
-import { isForPages } from '../../vault/matching/second-hosts.ts';
 import { parentOf, widened, wideningOf } from '../../vault/matching/siblings.ts';
-import { MANAGED_ID } from '../../vault/policy.ts';
+import { isManaged } from '../../vault/policy.ts';
 import { VaultProblem } from '../../vault/problem.ts';
 import type { Edit, Shared } from '../../vault/schemas.ts';
 import type { Outcome } from '../../vault/vault.ts';
 import type { PolicySource } from './policy.ts';
 import type { SavedEntries } from './saved-entries.ts';
+import { createSavedLoans } from './saved-loans.ts';
 import type { Waiting, WaitingLogins } from './waiting.ts';
 
 const MAX_COMPARED = 100;
-
-export const isManaged = (id: string): boolean => id.startsWith(MANAGED_ID);
 
 /** What a new entry takes from its space. */
 const placeOf = ({ origin, proxy, scheme, realm }: Space): Omit<Draft, keyof Identity | 'automatic'> => ({
@@ -57,11 +54,12 @@ const placeOf = ({ origin, proxy, scheme, realm }: Space): Omit<Draft, keyof Ide
 
 /** The vault and the policy's logins, as the session sees them. `onEdit` lets the active logins follow an edit. */
 export function createSavedLogins(
-  { vault, at, ...questions }: SavedEntries,
+  savedEntries: SavedEntries,
   policy: PolicySource,
   waiting: WaitingLogins,
   onEdit: (changes: SavedChange[]) => Promise<void>,
 ) {
+  const { vault, at, bearingOn: _, ...questions } = savedEntries;
   /** Of an offer's entries, those that have used a stronger scheme. A closer entry of the same login speaks for the others. */
   const strongerAmong = (entries: Entry[], than: number) =>
     entries.filter(
@@ -220,42 +218,13 @@ export function createSavedLogins(
 
   const platform: Platform['saved'] = {
     ...questions,
+    ...createSavedLoans(savedEntries),
     accepted,
 
     async widen(id, offer) {
       const sibling = (await siblingsOf(offer)).find(({ entry }) => entry.id === id);
       if (sibling) await edit({ change: [{ seen: sibling.entry, to: widened(sibling.entry, sibling) }] });
       return sibling !== undefined;
-    },
-
-    async loansTo(page, { store, origin }) {
-      const { matches } = await at(origin);
-      const usable = matches
-        .toSorted(
-          (a, b) => (b.entry.path?.length ?? 0) - (a.entry.path?.length ?? 0) || b.closeness - a.closeness,
-        )
-        .map(({ entry }) => entry)
-        .filter(
-          (entry) =>
-            isForPages(entry) && lentScheme(entry) && names(entry, page) && !isRejectedBy(entry, origin),
-        );
-      const observed = usable.length > 1 ? await vault.observed() : undefined;
-      const ordered = [...grouped(usable, ({ path = '' }) => path).values()].flatMap((rivals) =>
-        observed ? preferredIn(store, rivals, matches, observed).entries : rivals,
-      );
-      return ordered.map((entry) => {
-        const { id, username, password, proxy, realm = '' } = entry;
-        return {
-          savedId: id,
-          is: isManaged(id) ? 'policy' : 'saved',
-          scheme: lentScheme(entry) ?? '',
-          extent: boundsOf(entry, matches, { proxy, realm: encodeText(realm) }) ?? {
-            paths: ['/'],
-            foreign: [],
-          },
-          identity: { username, password },
-        };
-      });
     },
 
     async find(offer, { strangers, isPart } = { strangers: [], isPart: false }) {

@@ -39,6 +39,11 @@ export function createStoredSettings(policy: () => Promise<Policy>) {
       ...managed.defaults,
       ...managedAt(origin),
     }),
+    /** The addresses at which Vestibule is turned off, by the user or by policy. */
+    sitesOff: () =>
+      [current, managed].flatMap(({ sites }) =>
+        Object.keys(sites).filter((each) => sites[each]?.mode === 'off'),
+      ),
     /** What is stored cannot be read, so the defaults hold. It is kept under another name at the next change. */
     isDamaged: () => loaded.then(() => unreadable !== undefined),
     read: () => loaded.then(() => current),

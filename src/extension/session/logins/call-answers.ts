@@ -27,7 +27,8 @@ export async function onCallAnswered(context: Context, answer: Answer): Promise<
   const page = originOf(platform.shownIn(tabId) ?? state.tabs[tabId]?.shown.url);
   if (!page || page !== initiator || origin === page) return;
   // The call may be the first to a host of a pattern, or may have left before its page was readied.
-  if (isRefused && !carried) await lendTo(context, tabId, page, [origin]);
+  const isKnown = callsOf(state.tabs[tabId])?.loans.some((loan) => loan.origin === origin);
+  if (carried ? !isKnown : isRefused) await lendTo(context, tabId, page, [origin]);
   const tab = state.tabs[tabId];
   const calls = callsOf(tab);
   if (!tab || calls?.page !== page) return;

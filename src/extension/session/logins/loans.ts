@@ -10,6 +10,7 @@ import { PRIVATE_STORE } from '../stores.ts';
 import { type Tab, trackedTabs, trackTab } from '../tabs/tab.ts';
 import type { Terms } from './login.ts';
 import { lift, type Pause, pause } from './pause.ts';
+import { leavingOut, type Spread } from './spread.ts';
 import { standBy } from './stand-by.ts';
 
 export interface Loan {
@@ -22,6 +23,11 @@ export interface Loan {
   savedId: string;
   scheme: string;
   identity: Identity;
+}
+
+/** Where no request waits for a look-up, this serves a page's first call to each host. Its `origin` is the pattern. */
+export interface PatternLoan extends Loan {
+  spread: Spread;
 }
 
 export interface Refusal {
@@ -40,6 +46,7 @@ export interface Calls {
   /** The hosts whose answers to its fetches are heard. `*` is all. */
   readonly hosts: readonly string[];
   readonly loans: readonly Loan[];
+  readonly patterns?: readonly PatternLoan[];
   /** The latest refusal from each origin. */
   readonly refused: readonly Refusal[];
   /** A call that misses its loan no longer reloads the page: one has, or the user has dealt with its calls by hand. */
@@ -77,8 +84,20 @@ const placeOf = ({ origin, extent }: Loan) => JSON.stringify([origin, extent.pat
  * The loans that calls carry. Of several for one place that is the first, so that it is known which was refused. While a
  * logout or a refusal holds that one back, no other takes over.
  */
-export function loansIn({ state, platform }: Context, tab: Tab, calls?: Calls): Loan[] {
-  const loans = calls?.loans ?? [];
+export const loansIn = (context: Context, tab: Tab, calls?: Calls): Loan[] =>
+  inUse(context, tab, calls?.loans ?? []);
+
+/** The same for patterns. They leave out each host at which their login is held back. */
+export const patternLoansIn = (context: Context, tab: Tab, { patterns = [] }: Calls): PatternLoan[] =>
+  inUse(context, tab, patterns).map((loan) => {
+    const paused = context.state.pauses.filter((each) =>
+      holdsBack(tab, { ...loan, origin: each.space.origin })(each),
+    );
+    const origins = paused.map(({ space }) => space.origin);
+    return { ...loan, spread: leavingOut(loan.spread, origins) };
+  });
+
+function inUse<Each extends Loan>({ state, platform }: Context, tab: Tab, loans: readonly Each[]): Each[] {
   const places = loans.map(placeOf);
   return loans.filter(
     (loan, index) =>
@@ -89,8 +108,8 @@ export function loansIn({ state, platform }: Context, tab: Tab, calls?: Calls): 
 }
 
 /**
- * Works out what a page gets that a tab shows or is about to. The origins of a pattern are lent to once the page has
- * called them, as `called`. Resolves to the hosts of the logins that name the page.
+ * Works out what a page gets that a tab shows or is about to. An origin of a pattern gets a loan of its own once the
+ * page has called it, as `called`. Resolves to the hosts of the logins that name the page.
  */
 export async function lendTo(
   context: Context,
@@ -126,14 +145,15 @@ async function lookUpLoans(
   ];
   const loans: Loan[] = [];
   for (const origin of [...new Set([...called, ...known, ...origins])].slice(0, MAX_ORIGINS))
-    if (origin !== page)
-      for (const loan of await platform.saved.loansTo(page, { store, origin }))
-        loans.push({ ...loan, page, origin });
+    if (origin !== page) loans.push(...(await platform.saved.loansTo(page, { store, origin })));
+  const patterns = context.transport.signsEachRequest
+    ? []
+    : await platform.saved.patternLoansTo(page, store, [page, ...platform.sitesOff()]);
   if (context.locks !== locks) return lookUpLoans(context, tabId, page, called);
 
   const tab = trackTab(context, { tabId, store });
   const heard = before()?.hosts.includes('*') ? ['*'] : [...new Set([...hosts, ...apis])];
-  const calls = { page, refused: [], ...before(), loans, hosts: heard };
+  const calls = { page, refused: [], ...before(), loans, patterns, hosts: heard };
   if (before() && JSON.stringify(calls) === JSON.stringify({ ...calls, ...before() })) return { hosts };
   // The page on show keeps its own until the next has come, which it may never do.
   const shown = callsOf(tab);
@@ -154,8 +174,9 @@ export async function renewLoans(context: Context): Promise<void> {
 }
 
 export function dropLoans({ state }: Context, matches: (loan: Loan) => boolean): void {
+  const stays = (loan: Loan) => !matches(loan);
   for (const calls of trackedTabs(state).flatMap(([, tab]) => tab.calls ?? []))
-    change(calls, { loans: calls.loans.filter((loan) => !matches(loan)) });
+    change(calls, { loans: calls.loans.filter(stays), patterns: calls.patterns?.filter(stays) });
 }
 
 export const pauseLoan = (context: Context, tab: Tab, loan: Loan, cause: Pause['cause']): void =>

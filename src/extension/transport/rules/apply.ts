@@ -8,13 +8,13 @@ import type { Navigations } from '../navigations.ts';
 import { visitor } from '../probe.ts';
 import type { RuleHeader } from '../tracker.ts';
 import { PLACEHOLDER } from './copies.ts';
+import { lentRules } from './lent-rules.ts';
 import { logoutRules } from './logout-rules.ts';
 import type { Relatives } from './relatives.ts';
 import {
   ABOVE_ALL_PATHS,
   embeddedRules,
   isLookalike,
-  lentRules,
   loadRules,
   ownHeaderRules,
   type Rule,
@@ -33,7 +33,10 @@ const fits = (rules: Rule[]) =>
   rules.length <= api.MAX_NUMBER_OF_UNSAFE_SESSION_RULES &&
   rules.filter(({ condition }) => condition.regexFilter).length <= api.MAX_NUMBER_OF_REGEX_RULES;
 
-/** The rules that fit Chrome's quota, and the logins that do not. Withholding comes first, then the oldest logins. */
+/**
+ * The rules that fit Chrome's quota, and the logins that do not. Withholding comes first, then the oldest logins. The
+ * loans for whole patterns come last, since each of their hosts can still get its own.
+ */
 async function rulesFor(plan: Plan, signed: Signed[], first: Rule[], surroundings: Surroundings) {
   const withheld = plan.withhold.filter(({ space }) => !space.proxy);
   const sites = new Map<string, Place>(
@@ -48,6 +51,10 @@ async function rulesFor(plan: Plan, signed: Signed[], first: Rule[], surrounding
       refused.push(...own.splice(-1));
       added = await siteRules(site, own, plan, surroundings);
     }
+    if (fits([...rules, ...added])) rules.push(...added);
+  }
+  for (const loan of plan.lent.filter(({ spread }) => spread)) {
+    const added = await lentRules(loan, plan, surroundings);
     if (fits([...rules, ...added])) rules.push(...added);
   }
   return { rules: rules.map((rule, index) => ({ ...rule, id: index + 1 })), refused };
@@ -92,7 +99,7 @@ export function createRules(navigations: Navigations, relatives: Relatives) {
       const parts = await Promise.all([
         ...plan.loads.map(loadRules),
         ...plan.embedded.map(embeddedRules),
-        ...plan.lent.map((loan) => lentRules(loan, plan, surroundings)),
+        ...plan.lent.map((loan) => (loan.spread ? [] : lentRules(loan, plan, surroundings))),
         pages.length > 0 ? ownHeaderRules(plan) : [],
       ]);
       const first = [...extra, ...logoutRules(plan, surroundings), ...parts.flat()];

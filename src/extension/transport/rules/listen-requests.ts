@@ -60,7 +60,10 @@ export function listenToRequests({
   const watchErrors = watcher(onErrorOccurred, undefined, undefined, unblocking(onError));
 
   return ({ watch, lent }) => {
-    watchOwnHeaders([...watch.sites, ...lent.map(({ origin }) => origin)]);
+    watchOwnHeaders([
+      ...watch.sites,
+      ...lent.flatMap(({ origin, spread }) => (spread ? watch.calls : origin)),
+    ]);
     watchSent(watch.sites);
     watchErrors(watch.sites);
   };

@@ -4,7 +4,6 @@ import { hostOf, isWithin, originOf } from '../../../protocol/origin.ts';
 import {
   type Area,
   closest,
-  type Lent,
   type Place,
   type Plan,
   PRIVATE_STORE,
@@ -16,7 +15,7 @@ import { PLACEHOLDER } from './copies.ts';
 import { matching, matchingPath } from './url-conditions.ts';
 
 export type Rule = Omit<chrome.declarativeNetRequest.Rule, 'id'>;
-type Condition = Rule['condition'];
+export type Condition = Rule['condition'];
 
 export interface TabFacts {
   id: number;
@@ -40,7 +39,7 @@ export const ALL_TYPES = [...SUBRESOURCES, 'main_frame', 'xmlhttprequest'] as co
 export const EMBEDDED = ['image', 'script', 'stylesheet', 'font', 'media', 'sub_frame'] as const;
 export const ABOVE_ALL_PATHS = 1_000_000;
 
-const setting = (value: string, field = 'authorization'): Rule['action'] => ({
+export const setting = (value: string, field = 'authorization'): Rule['action'] => ({
   type: 'modifyHeaders',
   requestHeaders: [{ header: field, operation: 'set', value }],
 });
@@ -59,7 +58,7 @@ const hasLookalike = ({ origins = [], related }: TabFacts, origin: string): bool
   [...origins, ...related].some((other) => other !== origin && hostOf(other) === hostOf(origin));
 
 /** The tabs in which an origin's page runs and no lookalike can, with the condition that names it as the initiator. */
-function alone(origin: string, tabs: TabFacts[]): Condition {
+export function alone(origin: string, tabs: TabFacts[]): Condition {
   const own = tabs.filter((tab) => tab.tops.includes(origin) && tab.origins && !hasLookalike(tab, origin));
   return { tabIds: own.map(({ id }) => id), ...fromPagesOf(origin, own) };
 }
@@ -80,7 +79,7 @@ const ownHeadersAt = (origin: string, { ownHeaders }: Plan['tabs'][number]) =>
   ownHeaders.filter((url) => originOf(url) === origin);
 
 /** The tabs all of whose fetches to an origin are left alone, since their pages sign those themselves. */
-const sparedAt = (origin: string, plan: Plan): number[] => {
+export const sparedAt = (origin: string, plan: Plan): number[] => {
   // A rule that spares one URL would also let a withheld copy through.
   const most = plan.withhold.some(({ space }) => space.origin === origin) ? 0 : 1;
   return plan.tabs.filter((tab) => ownHeadersAt(origin, tab).length > most).map(({ id }) => id);
@@ -235,37 +234,4 @@ export async function embeddedRules({
       requestMethods: ['get'],
     },
   }));
-}
-
-/** A login for one page's fetches. Only that page is let read the answers, whichever others the server would allow. */
-export async function lentRules(loan: Lent, plan: Plan, { tabs }: Surroundings): Promise<Rule[]> {
-  const { tabId, page, origin, paths, foreign, header, field } = loan;
-  const from = alone(
-    page,
-    tabs.filter(({ id }) => id === tabId),
-  );
-  if (from.tabIds?.length === 0 || sparedAt(origin, plan).includes(tabId)) return [];
-  const condition: Condition = { ...from, resourceTypes: ['xmlhttprequest'] };
-  const rules: Rule[] = [];
-  // A path that is left out cannot be excepted from a rule, so a loan keeps to those with none inside.
-  for (const path of paths.filter(
-    (each) => !foreign.some((other) => other.startsWith(each) || each.startsWith(other)),
-  )) {
-    for (const url of await matchingPath(origin, path, 'none', false)) {
-      const priority = ABOVE_ALL_PATHS / 2 + path.length;
-      const readable = { header: 'access-control-allow-origin' };
-      rules.push(
-        { priority, action: setting(header, field), condition: { ...condition, ...url } },
-        {
-          priority,
-          action: {
-            type: 'modifyHeaders',
-            responseHeaders: [{ ...readable, operation: 'set', value: page }],
-          },
-          condition: { ...condition, ...url, responseHeaders: [readable] },
-        },
-      );
-    }
-  }
-  return rules;
 }

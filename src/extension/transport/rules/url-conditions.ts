@@ -1,5 +1,6 @@
 // A URL is data in a rule. `urlFilter` has no way to escape its wildcards, so such URLs take an expression.
 import { RecentMap } from '../../../protocol/recent-map.ts';
+import type { Spread } from '../../session/index.ts';
 
 export interface UrlCondition {
   urlFilter?: string;
@@ -58,4 +59,18 @@ export async function matchingPath(
       starts.flatMap((start) => ends.map(([end, whole]) => matching(start + end, whole, unsure))),
     )
   ).flat();
+}
+
+/** Matches a path of an extent on the origins of a pattern. An expression that is too long for Chrome matches none. */
+export async function matchingSpread({ expressions, except }: Spread, path: string) {
+  const rest = path.endsWith('?') ? `${escaped(path.slice(0, -1))}(?:$|[?#])` : escaped(path);
+  const conditions = [];
+  for (const regexFilter of expressions.map((origin) => `^${origin}${rest}`))
+    if (await isSupported(regexFilter))
+      conditions.push({
+        regexFilter,
+        isUrlFilterCaseSensitive: true,
+        ...(except.length > 0 && { excludedRequestDomains: except }),
+      });
+  return conditions;
 }

@@ -5,7 +5,7 @@ import { allSettingsSchema } from '../export.ts';
 import { hasLongField } from '../limits.ts';
 import { readPattern } from '../matching/address.ts';
 import { isOneOrigin } from '../matching/pattern.ts';
-import { MANAGED_ID } from '../policy.ts';
+import { isManaged } from '../policy.ts';
 import { VaultProblem } from '../problem.ts';
 import { parsed, type Shared, tombstoneSchema } from '../schemas.ts';
 import { listsOf, schemasOf } from '../storage/contents.ts';
@@ -38,7 +38,7 @@ export async function readOwn(file: Json, passphrase?: string) {
       .find((result) => typeof result === 'string');
   const problemOf = (draft: Draft) => problemAmong([...originsOf(draft), ...(draft.pages ?? [])]);
   const ids = new Set<string>();
-  const isOwnId = (id: string) => !id.startsWith(MANAGED_ID) && ids.size < ids.add(id).size;
+  const isOwnId = (id: string) => !isManaged(id) && ids.size < ids.add(id).size;
 
   const rows = lists.entries.map((item, index) => {
     const entry = parsed(schemas.entry, item);
@@ -59,7 +59,7 @@ export async function readOwn(file: Json, passphrase?: string) {
     deleted: lists.deleted.flatMap((item) => parsed(tombstoneSchema, item) ?? []),
     history: lists.history
       .flatMap((item) => parsed(schemas.record, item) ?? [])
-      .filter(({ was, entry }) => !problemOf(was) && !hasLongField(was) && !entry.startsWith(MANAGED_ID)),
+      .filter(({ was, entry }) => !problemOf(was) && !hasLongField(was) && !isManaged(entry)),
   };
   const { settings } = parsed(withSettingsSchema, value) ?? {};
   const isUsable = Object.keys(settings?.sites ?? {}).every((each) => typeof readPattern(each) !== 'string');

@@ -24,7 +24,7 @@ export interface Target {
   port: string;
 }
 
-const DEFAULT_PORTS: Record<string, string> = { http: '80', https: '443' };
+export const DEFAULT_PORTS: Record<string, string> = { http: '80', https: '443' };
 const PRIVATE_RANGES = [
   '10.0.0.0/8',
   '172.16.0.0/12',
@@ -93,7 +93,7 @@ function labelFits(label: string, [first = '', ...rest]: string[]): boolean {
   return label.startsWith(first) && label.endsWith(last) && at <= label.length - last.length;
 }
 
-function hostFits(hosts: Hosts, host: string): boolean {
+export function hostFits(hosts: Hosts, host: string): boolean {
   if (hosts.is === 'one') return hosts.host === host;
   if (hosts.is === 'range') return networkOf(ipv4Of(host) ?? Number.NaN, hosts.bits) === hosts.network;
   if (!host.endsWith(`.${hosts.parent}`)) return false;

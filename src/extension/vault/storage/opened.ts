@@ -24,6 +24,7 @@ export function createOpened(contents: Contents, keyring?: Keyring) {
     index: once(() => indexEntries(list())),
     hosts: once(() => automaticHosts(contents.entries)),
     byPage: once(() => indexEntries(list(), pagesOf)),
+    ignored: once(() => list().filter(({ ignore }) => ignore)),
     byParent: once(() => byParent(list())),
     tokenHosts: once(() => tokenHosts(contents.entries)),
     hostsForPages: once(() => hostsForPages(contents.entries)),

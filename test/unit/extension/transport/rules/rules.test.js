@@ -363,4 +363,28 @@ describe('with a token that is lent to a page', () => {
     [{ url: FRONT, frames: ['http://localhost:4000/'] }],
     [['a tab with a frame of another port', call(), 'nothing']],
   );
+
+  const spread = { domain: 'test', expressions: ['https://[^/@]+\\.test'], except: ['left.test'] };
+  const wide = { ...loan, origin: 'https://*.test', paths: ['/v1?', '/v1/'], spread };
+  table(
+    { lent: [wide], tabs: [{ id: 1, ownHeaders: [`${OTHER}/v1/a`, `${OTHER}/v1/b`] }] },
+    [FRONT, FRONT],
+    [
+      ["a pattern's host", call(), 'token'],
+      ['its bare path', call({ url: `${SITE}/v1` }), 'token'],
+      ['a longer path', call({ url: `${SITE}/v10` }), 'nothing'],
+      ['a host that is left out', call({ url: 'https://left.test/v1/x' }), 'nothing'],
+      ['a host for which the page has a header of its own', call({ url: `${OTHER}/v1/x` }), 'nothing'],
+      ['a pattern in another tab', call({ tab: 2 }), 'nothing'],
+    ],
+  );
+  table(
+    { lent: [wide, { ...loan, origin: OTHER }] },
+    [FRONT],
+    [
+      ['a pattern with no room', call(), 'nothing'],
+      ['a single origin beside it', call({ url: `${OTHER}/v1/x` }), 'token'],
+    ],
+    { maxRegexRules: 1 },
+  );
 });

@@ -1,0 +1,66 @@
+// Chrome decides by a rule that is set beforehand, so there a pattern has to be written out for hosts that nobody has
+// named yet. A spread never takes in more than its pattern covers. What it leaves out is looked up host by host.
+import { isWithin } from '../../../protocol/origin.ts';
+import type { Spread } from '../../session/index.ts';
+import { hasOtherOwners } from './other-owners.ts';
+import { DEFAULT_PORTS, type Hosts, hostFits, networkOf, type Pattern, parsePattern } from './pattern.ts';
+
+const dotted = (name: string) => name.replaceAll('.', '\\.');
+
+function rangeExpression(network: number, bits: number): string {
+  const octets = [24, 16, 8, 0].map((shift) => {
+    const [first, count] = [Math.floor(network / 2 ** shift) % 256, 2 ** (32 - bits - shift)];
+    if (count <= 1) return first;
+    return count >= 256 ? '\\d+' : `(?:${Array.from({ length: count }, (_, i) => first + i).join('|')})`;
+  });
+  return octets.join('\\.');
+}
+
+/** No wildcard takes a character that could end the host or make it a username. */
+function hostExpression(hosts: Hosts): string {
+  if (hosts.is === 'one') return dotted(hosts.host).replace(/[[\]]/g, '\\$&');
+  if (hosts.is === 'range') return rangeExpression(hosts.network, hosts.bits);
+  return `${hosts.is === 'below' ? '[^/@]+' : hosts.parts.join('[^./@]*')}\\.${dotted(hosts.parent)}`;
+}
+
+function expressionsOf({ scheme, hosts, port }: Pattern): string[] {
+  return (scheme === '*' ? ['https', 'http'] : [scheme]).map((each) => {
+    const end = port === '*' ? '(?::\\d+)?' : port && port !== DEFAULT_PORTS[each] ? `:${port}` : '';
+    return `${each}://${hostExpression(hosts)}${end}`;
+  });
+}
+
+/** False only if they have no host in common. */
+function mayShareHosts(a: Hosts, b: Hosts): boolean {
+  if (a.is === 'one') return hostFits(b, a.host);
+  if (b.is === 'one') return hostFits(a, b.host);
+  if (a.is === 'range' && b.is === 'range') {
+    const bits = Math.min(a.bits, b.bits);
+    return networkOf(a.network, bits) === networkOf(b.network, bits);
+  }
+  if (a.is === 'range' || b.is === 'range') return false;
+  if (a.is === 'below' && isWithin(b.parent, a.parent)) return true;
+  if (b.is === 'below') return isWithin(a.parent, b.parent);
+  const [first = '', second = ''] = [a.is === 'label' ? a.parts[0] : '', b.parts[0]];
+  return a.parent === b.parent && (first.startsWith(second) || second.startsWith(first));
+}
+
+const mayOverlap = (a: Pattern, b: Pattern): boolean =>
+  (a.scheme === '*' || b.scheme === '*' || a.scheme === b.scheme) &&
+  (a.port === b.port || [a.port, b.port].some((port) => !/^\d+$/.test(port))) &&
+  mayShareHosts(a.hosts, b.hosts);
+
+/** A pattern, less the addresses that are treated `apart`. Undefined if no rule can leave those out. */
+export function spreadOf(pattern: Pattern, apart: readonly string[]): Spread | undefined {
+  const domain = 'parent' in pattern.hosts ? pattern.hosts.parent : undefined;
+  if (domain && hasOtherOwners(domain)) return undefined;
+  const except = new Set<string>();
+  for (const other of apart.flatMap((address) => parsePattern(address) ?? [])) {
+    if (!mayOverlap(pattern, other)) continue;
+    if (other.hosts.is === 'range') return undefined;
+    const name = other.hosts.is === 'one' ? other.hosts.host : other.hosts.parent;
+    if (domain && isWithin(domain, name)) return undefined;
+    except.add(name);
+  }
+  return { domain, expressions: expressionsOf(pattern), except: [...except] };
+}
