@@ -16,7 +16,8 @@ export function extensionConfig(build: Build): UserConfig {
     build: {
       target: ['chrome128', 'firefox142'],
       license: { fileName: LICENCES },
-      rolldownOptions: { checks: { pluginTimings: false } },
+      // With its constants inlined, the public suffix list would be in a bundle three times.
+      rolldownOptions: { checks: { pluginTimings: false }, optimization: { inlineConst: false } },
     },
   };
   // In the manifest from the start, @crxjs would build it.
