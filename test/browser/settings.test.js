@@ -16,11 +16,17 @@ async function setFor(site, fields) {
   for (const [name, value] of Object.entries(fields))
     await options.fill(name, value, `[aria-label="${site.origin}"]`);
   await eventually(async () => JSON.stringify(await user.send('settings'))).not.toBe(before);
+  return options;
 }
 
-test("Vestibule's prompt can take a plain site", async () => {
+test("Vestibule's prompt can take a plain site, and still does after it has been turned off and on", async () => {
   const site = await serve({ '/': basicRealm() });
-  await setFor(site, { mode: 'Vestibule’s prompt' });
+  const options = await setFor(site, { mode: 'Vestibule’s prompt' });
+  const modeNow = async () => (await user.send('settings')).sites[site.origin].mode;
+  for (const off of [true, false]) {
+    await options.fill('off', off, `[aria-label="${site.origin}"]`);
+    await eventually(modeNow).toBe(off ? 'off' : 'vestibule');
+  }
   await user.stopBackground();
   const tab = await user.open(site.url('/'));
   await (await user.prompt()).logIn('alice', 'wonder');

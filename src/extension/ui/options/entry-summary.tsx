@@ -20,7 +20,7 @@ export function EntrySummary({ entry, note }: { entry: Draft & Pick<Listed, 'rej
         {rejected ? (
           <span class="tag bad">{t('rejectedTag')}</span>
         ) : (
-          automatic && <span class="tag">{t(unasked ? 'unaskedTag' : 'automaticTag')}</span>
+          automatic && !ignore && <span class="tag">{t(unasked ? 'unaskedTag' : 'automaticTag')}</span>
         )}
       </small>
       {entry.pages?.length ? <small>{t('usableBy', entry.pages.join(', '))}</small> : null}

@@ -1,3 +1,4 @@
+import { useRef } from 'preact/hooks';
 import type { Settings, SiteSettings } from '../../session/settings.ts';
 import { ASKERS } from '../../session/settings.ts';
 import { readSite } from '../../vault/matching/address.ts';
@@ -21,13 +22,15 @@ function SiteFields({
   onChange,
 }: {
   own: SiteSettings;
-  /** Who asks once Vestibule is turned on again. */
+  /** Who asks once Vestibule is turned on again, if it has been off since this page opened. */
   usual: SiteSettings['mode'];
   /** What a policy sets, and the user cannot change. */
   managed: Partial<SiteSettings>;
   onChange(changes: Partial<SiteSettings>): unknown;
 }) {
   const value = { ...own, ...managed };
+  const lastMode = useRef<SiteSettings['mode']>(undefined);
+  if (own.mode !== 'off') lastMode.current = own.mode;
   return (
     <>
       <div class="columns">
@@ -81,7 +84,7 @@ function SiteFields({
           label={t('turnOff')}
           disabled={'mode' in managed}
           checked={value.mode === 'off'}
-          onChange={(off) => onChange({ mode: off ? 'off' : usual })}
+          onChange={(off) => onChange({ mode: off ? 'off' : (lastMode.current ?? usual) })}
         />
       </div>
       {Object.keys(managed).length > 0 && <small>{t('managedSettings')}</small>}
