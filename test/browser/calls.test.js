@@ -186,25 +186,48 @@ describe('a login for a pattern', () => {
       '401 denied',
     ]);
     expect(api.log.map(({ key }) => key)).toEqual([ALICE, ALICE, undefined, undefined]);
-    await eventually(user.panel.text).toMatch(
-      /pr-2\S+\s+This page uses alice.*pr-1\S+\s+This page uses alice/s,
-    );
+    await eventually(user.panel.text).toContain(`${at('pr-*')}\n\nThis page uses alice`);
     expect(front.log).toHaveLength(1);
 
     await visit(tab, (await serve({}, { host: 'front.test' })).url('/'), 'public');
     expect(await tab.fetch(`${at('pr-3')}/`)).toBe('401 denied');
   });
 
-  test('leaves out a host that is ignored, turned off or logged out of', async () => {
+  test('leaves out a host that is ignored or turned off, and every host for a page that is turned off', async () => {
     const ignore = (at) => [savedLogin({ origin: at('ignored') }, { ignore: true })];
-    const { api, at, tab, call } = await openWithPattern('*', ignore);
-    expect(await call('left')).toBe('200 orders');
-    await user.panel.click('Log out of');
-    await eventually(tab.status).not.toMatch(/^Logged in/);
+    const { api, at, front, call } = await openWithPattern('*', ignore);
     await user.send('changeSettings', { mode: 'off' }, at('off'));
-    await user.caughtUp();
-    for (const label of ['ignored', 'off', 'left', 'other']) await call(label);
-    expect(api.log.map(({ key }) => key)).toEqual([ALICE, undefined, undefined, undefined, ALICE]);
+    for (const label of ['off', 'ignored', 'other']) await call(label);
+    await eventually(user.panel.text).toContain(`${at('other')}\n\nThis page uses alice`);
+    await eventually(user.panel.text).toContain(`${at('ignored')} and got 401. You have no saved login`);
+    expect(await user.panel.text()).not.toContain(at('off'));
+    await user.send('changeSettings', { mode: 'off' }, front.origin);
+    for (const label of ['other', 'new']) await call(label);
+    expect(api.log.map(({ key }) => key)).toEqual([undefined, undefined, ALICE, undefined, undefined]);
+  });
+
+  test('has one logout for all of its hosts, here or from another tab, and one button allows it again', async () => {
+    const { api, at, tab, call } = await openWithPattern('*');
+    const callAll = async (...labels) => {
+      await user.caughtUp();
+      api.forget();
+      for (const label of labels) await call(label);
+      return api.log.map(({ key }) => key);
+    };
+    await callAll('a', 'b');
+    await user.panel.click(`Log out of ${at('*')}`);
+    await eventually(tab.status).not.toMatch(/^Logged in/);
+    expect(await callAll('a', 'b', 'c')).toEqual([undefined, undefined, undefined]);
+    await eventually(user.panel.text).toContain(`${at('c')} and got 401`);
+    await user.panel.click('Let this page use alice');
+    await eventually(user.panel.text).toContain('This page uses alice');
+    expect(await callAll('a', 'b', 'c', 'd')).toEqual([ALICE, ALICE, ALICE, ALICE]);
+
+    await openPage('other.test');
+    await eventually(user.panel.text).toContain('Logged in to 4 sites');
+    await user.panel.click('Log out of everything');
+    await eventually(tab.status).not.toMatch(/^Logged in/);
+    expect(await callAll('a', 'e')).toEqual([undefined, undefined]);
   });
 
   test('is sent once to a host that refuses it, and to none after it is deleted', async () => {
@@ -215,6 +238,9 @@ describe('a login for a pattern', () => {
     await eventually(user.panel.text).toContain('got 401. The call carried your saved login.');
     await user.caughtUp();
     await call('strict');
+    await eventually(user.panel.text).toMatch(
+      /refused your saved login earlier.*Replace the password of alice/s,
+    );
     await user.send('editEntries', { remove: (await user.entries()).map(({ id }) => id) });
     await call('other');
     expect([api.sentTo('/strict'), api.sentTo('/other')]).toEqual([[ALICE, undefined], [undefined]]);

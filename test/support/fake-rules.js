@@ -25,6 +25,7 @@ const CONDITIONS = {
   requestMethods: (methods, { method }) => methods.includes(method),
   excludedRequestMethods: (methods, { method }) => !methods.includes(method),
   initiatorDomains: isFrom,
+  topDomains: (domains, { top }) => isFrom(domains, { from: top }),
   excludedInitiatorDomains: (domains, request) => !isFrom(domains, request),
   excludedRequestDomains: (domains, { url }) => !isFrom(domains, { from: url }),
   responseHeaders: (headers, { responseHeaders = [] }) =>

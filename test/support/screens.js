@@ -275,6 +275,10 @@ export const STATES = [
     'Log out of everything',
     async (user) => {
       const { screen } = await loggedIn(user);
+      const docs = await serve({}, { host: 'docs.example.test' });
+      await user.save([savedToken({ origin: 'https://api.example.test' }, { pages: [docs.origin] })]);
+      const tab = await user.open(docs.url('/'));
+      await waitFor('the loan', async () => /^Logged in/.test(await tab.status()));
       await user.open();
       await screen.unfold({ label: 'Log out of everything' });
       return screen;

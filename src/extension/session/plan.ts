@@ -222,7 +222,7 @@ async function embeddedIn(context: Context): Promise<Plan['embedded']> {
   return areas;
 }
 
-async function lentIn(context: Context): Promise<Lent[]> {
+export async function lentIn(context: Context): Promise<Lent[]> {
   const lent = [];
   for (const [tabId, tab] of trackedTabs(context.state)) {
     const loans: (Loan & Pick<Lent, 'spread'>)[] = (tab.calls ?? []).flatMap((calls) => [

@@ -53,6 +53,8 @@ export interface Transport extends Traits {
   provokeRefusal?(url: string): Promise<Response | undefined>;
   /** Removes every copy that was made for the origin's domain since then, and closes open connections. */
   clearCopies?(origin: string, since: number): Promise<void>;
+  /** The cookie store of every tab that can be heard, if there is only one. That is quicker than asking for a tab's. */
+  soleStore?(tabId: number): Promise<string | undefined>;
 }
 
 /** The saved logins that fit an offer. */

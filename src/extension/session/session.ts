@@ -14,7 +14,16 @@ import { clearCopy, evict } from './logins/evict.ts';
 import { handBack } from './logins/hand-back.ts';
 import { logOutByCookie, sitesLeftOpen } from './logins/left-open.ts';
 import { noteSource } from './logins/life.ts';
-import { allowLoan, dropLoans, endLoans, hearAllCalls, lendTo, renewLoans } from './logins/loans.ts';
+import {
+  allowLoan,
+  callsOf,
+  dropLoans,
+  endLoans,
+  hearAllCalls,
+  lendTo,
+  renewLoans,
+  workOutLoans,
+} from './logins/loans.ts';
 import { logIn, savedOpened, wantedBy } from './logins/log-in.ts';
 import { logOut } from './logins/log-out.ts';
 import { type LiveLogin, liveLogins, loginsIn } from './logins/login.ts';
@@ -26,7 +35,7 @@ import { clearSite } from './logins/site-session.ts';
 import { standBy } from './logins/stand-by.ts';
 import { switchTo } from './logins/switch.ts';
 import { expire, restartIdleTime } from './logins/timeouts.ts';
-import { watchOf } from './plan.ts';
+import { type Lent, lentIn, watchOf } from './plan.ts';
 import type { Platform, Transport } from './ports.ts';
 import { isAt, spaceKey } from './space.ts';
 import { emptyState, STATE_VERSION, type State } from './state.ts';
@@ -78,6 +87,12 @@ export function createSession(platform: Platform, transport: Transport, stored?:
     callAnswered: event(onCallAnswered),
     /** A page is about to fetch from an origin. */
     calling: (tabId: number, page: string, origin: string) => lendTo(context, tabId, page, [origin]),
+    /** What a tab is lent for the page that it has set off for. It does not wait until the browser follows the plan. */
+    async lentOnArrival(tabId: number, page: string): Promise<Lent[]> {
+      if (!context.standingBy || !page) return [];
+      await workOutLoans(context, tabId, page);
+      return (await lentIn(context)).filter((each) => each.tabId === tabId && each.page === page);
+    },
     /** The browser has no room for the rules of these logins. */
     noRoom: (keys: readonly string[]) =>
       endLogins(
@@ -130,13 +145,16 @@ export function createSession(platform: Platform, transport: Transport, stored?:
     logOutByCookie: event(logOutByCookie),
     clearSite: event(clearSite),
     allowLoan: event(allowLoan),
-    /** The browser may have a login of its own for that origin too, and would go on sending it. */
+    /** Ends the loans for an origin, at all their hosts. The browser may have logins of its own there, and would go on sending them. */
     endLoan(tabId: number, origin: string): Promise<void> {
       const store = state.tabs[tabId]?.store ?? '';
-      endLoans(context, (loan, id) => id === tabId && loan.origin === origin);
+      const loans = callsOf(state.tabs[tabId])?.loans ?? [];
+      const ids = loans.flatMap((loan) => (loan.origin === origin ? loan.savedId : []));
+      const origins = [origin, ...loans.flatMap((loan) => (ids.includes(loan.savedId) ? loan.origin : []))];
+      endLoans(context, (loan, id) => id === tabId && ids.includes(loan.savedId));
       return logOut(
         context,
-        logins(({ space }) => isAt(space, { store, origin })),
+        logins(({ space }) => origins.some((each) => isAt(space, { store, origin: each }))),
       );
     },
     hearAllCalls: event(hearAllCalls),

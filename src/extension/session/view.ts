@@ -6,7 +6,7 @@ import type { Scheme } from '../../protocol/schemes/scheme.ts';
 import type { Context } from './context.ts';
 import { endedWith } from './logins/evict.ts';
 import { isHandedBack, mayHandBack } from './logins/hand-back.ts';
-import { type Calls, callsOf, type Loan, loansIn } from './logins/loans.ts';
+import { callsOf, type Loan, loansIn, refusalsIn } from './logins/loans.ts';
 import {
   deadlineOf,
   isAccepted,
@@ -23,10 +23,12 @@ import type { Offer, OfferProblem } from './offers.ts';
 import { closest, isAt, type Space, spaceKey } from './space.ts';
 import { PRIVATE_STORE } from './stores.ts';
 import { offersOf, promptOfTab } from './tabs/prompt.ts';
-import { type NoticeCode, pageOf } from './tabs/tab.ts';
+import { type NoticeCode, pageOf, type Tab, trackedTabs } from './tabs/tab.ts';
 
 export type Status =
   'idle' | 'offered' | 'needed' | 'loggedIn' | 'verified' | 'failed' | 'locked' | 'unsaved';
+
+type LoanView = Pick<Loan, 'origin' | 'savedId'>;
 
 /** A limit of the browser's that the user is meeting. */
 export type Caveat = 'dialogStays' | 'ownHeader' | 'certificateOnce';
@@ -92,7 +94,9 @@ export interface View extends TabView {
   /** What another account would answer, on a page that has a login. */
   switchOffer?: OfferView;
   /** What the page has to do with other origins' APIs. `hearsAll`: any refusal would be known. */
-  calls: { refused: Calls['refused']; loans: Pick<Loan, 'origin' | 'savedId'>[]; hearsAll: boolean };
+  calls: { refused: ReturnType<typeof refusalsIn>; loans: LoanView[]; hearsAll: boolean };
+  /** The saved logins that other tabs' pages use for their calls, and this one does not. */
+  otherLoans: (LoanView & { tabId: number; store: string })[];
   caveats: Caveat[];
   logins: LoginView[];
   /** Logins that have ended, but that the browser would not give up. */
@@ -201,7 +205,7 @@ export function tabView(context: Context, tabId: number, store: string, url: str
   else if (login) status = page?.verified ? 'verified' : 'loggedIn';
   else if (context.state.savedLocked && (offers[0] ?? asked) && !off) status = 'locked';
   else if (offers[0] && !off) status = offers[0].optional ? 'offered' : 'needed';
-  else if (callsOf(tab)?.refused.length) status = 'needed';
+  else if (refusalsIn(context, tab).length > 0) status = 'needed';
   else if (tab && loansIn(context, tab, callsOf(tab)).length > 0) status = 'loggedIn';
 
   return {
@@ -243,14 +247,17 @@ export function view(context: Context, tabId: number, store: string, url: string
   const visible = ({ space }: { space: Space }) => space.store !== PRIVATE_STORE || store === PRIVATE_STORE;
   const login = loginOfTab(context, tabId, store, url);
   const tab = context.state.tabs[tabId];
-  const calls = callsOf(tab);
+  const loansOf = (each: Tab): LoanView[] =>
+    loansIn(context, each, callsOf(each)).map(({ origin, savedId }) => ({ origin, savedId }));
+  const loans = tab ? loansOf(tab) : [];
   return {
     ...tabView(context, tabId, store, url),
-    calls: {
-      refused: calls?.refused ?? [],
-      loans: (tab ? loansIn(context, tab, calls) : []).map(({ origin, savedId }) => ({ origin, savedId })),
-      hearsAll: calls?.hosts.includes('*') ?? false,
-    },
+    calls: { refused: refusalsIn(context, tab), loans, hearsAll: callsOf(tab)?.hosts.includes('*') ?? false },
+    otherLoans: trackedTabs(context.state).flatMap(([id, each]) =>
+      loansOf(each)
+        .filter(({ savedId }) => each.store !== store || !loans.some((own) => own.savedId === savedId))
+        .map((loan) => ({ ...loan, tabId: id, store: each.store })),
+    ),
     switchOffer: login && offerView(context, login.offer),
     caveats: caveatsOf(context, tabId, login),
     logins: liveLogins(context.state)

@@ -10,6 +10,8 @@ interface Trail {
   shownAt?: number;
   /** The origins of frames that were requested and may not be committed yet. */
   frames: Set<string>;
+  /** Those are all of them. They may not be in a document that came from memory. */
+  hasAllFrames?: boolean;
   /** The origins that may have made a new tab's blank document, which takes on its maker's. */
   makers?: string[];
   /** The last document whose response was seen. */
@@ -65,6 +67,7 @@ export function createNavigations(visits: Visits) {
     requested(tabId: number, url: string, top: boolean): void {
       if (top) trail(tabId).heading = plainUrl(url);
       else if (trail(tabId).frames.size < 100) trail(tabId).frames.add(originOf(url));
+      else trail(tabId).hasAllFrames = false;
     },
 
     answered(tabId: number, url: string, method: string): void {
@@ -93,6 +96,8 @@ export function createNavigations(visits: Visits) {
       current.shown = url;
       current.shownAt = at;
       current.frames.clear();
+      current.hasAllFrames =
+        current.answered?.url === url && current.answered.at >= (current.start?.timeStamp ?? at);
       current.commits++;
       const listeners = current.listeners.splice(0);
       await tell(unseen);

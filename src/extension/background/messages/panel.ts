@@ -124,10 +124,10 @@ export function createPanel(parts: Parts) {
     }));
   }
 
-  async function patternsOf({ logins }: View): Promise<PanelView['patterns']> {
+  async function patternsOf({ logins, calls, otherLoans }: View): Promise<PanelView['patterns']> {
     const patterns: PanelView['patterns'] = {};
     const seen = new Set<string>();
-    for (const { savedId, origin } of logins) {
+    for (const { savedId, origin } of [...logins, ...calls.loans, ...otherLoans]) {
       if (savedId === undefined || savedId in patterns) continue;
       const entry =
         seen.has(savedId) &&

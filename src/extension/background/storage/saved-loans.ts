@@ -32,18 +32,20 @@ export function createSavedLoans({
     const ordered = [...grouped(usable, ({ path = '' }) => path).values()].flatMap((rivals) =>
       observed ? preferredIn(store, rivals, matches, observed).entries : rivals,
     );
-    return ordered.map((entry) => {
+    return ordered.flatMap((entry) => {
       const { id, username, password, proxy, realm = '' } = entry;
+      const extent = boundsOf(entry, matches, { proxy, realm: encodeText(realm) }) ?? {
+        paths: ['/'],
+        foreign: [],
+      };
+      if (extent.paths.every((path) => extent.foreign.some((ignored) => path.startsWith(ignored)))) return [];
       return {
         page,
         origin,
         savedId: id,
         is: isManaged(id) ? ('policy' as const) : ('saved' as const),
         scheme: lentScheme(entry) ?? '',
-        extent: boundsOf(entry, matches, { proxy, realm: encodeText(realm) }) ?? {
-          paths: ['/'],
-          foreign: [],
-        },
+        extent,
         identity: { username, password },
       };
     });

@@ -76,7 +76,12 @@ const spaceOf = ({ store }: Tab, { origin, scheme }: Loan): Space => ({
 const holdsBack =
   (tab: Tab, { origin, savedId }: Pick<Loan, 'origin' | 'savedId'>) =>
   (each: Pause) =>
-    isAt(each.space, { store: tab.store, origin }) && (each.wholeServer || each.savedId === savedId);
+    isAt(each.space, { store: tab.store, origin })
+      ? Boolean(each.wholeServer) || each.savedId === savedId
+      : Boolean(each.everyHost) && each.space.store === tab.store && each.savedId === savedId;
+
+const isOff = ({ platform }: Context, ...origins: string[]) =>
+  origins.some((origin) => platform.settings(origin).mode === 'off');
 
 const placeOf = ({ origin, extent }: Loan) => JSON.stringify([origin, extent.paths]);
 
@@ -97,28 +102,39 @@ export const patternLoansIn = (context: Context, tab: Tab, { patterns = [] }: Ca
     return { ...loan, spread: leavingOut(loan.spread, origins) };
   });
 
-function inUse<Each extends Loan>({ state, platform }: Context, tab: Tab, loans: readonly Each[]): Each[] {
+function inUse<Each extends Loan>(context: Context, tab: Tab, loans: readonly Each[]): Each[] {
   const places = loans.map(placeOf);
   return loans.filter(
     (loan, index) =>
       places.indexOf(placeOf(loan)) === index &&
-      !state.pauses.some(holdsBack(tab, loan)) &&
-      platform.settings(loan.origin).mode !== 'off',
+      !context.state.pauses.some(holdsBack(tab, loan)) &&
+      !isOff(context, loan.origin, loan.page),
   );
+}
+
+/** The refusals to show. `failed` is the id of the saved login that the origin has refused, in this call or an earlier one. */
+export function refusalsIn(context: Context, tab: Tab | undefined): (Refusal & { failed?: string })[] {
+  const calls = callsOf(tab);
+  if (!tab || !calls) return [];
+  const refusals = context.state.pauses.filter(({ cause }) => cause === 'refusal');
+  return calls.refused.flatMap((refusal) => {
+    const origin = originOf(refusal.url);
+    const held = calls.loans.find((loan) => loan.origin === origin && refusals.some(holdsBack(tab, loan)));
+    return isOff(context, origin, calls.page) ? [] : { ...refusal, failed: refusal.carried ?? held?.savedId };
+  });
 }
 
 /**
  * Works out what a page gets that a tab shows or is about to. An origin of a pattern gets a loan of its own once the
- * page has called it, as `called`. Resolves to the hosts of the logins that name the page.
+ * page has called it, as `called`. Each look starts from the loans of the last, so two at once would lose one's origins.
  */
-export async function lendTo(
-  context: Context,
-  tabId: number,
-  page: string,
-  called: string[] = [],
-): Promise<readonly string[]> {
-  // Each look starts from the loans of the last, so two at once would lose one's origins.
-  const { hosts, isChanged } = await context.inTurn(lookUpLoans)(context, tabId, page, called);
+export const workOutLoans = (context: Context, tabId: number, page: string, called: string[] = []) =>
+  context.inTurn(lookUpLoans)(context, tabId, page, called);
+
+/** The same, until the browser follows it. Resolves to the hosts of the logins that name the page. */
+export async function lendTo(...args: Parameters<typeof workOutLoans>): Promise<readonly string[]> {
+  const [context] = args;
+  const { hosts, isChanged } = await workOutLoans(...args);
   if (isChanged) await context.commit();
   return hosts;
 }
@@ -136,7 +152,10 @@ async function lookUpLoans(
     platform.saved.apisNear(page),
   ]);
   if (hosts.length + apis.length === 0 && !before()) return { hosts };
-  const store = state.tabs[tabId]?.store ?? (await platform.storeOf(tabId));
+  const store =
+    state.tabs[tabId]?.store ??
+    (await context.transport.soleStore?.(tabId)) ??
+    (await platform.storeOf(tabId));
   if (!store || store === PRIVATE_STORE) return { hosts };
 
   const known = [
@@ -183,7 +202,8 @@ export const pauseLoan = (context: Context, tab: Tab, loan: Loan, cause: Pause['
   holdBack(context, spaceOf(tab, loan), loan.savedId, cause);
 
 function holdBack(context: Context, space: Space, savedId: string, cause: Pause['cause']): void {
-  pause(context, { space, url: `${space.origin}/`, strength: 0 }, savedId, cause);
+  const everyHost = cause === 'logout' || undefined;
+  pause(context, { space, url: `${space.origin}/`, strength: 0, everyHost }, savedId, cause);
   setDeadline(context, space, savedId, undefined);
 }
 
@@ -231,7 +251,8 @@ export async function allowLoan(
   const calls = callsOf(tab);
   if (!tab || !calls) return;
   lift(context, holdsBack(tab, { origin, savedId }));
-  change(calls, { isSettled: true, refused: calls.refused.filter(({ url }) => originOf(url) !== origin) });
+  const refused = calls.refused.filter(({ url, carried }) => originOf(url) !== origin && carried !== savedId);
+  change(calls, { isSettled: true, refused });
   await lendTo(context, tabId, calls.page, [origin]);
   await context.commit();
 }

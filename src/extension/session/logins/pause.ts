@@ -14,6 +14,8 @@ export interface Pause extends Pick<Offer, 'space' | 'url' | 'strength'> {
   cause: 'logout' | 'timeout' | 'forgotten' | 'refusal';
   /** It holds back every saved login of the server. */
   wholeServer?: true;
+  /** No page is lent the saved login for any of its other hosts either. */
+  everyHost?: true;
 }
 
 // Past these, a server's pauses become one, which holds back more and takes less room.
@@ -24,7 +26,7 @@ const sameRealm = (a: Space, b: Space) => sameServer(a, b) && a.realm === b.real
 
 export function pause(
   { state }: Context,
-  { space, url, strength, wholeServer }: Pick<Pause, 'space' | 'url' | 'strength' | 'wholeServer'>,
+  { space, url, strength, wholeServer, everyHost }: Omit<Pause, 'savedId' | 'cause'>,
   savedId: string | undefined,
   cause: Pause['cause'],
 ): void {
@@ -34,16 +36,18 @@ export function pause(
     alike.length >= MAX_PER_SERVER ||
     alike.some((each) => each.wholeServer) ||
     url.length + space.realm.length + space.scheme.length > MAX_LENGTH;
-  const replaced = wide
-    ? alike
-    : alike.filter((each) => sameRealm(each.space, space) && each.savedId === savedId);
+  const replaced = alike.filter((each) =>
+    each.everyHost
+      ? everyHost && each.savedId === savedId
+      : wide || (sameRealm(each.space, space) && each.savedId === savedId),
+  );
   const place = wide
     ? { space: { ...space, scheme: '', realm: '' }, url: `${space.origin}/`, wholeServer: true as const }
     : { space, url };
   change(state, {
     pauses: [
       ...state.pauses.filter((each) => !replaced.includes(each)),
-      { ...place, strength, savedId, cause },
+      { ...place, strength, savedId, cause, ...(everyHost && { everyHost }) },
     ],
   });
   if (isLogout({ cause }))

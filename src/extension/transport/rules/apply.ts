@@ -2,12 +2,21 @@
 
 import { originOf } from '../../../protocol/origin.ts';
 import { noteFailure } from '../../failures/index.ts';
-import { closest, type Place, type Plan, type Session, type Signed, samePlace } from '../../session/index.ts';
+import {
+  closest,
+  type Lent,
+  type Place,
+  type Plan,
+  type Session,
+  type Signed,
+  samePlace,
+} from '../../session/index.ts';
 import { type Header, headerValue } from '../headers.ts';
 import type { Navigations } from '../navigations.ts';
 import { visitor } from '../probe.ts';
 import type { RuleHeader } from '../tracker.ts';
 import { PLACEHOLDER } from './copies.ts';
+import { createHeadStarts, type Superseded } from './head-start.ts';
 import { lentRules } from './lent-rules.ts';
 import { logoutRules } from './logout-rules.ts';
 import type { Relatives } from './relatives.ts';
@@ -68,13 +77,16 @@ export function createRules(navigations: Navigations, relatives: Relatives) {
   let pages: string[] = [];
   let applied: { rules: chrome.declarativeNetRequest.Rule[]; json: string } | undefined;
 
-  async function replace(rules: chrome.declarativeNetRequest.Rule[]): Promise<void> {
+  const headStarts = createHeadStarts(navigations, relatives);
+
+  async function replace(rules: chrome.declarativeNetRequest.Rule[], early: Superseded): Promise<void> {
     const json = JSON.stringify(rules);
-    if (json === applied?.json) return;
+    if (json === applied?.json && early.earlier.length === 0) return;
+    const known = applied && [...applied.rules.map(({ id }) => id), ...early.earlier];
     // Until these are in place nothing may be derived from the old ones, whose ids they reuse.
     applied = undefined;
-    const before = await api.getSessionRules();
-    const removeRuleIds = before.map(({ id }) => id).filter((id) => !(isVisiting && id === COOKIE_RULE));
+    const before = known ?? (await api.getSessionRules()).map(({ id }) => id);
+    const removeRuleIds = before.filter((id) => !(isVisiting && id === COOKIE_RULE) && !early.keeps(id));
     try {
       if (before.length + rules.length > 0) await api.updateSessionRules({ removeRuleIds, addRules: rules });
     } catch (error) {
@@ -82,6 +94,7 @@ export function createRules(navigations: Navigations, relatives: Relatives) {
       await api.updateSessionRules({ removeRuleIds });
       throw error;
     }
+    early.done();
     applied = { rules, json };
   }
 
@@ -89,6 +102,7 @@ export function createRules(navigations: Navigations, relatives: Relatives) {
     /** `extra` are the debugger's rules. */
     async apply(session: Session, plan: Plan, extra: Rule[]): Promise<void> {
       current = plan;
+      const early = headStarts.supersede();
       signed = plan.sign.filter(({ header }) => header);
       pages = [...signed.map(({ space }) => space.origin), ...plan.lent.map(({ page }) => page)];
       const [tabs, seesPrivate] =
@@ -104,15 +118,20 @@ export function createRules(navigations: Navigations, relatives: Relatives) {
       ]);
       const first = [...extra, ...logoutRules(plan, surroundings), ...parts.flat()];
       const { rules, refused } = await rulesFor(plan, signed, first, surroundings);
-      const failed = await replace(rules).then(
+      const failed = await replace(rules, early).then(
         () => refused,
         (error) => noteFailure('update rules', error) ?? signed,
       );
       if (failed.length > 0) void session.noRoom(failed.map(({ key }) => key));
     },
 
+    /** Lets a tab's page use its loans before a plan has been applied. One has to be applied afterwards. */
+    giveHeadStart: async (tabId: number, page: string, lent: readonly Lent[]) =>
+      current && headStarts.give(tabId, page, lent, current),
+
     /** Takes a tab out of the rules that name it as a lookalike starts to load in it or in a relative. A commit would be slower. */
     shutOut(tabId: number, url: string): void {
+      headStarts.shutOut(url);
       if (!pages.some((page) => isLookalike(originOf(url), page))) return;
       const family = relatives.of(tabId);
       const affected =

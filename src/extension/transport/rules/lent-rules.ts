@@ -12,7 +12,12 @@ import {
 import { matchingPath, matchingSpread } from './url-conditions.ts';
 
 /** A login for one page's fetches. Only that page is let read the answers, whichever others the server would allow. */
-export async function lentRules(loan: Lent, plan: Plan, { tabs }: Surroundings): Promise<Rule[]> {
+export async function lentRules(
+  loan: Lent,
+  plan: Plan,
+  { tabs }: Surroundings,
+  fits?: (regex: string) => Promise<boolean>,
+): Promise<Rule[]> {
   const { tabId, page, origin, paths, foreign, header, field } = loan;
   const from = alone(
     page,
@@ -25,7 +30,7 @@ export async function lentRules(loan: Lent, plan: Plan, { tabs }: Surroundings):
     .filter((each) => sparedAt(each, plan).includes(tabId));
   const urlsOf = (path: string) =>
     loan.spread
-      ? matchingSpread(leavingOut(loan.spread, spared), path)
+      ? matchingSpread(leavingOut(loan.spread, spared), path, fits)
       : matchingPath(origin, path, 'none', false);
   const rules: Rule[] = [];
   // A path that is left out cannot be excepted from a rule, so a loan keeps to those with none inside.

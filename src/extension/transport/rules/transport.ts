@@ -1,4 +1,5 @@
 // Chrome lets an extension watch requests and answer the browser's request for a password. Rules do the rest.
+import { DEFAULT_STORE } from '../../session/index.ts';
 import { watchCalls } from '../calls.ts';
 import type { Navigations } from '../navigations.ts';
 import { probe } from '../probe.ts';
@@ -12,6 +13,7 @@ import { listenToResponses } from './listen-responses.ts';
 import { listenToTabs } from './listen-tabs.ts';
 import type { Interceptor } from './parts.ts';
 import { createRelatives } from './relatives.ts';
+import { seesPrivateWindows } from './tabs.ts';
 
 export const rulesTransport =
   (
@@ -33,6 +35,7 @@ export const rulesTransport =
       visit: rules.visit,
       provokeRefusal,
       clearCopies,
+      soleStore: async (tabId) => (tabId < 0 || (await seesPrivateWindows()) ? undefined : DEFAULT_STORE),
 
       async apply(plan) {
         for (const follow of followers) follow(plan);

@@ -13,6 +13,9 @@ const supported = new RecentMap<string, boolean>(2000);
 
 export const escaped = (text: string): string => text.replace(/[$()*+.?[\\\]^{|}]/g, '\\$&');
 
+/** Takes no round trip, and so may be wrong about an expression that Chrome has not been asked about. */
+export const mayBeSupported = async (regex: string): Promise<boolean> => supported.get(regex) ?? true;
+
 async function isSupported(regex: string): Promise<boolean> {
   const known =
     supported.get(regex) ?? (await chrome.declarativeNetRequest.isRegexSupported({ regex })).isSupported;
@@ -62,11 +65,11 @@ export async function matchingPath(
 }
 
 /** Matches a path of an extent on the origins of a pattern. An expression that is too long for Chrome matches none. */
-export async function matchingSpread({ expressions, except }: Spread, path: string) {
+export async function matchingSpread({ expressions, except }: Spread, path: string, fits = isSupported) {
   const rest = path.endsWith('?') ? `${escaped(path.slice(0, -1))}(?:$|[?#])` : escaped(path);
   const conditions = [];
   for (const regexFilter of expressions.map((origin) => `^${origin}${rest}`))
-    if (await isSupported(regexFilter))
+    if (await fits(regexFilter))
       conditions.push({
         regexFilter,
         isUrlFilterCaseSensitive: true,

@@ -1,5 +1,6 @@
 import { originOf } from '../../../protocol/origin.ts';
 import type { PanelView } from '../../background/messages/types.ts';
+import { grouped } from '../../vault/grouped.ts';
 import { Address } from '../controls.tsx';
 import { send } from '../send.ts';
 import { t } from '../text.ts';
@@ -8,27 +9,33 @@ import { RefusedCall } from './refused-call.tsx';
 
 /** The page's fetches to other origins: those that carry a saved login, and those that were refused. */
 export function Calls({ view }: { view: PanelView }) {
-  const { tabId, origin: page, calls, callAccounts } = view;
-  const lent = new Set(calls.loans.map(({ origin }) => origin));
+  const { tabId, origin: page, calls, callAccounts, patterns } = view;
+  const accountsAt = (origin: string) => callAccounts[origin]?.lent ?? [];
+  // The hosts that have the same accounts are one row, since a logout holds for all of them.
+  const origins = [...new Set(calls.loans.map(({ origin }) => origin))].sort();
+  const rows = grouped(origins, (origin) => String(accountsAt(origin).map(({ id }) => id)));
   return (
     <>
-      {[...lent].map((origin) => (
-        <div key={origin} class="row">
-          <div class="grow">
-            <Address text={origin} />
-            <p class="quiet">
-              <bdi>{t('callsCarry', (callAccounts[origin]?.lent ?? []).map(labelOf).join(', '))}</bdi>
-            </p>
+      {[...rows].map(([ids, [origin = '', ...more]]) => {
+        const place = (more.length > 0 && patterns[accountsAt(origin)[0]?.id ?? '']) || origin;
+        return (
+          <div key={ids} class="row">
+            <div class="grow">
+              <Address text={place} />
+              <p class="quiet">
+                <bdi>{t('callsCarry', accountsAt(origin).map(labelOf).join(', '))}</bdi>
+              </p>
+            </div>
+            <button
+              type="button"
+              aria-label={t('logOutOf', place)}
+              onClick={() => send('endLoan', tabId, origin)}
+            >
+              {t('logOut')}
+            </button>
           </div>
-          <button
-            type="button"
-            aria-label={t('logOutOf', origin)}
-            onClick={() => send('endLoan', tabId, origin)}
-          >
-            {t('logOut')}
-          </button>
-        </div>
-      ))}
+        );
+      })}
       {calls.refused.map((refusal) => (
         <RefusedCall key={`${page} ${originOf(refusal.url)}`} view={view} refusal={refusal} />
       ))}

@@ -1,6 +1,7 @@
 import { useEffect, useRef } from 'preact/hooks';
 import type { LoginView, PanelView, SpaceView, StuckView } from '../../background/messages/types.ts';
 import { DEFAULT_STORE, PRIVATE_STORE } from '../../session/stores.ts';
+import { grouped } from '../../vault/grouped.ts';
 import { Address, Note } from '../controls.tsx';
 import { takeFocus } from '../focus.ts';
 import { send } from '../send.ts';
@@ -14,7 +15,7 @@ export function ConnectionsCaveat({ login: { proxy, scheme } }: { login: LoginVi
   return <p class="caveat">{t(__BUILD__ === 'firefox' ? 'proxyLogOutLeaves' : 'proxyLogOutCloses')}</p>;
 }
 
-function Tags({ space: { proxy, store } }: { space: SpaceView }) {
+function Tags({ space: { proxy, store } }: { space: Pick<SpaceView, 'proxy' | 'store'> }) {
   return (
     <>
       {proxy && <span class="tag">{t('proxyTag')}</span>}
@@ -53,6 +54,31 @@ export function Stuck({ space, here }: { space: StuckView; here: boolean }) {
   );
 }
 
+/** A saved login that other tabs' pages use for their calls. */
+function OtherLoan({ loans, patterns }: { loans: PanelView['otherLoans'] } & Pick<PanelView, 'patterns'>) {
+  const [first] = loans;
+  if (!first) return null;
+  const { tabId, origin, savedId, store } = first;
+  const place = (loans.some((loan) => loan.origin !== origin) && patterns[savedId]) || origin;
+  return (
+    <li>
+      <div class="row">
+        <div class="grow">
+          <Address text={place} /> <Tags space={{ proxy: false, store }} />
+          <small>{t('usedByCalls')}</small>
+        </div>
+        <button
+          type="button"
+          aria-label={t('logOutOf', place)}
+          onClick={() => send('endLoan', tabId, origin)}
+        >
+          {t('logOut')}
+        </button>
+      </div>
+    </li>
+  );
+}
+
 /** The logins that the page above does not already show, folded into one line. Those of one saved pattern are one row. */
 export function OtherLogins({ view }: { view: PanelView }) {
   const { logins, login: current, patterns } = view;
@@ -61,8 +87,9 @@ export function OtherLogins({ view }: { view: PanelView }) {
     const id = patterns[login.savedId ?? ''] ? `${login.store} ${login.savedId}` : login.key;
     rows.get(id)?.push(login) ?? rows.set(id, [login]);
   }
-  if (rows.size === 0) return null;
-  const sites = new Set([...rows.values()].flat().map(({ origin }) => origin));
+  const lent = grouped(view.otherLoans, ({ store, savedId }) => `${store} ${savedId}`);
+  if (rows.size + lent.size === 0) return null;
+  const sites = new Set([...[...rows.values()].flat(), ...view.otherLoans].map(({ origin }) => origin));
   return (
     <details class="others">
       <summary>{plural(current ? 'otherLogins' : 'activeLogins', sites.size)}</summary>
@@ -96,6 +123,9 @@ export function OtherLogins({ view }: { view: PanelView }) {
             </li>
           );
         })}
+        {[...lent].map(([id, loans]) => (
+          <OtherLoan key={id} loans={loans} patterns={patterns} />
+        ))}
       </ul>
       <button type="button" class="link" onClick={() => send('logOutOfEverything')}>
         {t('logOutOfEverything')}

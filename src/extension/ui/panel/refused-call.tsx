@@ -18,7 +18,7 @@ const labelOfEntering = (isToken: boolean, replaces?: Account): string =>
 /** One origin's refusal of the page's call: what the call had, and the logins that the next one could have. */
 export function RefusedCall({
   view,
-  refusal: { url, status, carried, hasOwnLogin, asksForBasic },
+  refusal: { url, status, carried, failed, hasOwnLogin, asksForBasic },
 }: {
   view: PanelView;
   refusal: PanelView['calls']['refused'][number];
@@ -36,9 +36,11 @@ export function RefusedCall({
       ? hasOwnLogin
         ? 'callOwnLogin'
         : 'callAgain'
-      : hasNone && 'callHasNoLogin';
+      : failed
+        ? 'callRefusedBefore'
+        : hasNone && 'callHasNoLogin';
   const accounts = allowSaving && !missed ? others : [];
-  const replaces = [...lent, ...others].find(({ id, managed }) => id === carried && !managed);
+  const replaces = [...lent, ...others].find(({ id, managed }) => id === failed && !managed);
   const isToken = replaces ? !replaces.username : !asksForBasic;
   const mayEnter = allowSaving && !view.private && (hasNone || replaces !== undefined);
   const lend = (id: string) =>
@@ -47,7 +49,7 @@ export function RefusedCall({
     );
   return (
     <>
-      <Note tone={carried ? 'warning' : 'info'}>
+      <Note tone={failed ? 'warning' : 'info'}>
         <p>
           {t('callRefused', origin.replace(/^https:\/\//, ''), String(status))} {next && t(next)}
         </p>

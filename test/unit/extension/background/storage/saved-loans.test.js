@@ -16,9 +16,7 @@ const takesIn = ({ expressions, except }, url) =>
 
 async function lentBeforehand(entries, urls, apart = []) {
   const loans = await (await savedWith(entries)).saved.patternLoansTo(FRONT, DEFAULT_STORE, apart);
-  return urls.map(
-    (url) => loans.find(({ spread, extent }) => takesIn(spread, url) && extent.foreign.length === 0)?.savedId,
-  );
+  return urls.map((url) => loans.find(({ spread }) => takesIn(spread, url))?.savedId);
 }
 
 test.each([
