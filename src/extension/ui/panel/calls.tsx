@@ -7,6 +7,13 @@ import { t } from '../text.ts';
 import { labelOf } from './accounts.tsx';
 import { RefusedCall } from './refused-call.tsx';
 
+/** Logs out of what a tab's page uses at an origin. `place` is the address that its row shows. */
+export const EndLoan = ({ tabId, origin, place }: { tabId: number; origin: string; place: string }) => (
+  <button type="button" aria-label={t('logOutOf', place)} onClick={() => send('endLoan', tabId, origin)}>
+    {t('logOut')}
+  </button>
+);
+
 /** The page's fetches to other origins: those that carry a saved login, and those that were refused. */
 export function Calls({ view }: { view: PanelView }) {
   const { tabId, origin: page, calls, callAccounts, patterns } = view;
@@ -26,13 +33,7 @@ export function Calls({ view }: { view: PanelView }) {
                 <bdi>{t('callsCarry', accountsAt(origin).map(labelOf).join(', '))}</bdi>
               </p>
             </div>
-            <button
-              type="button"
-              aria-label={t('logOutOf', place)}
-              onClick={() => send('endLoan', tabId, origin)}
-            >
-              {t('logOut')}
-            </button>
+            <EndLoan {...{ tabId, origin, place }} />
           </div>
         );
       })}

@@ -6,6 +6,7 @@ import { Address, Note } from '../controls.tsx';
 import { takeFocus } from '../focus.ts';
 import { send } from '../send.ts';
 import { plural, t } from '../text.ts';
+import { EndLoan } from './calls.tsx';
 import { SaveForm } from './save-form.tsx';
 import { TimeLeft } from './time-left.tsx';
 
@@ -67,13 +68,7 @@ function OtherLoan({ loans, patterns }: { loans: PanelView['otherLoans'] } & Pic
           <Address text={place} /> <Tags space={{ proxy: false, store }} />
           <small>{t('usedByCalls')}</small>
         </div>
-        <button
-          type="button"
-          aria-label={t('logOutOf', place)}
-          onClick={() => send('endLoan', tabId, origin)}
-        >
-          {t('logOut')}
-        </button>
+        <EndLoan {...{ tabId, origin, place }} />
       </div>
     </li>
   );
