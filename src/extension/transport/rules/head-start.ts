@@ -1,6 +1,7 @@
 // To apply a plan takes several round trips to the browser, and a page's first fetch is often quicker. So a tab that sets
 // off for a named page gets its loans at once, from what is in memory, until the next plan's rules take their place.
 import { hostOf, originOf } from '../../../protocol/origin.ts';
+import { noted } from '../../failures/index.ts';
 import type { Lent, Plan } from '../../session/index.ts';
 import { isBlank, type Navigations, originsIn } from '../navigations.ts';
 import { lentRules } from './lent-rules.ts';
@@ -46,7 +47,7 @@ export function createHeadStarts(navigations: Navigations, relatives: Relatives)
       }));
       given.push(...addRules.map(({ id }) => ({ id, page })));
       // Chrome knows `topDomains` from version 145. Before that, or if a rule does not fit, the tab waits for the plan.
-      await api.updateSessionRules({ addRules }).catch(() => {});
+      await api.updateSessionRules({ addRules }).catch(noted('give head start'));
     },
 
     /** A lookalike starts to load, in whichever tab. */
