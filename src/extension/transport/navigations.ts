@@ -41,6 +41,10 @@ export function originsIn(trail: Readonly<Trail> | undefined): string[] | undefi
   return own && [...own, ...(trail?.frames ?? [])];
 }
 
+/** Whether the response for a document that was committed at this time was seen. One from memory has none. */
+export const wasAnswered = ({ answered, start }: Partial<Trail>, url: string, at: number): boolean =>
+  answered?.url === url && answered.at >= (start?.timeStamp ?? at);
+
 const isLate = (trail: Trail | undefined, url: string): boolean =>
   (url === 'about:blank' && isBlank(trail?.shown)) || (trail?.redirects?.includes(url) ?? false);
 
@@ -96,8 +100,7 @@ export function createNavigations(visits: Visits) {
       current.shown = url;
       current.shownAt = at;
       current.frames.clear();
-      current.hasAllFrames =
-        current.answered?.url === url && current.answered.at >= (current.start?.timeStamp ?? at);
+      current.hasAllFrames = wasAnswered(current, url, at);
       current.commits++;
       const listeners = current.listeners.splice(0);
       await tell(unseen);

@@ -2,7 +2,7 @@ import browser, { type WebNavigation } from 'webextension-polyfill';
 import { originOf, plainUrl } from '../../../protocol/origin.ts';
 import { noted } from '../../failures/index.ts';
 import { DEFAULT_STORE, PRIVATE_STORE, type Session } from '../../session/index.ts';
-import type { Navigations } from '../../transport/navigations.ts';
+import { type Navigations, wasAnswered } from '../../transport/navigations.ts';
 import { storeOf, userinfoOf } from '../../transport/requests.ts';
 import type { Ready } from '../../transport/transport.ts';
 import type { Inspector } from '../display/inspector.ts';
@@ -49,7 +49,7 @@ export function followTabs(
     const { start, answered, shownAt = 0 } = navigations.trails.get(tabId) ?? {};
     const address =
       start && start.timeStamp > shownAt && userinfoOf(start.address) ? start.address : undefined;
-    const isUnseen = answered?.url !== url || answered.at < (start?.timeStamp ?? at);
+    const isUnseen = !wasAnswered({ answered, start }, url, at);
     void visits.shown(tabId, url, by === 'history' || by === 'typed' ? by : 'other');
     return navigations.committed(tabId, url, at, async (unseen) => {
       await tell(

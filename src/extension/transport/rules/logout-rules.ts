@@ -1,7 +1,8 @@
 // The rules that keep a tab's history and a private window's cache from undoing a logout.
+
+import { escaped } from '../../../protocol/expressions.ts';
 import type { Plan } from '../../session/index.ts';
 import { ABOVE_ALL_PATHS, EMBEDDED, type Rule, type Surroundings } from './rules.ts';
-import { escaped } from './url-conditions.ts';
 
 const withUserinfo = (origin: string) => `^${escaped(origin).replace('://', '://[^/]*@')}/`;
 

@@ -1,4 +1,5 @@
 // A URL is data in a rule. `urlFilter` has no way to escape its wildcards, so such URLs take an expression.
+import { escaped } from '../../../protocol/expressions.ts';
 import { RecentMap } from '../../../protocol/recent-map.ts';
 import type { Spread } from '../../session/index.ts';
 
@@ -10,8 +11,6 @@ export interface UrlCondition {
 
 const WILDCARD = /[*^|]/;
 const supported = new RecentMap<string, boolean>(2000);
-
-export const escaped = (text: string): string => text.replace(/[$()*+.?[\\\]^{|}]/g, '\\$&');
 
 /** Takes no round trip, and so may be wrong about an expression that Chrome has not been asked about. */
 export const mayBeSupported = async (regex: string): Promise<boolean> => supported.get(regex) ?? true;

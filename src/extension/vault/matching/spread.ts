@@ -1,11 +1,10 @@
 // Chrome decides by a rule that is set beforehand, so there a pattern has to be written out for hosts that nobody has
 // named yet. A spread never takes in more than its pattern covers. What it leaves out is looked up host by host.
+import { escaped } from '../../../protocol/expressions.ts';
 import { isWithin } from '../../../protocol/origin.ts';
 import type { Spread } from '../../session/index.ts';
 import { hasOtherOwners } from './other-owners.ts';
 import { DEFAULT_PORTS, type Hosts, hostFits, networkOf, type Pattern, parsePattern } from './pattern.ts';
-
-const dotted = (name: string) => name.replaceAll('.', '\\.');
 
 function rangeExpression(network: number, bits: number): string {
   const octets = [24, 16, 8, 0].map((shift) => {
@@ -18,9 +17,9 @@ function rangeExpression(network: number, bits: number): string {
 
 /** No wildcard takes a character that could end the host or make it a username. */
 function hostExpression(hosts: Hosts): string {
-  if (hosts.is === 'one') return dotted(hosts.host).replace(/[[\]]/g, '\\$&');
+  if (hosts.is === 'one') return escaped(hosts.host);
   if (hosts.is === 'range') return rangeExpression(hosts.network, hosts.bits);
-  return `${hosts.is === 'below' ? '[^/@]+' : hosts.parts.join('[^./@]*')}\\.${dotted(hosts.parent)}`;
+  return `${hosts.is === 'below' ? '[^/@]+' : hosts.parts.join('[^./@]*')}\\.${escaped(hosts.parent)}`;
 }
 
 function expressionsOf({ scheme, hosts, port }: Pattern): string[] {

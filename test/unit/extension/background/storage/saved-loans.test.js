@@ -40,6 +40,7 @@ test.each([
     ['https://a.pr-1.site.test/', 'https://pr-1.a.site.test/', 'https://xpr-1.site.test/'],
   ],
   ['*://*.site.test:443', ['https://a.site.test/', 'http://a.site.test:443/'], ['http://a.site.test/']],
+  ['http://a+b.test:*', ['http://a+b.test:81/'], ['http://aab.test:81/']],
   ['http://[::1]:*', ['http://[::1]/', 'http://[::1]:81/'], ['http://1/', 'http://[::2]/']],
   [
     'http://192.168.4.0/23:81',
