@@ -3,7 +3,7 @@
 import { escaped } from '../../../protocol/expressions.ts';
 import { isWithin } from '../../../protocol/origin.ts';
 import type { Spread } from '../../session/index.ts';
-import { hasOtherOwners } from './other-owners.ts';
+import { otherOwnersIn } from './other-owners.ts';
 import { DEFAULT_PORTS, type Hosts, hostFits, networkOf, type Pattern, parsePattern } from './pattern.ts';
 
 function rangeExpression(network: number, bits: number): string {
@@ -49,17 +49,15 @@ const mayOverlap = (a: Pattern, b: Pattern): boolean =>
   (a.port === b.port || [a.port, b.port].some((port) => !/^\d+$/.test(port))) &&
   mayShareHosts(a.hosts, b.hosts);
 
-/** A pattern, less the addresses that are treated `apart`. Undefined if no rule can leave those out. */
+/** A pattern, less its parts with other owners and the addresses that are treated `apart`. Undefined if no rule can leave those out. */
 export function spreadOf(pattern: Pattern, apart: readonly string[]): Spread | undefined {
   const domain = 'parent' in pattern.hosts ? pattern.hosts.parent : undefined;
-  if (domain && hasOtherOwners(domain)) return undefined;
-  const except = new Set<string>();
+  const except = new Set(domain ? otherOwnersIn(domain) : []);
   for (const other of apart.flatMap((address) => parsePattern(address) ?? [])) {
     if (!mayOverlap(pattern, other)) continue;
     if (other.hosts.is === 'range') return undefined;
-    const name = other.hosts.is === 'one' ? other.hosts.host : other.hosts.parent;
-    if (domain && isWithin(domain, name)) return undefined;
-    except.add(name);
+    except.add(other.hosts.is === 'one' ? other.hosts.host : other.hosts.parent);
   }
+  if (domain && [...except].some((name) => isWithin(domain, name))) return undefined;
   return { domain, expressions: expressionsOf(pattern), except: [...except] };
 }

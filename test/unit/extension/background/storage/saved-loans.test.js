@@ -47,7 +47,16 @@ test.each([
     ['http://192.168.4.0:81/', 'http://192.168.5.255:81/'],
     ['http://192.168.6.1:81/', 'http://192.168.45.1:81/', 'http://192.168.4.1.evil.test:81/'],
   ],
-  ['https://*.amazonaws.com', [], ['https://bucket.s3.amazonaws.com/']],
+  [
+    'https://*.amazonaws.com',
+    ['https://sts.amazonaws.com/', 'https://ec2.eu-west-1.amazonaws.com/'],
+    [
+      'https://bucket.s3.amazonaws.com/',
+      'https://s3.amazonaws.com/',
+      'https://a.b.compute.amazonaws.com/',
+      'https://id.execute-api.cn-north-1.amazonaws.com.cn/',
+    ],
+  ],
 ])('%s takes in its hosts and no other', async (pattern, inside, outside) => {
   expect(await lentBeforehand([token('wide', pattern)], [...inside, ...outside])).toEqual([
     ...inside.map(() => 'wide'),

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { hasOtherOwners } from '../../../../../src/extension/vault/matching/other-owners.ts';
+import { otherOwnersIn } from '../../../../../src/extension/vault/matching/other-owners.ts';
 import { hasSameOwner } from '../../../../../src/protocol/suffixes.ts';
 
 test.each([
@@ -9,7 +9,8 @@ test.each([
   ['windows.net', 'account.blob.core.windows.net'],
   ['kawasaki.jp', 'shop.ward.kawasaki.jp'],
 ])('%s has other owners, such as that of %s', (domain, host) => {
-  expect([hasOtherOwners(domain), hasSameOwner(host, domain)]).toEqual([true, false]);
+  const isListed = otherOwnersIn(domain).some((part) => host.endsWith(`.${part}`));
+  expect([isListed, hasSameOwner(host, domain)]).toEqual([true, false]);
 });
 
 test.each([
@@ -19,4 +20,4 @@ test.each([
   'other.amazonaws.com',
   'example.test',
   'localhost',
-])('%s has none', (domain) => expect(hasOtherOwners(domain)).toBe(false));
+])('%s has none', (domain) => expect(otherOwnersIn(domain)).toEqual([]));
