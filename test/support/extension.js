@@ -159,6 +159,12 @@ export async function startExtension(
 
   /** Opens a new, active tab in the first window. */
   async function open(url = 'about:blank') {
+    // Firefox may not tell its driver of a tab that moves to the extension's process as it opens.
+    if (build === 'firefox' && url.startsWith(base)) {
+      const tab = await open();
+      await api('tabs.update', tab.id, { url });
+      return tab;
+    }
     const before = new Set(browser.targets());
     const { id } = await api('tabs.create', { url, windowId });
     // A prompt may open at the same time, in a window of its own.
