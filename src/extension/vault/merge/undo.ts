@@ -1,5 +1,6 @@
 // The ways back: Undo, and the history.
-import { draftOf, mayShareLogin } from '../entry.ts';
+import { draftOf, mayShareLogin, originsOf } from '../entry.ts';
+import { includes, parsePattern } from '../matching/pattern.ts';
 import type { Draft, Earlier, Entry, Step } from '../schemas.ts';
 import { differing, LOGIN } from './fields.ts';
 import { fieldOf } from './history-view.ts';
@@ -33,15 +34,24 @@ function takeBackChange(list: List, was: Entry, became: Entry): boolean {
   return fields.length === own.length;
 }
 
+const patternsOf = (draft: Draft) => originsOf(draft).flatMap((address) => parsePattern(address) ?? []);
+
 /** Takes back an edit's own changes, and leaves what has changed since. Returns whether all of it was taken back. */
 export function takeBack(list: List, steps: readonly Step[], isSyncing: boolean): boolean {
-  const results = steps.map(
-    ({ was, became }) =>
-      !became || (was ? takeBackChange(list, was, became) : takeBackAddition(list, became, isSyncing)),
-  );
+  const stay: Entry[] = [];
+  function takeBackStep({ was, became }: Step): void {
+    if (became && !(was ? takeBackChange(list, was, became) : takeBackAddition(list, became, isSyncing)))
+      stay.push(became);
+  }
+  for (const step of steps) if (!step.became?.ignore) takeBackStep(step);
+  // A login that stays keeps the exceptions that came with it, or its password would go to their hosts.
+  const covered = stay.flatMap(({ id }) => list.get(id) ?? []).flatMap(patternsOf);
+  const isNeeded = (ignored: Entry) =>
+    patternsOf(ignored).some((one) => covered.some((other) => includes(one, other) || includes(other, one)));
+  for (const step of steps) if (step.became?.ignore && !isNeeded(step.became)) takeBackStep(step);
   for (const { was, became } of steps)
     if (was && !became && !list.get(was.id)) bringBack(list, draftOf(was), was.id);
-  return results.every(Boolean);
+  return stay.length === 0;
 }
 
 /** `owner` is what became of the record's entry. A password whose entry has become another account comes back beside it. */

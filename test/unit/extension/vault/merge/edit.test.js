@@ -50,6 +50,18 @@ describe('Undo', () => {
     });
   });
 
+  test('of an import keeps the exceptions of a pattern that stays, and only those', () => {
+    const ignored = ['https://x.a.test', 'https://x.b.test'].map((origin) => draft({ origin, ignore: true }));
+    const imported = edited(EMPTY, { add: [draft({ origin: 'https://*.a.test' }), ...ignored] }, 'a', 1);
+    const originsIn = ({ entries }) => entries.map(({ origin }) => origin).sort();
+    const pattern = imported.entries.find(({ ignore }) => !ignore);
+    const later = edited(imported, changing(pattern, { password: 'new' }), 'a', 2);
+    expect([originsIn(undone(later, imported)), originsIn(undone(imported, imported))]).toEqual([
+      ['https://*.a.test', 'https://x.a.test'],
+      [],
+    ]);
+  });
+
   test('of a deletion brings the login back in every browser', () => {
     const deleted = edited(start, { remove: [seen.id] }, 'a', 2);
     const there = takenIn(takenIn(start, deleted, 3), undone(deleted, deleted), 10);
