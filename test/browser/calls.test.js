@@ -100,6 +100,12 @@ test('of two tokens for a page, the popup replaces the one that was refused, and
   const tab = await openNamed(front);
   expect(await tab.fetch(api.url('/orders'))).toBe('401 denied');
   await user.panel.click('Replace the token');
+  await user.panel.fill('password', 'a slip');
+  await user.panel.click('Cancel');
+  expect((await user.entries()).map(({ password }) => password).sort()).toEqual(['One', 'Two']);
+  await user.panel.click('Replace the token');
+  await eventually(user.panel.text).toContain('Save and use');
+  expect(await user.panel.value('password')).toBe('');
   await user.panel.fill('password', 'secret');
   await user.panel.press('Enter');
   await eventually(() => tab.fetch(api.url('/orders'))).toBe('200 orders');
@@ -199,8 +205,17 @@ describe('a login for a pattern', () => {
     await user.send('changeSettings', { mode: 'off' }, at('off'));
     for (const label of ['off', 'ignored', 'other']) await call(label);
     await eventually(user.panel.text).toContain(`${at('other')}\n\nThis page uses alice`);
-    await eventually(user.panel.text).toContain(`${at('ignored')} and got 401. You have no saved login`);
+    await eventually(user.panel.text).toContain(
+      `${at('ignored')} and got 401. That address is set to “Use no`,
+    );
     expect(await user.panel.text()).not.toContain(at('off'));
+    expect(await user.panel.text()).not.toContain('Add a password');
+    await user.panel.click('Add login');
+    for (const field of Object.entries({ address: at('ignored'), ...BOB })) await user.panel.fill(...field);
+    await user.panel.press('Enter');
+    await eventually(user.panel.text).toContain('That address is set to');
+    await user.panel.click('Back');
+    expect(await user.entries()).toHaveLength(2);
     await user.send('changeSettings', { mode: 'off' }, front.origin);
     for (const label of ['other', 'new']) await call(label);
     expect(api.log.map(({ key }) => key)).toEqual([undefined, undefined, ALICE, undefined, undefined]);
@@ -218,7 +233,7 @@ describe('a login for a pattern', () => {
     await user.panel.click(`Log out of ${at('*')}`);
     await eventually(tab.status).not.toMatch(/^Logged in/);
     expect(await callAll('a', 'b', 'c')).toEqual([undefined, undefined, undefined]);
-    await eventually(user.panel.text).toContain(`${at('c')} and got 401`);
+    await eventually(user.panel.text).toContain(`${at('a')} and 2 more hosts and got 401`);
     await user.panel.click('Let this page use alice');
     await eventually(user.panel.text).toContain('This page uses alice');
     expect(await callAll('a', 'b', 'c', 'd')).toEqual([ALICE, ALICE, ALICE, ALICE]);
@@ -228,6 +243,40 @@ describe('a login for a pattern', () => {
     await user.panel.click('Log out of everything');
     await eventually(tab.status).not.toMatch(/^Logged in/);
     expect(await callAll('a', 'e')).toEqual([undefined, undefined]);
+  });
+
+  test('that many hosts refuse has one form, which names them all and keeps what is typed', async () => {
+    const api = await serveApi();
+    const at = (label) => api.origin.replace('//api.', `//${label}.`);
+    const front = await serve({}, { host: 'front.test' });
+    await user.save([savedToken({ origin: at('*') }, { password: 'expired', pages: [front.origin] })]);
+    const tab = await user.open(front.url('/?code=1'));
+    await eventually(tab.title).toBe('public');
+    await user.caughtUp();
+    async function callAll(labels) {
+      const answers = [];
+      for (const label of labels) answers.push(await tab.fetch(`${at(label)}/`));
+      await user.caughtUp();
+      return [...new Set(answers)];
+    }
+    await callAll('abcd');
+    await eventually(user.panel.text).toContain(`${at('a')} and 3 more hosts and got 401`);
+    await user.panel.click('Replace the token');
+    await eventually(user.panel.text).toContain(`Update the saved login for ${at('*')}`);
+    await user.panel.fill('password', 'secret');
+    await callAll('edcba');
+    await eventually(user.panel.text).toContain(`${at('a')} and 4 more hosts and got 401`);
+    await user.open();
+    await eventually(user.panel.text).not.toContain('got 401');
+    await user.api('tabs.update', tab.id, { active: true });
+    await eventually(user.panel.text).toContain('Update the saved login');
+    await user.panel.click('Save and use');
+    await eventually(user.panel.text).not.toContain('got 401');
+    await user.caughtUp();
+    expect([await callAll('abcde'), await user.entries()]).toMatchObject([
+      ['200 orders'],
+      [{ password: 'secret' }],
+    ]);
   });
 
   test('is sent once to a host that refuses it, and to none after it is deleted', async () => {
@@ -437,6 +486,21 @@ test.each([
     expect(keysAt(elsewhere)).toEqual(['GET undefined', 'GET undefined']);
   },
 );
+
+test('two tokens with no name are told apart by their addresses', async () => {
+  const api = await serveApi();
+  const pattern = api.origin.replace('//api.', '//*.');
+  await user.save(
+    [api.origin, pattern].map((origin) =>
+      savedToken({ origin }, { name: undefined, password: origin === pattern ? 'secret' : 'other' }),
+    ),
+  );
+  const { tab } = await openPage('docs.example.test');
+  expect(await tab.fetch(api.url('/orders'))).toBe('401 denied');
+  await user.panel.click(`Let this page use the saved token ${pattern}`);
+  await eventually(() => tab.fetch(api.url('/orders'))).toBe('200 orders');
+  expect(keysAt(api)).not.toContain('GET Bearer other');
+});
 
 test("a named page's frame, a logout and a lock get no token", async () => {
   const api = await serveApi();

@@ -26,6 +26,49 @@ describe('the editor', () => {
     return options;
   }
 
+  /** Opens alice's editor, types into it, and then changes her login from elsewhere. */
+  async function changedWhileOpen(typed, changes) {
+    const [seen] = await user.save([savedLogin({ origin: 'https://a.test' }, { automatic: false })]);
+    const options = await user.openPage('options');
+    await options.click('Edit alice');
+    for (const field of Object.entries(typed)) await options.fill(...field);
+    await user.send('editEntries', { change: [{ seen, to: { ...seen, name: 'Changed', ...changes } }] });
+    await eventually(options.text).toContain('Changed');
+    return { options, id: seen.id };
+  }
+
+  test('follows a change from elsewhere, so a new address gets the new password', async () => {
+    const { options } = await changedWhileOpen({ address: '*.a.test' }, { password: 'new', automatic: true });
+    await eventually(() => options.value('password')).toBe('new');
+    await options.click('Save', 'dialog');
+    await eventually(entries).toMatchObject([
+      { origin: 'https://*.a.test', name: 'Changed', password: 'new', automatic: true },
+    ]);
+    expect(await user.send('conflicts')).toEqual([]);
+  });
+
+  test.each([
+    [{ password: 'typed' }, { origin: 'https://b.test' }, { origin: 'https://a.test', password: 'typed' }],
+    [
+      { address: 'c.test' },
+      { username: 'bob', password: 'his' },
+      { origin: 'https://c.test', password: 'wonder' },
+    ],
+  ])('with %j typed, takes no password to another account when %j comes', async (typed, changes, saved) => {
+    const { options } = await changedWhileOpen(typed, changes);
+    await options.click('Save', 'dialog');
+    await eventually(entries).toMatchObject([{ username: 'alice', ...saved }]);
+  });
+
+  test('says that its login was deleted, and saves it again as it last was', async () => {
+    const { options, id } = await changedWhileOpen({}, { password: 'new' });
+    await user.send('editEntries', { remove: [id] });
+    await eventually(options.text).toContain('This login has been deleted meanwhile');
+    await options.click('Save', 'dialog');
+    await eventually(entries).toMatchObject([{ username: 'alice', password: 'new' }]);
+    expect(await user.send('deletedEntries')).toEqual([]);
+  });
+
   test.each([
     ['[value=token]', { kind: 'token' }],
     ['[value=proxy]', { proxy: true }],

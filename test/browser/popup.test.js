@@ -61,6 +61,7 @@ test('while the logins are locked, what is typed goes to the passphrase on a pag
   await user.send('setPassphrase', 'correct horse');
   await user.send('lock');
   await (await user.open(site.url('/'))).loaded();
+  await eventually(user.panel.text).toContain('If it needs a saved token, unlock and then reload it.');
   await user.openPopup(/^INPUT$/);
   await user.desktop.type('correct horse');
   await user.desktop.press('Return');

@@ -170,12 +170,12 @@ const opened = (place) => place.then(({ screen }) => screen);
 const then = async (screen, act) => act(await screen).then(() => screen);
 const clicking = (screen, label) => then(screen, (each) => each.click(label));
 
-async function afterCall(user, docs, api) {
+async function afterCalls(user, docs, ...urls) {
   const screen = await user.openPage('popup');
   const tab = await user.open(docs.url('/'));
   await titled(tab, 'public');
   await user.caughtUp();
-  await tab.fetch(api.url('/orders'));
+  for (const url of urls) await tab.fetch(url);
   return screen;
 }
 
@@ -183,7 +183,7 @@ async function afterCall(user, docs, api) {
 async function refusedCall(user, isNamed) {
   const [api, docs] = [await serveApi(), await serve({}, { host: 'docs.example.test' })];
   await user.save([savedToken(api, isNamed && { password: 'expired', pages: [docs.origin] })]);
-  return afterCall(user, docs, api);
+  return afterCalls(user, docs, api.url('/orders'));
 }
 
 /** The same with a password, or with none saved. */
@@ -194,7 +194,21 @@ async function refusedBasicCall(user, isSaved) {
     login(api.origin, name, { scheme: 'basic', pages: [docs.origin] }),
   );
   await user.save(isSaved ? accounts : [savedToken({ origin: 'http://api.example.test:1' })]);
-  return afterCall(user, docs, api);
+  return afterCalls(user, docs, api.url('/orders'));
+}
+
+/** Several hosts have refused a pattern's token, and one more is ignored. The page could use another token. */
+async function refusedByMany(user) {
+  const [api, docs] = [await serveApi(), await serve({}, { host: 'docs.example.test' })];
+  const at = (label) => api.origin.replace('//api.', `//${label}.`);
+  const token = (origin, more) => savedToken({ origin }, { name: undefined, password: origin, ...more });
+  await user.save([
+    token(at('*'), { password: 'expired', pages: [docs.origin] }),
+    token(at('pr-*')),
+    login(at('live'), '', { ignore: true }),
+  ]);
+  const urls = ['pr-1', 'pr-2', 'pr-3', 'live'].map((label) => `${at(label)}/orders`);
+  return afterCalls(user, docs, ...urls);
 }
 
 async function sentByStranger(user) {
@@ -266,6 +280,7 @@ export const STATES = [
   ['popup-new-token', 'Save and use', (user) => clicking(refusedCall(user, true), 'Replace the token')],
   ['popup-password-refused', 'Let this page use bob', (user) => refusedBasicCall(user, true)],
   ['popup-new-password', 'Save and use', (user) => clicking(refusedBasicCall(user, false), 'Add a password')],
+  ['popup-many-refused', 'That address is set', refusedByMany],
   ['popup-left-open', 'A cookie may still', leftOpen],
   ['popup-still-in', 'still lets you in', stillLetIn],
   ['prompt-stranger', 'sent you here', sentByStranger],
@@ -380,6 +395,14 @@ export const STATES = [
     'gets this login',
     (user) =>
       then(clicking(options(user), 'Edit review'), (page) => page.fill('try', 'pr-7.preview.example.com')),
+  ],
+  [
+    'options-editor-deleted',
+    'deleted meanwhile',
+    (user) =>
+      then(clicking(options(user), 'Edit review'), async () =>
+        user.send('editEntries', { remove: (await user.entries()).map(({ id }) => id) }),
+      ),
   ],
   [
     'options-earlier',

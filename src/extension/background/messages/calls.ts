@@ -19,6 +19,12 @@ export const withPages = (entry: Entry, pages: readonly string[]): Draft => ({
   pages: [...(entry.pages ?? []), ...pages.filter((page) => page !== UNKNOWN_PAGE && !names(entry, page))],
 });
 
+/** Whether the user has chosen to use no saved login at a URL. One that is added for it would never be sent. */
+export const isIgnored = async ({ saved }: Parts, url: string): Promise<boolean> =>
+  ranked((await saved.at(originOf(url))).matches, url, false).some(
+    ({ ignore, realm }) => ignore && realm === undefined,
+  );
+
 /** The saved logins that a page could use for a refused fetch. */
 export async function entriesForCall(
   { saved }: Parts,
@@ -77,6 +83,7 @@ export function createCallHandlers(parts: Parts) {
     const kind = call.asksForBasic ? { scheme: 'basic' } : ({ kind: 'token' } as const);
     const { origin, page } = call;
     const draft = { ...kind, ...identity, origin, proxy: false, automatic: true, pages: [page] };
+    if (await isIgnored(parts, call.url)) return 'ignored';
     const known = await savedFor(call);
     // A password that has gone by a stronger scheme is lowered only where the user is warned.
     if (known.some((entry) => entry.username === draft.username && entry.scheme && !lentScheme(entry)))
@@ -90,7 +97,7 @@ export function createCallHandlers(parts: Parts) {
   return {
     /** Saves a login for the origin that refused a tab's page, or gives the saved one that was refused a new secret. */
     async lendNew(tabId: number, page: string, origin: string, typed: Identity, replaces?: string) {
-      const call = await refusedCall(tabId, page, origin);
+      const [call] = await Promise.all([refusedCall(tabId, page, origin), parts.drafts.drop()]);
       if (!call) return 'offerGone';
       return replaces ? replaceSecret(call, replaces, typed) : addLogin(call, typed);
     },

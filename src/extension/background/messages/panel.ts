@@ -10,7 +10,7 @@ import { isManaged } from '../../vault/policy.ts';
 import { isLasting, type SyncProblem } from '../../vault/sync/status.ts';
 import type { VaultStatus } from '../../vault/vault.ts';
 import { undismissed } from '../storage/dismissed.ts';
-import { entriesForCall } from './calls.ts';
+import { entriesForCall, isIgnored } from './calls.ts';
 import { mayBeLeftOpen } from './left-open.ts';
 import type { Parts } from './parts.ts';
 
@@ -40,7 +40,7 @@ export interface PanelView extends View {
   /** How many logins are saved and can be used now. */
   savedCount: number;
   /** By origin: the accounts that the page's fetches carry, and after a refusal the others that they could. */
-  callAccounts: Record<string, { lent: Account[]; others: Account[] }>;
+  callAccounts: Record<string, { lent: Account[]; others: Account[]; isIgnored?: boolean }>;
   /** The addresses of each saved login that is active on several hosts, by its id. */
   patterns: Record<string, string>;
   /** A login that could be saved. `isKnown`: Vestibule has its password. `isWaiting`: it is among the `waiting`. */
@@ -140,19 +140,17 @@ export function createPanel(parts: Parts) {
 
   async function callAccountsOf({ origin: page, calls }: View): Promise<PanelView['callAccounts']> {
     const accounts: PanelView['callAccounts'] = {};
-    for (const origin of [
-      ...calls.loans.map(({ origin }) => origin),
-      ...calls.refused.map(({ url }) => originOf(url)),
-    ])
-      accounts[origin] = { lent: [], others: [] };
     for (const { origin, savedId } of calls.loans) {
+      accounts[origin] ??= { lent: [], others: [] };
       const entry = (await saved.at(origin)).matches.find((each) => each.entry.id === savedId)?.entry;
-      if (entry) accounts[origin]?.lent.push(accountOf(entry));
+      if (entry) accounts[origin].lent.push(accountOf(entry));
     }
     for (const refusal of calls.refused) {
-      const { lent = [], others = [] } = accounts[originOf(refusal.url)] ?? {};
-      for (const entry of await entriesForCall(parts, page, refusal))
-        if (!lent.some(({ id }) => id === entry.id)) others.push(accountOf(entry));
+      const origin = originOf(refusal.url);
+      const lent = accounts[origin]?.lent ?? [];
+      const usable = await entriesForCall(parts, page, refusal);
+      const others = usable.filter((entry) => !lent.some(({ id }) => id === entry.id)).map(accountOf);
+      accounts[origin] = { lent, others, isIgnored: await isIgnored(parts, refusal.url) };
     }
     return accounts;
   }

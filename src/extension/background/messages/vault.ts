@@ -16,6 +16,7 @@ import { readAddresses } from '../../vault/matching/address.ts';
 import { fitsScheme } from '../../vault/matching/lookup.ts';
 import type { Edit } from '../../vault/schemas.ts';
 import { announce } from '../storage/announce.ts';
+import { isIgnored } from './calls.ts';
 import { goOnAfterSaving, pageOf } from './go-on.ts';
 import { accountOf, offerIn } from './panel.ts';
 import type { Parts } from './parts.ts';
@@ -57,6 +58,8 @@ export function createVaultHandlers(parts: Parts) {
       const { assumed: _, ...addresses } = place;
       const draft = { ...login, ...addresses, proxy: false };
       if ((await vault.list()).some((entry) => repeats(draft, entry))) return 'duplicate';
+      if (isForOneOrigin(draft) && (await isIgnored(parts, draft.origin + (draft.path ?? '/'))))
+        return 'ignored';
       const id = await saved.add({ draft, tabId });
       await drafts.drop();
       // Nothing asks which one to send, so a new token has to take the place of an older one.

@@ -13,9 +13,15 @@ export interface Answer extends Refusal {
   mayReload(): boolean;
 }
 
-const MAX_REFUSED = 3;
+const MAX_REFUSED = 10;
 /** A page's other first calls are refused within this time, so that one reload serves them all. */
 const GATHERING = 300;
+
+/** Each origin keeps its place, so that a page that polls moves nothing in the popup. The last place is the newest's. */
+function withRefusal(refused: readonly Refusal[], refusal: Refusal): Refusal[] {
+  const at = refused.findIndex(({ url }) => originOf(url) === originOf(refusal.url));
+  return at < 0 ? [...refused.slice(0, MAX_REFUSED - 1), refusal] : refused.with(at, refusal);
+}
 
 /** Records the answer to a fetch. */
 export async function onCallAnswered(context: Context, answer: Answer): Promise<void> {
@@ -43,7 +49,7 @@ export async function onCallAnswered(context: Context, answer: Answer): Promise<
   const others = calls.refused.filter((each) => originOf(each.url) !== origin);
   if (!isRefused)
     return change(calls, { refused: carried ? others : calls.refused.filter((each) => each.url !== url) });
-  change(calls, { refused: [...others.slice(1 - MAX_REFUSED), refusal] });
+  change(calls, { refused: withRefusal(calls.refused, refusal) });
   if (!carried && !answer.hasOwnLogin && needsReload(context, answer))
     reloadWithLoan(context, answer).catch((error) => platform.failed('reload for a call', error));
 }

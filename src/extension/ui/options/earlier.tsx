@@ -26,7 +26,10 @@ export function Earlier({ entry, onUse }: { entry: Entry; onUse(input: string, v
   const apply = useEdits();
   const rows = all.flatMap((row) => {
     const input = INPUTS[fieldOf(row)];
-    return input ? { ...row, input: input[0], label: t(input[1]), value: input[2](row.was) ?? '' } : [];
+    if (!input) return [];
+    const [name, label, read] = input;
+    const isToken = name === 'password' && row.was.kind === 'token';
+    return { ...row, input: name, label: t(isToken ? 'token' : label), value: read(row.was) ?? '' };
   });
   if (rows.length === 0) return null;
   return (
@@ -39,7 +42,11 @@ export function Earlier({ entry, onUse }: { entry: Entry; onUse(input: string, v
               {input === 'password' ? <HiddenPassword password={value} /> : <bdi>{displayText(value)}</bdi>}
               <small>{t('replacedAt', label, timeInWords(at))}</small>
               {input === 'password' && !mayShareLogin(entry, was) && (
-                <small class="changed">{t('wasFor', displayText(was.username, 60), addressesOf(was))}</small>
+                <small class="changed">
+                  {was.username
+                    ? t('wasFor', displayText(was.username, 60), addressesOf(was))
+                    : t('wasAt', addressesOf(was))}
+                </small>
               )}
             </div>
             <button type="button" onClick={() => onUse(input, value)}>

@@ -9,7 +9,7 @@ import { plural, t } from '../text.ts';
 import { Dialog } from './dialog.tsx';
 import { Earlier } from './earlier.tsx';
 import { KINDS, kindOf, readForm, sendingOf } from './editor-form.ts';
-import { noteTyped, startOf, type Typed } from './editor-state.ts';
+import { noteTyped, type Typed, valueIn } from './editor-state.ts';
 import { useSaving } from './first-save.tsx';
 import { TryUrl } from './try-url.tsx';
 import { useEdits } from './undo.tsx';
@@ -20,7 +20,7 @@ const BLANK: Draft = { origin: '', proxy: false, username: '', password: '', aut
 const SCHEME_NAMES: Record<string, string> = { ntlm: 'NTLM', digest: 'Digest', mutual: 'Mutual' };
 
 interface Props {
-  /** The entry as it was when the editor opened. Only what the user changes in it is saved. None for a new one. */
+  /** The version of the entry that the editor shows. Only what the user changes in it is saved. None for a new one. */
   seen?: Entry;
   typed: Typed;
   entries: Entry[];
@@ -48,21 +48,20 @@ export function Editor({ onClose, ...props }: Props) {
 }
 
 function EditorForm({ seen, typed, entries, managed, onClose }: Props) {
-  const [atStart] = useState(() => new Map(typed));
   const entry = seen ? draftOf(seen) : BLANK;
   const element = useRef<HTMLFormElement>(null);
   const [form, setForm] = useState<{ element: HTMLFormElement }>();
-  const [ignore, setIgnore] = useState(startOf(atStart, 'ignore', entry.ignore ?? false));
-  const [kind, setKind] = useState(startOf(atStart, 'kind', kindOf(entry)));
+  const ignore = valueIn(typed, 'ignore', entry.ignore ?? false);
+  const kind = valueIn(typed, 'kind', kindOf(entry));
   const isToken = kind === 'token';
   // What limits or widens the login in unusual ways is shown from the start.
   const [isAdvanced, setAdvanced] = useState(
-    Boolean(entry.ignore || entry.path || entry.pages || entry.header || atStart.size > 0),
+    Boolean(entry.ignore || entry.path || entry.pages || entry.header || typed.size > 0),
   );
   const lacksPassword = useEmptyPasswordWarning();
-  const [automatic, setAutomatic] = useState(startOf(atStart, 'automatic', entry.automatic));
-  const [unasked, setUnasked] = useState(startOf(atStart, 'unasked', entry.unasked ?? false));
-  const [allowsWeaker, allowWeaker] = useState(startOf<boolean>(atStart, 'weaker', false));
+  const automatic = valueIn(typed, 'automatic', entry.automatic);
+  const unasked = valueIn(typed, 'unasked', entry.unasked ?? false);
+  const allowsWeaker = valueIn<boolean>(typed, 'weaker', false);
   const strongScheme = isToken ? undefined : SCHEME_NAMES[entry.scheme ?? ''];
   // Only a token and Basic have a header that needs no challenge.
   const mayGoUnasked = kind !== 'proxy' && (!strongScheme || allowsWeaker);
@@ -70,6 +69,7 @@ function EditorForm({ seen, typed, entries, managed, onClose }: Props) {
   const apply = useEdits();
   const saving = useSaving();
   const others = useMemo(() => entries.filter(({ id }) => id !== seen?.id), [entries, seen]);
+  const isDeleted = seen !== undefined && others.length === entries.length;
   const rivals = useMemo(() => [...managed, ...others], [managed, others]);
   const current = form && readForm(entry, fieldsOf(form.element));
 
@@ -78,12 +78,13 @@ function EditorForm({ seen, typed, entries, managed, onClose }: Props) {
     if (typeof draft === 'string') return fail(draft);
     const wasSo = seen?.password === '' && seen.automatic;
     if (!draft.ignore && !wasSo && lacksPassword(draft)) return fail(t('noPasswordWarning'));
-    const isNewAccount = !seen || accountKey(draft) !== accountKey(entry);
+    const isNew = !seen || isDeleted;
+    const isNewAccount = isNew || accountKey(draft) !== accountKey(entry);
     if (isNewAccount && others.some((other) => repeats(draft, other))) return fail(t('duplicateEntry'));
     const save = () =>
-      seen
-        ? apply({ change: [{ seen, to: draft, lowersScheme: allowsWeaker }] }, plural('changed', 1))
-        : saving(() => send('editEntries', { add: [draft] }));
+      isNew
+        ? saving(() => send('editEntries', { add: [draft] }))
+        : apply({ change: [{ seen, to: draft, lowersScheme: allowsWeaker }] }, plural('changed', 1));
     return busy || run(() => save().then(onClose));
   });
 
@@ -98,7 +99,7 @@ function EditorForm({ seen, typed, entries, managed, onClose }: Props) {
   }
 
   const text = (name: string, label: string, saved?: string, hint?: string) => (
-    <Field name={name} label={label} hint={hint} defaultValue={startOf(typed, name, saved)} />
+    <Field name={name} label={label} hint={hint} defaultValue={valueIn(typed, name, saved)} />
   );
   const nameField = text('name', t('optionalName'), entry.name);
 
@@ -112,17 +113,12 @@ function EditorForm({ seen, typed, entries, managed, onClose }: Props) {
         setForm({ element: currentTarget });
       }}
     >
+      {isDeleted && !busy && <Note tone="warning">{t('deletedMeanwhile')}</Note>}
       {error && <Note tone="error">{error}</Note>}
       <fieldset class="segments" aria-label={t('kindOfLogin')}>
         {KINDS.map((each) => (
           <label key={each}>
-            <input
-              type="radio"
-              name="kind"
-              value={each}
-              checked={kind === each}
-              onInput={() => setKind(each)}
-            />
+            <input type="radio" name="kind" value={each} checked={kind === each} />
             {t(each === 'proxy' ? 'proxyTag' : each)}
           </label>
         ))}
@@ -131,7 +127,7 @@ function EditorForm({ seen, typed, entries, managed, onClose }: Props) {
         autofocus
         label={t('address')}
         hint={t(kind === 'proxy' ? 'proxyAddressHint' : 'addressHint')}
-        defaultValue={startOf(atStart, 'address', originsOf(entry).join(', '))}
+        defaultValue={valueIn(typed, 'address', originsOf(entry).join(', '))}
       />
       {!ignore && (
         <div class="columns">
@@ -141,7 +137,7 @@ function EditorForm({ seen, typed, entries, managed, onClose }: Props) {
             name="password"
             type="password"
             label={t(isToken ? 'token' : 'password')}
-            defaultValue={startOf(atStart, 'password', entry.password)}
+            defaultValue={valueIn(typed, 'password', entry.password)}
           />
         </div>
       )}
@@ -165,21 +161,13 @@ function EditorForm({ seen, typed, entries, managed, onClose }: Props) {
                 label={t('automatic')}
                 disabled={unasked}
                 checked={unasked || automatic}
-                onChange={setAutomatic}
               />
             )}
             {!ignore && strongScheme && (
-              <Check
-                name="weaker"
-                label={t('allowWeaker', strongScheme)}
-                checked={allowsWeaker}
-                onChange={allowWeaker}
-              />
+              <Check name="weaker" label={t('allowWeaker', strongScheme)} checked={allowsWeaker} />
             )}
-            {!ignore && mayGoUnasked && (
-              <Check name="unasked" label={t('unasked')} checked={unasked} onChange={setUnasked} />
-            )}
-            <Check name="ignore" label={t('isIgnored')} checked={ignore} onChange={setIgnore} />
+            {!ignore && mayGoUnasked && <Check name="unasked" label={t('unasked')} checked={unasked} />}
+            <Check name="ignore" label={t('isIgnored')} checked={ignore} />
           </div>
           <TryUrl draft={typeof current === 'object' ? current : undefined} others={rivals} />
         </div>

@@ -5,7 +5,7 @@ import { Check, Field } from '../fields.tsx';
 import { useAction } from '../hooks.ts';
 import { plural, t } from '../text.ts';
 import { Editor } from './editor.tsx';
-import type { Typed, Unsaved } from './editor-state.ts';
+import { type Typed, type Unsaved, versionToShow } from './editor-state.ts';
 import { EntryRow } from './entry-row.tsx';
 import { ExportSelection } from './export.tsx';
 import { NoEntries } from './no-entries.tsx';
@@ -46,10 +46,17 @@ export function Entries({ allowSaving, managed, unsaved }: Props) {
     setEditing(undefined);
   }
 
+  const withId = (wanted?: string | null) => entries?.find(({ id }) => id === wanted);
+
+  useLayoutEffect(() => {
+    setEditing((open) =>
+      open?.seen ? { ...open, seen: versionToShow(open.seen, withId(open.seen.id), open.typed) } : open,
+    );
+  }, [entries]);
+
   // The editor opens by itself if a lock has closed it, and when the popup's search leads here.
   useLayoutEffect(() => {
     if (!entries || editing || !allowSaving) return;
-    const withId = (wanted?: string | null) => entries.find(({ id }) => id === wanted);
     if (unsaved.current) return edit(withId(unsaved.current.id), unsaved.current.typed);
     const wanted = withId(new URLSearchParams(location.search).get('edit'));
     if (!wanted) return;

@@ -62,7 +62,9 @@ export function ImportRow({
       {draft?.kind === 'token' && <span class="tag">{t('token')}</span>}
       {draft?.proxy && <span class="tag">{t('proxyTag')}</span>}
       {draft?.ignore && <span class="tag">{t('ignoredTag')}</span>}
-      {draft?.automatic && <span class="tag">{t(draft.unasked ? 'unaskedTag' : 'automaticTag')}</span>}
+      {draft?.automatic && !draft.ignore && (
+        <span class="tag">{t(draft.unasked ? 'unaskedTag' : 'automaticTag')}</span>
+      )}
       {replaces && <span class="tag bad">{t('replacesTag')}</span>}
       {differs && !replaces && <span class="tag">{t('laterWinsTag')}</span>}
       {isFixable(row) && (

@@ -8,7 +8,7 @@ export const labelOf = ({ username, name }: Account): string =>
   displayText(username || name || t('savedToken'), 40);
 
 /** What tells an account from the others: its name, or its addresses where two would read alike. */
-function Detail({ account, all }: { account: Account; all: Account[] }) {
+export function Detail({ account, all }: { account: Account; all: Account[] }) {
   const { username, name = '', addresses } = account;
   const hasTwin = all.some(
     (each) => each !== account && each.username === username && each.name === account.name,

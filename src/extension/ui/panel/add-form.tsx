@@ -46,6 +46,7 @@ export function AddForm({
       const outcome = await send('addEntry', field('address'), login, view.tabId);
       if (outcome === 'waiting') return void onDone();
       if (!outcome) return void onDone(unasked ? 'loginSavedUnasked' : 'loginSaved');
+      if (outcome === 'ignored') return t('problem_ignored');
       return outcome === 'duplicate'
         ? t('duplicateEntry')
         : t('addressProblem', outcome.at, t(`row_${outcome.problem}`));

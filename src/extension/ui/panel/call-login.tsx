@@ -1,15 +1,18 @@
 import { isUnencrypted } from '../../../protocol/origin.ts';
-import type { Account } from '../../background/messages/types.ts';
+import type { Account, PanelView } from '../../background/messages/types.ts';
 import { Note } from '../controls.tsx';
 import { Field, Form, submitting } from '../fields.tsx';
 import { focusFirstEmpty } from '../focus.ts';
 import { useAction } from '../hooks.ts';
 import { send } from '../send.ts';
 import { t } from '../text.ts';
+import { useDraft } from './draft.ts';
 
 interface Props {
-  tabId: number;
-  page: string;
+  view: PanelView;
+  /** The name under which what is typed is kept. */
+  form: string;
+  draft: Record<string, string>;
   /** The origin that refused the page's call. */
   origin: string;
   isToken: boolean;
@@ -18,8 +21,15 @@ interface Props {
   onDone(): void;
 }
 
+function bringUp(form: HTMLFormElement | null): void {
+  focusFirstEmpty(form);
+  form?.scrollIntoView({ block: 'nearest' });
+}
+
 /** Takes a token or a password for an API that has refused a page's call, and lets that page use it. */
-export function CallLogin({ tabId, page, origin, isToken, replaces, onDone }: Props) {
+export function CallLogin({ view, form, draft, origin, isToken, replaces, onDone }: Props) {
+  const { tabId, origin: page } = view;
+  const [, keepDraft] = useDraft(view, form);
   const { error, runChecked } = useAction();
   const asksName = !isToken && !replaces;
   const onSubmit = submitting((field) =>
@@ -31,12 +41,26 @@ export function CallLogin({ tabId, page, origin, isToken, replaces, onDone }: Pr
     }),
   );
   return (
-    <Form ref={focusFirstEmpty} class="stack" onSubmit={onSubmit}>
+    <Form ref={bringUp} class="stack" onSubmit={onSubmit} onInput={keepDraft}>
+      {replaces && replaces.addresses !== origin && (
+        <p>
+          <strong>{t('updateSaved', replaces.addresses)}</strong>
+        </p>
+      )}
       {isUnencrypted(origin) && <p class="quiet">{t('plainHttp')}</p>}
-      {asksName && <Field name="username" label={t('username')} required />}
-      <Field name="password" type="password" label={t(isToken ? 'token' : 'password')} required={!asksName} />
+      {asksName && <Field name="username" label={t('username')} defaultValue={draft.username} required />}
+      <Field
+        name="password"
+        type="password"
+        label={t(isToken ? 'token' : 'password')}
+        defaultValue={draft.password}
+        required={!asksName}
+      />
       {error && <Note tone="error">{error}</Note>}
-      <div class="row end">
+      <div class="row end wrap">
+        <button type="button" class="link" onClick={() => send('dropDraft').then(onDone)}>
+          {t('cancel')}
+        </button>
         <button type="submit" class="primary">
           {t('saveForPage')}
         </button>

@@ -21,6 +21,12 @@ export function Calls({ view }: { view: PanelView }) {
   // The hosts that have the same accounts are one row, since a logout holds for all of them.
   const origins = [...new Set(calls.loans.map(({ origin }) => origin))].sort();
   const rows = grouped(origins, (origin) => String(accountsAt(origin).map(({ id }) => id)));
+  // So are refusals that concern the same accounts in the same way, since one step mends them all.
+  const notes = grouped(calls.refused, ({ url, failed, hasOwnLogin }) => {
+    const { lent = [], others = [] } = callAccounts[originOf(url)] ?? {};
+    const ids = [lent, others].map((accounts) => accounts.map(({ id }) => id));
+    return JSON.stringify(ids.flat().length > 0 ? [page, failed, hasOwnLogin, ids] : [page, originOf(url)]);
+  });
   return (
     <>
       {[...rows].map(([ids, [origin = '', ...more]]) => {
@@ -37,9 +43,9 @@ export function Calls({ view }: { view: PanelView }) {
           </div>
         );
       })}
-      {calls.refused.map((refusal) => (
-        <RefusedCall key={`${page} ${originOf(refusal.url)}`} view={view} refusal={refusal} />
-      ))}
+      {[...notes].map(
+        ([key, [refusal, ...alike]]) => refusal && <RefusedCall key={key} {...{ view, refusal, alike }} />,
+      )}
     </>
   );
 }

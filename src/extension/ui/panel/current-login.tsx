@@ -34,8 +34,8 @@ export function CurrentLogin({
   useLayoutEffect(() => {
     // The server may accept the login while the user types the passphrase, whose first space would then log out.
     const isTyping = document.activeElement instanceof HTMLInputElement;
-    // A half-filled form for another account has the focus too.
-    if (!isTyping && !view.draft?.form.endsWith(login.key)) takeFocus(logOut.current);
+    // A half-filled form has the focus too.
+    if (!isTyping && !view.draft) takeFocus(logOut.current);
   }, []);
   const offer = view.offers.find(({ key }) => key === login.key);
   const isCurrent = ({ id, username }: { id: string; username: string }) =>

@@ -16,7 +16,13 @@ import { SaveForm } from './save-form.tsx';
 /** Without access the browser hides a tab's address, so a tab with no origin may be such a site. */
 function NothingHere({ view }: { view: PanelView }) {
   const [granted, ask] = useSiteAccess();
-  if (granted || view.origin) return <p class="quiet">{t(view.off ? 'offHere' : 'nothingHere')}</p>;
+  if (granted || view.origin)
+    return (
+      <p class="quiet">
+        {t(view.off ? 'offHere' : 'nothingHere')}{' '}
+        {view.origin && !view.off && view.vault === 'locked' && t('lockedForCalls')}
+      </p>
+    );
   return (
     <>
       <Note tone="warning">{t('noAccess')}</Note>
