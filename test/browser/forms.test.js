@@ -16,23 +16,25 @@ afterEach(async () => {
 });
 
 describe('the editor', () => {
-  async function edit(fields, more) {
-    await user.save([savedLogin({ origin: 'https://a.test' }, { automatic: false, ...more })]);
+  async function typeInto(fields, more) {
+    const [seen] = await user.save([savedLogin({ origin: 'https://a.test' }, { automatic: false, ...more })]);
     const options = await user.openPage('options');
     await options.click('Edit alice');
     for (const [name, value] of Object.entries(fields))
       await options.fill(name.startsWith('[') ? { selector: name } : name, value);
+    return { options, seen };
+  }
+
+  async function edit(fields, more) {
+    const { options } = await typeInto(fields, more);
     await options.click('Save', 'dialog');
     return options;
   }
 
   /** Opens alice's editor, types into it, and then changes her login from elsewhere. */
   async function changedWhileOpen(typed, changes) {
-    const [seen] = await user.save([savedLogin({ origin: 'https://a.test' }, { automatic: false })]);
-    const options = await user.openPage('options');
-    await options.click('Edit alice');
-    for (const field of Object.entries(typed)) await options.fill(...field);
-    await user.send('editEntries', { change: [{ seen, to: { ...seen, name: 'Changed', ...changes } }] });
+    const { options, seen } = await typeInto(typed);
+    await user.change(seen, { name: 'Changed', ...changes });
     await eventually(options.text).toContain('Changed');
     return { options, id: seen.id };
   }

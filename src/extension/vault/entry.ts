@@ -1,6 +1,6 @@
 import type { Identity } from '../../protocol/schemes/scheme.ts';
 import type { SavedChange } from '../session/index.ts';
-import { isOneOrigin } from './matching/pattern.ts';
+import { isOneOrigin, type Pattern, parsePattern } from './matching/pattern.ts';
 import type { Draft, Entry } from './schemas.ts';
 
 export type { Draft, Entry };
@@ -11,6 +11,9 @@ export type Listed = Entry & { rejectedBy?: string[] };
 type Origins = Pick<Draft, 'origin' | 'moreOrigins'>;
 
 export const originsOf = ({ origin, moreOrigins = [] }: Origins): string[] => [origin, ...moreOrigins];
+
+export const patternsOf = (entry: Origins): Pattern[] =>
+  originsOf(entry).flatMap((origin) => parsePattern(origin) ?? []);
 
 export const isForOneOrigin = ({ origin, moreOrigins }: Origins): boolean =>
   !moreOrigins?.length && isOneOrigin(origin);

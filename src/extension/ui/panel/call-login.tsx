@@ -6,7 +6,7 @@ import { focusFirstEmpty } from '../focus.ts';
 import { useAction } from '../hooks.ts';
 import { send } from '../send.ts';
 import { t } from '../text.ts';
-import { useDraft } from './draft.ts';
+import { draftKeeper } from './draft.ts';
 
 interface Props {
   view: PanelView;
@@ -29,7 +29,6 @@ function bringUp(form: HTMLFormElement | null): void {
 /** Takes a token or a password for an API that has refused a page's call, and lets that page use it. */
 export function CallLogin({ view, form, draft, origin, isToken, replaces, onDone }: Props) {
   const { tabId, origin: page } = view;
-  const [, keepDraft] = useDraft(view, form);
   const { error, runChecked } = useAction();
   const asksName = !isToken && !replaces;
   const onSubmit = submitting((field) =>
@@ -41,7 +40,7 @@ export function CallLogin({ view, form, draft, origin, isToken, replaces, onDone
     }),
   );
   return (
-    <Form ref={bringUp} class="stack" onSubmit={onSubmit} onInput={keepDraft}>
+    <Form ref={bringUp} class="stack" onSubmit={onSubmit} onInput={draftKeeper(view, form)}>
       {replaces && replaces.addresses !== origin && (
         <p>
           <strong>{t('updateSaved', replaces.addresses)}</strong>

@@ -6,15 +6,18 @@ import { send } from '../send.ts';
 export const draftIn = ({ tabId, draft }: PanelView, name: string) =>
   draft?.form === `${tabId} ${name}` ? draft.fields : undefined;
 
-/** A form's draft as it was when the form appeared, and the handler that keeps what is typed now. */
-export function useDraft(view: PanelView, name: string) {
-  const form = `${view.tabId} ${name}`;
-  const [fields] = useState(draftIn(view, name));
-  const keep = ({ currentTarget }: Event) =>
+/** The handler that keeps what is typed into a form. */
+export const draftKeeper =
+  ({ tabId }: PanelView, name: string) =>
+  ({ currentTarget }: Event) =>
     send(
       'keepDraft',
-      form,
+      `${tabId} ${name}`,
       Object.fromEntries(new FormData(currentTarget as HTMLFormElement)) as Record<string, string>,
     );
-  return [fields, keep] as const;
+
+/** A form's draft as it was when the form appeared, and its keeper. */
+export function useDraft(view: PanelView, name: string) {
+  const [fields] = useState(draftIn(view, name));
+  return [fields, draftKeeper(view, name)] as const;
 }

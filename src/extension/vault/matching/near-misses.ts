@@ -2,10 +2,10 @@
 import { decodeText } from '../../../protocol/bytes.ts';
 import { directoryOf } from '../../../protocol/paths.ts';
 import type { Space } from '../../session/index.ts';
-import { type Draft, draftOf, type Entry, isForOneOrigin, originsOf } from '../entry.ts';
+import { type Draft, draftOf, type Entry, isForOneOrigin, patternsOf } from '../entry.ts';
 import type { Edit } from '../schemas.ts';
 import { fitsScheme, holds } from './lookup.ts';
-import { covers, parsePattern, targetOf } from './pattern.ts';
+import { covers, targetOf } from './pattern.ts';
 
 export type MissReason = 'proxy' | 'scheme' | 'port' | 'path' | 'realm' | 'kind';
 
@@ -15,7 +15,7 @@ export function nearMiss(
   { space, url }: { space: Space; url: string },
 ): { reason: MissReason; mend: Edit } | undefined {
   const target = targetOf(space.origin);
-  const patterns = originsOf(entry).flatMap((origin) => parsePattern(origin) ?? []);
+  const patterns = patternsOf(entry);
   const realm = decodeText(space.realm);
   const mayBeToken = space.scheme === 'bearer' && entry.username === '';
   if (entry.ignore || (entry.proxy && !space.proxy) || !(fitsScheme(entry, space.scheme) || mayBeToken))

@@ -1,8 +1,8 @@
 // The hosts for which a login is used automatically, as lists to listen to. A browser tries each pattern of a
 // listener on each request, so a long list is replaced by a pattern that takes in more.
 import { widestDomain } from '../../../protocol/origin.ts';
-import { type Entry, originsOf } from '../entry.ts';
-import { covers, type Hosts, hostsOf, type Pattern, parsePattern, targetOf } from './pattern.ts';
+import { type Entry, originsOf, patternsOf } from '../entry.ts';
+import { covers, type Hosts, hostsOf, type Pattern, targetOf } from './pattern.ts';
 
 /** Past this many, hearing every image of the page is cheaper than matching each against the list. */
 const MAX_HOSTS = 2000;
@@ -12,8 +12,6 @@ const widened = (hosts: Hosts): string =>
   hosts.is === 'one' ? hosts.host : hosts.is === 'range' ? '*' : `*.${hosts.parent}`;
 
 const isAutomatic = ({ automatic, proxy, ignore }: Entry) => automatic && !proxy && !ignore;
-const patternsOf = (entry: Entry) => originsOf(entry).flatMap((origin) => parsePattern(origin) ?? []);
-
 /** The hosts of these entries. */
 export function hostsAmong(entries: readonly Entry[]): string[] {
   const hosts = new Set<string>();

@@ -1,6 +1,6 @@
 // The ways back: Undo, and the history.
-import { draftOf, mayShareLogin, originsOf } from '../entry.ts';
-import { includes, parsePattern } from '../matching/pattern.ts';
+import { draftOf, mayShareLogin, patternsOf } from '../entry.ts';
+import { includes } from '../matching/pattern.ts';
 import type { Draft, Earlier, Entry, Step } from '../schemas.ts';
 import { differing, LOGIN } from './fields.ts';
 import { fieldOf } from './history-view.ts';
@@ -33,8 +33,6 @@ function takeBackChange(list: List, was: Entry, became: Entry): boolean {
   list.set(entry, was, fields);
   return fields.length === own.length;
 }
-
-const patternsOf = (draft: Draft) => originsOf(draft).flatMap((address) => parsePattern(address) ?? []);
 
 /** Takes back an edit's own changes, and leaves what has changed since. Returns whether all of it was taken back. */
 export function takeBack(list: List, steps: readonly Step[], isSyncing: boolean): boolean {
