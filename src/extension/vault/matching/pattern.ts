@@ -1,5 +1,6 @@
 // The origins that a saved login covers. In its stored form a pattern reads like an origin:
 // `*://pr-*.example.com:*`, `https://*.example.com`, `http://192.168.1.0/24:8080`.
+import { isWithin } from '../../../protocol/origin.ts';
 import { hasSameOwner } from '../../../protocol/suffixes.ts';
 
 export type Hosts =
@@ -130,6 +131,26 @@ export const includes = (outer: Pattern, inner: Pattern): boolean =>
   (outer.port === '*' ||
     (outer.port || DEFAULT_PORTS[inner.scheme]) === (inner.port || DEFAULT_PORTS[inner.scheme])) &&
   hostsInclude(outer.hosts, inner.hosts);
+
+/** False only if they have no host in common. */
+function mayShareHosts(a: Hosts, b: Hosts): boolean {
+  if (a.is === 'one') return hostFits(b, a.host);
+  if (b.is === 'one') return hostFits(a, b.host);
+  if (a.is === 'range' && b.is === 'range') {
+    const bits = Math.min(a.bits, b.bits);
+    return networkOf(a.network, bits) === networkOf(b.network, bits);
+  }
+  if (a.is === 'range' || b.is === 'range') return false;
+  if (a.is === 'below' && isWithin(b.parent, a.parent)) return true;
+  if (b.is === 'below') return isWithin(a.parent, b.parent);
+  const [first = '', second = ''] = [a.is === 'label' ? a.parts[0] : '', b.parts[0]];
+  return a.parent === b.parent && (first.startsWith(second) || second.startsWith(first));
+}
+
+export const mayOverlap = (a: Pattern, b: Pattern): boolean =>
+  (a.scheme === '*' || b.scheme === '*' || a.scheme === b.scheme) &&
+  (a.port === b.port || [a.port, b.port].some((port) => !/^\d+$/.test(port))) &&
+  mayShareHosts(a.hosts, b.hosts);
 
 /** Higher for a pattern that covers less: by its hosts first, then by its port and its scheme. */
 export function specificity({ scheme, hosts, port }: Pattern): number {

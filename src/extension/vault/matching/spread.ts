@@ -4,7 +4,7 @@ import { escaped } from '../../../protocol/expressions.ts';
 import { isWithin } from '../../../protocol/origin.ts';
 import type { Spread } from '../../session/index.ts';
 import { otherOwnersIn } from './other-owners.ts';
-import { DEFAULT_PORTS, type Hosts, hostFits, networkOf, type Pattern, parsePattern } from './pattern.ts';
+import { DEFAULT_PORTS, type Hosts, mayOverlap, type Pattern, parsePattern } from './pattern.ts';
 
 function rangeExpression(network: number, bits: number): string {
   const octets = [24, 16, 8, 0].map((shift) => {
@@ -28,26 +28,6 @@ function expressionsOf({ scheme, hosts, port }: Pattern): string[] {
     return `${each}://${hostExpression(hosts)}${end}`;
   });
 }
-
-/** False only if they have no host in common. */
-function mayShareHosts(a: Hosts, b: Hosts): boolean {
-  if (a.is === 'one') return hostFits(b, a.host);
-  if (b.is === 'one') return hostFits(a, b.host);
-  if (a.is === 'range' && b.is === 'range') {
-    const bits = Math.min(a.bits, b.bits);
-    return networkOf(a.network, bits) === networkOf(b.network, bits);
-  }
-  if (a.is === 'range' || b.is === 'range') return false;
-  if (a.is === 'below' && isWithin(b.parent, a.parent)) return true;
-  if (b.is === 'below') return isWithin(a.parent, b.parent);
-  const [first = '', second = ''] = [a.is === 'label' ? a.parts[0] : '', b.parts[0]];
-  return a.parent === b.parent && (first.startsWith(second) || second.startsWith(first));
-}
-
-const mayOverlap = (a: Pattern, b: Pattern): boolean =>
-  (a.scheme === '*' || b.scheme === '*' || a.scheme === b.scheme) &&
-  (a.port === b.port || [a.port, b.port].some((port) => !/^\d+$/.test(port))) &&
-  mayShareHosts(a.hosts, b.hosts);
 
 /** A pattern, less its parts with other owners and the addresses that are treated `apart`. Undefined if no rule can leave those out. */
 export function spreadOf(pattern: Pattern, apart: readonly string[]): Spread | undefined {

@@ -1,6 +1,6 @@
 // The ways back: Undo, and the history.
 import { draftOf, mayShareLogin, patternsOf } from '../entry.ts';
-import { includes } from '../matching/pattern.ts';
+import { mayOverlap } from '../matching/pattern.ts';
 import type { Draft, Earlier, Entry, Step } from '../schemas.ts';
 import { differing, LOGIN } from './fields.ts';
 import { fieldOf } from './history-view.ts';
@@ -45,7 +45,7 @@ export function takeBack(list: List, steps: readonly Step[], isSyncing: boolean)
   // A login that stays keeps the exceptions that came with it, or its password would go to their hosts.
   const covered = stay.flatMap(({ id }) => list.get(id) ?? []).flatMap(patternsOf);
   const isNeeded = (ignored: Entry) =>
-    patternsOf(ignored).some((one) => covered.some((other) => includes(one, other) || includes(other, one)));
+    patternsOf(ignored).some((one) => covered.some((other) => mayOverlap(one, other)));
   for (const step of steps) if (step.became?.ignore && !isNeeded(step.became)) takeBackStep(step);
   for (const { was, became } of steps)
     if (was && !became && !list.get(was.id)) bringBack(list, draftOf(was), was.id);

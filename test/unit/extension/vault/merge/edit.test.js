@@ -62,6 +62,24 @@ describe('Undo', () => {
     ]);
   });
 
+  test.each([
+    ['https://*.a.test', '*://x.a.test'],
+    ['https://*.a.test', 'https://x.a.test:*'],
+    ['https://pr-*.a.test', 'https://*-live.a.test'],
+  ])('of an import keeps an exception that %s covers only in part: %s', (origin, ignored) => {
+    const imported = edited(
+      EMPTY,
+      { add: [draft({ origin }), draft({ origin: ignored, ignore: true })] },
+      'a',
+      1,
+    );
+    const pattern = imported.entries.find(({ ignore }) => !ignore);
+    const later = edited(imported, changing(pattern, { password: 'new' }), 'a', 2);
+    expect(undone(later, imported).entries.filter(({ ignore }) => ignore)).toMatchObject([
+      { origin: ignored },
+    ]);
+  });
+
   test('of a deletion brings the login back in every browser', () => {
     const deleted = edited(start, { remove: [seen.id] }, 'a', 2);
     const there = takenIn(takenIn(start, deleted, 3), undone(deleted, deleted), 10);
